@@ -1,0 +1,40 @@
+use std::{
+    collections::{HashMap, VecDeque, hash_map::Entry},
+    hash::Hash,
+};
+
+/// One job at a time for each chat, and any number of chats at once. Whoever feeds it bounds it.
+pub(crate) struct ChatOrder<K, T> {
+    busy: HashMap<K, VecDeque<T>>,
+}
+
+impl<K: Hash + Eq, T> ChatOrder<K, T> {
+    pub(crate) fn new() -> Self {
+        Self { busy: HashMap::new() }
+    }
+
+    /// Gives the job back if it may start now. Otherwise [`Self::finish`] will, in its turn.
+    pub(crate) fn admit(&mut self, chat: K, job: T) -> Option<T> {
+        match self.busy.entry(chat) {
+            Entry::Occupied(waiting) => waiting.into_mut().push_back(job),
+            Entry::Vacant(idle) => {
+                idle.insert(VecDeque::new());
+                return Some(job);
+            }
+        }
+        None
+    }
+
+    /// Ends the chat's running job, and gives the next one to start.
+    pub(crate) fn finish(&mut self, chat: &K) -> Option<T> {
+        let next = self.busy.get_mut(chat)?.pop_front();
+        if next.is_none() {
+            self.busy.remove(chat);
+        }
+        next
+    }
+
+    pub(crate) fn is_idle(&self) -> bool {
+        self.busy.is_empty()
+    }
+}

@@ -1,0 +1,16 @@
+//! botferry's sockets: a module for each link `type`, and the narrow interface that they have to the pipeline.
+//!
+//! This crate exists to serve `botferry`. To embed a gateway, use that crate.
+
+mod chat_order;
+mod maim;
+pub mod monitor;
+mod net;
+mod onebot_ws;
+pub mod port;
+mod registry;
+mod resolve;
+pub mod settings;
+
+pub use registry::{DownstreamType, UpstreamType};
+pub use resolve::{MediaSettings, Resolver};

@@ -1,0 +1,109 @@
+//! One connection to the core for each platform name.
+
+use super::{
+    dialect,
+    replies::{self, Feedback, Job, Memory},
+    session::Session,
+    settings::{DownstreamSettings, Platforms},
+};
+use crate::{
+    monitor::Problem,
+    net::{self, Dialer, Failure},
+    port::{Downstream, Egress, Link, Outcome, Task},
+};
+use botferry_codecs::Id;
+use futures_util::{StreamExt, future::join_all, stream::FuturesUnordered};
+use parking_lot::Mutex;
+use std::sync::Arc;
+use tokio::sync::{Semaphore, mpsc};
+
+/// Replies that wait for their turn. The core cannot be slowed down, so beyond this they are lost.
+const WAITING_REPLY_BYTES: usize = 128 << 20;
+const WAITING_FEEDBACK: usize = 1024;
+
+/// What outlives any one socket of a platform name.
+pub(super) struct Bridge {
+    pub(super) settings: DownstreamSettings,
+    pub(super) link: Link,
+    pub(super) egress: Arc<dyn Egress>,
+    pub(super) platform: String,
+    /// Set if the config ties the platform name to one account.
+    pub(super) account: Option<Id>,
+    pub(super) memory: Mutex<Memory>,
+    pub(super) jobs: mpsc::UnboundedSender<Job>,
+    /// Bounds `jobs`, in bytes.
+    pub(super) job_room: Arc<Semaphore>,
+    pub(super) feedback: mpsc::Sender<Feedback>,
+}
+
+impl Downstream for DownstreamSettings {
+    fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
+        let dialer = Dialer::new(&self.connect, &self.tls, &link.base)?;
+        let mut tasks: Vec<Task> = Vec::new();
+        for (account, platform) in self.platform.connections() {
+            let (jobs, job_queue) = mpsc::unbounded_channel();
+            let (feedback, feedback_queue) = mpsc::channel(WAITING_FEEDBACK);
+            let bridge = Arc::new(Bridge {
+                settings: self.clone(),
+                link: link.clone(),
+                egress: egress.clone(),
+                platform: platform.to_owned(),
+                account: account.cloned(),
+                memory: Mutex::new(Memory::new()),
+                jobs,
+                job_room: Arc::new(Semaphore::new(WAITING_REPLY_BYTES)),
+                feedback,
+            });
+            tasks.push(Box::pin(replies::carry_out(bridge.clone(), job_queue)));
+            tasks.push(Box::pin(bridge.stay_connected(dialer.clone(), feedback_queue)));
+        }
+        if let Platforms::ByAccount(names) = &self.platform {
+            tasks.push(Box::pin(skip_unnamed(link, egress, names.keys().map(|account| account.0.clone()).collect())));
+        }
+        Ok(Box::pin(async { _ = join_all(tasks).await }))
+    }
+}
+
+impl Bridge {
+    async fn stay_connected(self: Arc<Self>, dialer: Dialer, feedback: mpsc::Receiver<Feedback>) {
+        let feedback = tokio::sync::Mutex::new(feedback);
+        net::keep_dialling(&self.link, || self.connect(&dialer, &feedback)).await;
+    }
+
+    async fn connect(
+        &self,
+        dialer: &Dialer,
+        feedback: &tokio::sync::Mutex<mpsc::Receiver<Feedback>>,
+    ) -> Result<(), Failure> {
+        let dialling = dialect::dial(&self.settings, dialer, &self.platform);
+        let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
+        let (socket, transport) = dialled?;
+        Session::new(self, socket, transport).run(&mut *feedback.lock().await).await
+    }
+}
+
+/// Settles the events of accounts that the `platform` table leaves out, which would otherwise wait in vain.
+async fn skip_unnamed(link: Link, egress: Arc<dyn Egress>, mut known: Vec<Id>) {
+    let (mut changes, mut skipping) = (egress.account_changes(), FuturesUnordered::new());
+    loop {
+        for account in egress.accounts() {
+            if !known.contains(&account.id) {
+                let cause = format!("account {} has no platform name, so its messages are not passed on", account.id);
+                link.monitor.warn(Problem::new(cause, "Add it to `platform`, or leave it out of `accounts`"));
+                let mut feed = egress.subscribe(Some(&account.id));
+                known.push(account.id);
+                skipping.push(async move {
+                    loop {
+                        let record = feed.recv().await;
+                        feed.settle(&record, Outcome::Skipped("no_platform"));
+                    }
+                });
+            }
+        }
+        tokio::select! {
+            () = link.stop.cancelled() => return,
+            Ok(()) = changes.changed() => {}
+            Some(()) = skipping.next() => {}
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! `maim`: maim_message, with MaiBot's core as the consumer.
+
+mod dialect;
+mod downstream;
+mod prepare;
+mod replies;
+mod session;
+mod settings;
+
+pub(crate) use settings::DownstreamSettings;

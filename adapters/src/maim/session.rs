@@ -1,0 +1,195 @@
+//! One socket to the core.
+
+use super::{
+    dialect::{self, Transport},
+    downstream::Bridge,
+    prepare::{Prepared, Start},
+    replies::Feedback,
+};
+use crate::{
+    chat_order::ChatOrder,
+    monitor::{Connection, Problem},
+    net::{Failure, Incoming, Outflow, Socket},
+    port::{Outcome, Record, unix_millis},
+};
+use botferry_codecs::{
+    Chat, DecodeError, Id, Text,
+    maim::{
+        self, Envelope, Frame,
+        socketio::{self, Packet},
+    },
+};
+use bytes::Bytes;
+use futures_util::{StreamExt, future::BoxFuture, stream::FuturesUnordered};
+use std::{collections::HashMap, pin::pin, sync::Arc};
+use tokio::sync::mpsc;
+
+pub(super) struct Session<'a> {
+    bridge: &'a Bridge,
+    socket: Socket,
+    transport: Transport,
+    outflow: Outflow,
+    /// Set once the core has answered something: a successful upgrade does not mean that it took the token.
+    accepted: Option<Connection>,
+    /// The API-Server acknowledges each envelope, which says more than a pong.
+    unacknowledged: HashMap<String, Arc<Record>>,
+    heard_a_message: bool,
+    order: ChatOrder<Option<Chat>, Arc<Record>>,
+    completing: FuturesUnordered<BoxFuture<'a, (Arc<Record>, Prepared)>>,
+}
+
+impl<'a> Session<'a> {
+    pub(super) fn new(bridge: &'a Bridge, socket: Socket, transport: Transport) -> Self {
+        Self {
+            bridge,
+            socket,
+            transport,
+            outflow: Outflow::new(bridge.egress.subscribe(bridge.account.as_ref())),
+            accepted: None,
+            unacknowledged: HashMap::new(),
+            heard_a_message: false,
+            order: ChatOrder::new(),
+            completing: FuturesUnordered::new(),
+        }
+    }
+
+    pub(super) async fn run(mut self, feedback: &mut mpsc::Receiver<Feedback>) -> Result<(), Failure> {
+        if !self.socket.probe() {
+            self.accept();
+        }
+        let mut stop = pin!(self.bridge.link.stop.cancelled());
+        let closed = loop {
+            let writable = self.accepted.is_some() && self.socket.has_room();
+            tokio::select! {
+                biased;
+                Some(feedback) = feedback.recv(), if writable => self.send_own(|envelope| feedback.encode(envelope)),
+                () = &mut stop => break None,
+                Some((record, prepared)) = self.completing.next(), if writable => {
+                    let chat = record.event.header().chat.clone();
+                    self.deliver(record, prepared);
+                    let next = self.order.finish(&chat);
+                    self.work_through(chat, next);
+                }
+                record = self.outflow.feed.recv(), if writable => self.take(record),
+                incoming = self.socket.next() => match incoming {
+                    Ok(Incoming::Data(frame)) => self.receive(frame)?,
+                    Ok(Incoming::Confirmed(frames)) => {
+                        self.accept();
+                        self.outflow.confirm(frames);
+                    }
+                    Ok(Incoming::Room) => {}
+                    Err(closed) => break Some(closed),
+                },
+            }
+        };
+        self.accepted = None;
+        let last_words = |incoming| {
+            if let Incoming::Confirmed(frames) = incoming {
+                self.outflow.confirm(frames);
+            }
+        };
+        self.socket.finish(closed.as_ref(), last_words).await;
+        closed.map_or(Ok(()), |closed| Err(dialect::explain_close(&closed)))
+    }
+
+    fn accept(&mut self) {
+        let Bridge { link, settings, platform, .. } = self.bridge;
+        let transport = if self.transport == Transport::SocketIo { "Socket.IO" } else { "WebSocket" };
+        self.accepted.get_or_insert_with(|| {
+            link.monitor.connected(format_args!("{} as platform {platform}, over {transport}", settings.connect))
+        });
+    }
+
+    fn take(&mut self, record: Arc<Record>) {
+        if self.order.is_idle() {
+            match self.bridge.start(&record) {
+                Start::Done(prepared) => self.deliver(record, prepared),
+                Start::Incomplete(body) => {
+                    self.order.admit(record.event.header().chat.clone(), record.clone());
+                    self.completing.push(Box::pin(self.bridge.finish(record, body)));
+                }
+            }
+        } else {
+            let chat = record.event.header().chat.clone();
+            let first = self.order.admit(chat.clone(), record);
+            self.work_through(chat, first);
+        }
+    }
+
+    /// Sends a chat's waiting events until one needs a look-up.
+    fn work_through(&mut self, chat: Option<Chat>, mut next: Option<Arc<Record>>) {
+        while let Some(record) = next {
+            match self.bridge.start(&record) {
+                Start::Done(prepared) => self.deliver(record, prepared),
+                Start::Incomplete(body) => return self.completing.push(Box::pin(self.bridge.finish(record, body))),
+            }
+            next = self.order.finish(&chat);
+        }
+    }
+
+    fn deliver(&mut self, record: Arc<Record>, prepared: Prepared) {
+        match prepared.map(|json| self.transport.frame(json)) {
+            Err(reason) => self.outflow.feed.settle(&record, Outcome::Skipped(reason)),
+            Ok(frame) if self.bridge.settings.api_key().is_none() => self.outflow.send(&mut self.socket, record, frame),
+            Ok(frame) => {
+                self.socket.send(frame);
+                self.unacknowledged.insert(record.id.to_string(), record);
+            }
+        }
+    }
+
+    /// Sends a frame that carries no event.
+    fn send_own(&mut self, encode: impl FnOnce(&Envelope) -> Text) {
+        let id = format!("{:032x}", fastrand::u128(..));
+        let envelope =
+            Envelope::new(&self.bridge.platform, self.bridge.settings.api_key(), &id, (unix_millis() / 1000) as i64);
+        self.socket.send(self.transport.frame(encode(&envelope).into_bytes()));
+    }
+
+    fn receive(&mut self, frame: Bytes) -> Result<(), Failure> {
+        let size = frame.len();
+        let packet =
+            if self.transport == Transport::SocketIo { socketio::decode(&frame) } else { Ok(Packet::Message(frame)) };
+        let outcome = match packet {
+            Ok(Packet::Message(json)) => self.message(&json),
+            Ok(Packet::Ping) => {
+                self.socket.send(socketio::PONG);
+                Ok(())
+            }
+            // Over Socket.IO the API-Server lets a bad key join, and then sends it away.
+            Ok(Packet::Disconnected) if self.bridge.settings.api_key().is_some() && !self.heard_a_message => {
+                return Err(dialect::refused("it sent us away right after we joined"));
+            }
+            Ok(Packet::Disconnected) => {
+                return Err(
+                    Problem::new("the core ended the session", "If MaiBot is not restarting, look at its log").into()
+                );
+            }
+            other => other.map(drop),
+        };
+        outcome.unwrap_or_else(|error| self.bridge.link.monitor.bad_frame(size, error));
+        Ok(())
+    }
+
+    fn message(&mut self, json: &Bytes) -> Result<(), DecodeError> {
+        self.heard_a_message = true;
+        self.accept();
+        match maim::decode(json)? {
+            Frame::Message { payload, envelope_id } => {
+                if let Some(id) = envelope_id.filter(|_| self.socket.has_room()) {
+                    self.send_own(|envelope| maim::encode_ack(envelope, &id));
+                }
+                self.bridge.queue_reply(payload.reply()?, json.len());
+            }
+            Frame::Ack(id) => self.acknowledged(&id),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn acknowledged(&mut self, id: &Id) {
+        if let Some(record) = self.unacknowledged.remove(id.as_str()) {
+            self.outflow.feed.settle(&record, Outcome::Delivered);
+        }
+    }
+}

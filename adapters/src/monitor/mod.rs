@@ -1,0 +1,166 @@
+//! One link's log lines and counters, kept together so that neither is forgotten.
+
+mod throttle;
+
+use parking_lot::Mutex;
+use std::{
+    collections::BTreeMap,
+    fmt::{self, Display},
+    hash::{DefaultHasher, Hasher},
+    net::SocketAddr,
+    sync::Arc,
+    time::Instant,
+};
+use throttle::Throttle;
+
+const LONGEST_LINE: usize = 700;
+
+/// What went wrong, and what the operator can do about it.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub struct Problem {
+    pub cause: String,
+    pub hint: String,
+}
+
+impl Problem {
+    pub fn new(cause: impl Display, hint: impl Display) -> Self {
+        Self { cause: cause.to_string(), hint: hint.to_string() }
+    }
+}
+
+impl Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.hint.is_empty() { f.write_str(&self.cause) } else { write!(f, "{}. {}", self.cause, self.hint) }
+    }
+}
+
+/// A link's health at one moment.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Health {
+    pub listening: Option<SocketAddr>,
+    pub connections: usize,
+    /// The latest problem, until the link next connects.
+    pub problem: Option<Problem>,
+    /// Frames, replies and media that were lost, by reason.
+    pub drops: BTreeMap<&'static str, u64>,
+}
+
+pub struct Monitor {
+    name: String,
+    secrets: Vec<String>,
+    health: Mutex<Health>,
+    throttle: Mutex<Throttle>,
+}
+
+impl Monitor {
+    /// `secrets` are blanked in every line, in case a peer quotes one back.
+    pub fn new(name: &str, secrets: Vec<String>) -> Arc<Self> {
+        Arc::new(Self {
+            name: name.to_owned(),
+            secrets,
+            health: Mutex::default(),
+            throttle: Mutex::new(Throttle::new()),
+        })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn health(&self) -> Health {
+        self.health.lock().clone()
+    }
+
+    pub fn listening(&self, address: SocketAddr) {
+        self.health.lock().listening = Some(address);
+        self.note(format_args!("listening on {address}"));
+    }
+
+    /// Counts a connection until the result is dropped.
+    pub fn connected(self: &Arc<Self>, peer: impl Display) -> Connection {
+        let mut health = self.health.lock();
+        health.connections += 1;
+        health.problem = None;
+        drop(health);
+        self.note(format_args!("connected: {peer}"));
+        Connection(self.clone())
+    }
+
+    pub fn note(&self, what: impl Display) {
+        if let Some(line) = self.line(&what.to_string(), 10) {
+            tracing::info!(link = %self.name, "{line}");
+        }
+    }
+
+    pub fn warn(&self, what: impl Display) {
+        if let Some(line) = self.line(&what.to_string(), 2) {
+            tracing::warn!(link = %self.name, "{line}");
+        }
+    }
+
+    pub fn problem(&self, problem: Problem) {
+        self.warn(&problem);
+        self.health.lock().problem = Some(Problem { cause: self.clean(&problem.cause), hint: problem.hint });
+    }
+
+    /// Counts a loss and says what was lost.
+    pub fn dropped(&self, reason: &'static str, what: impl Display) {
+        let total = *self.health.lock().drops.entry(reason).and_modify(|count| *count += 1).or_insert(1);
+        self.warn(format_args!("{what} ({reason}: {total} so far)"));
+    }
+
+    pub fn bad_frame(&self, size: usize, error: impl Display) {
+        self.dropped("bad_frame", format_args!("dropped a frame of {size} bytes: {error}"));
+    }
+
+    /// Lines that differ only in their numbers count as the same.
+    fn line(&self, text: &str, burst: u32) -> Option<String> {
+        let mut key = DefaultHasher::new();
+        text.bytes().take(LONGEST_LINE).filter(|byte| !byte.is_ascii_digit()).for_each(|byte| key.write_u8(byte));
+        let held_back = self.throttle.lock().admit(key.finish(), burst, Instant::now())?;
+        let line = self.clean(text);
+        Some(if held_back == 0 { line } else { format!("{line} [{held_back} like this not shown]") })
+    }
+
+    fn clean(&self, text: &str) -> String {
+        let blanked = self.secrets.iter().fold(text.to_owned(), |text, secret| blank(&text, secret));
+        printable(&blanked[..blanked.floor_char_boundary(LONGEST_LINE)])
+    }
+}
+
+/// A very short secret is blanked only where it stands alone, or the blanks would spell it out.
+fn blank(text: &str, secret: &str) -> String {
+    match secret.len() {
+        0 => text.to_owned(),
+        1..6 => text.split(' ').map(|word| if word == secret { "***" } else { word }).collect::<Vec<_>>().join(" "),
+        _ => text.replace(secret, "***"),
+    }
+}
+
+/// Escapes what could forge a log line or drive a terminal.
+pub fn printable(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            out.extend(character.escape_default());
+        } else {
+            out.push(character);
+        }
+    }
+    out
+}
+
+/// An open connection, for the count.
+pub struct Connection(Arc<Monitor>);
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        self.0.health.lock().connections -= 1;
+    }
+}
+
+/// The innermost cause of an error, which is the one that tells an operator something.
+pub(crate) fn root_cause(error: &dyn std::error::Error) -> String {
+    error.source().map_or_else(|| error.to_string(), root_cause)
+}

@@ -1,0 +1,92 @@
+use super::{Failure, HANDSHAKE_TIME, Io, Retry, Socket, SocketOptions, tls::TlsSettings};
+use crate::{
+    monitor::{Problem, root_cause},
+    settings::PeerUrl,
+};
+use hyper::{HeaderMap, StatusCode};
+use std::{io, path::Path, sync::Arc};
+use tokio::{net::TcpStream, time::timeout};
+use tokio_rustls::{TlsConnector, rustls::pki_types::ServerName};
+use tokio_tungstenite::tungstenite::{self, client::IntoClientRequest};
+
+#[derive(Debug)]
+pub(crate) enum DialError {
+    Unreachable(io::Error),
+    Tls(io::Error),
+    /// The server answered the upgrade with this instead of 101.
+    Status(StatusCode),
+    NotWebSocket(String),
+    TimedOut,
+}
+
+impl DialError {
+    /// `start_hint` says what should be listening at `url`.
+    pub(crate) fn explain(&self, url: &PeerUrl, start_hint: &str) -> Failure {
+        let (cause, hint) = match self {
+            Self::Unreachable(error) if error.kind() == io::ErrorKind::ConnectionRefused => {
+                ("nothing is listening there (connection refused)".into(), start_hint)
+            }
+            Self::Unreachable(error) => (error.to_string(), "Check the host name, the network and any firewall"),
+            Self::Tls(error) => (
+                format!("TLS failed: {error}"),
+                "If the peer does not use TLS, drop the last s of the scheme. For a private certificate, set `tls.ca`",
+            ),
+            Self::Status(status @ (StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN)) => {
+                (format!("it answered HTTP {status}"), "Check that `token` is the same on both sides, and the path")
+            }
+            Self::Status(status) => {
+                (format!("it answered HTTP {status}"), "Check the path, and that this is its WebSocket port")
+            }
+            Self::NotWebSocket(error) => {
+                (format!("it is not a WebSocket server ({error})"), "Check the port, and whether it needs wss://")
+            }
+            Self::TimedOut => ("it did not answer in time".into(), "Check the address and any firewall"),
+        };
+        let retry = if matches!(self, Self::Status(StatusCode::UNAUTHORIZED)) { Retry::Refused } else { Retry::Soon };
+        Failure { problem: Problem::new(format!("cannot reach {url}: {cause}"), hint), retry }
+    }
+}
+
+/// Opens connections to one peer.
+#[derive(Clone)]
+pub(crate) struct Dialer {
+    tls: Option<TlsConnector>,
+}
+
+impl Dialer {
+    pub(crate) fn new(url: &PeerUrl, tls: &TlsSettings, base: &Path) -> Result<Self, Problem> {
+        let secure = matches!(url.0.scheme(), "wss" | "https");
+        Ok(Self { tls: secure.then(|| tls.client(base)).transpose()?.map(|config| Arc::new(config).into()) })
+    }
+
+    pub(crate) async fn stream(&self, url: &PeerUrl) -> Result<Box<dyn Io>, DialError> {
+        let host = url.0.host_str().unwrap_or_default().trim_matches(['[', ']']);
+        let port = url.0.port_or_known_default().unwrap_or_default();
+        let tcp = TcpStream::connect((host, port)).await.map_err(DialError::Unreachable)?;
+        tcp.set_nodelay(true).map_err(DialError::Unreachable)?;
+        let Some(tls) = &self.tls else { return Ok(Box::new(tcp)) };
+        let name = ServerName::try_from(host.to_owned()).map_err(|error| DialError::Tls(io::Error::other(error)))?;
+        Ok(Box::new(tls.connect(name, tcp).await.map_err(DialError::Tls)?))
+    }
+
+    pub(crate) async fn websocket(
+        &self,
+        url: &PeerUrl,
+        headers: &HeaderMap,
+        options: SocketOptions,
+    ) -> Result<Socket, DialError> {
+        let refusal = |error| match error {
+            tungstenite::Error::Http(response) => DialError::Status(response.status()),
+            other => DialError::NotWebSocket(root_cause(&other)),
+        };
+        let handshake = async {
+            let mut request = url.0.as_str().into_client_request().map_err(refusal)?;
+            request.headers_mut().extend(headers.clone());
+            let stream = self.stream(url).await?;
+            let upgraded =
+                tokio_tungstenite::client_async_with_config(request, stream, Some(options.protocol_config()));
+            Ok(Socket::new(upgraded.await.map_err(refusal)?.0, options))
+        };
+        timeout(HANDSHAKE_TIME, handshake).await.unwrap_or(Err(DialError::TimedOut))
+    }
+}

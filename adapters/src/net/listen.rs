@@ -1,0 +1,251 @@
+//! The HTTP server behind every listener.
+
+use super::{HANDSHAKE_TIME, Io, Socket, SocketOptions, tls::TlsSettings};
+use crate::{
+    monitor::Problem,
+    port::{Link, Task},
+    settings::ListenAddress,
+};
+use bytes::Bytes;
+use http_body_util::{BodyExt, Full, combinators::UnsyncBoxBody};
+use hyper::{
+    StatusCode,
+    header::{self, HeaderValue},
+    server::conn::http1,
+    service::service_fn,
+    upgrade::OnUpgrade,
+};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use parking_lot::Mutex;
+use std::{convert::Infallible, io, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
+use tokio::{
+    io::AsyncWriteExt,
+    net::{TcpListener, TcpStream},
+    task::JoinSet,
+    time::{sleep, timeout},
+};
+use tokio_rustls::TlsAcceptor;
+use tokio_tungstenite::{
+    WebSocketStream,
+    tungstenite::{handshake::derive_accept_key, protocol::Role},
+};
+
+const MAX_CONNECTIONS: usize = 4096;
+/// How long an answer in progress may take once the link is stopping.
+const LAST_ANSWER_TIME: Duration = Duration::from_secs(1);
+/// Longer than the pause between requests of any client that keeps its connection.
+const IDLE_TIME: Duration = Duration::from_secs(120);
+
+pub(crate) type Request = hyper::Request<hyper::body::Incoming>;
+pub(crate) type Response = hyper::Response<UnsyncBoxBody<Bytes, Infallible>>;
+
+type Session = Box<dyn FnOnce(Socket) -> Task + Send>;
+
+pub(crate) enum Reply {
+    Http(Response),
+    WebSocket(SocketOptions, Session),
+}
+
+impl Reply {
+    pub(crate) fn websocket<F>(options: SocketOptions, session: impl FnOnce(Socket) -> F + Send + 'static) -> Self
+    where
+        F: Future<Output = ()> + Send + 'static,
+    {
+        Self::WebSocket(options, Box::new(|socket| Box::pin(session(socket))))
+    }
+}
+
+impl From<Response> for Reply {
+    fn from(response: Response) -> Self {
+        Self::Http(response)
+    }
+}
+
+pub(crate) trait Handler: Send + Sync + 'static {
+    /// An `Err` is an ordinary response too; it lets a handler refuse with `?`.
+    fn handle(
+        self: Arc<Self>,
+        request: Request,
+        peer: SocketAddr,
+    ) -> impl Future<Output = Result<Reply, Refusal>> + Send;
+}
+
+/// A request turned down, and why.
+#[derive(Debug)]
+pub(crate) struct Refusal {
+    pub(crate) status: StatusCode,
+    pub(crate) problem: Problem,
+}
+
+impl Refusal {
+    pub(crate) fn new(status: StatusCode, cause: impl std::fmt::Display, hint: &str) -> Self {
+        Self { status, problem: Problem::new(cause, hint) }
+    }
+}
+
+pub(crate) fn respond(status: StatusCode, content_type: &'static str, body: impl Into<Bytes>) -> Response {
+    let mut response = Response::new(Full::new(body.into()).boxed_unsync());
+    *response.status_mut() = status;
+    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
+    response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
+}
+
+pub(crate) fn header<'a, B>(request: &'a hyper::Request<B>, name: &str) -> Option<&'a str> {
+    std::str::from_utf8(request.headers().get(name)?.as_bytes()).ok().map(str::trim).filter(|value| !value.is_empty())
+}
+
+pub(crate) fn is_websocket(request: &Request) -> bool {
+    header(request, "upgrade").is_some_and(|protocol| protocol.eq_ignore_ascii_case("websocket"))
+}
+
+/// Binds now, and serves when the task runs.
+pub(crate) fn serve(
+    address: ListenAddress,
+    tls: &TlsSettings,
+    link: &Link,
+    handler: impl Handler,
+) -> Result<Task, Problem> {
+    let tls = tls.acceptor(&link.base)?;
+    let bind = || {
+        let listener = std::net::TcpListener::bind(address.0)?;
+        listener.set_nonblocking(true)?;
+        link.monitor.listening(listener.local_addr()?);
+        TcpListener::from_std(listener)
+    };
+    let listener = bind().map_err(|error| {
+        let hint = match error.kind() {
+            io::ErrorKind::AddrInUse => "Another program has that port, perhaps an old adapter or a second botferry. Stop it, or pick another port",
+            io::ErrorKind::AddrNotAvailable => "That address is not one of this machine's. Use 127.0.0.1, or 0.0.0.0 for all",
+            _ => "Pick another port",
+        };
+        Problem::new(format!("cannot listen on {}: {error}", address.0), hint)
+    })?;
+    Ok(Box::pin(accept(listener, Arc::new(Server { tls, link: link.clone(), handler: Arc::new(handler) }))))
+}
+
+struct Server<H> {
+    tls: Option<TlsAcceptor>,
+    link: Link,
+    handler: Arc<H>,
+}
+
+async fn accept<H: Handler>(listener: TcpListener, server: Arc<Server<H>>) {
+    let (monitor, mut connections) = (&server.link.monitor, JoinSet::new());
+    loop {
+        tokio::select! {
+            biased;
+            () = server.link.stop.cancelled() => break,
+            Some(_) = connections.join_next() => {}
+            accepted = listener.accept() => match accepted {
+                Ok((stream, peer)) if connections.len() < MAX_CONNECTIONS => _ = connections.spawn(server.clone().connection(stream, peer)),
+                Ok((mut stream, peer)) => {
+                    monitor.dropped("too_many_connections", format_args!("turned {} away: {MAX_CONNECTIONS} connections are open", peer.ip()));
+                    let busy = stream.write_all(b"HTTP/1.1 503 Too Many Connections\r\ncontent-length: 0\r\n\r\n");
+                    _ = timeout(Duration::from_millis(10), busy).await;
+                }
+                Err(error) => {
+                    monitor.problem(Problem::new(format!("cannot accept a connection: {error}"), "Raise the limit on open files"));
+                    sleep(Duration::from_millis(100)).await;
+                }
+            },
+        }
+    }
+    drop(listener);
+    while connections.join_next().await.is_some() {}
+}
+
+impl<H: Handler> Server<H> {
+    async fn connection(self: Arc<Self>, tcp: TcpStream, peer: SocketAddr) {
+        let opening = self.link.stop.run_until_cancelled(timeout(HANDSHAKE_TIME, self.open(tcp, peer)));
+        let Some(Ok(Some(stream))) = opening.await else { return };
+
+        let upgrade = Mutex::new(None);
+        let asked = tokio::sync::Notify::new();
+        let service = service_fn(|request| {
+            asked.notify_one();
+            self.answer(request, peer, &upgrade)
+        });
+        let mut builder = http1::Builder::new();
+        builder.timer(TokioTimer::new()).header_read_timeout(IDLE_TIME).max_buf_size(64 * 1024);
+        {
+            let mut http = pin!(builder.serve_connection(TokioIo::new(stream), service).with_upgrades());
+            tokio::select! {
+                _ = &mut http => {}
+                Err(_) = timeout(HANDSHAKE_TIME, asked.notified()) => return,
+                () = self.link.stop.cancelled() => {
+                    http.as_mut().graceful_shutdown();
+                    _ = timeout(LAST_ANSWER_TIME, http).await;
+                    return;
+                }
+            }
+        }
+
+        let Some((upgrade, options, session)) = upgrade.lock().take() else { return };
+        let Ok(Ok(parts)) = upgrade.await.map(|upgraded| upgraded.downcast::<TokioIo<Box<dyn Io>>>()) else { return };
+        let (stream, early) = (parts.io.into_inner(), parts.read_buf.to_vec());
+        let stream = WebSocketStream::from_partially_read(stream, early, Role::Server, Some(options.protocol_config()));
+        session(Socket::new(stream.await, options)).await;
+    }
+
+    async fn open(&self, tcp: TcpStream, peer: SocketAddr) -> Option<Box<dyn Io>> {
+        const TLS_HANDSHAKE: u8 = 0x16;
+        tcp.set_nodelay(true).ok()?;
+        let mut first = [0];
+        tcp.peek(&mut first).await.ok().filter(|&read| read > 0)?;
+        let problem = match &self.tls {
+            None if first[0] != TLS_HANDSHAKE => return Some(Box::new(tcp)),
+            None => Problem::new(
+                "it speaks TLS and this listener does not",
+                "Give it a ws:// or http:// URL, or set `tls.cert` and `tls.key`",
+            ),
+            Some(tls) => match tls.accept(tcp).await {
+                Ok(stream) => return Some(Box::new(stream)),
+                Err(error) => Problem::new(
+                    format!("TLS failed: {error}"),
+                    "It needs a wss:// or https:// URL, and must trust the certificate",
+                ),
+            },
+        };
+        self.refused(peer, problem);
+        None
+    }
+
+    fn refused(&self, peer: SocketAddr, Problem { cause, hint }: Problem) {
+        self.link.monitor.problem(Problem::new(format!("refused {}: {cause}", peer.ip()), hint));
+    }
+
+    async fn answer(
+        &self,
+        mut request: Request,
+        peer: SocketAddr,
+        upgrade: &Mutex<Option<(OnUpgrade, SocketOptions, Session)>>,
+    ) -> Result<Response, Infallible> {
+        let key = request.headers().get(header::SEC_WEBSOCKET_KEY).filter(|_| is_websocket(&request));
+        let accept = key.and_then(|key| HeaderValue::try_from(derive_accept_key(key.as_bytes())).ok());
+        let handshake = accept.map(|accept| (accept, hyper::upgrade::on(&mut request)));
+        let Refusal { status, problem } = match (self.handler.clone().handle(request, peer).await, handshake) {
+            (Ok(Reply::Http(response)), _) => return Ok(response),
+            (Ok(Reply::WebSocket(options, session)), Some((accept, upgraded))) => {
+                *upgrade.lock() = Some((upgraded, options, session));
+                let mut response = Response::default();
+                *response.status_mut() = StatusCode::SWITCHING_PROTOCOLS;
+                response.headers_mut().extend([
+                    (header::CONNECTION, HeaderValue::from_static("Upgrade")),
+                    (header::UPGRADE, HeaderValue::from_static("websocket")),
+                    (header::SEC_WEBSOCKET_ACCEPT, accept),
+                ]);
+                return Ok(response);
+            }
+            (Ok(Reply::WebSocket(..)), None) => Refusal::new(
+                StatusCode::UPGRADE_REQUIRED,
+                "this is a WebSocket port, and the request was plain HTTP",
+                "Set the peer up as a WebSocket client with a ws:// URL",
+            ),
+            (Err(refusal), _) => refusal,
+        };
+        let response = respond(status, "text/plain; charset=utf-8", format!("botferry: {problem}\n"));
+        self.refused(peer, problem);
+        Ok(response)
+    }
+}

@@ -1,0 +1,27 @@
+use super::Socket;
+use crate::port::{Feed, Outcome, Record};
+use bytes::Bytes;
+use std::{collections::VecDeque, sync::Arc};
+
+/// Events on their way over a socket. One counts as delivered only when the peer has confirmed its frame.
+pub(crate) struct Outflow {
+    pub(crate) feed: Box<dyn Feed>,
+    unconfirmed: VecDeque<Arc<Record>>,
+}
+
+impl Outflow {
+    pub(crate) fn new(feed: Box<dyn Feed>) -> Self {
+        Self { feed, unconfirmed: VecDeque::new() }
+    }
+
+    pub(crate) fn send(&mut self, socket: &mut Socket, record: Arc<Record>, frame: Bytes) {
+        socket.send_tracked(frame);
+        self.unconfirmed.push_back(record);
+    }
+
+    pub(crate) fn confirm(&mut self, frames: usize) {
+        for record in self.unconfirmed.drain(..frames.min(self.unconfirmed.len())) {
+            self.feed.settle(&record, Outcome::Delivered);
+        }
+    }
+}

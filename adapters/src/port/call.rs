@@ -1,0 +1,127 @@
+use botferry_codecs::{Action, Answer};
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering::Relaxed},
+    },
+    task::{Context, Poll, ready},
+};
+use tokio::sync::mpsc;
+
+/// An upstream's socket is shared and cannot wait for one slow caller, so a download is buffered up to this size.
+const UNREAD_PARTS_LIMIT: usize = 64 << 20;
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CallError {
+    /// Safe to try again.
+    #[error("not sent: {0}")]
+    NeverSent(String),
+    /// It may have been carried out, so it is never repeated.
+    #[error("sent, outcome unknown: {0}")]
+    OutcomeUnknown(String),
+    /// The upstream's own refusal, for callers that do not pass its answer on.
+    #[error("the upstream answered {0}")]
+    Failed(String),
+}
+
+#[derive(Debug)]
+pub enum Progress {
+    /// One part of a streamed answer.
+    Part(Answer),
+    End(Result<Answer, CallError>),
+}
+
+/// An action on its way to an upstream.
+pub struct Call {
+    pub action: Action,
+    pub responder: Responder,
+}
+
+type Observer = Box<dyn FnOnce(&Result<Answer, CallError>) + Send>;
+
+impl Call {
+    /// `observer` sees the end of the call, whatever it is.
+    pub fn new(action: Action, observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static) -> (Self, Pending) {
+        let (sender, receiver) = mpsc::unbounded_channel();
+        let unread = Arc::new(AtomicUsize::new(0));
+        let responder = Responder { sender, unread: unread.clone(), observer: Some(Box::new(observer)) };
+        (Self { action, responder }, Pending { receiver, unread })
+    }
+}
+
+/// Ends a call exactly once: when dropped without an answer, it reports that the outcome is unknown.
+pub struct Responder {
+    sender: mpsc::UnboundedSender<Progress>,
+    unread: Arc<AtomicUsize>,
+    observer: Option<Observer>,
+}
+
+impl Responder {
+    /// Passes a part on. Gives the responder back unless the caller has gone or fallen too far behind.
+    pub fn part(self, part: Answer) -> Option<Self> {
+        let unread = self.unread.fetch_add(part.size(), Relaxed);
+        if unread <= UNREAD_PARTS_LIMIT && self.sender.send(Progress::Part(part)).is_ok() {
+            return Some(self);
+        }
+        self.end(Err(CallError::OutcomeUnknown("the download was not read fast enough".into())));
+        None
+    }
+
+    pub fn end(mut self, result: Result<Answer, CallError>) {
+        self.finish(result);
+    }
+
+    fn finish(&mut self, result: Result<Answer, CallError>) {
+        if let Some(observer) = self.observer.take() {
+            observer(&result);
+            // The caller need not wait for its answer.
+            _ = self.sender.send(Progress::End(result));
+        }
+    }
+}
+
+impl Drop for Responder {
+    fn drop(&mut self) {
+        if self.observer.is_some() {
+            self.finish(Err(link_dropped()));
+        }
+    }
+}
+
+fn link_dropped() -> CallError {
+    CallError::OutcomeUnknown("the upstream link dropped before it answered".into())
+}
+
+/// The caller's side of a call.
+pub struct Pending {
+    receiver: mpsc::UnboundedReceiver<Progress>,
+    unread: Arc<AtomicUsize>,
+}
+
+impl Pending {
+    pub fn poll_progress(&mut self, cx: &mut Context<'_>) -> Poll<Progress> {
+        let progress = ready!(self.receiver.poll_recv(cx)).unwrap_or_else(|| Progress::End(Err(link_dropped())));
+        if let Progress::Part(part) = &progress {
+            self.unread.fetch_sub(part.size(), Relaxed);
+        }
+        Poll::Ready(progress)
+    }
+
+    pub async fn progress(&mut self) -> Progress {
+        std::future::poll_fn(|cx| self.poll_progress(cx)).await
+    }
+
+    /// The final answer, if the action succeeded.
+    pub async fn success(mut self) -> Result<Answer, CallError> {
+        loop {
+            if let Progress::End(result) = self.progress().await {
+                return result.and_then(Self::succeeded);
+            }
+        }
+    }
+
+    pub(crate) fn succeeded(answer: Answer) -> Result<Answer, CallError> {
+        answer.failure().map_or(Ok(answer), |reason| Err(CallError::Failed(reason)))
+    }
+}

@@ -1,0 +1,124 @@
+//! The interface between an adapter and the pipeline. The pipeline implements the traits for events and calls.
+
+mod call;
+mod record;
+
+pub use call::{Call, CallError, Pending, Progress, Responder};
+pub use record::{EventId, Record, unix_millis};
+
+use crate::{
+    Resolver,
+    monitor::{Monitor, Problem},
+    settings::{Invalid, Sockets},
+};
+use botferry_codecs::{Action, Event, Id};
+use futures_util::future::BoxFuture;
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+    task::{Context, Poll},
+    time::Duration,
+};
+use tokio::sync::watch;
+use tokio_util::{sync::CancellationToken, task::TaskTracker};
+
+/// A running link. It ends soon after [`Link::stop`] is cancelled, and not before.
+pub type Task = BoxFuture<'static, ()>;
+
+/// What every link type can tell from its settings alone.
+pub trait Adapter: Send + Sync {
+    /// Checks the settings without opening a socket. Paths start at `base`.
+    fn validate(&self, base: &Path) -> Result<(), Invalid>;
+
+    fn sockets(&self) -> Sockets<'_>;
+}
+
+pub trait Upstream: Adapter {
+    /// Binds what must be bound, so that a taken port fails at once.
+    fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem>;
+}
+
+pub trait Downstream: Adapter {
+    /// Binds what must be bound, so that a taken port fails at once.
+    fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem>;
+
+    /// A bot must not answer yesterday's command.
+    fn default_max_age(&self) -> Duration {
+        Duration::from_secs(5 * 60)
+    }
+}
+
+/// What a running link is given.
+#[derive(Clone)]
+pub struct Link {
+    pub monitor: Arc<Monitor>,
+    pub stop: CancellationToken,
+    /// Shutdown waits a little for the holders of its tokens.
+    pub work: TaskTracker,
+    /// Where relative paths start.
+    pub base: PathBuf,
+    pub resolver: Arc<Resolver>,
+}
+
+/// The pipeline, as an upstream sees it.
+pub trait Ingress: Send + Sync {
+    fn publish(&self, event: Event);
+
+    /// Announces an account until the result is dropped. Calls go to the newest attachment that takes them.
+    fn attach(&self, account: &Id, takes_calls: bool) -> Box<dyn Attachment>;
+}
+
+pub trait Attachment: Send {
+    /// Whether the account is signed in to its platform.
+    fn set_online(&self, online: bool);
+
+    /// The next call to send. From here on it counts as sent.
+    fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Call>;
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct AccountState {
+    pub id: Id,
+    /// Its upstream is connected and it is signed in.
+    pub online: bool,
+}
+
+/// The pipeline, as one downstream sees it.
+pub trait Egress: Send + Sync {
+    /// The accounts that this downstream may see, oldest first. An account stays listed while it is away.
+    fn accounts(&self) -> Vec<AccountState>;
+
+    /// Signals whenever [`Self::accounts`] may have changed.
+    fn account_changes(&self) -> watch::Receiver<()>;
+
+    /// The events of one account, or of all, starting with those that waited.
+    fn subscribe(&self, account: Option<&Id>) -> Box<dyn Feed>;
+
+    /// Queues a consumer's action. Calls to one chat leave in the order in which they were made.
+    fn call(&self, account: &Id, action: Action) -> Pending;
+
+    /// A look-up of our own, to complete an event. It does not wait for an absent upstream.
+    fn look_up(&self, account: &Id, action: Action) -> Pending;
+}
+
+/// A stream of events. Those that are not settled when it is dropped are given to the next feed.
+pub trait Feed: Send {
+    /// Stays pending while too much is unsettled.
+    fn poll_next(&mut self, cx: &mut Context<'_>) -> Poll<Arc<Record>>;
+
+    fn settle(&mut self, record: &Record, outcome: Outcome);
+}
+
+impl dyn Feed {
+    pub fn recv(&mut self) -> impl Future<Output = Arc<Record>> {
+        std::future::poll_fn(|cx| self.poll_next(cx))
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Outcome {
+    Delivered,
+    /// The consumer has no use for it, for this reason.
+    Skipped(&'static str),
+}

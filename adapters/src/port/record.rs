@@ -1,0 +1,37 @@
+use botferry_codecs::Event;
+use std::{fmt, time::SystemTime};
+
+/// An event that the pipeline has taken in, shared by every downstream.
+#[derive(Debug)]
+pub struct Record {
+    pub event: Event,
+    pub id: EventId,
+    /// When it reached us, in Unix milliseconds.
+    pub received: u64,
+}
+
+impl Record {
+    /// The memory it holds, roughly.
+    pub fn size(&self) -> usize {
+        self.event.bytes().len() + size_of::<Self>()
+    }
+}
+
+/// Names an event for good, so that a consumer can tell a repeat.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct EventId {
+    /// Random, and different for each run of each gateway.
+    pub run: u64,
+    /// Rises with each event.
+    pub sequence: u64,
+}
+
+impl fmt::Display for EventId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}-{}", self.run, self.sequence)
+    }
+}
+
+pub fn unix_millis() -> u64 {
+    SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs() * 1000 + u64::from(elapsed.subsec_millis()))
+}

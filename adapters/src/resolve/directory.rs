@@ -1,0 +1,107 @@
+//! Names and quoted messages, remembered or looked up.
+
+use super::{Scope, cache::Cache};
+use botferry_codecs::{Action, Answer, Header, Id, Message, Person, Text};
+use std::time::Duration;
+use tokio::time::timeout;
+
+const LOOK_UP_TIME: Duration = Duration::from_secs(5);
+
+/// Account, group and user.
+type MemberKey = (Id, Option<Id>, Id);
+
+pub(super) struct Directory {
+    people: Cache<MemberKey, Option<Person>>,
+    robots: Cache<Id, Option<bool>>,
+    groups: Cache<Id, Option<Text>>,
+    messages: Cache<(Id, Id), Option<Message>>,
+}
+
+/// A failure is remembered too, briefly, or each message would wait for it again.
+fn lifetime<T>(found: &Option<T>) -> Duration {
+    Duration::from_secs(if found.is_some() { 600 } else { 30 })
+}
+
+fn member_key(header: &Header, user: &Id) -> MemberKey {
+    (header.account.clone(), header.chat.as_ref().and_then(|chat| chat.group()).cloned(), user.clone())
+}
+
+impl Scope<'_> {
+    pub(super) async fn ask(self, action: Action) -> Option<Answer> {
+        let name = action.name().to_owned();
+        let reason = match timeout(LOOK_UP_TIME, self.egress.look_up(&self.header.account, action).success()).await {
+            Ok(Ok(answer)) => return Some(answer),
+            Ok(Err(error)) => error.to_string(),
+            Err(_) => "no answer in time".to_owned(),
+        };
+        self.monitor
+            .dropped("look_up", format_args!("{name} failed, so a message goes on without that detail: {reason}"));
+        None
+    }
+}
+
+impl Directory {
+    pub(super) fn new() -> Self {
+        Self {
+            people: Cache::new(8192, lifetime),
+            robots: Cache::new(8192, lifetime),
+            groups: Cache::new(2048, lifetime),
+            messages: Cache::new(128, lifetime),
+        }
+    }
+
+    /// Notes the names that a message gives away.
+    pub(super) fn learn(&self, header: &Header, message: &Message) {
+        let (key, sender) = (member_key(header, &message.sender.id), &message.sender);
+        if let (Some(group), Some(name)) = (&key.1, &message.group_name)
+            && self.groups.peek(group, |known| known.as_ref() == Some(name)) != Some(true)
+        {
+            self.groups.put(group.clone(), Some(Text::from(&**name)));
+        }
+        if sender.known_name().is_some() && self.people.peek(&key, |known| known.as_ref() == Some(sender)) != Some(true)
+        {
+            self.people.put(key, Some(sender.detached()));
+        }
+    }
+
+    pub(super) async fn person(&self, scope: Scope<'_>, user: &Id) -> Option<Person> {
+        let key = member_key(scope.header, user);
+        let group = key.1.clone();
+        let fetch = async {
+            // Someone who has just left is no member, but still has a nickname.
+            for group in group.map(Some).into_iter().chain([None]) {
+                let answer = scope.ask(Action::GetPerson { group, user: user.clone() }).await;
+                if let Some(person) = answer.and_then(|answer| answer.person()).filter(|p| p.known_name().is_some()) {
+                    return Some(person.detached());
+                }
+            }
+            None
+        };
+        self.people.get(key, fetch).await
+    }
+
+    pub(super) fn known_robot(&self, user: &Id) -> Option<bool> {
+        self.robots.peek(user, |known| *known == Some(true))
+    }
+
+    pub(super) async fn is_robot(&self, scope: Scope<'_>, group: &Id, user: &Id) -> bool {
+        let action = Action::GetPerson { group: Some(group.clone()), user: user.clone() };
+        let fetch = async { Some(scope.ask(action).await?.person()?.is_robot) };
+        self.robots.get(user.clone(), fetch).await == Some(true)
+    }
+
+    pub(super) fn known_group_name(&self, group: &Id) -> Option<Option<Text>> {
+        self.groups.peek(group, Clone::clone)
+    }
+
+    pub(super) async fn group_name(&self, scope: Scope<'_>, group: &Id) -> Option<Text> {
+        let fetch =
+            async { Some(Text::from(&*scope.ask(Action::GetGroup { group: group.clone() }).await?.group_name()?)) };
+        self.groups.get(group.clone(), fetch).await
+    }
+
+    pub(super) async fn message(&self, scope: Scope<'_>, id: &Id) -> Option<Message> {
+        let fetch = async { scope.ask(Action::GetMessage { id: id.clone() }).await?.message() };
+        self.messages.get((scope.header.account.clone(), id.clone()), fetch).await
+    }
+}

@@ -1,0 +1,153 @@
+use super::{Invalid, Secret};
+use crate::{monitor::Problem, written_as_string};
+use std::{
+    fmt,
+    net::{IpAddr, Ipv4Addr, SocketAddr},
+    str::FromStr,
+};
+use url::{Host, Url};
+
+/// Where we wait for a peer.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct ListenAddress(pub SocketAddr);
+
+impl FromStr for ListenAddress {
+    type Err = Problem;
+
+    fn from_str(text: &str) -> Result<Self, Problem> {
+        let localhost = || Some((Ipv4Addr::LOCALHOST, text.strip_prefix("localhost:")?.parse().ok()?).into());
+        text.parse().ok().or_else(localhost).map(Self).ok_or_else(|| {
+            if text.contains("://") {
+                let fix = r#"Write only address and port, such as "127.0.0.1:8095". To dial a URL, use `connect`"#;
+                return Problem::new("`listen` is not a URL", fix);
+            }
+            Problem::new(
+                format!("{text:?} is not an address to listen on"),
+                r#"Write an IP address and a port, such as "127.0.0.1:8095""#,
+            )
+        })
+    }
+}
+
+impl serde::Serialize for ListenAddress {
+    fn serialize<S: serde::Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        output.collect_str(&self.0)
+    }
+}
+
+written_as_string!(ListenAddress, { "type": "string", "examples": ["127.0.0.1:8095"] });
+
+/// A peer that we dial. It prints without credentials or query, which may hold a token.
+#[derive(Clone, PartialEq)]
+pub struct PeerUrl(pub Url);
+
+impl PeerUrl {
+    /// The peer's address, if the URL gives it without a look-up.
+    pub fn socket_address(&self) -> Option<SocketAddr> {
+        let ip: IpAddr = match self.0.host()? {
+            Host::Domain("localhost") => Ipv4Addr::LOCALHOST.into(),
+            Host::Domain(other) => other.parse().ok()?,
+            Host::Ipv4(ip) => ip.into(),
+            Host::Ipv6(ip) => ip.into(),
+        };
+        Some((ip, self.0.port_or_known_default()?).into())
+    }
+
+    pub(crate) fn require_scheme(&self, key: &'static str, schemes: [&str; 2]) -> Result<(), Invalid> {
+        if schemes.contains(&self.0.scheme()) {
+            return Ok(());
+        }
+        let [plain, secure] = schemes;
+        let cause = format!("this link cannot dial a {}:// address", self.0.scheme());
+        Err(Invalid::new(key, cause, format!("Start it with {plain}://, or {secure}:// for TLS")))
+    }
+
+    pub(crate) fn secrets(&self) -> impl Iterator<Item = String> {
+        let in_query = self.0.query_pairs().filter(|(key, _)| key.contains("token") || key.contains("key"));
+        in_query.map(|(_, value)| value.into_owned()).chain(self.0.password().map(str::to_owned))
+    }
+}
+
+impl FromStr for PeerUrl {
+    type Err = Problem;
+
+    fn from_str(text: &str) -> Result<Self, Problem> {
+        let fix = r#"Write scheme, host and port, such as "ws://127.0.0.1:8000/ws""#;
+        let url = Url::parse(text).map_err(|error| Problem::new(format!("this is not a URL ({error})"), fix))?;
+        if !url.has_host() {
+            return Err(Problem::new("this URL has no scheme or no host", fix));
+        }
+        let url = Self(url);
+        if url.socket_address().is_some_and(|address| address.ip().is_unspecified()) {
+            return Err(Problem::new(
+                "a wildcard address is for listening and cannot be dialled",
+                "Use 127.0.0.1 for a peer on this machine, or else the peer's own address",
+            ));
+        }
+        Ok(url)
+    }
+}
+
+impl fmt::Display for PeerUrl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}://{}", self.0.scheme(), &self.0[url::Position::BeforeHost..url::Position::AfterPath])
+    }
+}
+
+impl fmt::Debug for PeerUrl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+written_as_string!(PeerUrl, { "type": "string", "format": "uri" });
+
+/// The sockets that a link would open, and the secrets that it uses on them.
+#[derive(Debug, Default)]
+pub struct Sockets<'a> {
+    pub listen: Option<ListenAddress>,
+    pub connect: Option<&'a PeerUrl>,
+    pub secrets: Vec<&'a Secret>,
+}
+
+/// Who starts the connection.
+#[derive(Debug, Clone, Copy)]
+pub enum Side<'a> {
+    Listen(ListenAddress),
+    Connect(&'a PeerUrl),
+}
+
+impl<'a> Sockets<'a> {
+    /// Every value that must stay out of logs.
+    pub fn secret_values(&self) -> Vec<String> {
+        let own = self.secrets.iter().map(|secret| secret.expose().to_owned());
+        own.chain(self.connect.into_iter().flat_map(PeerUrl::secrets)).filter(|secret| !secret.is_empty()).collect()
+    }
+
+    /// For a link that either listens or dials.
+    pub(crate) fn side(&self) -> Result<Side<'a>, Invalid> {
+        let fix = "Set `listen` if the peer dials botferry, or `connect` if botferry dials the peer";
+        match (self.listen, self.connect) {
+            (Some(address), None) => Ok(Side::Listen(address)),
+            (None, Some(url)) => Ok(Side::Connect(url)),
+            (Some(_), Some(_)) => Err(Invalid::new("connect", "this link has both `listen` and `connect`", fix)),
+            (None, None) => Err(Invalid::new("type", "this link has neither `listen` nor `connect`", fix)),
+        }
+    }
+}
+
+impl ListenAddress {
+    /// A listener beyond loopback must be guarded by `secret`, whose key is `name`.
+    pub fn require_guard(self, name: &str, secret: &Secret, insecure: bool) -> Result<(), Invalid> {
+        if self.0.ip().to_canonical().is_loopback() || !secret.is_empty() || insecure {
+            return Ok(());
+        }
+        Err(Invalid::new(
+            "listen",
+            format!("{} can be reached from other machines, and there is no `{name}`", self.0),
+            format!(
+                "Set `{name}` here and in the peer, listen on 127.0.0.1, or accept the risk with `insecure = true`"
+            ),
+        ))
+    }
+}

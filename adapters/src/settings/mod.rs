@@ -1,0 +1,75 @@
+//! The building blocks of link settings.
+
+mod address;
+mod values;
+
+pub use address::{ListenAddress, PeerUrl, Side, Sockets};
+pub use values::{ConfigId, Period, Secret, Size};
+
+use crate::monitor::Problem;
+use std::fmt::Display;
+
+/// A setting that cannot work.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Invalid {
+    /// The key to point at, relative to the link's table.
+    pub key: &'static str,
+    pub problem: Problem,
+}
+
+impl Invalid {
+    pub fn new(key: &'static str, cause: impl Display, fix: impl Display) -> Self {
+        Self { key, problem: Problem::new(cause, fix) }
+    }
+}
+
+impl From<Invalid> for Problem {
+    fn from(invalid: Invalid) -> Self {
+        invalid.problem
+    }
+}
+
+/// Gives a type that is written as a string its `Deserialize` and `JsonSchema`, from its `FromStr<Err = Problem>`.
+///
+/// The error is the cause and the fix on a line each.
+#[macro_export]
+macro_rules! written_as_string {
+    ($type:ty, $schema:tt) => {
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+                $crate::settings::read_scalar(input)?.parse().map_err(|problem: $crate::monitor::Problem| {
+                    serde::de::Error::custom(format!("{}\n{}", problem.cause, problem.hint))
+                })
+            }
+        }
+
+        impl schemars::JsonSchema for $type {
+            fn schema_name() -> std::borrow::Cow<'static, str> {
+                stringify!($type).into()
+            }
+
+            fn inline_schema() -> bool {
+                true
+            }
+
+            fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+                schemars::json_schema!($schema)
+            }
+        }
+    };
+}
+
+/// A string, or an integer as its digits. The error never quotes the value, which may be a secret.
+#[doc(hidden)]
+pub fn read_scalar<'de, D: serde::Deserializer<'de>>(input: D) -> Result<String, D::Error> {
+    #[derive(serde::Deserialize)]
+    #[serde(untagged, expecting = "this value has the wrong type\nWrite it as text in double quotes")]
+    enum Scalar {
+        Text(String),
+        Integer(i64),
+    }
+    Ok(match serde::Deserialize::deserialize(input)? {
+        Scalar::Text(text) => text,
+        Scalar::Integer(integer) => integer.to_string(),
+    })
+}

@@ -1,0 +1,164 @@
+use crate::{monitor::Problem, written_as_string};
+use botferry_codecs::Id;
+use hyper::header::HeaderValue;
+use std::{fmt, str::FromStr, time::Duration};
+use subtle::ConstantTimeEq;
+
+/// A token or key. Empty means none. It never prints.
+#[derive(Clone, Default, PartialEq)]
+pub struct Secret(String);
+
+impl Secret {
+    pub fn expose(&self) -> &str {
+        &self.0
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Compares in constant time.
+    pub fn matches(&self, offered: &[u8]) -> bool {
+        self.0.as_bytes().ct_eq(offered).into()
+    }
+
+    /// The secret after `prefix` as a header value, unless it is empty.
+    pub(crate) fn header(&self, prefix: &str) -> Option<HeaderValue> {
+        let mut value = HeaderValue::from_bytes(format!("{prefix}{}", self.0).as_bytes()).ok()?;
+        value.set_sensitive(true);
+        (!self.is_empty()).then_some(value)
+    }
+}
+
+impl FromStr for Secret {
+    type Err = Problem;
+
+    fn from_str(text: &str) -> Result<Self, Problem> {
+        if text.chars().any(char::is_control) || text.trim() != text {
+            return Err(Problem::new(
+                "the secret has a control character, or a space at one end",
+                "Remove it: an HTTP header cannot carry it",
+            ));
+        }
+        Ok(Self(text.to_owned()))
+    }
+}
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("***")
+    }
+}
+
+written_as_string!(Secret, { "type": "string", "format": "password", "writeOnly": true });
+
+/// A length of time with its unit, such as `30s`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Period(pub Duration);
+
+impl Period {
+    pub const fn seconds(seconds: u64) -> Self {
+        Self(Duration::from_secs(seconds))
+    }
+
+    /// Zero turns the thing off.
+    pub fn unless_zero(self) -> Option<Duration> {
+        (!self.0.is_zero()).then_some(self.0)
+    }
+}
+
+impl FromStr for Period {
+    type Err = Problem;
+
+    fn from_str(text: &str) -> Result<Self, Problem> {
+        // Keeps every sum of an instant and a period in range.
+        const LONGEST: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
+        let parsed = humantime::parse_duration(text).ok().filter(|period| *period <= LONGEST);
+        parsed.map(Self).ok_or_else(|| {
+            Problem::new(
+                format!("{text:?} is not a duration"),
+                r#"Write a number and a unit, such as "500ms", "30s", "5m" or "24h""#,
+            )
+        })
+    }
+}
+
+impl serde::Serialize for Period {
+    fn serialize<S: serde::Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        output.collect_str(&humantime::format_duration(self.0))
+    }
+}
+
+written_as_string!(Period, { "type": "string", "examples": ["30s", "5m"] });
+
+/// A number of bytes with its unit, such as `16MiB`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Size(pub u64);
+
+impl Size {
+    pub const fn mebibytes(count: u64) -> Self {
+        Self(count << 20)
+    }
+
+    pub fn bytes(self) -> usize {
+        usize::try_from(self.0).unwrap_or(usize::MAX)
+    }
+}
+
+impl FromStr for Size {
+    type Err = Problem;
+
+    fn from_str(text: &str) -> Result<Self, Problem> {
+        let parsed = text.parse::<bytesize::ByteSize>().ok().filter(|_| text.ends_with(char::is_alphabetic));
+        parsed.map(|size| Self(size.0)).ok_or_else(|| {
+            Problem::new(
+                format!("{text:?} is not a size"),
+                r#"Write a number and a unit, such as "512KiB", "16MiB" or "1GiB""#,
+            )
+        })
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let units = [(30, "GiB"), (20, "MiB"), (10, "KiB")];
+        let (shift, unit) = units.into_iter().find(|(shift, _)| self.0.trailing_zeros() >= *shift).unwrap_or((0, "B"));
+        write!(f, "{}{unit}", self.0 >> shift)
+    }
+}
+
+impl serde::Serialize for Size {
+    fn serialize<S: serde::Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        output.collect_str(self)
+    }
+}
+
+written_as_string!(Size, { "type": "string", "examples": ["16MiB"] });
+
+/// An account, group or user, written as a number or a string.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct ConfigId(pub Id);
+
+impl FromStr for ConfigId {
+    type Err = Problem;
+
+    fn from_str(text: &str) -> Result<Self, Problem> {
+        let text = text.trim();
+        if text.is_empty() || text.contains([',', '，', '、', ' ']) || text.contains(|c| matches!(c, '０'..='９')) {
+            return Err(Problem::new(
+                format!("{text:?} is not one id"),
+                "List ids one by one in plain digits: [123456, 234567]",
+            ));
+        }
+        let id = Id::from(text);
+        Ok(Self(id.as_integer().map_or(id, Id::from)))
+    }
+}
+
+written_as_string!(ConfigId, { "type": ["integer", "string"] });
+
+impl std::borrow::Borrow<Id> for ConfigId {
+    fn borrow(&self) -> &Id {
+        &self.0
+    }
+}

@@ -1,0 +1,28 @@
+//! JSON without a tree: one validating scan, views that borrow, and a writer.
+//!
+//! General parsers do not fit the wire. Peers send lone surrogates and change a field's type between versions, and
+//! passing a frame on needs the position of a value rather than a copy of it.
+
+mod edit;
+mod read;
+mod scan;
+mod write;
+
+pub use edit::{Edit, ascii_only, rewrite};
+pub use read::Json;
+pub use scan::MAX_DEPTH;
+pub use write::{Emit, Object, Raw, array, object, object_text};
+
+use crate::{DecodeError, Text};
+use bytes::Bytes;
+
+/// Checks that `bytes` are UTF-8.
+#[inline]
+pub fn utf8(bytes: &[u8]) -> Result<&str, DecodeError> {
+    simdutf8::basic::from_utf8(bytes).map_err(|_| DecodeError::NotUtf8)
+}
+
+/// Shares `bytes` as text, so that what is read from it needs no copy.
+pub fn share(bytes: &Bytes) -> Result<Text, DecodeError> {
+    Text::try_from(bytes.clone()).map_err(|_| DecodeError::NotUtf8)
+}

@@ -1,0 +1,214 @@
+use super::scan::{self, Next};
+use crate::{DecodeError, Id, Text};
+use std::borrow::Cow;
+
+/// A valid JSON value inside a larger text, or the absence of one.
+///
+/// Asking for the wrong type gives `None` or an absent value, so look-ups chain. Of duplicate keys the last wins, as
+/// it does in JavaScript and Python.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Json<'a> {
+    raw: &'a str,
+    owner: Option<&'a Text>,
+}
+
+impl<'a> Json<'a> {
+    /// Validates `text`.
+    pub fn parse(text: &'a str) -> Result<Self, DecodeError> {
+        let bytes = text.as_bytes();
+        let start = scan::skip_space(bytes, 0);
+        let end = scan::skip_value(bytes, start, 0)?;
+        scan::expect_end(bytes, end)?;
+        Ok(Self { raw: &text[start..end], owner: None })
+    }
+
+    /// Validates `text`; strings read from the result share its buffer.
+    pub fn parse_shared(text: &'a Text) -> Result<Self, DecodeError> {
+        Ok(Self { owner: Some(text), ..Self::parse(text)? })
+    }
+
+    /// A view of text that was validated or written by this module.
+    pub(crate) fn trusted(text: &'a Text) -> Self {
+        Self { raw: text.trim_ascii(), owner: Some(text) }
+    }
+
+    /// Validates an object and visits its members, all in one pass.
+    #[inline(always)]
+    pub fn scan(text: &'a str, visit: impl FnMut(&str, Self)) -> Result<(), DecodeError> {
+        let open = scan::skip_space(text.as_bytes(), 0);
+        if text.as_bytes().get(open) != Some(&b'{') {
+            return Self::parse(text).and(Err(DecodeError::NotAnObject));
+        }
+        let end = Self { raw: text, owner: None }.walk(open, visit)?;
+        Ok(scan::expect_end(text.as_bytes(), end)?)
+    }
+
+    #[inline(always)]
+    fn walk(self, open: usize, mut visit: impl FnMut(&str, Self)) -> Result<usize, scan::Fault> {
+        scan::walk_object(
+            self.raw.as_bytes(),
+            open,
+            0,
+            #[inline(always)]
+            |member| {
+                let key = &self.raw[member.key];
+                let key = if member.key_escaped { Cow::Owned(unescape(key)) } else { Cow::Borrowed(key) };
+                visit(&key, Self { raw: &self.raw[member.value], ..self });
+            },
+        )
+    }
+
+    /// Visits the members of an object.
+    #[inline(always)]
+    pub fn members(self, visit: impl FnMut(&str, Self)) {
+        if self.is_object() {
+            // Already valid, so the walk cannot fail.
+            let _ = self.walk(0, visit);
+        }
+    }
+
+    /// Several members of an object, in one pass.
+    #[inline(always)]
+    pub fn fields<const N: usize>(self, names: [&str; N]) -> [Self; N] {
+        let mut found = [Self::default(); N];
+        self.members(|key, value| {
+            if let Some(index) = names.iter().position(|name| *name == key) {
+                found[index] = value;
+            }
+        });
+        found
+    }
+
+    pub fn get(self, name: &str) -> Self {
+        self.fields([name])[0]
+    }
+
+    /// The elements of an array.
+    pub fn items(self) -> impl Iterator<Item = Self> {
+        let bytes = self.raw.as_bytes();
+        let mut next = if self.is_array() { scan::first_element(bytes, 0, b']') } else { Next::Closed(0) };
+        std::iter::from_fn(move || {
+            let Next::Element(start) = next else { return None };
+            let end = scan::skip_value(bytes, start, 0).ok()?;
+            next = scan::after_element(bytes, end, b']').ok()?;
+            Some(Self { raw: &self.raw[start..end], ..self })
+        })
+    }
+
+    /// The value as it was written; empty when absent.
+    pub fn raw(self) -> &'a str {
+        self.raw
+    }
+
+    pub fn raw_text(self) -> Text {
+        self.share(self.raw)
+    }
+
+    fn share(self, part: &str) -> Text {
+        self.owner.map_or_else(|| Text::from(part), |owner| owner.slice_ref(part))
+    }
+
+    pub fn exists(self) -> bool {
+        !self.raw.is_empty()
+    }
+
+    /// Absent or `null`.
+    pub fn is_nothing(self) -> bool {
+        matches!(self.raw, "" | "null")
+    }
+
+    pub fn is_object(self) -> bool {
+        self.raw.starts_with('{')
+    }
+
+    pub fn is_array(self) -> bool {
+        self.raw.starts_with('[')
+    }
+
+    pub fn is_string(self) -> bool {
+        self.raw.starts_with('"')
+    }
+
+    /// This value, or `other` when there is nothing here.
+    pub fn or(self, other: Self) -> Self {
+        if self.is_nothing() { other } else { self }
+    }
+
+    /// A string's content. A lone surrogate becomes U+FFFD.
+    #[inline]
+    pub fn str(self) -> Option<Cow<'a, str>> {
+        let content = self.raw.strip_prefix('"')?.strip_suffix('"')?;
+        let plain = scan::next_special(content.as_bytes(), 0) == content.len();
+        Some(if plain { Cow::Borrowed(content) } else { Cow::Owned(unescape(content)) })
+    }
+
+    /// A string's content, or a number or boolean as written; otherwise empty.
+    #[inline]
+    pub fn scalar(self) -> Cow<'a, str> {
+        let composite = self.is_nothing() || self.is_object() || self.is_array();
+        self.str().unwrap_or(Cow::Borrowed(if composite { "" } else { self.raw }))
+    }
+
+    /// [`Self::scalar`] as shared text, unless it is empty.
+    pub fn text(self) -> Option<Text> {
+        match self.scalar() {
+            Cow::Borrowed("") => None,
+            Cow::Borrowed(part) => Some(self.share(part)),
+            Cow::Owned(unescaped) => Some(unescaped.into()),
+        }
+    }
+
+    /// A whole number or a non-empty string.
+    #[inline]
+    pub fn id(self) -> Option<Id> {
+        match self.str() {
+            Some(text) => (!text.is_empty()).then(|| Id::from(&*text)),
+            None => {
+                let digits = self.raw.strip_prefix('-').unwrap_or(self.raw);
+                (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| Id::number(self.raw))
+            }
+        }
+    }
+
+    /// A number, or a string holding one, without its fraction.
+    #[inline]
+    pub fn int(self) -> Option<i64> {
+        let text = self.scalar();
+        let text = text.trim_ascii();
+        text.parse().ok().or_else(|| text.parse::<f64>().ok().filter(|float| float.is_finite()).map(|f| f as i64))
+    }
+
+    /// A boolean in any of the spellings that forms, CQ codes and plugins use.
+    pub fn flag(self) -> Option<bool> {
+        match &*self.scalar() {
+            "true" | "True" | "1" | "yes" => Some(true),
+            "false" | "False" | "0" | "no" => Some(false),
+            _ => None,
+        }
+    }
+}
+
+fn unescape(mut rest: &str) -> String {
+    let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
+    let mut out = String::with_capacity(rest.len());
+    while let Some(at) = memchr::memchr(b'\\', rest.as_bytes()) {
+        out.push_str(&rest[..at]);
+        rest = &rest[at..];
+        let (character, length) = match (unit(rest), rest.as_bytes().get(1)) {
+            (Some(first), _) => match char::decode_utf16([first].into_iter().chain(unit(&rest[6..]))).next() {
+                Some(Ok(character)) => (character, 6 * character.len_utf16()),
+                _ => (char::REPLACEMENT_CHARACTER, 6),
+            },
+            (_, Some(b'n')) => ('\n', 2),
+            (_, Some(b'r')) => ('\r', 2),
+            (_, Some(b't')) => ('\t', 2),
+            (_, Some(b'b')) => ('\u{8}', 2),
+            (_, Some(b'f')) => ('\u{c}', 2),
+            (_, Some(&literal)) if literal.is_ascii() => (char::from(literal), 2),
+            _ => ('\\', 1),
+        };
+        out.push(character);
+        rest = &rest[length..];
+    }
+    out + rest
+}

@@ -1,0 +1,206 @@
+//! The strict JSON grammar (RFC 8259). Each `skip_*` takes the index where a token starts and returns the one after it.
+
+use crate::DecodeError;
+
+/// Bounds recursion. A forward nested ten deep uses about fifty levels.
+pub const MAX_DEPTH: u32 = 128;
+
+/// A [`DecodeError`] small enough to return in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Fault {
+    at: usize,
+    kind: FaultKind,
+}
+
+#[derive(Clone, Copy)]
+enum FaultKind {
+    Value,
+    Key,
+    Colon,
+    Comma,
+    Quote,
+    Escape,
+    Digit,
+    End,
+    Depth,
+}
+
+impl From<Fault> for DecodeError {
+    fn from(Fault { at, kind }: Fault) -> Self {
+        let expected = match kind {
+            FaultKind::Value => "a value",
+            FaultKind::Key => "a key in double quotes",
+            FaultKind::Colon => "a colon",
+            FaultKind::Comma => "a comma or a closing bracket",
+            FaultKind::Quote => "a closing quote",
+            FaultKind::Escape => "a valid escape",
+            FaultKind::Digit => "a digit",
+            FaultKind::End => "the end of the text",
+            FaultKind::Depth => return Self::TooDeep,
+        };
+        Self::Syntax { at, expected }
+    }
+}
+
+type Scan<T = usize> = Result<T, Fault>;
+
+#[cold]
+fn fault<T>(at: usize, kind: FaultKind) -> Scan<T> {
+    Err(Fault { at, kind })
+}
+
+/// The index of the first quote, backslash or control character from `at` on, or the length.
+#[inline(always)]
+pub(super) fn next_special(bytes: &[u8], mut at: usize) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word;
+    while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
+        let word = u64::from_le_bytes(*chunk);
+        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
+        let found = (equal(b'"') | equal(b'\\') | below(word, 0x20)) & (ONES << 7);
+        if found != 0 {
+            return at + found.trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
+    while bytes.get(at).is_some_and(|&byte| byte >= 0x20 && byte != b'"' && byte != b'\\') {
+        at += 1;
+    }
+    at
+}
+
+#[inline(always)]
+pub(super) fn skip_space(bytes: &[u8], mut at: usize) -> usize {
+    while bytes.get(at).is_some_and(|&byte| byte <= b' ' && matches!(byte, b' ' | b'\n' | b'\r' | b'\t')) {
+        at += 1;
+    }
+    at
+}
+
+pub(super) fn expect_end(bytes: &[u8], at: usize) -> Scan<()> {
+    match skip_space(bytes, at) {
+        end if end == bytes.len() => Ok(()),
+        extra => fault(extra, FaultKind::End),
+    }
+}
+
+/// Also tells whether the string holds an escape. Lone surrogates pass: JavaScript peers cut strings inside an emoji.
+#[inline(always)]
+fn skip_string(bytes: &[u8], quote: usize) -> Scan<(usize, bool)> {
+    let (mut at, mut escaped) = (quote + 1, false);
+    loop {
+        at = next_special(bytes, at);
+        match bytes.get(at) {
+            Some(b'"') => return Ok((at + 1, escaped)),
+            Some(b'\\') => (at, escaped) = (skip_escape(bytes, at)?, true),
+            _ => return fault(at, FaultKind::Quote),
+        }
+    }
+}
+
+fn skip_escape(bytes: &[u8], at: usize) -> Scan {
+    match bytes.get(at + 1) {
+        Some(b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't') => Ok(at + 2),
+        Some(b'u') if bytes.get(at + 2..at + 6).is_some_and(|hex| hex.iter().all(u8::is_ascii_hexdigit)) => Ok(at + 6),
+        _ => fault(at, FaultKind::Escape),
+    }
+}
+
+#[inline(always)]
+fn skip_digits(bytes: &[u8], start: usize) -> Scan {
+    let mut at = start;
+    while bytes.get(at).is_some_and(u8::is_ascii_digit) {
+        at += 1;
+    }
+    if at == start { fault(at, FaultKind::Digit) } else { Ok(at) }
+}
+
+#[inline(always)]
+fn skip_number(bytes: &[u8], mut at: usize) -> Scan {
+    at += usize::from(bytes.get(at) == Some(&b'-'));
+    at = if bytes.get(at) == Some(&b'0') { at + 1 } else { skip_digits(bytes, at)? };
+    if bytes.get(at) == Some(&b'.') {
+        at = skip_digits(bytes, at + 1)?;
+    }
+    if matches!(bytes.get(at), Some(b'e' | b'E')) {
+        at = skip_digits(bytes, at + 1 + usize::from(matches!(bytes.get(at + 1), Some(b'+' | b'-'))))?;
+    }
+    Ok(at)
+}
+
+#[inline(always)]
+pub(super) fn skip_value(bytes: &[u8], at: usize, depth: u32) -> Scan {
+    match bytes.get(at) {
+        Some(b'"') => Ok(skip_string(bytes, at)?.0),
+        Some(b'-' | b'0'..=b'9') => skip_number(bytes, at),
+        _ => skip_container_or_word(bytes, at, depth),
+    }
+}
+
+fn skip_container_or_word(bytes: &[u8], at: usize, depth: u32) -> Scan {
+    match bytes.get(at..).unwrap_or_default() {
+        [b'{' | b'[', ..] if depth >= MAX_DEPTH => fault(at, FaultKind::Depth),
+        [b'{', ..] => walk_object(bytes, at, depth, |_| {}),
+        [b'[', ..] => {
+            let mut next = first_element(bytes, at, b']');
+            loop {
+                match next {
+                    Next::Element(at) => next = after_element(bytes, skip_value(bytes, at, depth + 1)?, b']')?,
+                    Next::Closed(end) => return Ok(end),
+                }
+            }
+        }
+        [b't', b'r', b'u', b'e', ..] | [b'n', b'u', b'l', b'l', ..] => Ok(at + 4),
+        [b'f', b'a', b'l', b's', b'e', ..] => Ok(at + 5),
+        _ => fault(at, FaultKind::Value),
+    }
+}
+
+pub(super) enum Next {
+    Element(usize),
+    Closed(usize),
+}
+
+#[inline(always)]
+pub(super) fn first_element(bytes: &[u8], open: usize, close: u8) -> Next {
+    let at = skip_space(bytes, open + 1);
+    if bytes.get(at) == Some(&close) { Next::Closed(at + 1) } else { Next::Element(at) }
+}
+
+#[inline(always)]
+pub(super) fn after_element(bytes: &[u8], at: usize, close: u8) -> Scan<Next> {
+    let at = skip_space(bytes, at);
+    match bytes.get(at) {
+        Some(b',') => Ok(Next::Element(skip_space(bytes, at + 1))),
+        Some(&byte) if byte == close => Ok(Next::Closed(at + 1)),
+        _ => fault(at, FaultKind::Comma),
+    }
+}
+
+/// Where one member of an object lies. `key` excludes the quotes.
+pub(super) struct Member {
+    pub(super) key: std::ops::Range<usize>,
+    pub(super) key_escaped: bool,
+    pub(super) value: std::ops::Range<usize>,
+}
+
+#[inline(always)]
+pub(super) fn walk_object(bytes: &[u8], open: usize, depth: u32, mut visit: impl FnMut(Member)) -> Scan {
+    let mut next = first_element(bytes, open, b'}');
+    loop {
+        let key = match next {
+            Next::Element(at) if bytes.get(at) == Some(&b'"') => at,
+            Next::Element(at) => return fault(at, FaultKind::Key),
+            Next::Closed(end) => return Ok(end),
+        };
+        let (key_end, key_escaped) = skip_string(bytes, key)?;
+        let colon = skip_space(bytes, key_end);
+        if bytes.get(colon) != Some(&b':') {
+            return fault(colon, FaultKind::Colon);
+        }
+        let value = skip_space(bytes, colon + 1);
+        let end = skip_value(bytes, value, depth + 1)?;
+        visit(Member { key: key + 1..key_end - 1, key_escaped, value: value..end });
+        next = after_element(bytes, end, b'}')?;
+    }
+}

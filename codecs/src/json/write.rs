@@ -1,0 +1,155 @@
+use super::{Json, scan::next_special};
+use crate::{Id, Text};
+use std::fmt::Write;
+
+/// A value that can be written as JSON.
+pub trait Emit {
+    fn emit(&self, out: &mut String);
+}
+
+/// Text that is JSON already.
+pub struct Raw<'a>(pub &'a str);
+
+impl Emit for Raw<'_> {
+    fn emit(&self, out: &mut String) {
+        out.push_str(if self.0.is_empty() { "null" } else { self.0 });
+    }
+}
+
+impl Emit for Json<'_> {
+    fn emit(&self, out: &mut String) {
+        Raw(self.raw()).emit(out);
+    }
+}
+
+impl Emit for str {
+    fn emit(&self, out: &mut String) {
+        [self].emit(out);
+    }
+}
+
+/// One string, joined from its parts.
+impl<const N: usize> Emit for [&str; N] {
+    fn emit(&self, out: &mut String) {
+        out.push('"');
+        self.iter().for_each(|part| escape(out, part));
+        out.push('"');
+    }
+}
+
+fn escape(out: &mut String, mut rest: &str) {
+    loop {
+        let at = next_special(rest.as_bytes(), 0);
+        out.push_str(&rest[..at]);
+        match rest.as_bytes().get(at) {
+            None => return,
+            Some(b'"') => out.push_str("\\\""),
+            Some(b'\\') => out.push_str("\\\\"),
+            Some(b'\n') => out.push_str("\\n"),
+            Some(b'\r') => out.push_str("\\r"),
+            Some(b'\t') => out.push_str("\\t"),
+            Some(control) => _ = write!(out, "\\u{control:04x}"),
+        }
+        rest = &rest[at + 1..];
+    }
+}
+
+macro_rules! emit_as {
+    ($($type:ty),+ => |$value:ident, $out:ident| $body:expr) => {$(
+        impl Emit for $type {
+            fn emit(&self, $out: &mut String) {
+                let $value = self;
+                $body
+            }
+        }
+    )+};
+}
+
+emit_as!(String, Text, std::borrow::Cow<'_, str> => |text, out| str::emit(text, out));
+emit_as!(i32, i64, u32, u64, usize => |number, out| out.push_str(itoa::Buffer::new().format(*number)));
+emit_as!(bool => |flag, out| out.push_str(if *flag { "true" } else { "false" }));
+emit_as!(Id => |id, out| if id.is_number() { out.push_str(id.as_str()) } else { id.as_str().emit(out) });
+
+impl<T: Emit + ?Sized> Emit for &T {
+    fn emit(&self, out: &mut String) {
+        T::emit(self, out);
+    }
+}
+
+/// An object being written.
+pub struct Object<'a> {
+    out: &'a mut String,
+    separator: char,
+}
+
+impl Object<'_> {
+    /// Starts a member, whose value the caller must write. `key` must need no escaping.
+    #[inline(always)]
+    pub fn key(&mut self, key: &'static str) -> &mut String {
+        self.out.push(std::mem::replace(&mut self.separator, ','));
+        self.out.push('"');
+        self.out.push_str(key);
+        self.out.push_str("\":");
+        self.out
+    }
+
+    /// [`Self::key`] for a key from outside.
+    pub fn any_key(&mut self, key: &str) -> &mut String {
+        self.out.push(std::mem::replace(&mut self.separator, ','));
+        key.emit(self.out);
+        self.out.push(':');
+        self.out
+    }
+
+    #[inline(always)]
+    pub fn field(&mut self, key: &'static str, value: impl Emit) -> &mut Self {
+        value.emit(self.key(key));
+        self
+    }
+
+    /// Writes the member only if there is a value.
+    #[inline(always)]
+    pub fn optional(&mut self, key: &'static str, value: Option<impl Emit>) -> &mut Self {
+        match value {
+            Some(value) => self.field(key, value),
+            None => self,
+        }
+    }
+
+    #[inline(always)]
+    pub fn object(&mut self, key: &'static str, fill: impl FnOnce(&mut Object)) -> &mut Self {
+        object(self.key(key), fill);
+        self
+    }
+}
+
+#[inline(always)]
+pub fn object(out: &mut String, fill: impl FnOnce(&mut Object)) {
+    let mut object = Object { out, separator: '{' };
+    fill(&mut object);
+    let empty = object.separator == '{';
+    out.push_str(if empty { "{}" } else { "}" });
+}
+
+/// An object as a text of its own.
+pub fn object_text(fill: impl FnOnce(&mut Object)) -> Text {
+    let mut out = String::with_capacity(256);
+    object(&mut out, fill);
+    out.into()
+}
+
+/// Writes an array. `write` may leave an item out by writing nothing.
+pub fn array<T>(out: &mut String, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut String, T)) {
+    out.push('[');
+    for item in items {
+        let before = out.len();
+        write(out, item);
+        if out.len() > before {
+            out.push(',');
+        }
+    }
+    if out.ends_with(',') {
+        out.pop();
+    }
+    out.push(']');
+}

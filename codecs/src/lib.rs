@@ -1,0 +1,29 @@
+//! botferry's model of chat events and actions, and a codec for each wire format. No I/O, no async, no clock.
+//!
+//! ```
+//! use botferry_codecs::{Body, Segment, onebot11};
+//!
+//! let frame = r#"{"self_id":1,"post_type":"message","message_type":"private","user_id":2,"message":"a&amp;b"}"#;
+//! let event = onebot11::decode_event(frame.into())?;
+//! let Body::Message(message) = event.body()? else { unreachable!() };
+//! assert_eq!(message.segments, [Segment::Text("a&b".into())]);
+//! # Ok::<(), botferry_codecs::DecodeError>(())
+//! ```
+
+mod answer;
+pub mod describe;
+mod error;
+mod event;
+#[doc(hidden)]
+pub mod json;
+pub mod maim;
+mod model;
+pub mod onebot11;
+
+pub use answer::Answer;
+pub use error::DecodeError;
+pub use event::{Event, Format};
+pub use model::*;
+
+/// Forwards nested deeper than this are cut off. QQ itself stops at three.
+pub const MAX_FORWARD_DEPTH: u32 = 8;

@@ -1,0 +1,82 @@
+use compact_str::CompactString;
+use std::{fmt, hash};
+
+/// An opaque id. It remembers whether it came as a number, but `5` and `"5"` are equal.
+#[derive(Clone, Default)]
+pub struct Id {
+    text: CompactString,
+    number: bool,
+}
+
+impl Id {
+    /// `digits` must be a JSON integer.
+    #[inline]
+    pub(crate) fn number(digits: &str) -> Self {
+        Self { text: digits.into(), number: true }
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// Whether it was a number on the wire.
+    pub fn is_number(&self) -> bool {
+        self.number
+    }
+
+    /// The integer that this id spells, if JavaScript can hold it and would write it the same way.
+    pub fn as_integer(&self) -> Option<i64> {
+        let integer: i64 = self.text.parse().ok()?;
+        (integer.unsigned_abs() < 1 << 53 && itoa::Buffer::new().format(integer) == self.text).then_some(integer)
+    }
+
+    /// The same id as a number where that is safe, for peers that want numbers.
+    pub(crate) fn prefer_number(&self) -> Self {
+        self.as_integer().map_or_else(|| self.clone(), Self::from)
+    }
+
+    /// OneBot writes 0 for "nobody" and "no group".
+    pub(crate) fn nonzero(self) -> Option<Self> {
+        (self.text != "0").then_some(self)
+    }
+}
+
+impl From<&str> for Id {
+    #[inline]
+    fn from(text: &str) -> Self {
+        Self { text: text.into(), number: false }
+    }
+}
+
+impl From<i64> for Id {
+    fn from(number: i64) -> Self {
+        Self::number(itoa::Buffer::new().format(number))
+    }
+}
+
+impl PartialEq for Id {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
+    }
+}
+
+impl Eq for Id {}
+
+impl hash::Hash for Id {
+    fn hash<H: hash::Hasher>(&self, state: &mut H) {
+        self.text.hash(state);
+    }
+}
+
+/// Escaped, because ids come from outside and end up in logs.
+impl fmt::Display for Id {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.text.escape_debug().fmt(f)
+    }
+}
+
+impl fmt::Debug for Id {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,81 @@
+//! The content of events and of look-up results.
+
+use super::{notice::decode_notice, segment_reader::decode_segments};
+use crate::{Body, Header, Id, Kind, MAX_FORWARD_DEPTH, Message, Person, Request, RequestKind, Role, json::Json};
+
+/// NapCat's stand-in for a temporary chat's group when it does not know it.
+const UNKNOWN_GROUP: &str = "284840486";
+
+pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
+    match header.kind {
+        Kind::Message | Kind::MessageSent => Body::Message(decode_message(event, 0)),
+        Kind::Notice => Body::Notice(decode_notice(event)),
+        Kind::Request => decode_request(event).map_or(Body::Other, Body::Request),
+        Kind::Other => Body::Other,
+    }
+}
+
+pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
+    let [user_id, id, message_type, sender, segments, group_id, group_name, content] = message.fields([
+        "user_id",
+        "message_id",
+        "message_type",
+        "sender",
+        "message",
+        "group_id",
+        "group_name",
+        "content",
+    ]);
+    let temporary = message_type.scalar() == "private";
+    Message {
+        id: id.id(),
+        sender: decode_person(sender, user_id.id()),
+        group_name: group_name.text(),
+        via_group: temporary.then(|| group_id.id()?.nonzero()).flatten().filter(|id| id.as_str() != UNKNOWN_GROUP),
+        // LLOneBot and go-cqhttp say `content` inside a forward.
+        segments: decode_segments(segments.or(content), depth),
+    }
+}
+
+pub(crate) fn decode_person(person: Json, known_id: Option<Id>) -> Person {
+    let [id, nickname, card, role, is_robot] = person.fields(["user_id", "nickname", "card", "role", "is_robot"]);
+    Person {
+        id: known_id.or_else(|| id.id()).unwrap_or_default(),
+        nickname: nickname.text(),
+        card: card.text(),
+        role: Role::from_name(&role.scalar()),
+        is_robot: is_robot.flag() == Some(true),
+    }
+}
+
+/// The inside of a forward: whole message events, or `node` segments.
+pub(crate) fn decode_nodes(nodes: Json, depth: u32) -> Vec<Message> {
+    if depth >= MAX_FORWARD_DEPTH {
+        return Vec::new();
+    }
+    let decode = |node: Json| match node.get("data") {
+        data if data.is_object() => decode_node(data, depth),
+        _ => decode_message(node, depth + 1),
+    };
+    nodes.items().filter(|node| node.is_object()).map(decode).collect()
+}
+
+pub(super) fn decode_node(data: Json, depth: u32) -> Message {
+    let [id, user_id, uin, nickname, name, content, message] =
+        data.fields(["id", "user_id", "uin", "nickname", "name", "content", "message"]);
+    let sender = Person { nickname: nickname.or(name).text(), ..Person::new(user_id.or(uin).id().unwrap_or_default()) };
+    let content = if content.raw() == "[]" { message } else { content.or(message) };
+    let segments = if depth < MAX_FORWARD_DEPTH { decode_segments(content, depth + 1) } else { Vec::new() };
+    Message::new(id.id(), sender, segments)
+}
+
+fn decode_request(event: Json) -> Option<Request> {
+    let [request_type, sub_type, flag, comment] = event.fields(["request_type", "sub_type", "flag", "comment"]);
+    let kind = match (&*request_type.scalar(), &*sub_type.scalar()) {
+        ("friend", _) => RequestKind::Friend,
+        ("group", "invite") => RequestKind::Invite,
+        ("group", _) => RequestKind::Join,
+        _ => return None,
+    };
+    Some(Request { kind, flag: flag.id()?, comment: comment.text() })
+}

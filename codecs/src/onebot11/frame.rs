@@ -1,0 +1,211 @@
+//! The one validating pass over a frame from an implementation.
+
+use crate::{
+    Chat, DecodeError, Event, Format, Header, Id, Kind, Text,
+    event::Quirks,
+    json::{self, Json},
+    unix_seconds,
+};
+use bytes::Bytes;
+use std::{ops::Range, time::Duration};
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Frame {
+    Event(Event),
+    Meta(Meta),
+    Response(Response),
+}
+
+/// A lifecycle or heartbeat event. It describes the link it came on and is not passed on.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Meta {
+    pub account: Id,
+    /// Whether the account is signed in, if the event says.
+    pub online: Option<bool>,
+    /// When the next heartbeat is due.
+    pub interval: Option<Duration>,
+}
+
+/// The answer to a call, or one part of a streamed answer.
+#[derive(Debug, Clone)]
+pub struct Response {
+    bytes: Bytes,
+    echo: Range<usize>,
+    data: Range<usize>,
+    retcode: i64,
+    failed: bool,
+}
+
+impl Response {
+    pub fn bytes(&self) -> &Bytes {
+        &self.bytes
+    }
+
+    pub fn retcode(&self) -> i64 {
+        self.retcode
+    }
+
+    /// The echo as it was written; empty if there is none.
+    pub fn echo(&self) -> &[u8] {
+        &self.bytes[self.echo.clone()]
+    }
+
+    /// Whether more of a download follows. Meaningless for other actions: upload acknowledgements look the same.
+    pub fn is_part(&self) -> bool {
+        !self.failed && self.data().is_some_and(|data| Json::trusted(&data).get("type").scalar() == "stream")
+    }
+
+    pub(crate) fn data(&self) -> Option<Text> {
+        Text::try_from(self.bytes.slice(self.data.clone())).ok()
+    }
+
+    pub(crate) fn failure(&self) -> Option<String> {
+        self.failed.then(|| {
+            let text = json::share(&self.bytes).unwrap_or_default();
+            let reason = Json::trusted(&text).fields(["wording", "message", "msg"]).into_iter().find_map(Json::text);
+            format!("retcode {}: {}", self.retcode, reason.as_deref().unwrap_or("no reason given"))
+        })
+    }
+}
+
+#[derive(Default)]
+struct TopLevel<'a> {
+    post_type: Json<'a>,
+    self_id: Json<'a>,
+    time: Json<'a>,
+    message_type: Json<'a>,
+    message_id: Json<'a>,
+    message: Json<'a>,
+    group_id: Json<'a>,
+    user_id: Json<'a>,
+    target_id: Json<'a>,
+    operator_id: Json<'a>,
+    sender_id: Json<'a>,
+    peer_id: Json<'a>,
+    raw: Json<'a>,
+    status: Json<'a>,
+    interval: Json<'a>,
+    retcode: Json<'a>,
+    echo: Json<'a>,
+    data: Json<'a>,
+}
+
+/// Validates a frame and reads its header, without allocating.
+pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
+    let text = json::utf8(&bytes)?;
+    let mut top = TopLevel::default();
+    Json::scan(text, |key, value| {
+        *match key {
+            "post_type" => &mut top.post_type,
+            "self_id" => &mut top.self_id,
+            "time" => &mut top.time,
+            "message_type" => &mut top.message_type,
+            "message_id" => &mut top.message_id,
+            "message" => &mut top.message,
+            "group_id" => &mut top.group_id,
+            "user_id" => &mut top.user_id,
+            "target_id" => &mut top.target_id,
+            "operator_id" => &mut top.operator_id,
+            "sender_id" => &mut top.sender_id,
+            "peer_id" => &mut top.peer_id,
+            "raw" => &mut top.raw,
+            "status" => &mut top.status,
+            "interval" => &mut top.interval,
+            "retcode" => &mut top.retcode,
+            "echo" => &mut top.echo,
+            "data" => &mut top.data,
+            _ => return,
+        } = value;
+    })?;
+
+    // `status`, `message` and `data` occur in both kinds of frame, so `post_type` decides first.
+    if !top.post_type.exists() {
+        if !top.retcode.exists() && !top.status.is_string() {
+            return Err(DecodeError::Unexpected("neither an event (no `post_type`) nor a response (no `retcode`)"));
+        }
+        let retcode = top.retcode.int().unwrap_or(0);
+        let failed = top.status.scalar() == "failed" || !matches!(retcode, 0 | 1);
+        let (echo, data) = (position(text, top.echo), position(text, top.data));
+        return Ok(Frame::Response(Response { bytes, echo, data, retcode, failed }));
+    }
+
+    let post_type = top.post_type.str().ok_or(DecodeError::Field { name: "post_type", expected: "a string" })?;
+    let account = top.self_id.id().ok_or(DecodeError::id("self_id"))?;
+    let kind = match &*post_type {
+        "message" => Kind::Message,
+        "message_sent" => Kind::MessageSent,
+        "notice" => Kind::Notice,
+        "request" => Kind::Request,
+        "meta_event" => {
+            let interval = top.interval.int().and_then(|ms| u32::try_from(ms).ok()).filter(|&ms| ms > 0);
+            let interval = interval.map(|ms| Duration::from_millis(ms.into()));
+            return Ok(Frame::Meta(Meta { account, online: top.status.get("online").flag(), interval }));
+        }
+        _ => Kind::Other,
+    };
+    let time = unix_seconds(top.time.int());
+    let mut header = Header { account, kind, message_id: top.message_id.id(), time, ..Header::default() };
+    if kind.is_message() {
+        top.address_message(&mut header)?;
+    } else {
+        top.address_other(&mut header);
+    }
+    let is_message = header.kind.is_message();
+    let format = if is_message && top.message.is_string() { Format::OneBot11Cq } else { Format::OneBot11 };
+    let quirks = Quirks { native: is_message && top.raw.exists(), bare_segment: is_message && top.message.is_object() };
+    Ok(Frame::Event(Event::new(header, format, bytes, quirks)))
+}
+
+/// [`decode`] where only an event will do.
+pub fn decode_event(bytes: Bytes) -> Result<Event, DecodeError> {
+    match decode(bytes)? {
+        Frame::Event(event) => Ok(event),
+        _ => Err(DecodeError::Unexpected("a response or a meta event, not a chat event")),
+    }
+}
+
+impl TopLevel<'_> {
+    #[inline]
+    fn address_message(&self, header: &mut Header) -> Result<(), DecodeError> {
+        let expected = "a string";
+        let in_group = match &*self.message_type.str().ok_or(DecodeError::Field { name: "message_type", expected })? {
+            "group" => true,
+            "private" => false,
+            _ => {
+                header.kind = Kind::Other;
+                self.address_other(header);
+                return Ok(());
+            }
+        };
+        if !(self.message.is_array() || self.message.is_string() || self.message.is_object()) {
+            return Err(DecodeError::Field { name: "message", expected: "an array, a CQ string or a segment" });
+        }
+        let sender = self.user_id.id().ok_or(DecodeError::id("user_id"))?;
+        // A temporary chat has a `group_id` too, so only `message_type` tells.
+        header.chat = Some(if in_group {
+            Chat::Group(self.group_id.id().ok_or(DecodeError::id("group_id"))?)
+        } else if header.kind == Kind::MessageSent {
+            Chat::Private(self.target_id.id().unwrap_or_else(|| sender.clone()))
+        } else {
+            Chat::Private(sender.clone())
+        });
+        header.sender = Some(sender);
+        Ok(())
+    }
+
+    fn address_other(&self, header: &mut Header) {
+        let someone = |json: Json| json.id()?.nonzero();
+        header.operator = someone(self.operator_id).or_else(|| someone(self.sender_id));
+        header.sender = someone(self.user_id).or_else(|| someone(self.peer_id)).or_else(|| header.operator.clone());
+        let other_party =
+            || header.sender.clone().filter(|sender| *sender != header.account).or(someone(self.target_id));
+        header.chat = someone(self.group_id).map(Chat::Group).or_else(|| other_party().map(Chat::Private));
+    }
+}
+
+fn position(text: &str, part: Json) -> Range<usize> {
+    let start = if part.exists() { part.raw().as_ptr().addr() - text.as_ptr().addr() } else { 0 };
+    start..start + part.raw().len()
+}

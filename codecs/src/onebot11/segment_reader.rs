@@ -1,0 +1,106 @@
+//! A OneBot message in any of its three forms, to the model.
+
+use super::{
+    body::{decode_node, decode_nodes},
+    cq,
+};
+use crate::{Media, Segment, Text, json::Json};
+
+pub(crate) fn decode_segments(message: Json, depth: u32) -> Vec<Segment> {
+    let mut segments = Vec::new();
+    if let Some(codes) = message.str() {
+        let mut array = String::with_capacity(codes.len() + 64);
+        cq::to_array(&codes, &mut array);
+        Json::trusted(&array.into()).items().for_each(|segment| push(&mut segments, segment, depth));
+    } else if message.is_object() {
+        push(&mut segments, message, depth);
+    } else {
+        message.items().for_each(|segment| push(&mut segments, segment, depth));
+    }
+    segments
+}
+
+fn push(segments: &mut Vec<Segment>, segment: Json, depth: u32) {
+    let [kind, data] = segment.fields(["type", "data"]);
+    match (&*kind.scalar(), segments.last_mut()) {
+        ("text", _) => segments.extend(data.get("text").text().map(Segment::Text)),
+        ("node", Some(Segment::Forward { id: None, nodes })) => nodes.push(decode_node(data, depth)),
+        ("node", _) => segments.push(Segment::Forward { id: None, nodes: vec![decode_node(data, depth)] }),
+        (name, _) => segments.push(known(name, data, depth).unwrap_or_else(|| Segment::Other {
+            kind: kind.text().unwrap_or(Text::from_static("unknown")),
+            data: if data.is_object() { data.raw_text() } else { Text::from_static("{}") },
+        })),
+    }
+}
+
+/// `None` for an unknown kind, and for a known one that lacks what it is about.
+fn known(kind: &str, data: Json, depth: u32) -> Option<Segment> {
+    let text = |key| data.get(key).text();
+    Some(match kind {
+        "at" => match data.get("qq").id()? {
+            everyone if everyone.as_str() == "all" => Segment::MentionAll,
+            user => Segment::Mention { user, name: text("name").map(|name| without_prefix(name, '@')) },
+        },
+        "reply" => Segment::Quote { id: data.get("id").id()?, message: None },
+        "face" => Segment::Face { id: data.get("id").id()?, name: face_name(data.get("raw")) },
+        "image" if is_sticker(data) => Segment::Sticker(media(data)),
+        "image" => Segment::Image(media(data)),
+        "mface" => Segment::Sticker(media(data)),
+        "record" => Segment::Voice(media(data)),
+        "video" => Segment::Video(media(data)),
+        "file" => {
+            let media = media(data);
+            match text("file_id") {
+                // A received file's `file` is its name.
+                id @ Some(_) => Segment::File(Media { name: media.name.or(media.reference), reference: id, ..media }),
+                None => Segment::File(media),
+            }
+        }
+        "onlinefile" => {
+            let size = data.get("fileSize").int().and_then(|size| size.try_into().ok());
+            Segment::File(Media { name: text("fileName"), size, ..Media::default() })
+        }
+        "forward" => Segment::Forward { id: data.get("id").id(), nodes: decode_nodes(data.get("content"), depth) },
+        "dice" => Segment::Dice(data.get("result").int()),
+        "rps" => Segment::RockPaperScissors(data.get("result").int()),
+        "poke" | "shake" => Segment::Poke,
+        "json" => Segment::Card(
+            text("data").or_else(|| Some(data.get("data")).filter(|c| c.is_object()).map(Json::raw_text))?,
+        ),
+        "markdown" => Segment::Markdown(text("content")?),
+        "share" => Segment::Link { url: text("url")?, title: text("title") },
+        "music" => Segment::Music { service: text("type")?, id: data.get("id").id()? },
+        "location" => Segment::Location { title: text("title"), latitude: text("lat"), longitude: text("lon") },
+        _ => return None,
+    })
+}
+
+fn is_sticker(image: Json) -> bool {
+    let [snake, camel, shop_id] = image.fields(["sub_type", "subType", "emoji_id"]);
+    !shop_id.is_nothing() || snake.or(camel).int().is_some_and(|sub_type| sub_type != 0)
+}
+
+fn media(data: Json) -> Media {
+    let [file, path, url, size, summary, name] = data.fields(["file", "path", "url", "file_size", "summary", "name"]);
+    let source = file.text().or_else(|| path.text()).map(|source| Media::from_source(&source)).unwrap_or_default();
+    Media {
+        name: name.text(),
+        url: url.text().or(source.url),
+        size: size.int().and_then(|size| size.try_into().ok()),
+        summary: summary.text(),
+        ..source
+    }
+}
+
+/// NapCat's `raw` is an object, which a CQ code carries as a string.
+fn face_name(raw: Json) -> Option<Text> {
+    let name = match raw.str() {
+        Some(json) => Json::parse(&json).ok()?.get("faceText").text(),
+        None => raw.get("faceText").text(),
+    };
+    name.map(|name| without_prefix(name, '/'))
+}
+
+pub(crate) fn without_prefix(text: Text, prefix: char) -> Text {
+    text.slice_ref(text.strip_prefix(prefix).unwrap_or(&text))
+}

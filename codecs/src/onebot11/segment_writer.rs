@@ -1,0 +1,113 @@
+//! The model's segments as a OneBot array.
+
+use crate::{
+    Id, Media, Message, Segment,
+    json::{self, Json, Object},
+};
+
+/// Who will read the segments.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reader {
+    /// The segments are part of an event.
+    Consumer,
+    /// The segments are to be sent.
+    Implementation,
+}
+
+impl Reader {
+    fn id(self, id: &Id) -> Id {
+        id.clone()
+    }
+}
+
+pub(super) fn write_segments(out: &mut String, segments: &[Segment], reader: Reader) {
+    match segments {
+        [Segment::Forward { id: None, nodes }] if reader == Reader::Implementation => write_nodes(out, nodes, reader),
+        _ => json::array(out, segments, |out, segment| json::object(out, |o| write_segment(o, segment, reader))),
+    }
+}
+
+fn write_segment(object: &mut Object, segment: &Segment, reader: Reader) {
+    let mut write = |kind: &str, fill: &dyn Fn(&mut Object)| _ = object.field("type", kind).object("data", fill);
+    let result = |data: &mut Object, result: &Option<i64>| _ = data.optional("result", result.map(|n| n.to_string()));
+    match segment {
+        Segment::Text(text) => write("text", &|data| _ = data.field("text", text)),
+        Segment::Mention { user, name } => {
+            write("at", &|data| _ = data.field("qq", reader.id(user).as_str()).optional("name", name.as_ref()));
+        }
+        Segment::MentionAll => write("at", &|data| _ = data.field("qq", "all")),
+        Segment::Quote { id, .. } => write("reply", &|data| _ = data.field("id", reader.id(id).as_str())),
+        Segment::Face { id, name } => write("face", &|data| {
+            data.field("id", id.as_str());
+            if let Some(name) = name {
+                data.object("raw", |raw| _ = raw.field("faceText", ["/", name]));
+            }
+        }),
+        Segment::Image(media) => write("image", &|data| _ = write_media(data, media, reader).field("sub_type", 0)),
+        Segment::Sticker(media) => write("image", &|data| {
+            write_media(data, media, reader).field("sub_type", 1);
+            data.optional("summary", media.summary.is_none().then_some("[动画表情]"));
+        }),
+        Segment::Voice(media) => write("record", &|data| _ = write_media(data, media, reader)),
+        Segment::Video(media) => write("video", &|data| _ = write_media(data, media, reader)),
+        Segment::File(media) => write("file", &|data| _ = write_media(data, media, reader)),
+        Segment::Forward { id, nodes } => write("forward", &|data| {
+            data.optional("id", id.as_ref().map(Id::as_str));
+            if !nodes.is_empty() {
+                write_nodes(data.key("content"), nodes, reader);
+            }
+        }),
+        Segment::Dice(eyes) => write("dice", &|data| result(data, eyes)),
+        Segment::RockPaperScissors(hand) => write("rps", &|data| result(data, hand)),
+        Segment::Poke => write("poke", &|data| _ = data.field("type", "1").field("id", "1")),
+        Segment::Card(card) => write("json", &|data| _ = data.field("data", card)),
+        Segment::Markdown(content) => write("markdown", &|data| _ = data.field("content", content)),
+        Segment::Link { url, title } => {
+            write("share", &|data| _ = data.field("url", url).optional("title", title.as_ref()))
+        }
+        Segment::Music { service, id } => {
+            write("music", &|data| _ = data.field("type", service).field("id", id.as_str()))
+        }
+        Segment::Location { title, latitude, longitude } => write("location", &|data| {
+            data.optional("lat", latitude.as_ref())
+                .optional("lon", longitude.as_ref())
+                .optional("title", title.as_ref());
+        }),
+        Segment::Other { kind, data } => write(kind, &|out| match Json::parse(data).unwrap_or_default() {
+            members if members.is_object() => json::rewrite(out, members, |_, _, _| json::Edit::Keep),
+            value => _ = out.field("data", value),
+        }),
+    }
+}
+
+fn write_media<'a, 'b>(data: &'a mut Object<'b>, media: &Media, reader: Reader) -> &'a mut Object<'b> {
+    let (url, reference) = (media.url.as_ref(), media.reference.as_ref());
+    match (&media.base64, reader) {
+        (Some(content), _) => data.field("file", ["base64://", content]),
+        (None, Reader::Implementation) => data.optional("file", url.or(reference)),
+        (None, Reader::Consumer) => data.optional("file", reference.or(url)),
+    };
+    // NapCat prefers `url` to `file`, so a send names only one source.
+    if reader == Reader::Consumer {
+        data.optional("url", url).optional("file_size", media.size.map(|size| size.to_string()));
+    }
+    data.optional("name", media.name.as_ref()).optional("summary", media.summary.as_ref())
+}
+
+fn write_nodes(out: &mut String, nodes: &[Message], reader: Reader) {
+    json::array(out, nodes, |out, node| {
+        json::object(out, |segment| {
+            segment.field("type", "node").object("data", |data| {
+                if let (Some(id), []) = (&node.id, &*node.segments) {
+                    data.field("id", reader.id(id).as_str());
+                    return;
+                }
+                let user = (!node.sender.id.as_str().is_empty()).then(|| reader.id(&node.sender.id));
+                let (user, name) = (user.as_ref().map(Id::as_str), node.sender.known_name());
+                // The spec's keys, then go-cqhttp's, which LLOneBot and Lagrange follow.
+                data.optional("user_id", user).optional("nickname", name).optional("uin", user).optional("name", name);
+                write_segments(data.key("content"), &node.segments, reader);
+            });
+        });
+    });
+}

@@ -1,0 +1,128 @@
+//! `botferry convert`.
+
+use super::{Failure, tell};
+use crate::text_input::{self, LineError};
+use botferry_adapters::port::unix_millis;
+use botferry_codecs::{
+    Action, Event,
+    maim::{self, Envelope, Inbound, Step},
+    onebot11::{self, Style},
+};
+use bytes::Bytes;
+use clap::{Args, ValueEnum};
+use std::{
+    error::Error,
+    fs::File,
+    io::{self, BufRead, BufReader, BufWriter, Write},
+    path::PathBuf,
+};
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    #[arg(long, value_name = "FORMAT")]
+    from: Format,
+    #[arg(long, value_name = "FORMAT")]
+    to: Format,
+    /// The platform name in maim output
+    #[arg(long, default_value = "qq")]
+    platform: String,
+    /// JSON Lines [default: standard input]
+    file: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    /// OneBot 11, with messages as arrays
+    Onebot11,
+    /// OneBot 11, with messages as CQ strings
+    Onebot11Cq,
+    /// maim_message
+    Maim,
+}
+
+type Lines = Result<Vec<Bytes>, Box<dyn Error>>;
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let (name, input): (_, Box<dyn BufRead>) = match arguments.file.as_ref().filter(|path| path.as_os_str() != "-") {
+        Some(path) => {
+            let file =
+                File::open(path).map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))?;
+            (path.display().to_string(), Box::new(BufReader::new(file)))
+        }
+        None => ("standard input".to_owned(), Box::new(io::stdin().lock())),
+    };
+    let mut output = BufWriter::new(io::stdout().lock());
+    let (mut bad, mut left_out) = (0, 0);
+    for (number, line) in (1..).zip(text_input::lines(input)?) {
+        let converted = match line {
+            Err(LineError::Io(error)) => return Err(Failure::Runtime(format!("cannot read {name}: {error}"))),
+            Err(undecodable) => Err(undecodable.into()),
+            Ok(line) if line.trim().is_empty() => continue,
+            Ok(line) => convert(arguments, line.into(), number),
+        };
+        match converted {
+            Ok(lines) if lines.is_empty() => left_out += 1,
+            Ok(lines) => {
+                lines.iter().try_for_each(|line| output.write_all(line).and_then(|()| output.write_all(b"\n")))?
+            }
+            Err(error) => {
+                bad += 1;
+                tell(format_args!("{name}, line {number}: {error}"));
+            }
+        }
+    }
+    output.flush()?;
+    if left_out > 0 {
+        tell(format_args!("note: {left_out} lines have no form in the target format, and were left out"));
+    }
+    if bad > 0 { Err(Failure::Runtime(format!("{bad} lines could not be converted"))) } else { Ok(()) }
+}
+
+fn convert(arguments: &Arguments, line: Bytes, number: usize) -> Lines {
+    let to_onebot = matches!(arguments.to, Format::Onebot11 | Format::Onebot11Cq);
+    match arguments.from {
+        Format::Onebot11 | Format::Onebot11Cq => match onebot11::decode(line.clone())? {
+            onebot11::Frame::Event(event) => encode(arguments, &event, number),
+            _ => Ok(to_onebot.then_some(line).into_iter().collect()),
+        },
+        Format::Maim => match maim::decode(&line)? {
+            _ if arguments.to == Format::Maim => Ok(vec![line]),
+            maim::Frame::Message { payload, .. } if !payload.looks_like_reply() => {
+                encode(arguments, &payload.event(None)?, number)
+            }
+            maim::Frame::Message { payload, .. } if to_onebot => actions(payload.reply()?),
+            _ => Ok(Vec::new()),
+        },
+    }
+}
+
+fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
+    Ok(match arguments.to {
+        Format::Onebot11 | Format::Onebot11Cq => {
+            vec![onebot11::encode_event(event, Style::new(arguments.to == Format::Onebot11Cq, true))?]
+        }
+        Format::Maim => {
+            let (body, id) = (event.body()?, format!("{}-{number}", event.header().time));
+            let envelope = Envelope::new(&arguments.platform, None, &id, (unix_millis() / 1000) as i64);
+            Inbound::new(event.header(), &body, None)
+                .map(|inbound| inbound.encode(&envelope).into_bytes())
+                .into_iter()
+                .collect()
+        }
+    })
+}
+
+/// A core's reply is no event: its OneBot form is the actions that carry it out.
+fn actions(reply: maim::Reply) -> Lines {
+    let action = |step| match step {
+        Step::Send(segments) => Some(Ok(Action::Send { chat: reply.chat.clone(), via_group: None, segments })),
+        Step::Command { name, action } => Some(action.map_err(|error| format!("command {name:?}: {error}"))),
+        _ => None,
+    };
+    reply
+        .steps
+        .into_iter()
+        .filter_map(action)
+        .map(|action| Ok(onebot11::encode_call(&action?, None, None).into()))
+        .collect()
+}

@@ -1,0 +1,47 @@
+use super::{Failure, Options, signals::Signals};
+use crate::{Config, Gateway, logging};
+use std::time::Duration;
+use tracing::{info, warn};
+
+pub(super) fn run(options: &Options) -> Result<(), Failure> {
+    let config = options.load()?;
+    let mut log = config.general.log.clone();
+    log.level = options.log_level.unwrap_or(log.level);
+    logging::init(&log);
+    info!("botferry {}", env!("CARGO_PKG_VERSION"));
+    if options.uses_built_in() {
+        warn!(
+            "there is no config.toml, so the built-in bridge runs and every chat is passed to MaiBot. In NapCat, add a \
+             WebSocket client for ws://127.0.0.1:8095. To choose chats, start from config.example.toml"
+        );
+    }
+    config.warnings().iter().for_each(|warning| warn!("{}. {}", warning.cause(), warning.fix()));
+
+    // One thread: an event goes from socket to socket without being handed over.
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let outcome = runtime.block_on(serve(config));
+    // A name look-up that hangs must not hold up the exit.
+    runtime.shutdown_background();
+    outcome
+}
+
+async fn serve(config: Config) -> Result<(), Failure> {
+    let mut signals = Signals::listen()?;
+    let gateway = Gateway::start(config).map_err(|error| Failure::Runtime(error.to_string()))?;
+    let outcome = loop {
+        if tokio::time::timeout(Duration::from_secs(1), signals.stop_requested()).await.is_ok() {
+            break Ok(());
+        }
+        if let Some(link) = gateway.broken_link() {
+            break Err(Failure::Runtime(format!(
+                "[{link}] stopped unexpectedly. This is a bug in botferry; please report it"
+            )));
+        }
+    };
+    info!("stopping: finishing what is under way. Ask again to stop at once");
+    tokio::select! {
+        () = gateway.shutdown() => info!("stopped"),
+        () = signals.stop_requested() => warn!("stopped without finishing"),
+    }
+    outcome
+}

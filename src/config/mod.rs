@@ -1,0 +1,105 @@
+//! The configuration: read, expanded and validated in one place, for `check` and `run` alike.
+
+mod checks;
+mod error;
+mod links;
+mod read;
+mod routing;
+mod variables;
+
+pub use error::ConfigError;
+pub(crate) use links::{DownstreamConfig, UpstreamConfig};
+pub(crate) use routing::{IdList, Routing};
+
+use crate::text_input;
+use botferry_adapters::{MediaSettings, monitor::Problem};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+const BUILT_IN: &str = r#"
+[upstream.napcat]
+type = "onebot-ws"
+listen = "127.0.0.1:8095"
+
+[downstream.maibot]
+type = "maim"
+connect = "ws://127.0.0.1:8000/ws"
+"#;
+
+/// A valid configuration.
+#[derive(Debug, Clone)]
+pub struct Config {
+    /// Where relative paths start.
+    pub(crate) base: PathBuf,
+    pub(crate) general: General,
+    pub(crate) upstreams: Vec<UpstreamConfig>,
+    pub(crate) downstreams: Vec<DownstreamConfig>,
+    pub(crate) warnings: Vec<ConfigError>,
+}
+
+/// Everything but the links.
+#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct General {
+    #[serde(default)]
+    pub(crate) log: LogSettings,
+    #[serde(default)]
+    pub(crate) media: MediaSettings,
+}
+
+/// The log, which goes to stderr.
+#[derive(Debug, Clone, Default, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct LogSettings {
+    /// "debug" adds a line for each event and action.
+    #[serde(default)]
+    pub(crate) level: LogLevel,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum LogLevel {
+    Error,
+    Warn,
+    #[default]
+    Info,
+    Debug,
+}
+
+impl Config {
+    /// Reads and validates a file. Opens no socket.
+    pub fn load(path: &Path) -> Result<Self, ConfigError> {
+        Self::parse(&read_text(path)?, path)
+    }
+
+    /// Validates `text` as if it were the file at `path`.
+    pub fn parse(text: &str, path: &Path) -> Result<Self, ConfigError> {
+        read::read(text, path, &|name| std::env::var(name).ok())
+    }
+
+    /// NapCat on 127.0.0.1:8095 to MaiBot at ws://127.0.0.1:8000/ws, with every chat passed.
+    pub fn built_in() -> Result<Self, ConfigError> {
+        Self::parse(BUILT_IN, Path::new("config.toml"))
+    }
+
+    /// Settings that are valid, but probably not what was meant.
+    pub fn warnings(&self) -> &[ConfigError] {
+        &self.warnings
+    }
+}
+
+pub(crate) fn read_text(path: &Path) -> Result<String, ConfigError> {
+    let unreadable = |error: std::io::Error| {
+        let fix = "Name the file with --config, or start from config.example.toml";
+        ConfigError::new(path, None, Problem::new(format!("cannot read the file: {error}"), fix))
+    };
+    let bytes = std::fs::read(path).map_err(unreadable)?;
+    let mut text = String::new();
+    for (index, line) in text_input::lines(&*bytes).map_err(unreadable)?.enumerate() {
+        let undecodable =
+            |error| ConfigError::new(path, Some(index + 1), Problem::new(error, "Save the file as UTF-8"));
+        text.extend([&line.map_err(undecodable)?, "\n"]);
+    }
+    Ok(text)
+}

@@ -1,0 +1,131 @@
+//! From TOML text to a [`Config`], keeping the position of every key for errors.
+
+use super::{
+    Config, ConfigError, General, checks,
+    error::{Fault, suggest},
+    links::LinkConfig,
+    variables::{Environment, expand_all},
+};
+use botferry_adapters::{DownstreamType, UpstreamType};
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
+use std::path::Path;
+use toml::{
+    Spanned,
+    de::{DeTable, DeValue, ValueDeserializer},
+};
+
+type Value<'a> = Spanned<DeValue<'a>>;
+
+/// The parsed file, for finding where a key stands.
+pub(super) struct Positions<'a>(Value<'a>);
+
+impl Positions<'_> {
+    /// The offset of a dotted key, or of as much of it as is there.
+    pub(super) fn of(&self, path: &str) -> usize {
+        let steps =
+            path.split('.').scan(&self.0, |value, key| value.get_ref().get(key).inspect(|found| *value = found));
+        steps.last().map_or(0, |value| value.span().start)
+    }
+}
+
+pub(super) fn read(text: &str, file: &Path, environment: Environment) -> Result<Config, ConfigError> {
+    let locate = |fault: Fault| fault.locate(text, file);
+    let table = DeTable::parse(text).map_err(|error| locate(Fault::syntax(&error, text)))?;
+    let mut root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
+    expand_all(&mut root, environment).map_err(locate)?;
+    let mut config = build(root.clone(), file).map_err(locate)?;
+    let positions = Positions(root);
+    checks::errors(&config, &positions).map_err(locate)?;
+    config.warnings = checks::warnings(&config, &positions).into_iter().map(locate).collect();
+    Ok(config)
+}
+
+fn build(mut root: Value, file: &Path) -> Result<Config, Fault> {
+    let roles = ["upstream", "downstream"].map(String::from);
+    let links = split_off(&mut root, &roles);
+    let general: General = deserialize(root, &roles)?;
+    let [upstreams, downstreams] = roles.map(|role| links.get_ref().get(role).cloned());
+    Ok(Config {
+        base: file.parent().unwrap_or(Path::new("")).to_owned(),
+        general,
+        upstreams: read_links(upstreams, "upstream", UpstreamType::NAMES, |name, table| {
+            UpstreamType::read(name, table)
+        })?,
+        downstreams: read_links(downstreams, "downstream", DownstreamType::NAMES, |name, table| {
+            DownstreamType::read(name, table)
+        })?,
+        warnings: Vec::new(),
+    })
+}
+
+fn deserialize<T: DeserializeOwned>(value: Value, also_known: &[String]) -> Result<T, Fault> {
+    T::deserialize(ValueDeserializer::from(value)).map_err(|error| Fault::value(&error, also_known))
+}
+
+/// Moves `keys` into a table of their own. serde's `flatten` would do, but it loses positions and unknown keys.
+fn split_off<'a>(value: &mut Value<'a>, keys: &[String]) -> Value<'a> {
+    let mut taken = DeTable::new();
+    if let DeValue::Table(table) = value.get_mut() {
+        taken.extend(keys.iter().filter_map(|key| table.remove_entry(key.as_str())));
+    }
+    Spanned::new(value.span(), DeValue::Table(taken))
+}
+
+fn read_links<Common: DeserializeOwned + JsonSchema, Type>(
+    links: Option<Value>,
+    role: &str,
+    types: &[&str],
+    read_type: impl Fn(&str, ValueDeserializer) -> Option<Result<Type, toml::de::Error>>,
+) -> Result<Vec<LinkConfig<Common, Type>>, Fault> {
+    let Some(links) = links else { return Ok(Vec::new()) };
+    let unnamed = |at| {
+        Fault::new(
+            at,
+            format!("each {role} needs a table with a name of its own"),
+            format!("Start it with [{role}.some-name]"),
+        )
+    };
+    let start = links.span().start;
+    let DeValue::Table(links) = links.into_inner() else { return Err(unnamed(start)) };
+    let schema = schemars::schema_for!(Common);
+    let common_keys: Vec<String> = schema
+        .get("properties")
+        .and_then(|keys| keys.as_object())
+        .into_iter()
+        .flatten()
+        .map(|(key, _)| key.clone())
+        .collect();
+
+    let read_link = |(name, mut table): (Spanned<toml::de::DeString>, Value)| {
+        let (at, name) = (name.span().start, name.into_inner().into_owned());
+        if !table.get_ref().is_table() {
+            return Err(unnamed(at));
+        }
+        if name.is_empty() || name.len() > 64 || !name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_') {
+            return Err(Fault::new(
+                at,
+                "this is not a usable link name",
+                "Use a short name of letters, digits, - and _",
+            ));
+        }
+        let common = deserialize(split_off(&mut table, &common_keys), &[])?;
+        let type_key = split_off(&mut table, &["type".to_owned()]);
+        let Some(written) = type_key.get_ref().get("type") else {
+            return Err(Fault::new(
+                at,
+                format!("{role} `{name}` has no `type`"),
+                format!("Add `type`, one of: {}", types.join(", ")),
+            ));
+        };
+        let type_name = written.get_ref().as_str().unwrap_or_default();
+        let unknown = || {
+            Fault::new(written.span().start, format!("unknown {role} type `{type_name}`"), suggest(type_name, types))
+        };
+        let kind = read_type(type_name, table.into())
+            .ok_or_else(unknown)?
+            .map_err(|error| Fault::value(&error, &common_keys))?;
+        Ok(LinkConfig { name, common, kind })
+    };
+    links.into_iter().map(read_link).collect()
+}

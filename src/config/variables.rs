@@ -1,0 +1,66 @@
+//! `${VAR}` and `${VAR:-default}` in strings. `$${` is a literal `${`.
+
+use super::error::Fault;
+use botferry_adapters::monitor::Problem;
+use toml::{Spanned, de::DeValue};
+
+pub(super) type Environment<'a> = &'a dyn Fn(&str) -> Option<String>;
+
+/// Expands after parsing, so that a variable's value is never read as TOML.
+pub(super) fn expand_all(value: &mut Spanned<DeValue>, environment: Environment) -> Result<(), Fault> {
+    let at = Some(value.span().start);
+    match value.get_mut() {
+        DeValue::String(text) => *text = expand(text, environment).map_err(|problem| Fault { at, problem })?.into(),
+        DeValue::Array(items) => items.iter_mut().try_for_each(|item| expand_all(item, environment))?,
+        DeValue::Table(table) => table.iter_mut().try_for_each(|(_, item)| expand_all(item, environment))?,
+        _ => {}
+    }
+    Ok(())
+}
+
+fn expand(mut rest: &str, environment: Environment) -> Result<String, Problem> {
+    let mut out = String::new();
+    while let Some((before, after)) = rest.split_once("${") {
+        out.push_str(before);
+        if before.ends_with('$') {
+            out.push('{');
+            rest = after;
+            continue;
+        }
+        let malformed = || {
+            Problem::new(
+                "`${` does not start a variable here",
+                "Write ${NAME} or ${NAME:-default}, or $${ for a literal ${",
+            )
+        };
+        let (inside, after) = after.split_once('}').ok_or_else(malformed)?;
+        let (name, default) = inside.split_once(":-").map_or((inside, None), |(name, default)| (name, Some(default)));
+        if name.is_empty() || !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+            return Err(malformed());
+        }
+        let value = environment(name).filter(|value| !value.is_empty() || default.is_none());
+        out.push_str(value.as_deref().or(default).ok_or_else(|| {
+            Problem::new(
+                format!("the environment variable {name} is not set"),
+                format!("Set it, or give a default: ${{{name}:-default}}"),
+            )
+        })?);
+        rest = after;
+    }
+    Ok(out + rest)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn variables_expand_as_in_a_shell_but_only_once() {
+        let environment =
+            |name: &str| [("A", "${B}\""), ("EMPTY", "")].iter().find(|(n, _)| *n == name).map(|(_, v)| v.to_string());
+        let expanded = expand("${A}|${B:-b}|${EMPTY:-e}|${EMPTY}|$${A}|$A", &environment);
+        assert_eq!(expanded.unwrap(), "${B}\"|b|e||${A}|$A");
+        assert_eq!(expand("${B}", &environment).unwrap_err().cause, "the environment variable B is not set");
+        assert!(expand("${A", &environment).is_err());
+    }
+}

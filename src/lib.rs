@@ -1,0 +1,21 @@
+//! botferry as a library: load a [`Config`] and run a [`Gateway`] inside your own tokio runtime.
+//!
+//! ```no_run
+//! # async fn example() -> Result<(), Box<dyn std::error::Error>> {
+//! let gateway = botferry::Gateway::start(botferry::Config::load("config.toml".as_ref())?)?;
+//! tokio::signal::ctrl_c().await?;
+//! gateway.shutdown().await;
+//! # Ok(())
+//! # }
+//! ```
+
+#[doc(hidden)]
+pub mod cli;
+mod config;
+mod gateway;
+mod logging;
+mod pipeline;
+mod text_input;
+
+pub use config::{Config, ConfigError};
+pub use gateway::{Gateway, StartError};

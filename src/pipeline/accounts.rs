@@ -1,0 +1,167 @@
+//! Which accounts there are, and which link each one's calls go to.
+
+use super::{
+    mailbox::MAX_ACCOUNTS,
+    outbox::{NO_LINK, Outbox, Urgency, never_sent},
+};
+use crate::config::Routing;
+use botferry_adapters::port::{AccountState, Attachment, Call};
+use botferry_codecs::Id;
+use foldhash::HashMap;
+use parking_lot::Mutex;
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
+    task::{Context, Poll, Waker},
+};
+use tokio::{sync::watch, time::Instant};
+
+/// Calls may wait for an account that has not connected yet, but only for this many such accounts.
+const MAX_AWAITED_ACCOUNTS: usize = 8;
+
+struct Presence {
+    key: u64,
+    takes_calls: bool,
+    online: bool,
+    waker: Option<Waker>,
+}
+
+#[derive(Default)]
+struct Account {
+    /// Orders accounts by when they first connected.
+    rank: u64,
+    /// The upstreams that it has come through. Empty while it is only awaited.
+    upstreams: Vec<String>,
+    /// Oldest first.
+    presences: Vec<Presence>,
+    outbox: Outbox,
+}
+
+impl Account {
+    fn caller(&mut self) -> Option<&mut Presence> {
+        self.presences.iter_mut().rfind(|presence| presence.takes_calls)
+    }
+
+    fn wake_caller(&mut self) {
+        if let Some(waker) = self.caller().and_then(|caller| caller.waker.take()) {
+            waker.wake();
+        }
+    }
+
+    fn is_visible_to(&self, routing: &Routing) -> bool {
+        self.upstreams.iter().any(|name| routing.sees_upstream(name))
+    }
+}
+
+pub(crate) struct Accounts {
+    all: Mutex<HashMap<Id, Arc<Mutex<Account>>>>,
+    keys: AtomicU64,
+    changed: watch::Sender<()>,
+}
+
+impl Accounts {
+    pub(super) fn new() -> Self {
+        Self { all: Mutex::default(), keys: AtomicU64::new(0), changed: watch::Sender::new(()) }
+    }
+
+    pub(super) fn changes(&self) -> watch::Receiver<()> {
+        self.changed.subscribe()
+    }
+
+    pub(super) fn attach(&self, id: &Id, upstream: &str, takes_calls: bool) -> Box<dyn Attachment> {
+        let (key, mut all) = (self.keys.fetch_add(1, Relaxed), self.all.lock());
+        // Taken out and put back, so that the key is the id as the upstream writes it.
+        let shared = all.remove(id).unwrap_or_default();
+        if all.len() < MAX_ACCOUNTS {
+            all.insert(id.clone(), shared.clone());
+        }
+        let mut account = shared.lock();
+        if account.upstreams.is_empty() {
+            account.rank = key;
+        }
+        if !account.upstreams.iter().any(|name| name == upstream) {
+            account.upstreams.push(upstream.to_owned());
+        }
+        account.presences.push(Presence { key, takes_calls, online: true, waker: None });
+        drop((account, all));
+        self.changed.send_replace(());
+        Box::new(Attached { account: shared, key, changed: self.changed.clone() })
+    }
+
+    pub(super) fn visible_to(&self, routing: &Routing) -> Vec<AccountState> {
+        let state = |(id, account): (&Id, &Arc<Mutex<Account>>)| {
+            let account = account.lock();
+            let online = !account.presences.is_empty() && account.presences.iter().all(|presence| presence.online);
+            (routing.sees_account(id) && account.is_visible_to(routing))
+                .then(|| (account.rank, AccountState { id: id.clone(), online }))
+        };
+        let mut ranked: Vec<_> = self.all.lock().iter().filter_map(state).collect();
+        ranked.sort_unstable_by_key(|(rank, _)| *rank);
+        ranked.into_iter().map(|(_, state)| state).collect()
+    }
+
+    pub(super) fn may_be_reached(&self, id: &Id, routing: &Routing) -> bool {
+        routing.from.is_none() || self.all.lock().get(id).is_some_and(|account| account.lock().is_visible_to(routing))
+    }
+
+    pub(super) fn enqueue(&self, id: &Id, call: Call, urgency: Urgency) {
+        let mut all = self.all.lock();
+        let awaited = || all.values().filter(|account| account.lock().upstreams.is_empty()).count();
+        if !all.contains_key(id) && awaited() >= MAX_AWAITED_ACCOUNTS {
+            return never_sent(call, NO_LINK);
+        }
+        let mut account = all.entry(id.clone()).or_default().lock();
+        if urgency == Urgency::NowOrNever && account.caller().is_none() {
+            return never_sent(call, NO_LINK);
+        }
+        account.outbox.push(call, Instant::now());
+        account.wake_caller();
+    }
+
+    /// Fails the calls that have waited too long.
+    pub(crate) fn sweep(&self, now: Instant) {
+        self.all.lock().retain(|_, account| {
+            let mut account = account.lock();
+            let linked = account.caller().is_some();
+            account.outbox.expire(linked, now);
+            !(account.upstreams.is_empty() && account.outbox.is_empty())
+        });
+    }
+}
+
+struct Attached {
+    account: Arc<Mutex<Account>>,
+    key: u64,
+    changed: watch::Sender<()>,
+}
+
+impl Attachment for Attached {
+    fn set_online(&self, online: bool) {
+        self.account.lock().presences.iter_mut().filter(|own| own.key == self.key).for_each(|own| own.online = online);
+        self.changed.send_replace(());
+    }
+
+    fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Call> {
+        let mut account = self.account.lock();
+        if account.caller().is_some_and(|caller| caller.key == self.key)
+            && let Some(call) = account.outbox.pop()
+        {
+            return Poll::Ready(call);
+        }
+        if let Some(own) = account.presences.iter_mut().find(|own| own.key == self.key) {
+            own.waker.get_or_insert_with(|| cx.waker().clone()).clone_from(cx.waker());
+        }
+        Poll::Pending
+    }
+}
+
+impl Drop for Attached {
+    fn drop(&mut self) {
+        let mut account = self.account.lock();
+        account.presences.retain(|other| other.key != self.key);
+        account.wake_caller();
+        self.changed.send_replace(());
+    }
+}
