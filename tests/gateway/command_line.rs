@@ -1,0 +1,128 @@
+//! `check` and `convert`.
+
+use crate::support::*;
+
+pub(crate) struct Ran {
+    pub(crate) code: i32,
+    pub(crate) stdout: String,
+    pub(crate) stderr: String,
+}
+
+/// Runs a command whose last argument is a file that holds `content`.
+pub(crate) fn on_file(arguments: &str, content: impl AsRef<[u8]>) -> Ran {
+    let directory = tempfile::tempdir().unwrap();
+    std::fs::write(directory.path().join("file"), content).unwrap();
+    let output = botferry().args(arguments.split(' ')).arg("file").current_dir(&directory).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+#[test]
+fn the_example_config_is_valid_also_with_every_commented_setting_on() {
+    let example = include_str!("../../config.example.toml");
+    for config in [example.to_owned(), example.replace("\n#: ", "\n")] {
+        let ran = on_file("check --config", config);
+        assert_eq!((ran.code, &*ran.stderr), (0, ""));
+    }
+    assert!(botferry::Config::built_in().unwrap().warnings().is_empty());
+}
+
+#[test]
+fn check_names_the_line_the_cause_and_the_fix() {
+    const MAIM: &str = "[downstream.m]\ntype = 'maim'\n";
+    let maim = |more: &str| format!("{MAIM}connect = 'ws://127.0.0.1:1/ws'\n{more}");
+    let cases = [
+        ("tokne = 'hunter2'".into(), "file:4: unknown key `tokne`\n  fix: Did you mean `token`?"),
+        ("token = ['hunter2']".into(), "file:4: this value has the wrong type"),
+        ("insecure = 'hunter2'".into(), "file:4: this value has the wrong type\n  fix: Write true or false"),
+        ("token = “hunter2”".into(), "file:4: '“' is a full-width"),
+        ("token = hunter2".into(), "file:4: this is not valid TOML"),
+        ("token = '${BOTFERRY_UNSET}'".into(), "file:4: the environment variable BOTFERRY_UNSET is not set"),
+        ("call_timeout = 30".into(), "file:4: \"30\" is not a duration"),
+        ("connect = 'ws://h'".into(), "file:4: this link has both `listen` and `connect`"),
+        ("tls.cert = 'a'\ntls.key = 'b'".into(), "file:4: cannot use a"),
+        ("[medai]".into(), "file:4: unknown key `medai`\n  fix: Did you mean `media`?"),
+        ("[downstream.m]\ntype = 'main'".into(), "file:5: unknown downstream type `main`\n  fix: Did you mean `maim`?"),
+        ("[downstream]\ntype = 'maim'".into(), "file:5: each downstream needs a table"),
+        (MAIM.into(), "file:4: `connect` is missing"),
+        (
+            format!("{MAIM}connect = 'http://h/ws?access_token=hunter2'"),
+            "file:6: this link cannot dial a http:// address",
+        ),
+        (format!("{MAIM}connect = 'ws://0.0.0.0:8000/ws'"), "file:6: a wildcard address is for listening"),
+        (maim("fitler.groups.allow = [1]"), "file:7: unknown key `fitler`\n  fix: Did you mean `filter`?"),
+        (maim("filter.groups.alow = [1]"), "file:7: unknown key `alow`\n  fix: Did you mean `allow`?"),
+        (maim("filter.groups.allow = ['1，2']"), "file:7: \"1，2\" is not one id"),
+        (maim("dialect = 'socket.io'"), "file:7: unknown value `socket.io`\n  fix: Did you mean `socketio`?"),
+        (maim("from = ['napct']"), "file:7: there is no upstream called `napct`"),
+        (maim("platform = { 1 = 'qq', 2 = 'qq' }"), "file:7: a core takes exactly one account"),
+        (
+            "[upstream.b]\ntype = 'onebot-ws'\nlisten = '0.0.0.0:1'".into(),
+            "file:6: 0.0.0.0:1 can be reached from other machines",
+        ),
+        (
+            "[upstream.b]\ntype = 'onebot-ws'\nlisten = 'localhost:8095'".into(),
+            "file:6: upstream.napcat and upstream.b both listen on port 8095",
+        ),
+        (format!("{MAIM}connect = 'ws://localhost:8095'"), "file:6: downstream.m would dial botferry itself"),
+    ];
+    for (more, expected) in cases {
+        let ran = on_file("check --config", format!("{}{more}\n", NAPCAT.replace(":0", ":8095")));
+        assert!(
+            ran.code == 2 && ran.stderr.contains(expected) && ran.stderr.contains("fix: "),
+            "{more}\n{}",
+            ran.stderr
+        );
+        assert!(!ran.stderr.contains("hunter2"), "{}", ran.stderr);
+    }
+    let warned = on_file("check --config", format!("{NAPCAT}{}", maim("filter.private.allow = []")));
+    assert!(warned.code == 0 && warned.stderr.contains("file:7: `filter.private.allow` of `m` admits nobody"));
+}
+
+#[test]
+fn a_named_config_that_is_missing_is_an_error() {
+    assert_eq!(botferry().args(["--config", "no-such-file.toml"]).output().unwrap().status.code(), Some(2));
+}
+
+#[test]
+fn convert_names_a_bad_line_and_converts_the_rest() {
+    let ran =
+        on_file("convert --from onebot11 --to onebot11-cq", format!("{{\n\n{}\n", group_message(1, [text("[a]")])));
+    assert!(ran.code == 1 && ran.stderr.contains("file, line 1: invalid JSON"), "{}", ran.stderr);
+    assert_eq!(serde_json::from_str::<Value>(&ran.stdout).unwrap(), group_message(1, "&#91;a&#93;"));
+}
+
+#[test]
+fn convert_turns_a_cores_reply_into_actions() {
+    use crate::bridge_replies::{reply, say};
+    let ran = on_file("convert --from maim --to onebot11", reply("user", "2", say("hi")).to_string());
+    assert_eq!(
+        ran.stdout,
+        "{\"action\":\"send_private_msg\",\"params\":{\"user_id\":2,\"message\":[{\"type\":\"text\",\"data\":{\"text\":\"hi\"}}]}}\n"
+    );
+}
+
+#[test]
+fn files_read_the_same_however_windows_saved_them() {
+    let events = format!("{0}\n{0}\n", group_message(1, "早上好"));
+    let config = format!("{NAPCAT}[downstream.\"麦麦\"]\ntype = 'maim'\nconnect = 'ws://h/ws'\naccounts = []\n");
+    for (arguments, content, expected) in
+        [("convert --from onebot11 --to maim", events, "早上好"), ("check --config", config, "麦麦")]
+    {
+        let plain = on_file(arguments, &content);
+        assert!(format!("{}{}", plain.stdout, plain.stderr).contains(expected));
+        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+        let marked = format!("\u{feff}{content}");
+        for variant in [
+            marked.clone().into_bytes(),
+            format!("{}\r\n\r\n", content.replace('\n', "\r\n")).into_bytes(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(&content, u16::to_le_bytes),
+            encoding_rs::GBK.encode(&content).0.into_owned(),
+        ] {
+            let ran = on_file(arguments, variant);
+            assert_eq!((ran.code, ran.stdout, ran.stderr), (0, plain.stdout.clone(), plain.stderr.clone()));
+        }
+    }
+}

@@ -1,0 +1,104 @@
+use super::{Peer, json, soon};
+use parking_lot::Mutex;
+use std::{
+    io::{BufRead, BufReader},
+    process::{Child, Command, Stdio},
+    sync::Arc,
+    time::Duration,
+};
+use tempfile::TempDir;
+
+pub(crate) fn botferry() -> Command {
+    Command::new(env!("CARGO_BIN_EXE_botferry"))
+}
+
+/// A running binary. Its log is shown if the test fails.
+pub(crate) struct Gateway {
+    child: Child,
+    log: Arc<Mutex<String>>,
+    _directory: Arc<TempDir>,
+}
+
+impl Gateway {
+    pub(crate) fn run(config: &str) -> Self {
+        Self::run_in(Arc::new(TempDir::new().unwrap()), config)
+    }
+
+    pub(crate) fn run_in(directory: Arc<TempDir>, config: &str) -> Self {
+        let file = directory.path().join("config.toml");
+        std::fs::write(&file, config).unwrap();
+        let mut child = botferry().arg("run").arg("--config").arg(file).stderr(Stdio::piped()).spawn().unwrap();
+        let (log, stderr) = (Arc::<Mutex<String>>::default(), BufReader::new(child.stderr.take().unwrap()));
+        let written = log.clone();
+        std::thread::spawn(move || {
+            stderr.lines().map_while(Result::ok).for_each(|line| written.lock().extend([&line, "\n"]))
+        });
+        Self { child, log, _directory: directory }
+    }
+
+    pub(crate) fn log(&self) -> String {
+        self.log.lock().clone()
+    }
+
+    /// Waits for a log line that holds `needle`.
+    pub(crate) async fn logged(&self, needle: &str) -> String {
+        self.logged_times(needle, 1).await
+    }
+
+    pub(crate) async fn logged_times(&self, needle: &str, times: usize) -> String {
+        let found = async {
+            loop {
+                if let Some(line) = self.log().lines().filter(|line| line.contains(needle)).nth(times - 1) {
+                    return line.to_owned();
+                }
+                tokio::time::sleep(Duration::from_millis(5)).await;
+            }
+        };
+        soon(&format!("the log to say {needle:?}"), found).await
+    }
+
+    pub(crate) async fn address(&self, link: &str) -> String {
+        self.logged(&format!("[{link}] listening on")).await.rsplit(' ').next().unwrap().to_owned()
+    }
+
+    /// Dials the upstream `napcat` as NapCat does.
+    pub(crate) async fn napcat(&self, account: i64) -> Peer {
+        let connected = format!("connected: account {account}");
+        let before = self.log().matches(&connected).count();
+        let headers =
+            [("x-self-id", &*account.to_string()), ("x-client-role", "Universal"), ("authorization", "Bearer")];
+        let mut peer = Peer::dial(&format!("ws://{}/any/path", self.address("napcat").await), &headers).await.unwrap();
+        peer.send(json!({"time": 1, "self_id": account, "post_type": "meta_event", "meta_event_type": "lifecycle", "sub_type": "connect"}));
+        self.logged_times(&connected, before + 1).await;
+        peer
+    }
+
+    #[cfg(unix)]
+    pub(crate) fn signal(&self, name: &str) {
+        assert!(
+            Command::new("sh").args(["-c", &format!("kill -{name} {}", self.child.id())]).status().unwrap().success()
+        );
+    }
+
+    pub(crate) async fn exit_code(&mut self) -> Option<i32> {
+        let exited = async {
+            loop {
+                match self.child.try_wait().unwrap() {
+                    Some(status) => return status.code(),
+                    None => tokio::time::sleep(Duration::from_millis(5)).await,
+                }
+            }
+        };
+        soon("the gateway to exit", exited).await
+    }
+}
+
+impl Drop for Gateway {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+        if std::thread::panicking() {
+            eprintln!("--- gateway log ---\n{}", self.log());
+        }
+    }
+}
