@@ -1,0 +1,54 @@
+# shellcheck shell=bash
+# Cached virtual environments, one per file in pins/. Sourced by `run`, `lint` and `repin`.
+
+INTEROP="$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)"
+REPOSITORY="$(cd "$INTEROP/../.." && pwd)"
+ENVIRONMENTS="$REPOSITORY/target/interop"
+UV="$ENVIRONMENTS/uv/bin/uv"
+export UV_PYTHON_DOWNLOADS=never
+
+fail() {
+    echo "error: $*" >&2
+    exit 2
+}
+
+# Prints the path of a Python that MaiBot can run on. The versions it is tested with come first.
+# pyenv's folders are searched too, because its shims only run the active version.
+find_python() {
+    local candidate pyenv_versions="${PYENV_ROOT:-$HOME/.pyenv}/versions"
+    local candidates=(python3.13 python3.12 "$pyenv_versions"/3.1[23]*/bin/python3 python3
+        "$pyenv_versions"/*/bin/python3)
+    if [[ -n "${INTEROP_PYTHON:-}" ]]; then
+        candidates=("$INTEROP_PYTHON")
+    fi
+    for candidate in "${candidates[@]}"; do
+        "$candidate" -c 'import sys; sys.exit(1) if sys.version_info < (3, 12) else print(sys.executable)' \
+            2>/dev/null && return
+    done
+    fail "MaiBot needs Python 3.12 or later. Install one, or point INTEROP_PYTHON at one."
+}
+
+# The copy of the pins is made last, so an interrupted install is started again.
+is_installed() {
+    [[ -x "$ENVIRONMENTS/$1/bin/python" ]] && cmp -s "$INTEROP/pins/$1.txt" "$ENVIRONMENTS/$1/pins.txt"
+}
+
+# Brings the named environments up to date with their pins. Name `uv` first: it installs the rest.
+install_environments() {
+    local name python
+    for name in "$@"; do
+        is_installed "$name" && continue
+        local folder="$ENVIRONMENTS/$name" pins="$INTEROP/pins/$name.txt"
+        python="$(find_python)"
+        echo "installing pins/$name.txt" >&2
+        rm -rf "$folder"
+        if [[ "$name" == uv ]]; then
+            "$python" -m venv "$folder"
+            "$folder/bin/python" -m pip install --quiet --disable-pip-version-check --requirement "$pins"
+        else
+            "$UV" venv --quiet --no-project --python "$python" "$folder"
+            "$UV" pip sync --quiet --python "$folder/bin/python" "$pins"
+        fi
+        cp "$pins" "$folder/pins.txt"
+    done
+}
