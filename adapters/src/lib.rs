@@ -3,14 +3,18 @@
 //! This crate exists to serve `botferry`. To embed a gateway, use that crate.
 
 mod chat_order;
+mod each_account;
 mod maim;
 pub mod monitor;
 mod net;
+mod onebot;
+mod onebot_http;
 mod onebot_ws;
 pub mod port;
 mod registry;
 mod resolve;
 pub mod settings;
+mod webhook;
 
 pub use registry::{DownstreamType, UpstreamType};
 pub use resolve::{MediaSettings, Resolver};

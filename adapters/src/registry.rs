@@ -49,6 +49,7 @@ link_types! {
     /// Where events come from and actions go.
     UpstreamType: Upstream {
         "onebot-ws" => OneBotWs(crate::onebot_ws::UpstreamSettings),
+        "onebot-http" => OneBotHttp(crate::onebot_http::UpstreamSettings),
     }
 }
 
@@ -56,5 +57,8 @@ link_types! {
     /// A consumer of events.
     DownstreamType: Downstream {
         "maim" => Maim(crate::maim::DownstreamSettings),
+        "onebot-ws" => OneBotWs(crate::onebot_ws::DownstreamSettings),
+        "onebot-http" => OneBotHttp(crate::onebot_http::DownstreamSettings),
+        "webhook" => Webhook(crate::webhook::DownstreamSettings),
     }
 }

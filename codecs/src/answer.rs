@@ -1,10 +1,45 @@
-use crate::{Id, Message, Person, Text, json::Json, onebot11};
+use crate::{
+    Action, Id, Message, Person, Text,
+    json::{self, Json},
+    onebot11,
+};
 
-/// What an upstream said to an [`Action`](crate::Action). Like an event, it is decoded on demand.
+/// What an upstream said to an [`Action`]. Like an event, it is decoded on demand.
 #[derive(Debug, Clone)]
 pub struct Answer(pub(crate) onebot11::Response);
 
 impl Answer {
+    /// A success of our own making. `data` must be JSON text.
+    pub fn ok(data: &str) -> Self {
+        Self(onebot11::Response::new(0, Json::parse(data).map_or("null", Json::raw), ""))
+    }
+
+    /// A failure of our own making. `retcode` must not be 0.
+    pub fn failed(retcode: i64, reason: &str) -> Self {
+        Self(onebot11::Response::new(retcode, "null", reason))
+    }
+
+    /// What `account` would say of itself, for an upstream that cannot be asked. Other actions get `None`.
+    pub fn about_account(action: &Action, account: &Id, online: bool) -> Option<Self> {
+        let data = match onebot11::base_name(action.name()) {
+            "get_login_info" => json::object_text(|data| {
+                _ = data.field("user_id", account.prefer_number()).field("nickname", account.as_str())
+            }),
+            "get_status" => json::object_text(|data| _ = data.field("online", online).field("good", online)),
+            "get_version_info" => json::object_text(|data| {
+                data.field("app_name", "botferry").field("app_version", env!("CARGO_PKG_VERSION"));
+                data.field("protocol_version", "v11");
+            }),
+            _ => return None,
+        };
+        Some(Self::ok(&data))
+    }
+
+    /// Whether the account is signed in, from a status.
+    pub fn online(&self) -> Option<bool> {
+        self.read(|data| data.get("online").flag())
+    }
+
     /// Why the action failed, if it did.
     pub fn failure(&self) -> Option<String> {
         self.0.failure()
@@ -26,7 +61,7 @@ impl Answer {
 
     /// The id of the message that was sent.
     pub fn sent_id(&self) -> Option<Id> {
-        self.read(|data| data.get("message_id").id())
+        self.read(|data| data.get("message_id").id()?.nonzero())
     }
 
     pub fn person(&self) -> Option<Person> {

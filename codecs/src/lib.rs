@@ -19,6 +19,7 @@ pub mod json;
 pub mod maim;
 mod model;
 pub mod onebot11;
+pub mod signature;
 
 pub use answer::Answer;
 pub use error::DecodeError;

@@ -9,7 +9,7 @@ mod variables;
 
 pub use error::ConfigError;
 pub(crate) use links::{DownstreamConfig, UpstreamConfig};
-pub(crate) use routing::{IdList, Routing};
+pub(crate) use routing::{IdList, MessageFormat, Routing};
 
 use crate::text_input;
 use botferry_adapters::{MediaSettings, monitor::Problem};

@@ -18,11 +18,25 @@ pub(crate) struct Routing {
     pub(crate) accounts: Option<Vec<ConfigId>>,
     #[serde(default)]
     pub(crate) filter: Filter,
-    /// Events still undelivered after this long are skipped. "5m" for bots. "0s" sets no limit.
+    /// Events still undelivered after this long are skipped. "5m" for bots, "24h" for webhooks. "0s" sets no limit.
     pub(crate) max_age: Option<Period>,
     /// How much may wait in memory for this consumer. Beyond it the oldest events are dropped.
     #[serde(default = "default_queue_size")]
     pub(crate) queue_size: Size,
+    /// How a OneBot consumer gets messages: as segment arrays or as CQ strings.
+    #[serde(default)]
+    pub(crate) message_format: MessageFormat,
+    /// Keep the `raw` field that NapCat adds in its debug mode.
+    #[serde(default)]
+    pub(crate) native: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum MessageFormat {
+    #[default]
+    Array,
+    String,
 }
 
 fn default_queue_size() -> Size {

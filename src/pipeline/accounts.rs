@@ -5,7 +5,7 @@ use super::{
     outbox::{NO_LINK, Outbox, Urgency, never_sent},
 };
 use crate::config::Routing;
-use botferry_adapters::port::{AccountState, Attachment, Call};
+use botferry_adapters::port::{AccountState, Attachment, Call, Takes};
 use botferry_codecs::Id;
 use foldhash::HashMap;
 use parking_lot::Mutex;
@@ -23,7 +23,7 @@ const MAX_AWAITED_ACCOUNTS: usize = 8;
 
 struct Presence {
     key: u64,
-    takes_calls: bool,
+    takes: Takes,
     online: bool,
     waker: Option<Waker>,
 }
@@ -41,7 +41,10 @@ struct Account {
 
 impl Account {
     fn caller(&mut self) -> Option<&mut Presence> {
-        self.presences.iter_mut().rfind(|presence| presence.takes_calls)
+        self.presences
+            .iter_mut()
+            .filter(|presence| presence.takes > Takes::NoCalls)
+            .max_by_key(|presence| presence.takes)
     }
 
     fn wake_caller(&mut self) {
@@ -70,7 +73,7 @@ impl Accounts {
         self.changed.subscribe()
     }
 
-    pub(super) fn attach(&self, id: &Id, upstream: &str, takes_calls: bool) -> Box<dyn Attachment> {
+    pub(super) fn attach(&self, id: &Id, upstream: &str, takes: Takes) -> Box<dyn Attachment> {
         let (key, mut all) = (self.keys.fetch_add(1, Relaxed), self.all.lock());
         // Taken out and put back, so that the key is the id as the upstream writes it.
         let shared = all.remove(id).unwrap_or_default();
@@ -84,7 +87,7 @@ impl Accounts {
         if !account.upstreams.iter().any(|name| name == upstream) {
             account.upstreams.push(upstream.to_owned());
         }
-        account.presences.push(Presence { key, takes_calls, online: true, waker: None });
+        account.presences.push(Presence { key, takes, online: true, waker: None });
         drop((account, all));
         self.changed.send_replace(());
         Box::new(Attached { account: shared, key, changed: self.changed.clone() })
@@ -141,6 +144,10 @@ impl Attachment for Attached {
     fn set_online(&self, online: bool) {
         self.account.lock().presences.iter_mut().filter(|own| own.key == self.key).for_each(|own| own.online = online);
         self.changed.send_replace(());
+    }
+
+    fn is_chosen(&self) -> bool {
+        self.account.lock().caller().is_some_and(|caller| caller.key == self.key)
     }
 
     fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Call> {

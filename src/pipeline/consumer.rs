@@ -4,17 +4,20 @@ use super::{
     Pipeline,
     mailbox::{Limits, Mailbox, Tally},
     outbox::Urgency,
-    route::Verdict,
+    route::{self, Verdict},
 };
-use crate::config::{DownstreamConfig, Routing};
+use crate::config::{DownstreamConfig, MessageFormat, Routing};
 use botferry_adapters::{
     monitor::Monitor,
-    port::{AccountState, Call, CallError, Egress, Feed, Outcome, Pending, Record, unix_millis},
+    port::{AccountState, Call, CallError, Egress, Feed, Outcome, Pending, Preferences, Record, unix_millis},
 };
-use botferry_codecs::{Action, Id};
+use botferry_codecs::{Action, Event, Id};
 use parking_lot::Mutex;
 use std::{
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
     task::{Context, Poll},
 };
 use tokio::sync::watch;
@@ -23,6 +26,9 @@ use tokio_util::task::TaskTracker;
 pub(crate) struct Consumer {
     pub(super) routing: Routing,
     pub(crate) monitor: Arc<Monitor>,
+    pub(super) reacts_before_settling: bool,
+    preferences: Preferences,
+    wants_events: AtomicBool,
     mailbox: Mutex<Mailbox>,
     /// The losses that the log has told of: expired, and overflowed.
     reported: Mutex<[u64; 2]>,
@@ -37,6 +43,13 @@ impl Consumer {
         Arc::new(Self {
             routing: config.common.clone(),
             monitor,
+            wants_events: AtomicBool::new(true),
+            reacts_before_settling: config.kind.adapter().reacts_before_settling(),
+            preferences: Preferences {
+                string_messages: config.common.message_format == MessageFormat::String,
+                native: config.common.native,
+                max_age,
+            },
             mailbox: Mutex::new(mailbox),
             reported: Mutex::default(),
         })
@@ -44,6 +57,10 @@ impl Consumer {
 
     pub(crate) fn egress(self: &Arc<Self>, pipeline: Arc<Pipeline>, work: TaskTracker) -> Arc<dyn Egress> {
         Arc::new(Outlet { consumer: self.clone(), pipeline, work })
+    }
+
+    pub(super) fn decide(&self, upstream: &str, event: &Event) -> Verdict {
+        if self.wants_events.load(Relaxed) { route::decide(&self.routing, upstream, event) } else { Err("no_reader") }
     }
 
     pub(super) fn offer(&self, record: &Arc<Record>, verdict: Verdict) {
@@ -72,7 +89,8 @@ impl Consumer {
     pub(crate) fn sweep(&self) {
         let mut mailbox = self.mailbox.lock();
         mailbox.sweep(unix_millis());
-        let Tally { expired, overflowed, .. } = mailbox.tally;
+        let Tally { expired, overflowed, missed_by_slow_client, .. } = mailbox.tally;
+        let overflowed = overflowed + missed_by_slow_client;
         drop(mailbox);
         let [known_expired, known_overflowed] = std::mem::replace(&mut *self.reported.lock(), [expired, overflowed]);
         if expired > known_expired {
@@ -95,15 +113,16 @@ struct Outlet {
 }
 
 impl Outlet {
-    fn submit(&self, account: &Id, action: Action, urgency: Urgency) -> Pending {
+    fn submit(&self, account: &Id, action: Action, cause: Option<Id>, urgency: Urgency) -> Pending {
         tracing::debug!(link = %self.consumer.monitor.name(), "calls {:.80?} on account {account}", action.name());
         let work = self.work.token();
-        let (call, pending) = Call::new(action, move |_| drop(work));
+        let (mut call, pending) = Call::new(action, move |_| drop(work));
+        call.cause = cause;
         let routing = &self.consumer.routing;
         if routing.sees_account(account) && self.pipeline.accounts.may_be_reached(account, routing) {
             self.pipeline.accounts.enqueue(account, call, urgency);
         } else {
-            call.responder.end(Err(CallError::NeverSent(format!(
+            call.responder.end(Err(CallError::Forbidden(format!(
                 "account {account} is not among this consumer's `accounts` and `from`"
             ))));
         }
@@ -112,6 +131,10 @@ impl Outlet {
 }
 
 impl Egress for Outlet {
+    fn preferences(&self) -> Preferences {
+        self.consumer.preferences
+    }
+
     fn accounts(&self) -> Vec<AccountState> {
         self.pipeline.accounts.visible_to(&self.consumer.routing)
     }
@@ -125,12 +148,16 @@ impl Egress for Outlet {
         Box::new(Subscription { consumer: self.consumer.clone(), reader })
     }
 
-    fn call(&self, account: &Id, action: Action) -> Pending {
-        self.submit(account, action, Urgency::MayWait)
+    fn want_events(&self, wanted: bool) {
+        self.consumer.wants_events.store(wanted, Relaxed);
+    }
+
+    fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending {
+        self.submit(account, action, message, Urgency::MayWait)
     }
 
     fn look_up(&self, account: &Id, action: Action) -> Pending {
-        self.submit(account, action, Urgency::NowOrNever)
+        self.submit(account, action, None, Urgency::NowOrNever)
     }
 }
 

@@ -31,6 +31,9 @@ pub(crate) struct Tally {
     pub(crate) expired: u64,
     pub(crate) overflowed: u64,
     pub(crate) pending: u64,
+    pub(crate) refused: u64,
+    /// Apart from the sum: events that one client of this downstream got, and a slower one lost.
+    pub(crate) missed_by_slow_client: u64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -117,6 +120,8 @@ impl Mailbox {
             self.waiting_bytes -= lane.pop().map_or(0, |record| record.size());
             if self.concludes(account, seat) {
                 *if expired { &mut self.tally.expired } else { &mut self.tally.overflowed } += 1;
+            } else {
+                self.tally.missed_by_slow_client += 1;
             }
         }
     }
@@ -228,6 +233,8 @@ impl Mailbox {
         if self.accounts[account].seats[seat].lane.settle(record.id.sequence) && self.concludes(account, seat) {
             match outcome {
                 Outcome::Skipped(reason) => *self.tally.filtered.entry(reason).or_default() += 1,
+                Outcome::Expired => self.tally.expired += 1,
+                Outcome::Refused(_) => self.tally.refused += 1,
                 _ => self.tally.delivered += 1,
             }
         }

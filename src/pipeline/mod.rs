@@ -12,11 +12,13 @@ pub(crate) use consumer::Consumer;
 use accounts::Accounts;
 use botferry_adapters::{
     monitor::Monitor,
-    port::{Attachment, EventId, Ingress, Record, unix_millis},
+    port::{Attachment, EventId, Ingress, Record, Takes, unix_millis},
 };
 use botferry_codecs::{Event, Id};
+use futures_util::future::BoxFuture;
 use parking_lot::Mutex;
 use std::sync::Arc;
+use tokio::sync::oneshot;
 
 pub(crate) struct Pipeline {
     pub(crate) accounts: Accounts,
@@ -44,17 +46,19 @@ impl Pipeline {
         self.intake.lock().consumers.clone()
     }
 
-    fn publish(&self, upstream: &str, event: Event) {
+    /// True if a consumer got the event that may still react after settling it.
+    fn publish(&self, upstream: &str, event: Event, watcher: Option<oneshot::Sender<()>>) -> bool {
         let mut intake = self.intake.lock();
         intake.sequence += 1;
-        let record = Arc::new(Record {
-            event,
-            id: EventId { run: self.run, sequence: intake.sequence },
-            received: unix_millis(),
-        });
+        let id = EventId { run: self.run, sequence: intake.sequence };
+        let record = Arc::new(Record { event, id, received: unix_millis(), watcher });
+        let mut reacts_later = false;
         for consumer in &intake.consumers {
-            consumer.offer(&record, route::decide(&consumer.routing, upstream, &record.event));
+            let verdict = consumer.decide(upstream, &record.event);
+            reacts_later |= verdict.is_ok() && !consumer.reacts_before_settling;
+            consumer.offer(&record, verdict);
         }
+        reacts_later
     }
 }
 
@@ -66,10 +70,18 @@ pub(crate) struct Source {
 
 impl Ingress for Source {
     fn publish(&self, event: Event) {
-        self.pipeline.publish(self.monitor.name(), event);
+        self.pipeline.publish(self.monitor.name(), event, None);
     }
 
-    fn attach(&self, account: &Id, takes_calls: bool) -> Box<dyn Attachment> {
-        self.pipeline.accounts.attach(account, self.monitor.name(), takes_calls)
+    fn publish_and_watch(&self, event: Event) -> BoxFuture<'static, ()> {
+        let (watcher, settled) = oneshot::channel();
+        if self.pipeline.publish(self.monitor.name(), event, Some(watcher)) {
+            return Box::pin(std::future::pending());
+        }
+        Box::pin(async { _ = settled.await })
+    }
+
+    fn attach(&self, account: &Id, takes: Takes) -> Box<dyn Attachment> {
+        self.pipeline.accounts.attach(account, self.monitor.name(), takes)
     }
 }

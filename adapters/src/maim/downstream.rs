@@ -7,12 +7,13 @@ use super::{
     settings::{DownstreamSettings, Platforms},
 };
 use crate::{
+    each_account::for_each_account,
     monitor::Problem,
     net::{self, Dialer, Failure},
     port::{Downstream, Egress, Link, Outcome, Task},
 };
 use botferry_codecs::Id;
-use futures_util::{StreamExt, future::join_all, stream::FuturesUnordered};
+use futures_util::future::join_all;
 use parking_lot::Mutex;
 use std::sync::Arc;
 use tokio::sync::{Semaphore, mpsc};
@@ -83,27 +84,17 @@ impl Bridge {
 }
 
 /// Settles the events of accounts that the `platform` table leaves out, which would otherwise wait in vain.
-async fn skip_unnamed(link: Link, egress: Arc<dyn Egress>, mut known: Vec<Id>) {
-    let (mut changes, mut skipping) = (egress.account_changes(), FuturesUnordered::new());
-    loop {
-        for account in egress.accounts() {
-            if !known.contains(&account.id) {
-                let cause = format!("account {} has no platform name, so its messages are not passed on", account.id);
-                link.monitor.warn(Problem::new(cause, "Add it to `platform`, or leave it out of `accounts`"));
-                let mut feed = egress.subscribe(Some(&account.id));
-                known.push(account.id);
-                skipping.push(async move {
-                    loop {
-                        let record = feed.recv().await;
-                        feed.settle(&record, Outcome::Skipped("no_platform"));
-                    }
-                });
-            }
+async fn skip_unnamed(link: Link, egress: Arc<dyn Egress>, named: Vec<Id>) {
+    let skip = async |account: Id| {
+        if named.contains(&account) {
+            return;
         }
-        tokio::select! {
-            () = link.stop.cancelled() => return,
-            Ok(()) = changes.changed() => {}
-            Some(()) = skipping.next() => {}
+        let cause = format!("account {account} has no platform name, so its messages are not passed on");
+        link.monitor.warn(Problem::new(cause, "Add it to `platform`, or leave it out of `accounts`"));
+        let mut feed = egress.subscribe(Some(&account));
+        while let Some(record) = link.stop.run_until_cancelled(feed.recv()).await {
+            feed.settle(&record, Outcome::Skipped("no_platform"));
         }
-    }
+    };
+    for_each_account(&link, &*egress, |account| skip(account)).await;
 }

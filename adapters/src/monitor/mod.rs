@@ -101,13 +101,23 @@ impl Monitor {
 
     pub fn problem(&self, problem: Problem) {
         self.warn(&problem);
-        self.health.lock().problem = Some(Problem { cause: self.clean(&problem.cause), hint: problem.hint });
+        self.remember(problem);
     }
 
     /// Counts a loss and says what was lost.
     pub fn dropped(&self, reason: &'static str, what: impl Display) {
         let total = *self.health.lock().drops.entry(reason).and_modify(|count| *count += 1).or_insert(1);
         self.warn(format_args!("{what} ({reason}: {total} so far)"));
+    }
+
+    /// [`Self::dropped`] for a loss that is also the link's latest problem.
+    pub fn lost(&self, reason: &'static str, problem: Problem) {
+        self.dropped(reason, &problem);
+        self.remember(problem);
+    }
+
+    fn remember(&self, problem: Problem) {
+        self.health.lock().problem = Some(Problem { cause: self.clean(&problem.cause), hint: problem.hint });
     }
 
     pub fn bad_frame(&self, size: usize, error: impl Display) {

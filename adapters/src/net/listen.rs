@@ -95,6 +95,12 @@ pub(crate) fn header<'a, B>(request: &'a hyper::Request<B>, name: &str) -> Optio
     std::str::from_utf8(request.headers().get(name)?.as_bytes()).ok().map(str::trim).filter(|value| !value.is_empty())
 }
 
+pub(crate) fn no_content() -> Response {
+    let mut response = Response::default();
+    *response.status_mut() = StatusCode::NO_CONTENT;
+    response
+}
+
 pub(crate) fn is_websocket(request: &Request) -> bool {
     header(request, "upgrade").is_some_and(|protocol| protocol.eq_ignore_ascii_case("websocket"))
 }

@@ -2,15 +2,19 @@
 
 pub(crate) mod auth;
 mod backoff;
+pub(crate) mod body;
+pub(crate) mod client;
 mod dial;
 mod keepalive;
+mod lines;
 pub(crate) mod listen;
 mod outflow;
 mod socket;
 pub(crate) mod tls;
 
-pub(crate) use backoff::{Failure, Retry, keep_dialling};
+pub(crate) use backoff::{Backoff, Failure, Retry, keep_dialling};
 pub(crate) use dial::{DialError, Dialer};
+pub(crate) use lines::Blocks;
 pub(crate) use outflow::Outflow;
 pub(crate) use socket::{Closed, Incoming, Socket, SocketOptions};
 
@@ -23,6 +27,10 @@ pub(crate) const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
 
 pub(crate) const fn default_ping_interval() -> Period {
     Period::seconds(15)
+}
+
+pub(crate) const fn default_call_timeout() -> Period {
+    Period::seconds(30)
 }
 
 /// Above a 30 MiB video in base64, and above NapCat's own limit of 50 MiB.

@@ -99,6 +99,7 @@ impl From<tungstenite::Error> for Closed {
 pub(crate) struct Socket {
     stream: WebSocketStream<Box<dyn Io>>,
     queue: VecDeque<Message>,
+    queued_bytes: usize,
     /// Bytes queued or buffered since the last complete flush.
     unflushed: usize,
     /// With pings off, a flush is all the confirmation there is.
@@ -115,6 +116,7 @@ impl Socket {
         Self {
             stream,
             queue: VecDeque::new(),
+            queued_bytes: 0,
             unflushed: 0,
             tracked_unflushed: 0,
             keepalive: options.ping_interval.unless_zero().map(|interval| Keepalive::new(interval, Instant::now())),
@@ -128,6 +130,7 @@ impl Socket {
     pub(crate) fn send(&mut self, text: impl Into<Bytes>) {
         let (mut text, mut kind): (Bytes, _) = (text.into(), Data::Text);
         self.unflushed += text.len().max(1);
+        self.queued_bytes += text.len();
         while text.len() > FRAGMENT {
             self.queue.push_back(Message::Frame(Frame::message(text.split_to(FRAGMENT), OpCode::Data(kind), false)));
             kind = Data::Continue;
@@ -147,6 +150,11 @@ impl Socket {
     /// Pings at once, unless pings are off.
     pub(crate) fn probe(&mut self) -> bool {
         self.keepalive.as_mut().map(Keepalive::hurry).is_some()
+    }
+
+    /// The bytes that the peer has not taken yet.
+    pub(crate) fn backlog(&self) -> usize {
+        self.queued_bytes
     }
 
     pub(crate) fn has_room(&self) -> bool {
@@ -258,6 +266,9 @@ impl Socket {
         while !self.queue.is_empty() {
             ready!(self.stream.poll_ready_unpin(cx))?;
             if let Some(message) = self.queue.pop_front() {
+                if let Message::Frame(frame) = &message {
+                    self.queued_bytes -= frame.payload().len();
+                }
                 self.stream.start_send_unpin(message)?;
             }
         }

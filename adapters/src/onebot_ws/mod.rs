@@ -1,7 +1,18 @@
 //! `onebot-ws`: OneBot 11 over WebSocket.
 
+mod downstream;
+mod downstream_session;
 mod echoes;
 mod upstream;
 mod upstream_session;
 
+pub(crate) use downstream::DownstreamSettings;
 pub(crate) use upstream::UpstreamSettings;
+
+/// What a socket carries. The spec lets a link be split in two.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Role {
+    Universal,
+    Api,
+    Event,
+}

@@ -1,4 +1,4 @@
-use super::upstream_session::{Role, Session};
+use super::{Role, upstream_session::Session};
 use crate::{
     monitor::Problem,
     net::{
@@ -6,11 +6,12 @@ use crate::{
         listen::{self, Handler, Refusal, Reply, Request, header},
         tls::TlsSettings,
     },
+    onebot,
     port::{Adapter, Ingress, Link, Task, Upstream},
     settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
 };
 use botferry_codecs::Id;
-use hyper::{HeaderMap, header::AUTHORIZATION};
+
 use parking_lot::Mutex;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -34,7 +35,7 @@ pub struct UpstreamSettings {
     #[serde(default)]
     tls: TlsSettings,
     /// How long an action may take. Uploads and downloads get more.
-    #[serde(default = "default_call_timeout")]
+    #[serde(default = "net::default_call_timeout")]
     pub(super) call_timeout: Period,
     /// Larger actions fail here, because NapCat would close the link.
     #[serde(default = "default_max_action_size")]
@@ -45,10 +46,6 @@ pub struct UpstreamSettings {
     /// The largest frame to accept.
     #[serde(default = "net::default_max_frame_size")]
     max_frame_size: Size,
-}
-
-fn default_call_timeout() -> Period {
-    Period::seconds(30)
 }
 
 fn default_max_action_size() -> Size {
@@ -97,8 +94,7 @@ impl Shared {
     }
 
     async fn dial(self: &Arc<Self>, dialer: &Dialer, url: &PeerUrl) -> Result<(), Failure> {
-        let headers: HeaderMap =
-            self.settings.token.header("Bearer ").map(|token| (AUTHORIZATION, token)).into_iter().collect();
+        let headers = self.settings.token.bearer();
         let dialling = dialer.websocket(url, &headers, self.socket_options());
         let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
         let hint = "Start NapCat with a WebSocket server on that port. If NapCat is set up as the client, use `listen` instead";
@@ -110,7 +106,7 @@ impl Shared {
 impl Handler for Shared {
     async fn handle(self: Arc<Self>, request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
         auth::admit(&request, &self.settings.token)?;
-        let account = header(&request, "x-self-id").map(Id::from).map(|id| id.as_integer().map_or(id, Id::from));
+        let account = onebot::named_account(&request);
         let role = match header(&request, "x-client-role").map(str::to_ascii_lowercase).as_deref() {
             Some("api") => Role::Api,
             Some("event") => Role::Event,

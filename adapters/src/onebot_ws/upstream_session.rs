@@ -1,10 +1,10 @@
 //! One socket to an implementation, whoever dialled.
 
-use super::{echoes::Echoes, upstream::Shared};
+use super::{Role, echoes::Echoes, upstream::Shared};
 use crate::{
     monitor::{Connection, Problem},
     net::{Closed, Failure, Incoming, Retry, Socket},
-    port::{Attachment, Call, CallError},
+    port::{Attachment, Call, CallError, Takes},
 };
 use botferry_codecs::{
     Action, Answer, Id,
@@ -21,14 +21,6 @@ const MAX_ACCOUNTS_PER_SOCKET: usize = 1024;
 const GREETING_TIME: Duration = Duration::from_secs(1);
 const WHO_ECHO: &str = "botferry-login";
 const AUTH_FAILED: i64 = 1403;
-
-/// The spec lets an implementation split its link in two.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Role {
-    Universal,
-    Api,
-    Event,
-}
 
 struct Account {
     id: Id,
@@ -164,7 +156,7 @@ impl Session {
         Ok(deadlines.into_iter().flatten().min().unwrap_or(now + Duration::from_secs(3600)))
     }
 
-    fn send(&mut self, socket: &mut Socket, index: usize, Call { action, responder }: Call) {
+    fn send(&mut self, socket: &mut Socket, index: usize, Call { action, responder, .. }: Call) {
         let settings = &self.shared.settings;
         let account = (self.accounts.len() > 1).then(|| &self.accounts[index].id);
         let frame = onebot11::encode_call(&action, Some(&self.echoes.next_echo()), account);
@@ -173,7 +165,7 @@ impl Session {
             let reason = format!(
                 "the action is too large: {size} bytes, and `max_action_size` is {limit}. Send the file by URL"
             );
-            return responder.end(Err(CallError::NeverSent(reason)));
+            return responder.end(Err(CallError::TooLarge(reason)));
         }
         let allowance = settings.call_timeout.0 + onebot11::patience(&action, frame.len());
         self.echoes.wait(responder, action.is_streamed(), allowance, Instant::now());
@@ -203,14 +195,7 @@ impl Session {
             && std::mem::replace(&mut account.online, online) != online
         {
             account.attachment.set_online(online);
-            if online {
-                monitor.note(format_args!("account {} is online again", account.id));
-            } else {
-                monitor.problem(Problem::new(
-                    format!("account {} is offline", account.id),
-                    "Sign in to QQ again in NapCat",
-                ));
-            }
+            crate::onebot::report_sign_in(&monitor, &account.id, online);
         }
         let limit = meta.interval? * 2 + Duration::from_secs(1);
         (self.silence_limit, self.silence_check, self.heard_since_check) = (Some(limit), Instant::now() + limit, false);
@@ -244,7 +229,8 @@ impl Session {
             monitor.note(format_args!("account {id} has a new socket, which replaces its old one"));
             older.cancel();
         }
-        let attachment = self.shared.ingress.attach(id, self.role != Role::Event);
+        let attachment =
+            self.shared.ingress.attach(id, if self.role == Role::Event { Takes::NoCalls } else { Takes::AllCalls });
         let _counted = monitor.connected(format_args!("account {id} at {}", self.peer));
         self.accounts.push(Account { id: id.clone(), attachment, online: true, _counted });
         self.accounts.last_mut()

@@ -1,4 +1,4 @@
-use botferry_codecs::{Action, Answer};
+use botferry_codecs::{Action, Answer, Id};
 use std::{
     sync::{
         Arc,
@@ -20,6 +20,11 @@ pub enum CallError {
     /// It may have been carried out, so it is never repeated.
     #[error("sent, outcome unknown: {0}")]
     OutcomeUnknown(String),
+    #[error("not sent: {0}")]
+    TooLarge(String),
+    /// The consumer may not do this.
+    #[error("refused: {0}")]
+    Forbidden(String),
     /// The upstream's own refusal, for callers that do not pass its answer on.
     #[error("the upstream answered {0}")]
     Failed(String),
@@ -35,6 +40,8 @@ pub enum Progress {
 /// An action on its way to an upstream.
 pub struct Call {
     pub action: Action,
+    /// The message that it answers, if the caller said.
+    pub cause: Option<Id>,
     pub responder: Responder,
 }
 
@@ -46,7 +53,7 @@ impl Call {
         let (sender, receiver) = mpsc::unbounded_channel();
         let unread = Arc::new(AtomicUsize::new(0));
         let responder = Responder { sender, unread: unread.clone(), observer: Some(Box::new(observer)) };
-        (Self { action, responder }, Pending { receiver, unread })
+        (Self { action, cause: None, responder }, Pending { receiver, unread })
     }
 }
 
@@ -112,13 +119,18 @@ impl Pending {
         std::future::poll_fn(|cx| self.poll_progress(cx)).await
     }
 
-    /// The final answer, if the action succeeded.
-    pub async fn success(mut self) -> Result<Answer, CallError> {
+    /// The final answer.
+    pub async fn end(mut self) -> Result<Answer, CallError> {
         loop {
             if let Progress::End(result) = self.progress().await {
-                return result.and_then(Self::succeeded);
+                return result;
             }
         }
+    }
+
+    /// The final answer, if the action succeeded.
+    pub async fn success(self) -> Result<Answer, CallError> {
+        self.end().await.and_then(Self::succeeded)
     }
 
     pub(crate) fn succeeded(answer: Answer) -> Result<Answer, CallError> {

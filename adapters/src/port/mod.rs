@@ -46,6 +46,11 @@ pub trait Downstream: Adapter {
     fn default_max_age(&self) -> Duration {
         Duration::from_secs(5 * 60)
     }
+
+    /// Whether the consumer has said all that it will about an event by the time the event is settled.
+    fn reacts_before_settling(&self) -> bool {
+        false
+    }
 }
 
 /// What a running link is given.
@@ -64,13 +69,28 @@ pub struct Link {
 pub trait Ingress: Send + Sync {
     fn publish(&self, event: Event);
 
-    /// Announces an account until the result is dropped. Calls go to the newest attachment that takes them.
-    fn attach(&self, account: &Id, takes_calls: bool) -> Box<dyn Attachment>;
+    /// [`Self::publish`] for a peer that waits for a reaction. The result completes once none can come any more, if
+    /// that can be known.
+    fn publish_and_watch(&self, event: Event) -> BoxFuture<'static, ()>;
+
+    /// Announces an account until the result is dropped. Calls go to the newest attachment of those that take the most.
+    fn attach(&self, account: &Id, takes: Takes) -> Box<dyn Attachment>;
+}
+
+/// Which calls an attachment can carry out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Takes {
+    NoCalls,
+    SomeCalls,
+    AllCalls,
 }
 
 pub trait Attachment: Send {
     /// Whether the account is signed in to its platform.
     fn set_online(&self, online: bool);
+
+    /// Whether the account's calls come here.
+    fn is_chosen(&self) -> bool;
 
     /// The next call to send. From here on it counts as sent.
     fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Call>;
@@ -83,8 +103,20 @@ pub struct AccountState {
     pub online: bool,
 }
 
+/// The keys that every downstream takes, as far as its adapter must act on them.
+#[derive(Debug, Clone, Copy)]
+pub struct Preferences {
+    /// Messages as strings instead of arrays.
+    pub string_messages: bool,
+    /// Keep the platform's own form of an event, where the upstream adds it.
+    pub native: bool,
+    pub max_age: Option<Duration>,
+}
+
 /// The pipeline, as one downstream sees it.
 pub trait Egress: Send + Sync {
+    fn preferences(&self) -> Preferences;
+
     /// The accounts that this downstream may see, oldest first. An account stays listed while it is away.
     fn accounts(&self) -> Vec<AccountState>;
 
@@ -94,8 +126,16 @@ pub trait Egress: Send + Sync {
     /// The events of one account, or of all, starting with those that waited.
     fn subscribe(&self, account: Option<&Id>) -> Box<dyn Feed>;
 
+    /// A downstream that is mostly used for calls alone turns events off until someone asks, so that none pile up.
+    fn want_events(&self, wanted: bool);
+
     /// Queues a consumer's action. Calls to one chat leave in the order in which they were made.
-    fn call(&self, account: &Id, action: Action) -> Pending;
+    fn call(&self, account: &Id, action: Action) -> Pending {
+        self.react(account, action, None)
+    }
+
+    /// [`Self::call`], in answer to `message`.
+    fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending;
 
     /// A look-up of our own, to complete an event. It does not wait for an absent upstream.
     fn look_up(&self, account: &Id, action: Action) -> Pending;
@@ -121,4 +161,8 @@ pub enum Outcome {
     Delivered,
     /// The consumer has no use for it, for this reason.
     Skipped(&'static str),
+    /// It grew too old while the consumer would not take it.
+    Expired,
+    /// The consumer turned it down for good, in this way.
+    Refused(String),
 }

@@ -1,5 +1,6 @@
 use botferry_codecs::Event;
 use std::{fmt, time::SystemTime};
+use tokio::sync::oneshot;
 
 /// An event that the pipeline has taken in, shared by every downstream.
 #[derive(Debug)]
@@ -8,6 +9,8 @@ pub struct Record {
     pub id: EventId,
     /// When it reached us, in Unix milliseconds.
     pub received: u64,
+    /// Dropped with the record, which tells the upstream that every consumer is done with it.
+    pub watcher: Option<oneshot::Sender<()>>,
 }
 
 impl Record {

@@ -62,6 +62,13 @@ impl PeerUrl {
         Err(Invalid::new(key, cause, format!("Start it with {plain}://, or {secure}:// for TLS")))
     }
 
+    /// The `Authorization` value for a URL with a user and a password.
+    pub(crate) fn basic_auth(&self) -> Option<hyper::header::HeaderValue> {
+        let credentials = format!("{}:{}", self.0.username(), self.0.password()?);
+        let credentials: Vec<u8> = percent_encoding::percent_decode_str(&credentials).collect();
+        base64_simd::STANDARD.encode_to_string(credentials).parse::<Secret>().ok()?.header("Basic ")
+    }
+
     pub(crate) fn secrets(&self) -> impl Iterator<Item = String> {
         let in_query = self.0.query_pairs().filter(|(key, _)| key.contains("token") || key.contains("key"));
         in_query.map(|(_, value)| value.into_owned()).chain(self.0.password().map(str::to_owned))

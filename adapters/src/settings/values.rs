@@ -22,6 +22,11 @@ impl Secret {
         self.0.as_bytes().ct_eq(offered).into()
     }
 
+    /// `Authorization: Bearer`, unless the secret is empty.
+    pub(crate) fn bearer(&self) -> hyper::HeaderMap {
+        self.header("Bearer ").map(|token| (hyper::header::AUTHORIZATION, token)).into_iter().collect()
+    }
+
     /// The secret after `prefix` as a header value, unless it is empty.
     pub(crate) fn header(&self, prefix: &str) -> Option<HeaderValue> {
         let mut value = HeaderValue::from_bytes(format!("{prefix}{}", self.0).as_bytes()).ok()?;

@@ -69,7 +69,7 @@ pub(super) fn decode_node(data: Json, depth: u32) -> Message {
     Message::new(id.id(), sender, segments)
 }
 
-fn decode_request(event: Json) -> Option<Request> {
+pub(super) fn decode_request(event: Json) -> Option<Request> {
     let [request_type, sub_type, flag, comment] = event.fields(["request_type", "sub_type", "flag", "comment"]);
     let kind = match (&*request_type.scalar(), &*sub_type.scalar()) {
         ("friend", _) => RequestKind::Friend,

@@ -57,6 +57,39 @@ impl Response {
         !self.failed && self.data().is_some_and(|data| Json::trusted(&data).get("type").scalar() == "stream")
     }
 
+    /// How many parts with content a download had, if this is its end and says so.
+    pub fn total_chunks(&self) -> Option<i64> {
+        Json::trusted(&self.data()?).get("total_chunks").int()
+    }
+
+    /// Whether this part of a download holds content, and so counts towards [`Self::total_chunks`].
+    pub fn is_chunk(&self) -> bool {
+        self.data().is_some_and(|data| Json::trusted(&data).get("data_type").scalar() == "file_chunk")
+    }
+
+    /// A response of our own. `data` is JSON text.
+    pub(crate) fn new(retcode: i64, data: &str, reason: &str) -> Self {
+        let (mut out, mut at) = (String::new(), 0);
+        json::object(&mut out, |response| {
+            response.field("status", if retcode == 0 { "ok" } else { "failed" }).field("retcode", retcode);
+            let out = response.key("data");
+            at = out.len();
+            out.push_str(data);
+            response.field("message", reason).field("wording", reason);
+        });
+        Self { bytes: out.into(), echo: 0..0, data: at..at + data.len(), retcode, failed: retcode != 0 }
+    }
+
+    /// The same bytes with another echo in the place of this one, if there is one.
+    pub(super) fn with_echo(&self, echo: &str) -> Option<Bytes> {
+        let parts = [&self.bytes[..self.echo.start], echo.as_bytes(), &self.bytes[self.echo.end..]];
+        (!self.echo.is_empty()).then(|| parts.concat().into())
+    }
+
+    pub(super) fn is_failure(&self) -> bool {
+        self.failed
+    }
+
     pub(crate) fn data(&self) -> Option<Text> {
         Text::try_from(self.bytes.slice(self.data.clone())).ok()
     }

@@ -2,19 +2,30 @@
 
 mod action;
 mod body;
+mod call;
 pub mod cq;
 mod encode;
+mod form;
 mod frame;
+mod meta;
 mod notice;
 mod patience;
+mod quick;
+mod quick_answer;
 mod reshape;
+mod respond;
 mod segment_reader;
 mod segment_writer;
 
 pub use action::{encode_call, encode_params};
+pub use call::{CallFrame, decode_call, decode_http_call, encode_http_call};
 pub use encode::{Style, encode_event};
 pub use frame::{Frame, Meta, Response, decode, decode_event};
+pub use meta::{encode_heartbeat, encode_lifecycle};
 pub use patience::patience;
+pub use quick::{Reaction, decode_quick_call, decode_webhook_response};
+pub use quick_answer::QuickAnswer;
+pub use respond::encode_answer;
 
-pub(crate) use action::{action_name, is_download_stream};
+pub(crate) use action::{action_name, base_name, is_download_stream};
 pub(crate) use body::{decode_body, decode_message, decode_nodes, decode_person};

@@ -4,7 +4,7 @@ use botferry_adapters::port::EventId;
 fn record(account: u8, sequence: u64) -> Arc<Record> {
     let frame = format!(r#"{{"self_id":{account},"post_type":"notice","pad":"{:1000}"}}"#, "");
     let event = botferry_codecs::onebot11::decode_event(frame.into()).unwrap();
-    Arc::new(Record { event, id: EventId { run: 0, sequence }, received: 0 })
+    Arc::new(Record { event, id: EventId { run: 0, sequence }, received: 0, watcher: None })
 }
 
 fn mailbox(room_for: usize) -> Mailbox {
@@ -56,6 +56,7 @@ fn a_stalled_client_costs_another_nothing_and_stays_bounded() {
     assert!(mailbox.waiting_bytes <= 11 * record(1, 0).size());
     assert_eq!(mailbox.tally.delivered + mailbox.tally.overflowed, 100);
     assert_eq!(mailbox.tally.overflowed, 0);
+    assert_eq!(mailbox.tally.missed_by_slow_client, 90);
 }
 
 #[test]

@@ -1,0 +1,175 @@
+//! Takes a consumer's calls, finds each one's account, and words the answers.
+
+use crate::{
+    monitor::Monitor,
+    port::{CallError, Egress, Pending, Progress},
+};
+use botferry_codecs::{
+    Action, Answer, Id,
+    onebot11::{self, CallFrame, Reaction, Style},
+};
+use bytes::Bytes;
+use futures_util::{
+    FutureExt, StreamExt,
+    future::join_all,
+    stream::{self, BoxStream},
+};
+use std::{future::ready, sync::Arc, time::Duration};
+use tokio::{
+    sync::Mutex,
+    time::{Instant, timeout_at},
+};
+
+/// Just over the 5 s after which NapCat redials by default.
+const FIRST_ACCOUNT_WAIT: Duration = Duration::from_secs(6);
+
+/// The retcodes of our own failures: 1000 and the HTTP status that fits, as in the spec.
+pub(crate) mod retcode {
+    pub(crate) const BAD_REQUEST: i64 = 1400;
+    pub(crate) const FORBIDDEN: i64 = 1403;
+    pub(crate) const UNSUPPORTED: i64 = 1404;
+    pub(crate) const TOO_LARGE: i64 = 1413;
+    pub(crate) const NEVER_SENT: i64 = 1503;
+    pub(crate) const OUTCOME_UNKNOWN: i64 = 1504;
+}
+
+/// The frames that answer one call: one, or the parts of a download and its end.
+pub(crate) type Answers = BoxStream<'static, Bytes>;
+
+pub(crate) struct Desk {
+    pub(crate) egress: Arc<dyn Egress>,
+    pub(crate) style: Style,
+    monitor: Arc<Monitor>,
+    /// A fair lock, so that calls which wait for the first account leave in order.
+    turn: Mutex<()>,
+}
+
+impl Desk {
+    pub(crate) fn new(egress: Arc<dyn Egress>, monitor: Arc<Monitor>) -> Arc<Self> {
+        Arc::new(Self { style: super::style(&*egress), egress, monitor, turn: Mutex::new(()) })
+    }
+
+    /// Starts the call now, unless it must wait for an account, so that it holds even if the caller hangs up.
+    pub(crate) fn take(self: &Arc<Self>, bound: Option<&Id>, call: CallFrame) -> Answers {
+        let action = match &call.action {
+            Ok(action) => action.clone(),
+            Err(fault) => return self.refuse(&call, retcode::BAD_REQUEST, &fault.to_string()),
+        };
+        let account = match (bound, call.account.as_ref()) {
+            (Some(bound), Some(named)) if bound != named => {
+                let reason = format!("this connection is bound to account {bound}, and the call names {named}");
+                return self.refuse(&call, retcode::FORBIDDEN, &reason);
+            }
+            (bound, named) => bound.or(named).cloned(),
+        };
+        let (desk, name, echo) = (self.clone(), action.name().to_owned(), call.echo);
+        let mut starting = Box::pin(desk.clone().start(account, action));
+        let answers = match tokio::task::unconstrained(&mut starting).now_or_never() {
+            Some(started) => started,
+            None => starting.flatten_stream().boxed(),
+        };
+        answers.map(move |answer| onebot11::encode_answer(&answer, &name, echo.as_deref(), desk.style)).boxed()
+    }
+
+    pub(crate) fn refuse(&self, call: &CallFrame, retcode: i64, reason: &str) -> Answers {
+        stream::once(ready(self.refusal(call, retcode, reason))).boxed()
+    }
+
+    pub(crate) fn refusal(&self, call: &CallFrame, retcode: i64, reason: &str) -> Bytes {
+        onebot11::encode_answer(&self.failure(retcode, reason), "", call.echo.as_deref(), self.style)
+    }
+
+    fn failure(&self, retcode: i64, reason: &str) -> Answer {
+        self.monitor.dropped("call_failed", format_args!("a call failed: {reason}"));
+        Answer::failed(retcode, &format!("botferry: {reason}"))
+    }
+
+    fn word(&self, result: Result<Answer, CallError>) -> Answer {
+        result.unwrap_or_else(|error| {
+            let retcode = match error {
+                CallError::NeverSent(_) => retcode::NEVER_SENT,
+                CallError::TooLarge(_) => retcode::TOO_LARGE,
+                CallError::Forbidden(_) => retcode::FORBIDDEN,
+                CallError::OutcomeUnknown(_) | CallError::Failed(_) => retcode::OUTCOME_UNKNOWN,
+            };
+            self.failure(retcode, &error.to_string())
+        })
+    }
+
+    async fn start(self: Arc<Self>, account: Option<Id>, action: Action) -> BoxStream<'static, Answer> {
+        let account = match account {
+            Some(account) => Ok(account),
+            None => self.only_account().await,
+        };
+        let account = match account {
+            Ok(account) => account,
+            Err(failure) => return stream::once(ready(failure)).boxed(),
+        };
+        let Some(reaction) = onebot11::decode_quick_call(&action) else {
+            let pending = self.egress.call(&account, action);
+            return stream::unfold(Some((self, pending)), Self::advance).boxed();
+        };
+        if let Some(fault) = reaction.faults.first() {
+            return stream::once(ready(self.failure(retcode::BAD_REQUEST, &fault.to_string()))).boxed();
+        }
+        let ends = submit(&*self.egress, &account, reaction.batches.concat(), reaction.message.as_ref());
+        stream::once(async move { first_failure(ends.await).map_or_else(|| Answer::ok("null"), |end| self.word(end)) })
+            .boxed()
+    }
+
+    async fn advance(state: Option<(Arc<Self>, Pending)>) -> Option<(Answer, Option<(Arc<Self>, Pending)>)> {
+        let (desk, mut pending) = state?;
+        Some(match pending.progress().await {
+            Progress::Part(part) => (part, Some((desk, pending))),
+            Progress::End(result) => (desk.word(result), None),
+        })
+    }
+
+    /// An account that is away still counts: a call must not go to another one meanwhile.
+    async fn only_account(&self) -> Result<Id, Answer> {
+        let deadline = Instant::now() + FIRST_ACCOUNT_WAIT;
+        let (_turn, mut changes) = (self.turn.lock().await, self.egress.account_changes());
+        loop {
+            match &*self.egress.accounts() {
+                [only] => return Ok(only.id.clone()),
+                [] if matches!(timeout_at(deadline, changes.changed()).await, Ok(Ok(()))) => {}
+                [] => return Err(self.failure(retcode::NEVER_SENT, "not sent: no account has connected yet")),
+                several => {
+                    let reason = format!(
+                        "there are {} accounts and the call names none. Add `self_id` to it, connect with ?self_id=, or set `accounts`",
+                        several.len()
+                    );
+                    return Err(self.failure(retcode::BAD_REQUEST, &reason));
+                }
+            }
+        }
+    }
+}
+
+type End = Result<Answer, CallError>;
+
+/// Queues the actions at once, so that an upstream which answers a post can put them all in its response.
+fn submit(
+    egress: &dyn Egress,
+    account: &Id,
+    batch: Vec<Action>,
+    message: Option<&Id>,
+) -> impl Future<Output = Vec<End>> + use<> {
+    let ends: Vec<_> = batch.into_iter().map(|action| egress.react(account, action, message.cloned()).end()).collect();
+    join_all(ends)
+}
+
+fn first_failure(ends: Vec<End>) -> Option<End> {
+    ends.into_iter().find(|end| !end.as_ref().is_ok_and(|answer| answer.failure().is_none()))
+}
+
+/// Carries out a reaction whose author cannot be told how it went, so failures go to the log.
+pub(crate) async fn carry_out(egress: &dyn Egress, monitor: &Monitor, account: &Id, reaction: Reaction) {
+    for batch in reaction.batches {
+        for end in submit(egress, account, batch, reaction.message.as_ref()).await {
+            if let Err(error) = end.and_then(Pending::succeeded) {
+                monitor.dropped("quick_action_failed", format_args!("a quick action failed: {error}"));
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! `onebot-http`: OneBot 11 over HTTP: the API, webhook posts and server-sent events.
+
+mod api;
+mod api_session;
+mod downstream;
+mod posts;
+mod upstream;
+
+pub(crate) use downstream::DownstreamSettings;
+pub(crate) use upstream::UpstreamSettings;
+
+/// NapCat's path for server-sent events.
+const EVENTS_PATH: &str = "_events";

@@ -1,0 +1,100 @@
+use super::{api::Api, api_session, posts::Posts};
+use crate::{
+    monitor::Problem,
+    net::{self, Dialer, listen, tls::TlsSettings},
+    port::{Adapter, Ingress, Link, Task, Upstream},
+    settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Size, Sockets},
+};
+use futures_util::future::join_all;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use std::{path::Path, sync::Arc};
+
+/// NapCat, or another OneBot 11 implementation, over HTTP.
+#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct UpstreamSettings {
+    /// Wait here for the posts of NapCat's HTTP client.
+    listen: Option<ListenAddress>,
+    /// The key that posts are signed with: the token of NapCat's HTTP client.
+    #[serde(default)]
+    pub(super) secret: Secret,
+    /// NapCat's HTTP server, for actions.
+    connect: Option<PeerUrl>,
+    /// The token of NapCat's HTTP server.
+    #[serde(default)]
+    pub(super) token: Secret,
+    /// Read events from /_events of `connect`, which must be NapCat's SSE server.
+    #[serde(default)]
+    pub(super) sse: bool,
+    /// With no API for its account, how long a post is held for a quick action.
+    #[serde(default = "default_quick_wait")]
+    pub(super) quick_wait: Period,
+    /// How often to ask the API whether the account is signed in.
+    #[serde(default = "default_status_interval")]
+    pub(super) status_interval: Period,
+    /// How long an action may take. Uploads and downloads get more.
+    #[serde(default = "net::default_call_timeout")]
+    pub(super) call_timeout: Period,
+    /// Allow listening beyond loopback with no secret.
+    #[serde(default)]
+    insecure: bool,
+    #[serde(default)]
+    tls: TlsSettings,
+    /// The largest post or answer to accept.
+    #[serde(default = "net::default_max_frame_size")]
+    pub(super) max_body_size: Size,
+}
+
+fn default_quick_wait() -> Period {
+    Period::seconds(2)
+}
+
+fn default_status_interval() -> Period {
+    Period::seconds(15)
+}
+
+impl Adapter for UpstreamSettings {
+    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+        let fix = "Set `listen` for NapCat's HTTP client, `connect` for its HTTP server, or both";
+        match (&self.listen, &self.connect) {
+            (None, None) => return Err(Invalid::new("type", "this link has neither `listen` nor `connect`", fix)),
+            (_, None) if self.sse => {
+                return Err(Invalid::new("sse", "`sse` needs a server to read from", "Set `connect`"));
+            }
+            (_, None) if !self.token.is_empty() && self.secret.is_empty() => {
+                let fix = "NapCat signs its posts with its token and does not send it. Write it as `secret`";
+                return Err(Invalid::new("token", "`token` is for `connect`, and does not guard the listener", fix));
+            }
+            _ if self.status_interval.0.is_zero() => {
+                return Err(Invalid::new("status_interval", "the interval is zero", "Remove it, or make it longer"));
+            }
+            _ => {}
+        }
+        self.listen.iter().try_for_each(|address| address.require_guard("secret", &self.secret, self.insecure))?;
+        self.connect.iter().try_for_each(|url| url.require_scheme("connect", ["http", "https"]))?;
+        self.tls.validate(base, self.listen.is_some())
+    }
+
+    fn sockets(&self) -> Sockets<'_> {
+        Sockets { listen: self.listen, connect: self.connect.as_ref(), secrets: vec![&self.token, &self.secret] }
+    }
+}
+
+impl Upstream for UpstreamSettings {
+    fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
+        let posts = Posts::new(self.clone(), link.clone(), ingress.clone(), self.connect.is_some());
+        let mut tasks = Vec::new();
+        if let Some(address) = self.listen {
+            tasks.push(listen::serve(address, &self.tls, &link, posts.clone())?);
+            tasks.push(Box::pin(posts.clone().take_calls()));
+        }
+        if let Some(url) = &self.connect {
+            let api = Api::new(self, url, Dialer::new(url, &self.tls, &link.base)?);
+            tasks.push(Box::pin(async move {
+                net::keep_dialling(&link, || api_session::run(&api, &link, &*ingress, &posts)).await;
+            }));
+        }
+        Ok(Box::pin(async { _ = join_all(tasks).await }))
+    }
+}

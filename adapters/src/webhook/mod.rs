@@ -1,0 +1,7 @@
+//! `webhook`: events as signed HTTP posts, at least once and in order within each chat.
+
+mod dispatch;
+mod post;
+mod settings;
+
+pub(crate) use settings::DownstreamSettings;

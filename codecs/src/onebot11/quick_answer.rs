@@ -1,0 +1,98 @@
+//! The reverse of a quick operation: actions as the response to an implementation's post, when it has no API.
+
+use super::{action::base_name, encode_params};
+use crate::{
+    Action, Body, Chat, Event, Header, Id, Kind,
+    json::{self, Json, Raw},
+};
+
+/// The response to one post, as it is put together.
+#[derive(Debug)]
+pub struct QuickAnswer {
+    header: Header,
+    flag: Option<Id>,
+    members: Vec<(&'static str, String)>,
+}
+
+impl QuickAnswer {
+    /// `None` for an event that has no quick operations.
+    pub fn new(event: &Event) -> Option<Self> {
+        let flag = match event.header().kind {
+            Kind::Message => None,
+            Kind::Request => match event.body() {
+                Ok(Body::Request(request)) => Some(request.flag),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        Some(Self { header: event.header().clone(), flag, members: Vec::new() })
+    }
+
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// Takes `action` in, if it is about this event and a quick operation can say it.
+    pub fn absorb(&mut self, action: &Action) -> bool {
+        let mut params = String::new();
+        encode_params(action, &mut params);
+        let params = params.into();
+        let params = Json::trusted(&params);
+        let Some(members) = self.express(base_name(action.name()), params) else { return false };
+        if self.members.iter().any(|(taken, _)| *taken == members[0].0) {
+            return false;
+        }
+        let present = members.into_iter().filter(|(_, value)| !value.is_empty());
+        self.members.extend(present.map(|(key, value)| (key, value.to_owned())));
+        true
+    }
+
+    fn express<'a>(&self, name: &str, params: Json<'a>) -> Option<Vec<(&'static str, &'a str)>> {
+        let (header, raw) = (&self.header, |key| params.get(key).raw());
+        let is = |key, id: Option<&Id>| id.is_some() && params.get(key).id().as_ref() == id;
+        let flag = |key, default| if params.get(key).flag().unwrap_or(default) { "true" } else { "false" };
+        if self.flag.is_some() {
+            let answers = matches!(name, "set_friend_add_request" | "set_group_add_request");
+            return (answers && is("flag", self.flag.as_ref())).then(|| {
+                vec![("approve", flag("approve", true)), ("remark", raw("remark")), ("reason", raw("reason"))]
+            });
+        }
+        let chat = header.chat.as_ref()?;
+        let is_sender = is("group_id", chat.group()) && is("user_id", header.sender.as_ref());
+        Some(match name {
+            "send_msg" | "send_group_msg" | "send_private_msg"
+                if send_target(name, params).as_ref() == Some(chat) && !params.get("message").is_nothing() =>
+            {
+                // The spec's default for `at_sender` is true.
+                vec![("reply", raw("message")), ("auto_escape", flag("auto_escape", false)), ("at_sender", "false")]
+            }
+            "delete_msg" if is("message_id", header.message_id.as_ref()) => vec![("delete", "true")],
+            "set_group_kick" if is_sender => vec![("kick", "true")],
+            "set_group_ban" if is_sender => vec![("ban", "true"), ("ban_duration", raw("duration"))],
+            _ => return None,
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.members.is_empty()
+    }
+
+    /// ASCII only, like everything that NapCat reads over HTTP.
+    pub fn encode(&self) -> String {
+        let text =
+            json::object_text(|body| self.members.iter().for_each(|(key, value)| _ = body.field(key, Raw(value))));
+        json::ascii_only(&text).into_owned()
+    }
+}
+
+/// Where NapCat would deliver a send action.
+pub(super) fn send_target(name: &str, params: Json) -> Option<Chat> {
+    let [kind, group, user] = params.fields(["message_type", "group_id", "user_id"]);
+    let (group, user) = (group.id().and_then(Id::nonzero).map(Chat::Group), user.id().map(Chat::Private));
+    match &*kind.scalar() {
+        _ if name == "send_group_msg" => group,
+        "private" => user,
+        _ if name.starts_with("send_private") => user,
+        _ => group.or(user),
+    }
+}
