@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Cached virtual environments, one per file in pins/. Sourced by `run`, `lint` and `repin`.
+# Cached Python and Node environments, one per entry in pins/. Sourced by `run`, `lint` and `repin`.
 
 INTEROP="$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)"
 REPOSITORY="$(cd "$INTEROP/../.." && pwd)"
@@ -50,5 +50,25 @@ install_environments() {
             "$UV" pip sync --quiet --python "$folder/bin/python" "$pins"
         fi
         cp "$pins" "$folder/pins.txt"
+    done
+}
+
+need_npm() {
+    command -v npm >/dev/null || fail "Koishi and the JavaScript linter need Node 20 or later, with npm."
+}
+
+# The same for the folders in pins/, each of which holds an npm lock file.
+install_node_environments() {
+    local name
+    for name in "$@"; do
+        local folder="$ENVIRONMENTS/$name" pins="$INTEROP/pins/$name"
+        cmp -s "$pins/package-lock.json" "$folder/pins.json" && continue
+        need_npm
+        echo "installing pins/$name" >&2
+        rm -rf "$folder"
+        mkdir -p "$folder"
+        cp "$pins/package.json" "$pins/package-lock.json" "$folder"
+        (cd "$folder" && npm ci --loglevel=error --ignore-scripts --no-audit --no-fund --no-update-notifier)
+        cp "$pins/package-lock.json" "$folder/pins.json"
     done
 }

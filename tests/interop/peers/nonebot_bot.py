@@ -1,0 +1,40 @@
+"""A NoneBot2 bot, as harness/bots.py describes. The `.env` in its working folder picks the transport."""
+
+import json
+import sys
+
+import nonebot
+from nonebot.adapters.onebot.v11 import ActionFailed, Adapter, Bot, MessageEvent
+
+from lifetime import end_with_standard_input
+
+
+def report(**entry: object) -> None:
+    sys.stdout.write(f"report {json.dumps(entry)}\n")
+
+
+def serve(name: str) -> None:
+    nonebot.init()
+    driver = nonebot.get_driver()
+    driver.register_adapter(Adapter)
+
+    @driver.on_bot_connect
+    async def connected(bot: Bot) -> None:
+        report(connected=int(bot.self_id))
+
+    @nonebot.on_message().handle()
+    async def answer(bot: Bot, event: MessageEvent) -> None:
+        quoted = event.reply.message.extract_plain_text() if event.reply else None
+        try:
+            result = await bot.send(event, f"{name} heard {event.get_plaintext()}")
+        except ActionFailed as failure:
+            report(asked=event.message_id, retcode=failure.info["retcode"])
+        else:
+            report(asked=event.message_id, sent=result["message_id"], quoted=quoted)
+
+    nonebot.run()
+
+
+if __name__ == "__main__":
+    end_with_standard_input()
+    serve(sys.argv[1])
