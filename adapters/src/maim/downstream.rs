@@ -96,5 +96,5 @@ async fn skip_unnamed(link: Link, egress: Arc<dyn Egress>, named: Vec<Id>) {
             feed.settle(&record, Outcome::Skipped("no_platform"));
         }
     };
-    for_each_account(&link, &*egress, |account| skip(account)).await;
+    for_each_account(&link, &*egress, skip).await;
 }
