@@ -1,9 +1,9 @@
-use super::soon;
+use super::{Value, soon};
 use std::{collections::HashMap, net::SocketAddr};
 use tokio::{
-    io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader},
+    io::{AsyncBufRead, AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader},
     net::{TcpListener, TcpStream},
-    sync::{mpsc, oneshot},
+    sync::mpsc,
     task::JoinSet,
 };
 use tokio_util::task::AbortOnDropHandle;
@@ -17,8 +17,14 @@ pub(crate) struct HttpServer {
 
 /// A request. Dropping it unanswered cuts the connection.
 pub(crate) struct Served {
+    pub(crate) method: String,
     pub(crate) path: String,
-    answer: oneshot::Sender<Vec<u8>>,
+    pub(crate) headers: HashMap<String, String>,
+    pub(crate) body: String,
+    /// Tells connections apart.
+    pub(crate) client: SocketAddr,
+    /// `None` completes the answer.
+    answer: mpsc::UnboundedSender<Option<Vec<u8>>>,
 }
 
 impl Served {
@@ -28,7 +34,21 @@ impl Served {
     }
 
     pub(crate) fn answer_raw(self, bytes: impl Into<Vec<u8>>) {
-        _ = self.answer.send(bytes.into());
+        self.write(bytes);
+        _ = self.answer.send(None);
+    }
+
+    /// Sends a part of the answer.
+    pub(crate) fn write(&self, bytes: impl Into<Vec<u8>>) {
+        _ = self.answer.send(Some(bytes.into()));
+    }
+
+    pub(crate) fn ok(self, body: impl ToString) {
+        self.answer(200, "", body.to_string());
+    }
+
+    pub(crate) fn json(&self) -> Value {
+        serde_json::from_str(&self.body).unwrap()
     }
 }
 
@@ -54,23 +74,28 @@ impl HttpServer {
     }
 }
 
-/// The first line, the headers with lower-case names, and a body of the declared length.
-async fn read_message(stream: &mut BufReader<TcpStream>) -> Option<(String, HashMap<String, String>, Vec<u8>)> {
-    let mut lines = (&mut *stream).lines();
+/// The first line, and the headers with lower-case names.
+pub(super) async fn read_head(stream: &mut (impl AsyncBufRead + Unpin)) -> Option<(String, HashMap<String, String>)> {
+    let mut lines = stream.lines();
     let (first, mut headers) = (lines.next_line().await.ok()??, HashMap::new());
     while let Some((name, value)) = lines.next_line().await.ok()??.split_once(':') {
         headers.insert(name.to_lowercase(), value.trim().to_owned());
     }
-    let mut body = vec![0; headers.get("content-length").map_or(0, |length| length.parse().unwrap())];
-    stream.read_exact(&mut body).await.ok()?;
-    Some((first, headers, body))
+    Some((first, headers))
 }
 
 async fn serve(mut stream: BufReader<TcpStream>, requests: mpsc::UnboundedSender<Served>) -> Option<()> {
+    let client = stream.get_ref().peer_addr().ok()?;
+    stream.get_ref().set_nodelay(true).ok()?;
     loop {
-        let (first, ..) = read_message(&mut stream).await?;
-        let (answer, answered) = oneshot::channel();
-        requests.send(Served { path: first.split(' ').nth(1)?.to_owned(), answer }).ok()?;
-        stream.write_all(&answered.await.ok()?).await.ok()?;
+        let (first, headers) = read_head(&mut stream).await?;
+        let mut body = vec![0; headers.get("content-length").map_or(0, |length| length.parse().unwrap())];
+        stream.read_exact(&mut body).await.ok()?;
+        let ((answer, mut parts), mut words) = (mpsc::unbounded_channel(), first.split(' ').map(str::to_owned));
+        let (method, path, body) = (words.next()?, words.next()?, String::from_utf8(body).unwrap());
+        requests.send(Served { method, path, headers, body, client, answer }).ok()?;
+        while let Some(part) = parts.recv().await? {
+            stream.write_all(&part).await.ok()?;
+        }
     }
 }

@@ -1,11 +1,17 @@
+mod api;
+mod client;
 mod http;
 mod peer;
 mod process;
+mod sidecar;
 
+pub(crate) use api::{Api, success};
+pub(crate) use client::{Client, post};
 pub(crate) use http::{HttpServer, Served};
 pub(crate) use peer::{Peer, Server, certificate};
 pub(crate) use process::{Gateway, botferry};
 pub(crate) use serde_json::{Value, json};
+pub(crate) use sidecar::*;
 
 use std::time::Duration;
 

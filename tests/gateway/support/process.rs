@@ -73,6 +73,14 @@ impl Gateway {
         peer
     }
 
+    /// The most memory that the process has held so far, in bytes.
+    #[cfg(target_os = "linux")]
+    pub(crate) fn peak_memory(&self) -> usize {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+        line.trim_end_matches("kB").trim().parse::<usize>().unwrap() << 10
+    }
+
     #[cfg(unix)]
     pub(crate) fn signal(&self, name: &str) {
         assert!(

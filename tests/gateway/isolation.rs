@@ -1,0 +1,69 @@
+//! One bad consumer costs the others nothing.
+
+use crate::support::*;
+
+#[tokio::test]
+async fn a_stalled_socket_and_a_hanging_webhook_hold_up_nobody_and_take_bounded_memory() {
+    const EVENT_SIZE: usize = 64 << 10;
+    const BATCH: usize = 16;
+    const TOTAL: usize = 96 << 20;
+    let (mut hook, hanging) = (HttpServer::bind().await, HttpServer::bind().await);
+    let small = "queue_size = '1MiB'";
+    let (stalled, hangs) = (listener("stalled", "onebot-ws"), webhook("hangs", &hanging));
+    let more = format!("{}{stalled}{small}\nping_interval = '1h'{hangs}{small}", webhook("hook", &hook));
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("", &more).await;
+    let _stalled = Peer::dial_mute(&format!("ws://{}/", gateway.address("stalled").await), &[]).await.unwrap();
+    #[cfg(target_os = "linux")]
+    let before = gateway.peak_memory();
+
+    let template = group_message(1, [text(&"x".repeat(EVENT_SIZE))]).to_string();
+    for batch in 0..TOTAL / EVENT_SIZE / BATCH {
+        let events: Vec<_> = (0..BATCH).map(|index| format!(r#"{{"n":"{batch}.{index}",{}"#, &template[1..])).collect();
+        events.iter().for_each(|event| napcat.send(event));
+        for event in &events {
+            let request = hook.next().await;
+            assert!(request.body == *event && bot.text().await == *event, "batch {batch}");
+            request.ok("");
+        }
+    }
+    bot.round_trip(&mut napcat).await;
+    assert!(!hanging.is_untouched());
+    gateway.logged("[stalled] the queue is full").await;
+    gateway.logged("[hangs] the queue is full").await;
+    #[cfg(target_os = "linux")]
+    assert!(gateway.peak_memory() - before < TOTAL / 2, "from {before} to {} bytes", gateway.peak_memory());
+}
+
+#[tokio::test]
+async fn a_webhook_can_make_calls_while_it_holds_its_post() {
+    let mut hook = HttpServer::bind().await;
+    let gateway = Gateway::run(&format!("{NAPCAT}{}{}", webhook("hook", &hook), listener("api", "onebot-http")));
+    let mut napcat = gateway.napcat(ACCOUNT).await;
+    (0..100).for_each(|id| napcat.send(numbered(1, id)));
+    let _held = hook.next().await;
+    let mut client = post(&gateway.address("api").await, "/get_msg", "", "{}").await;
+    napcat.serve("get_msg", json!("quoted")).await;
+    assert_eq!(client.reply().await.json()["data"], "quoted");
+}
+
+#[tokio::test]
+async fn an_answer_overtakes_a_backlog_of_events() {
+    const EVENTS: usize = 200;
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("", &listener("behind", "onebot-ws")).await;
+    let mut behind = Peer::dial_mute(&format!("ws://{}/", gateway.address("behind").await), &[]).await.unwrap();
+    let event = group_message(1, [text(&"x".repeat(64 << 10))]).to_string();
+    for _ in 0..EVENTS {
+        napcat.send(&event);
+        bot.text().await;
+    }
+    futures_util::SinkExt::send(&mut behind, r#"{"action":"get_msg"}"#.into()).await.unwrap();
+    napcat.serve("get_msg", json!("quoted")).await;
+    bot.round_trip(&mut napcat).await;
+    let mut behind = Peer::new(behind).greeted(ACCOUNT).await;
+    for _ in 0..EVENTS {
+        if behind.text().await != event {
+            return;
+        }
+    }
+    panic!("the answer waited for every event");
+}
