@@ -5,7 +5,7 @@ use crate::{
     pipeline::{Consumer, Pipeline, Source},
 };
 use botferry_adapters::{
-    Resolver,
+    IdBook, Resolver,
     monitor::{Monitor, Problem},
     port::{Adapter, Link, Task},
 };
@@ -41,6 +41,7 @@ pub struct Gateway {
     config: Config,
     pipeline: Arc<Pipeline>,
     resolver: Arc<Resolver>,
+    ids: Arc<IdBook>,
     work: TaskTracker,
     upstreams: Vec<Running>,
     downstreams: Vec<Running>,
@@ -53,6 +54,7 @@ impl Gateway {
         let pipeline = Pipeline::new();
         let mut gateway = Self {
             resolver: Arc::new(Resolver::new(&config.general.media)),
+            ids: Arc::new(IdBook::new(&config.data_dir())),
             _sweeper: AbortOnDropHandle::new(tokio::spawn(sweep(pipeline.clone()))),
             config,
             pipeline,
@@ -64,16 +66,21 @@ impl Gateway {
         for config in gateway.config.downstreams.iter().filter(|link| link.common.enabled) {
             let adapter = config.kind.adapter();
             gateway.downstreams.push(gateway.launch(&config.name, adapter, |link| {
-                let consumer = Consumer::new(config, link.monitor.clone());
+                let consumer = Consumer::new(config, &link.base, link.monitor.clone(), &gateway.pipeline);
                 consumers.push(consumer.clone());
-                adapter.start(link, consumer.egress(gateway.pipeline.clone(), gateway.work.clone()))
+                let task = adapter.start(link, consumer.egress(gateway.pipeline.clone(), gateway.work.clone()))?;
+                Ok(Box::pin(async move { _ = futures_util::future::select(task, Box::pin(consumer.chores())).await }))
             })?);
         }
         gateway.pipeline.set_consumers(consumers);
         for config in gateway.config.upstreams.iter().filter(|link| link.common.enabled) {
             let adapter = config.kind.adapter();
             gateway.upstreams.push(gateway.launch(&config.name, adapter, |link| {
-                let source = Source { pipeline: gateway.pipeline.clone(), monitor: link.monitor.clone() };
+                let source = Source {
+                    pipeline: gateway.pipeline.clone(),
+                    monitor: link.monitor.clone(),
+                    pace: config.common.pace(),
+                };
                 adapter.start(link, Arc::new(source))
             })?);
         }
@@ -93,6 +100,7 @@ impl Gateway {
             work: self.work.clone(),
             base: self.config.base.clone(),
             resolver: self.resolver.clone(),
+            ids: self.ids.clone(),
         };
         let task = start(link).map_err(|problem| StartError { link: name.to_owned(), problem })?;
         Ok(Running { monitor, stop, task: AbortOnDropHandle::new(tokio::spawn(task)) })

@@ -4,17 +4,22 @@
 
 mod chat_order;
 mod each_account;
+mod id_book;
 mod maim;
+mod maim_core;
 pub mod monitor;
+mod napcat_native;
 mod net;
 mod onebot;
 mod onebot_http;
 mod onebot_ws;
 pub mod port;
+pub mod private_files;
 mod registry;
 mod resolve;
 pub mod settings;
 mod webhook;
 
+pub use id_book::IdBook;
 pub use registry::{DownstreamType, UpstreamType};
-pub use resolve::{MediaSettings, Resolver};
+pub use resolve::{MediaSettings, Resolver, is_public_url};

@@ -50,6 +50,8 @@ link_types! {
     UpstreamType: Upstream {
         "onebot-ws" => OneBotWs(crate::onebot_ws::UpstreamSettings),
         "onebot-http" => OneBotHttp(crate::onebot_http::UpstreamSettings),
+        "maim" => Maim(crate::maim_core::UpstreamSettings),
+        "napcat-native" => NapCatNative(crate::napcat_native::UpstreamSettings),
     }
 }
 

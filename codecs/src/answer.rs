@@ -1,5 +1,5 @@
 use crate::{
-    Action, Id, Message, Person, Text,
+    Action, Chat, Header, Id, Message, Person, Text,
     json::{self, Json},
     onebot11,
 };
@@ -22,9 +22,9 @@ impl Answer {
     /// What `account` would say of itself, for an upstream that cannot be asked. Other actions get `None`.
     pub fn about_account(action: &Action, account: &Id, online: bool) -> Option<Self> {
         let data = match onebot11::base_name(action.name()) {
-            "get_login_info" => json::object_text(|data| {
-                _ = data.field("user_id", account.prefer_number()).field("nickname", account.as_str())
-            }),
+            "get_login_info" => {
+                json::object_text(|data| _ = data.field("user_id", account.alias()).field("nickname", account.as_str()))
+            }
             "get_status" => json::object_text(|data| _ = data.field("online", online).field("good", online)),
             "get_version_info" => json::object_text(|data| {
                 data.field("app_name", "botferry").field("app_version", env!("CARGO_PKG_VERSION"));
@@ -33,6 +33,56 @@ impl Answer {
             _ => return None,
         };
         Some(Self::ok(&data))
+    }
+
+    pub fn of_sent(id: &Id) -> Self {
+        Self::ok(&json::object_text(|data| _ = data.field("message_id", id)))
+    }
+
+    pub fn of_message(header: &Header, message: &Message) -> Self {
+        Self::ok(&json::object_text(|data| {
+            onebot11::write_message_event(data, header, message, onebot11::Style::default())
+        }))
+    }
+
+    pub fn of_person(person: &Person, group: Option<&Id>) -> Self {
+        Self::ok(&json::object_text(|data| write_member(data, person, group)))
+    }
+
+    pub fn of_people(people: &[Person], group: Option<&Id>) -> Self {
+        Self::of_list(people, |data, person| write_member(data, person, group))
+    }
+
+    pub fn of_group(id: &Id, name: &str) -> Self {
+        Self::ok(&json::object_text(|data| _ = data.field("group_id", id).field("group_name", name)))
+    }
+
+    pub fn of_groups(groups: &[(Id, Text)]) -> Self {
+        Self::of_list(groups, |data, (id, name)| _ = data.field("group_id", id).field("group_name", name))
+    }
+
+    fn of_list<T>(items: &[T], write: impl Fn(&mut json::Object, &T)) -> Self {
+        let mut data = String::new();
+        json::array(&mut data, items, |out, item| json::object(out, |object| write(object, item)));
+        Self::ok(&data)
+    }
+
+    /// The chat of the message that was looked up.
+    pub fn chat(&self, account: &Id) -> Option<Chat> {
+        self.read(|data| {
+            let [kind, group, user, target] = data.fields(["message_type", "group_id", "user_id", "target_id"]);
+            let other = || {
+                [user, data.get("sender").get("user_id"), target]
+                    .into_iter()
+                    .filter_map(Json::id)
+                    .find(|id| id != account)
+            };
+            match &*kind.scalar() {
+                "group" => group.id().map(Chat::Group),
+                "private" => other().map(Chat::Private),
+                _ => None,
+            }
+        })
     }
 
     /// Whether the account is signed in, from a status.
@@ -93,6 +143,10 @@ impl Answer {
             whole.or(part).text()
         })
     }
+}
+
+fn write_member(data: &mut json::Object, person: &Person, group: Option<&Id>) {
+    onebot11::write_person(data.optional("group_id", group), person, group.is_some());
 }
 
 impl From<onebot11::Response> for Answer {

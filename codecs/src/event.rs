@@ -1,4 +1,4 @@
-use crate::{Body, DecodeError, Header, json, maim, onebot11};
+use crate::{Body, DecodeError, Header, Segment, Text, event_json, json, maim, native, onebot11};
 use bytes::Bytes;
 use parking_lot::Mutex;
 
@@ -11,6 +11,10 @@ pub enum Format {
     /// OneBot 11 with messages as CQ strings.
     OneBot11Cq,
     Maim,
+    /// QQ's own `RawMessage`, as NapCat exposes it.
+    Native,
+    /// The model itself, as versioned JSON.
+    EventJson,
 }
 
 /// The bytes that arrived, and the little that was read from them while they were validated.
@@ -56,9 +60,44 @@ impl Event {
         let text = json::share(&self.bytes)?;
         let root = json::Json::trusted(&text);
         Ok(match self.format {
-            Format::OneBot11 | Format::OneBot11Cq => onebot11::decode_body(root, &self.header),
+            Format::OneBot11 | Format::OneBot11Cq => {
+                let mut body = onebot11::decode_body(root, &self.header);
+                if let (true, Body::Message(message)) = (self.quirks.native, &mut body) {
+                    native::recover(root.get("raw"), message);
+                }
+                body
+            }
             Format::Maim => Body::Message(maim::decode_message(root, 0)),
+            Format::Native => native::decode_body(root),
+            Format::EventJson => event_json::decode_body(root, &self.header),
         })
+    }
+
+    /// The platform's own form of the event as JSON text, if it came with it.
+    pub fn native(&self) -> Option<Text> {
+        let text = json::share(&self.bytes).ok()?;
+        let key = match self.format {
+            Format::Native => return Some(text),
+            _ if !self.quirks.native => return None,
+            Format::EventJson => "native",
+            _ => "raw",
+        };
+        Some(json::Json::trusted(&text).get(key)).filter(|raw| raw.is_object()).map(json::Json::raw_text)
+    }
+
+    /// A copy in which the message proper starts with `to` instead of `from`.
+    pub fn with_leading_word(&self, from: &str, to: &str) -> Option<Self> {
+        let Ok(Body::Message(mut message)) = self.body() else { return None };
+        let lead = message.lead(&self.header.account);
+        let Segment::Text(text) = message.segments.get_mut(lead)? else { return None };
+        let original = std::mem::take(text);
+        let original: &str = &original;
+        let (blank, rest) = original.split_at(original.len() - original.trim_start().len());
+        *text = [blank, to, rest.strip_prefix(from)?].concat().into();
+        if let Format::OneBot11 | Format::OneBot11Cq = self.format {
+            return onebot11::decode_event(onebot11::replace_text(self, original, text)?).ok();
+        }
+        event_json::decode(event_json::encode_parts(&self.header, &Body::Message(message), self.native(), None)).ok()
     }
 
     /// The event in another form, encoded once for all who ask with the same `key`. Keys below 256 are the codecs' own.

@@ -14,10 +14,13 @@ mod answer;
 pub mod describe;
 mod error;
 mod event;
+pub mod event_json;
+pub mod footprint;
 #[doc(hidden)]
 pub mod json;
 pub mod maim;
 mod model;
+pub mod native;
 pub mod onebot11;
 pub mod signature;
 

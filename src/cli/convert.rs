@@ -2,10 +2,11 @@
 
 use super::{Failure, tell};
 use crate::text_input::{self, LineError};
-use botferry_adapters::port::unix_millis;
+use botferry_adapters::{port::unix_millis, settings::ConfigId};
 use botferry_codecs::{
-    Action, Event,
+    Action, Body, Event, event_json,
     maim::{self, Envelope, Inbound, Step},
+    native,
     onebot11::{self, Style},
 };
 use bytes::Bytes;
@@ -26,6 +27,9 @@ pub(super) struct Arguments {
     /// The platform name in maim output
     #[arg(long, default_value = "qq")]
     platform: String,
+    /// The account of native input, which does not name one
+    #[arg(long, default_value = "0")]
+    account: ConfigId,
     /// JSON Lines [default: standard input]
     file: Option<PathBuf>,
 }
@@ -38,11 +42,21 @@ enum Format {
     Onebot11Cq,
     /// maim_message
     Maim,
+    /// QQ's RawMessage. As a target: the one that an event carries, since none can be made up
+    Native,
+    /// botferry's own model
+    Event,
 }
 
 type Lines = Result<Vec<Bytes>, Box<dyn Error>>;
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    if (arguments.from, arguments.to) == (Format::Maim, Format::Native) {
+        return Err(Failure::Usage(
+            "a maim message carries no RawMessage, and one cannot be made up: it is full of QQ's own ids".to_owned(),
+        ));
+    }
+    let mut memory = native::Memory::default();
     let (name, input): (_, Box<dyn BufRead>) = match arguments.file.as_ref().filter(|path| path.as_os_str() != "-") {
         Some(path) => {
             let file =
@@ -58,7 +72,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             Err(LineError::Io(error)) => return Err(Failure::Runtime(format!("cannot read {name}: {error}"))),
             Err(undecodable) => Err(undecodable.into()),
             Ok(line) if line.trim().is_empty() => continue,
-            Ok(line) => convert(arguments, line.into(), number),
+            Ok(line) => convert(arguments, &mut memory, line.into(), number),
         };
         match converted {
             Ok(lines) if lines.is_empty() => left_out += 1,
@@ -78,13 +92,18 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if bad > 0 { Err(Failure::Runtime(format!("{bad} lines could not be converted"))) } else { Ok(()) }
 }
 
-fn convert(arguments: &Arguments, line: Bytes, number: usize) -> Lines {
+fn convert(arguments: &Arguments, memory: &mut native::Memory, line: Bytes, number: usize) -> Lines {
     let to_onebot = matches!(arguments.to, Format::Onebot11 | Format::Onebot11Cq);
     match arguments.from {
         Format::Onebot11 | Format::Onebot11Cq => match onebot11::decode(line.clone())? {
             onebot11::Frame::Event(event) => encode(arguments, &event, number),
             _ => Ok(to_onebot.then_some(line).into_iter().collect()),
         },
+        Format::Event => encode(arguments, &event_json::decode(line)?, number),
+        Format::Native => {
+            let line = if arguments.to == Format::Native { line } else { memory.complete(&line)? };
+            encode(arguments, &native::decode(line, &arguments.account.0)?, number)
+        }
         Format::Maim => match maim::decode(&line)? {
             _ if arguments.to == Format::Maim => Ok(vec![line]),
             maim::Frame::Message { payload, .. } if !payload.looks_like_reply() => {
@@ -99,10 +118,20 @@ fn convert(arguments: &Arguments, line: Bytes, number: usize) -> Lines {
 fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
     Ok(match arguments.to {
         Format::Onebot11 | Format::Onebot11Cq => {
-            vec![onebot11::encode_event(event, Style::new(arguments.to == Format::Onebot11Cq, true))?]
+            // `raw` is kept where it was, and not added.
+            let style = Style::new(arguments.to == Format::Onebot11Cq, arguments.from != Format::Native);
+            match onebot11::encode_event(event, style) {
+                Err(_) if event.body() == Ok(Body::Other) => Vec::new(),
+                encoded => vec![encoded?],
+            }
         }
+        Format::Event => vec![event_json::encode(event, arguments.from == Format::Event)?],
+        Format::Native => event.native().map(|raw| raw.into_bytes()).into_iter().collect(),
         Format::Maim => {
-            let (body, id) = (event.body()?, format!("{}-{number}", event.header().time));
+            let (mut body, id) = (event.body()?, format!("{}-{number}", event.header().time));
+            if let Body::Message(message) = &mut body {
+                message.use_known_names();
+            }
             let envelope = Envelope::new(&arguments.platform, None, &id, (unix_millis() / 1000) as i64);
             Inbound::new(event.header(), &body, None)
                 .map(|inbound| inbound.encode(&envelope).into_bytes())

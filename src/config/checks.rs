@@ -3,6 +3,7 @@
 use super::{
     Config, DownstreamConfig,
     error::{Fault, suggest},
+    permissions,
     read::Positions,
 };
 use botferry_adapters::port::Adapter;
@@ -43,6 +44,17 @@ fn names(config: &Config, link: &DownstreamConfig, positions: &Positions) -> Res
             format!("an upstream is called `{}` too", link.name),
             "Rename one: logs and commands go by the name",
         ));
+    }
+    if link.common.trigger.aliases.keys().any(|word| word.is_empty() || word.trim() != word) {
+        return Err(Fault::new(
+            at("trigger.aliases"),
+            "an alias is empty, or has a space at one end",
+            "Write the word alone",
+        ));
+    }
+    if let Some(missing) = link.common.inline_files.iter().find(|directory| !config.base.join(directory).is_dir()) {
+        let fix = "Create it, or mend the path. A relative path starts at the config file";
+        return Err(Fault::new(at("inline_files"), format!("{} is not a directory", missing.display()), fix));
     }
     match link.common.from.iter().flatten().find(|name| !upstreams.contains(&name.as_str())) {
         Some(unknown) => Err(Fault::new(
@@ -95,6 +107,12 @@ pub(super) fn warnings(config: &Config, positions: &Positions) -> Vec<Fault> {
         ));
     }
     for DownstreamConfig { name, common, .. } in config.downstreams.iter().filter(|link| link.common.enabled) {
+        for (key, list) in [("allow", &common.allow), ("deny", &common.deny)] {
+            warnings.extend(permissions::unknown_entry(list).map(|(entry, fix)| {
+                let cause = format!("`{entry}` in `{key}` of `{name}` is no class and no action that botferry knows");
+                Fault::new(positions.of(&format!("downstream.{name}.{key}")), cause, fix)
+            }));
+        }
         let empty = [
             ("filter.groups.allow", common.filter.groups.admits_nobody()),
             ("filter.private.allow", common.filter.private.admits_nobody()),

@@ -106,6 +106,7 @@ impl Fault {
                     "a sequence" => "a list in square brackets, such as [1, 2]",
                     "a string" | "path string" => "text in double quotes",
                     "usize" | "u32" | "u64" | "i32" | "i64" => "a whole number, with no quotes",
+                    "a nonzero u16" => "a whole number from 1 to 65535, with no quotes",
                     table if table.starts_with("struct") || table == "a map" => "a table, such as key.name = value",
                     _ => "it as docs/configuration.md shows",
                 };

@@ -1,7 +1,8 @@
-use super::Routing;
-use botferry_adapters::{DownstreamType, UpstreamType};
+use super::{Pace, Routing, rate::Rate};
+use botferry_adapters::{DownstreamType, UpstreamType, settings::Period};
 use schemars::JsonSchema;
 use serde::Deserialize;
+use std::num::NonZeroU16;
 
 /// A link: the keys that the pipeline reads, and those of its `type`.
 #[derive(Debug, Clone, PartialEq)]
@@ -20,6 +21,28 @@ pub(crate) struct UpstreamCommon {
     /// Set to false to keep the link in the file without running it.
     #[serde(default = "yes")]
     pub(crate) enabled: bool,
+    /// One budget for each account, shared by all consumers. Look-ups skip it. Off unless set.
+    send_rate: Option<Rate>,
+    /// How many sends may go at once after a pause.
+    #[serde(default = "one")]
+    send_burst: NonZeroU16,
+    /// A send that would wait longer than this for `send_rate` fails instead.
+    #[serde(default = "default_send_wait")]
+    send_wait: Period,
+}
+
+fn one() -> NonZeroU16 {
+    NonZeroU16::MIN
+}
+
+fn default_send_wait() -> Period {
+    Period::seconds(30)
+}
+
+impl UpstreamCommon {
+    pub(crate) fn pace(&self) -> Option<Pace> {
+        Some(Pace { interval: self.send_rate?.0, burst: self.send_burst.get().into(), longest_wait: self.send_wait.0 })
+    }
 }
 
 pub(super) fn yes() -> bool {

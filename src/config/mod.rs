@@ -3,13 +3,18 @@
 mod checks;
 mod error;
 mod links;
+mod permissions;
+mod rate;
 mod read;
 mod routing;
+mod trigger;
 mod variables;
 
 pub use error::ConfigError;
 pub(crate) use links::{DownstreamConfig, UpstreamConfig};
+pub(crate) use rate::Pace;
 pub(crate) use routing::{IdList, MessageFormat, Routing};
+pub(crate) use trigger::Trigger;
 
 use crate::text_input;
 use botferry_adapters::{MediaSettings, monitor::Problem};
@@ -42,10 +47,17 @@ pub struct Config {
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct General {
+    /// Where botferry keeps what must outlast a restart.
+    #[serde(default = "default_data_dir")]
+    pub(crate) data_dir: PathBuf,
     #[serde(default)]
     pub(crate) log: LogSettings,
     #[serde(default)]
     pub(crate) media: MediaSettings,
+}
+
+fn default_data_dir() -> PathBuf {
+    "data".into()
 }
 
 /// The log, which goes to stderr.
@@ -81,6 +93,10 @@ impl Config {
     /// NapCat on 127.0.0.1:8095 to MaiBot at ws://127.0.0.1:8000/ws, with every chat passed.
     pub fn built_in() -> Result<Self, ConfigError> {
         Self::parse(BUILT_IN, Path::new("config.toml"))
+    }
+
+    pub(crate) fn data_dir(&self) -> PathBuf {
+        self.base.join(&self.general.data_dir)
     }
 
     /// Settings that are valid, but probably not what was meant.

@@ -1,10 +1,11 @@
 //! The keys that every downstream takes.
 
-use super::links::yes;
+use super::{Trigger, links::yes, trigger::Pattern};
 use botferry_adapters::settings::{ConfigId, Period, Size};
-use botferry_codecs::{Id, Kind};
+use botferry_codecs::{Chat, Id, Kind, Role};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::{collections::HashSet, path::PathBuf};
 
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -18,6 +19,26 @@ pub(crate) struct Routing {
     pub(crate) accounts: Option<Vec<ConfigId>>,
     #[serde(default)]
     pub(crate) filter: Filter,
+    #[serde(default)]
+    pub(crate) trigger: Trigger,
+    /// Consumers with a higher number are asked first.
+    #[serde(default)]
+    pub(crate) priority: i32,
+    /// Hide what triggers this consumer from those of lower priority.
+    #[serde(default)]
+    pub(crate) intercept: bool,
+    /// Pass a group's event once, although several accounts are in that group.
+    #[serde(default)]
+    pub(crate) dedupe: bool,
+    /// What it may call: action names, or the classes read, send, moderate, files, credentials, system and unknown.
+    #[serde(default = "super::permissions::default_allow")]
+    pub(super) allow: Vec<String>,
+    /// What it may not call, whatever `allow` says.
+    #[serde(default)]
+    pub(super) deny: Vec<String>,
+    /// Directories from which its file:// media are read and sent as base64, for NapCat in a container.
+    #[serde(default)]
+    pub(crate) inline_files: Vec<PathBuf>,
     /// Events still undelivered after this long are skipped. "5m" for bots, "24h" for webhooks. "0s" sets no limit.
     pub(crate) max_age: Option<Period>,
     /// How much may wait in memory for this consumer. Beyond it the oldest events are dropped.
@@ -58,6 +79,19 @@ pub(crate) struct Filter {
     /// People, in any chat.
     #[serde(default)]
     pub(crate) users: IdList,
+    /// The senders' roles whose messages pass. Anyone without one, as in a private chat, is a "member".
+    roles: Option<Vec<RoleName>>,
+    /// Messages whose text matches one of these regular expressions are dropped.
+    #[serde(default)]
+    pub(crate) block: Vec<Pattern>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum RoleName {
+    Owner,
+    Admin,
+    Member,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
@@ -71,6 +105,30 @@ enum KindName {
 }
 
 impl Filter {
+    pub(crate) fn reads_messages(&self) -> bool {
+        self.roles.is_some() || !self.block.is_empty()
+    }
+
+    pub(crate) fn passes_role(&self, role: Option<Role>) -> bool {
+        let name = match role {
+            Some(Role::Owner) => RoleName::Owner,
+            Some(Role::Admin) => RoleName::Admin,
+            _ => RoleName::Member,
+        };
+        self.roles.as_ref().is_none_or(|roles| roles.contains(&name))
+    }
+
+    /// The error is the key that keeps the chat out.
+    pub(crate) fn passes_chat(&self, chat: &Chat) -> Result<(), &'static str> {
+        let (list, key) =
+            if chat.group().is_some() { (&self.groups, "filter.groups") } else { (&self.private, "filter.private") };
+        if list.passes(chat.id()) { Ok(()) } else { Err(key) }
+    }
+
+    pub(crate) fn limits_chats(&self) -> bool {
+        self.groups.is_set() || self.private.is_set()
+    }
+
     pub(crate) fn passes_kind(&self, kind: Kind) -> bool {
         let name = match kind {
             Kind::Message => KindName::Message,
@@ -87,13 +145,35 @@ impl Filter {
 #[serde(deny_unknown_fields)]
 pub(crate) struct IdList {
     /// Only these pass. An empty list passes none.
-    pub(crate) allow: Option<std::collections::HashSet<ConfigId>>,
+    allow: Option<IdSet>,
     /// These never pass.
     #[serde(default)]
-    pub(crate) deny: std::collections::HashSet<ConfigId>,
+    deny: IdSet,
+}
+
+/// Holds aliases, so that an id matches in either spelling.
+#[derive(Debug, Clone, Default, PartialEq, Deserialize, JsonSchema)]
+#[serde(from = "Vec<ConfigId>")]
+#[schemars(inline)]
+struct IdSet(#[schemars(with = "Vec<ConfigId>")] HashSet<Id>);
+
+impl From<Vec<ConfigId>> for IdSet {
+    fn from(ids: Vec<ConfigId>) -> Self {
+        Self(ids.iter().map(|id| id.0.alias()).collect())
+    }
+}
+
+impl IdSet {
+    fn contains(&self, id: &Id) -> bool {
+        !self.0.is_empty() && self.0.contains(&id.alias())
+    }
 }
 
 impl IdList {
+    pub(crate) fn is_set(&self) -> bool {
+        self.allow.is_some() || !self.deny.0.is_empty()
+    }
+
     pub(crate) fn allows(&self, id: &Id) -> bool {
         self.allow.as_ref().is_none_or(|allow| allow.contains(id))
     }
@@ -107,7 +187,7 @@ impl IdList {
     }
 
     pub(crate) fn admits_nobody(&self) -> bool {
-        self.allow.as_ref().is_some_and(|allow| allow.is_subset(&self.deny))
+        self.allow.as_ref().is_some_and(|allow| allow.0.is_subset(&self.deny.0))
     }
 }
 
@@ -117,6 +197,8 @@ impl Routing {
     }
 
     pub(crate) fn sees_account(&self, id: &Id) -> bool {
-        self.accounts.as_ref().is_none_or(|accounts| accounts.iter().any(|listed| listed.0 == *id))
+        self.accounts
+            .as_ref()
+            .is_none_or(|accounts| accounts.iter().any(|listed| id.answers_to(&listed.0) || listed.0.answers_to(id)))
     }
 }

@@ -4,19 +4,23 @@ use super::{
     mailbox::MAX_ACCOUNTS,
     outbox::{NO_LINK, Outbox, Urgency, never_sent},
 };
-use crate::config::Routing;
+use crate::config::{Pace, Routing};
 use botferry_adapters::port::{AccountState, Attachment, Call, Takes};
 use botferry_codecs::Id;
 use foldhash::HashMap;
 use parking_lot::Mutex;
 use std::{
+    pin::Pin,
     sync::{
         Arc,
         atomic::{AtomicU64, Ordering::Relaxed},
     },
     task::{Context, Poll, Waker},
 };
-use tokio::{sync::watch, time::Instant};
+use tokio::{
+    sync::watch,
+    time::{Instant, Sleep, sleep_until},
+};
 
 /// Calls may wait for an account that has not connected yet, but only for this many such accounts.
 const MAX_AWAITED_ACCOUNTS: usize = 8;
@@ -24,6 +28,7 @@ const MAX_AWAITED_ACCOUNTS: usize = 8;
 struct Presence {
     key: u64,
     takes: Takes,
+    pace: Option<Pace>,
     online: bool,
     waker: Option<Waker>,
 }
@@ -36,6 +41,8 @@ struct Account {
     upstreams: Vec<String>,
     /// Oldest first.
     presences: Vec<Presence>,
+    /// If calls could be made once, the account is not whole without that link.
+    had_caller: bool,
     outbox: Outbox,
 }
 
@@ -73,7 +80,7 @@ impl Accounts {
         self.changed.subscribe()
     }
 
-    pub(super) fn attach(&self, id: &Id, upstream: &str, takes: Takes) -> Box<dyn Attachment> {
+    pub(super) fn attach(&self, id: &Id, upstream: &str, takes: Takes, pace: Option<Pace>) -> Box<dyn Attachment> {
         let (key, mut all) = (self.keys.fetch_add(1, Relaxed), self.all.lock());
         // Taken out and put back, so that the key is the id as the upstream writes it.
         let shared = all.remove(id).unwrap_or_default();
@@ -87,16 +94,20 @@ impl Accounts {
         if !account.upstreams.iter().any(|name| name == upstream) {
             account.upstreams.push(upstream.to_owned());
         }
-        account.presences.push(Presence { key, takes, online: true, waker: None });
+        account.presences.push(Presence { key, takes, pace, online: true, waker: None });
+        account.had_caller |= takes > Takes::NoCalls;
+        account.outbox.pace =
+            account.presences.iter().filter_map(|presence| presence.pace).max_by_key(|pace| pace.interval);
         drop((account, all));
         self.changed.send_replace(());
-        Box::new(Attached { account: shared, key, changed: self.changed.clone() })
+        Box::new(Attached { account: shared, key, changed: self.changed.clone(), timer: None })
     }
 
     pub(super) fn visible_to(&self, routing: &Routing) -> Vec<AccountState> {
         let state = |(id, account): (&Id, &Arc<Mutex<Account>>)| {
-            let account = account.lock();
-            let online = !account.presences.is_empty() && account.presences.iter().all(|presence| presence.online);
+            let mut account = account.lock();
+            let is_linked = if account.had_caller { account.caller().is_some() } else { !account.presences.is_empty() };
+            let online = is_linked && account.presences.iter().all(|presence| presence.online);
             (routing.sees_account(id) && account.is_visible_to(routing))
                 .then(|| (account.rank, AccountState { id: id.clone(), online }))
         };
@@ -105,11 +116,17 @@ impl Accounts {
         ranked.into_iter().map(|(_, state)| state).collect()
     }
 
+    /// The account that `name` is, or is the alias of.
+    pub(super) fn canonical(&self, name: &Id) -> Id {
+        let aliased = || self.all.lock().keys().find(|id| *id != name && id.answers_to(name)).cloned();
+        name.may_be_alias().then(aliased).flatten().unwrap_or_else(|| name.clone())
+    }
+
     pub(super) fn may_be_reached(&self, id: &Id, routing: &Routing) -> bool {
         routing.from.is_none() || self.all.lock().get(id).is_some_and(|account| account.lock().is_visible_to(routing))
     }
 
-    pub(super) fn enqueue(&self, id: &Id, call: Call, urgency: Urgency) {
+    pub(super) fn enqueue(&self, id: &Id, consumer: &Arc<str>, call: Call, urgency: Urgency) {
         let mut all = self.all.lock();
         let awaited = || all.values().filter(|account| account.lock().upstreams.is_empty()).count();
         if !all.contains_key(id) && awaited() >= MAX_AWAITED_ACCOUNTS {
@@ -119,7 +136,7 @@ impl Accounts {
         if urgency == Urgency::NowOrNever && account.caller().is_none() {
             return never_sent(call, NO_LINK);
         }
-        account.outbox.push(call, Instant::now());
+        account.outbox.push(consumer, call, Instant::now());
         account.wake_caller();
     }
 
@@ -138,6 +155,8 @@ struct Attached {
     account: Arc<Mutex<Account>>,
     key: u64,
     changed: watch::Sender<()>,
+    /// Runs while the next call waits for `send_rate`.
+    timer: Option<Pin<Box<Sleep>>>,
 }
 
 impl Attachment for Attached {
@@ -152,10 +171,18 @@ impl Attachment for Attached {
 
     fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Call> {
         let mut account = self.account.lock();
-        if account.caller().is_some_and(|caller| caller.key == self.key)
-            && let Some(call) = account.outbox.pop()
-        {
-            return Poll::Ready(call);
+        if !account.outbox.is_empty() && account.caller().is_some_and(|caller| caller.key == self.key) {
+            match account.outbox.pop(Instant::now()) {
+                Ok(call) => return Poll::Ready(call),
+                Err(Some(due)) => {
+                    let timer = self.timer.get_or_insert_with(|| Box::pin(sleep_until(due)));
+                    timer.as_mut().reset(due);
+                    if timer.as_mut().poll(cx).is_ready() {
+                        cx.waker().wake_by_ref();
+                    }
+                }
+                Err(None) => {}
+            }
         }
         if let Some(own) = account.presences.iter_mut().find(|own| own.key == self.key) {
             own.waker.get_or_insert_with(|| cx.waker().clone()).clone_from(cx.waker());

@@ -2,18 +2,20 @@
 
 use super::{
     Pipeline,
+    dedupe::Dedupe,
+    gate::Gate,
     mailbox::{Limits, Mailbox, Tally},
-    outbox::Urgency,
-    route::{self, Verdict},
+    route::{self, Pass, Rule, Subject},
 };
 use crate::config::{DownstreamConfig, MessageFormat, Routing};
 use botferry_adapters::{
     monitor::Monitor,
-    port::{AccountState, Call, CallError, Egress, Feed, Outcome, Pending, Preferences, Record, unix_millis},
+    port::{AccountState, Egress, Feed, Outcome, Pending, Preferences, Record, unix_millis},
 };
-use botferry_codecs::{Action, Event, Id};
+use botferry_codecs::{Action, Id};
 use parking_lot::Mutex;
 use std::{
+    path::Path,
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering::Relaxed},
@@ -30,12 +32,14 @@ pub(crate) struct Consumer {
     preferences: Preferences,
     wants_events: AtomicBool,
     mailbox: Mutex<Mailbox>,
+    gate: Arc<Gate>,
+    dedupe: Mutex<Dedupe>,
     /// The losses that the log has told of: expired, and overflowed.
     reported: Mutex<[u64; 2]>,
 }
 
 impl Consumer {
-    pub(crate) fn new(config: &DownstreamConfig, monitor: Arc<Monitor>) -> Arc<Self> {
+    pub(crate) fn new(config: &DownstreamConfig, base: &Path, monitor: Arc<Monitor>, pipeline: &Pipeline) -> Arc<Self> {
         let max_age =
             config.common.max_age.map_or(Some(config.kind.adapter().default_max_age()), |age| age.unless_zero());
         let max_age_millis = max_age.map_or(u64::MAX, |age| age.as_millis() as u64);
@@ -51,6 +55,8 @@ impl Consumer {
                 max_age,
             },
             mailbox: Mutex::new(mailbox),
+            gate: Gate::new(&config.name, &config.common, base, pipeline.accounts.clone()),
+            dedupe: Mutex::default(),
             reported: Mutex::default(),
         })
     }
@@ -59,16 +65,40 @@ impl Consumer {
         Arc::new(Outlet { consumer: self.clone(), pipeline, work })
     }
 
-    pub(super) fn decide(&self, upstream: &str, event: &Event) -> Verdict {
-        if self.wants_events.load(Relaxed) { route::decide(&self.routing, upstream, event) } else { Err("no_reader") }
+    /// The consumer's own background work. It never ends by itself.
+    pub(crate) fn chores(&self) -> impl Future<Output = ()> + use<> {
+        self.gate.clone().run()
     }
 
-    pub(super) fn offer(&self, record: &Arc<Record>, verdict: Verdict) {
+    pub(super) fn decide(&self, subject: &Subject, hidden: bool) -> Result<Pass, Rule> {
+        if !self.wants_events.load(Relaxed) {
+            return Err("no_reader");
+        }
+        let pass = route::decide(&self.routing, subject)?;
+        if hidden {
+            return Err("intercept");
+        }
+        Ok(pass)
+    }
+
+    /// Asked last, so that a copy which is kept back for another reason does not count as the first.
+    pub(super) fn is_copy(&self, record: &Record) -> bool {
+        self.routing.dedupe && self.dedupe.lock().is_copy(&record.event, record.received)
+    }
+
+    pub(super) fn offer(&self, record: &Arc<Record>, verdict: Result<Pass, Rule>) {
         let (link, id, kind) = (self.monitor.name(), record.id, record.event.header().kind.name());
         match verdict {
-            Ok(()) => {
-                tracing::debug!(%link, "{kind} {id} passes");
-                self.mailbox.lock().push(record);
+            Ok(Pass { trigger, aliased }) => {
+                match trigger {
+                    Some(rule) => tracing::debug!(%link, "{kind} {id} passes by `{rule}`"),
+                    None => tracing::debug!(%link, "{kind} {id} passes"),
+                }
+                self.gate.admit(&record.event);
+                match aliased.then(|| route::apply_alias(&self.routing.trigger, &record.event)).flatten() {
+                    Some(event) => self.mailbox.lock().push(&Arc::new(record.with_event(event))),
+                    None => self.mailbox.lock().push(record),
+                }
             }
             Err(rule) => {
                 tracing::debug!(%link, "{kind} {id} is kept back by `{rule}`");
@@ -112,24 +142,6 @@ struct Outlet {
     work: TaskTracker,
 }
 
-impl Outlet {
-    fn submit(&self, account: &Id, action: Action, cause: Option<Id>, urgency: Urgency) -> Pending {
-        tracing::debug!(link = %self.consumer.monitor.name(), "calls {:.80?} on account {account}", action.name());
-        let work = self.work.token();
-        let (mut call, pending) = Call::new(action, move |_| drop(work));
-        call.cause = cause;
-        let routing = &self.consumer.routing;
-        if routing.sees_account(account) && self.pipeline.accounts.may_be_reached(account, routing) {
-            self.pipeline.accounts.enqueue(account, call, urgency);
-        } else {
-            call.responder.end(Err(CallError::Forbidden(format!(
-                "account {account} is not among this consumer's `accounts` and `from`"
-            ))));
-        }
-        pending
-    }
-}
-
 impl Egress for Outlet {
     fn preferences(&self) -> Preferences {
         self.consumer.preferences
@@ -153,11 +165,13 @@ impl Egress for Outlet {
     }
 
     fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending {
-        self.submit(account, action, message, Urgency::MayWait)
+        tracing::debug!(link = %self.consumer.monitor.name(), "calls {:.80?} on account {account}", action.name());
+        let work = self.work.token();
+        self.consumer.gate.submit(account, action, message, move |_| drop(work))
     }
 
     fn look_up(&self, account: &Id, action: Action) -> Pending {
-        self.submit(account, action, None, Urgency::NowOrNever)
+        self.consumer.gate.look_up(account, action)
     }
 }
 

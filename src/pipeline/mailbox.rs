@@ -167,7 +167,7 @@ impl Mailbox {
 
     fn seat_reader(&mut self, reader: usize, account: usize) {
         let Account { id, seats, .. } = &mut self.accounts[account];
-        if self.readers[reader].scope.as_ref().is_some_and(|scope| scope != id) {
+        if self.readers[reader].scope.as_ref().is_some_and(|scope| !id.answers_to(scope)) {
             return;
         }
         if seats[0].reader.is_some() {

@@ -2,9 +2,14 @@
 
 mod accounts;
 mod consumer;
+mod dedupe;
+mod gate;
+mod inline;
 mod lane;
 mod mailbox;
 mod outbox;
+mod pacer;
+mod permit;
 mod route;
 
 pub(crate) use consumer::Consumer;
@@ -21,7 +26,7 @@ use std::sync::Arc;
 use tokio::sync::oneshot;
 
 pub(crate) struct Pipeline {
-    pub(crate) accounts: Accounts,
+    pub(crate) accounts: Arc<Accounts>,
     run: u64,
     /// Held while an event is routed, so that every mailbox sees sequence numbers in order.
     intake: Mutex<Intake>,
@@ -30,15 +35,17 @@ pub(crate) struct Pipeline {
 #[derive(Default)]
 struct Intake {
     sequence: u64,
+    /// The highest priority first.
     consumers: Vec<Arc<Consumer>>,
 }
 
 impl Pipeline {
     pub(crate) fn new() -> Arc<Self> {
-        Arc::new(Self { accounts: Accounts::new(), run: fastrand::u64(..), intake: Mutex::default() })
+        Arc::new(Self { accounts: Arc::new(Accounts::new()), run: fastrand::u64(..), intake: Mutex::default() })
     }
 
-    pub(crate) fn set_consumers(&self, consumers: Vec<Arc<Consumer>>) {
+    pub(crate) fn set_consumers(&self, mut consumers: Vec<Arc<Consumer>>) {
+        consumers.sort_by_key(|consumer| std::cmp::Reverse(consumer.routing.priority));
         self.intake.lock().consumers = consumers;
     }
 
@@ -51,10 +58,16 @@ impl Pipeline {
         let mut intake = self.intake.lock();
         intake.sequence += 1;
         let id = EventId { run: self.run, sequence: intake.sequence };
-        let record = Arc::new(Record { event, id, received: unix_millis(), watcher });
-        let mut reacts_later = false;
+        let record = Arc::new(Record { event, id, received: unix_millis(), watcher: watcher.map(Arc::new) });
+        let (subject, mut reacts_later, mut hidden_below) = (route::Subject::new(upstream, &record.event), false, None);
         for consumer in &intake.consumers {
-            let verdict = consumer.decide(upstream, &record.event);
+            let routing = &consumer.routing;
+            let verdict = consumer.decide(&subject, hidden_below.is_some_and(|priority| routing.priority < priority));
+            // A copy is intercepted like its original.
+            if verdict.is_ok_and(|pass| routing.intercept && (pass.trigger.is_some() || !routing.trigger.gates())) {
+                hidden_below.get_or_insert(routing.priority);
+            }
+            let verdict = verdict.and_then(|pass| if consumer.is_copy(&record) { Err("dedupe") } else { Ok(pass) });
             reacts_later |= verdict.is_ok() && !consumer.reacts_before_settling;
             consumer.offer(&record, verdict);
         }
@@ -66,6 +79,7 @@ impl Pipeline {
 pub(crate) struct Source {
     pub(crate) pipeline: Arc<Pipeline>,
     pub(crate) monitor: Arc<Monitor>,
+    pub(crate) pace: Option<crate::config::Pace>,
 }
 
 impl Ingress for Source {
@@ -82,6 +96,6 @@ impl Ingress for Source {
     }
 
     fn attach(&self, account: &Id, takes: Takes) -> Box<dyn Attachment> {
-        self.pipeline.accounts.attach(account, self.monitor.name(), takes)
+        self.pipeline.accounts.attach(account, self.monitor.name(), takes, self.pace)
     }
 }

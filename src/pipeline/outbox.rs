@@ -1,7 +1,10 @@
 //! One account's calls that have not been sent yet. Plain logic: it is handed the time.
 
+use super::pacer::Pacer;
+use crate::config::Pace;
 use botferry_adapters::port::{Call, CallError};
-use std::{collections::VecDeque, time::Duration};
+use botferry_codecs::footprint::is_look_up;
+use std::{collections::VecDeque, sync::Arc, time::Duration};
 use tokio::time::Instant;
 
 /// Just over the 5 s after which NapCat redials by default.
@@ -20,6 +23,7 @@ pub(super) enum Urgency {
 
 struct Queued {
     call: Call,
+    consumer: Arc<str>,
     since: Instant,
     size: usize,
 }
@@ -27,6 +31,8 @@ struct Queued {
 #[derive(Default)]
 pub(super) struct Outbox {
     queue: VecDeque<Queued>,
+    pub(super) pace: Option<Pace>,
+    paced: Pacer<Queued>,
     bytes: usize,
 }
 
@@ -36,31 +42,49 @@ pub(super) fn never_sent(call: Call, reason: &str) {
 
 pub(super) const NO_LINK: &str = "the account's upstream is not connected, or takes no actions";
 
+const OVER_BUDGET: &str = "it would wait longer than `send_wait` for the account's `send_rate`";
+
 impl Outbox {
     pub(super) fn is_empty(&self) -> bool {
-        self.queue.is_empty()
+        self.bytes == 0
     }
 
-    pub(super) fn push(&mut self, call: Call, now: Instant) {
+    pub(super) fn push(&mut self, consumer: &Arc<str>, call: Call, now: Instant) {
         let size = call.action.size() + OVERHEAD;
         if self.bytes + size > MAX_BYTES && !self.is_empty() {
             return never_sent(call, "too many calls are waiting for this account");
         }
         self.bytes += size;
-        self.queue.push_back(Queued { call, since: now, size });
+        self.queue.push_back(Queued { call, consumer: consumer.clone(), since: now, size });
     }
 
-    pub(super) fn pop(&mut self) -> Option<Call> {
-        self.queue.pop_front().inspect(|queued| self.bytes -= queued.size).map(|queued| queued.call)
+    fn release(&mut self, queued: Queued) -> Call {
+        self.bytes -= queued.size;
+        queued.call
+    }
+
+    /// The next call, or when there will be one.
+    pub(super) fn pop(&mut self, now: Instant) -> Result<Call, Option<Instant>> {
+        while let Some(queued) = self.queue.pop_front() {
+            let Some(pace) = self.pace.filter(|_| !is_look_up(&queued.call.action)) else {
+                return Ok(self.release(queued));
+            };
+            if let Err(hopeless) = self.paced.push(&queued.consumer.clone(), queued, pace, now) {
+                never_sent(self.release(hopeless), OVER_BUDGET);
+            }
+        }
+        self.paced.pop(self.pace, now).map(|queued| self.release(queued))
     }
 
     pub(super) fn expire(&mut self, linked: bool, now: Instant) {
         let (wait, reason) =
             if linked { (BUSY_WAIT, "the upstream is not taking calls") } else { (LINK_WAIT, NO_LINK) };
-        while self.queue.front().is_some_and(|oldest| now - oldest.since >= wait)
-            && let Some(call) = self.pop()
-        {
-            never_sent(call, reason);
+        while let Some(queued) = self.queue.pop_front_if(|oldest| now - oldest.since >= wait) {
+            never_sent(self.release(queued), reason);
+        }
+        let longest_wait = self.pace.map_or(wait, |pace| pace.longest_wait);
+        for queued in self.paced.take_overdue(|queued| now - queued.since > longest_wait) {
+            never_sent(self.release(queued), if linked { OVER_BUDGET } else { NO_LINK });
         }
     }
 }

@@ -72,7 +72,7 @@ pub(super) async fn dial(
     let cause = format!("{} turned the WebSocket request down (HTTP 403 or 404)", settings.connect);
     let hint = match settings.dialect {
         Dialect::Auto | Dialect::ApiServer => {
-            "The path must be /ws, and the port the core's maim_message port, not its WebUI's"
+            "The path must be /ws, and the port the core's maim_message port, not its WebUI's. mofox-wire also answers a wrong `token` in this way"
         }
         _ => r#"The core may speak another dialect: set `dialect = "auto"`. The path must be /ws"#,
     };

@@ -7,4 +7,4 @@ mod replies;
 mod session;
 mod settings;
 
-pub(crate) use settings::DownstreamSettings;
+pub(crate) use settings::{DownstreamSettings, PlatformName};

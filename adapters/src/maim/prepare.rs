@@ -4,7 +4,7 @@ use super::downstream::Bridge;
 use crate::{port::Record, resolve::Scope};
 use botferry_codecs::{
     Body, Kind, Text,
-    maim::{Envelope, Inbound},
+    maim::{self, Envelope, Inbound},
 };
 use bytes::Bytes;
 use std::sync::Arc;
@@ -21,6 +21,10 @@ pub(super) enum Start {
 impl Bridge {
     pub(super) fn start(&self, record: &Record) -> Start {
         let header = record.event.header();
+        if self.settings.api_key().is_none() && maim::passes_unchanged(&record.event, &self.platform) {
+            self.remember(header, &Body::Other);
+            return Start::Done(self.within_limit(record.event.bytes().clone()));
+        }
         let mut body = match record.event.body() {
             Ok(Body::Notice(notice)) if !self.settings.notices.wants(&notice.kind) => {
                 return Start::Done(Err("notice_off"));
@@ -57,12 +61,15 @@ impl Bridge {
         let inbound = Inbound::new(record.event.header(), body, group_name.as_deref()).ok_or("no_content")?;
         let id = record.id.to_string();
         let envelope = Envelope::new(&self.platform, self.settings.api_key(), &id, (record.received / 1000) as i64);
-        let frame = inbound.encode(&envelope).into_bytes();
-        // The core would close the link, and the same frame would then be sent again for ever.
-        if frame.len() + 32 > super::settings::default_max_frame_size().bytes() {
+        self.within_limit(inbound.encode(&envelope).into_bytes())
+    }
+
+    /// The core would close the link, and the same frame would then be sent again for ever.
+    fn within_limit(&self, frame: Bytes) -> Prepared {
+        if frame.len() + 32 > self.settings.max_frame_size.bytes() {
             self.link.monitor.dropped(
                 "too_large",
-                "dropped a message whose pictures exceed the core's limit. Lower `media.max_size`",
+                "dropped a message whose pictures exceed `max_frame_size`. Lower `media.max_size`",
             );
             return Err("too_large");
         }

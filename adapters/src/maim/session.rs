@@ -13,7 +13,7 @@ use crate::{
     port::{Outcome, Record, unix_millis},
 };
 use botferry_codecs::{
-    Chat, DecodeError, Id, Text,
+    Chat, DecodeError, Id, Text, json,
     maim::{
         self, Envelope, Frame,
         socketio::{self, Packet},
@@ -34,6 +34,8 @@ pub(super) struct Session<'a> {
     /// The API-Server acknowledges each envelope, which says more than a pong.
     unacknowledged: HashMap<String, Arc<Record>>,
     heard_a_message: bool,
+    /// mofox-wire would take a custom message for a chat message.
+    takes_feedback: bool,
     order: ChatOrder<Option<Chat>, Arc<Record>>,
     completing: FuturesUnordered<BoxFuture<'a, (Arc<Record>, Prepared)>>,
 }
@@ -48,6 +50,7 @@ impl<'a> Session<'a> {
             accepted: None,
             unacknowledged: HashMap::new(),
             heard_a_message: false,
+            takes_feedback: true,
             order: ChatOrder::new(),
             completing: FuturesUnordered::new(),
         }
@@ -62,7 +65,11 @@ impl<'a> Session<'a> {
             let writable = self.accepted.is_some() && self.socket.has_room();
             tokio::select! {
                 biased;
-                Some(feedback) = feedback.recv(), if writable => self.send_own(|envelope| feedback.encode(envelope)),
+                Some(feedback) = feedback.recv(), if writable => {
+                    if self.takes_feedback {
+                        self.send_own(|envelope| feedback.encode(envelope));
+                    }
+                }
                 () = &mut stop => break None,
                 Some((record, prepared)) = self.completing.next(), if writable => {
                     let chat = record.event.header().chat.clone();
@@ -151,7 +158,11 @@ impl<'a> Session<'a> {
         let packet =
             if self.transport == Transport::SocketIo { socketio::decode(&frame) } else { Ok(Packet::Message(frame)) };
         let outcome = match packet {
-            Ok(Packet::Message(json)) => self.message(&json),
+            Ok(Packet::Message(batch)) => json::split_list(&batch).map(|frames| {
+                for json in frames {
+                    self.message(&json).unwrap_or_else(|error| self.bridge.link.monitor.bad_frame(json.len(), error));
+                }
+            }),
             Ok(Packet::Ping) => {
                 self.socket.send(socketio::PONG);
                 Ok(())
@@ -179,6 +190,7 @@ impl<'a> Session<'a> {
                 if let Some(id) = envelope_id.filter(|_| self.socket.has_room()) {
                     self.send_own(|envelope| maim::encode_ack(envelope, &id));
                 }
+                self.takes_feedback &= !payload.is_from_mofox();
                 self.bridge.queue_reply(payload.reply()?, json.len());
             }
             Frame::Ack(id) => self.acknowledged(&id),

@@ -39,9 +39,9 @@ pub struct DownstreamSettings {
     /// Ping after this much silence, and give up after three times as much. "0s" turns pings off.
     #[serde(default = "net::default_ping_interval")]
     ping_interval: Period,
-    /// The largest frame to accept.
+    /// The largest frame to accept or send.
     #[serde(default = "default_max_frame_size")]
-    max_frame_size: Size,
+    pub(super) max_frame_size: Size,
 }
 
 fn default_forward_images() -> usize {
@@ -49,7 +49,7 @@ fn default_forward_images() -> usize {
 }
 
 /// The library's own limit.
-pub(super) fn default_max_frame_size() -> Size {
+fn default_max_frame_size() -> Size {
     Size::mebibytes(100)
 }
 
@@ -96,7 +96,7 @@ pub(super) enum Dialect {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct PlatformName(String);
+pub(crate) struct PlatformName(pub(crate) String);
 
 impl FromStr for PlatformName {
     type Err = Problem;

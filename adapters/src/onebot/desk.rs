@@ -56,7 +56,7 @@ impl Desk {
             Err(fault) => return self.refuse(&call, retcode::BAD_REQUEST, &fault.to_string()),
         };
         let account = match (bound, call.account.as_ref()) {
-            (Some(bound), Some(named)) if bound != named => {
+            (Some(bound), Some(named)) if bound.alias() != named.alias() => {
                 let reason = format!("this connection is bound to account {bound}, and the call names {named}");
                 return self.refuse(&call, retcode::FORBIDDEN, &reason);
             }
@@ -89,6 +89,8 @@ impl Desk {
             let retcode = match error {
                 CallError::NeverSent(_) => retcode::NEVER_SENT,
                 CallError::TooLarge(_) => retcode::TOO_LARGE,
+                CallError::Unsupported(_) => retcode::UNSUPPORTED,
+                CallError::Invalid(_) => retcode::BAD_REQUEST,
                 CallError::Forbidden(_) => retcode::FORBIDDEN,
                 CallError::OutcomeUnknown(_) | CallError::Failed(_) => retcode::OUTCOME_UNKNOWN,
             };

@@ -47,7 +47,7 @@ pub(crate) fn named_account(request: &Request) -> Option<Id> {
 }
 
 pub(crate) fn self_id_header(account: &Id) -> Option<(HeaderName, HeaderValue)> {
-    Some((SELF_ID, HeaderValue::from_str(account.as_str()).ok()?))
+    Some((SELF_ID, HeaderValue::from_str(account.alias().as_str()).ok()?))
 }
 
 pub(crate) fn report_sign_in(monitor: &Monitor, account: &Id, online: bool) {

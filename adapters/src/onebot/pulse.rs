@@ -55,7 +55,7 @@ impl Pulse {
 
     fn compose(&mut self, beat: bool) -> Vec<(Id, Bytes)> {
         let (mut events, now) = (Vec::new(), unix_millis() / 1000);
-        let in_scope = |account: &AccountState| self.scope.as_ref().is_none_or(|scope| *scope == account.id);
+        let in_scope = |account: &AccountState| self.scope.as_ref().is_none_or(|scope| account.id.answers_to(scope));
         for AccountState { id, online } in self.egress.accounts().into_iter().filter(in_scope) {
             let believed = self.told.insert(id.clone(), online).unwrap_or_else(|| {
                 events.push((id.clone(), onebot11::encode_lifecycle(&id, now, self.lifecycle)));

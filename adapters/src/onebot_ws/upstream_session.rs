@@ -4,14 +4,14 @@ use super::{Role, echoes::Echoes, upstream::Shared};
 use crate::{
     monitor::{Connection, Problem},
     net::{Closed, Failure, Incoming, Retry, Socket},
-    port::{Attachment, Call, CallError, Takes},
+    port::{Attachment, Call, CallError, Takes, next_call},
 };
 use botferry_codecs::{
     Action, Answer, Id,
     onebot11::{self, Frame, Meta, Response},
 };
 use bytes::Bytes;
-use std::{future::poll_fn, pin::pin, sync::Arc, task::Poll, time::Duration};
+use std::{pin::pin, sync::Arc, time::Duration};
 use tokio::time::{Instant, sleep_until};
 use tokio_util::sync::CancellationToken;
 
@@ -115,7 +115,7 @@ impl Session {
             tokio::select! {
                 biased;
                 () = &mut evicted => return if self.shared.link.stop.is_cancelled() { End::Stopped } else { End::Replaced },
-                (index, call) = next_call(&mut self.accounts), if takes_calls => {
+                (index, call) = next_call(&mut self.accounts, |account| &mut account.attachment), if takes_calls => {
                     self.send(socket, index, call);
                     wake_at = self.echoes.next_deadline();
                 }
@@ -242,15 +242,4 @@ impl Session {
         self.accounts.clear();
         self.shared.seats.lock().retain(|_, holder| !holder.is_cancelled());
     }
-}
-
-fn next_call(accounts: &mut [Account]) -> impl Future<Output = (usize, Call)> {
-    poll_fn(|cx| {
-        for (index, account) in accounts.iter_mut().enumerate() {
-            if let Poll::Ready(call) = account.attachment.poll_call(cx) {
-                return Poll::Ready((index, call));
-            }
-        }
-        Poll::Pending
-    })
 }

@@ -22,6 +22,12 @@ pub enum CallError {
     OutcomeUnknown(String),
     #[error("not sent: {0}")]
     TooLarge(String),
+    /// The upstream has nothing like it.
+    #[error("not supported: {0}")]
+    Unsupported(String),
+    /// The action makes no sense.
+    #[error("not sent: {0}")]
+    Invalid(String),
     /// The consumer may not do this.
     #[error("refused: {0}")]
     Forbidden(String),

@@ -7,7 +7,7 @@ pub use call::{Call, CallError, Pending, Progress, Responder};
 pub use record::{EventId, Record, unix_millis};
 
 use crate::{
-    Resolver,
+    IdBook, Resolver,
     monitor::{Monitor, Problem},
     settings::{Invalid, Sockets},
 };
@@ -63,6 +63,7 @@ pub struct Link {
     /// Where relative paths start.
     pub base: PathBuf,
     pub resolver: Arc<Resolver>,
+    pub ids: Arc<IdBook>,
 }
 
 /// The pipeline, as an upstream sees it.
@@ -94,6 +95,21 @@ pub trait Attachment: Send {
 
     /// The next call to send. From here on it counts as sent.
     fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Call>;
+}
+
+/// The next call for any of a socket's accounts, and that account's index.
+pub(crate) fn next_call<T>(
+    accounts: &mut [T],
+    attachment: fn(&mut T) -> &mut Box<dyn Attachment>,
+) -> impl Future<Output = (usize, Call)> {
+    std::future::poll_fn(move |cx| {
+        for (index, account) in accounts.iter_mut().enumerate() {
+            if let Poll::Ready(call) = attachment(account).poll_call(cx) {
+                return Poll::Ready((index, call));
+            }
+        }
+        Poll::Pending
+    })
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -1,5 +1,5 @@
 use botferry_codecs::Event;
-use std::{fmt, time::SystemTime};
+use std::{fmt, sync::Arc, time::SystemTime};
 use tokio::sync::oneshot;
 
 /// An event that the pipeline has taken in, shared by every downstream.
@@ -10,10 +10,15 @@ pub struct Record {
     /// When it reached us, in Unix milliseconds.
     pub received: u64,
     /// Dropped with the record, which tells the upstream that every consumer is done with it.
-    pub watcher: Option<oneshot::Sender<()>>,
+    pub watcher: Option<Arc<oneshot::Sender<()>>>,
 }
 
 impl Record {
+    /// The same occurrence with other content.
+    pub fn with_event(&self, event: Event) -> Self {
+        Self { event, watcher: self.watcher.clone(), ..*self }
+    }
+
     /// The memory it holds, roughly.
     pub fn size(&self) -> usize {
         self.event.bytes().len() + size_of::<Self>()

@@ -57,6 +57,21 @@ impl Guard {
     }
 }
 
+/// Whether `text` is a web address outside any local network, as far as can be told without resolving its name.
+pub fn is_public_url(text: &str) -> bool {
+    const LOCAL_DOMAINS: [&str; 7] = [".localhost", ".local", ".localdomain", ".internal", ".lan", ".home", ".arpa"];
+    let url = Url::parse(text).ok().filter(|_| text.starts_with("http://") || text.starts_with("https://"));
+    match url.as_ref().and_then(Url::host) {
+        Some(Host::Domain(name)) => {
+            let name = name.trim_end_matches('.');
+            name.contains('.') && !LOCAL_DOMAINS.iter().any(|suffix| name.ends_with(suffix))
+        }
+        Some(Host::Ipv4(ip)) => is_public(ip.into()),
+        Some(Host::Ipv6(ip)) => is_public(ip.into()),
+        None => false,
+    }
+}
+
 fn is_public(ip: IpAddr) -> bool {
     let embedded = |high: u16, low: u16| is_public(Ipv4Addr::from(u32::from(high) << 16 | u32::from(low)).into());
     match ip.to_canonical() {

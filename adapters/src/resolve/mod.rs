@@ -6,6 +6,7 @@ mod download;
 mod guard;
 mod media;
 
+pub use guard::is_public_url;
 pub use media::MediaSettings;
 
 use crate::{monitor::Monitor, port::Egress};
@@ -42,6 +43,7 @@ impl Resolver {
     pub(crate) fn complete_now(&self, header: &Header, body: &mut Body) -> bool {
         let Body::Message(message) = body else { return false };
         self.directory.learn(header, message);
+        message.use_known_names();
         if let (None, Some(group)) = (&message.group_name, group(header)) {
             let Some(known) = self.directory.known_group_name(group) else { return false };
             message.group_name = known;

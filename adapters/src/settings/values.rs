@@ -161,9 +161,3 @@ impl FromStr for ConfigId {
 }
 
 written_as_string!(ConfigId, { "type": ["integer", "string"] });
-
-impl std::borrow::Borrow<Id> for ConfigId {
-    fn borrow(&self) -> &Id {
-        &self.0
-    }
-}

@@ -1,6 +1,9 @@
 //! Posts chats side by side and each in order, and carries out what the responses ask for.
 
-use super::post::{Attempt, Poster};
+use super::{
+    format,
+    post::{Attempt, Poster},
+};
 use crate::{
     chat_order::ChatOrder,
     onebot::{self, Pulse},
@@ -8,7 +11,7 @@ use crate::{
 };
 use botferry_codecs::{
     Action, Chat, Id,
-    onebot11::{self, Reaction},
+    onebot11::{self, Reaction, Style},
 };
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::FuturesUnordered};
@@ -34,12 +37,15 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
     let (egress, interval) = (&**shared, poster.settings.heartbeat_interval);
     let mut pulse = interval.unless_zero().map(|_| Pulse::new(shared.clone(), None, "enable", interval));
     let mut announcing = FuturesUnordered::new();
-    let (mut feed, style) = (egress.subscribe(None), onebot::style(egress));
+    let mut feed = egress.subscribe(None);
     let (mut posts, mut posting) = (ChatOrder::new(), FuturesUnordered::new());
     let (mut jobs, mut reacting, mut job_bytes) = (ChatOrder::new(), FuturesUnordered::new(), 0);
-    let post = |(record, body): (Arc<Record>, Bytes)| async move {
-        let response = poster.deliver(&record, body.clone()).await;
-        (record, body, response)
+    let post = |record: Arc<Record>| async move {
+        let response = match format::encode(&poster.settings, link, egress, &record).await {
+            Ok(body) => poster.deliver(&record, body).await,
+            Err(skipped) => Err(skipped),
+        };
+        (record, response)
     };
     let react = |job: Job| async move {
         onebot::carry_out(egress, &link.monitor, &job.record.event.header().account, job.reaction).await;
@@ -53,11 +59,11 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
                 reacting.extend(jobs.finish(&chat).map(react));
             }
             Some(posted) = posting.next(), if job_bytes < WAITING_REACTION_BYTES => {
-                let (record, body, response): (Arc<Record>, Bytes, Result<Bytes, Outcome>) = posted;
+                let (record, response): (Arc<Record>, Result<Bytes, Outcome>) = posted;
                 let chat = chat_of(&record);
                 posting.extend(posts.finish(&chat).map(post));
                 feed.settle(&record, response.as_ref().err().cloned().unwrap_or(Outcome::Delivered));
-                if let Some(job) = response.ok().and_then(|response| job(link, record, &body, &response)) {
+                if let Some(job) = response.ok().and_then(|response| job(link, record, &response)) {
                     job_bytes += job.size;
                     reacting.extend(jobs.admit(chat, job).map(react));
                 }
@@ -67,20 +73,17 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
                 announcing.push(post_meta(poster, link, meta));
             }
             // So that an account's lifecycle event arrives before its first message.
-            record = feed.recv(), if announcing.is_empty() => {
-                if let Some(body) = onebot::encode_or_skip(&mut *feed, &record, style) {
-                    posting.extend(posts.admit(chat_of(&record), (record, body)).map(post));
-                }
-            }
+            record = feed.recv(), if announcing.is_empty() => posting.extend(posts.admit(chat_of(&record), record).map(post)),
         }
     }
 }
 
-fn job(link: &Link, record: Arc<Record>, event: &Bytes, response: &Bytes) -> Option<Job> {
+fn job(link: &Link, record: Arc<Record>, response: &Bytes) -> Option<Job> {
     if response.len() <= b"{}".len() {
         return None;
     }
-    let reaction = onebot11::decode_webhook_response(event, response);
+    let context = onebot11::encode_event(&record.event, Style::default()).unwrap_or_default();
+    let reaction = onebot11::decode_webhook_response(&context, response);
     for fault in &reaction.faults {
         link.monitor.dropped("bad_response", format_args!("left out part of what a response asks for: {fault}"));
     }

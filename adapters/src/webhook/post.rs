@@ -1,6 +1,6 @@
 //! One event to the endpoint: signed, and tried until it is taken, refused or too old.
 
-use super::DownstreamSettings;
+use super::{DownstreamSettings, format::Format};
 use crate::{
     monitor::{Connection, Monitor, Problem},
     net::{
@@ -153,7 +153,10 @@ impl Poster {
     fn request(&self, id: &str, account: &Id, body: Bytes) -> Request<Full<Bytes>> {
         let mut request = self.client.request(self.target.clone(), Some(body.clone()));
         let headers = request.headers_mut();
-        headers.extend(onebot::self_id_header(account));
+        // The same spelling as in the body, where a header can carry it.
+        let as_it_is =
+            HeaderValue::from_str(account.as_str()).ok().filter(|_| self.settings.format != Format::OneBot11);
+        headers.extend(as_it_is.map(|id| (onebot::SELF_ID, id)).or_else(|| onebot::self_id_header(account)));
         let mut set = |name, value: &str| {
             headers.extend(HeaderValue::from_str(value).map(|value| (HeaderName::from_static(name), value)));
         };

@@ -1,5 +1,6 @@
-use super::{dispatch, post::Poster};
+use super::{dispatch, format::Format, post::Poster};
 use crate::{
+    maim::PlatformName,
     monitor::Problem,
     net::{self, tls::TlsSettings},
     port::{Adapter, Downstream, Egress, Link, Task},
@@ -29,6 +30,13 @@ const OWN_HEADERS: [&str; 9] = [
 pub struct DownstreamSettings {
     /// Where to post.
     pub(super) url: PeerUrl,
+    /// The form of the body.
+    #[serde(default)]
+    pub(super) format: Format,
+    /// With format "maim": the platform name.
+    #[serde(default = "default_platform")]
+    #[schemars(extend("default" = "qq"))]
+    pub(super) platform: PlatformName,
     /// The key for OneBot's X-Signature.
     #[serde(default)]
     pub(super) secret: Secret,
@@ -55,6 +63,10 @@ pub struct DownstreamSettings {
     /// The largest response to read.
     #[serde(default = "net::default_max_frame_size")]
     pub(super) max_body_size: Size,
+}
+
+fn default_platform() -> PlatformName {
+    PlatformName("qq".to_owned())
 }
 
 fn default_concurrency() -> usize {
@@ -104,6 +116,13 @@ impl Adapter for DownstreamSettings {
         }
         if self.timeout.0.is_zero() {
             return Err(Invalid::new("timeout", "no post can finish in no time", "Remove it, or make it longer"));
+        }
+        if self.format != Format::OneBot11 && !self.heartbeat_interval.0.is_zero() {
+            return Err(Invalid::new(
+                "heartbeat_interval",
+                "only OneBot 11 has heartbeats",
+                "Remove it, or change `format`",
+            ));
         }
         self.header_map()?;
         self.standard_signers()?;

@@ -103,8 +103,14 @@ impl Description {
             }
             Segment::Music { service, id } => self.tag("音乐", Some(&format!("{service} {}", id.as_str()))),
             Segment::Location { title, .. } => self.tag("位置", title.as_deref()),
+            Segment::RedPacket { title } => self.tag("红包", title.as_deref()),
+            Segment::Keyboard(rows) => {
+                let labels: Vec<_> = rows.iter().flatten().filter_map(|button| button.label.as_deref()).collect();
+                self.tag("按钮", Some(labels.join(" | ")).filter(|labels| !labels.is_empty()).as_deref());
+            }
             Segment::Other { kind, .. } => match &**kind {
                 "flashtransfer" => self.tag("闪传文件", None),
+                "avRecord" => self.tag("通话", None),
                 "contact" => self.tag("名片", None),
                 "xml" | "miniapp" => self.tag("卡片", None),
                 unknown => self.tag("不支持的消息", Some(unknown)),

@@ -26,3 +26,11 @@ pub fn utf8(bytes: &[u8]) -> Result<&str, DecodeError> {
 pub fn share(bytes: &Bytes) -> Result<Text, DecodeError> {
     Text::try_from(bytes.clone()).map_err(|_| DecodeError::NotUtf8)
 }
+
+/// The items of a list, or else the one value that `bytes` is. Only a list is validated.
+pub fn split_list(bytes: &Bytes) -> Result<Vec<Bytes>, DecodeError> {
+    if !bytes.trim_ascii_start().starts_with(b"[") {
+        return Ok(vec![bytes.clone()]);
+    }
+    Ok(Json::parse(utf8(bytes)?)?.items().map(|item| bytes.slice_ref(item.raw().as_bytes())).collect())
+}

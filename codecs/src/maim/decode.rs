@@ -2,7 +2,7 @@
 
 use super::{Reply, segments::decode_segments};
 use crate::{
-    Chat, DecodeError, Event, Format, Header, Id, Kind, Message, Person, Text,
+    Chat, DecodeError, Event, Format, Header, Id, Kind, Message, Person, Role, Text,
     event::Quirks,
     json::{self, Json},
     unix_seconds,
@@ -53,6 +53,17 @@ pub fn decode(bytes: &Bytes) -> Result<Frame, DecodeError> {
     }
 }
 
+/// Whether a core can be given the event as it arrived. It must carry that platform name, and an account id.
+pub fn passes_unchanged(event: &Event, platform: &str) -> bool {
+    event.format() == Format::Maim
+        && json::share(event.bytes()).is_ok_and(|text| {
+            let (root, info) = (Json::trusted(&text), Info::of(Json::trusted(&text)));
+            info.platform.scalar() == platform
+                && info.account().is_some()
+                && root.get("message_info").get("user_info").is_object()
+        })
+}
+
 /// The parts of `message_info`, wherever a dialect keeps them.
 pub(super) struct Info<'a> {
     pub(super) id: Json<'a>,
@@ -68,7 +79,10 @@ pub(super) struct Info<'a> {
 
 impl<'a> Info<'a> {
     pub(super) fn of(message: Json<'a>) -> Self {
-        let [info, segment, account] = message.fields(["message_info", "message_segment", "account_id"]);
+        let [info, segment, chain, account] =
+            message.fields(["message_info", "message_segment", "message_chain", "account_id"]);
+        // mofox-wire's other name for it.
+        let segment = segment.or(chain);
         let [id, time, platform, user, group, sender, receiver, config] = info.fields([
             "message_id",
             "time",
@@ -94,7 +108,13 @@ impl Payload {
     /// Whether a core wrote it, as far as the message alone can tell.
     pub fn looks_like_reply(&self) -> bool {
         let info = Info::of(Json::trusted(&self.0));
-        info.receiver.is_object() || info.id.scalar().starts_with("send_api_")
+        let is_outgoing = Json::trusted(&self.0).get("direction").scalar() == "outgoing";
+        is_outgoing || info.receiver.is_object() || info.id.scalar().starts_with("send_api_")
+    }
+
+    /// Whether mofox-wire wrote it. That library has no custom messages, and would take one for a chat message.
+    pub fn is_from_mofox(&self) -> bool {
+        Json::trusted(&self.0).get("direction").is_string()
     }
 
     /// Reads it as the core's message to a chat.
@@ -106,7 +126,7 @@ impl Payload {
     pub fn event(self, account: Option<&Id>) -> Result<Event, DecodeError> {
         let info = Info::of(Json::trusted(&self.0));
         let sender = info.user.get("user_id").id().ok_or(DecodeError::id("user_info.user_id"))?;
-        if !info.segment.is_object() {
+        if !info.segment.is_object() && !info.segment.is_array() {
             return Err(DecodeError::Field { name: "message_segment", expected: "an object" });
         }
         let account = info.account().or_else(|| account.cloned()).or_else(|| info.platform.id());
@@ -126,8 +146,11 @@ impl Payload {
 
 pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
     let info = Info::of(message);
-    let [id, nickname, card] = info.user.fields(["user_id", "user_nickname", "user_cardname"]);
-    let sender = Person { nickname: nickname.text(), card: card.text(), ..Person::new(id.id().unwrap_or_default()) };
+    let [id, nickname, card, role] = info.user.fields(["user_id", "user_nickname", "user_cardname", "role"]);
+    // Only mofox-wire has roles, and calls an admin an operator.
+    let role = Role::from_name(&role.scalar().replace("operator", "admin"));
+    let sender =
+        Person { nickname: nickname.text(), card: card.text(), role, ..Person::new(id.id().unwrap_or_default()) };
     // 0.x cores forward an existing message by its id.
     if let [kind, id] = info.segment.fields(["type", "data"])
         && kind.scalar() == "id"

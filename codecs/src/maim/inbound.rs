@@ -30,7 +30,7 @@ impl<'a> Envelope<'a> {
         Self { platform, api_key, id, now }
     }
 
-    fn wrap(&self, frame: &mut Object, kind: [&str; 2], payload: impl FnOnce(&mut Object)) {
+    pub(super) fn wrap(&self, frame: &mut Object, kind: [&str; 2], payload: impl FnOnce(&mut Object)) {
         frame.field("ver", 1).field("msg_id", self.id).field("type", kind);
         frame.object("meta", |meta| _ = meta.field("platform", self.platform).field("timestamp", self.now));
         frame.object("payload", payload);

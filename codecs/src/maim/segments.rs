@@ -3,6 +3,10 @@ use crate::{MAX_FORWARD_DEPTH, Media, Segment, Text, json::Json};
 
 /// Flattens a segment, with any lists inside it, into `out`.
 pub(super) fn decode_segments(segment: Json, depth: u32, out: &mut Vec<Segment>) {
+    // mofox-wire allows a bare list.
+    if segment.is_array() {
+        return segment.items().for_each(|item| decode_segments(item, depth, out));
+    }
     let [kind, data] = segment.fields(["type", "data"]);
     match &*kind.scalar() {
         "seglist" => data.items().for_each(|item| decode_segments(item, depth, out)),

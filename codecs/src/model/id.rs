@@ -1,5 +1,8 @@
 use compact_str::CompactString;
+use sha2::{Digest, Sha256};
 use std::{fmt, hash};
+
+const FIRST_ALIAS: i64 = 1 << 52;
 
 /// An opaque id. It remembers whether it came as a number, but `5` and `"5"` are equal.
 #[derive(Clone, Default)]
@@ -33,6 +36,30 @@ impl Id {
     /// The same id as a number where that is safe, for peers that want numbers.
     pub(crate) fn prefer_number(&self) -> Self {
         self.as_integer().map_or_else(|| self.clone(), Self::from)
+    }
+
+    /// An integer that stands for this id, for peers that know no other kind. It is the id itself where that is safe,
+    /// and otherwise a hash from 2^52 up, which is the same on every machine and in every version.
+    pub fn alias(&self) -> Self {
+        if let Some(integer) = self.as_integer() {
+            return integer.into();
+        }
+        if self.text.is_empty() {
+            return self.clone();
+        }
+        let hash =
+            Sha256::digest(self.text.as_bytes()).iter().take(8).fold(0, |hash, byte| hash << 8 | u64::from(*byte));
+        Self::from(FIRST_ALIAS | (hash >> 12) as i64)
+    }
+
+    /// Whether it may be the [alias](Self::alias) of another id.
+    pub fn may_be_alias(&self) -> bool {
+        self.as_integer().is_some_and(|integer| integer >= FIRST_ALIAS)
+    }
+
+    /// Whether `name` is this id or its alias.
+    pub fn answers_to(&self, name: &Self) -> bool {
+        self == name || (name.may_be_alias() && self.alias() == *name)
     }
 
     /// OneBot writes 0 for "nobody" and "no group".

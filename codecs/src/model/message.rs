@@ -1,4 +1,4 @@
-use super::{Id, Text};
+use super::{Button, Id, Text};
 
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
@@ -67,11 +67,37 @@ pub struct Message {
     /// The group through which a stranger opened a temporary private chat.
     pub via_group: Option<Id>,
     pub segments: Vec<Segment>,
+    /// The names of mentioned people, where the wire happens to give them. They spare a look-up.
+    pub known_names: Vec<(Id, Text)>,
 }
 
 impl Message {
     pub fn new(id: Option<Id>, sender: Person, segments: Vec<Segment>) -> Self {
         Self { id, sender, segments, ..Self::default() }
+    }
+
+    /// Names the mentions from [`Self::known_names`].
+    pub fn use_known_names(&mut self) {
+        for (id, known) in &self.known_names {
+            for segment in &mut self.segments {
+                if let Segment::Mention { user, name: name @ None } = segment
+                    && user == id
+                {
+                    *name = Some(known.clone());
+                }
+            }
+        }
+    }
+
+    /// Where the message proper starts: after any quote, mention of `account` and blank text.
+    pub fn lead(&self, account: &Id) -> usize {
+        let is_preamble = |segment: &&Segment| match segment {
+            Segment::Quote { .. } => true,
+            Segment::Mention { user, .. } => user == account,
+            Segment::Text(text) => text.trim().is_empty(),
+            _ => false,
+        };
+        self.segments.iter().take_while(is_preamble).count()
     }
 }
 
@@ -151,6 +177,11 @@ pub enum Segment {
         latitude: Option<Text>,
         longitude: Option<Text>,
     },
+    RedPacket {
+        title: Option<Text>,
+    },
+    /// Rows of buttons under an official bot's message.
+    Keyboard(Vec<Vec<Button>>),
     /// A kind that the model does not know, with its data as JSON text.
     Other {
         kind: Text,

@@ -1,14 +1,18 @@
 //! What every protocol is converted to and from.
 
 mod action;
+mod button;
 mod id;
 mod message;
 mod notice;
+mod visit;
 
 pub use action::{Action, MediaKind};
+pub use button::Button;
 pub use id::Id;
 pub use message::{Media, Message, Person, Role, Segment};
 pub use notice::{Notice, NoticeKind, Request, RequestKind};
+pub use visit::{IdKind, visit_segments};
 
 /// A string that shares the buffer it was read from.
 pub type Text = bytestring::ByteString;

@@ -34,6 +34,7 @@ pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
         via_group: temporary.then(|| group_id.id()?.nonzero()).flatten().filter(|id| id.as_str() != UNKNOWN_GROUP),
         // LLOneBot and go-cqhttp say `content` inside a forward.
         segments: decode_segments(segments.or(content), depth),
+        known_names: Vec::new(),
     }
 }
 

@@ -1,7 +1,9 @@
 //! Events for OneBot consumers.
 
 use super::{
-    cq, reshape,
+    cq,
+    notice_writer::{write_notice, write_request},
+    reshape,
     segment_writer::{Reader, write_segments},
 };
 use crate::{
@@ -46,16 +48,27 @@ fn convert(event: &Event, style: Style) -> Result<Bytes, DecodeError> {
         let text = json::share(event.bytes())?;
         json::object(&mut out, |target| reshape::write_event(target, Json::trusted(&text), style));
     } else {
-        let Body::Message(message) = event.body()? else {
+        let (mut header, mut body) = (event.header().clone(), event.body()?);
+        header.visit_ids(&mut |_, id| *id = id.alias());
+        body.visit_ids(&mut |_, id| *id = id.alias());
+        if body == Body::Other {
             return Err(DecodeError::Unexpected("OneBot 11 has no form for this event"));
-        };
-        json::object(&mut out, |target| write_message_event(target, event.header(), &message, style));
+        }
+        json::object(&mut out, |target| {
+            match &body {
+                Body::Message(message) => write_message_event(target, &header, message, style),
+                Body::Notice(notice) => write_notice(target, &header, notice),
+                Body::Request(request) => write_request(target, &header, request),
+                Body::Other => {}
+            }
+            target.optional("raw", style.native.then(|| event.native()).flatten().as_deref().map(json::Raw));
+        });
     }
     Ok(out.into())
 }
 
 /// Writes every field that NoneBot requires: without one it silently demotes the event.
-pub(super) fn write_message_event(event: &mut Object, header: &Header, message: &Message, style: Style) {
+pub(crate) fn write_message_event(event: &mut Object, header: &Header, message: &Message, style: Style) {
     let group = header.chat.as_ref().and_then(Chat::group);
     let id = message.id.as_ref().map_or(Id::from(0), Id::prefer_number);
     let mut array = String::new();
@@ -81,7 +94,7 @@ pub(super) fn write_message_event(event: &mut Object, header: &Header, message: 
     event.optional("target_id", header.chat.as_ref().filter(|_| group.is_none()).map(|chat| chat.id().prefer_number()));
 }
 
-pub(super) fn write_person(object: &mut Object, person: &Person, in_group: bool) {
+pub(crate) fn write_person(object: &mut Object, person: &Person, in_group: bool) {
     object.field("user_id", person.id.prefer_number());
     object.field("nickname", person.nickname.as_deref().unwrap_or(""));
     object.field("card", person.card.as_deref().unwrap_or(""));

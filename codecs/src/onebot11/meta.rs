@@ -21,7 +21,7 @@ pub fn encode_heartbeat(account: &Id, now: u64, online: bool, interval: Duration
 
 fn encode(account: &Id, now: u64, kind: &str, rest: impl FnOnce(&mut Object)) -> Bytes {
     let text = json::object_text(|event| {
-        event.field("time", now).field("self_id", account.prefer_number());
+        event.field("time", now).field("self_id", account.alias());
         rest(event.field("post_type", "meta_event").field("meta_event_type", kind));
     });
     text.into_bytes()

@@ -50,7 +50,7 @@ pub(super) fn decode_notice(event: Json) -> Notice {
     Notice { kind, actor, subject: person(subject) }
 }
 
-fn poke(items: Json) -> NoticeKind {
+pub(crate) fn poke(items: Json) -> NoticeKind {
     let mut words = items.items().filter_map(|item| item.get("txt").text());
     NoticeKind::Poke { verb: words.next(), suffix: words.next() }
 }
@@ -63,7 +63,7 @@ fn upload(file: Json) -> Media {
 
 /// The words of a grey tip, which QQ lays out as JSON.
 pub(crate) fn tip(content: &str) -> Text {
-    let Ok(layout) = Json::parse(content) else { return content.into() };
+    let Some(layout) = Json::parse(content).ok().filter(|layout| layout.is_object()) else { return content.into() };
     let words = layout.get("items").items().map(|item| item.get("txt").or(item.get("nm")).scalar());
     words.collect::<String>().into()
 }

@@ -1,8 +1,8 @@
 //! The reverse of a quick operation: actions as the response to an implementation's post, when it has no API.
 
-use super::{action::base_name, encode_params};
+use super::{action::base_name, encode_params, interpret::send_target};
 use crate::{
-    Action, Body, Chat, Event, Header, Id, Kind,
+    Action, Body, Event, Header, Id, Kind,
     json::{self, Json, Raw},
 };
 
@@ -82,17 +82,5 @@ impl QuickAnswer {
         let text =
             json::object_text(|body| self.members.iter().for_each(|(key, value)| _ = body.field(key, Raw(value))));
         json::ascii_only(&text).into_owned()
-    }
-}
-
-/// Where NapCat would deliver a send action.
-pub(super) fn send_target(name: &str, params: Json) -> Option<Chat> {
-    let [kind, group, user] = params.fields(["message_type", "group_id", "user_id"]);
-    let (group, user) = (group.id().and_then(Id::nonzero).map(Chat::Group), user.id().map(Chat::Private));
-    match &*kind.scalar() {
-        _ if name == "send_group_msg" => group,
-        "private" => user,
-        _ if name.starts_with("send_private") => user,
-        _ => group.or(user),
     }
 }

@@ -25,3 +25,30 @@ pub(super) fn write_event(target: &mut Object, event: Json, style: Style) {
         Edit::Drop
     });
 }
+
+/// The event with its first text segment that says `from` saying `to`.
+pub(crate) fn replace_text(event: &crate::Event, from: &str, to: &str) -> Option<bytes::Bytes> {
+    let text = json::share(event.bytes()).ok()?;
+    let (root, mut original, mut array, mut replaced) = (Json::trusted(&text), String::new(), String::new(), false);
+    write_message(&mut original, root.get("message"), false);
+    json::array(&mut array, Json::trusted(&original.into()).items(), |out, segment| {
+        let is_it = segment.get("type").scalar() == "text" && segment.get("data").get("text").scalar() == from;
+        if is_it && !std::mem::replace(&mut replaced, true) {
+            json::object(out, |segment| super::respond::write_text(segment, to));
+        } else {
+            segment.emit(out);
+        }
+    });
+    let array = array.into();
+    let rewritten = json::object_text(|target| {
+        json::rewrite(target, root, |target, key, value| {
+            match key {
+                "message" => write_message(target.key("message"), Json::trusted(&array), value.is_string()),
+                "raw_message" => write_message(target.key("raw_message"), Json::trusted(&array), true),
+                _ => return Edit::Keep,
+            }
+            Edit::Drop
+        });
+    });
+    Some(rewritten.into_bytes())
+}

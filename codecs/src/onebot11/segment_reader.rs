@@ -4,7 +4,7 @@ use super::{
     body::{decode_node, decode_nodes},
     cq,
 };
-use crate::{Media, Segment, Text, json::Json};
+use crate::{Button, Media, Segment, Text, json::Json};
 
 pub(crate) fn decode_segments(message: Json, depth: u32) -> Vec<Segment> {
     let mut segments = Vec::new();
@@ -68,6 +68,8 @@ fn known(kind: &str, data: Json, depth: u32) -> Option<Segment> {
             text("data").or_else(|| Some(data.get("data")).filter(|c| c.is_object()).map(Json::raw_text))?,
         ),
         "markdown" => Segment::Markdown(text("content")?),
+        "redbag" => Segment::RedPacket { title: text("title") },
+        "keyboard" if data.get("rows").is_array() => Segment::Keyboard(Button::read_rows(data.get("rows").items())),
         "share" => Segment::Link { url: text("url")?, title: text("title") },
         "music" => Segment::Music { service: text("type")?, id: data.get("id").id()? },
         "location" => Segment::Location { title: text("title"), latitude: text("lat"), longitude: text("lon") },

@@ -1,7 +1,7 @@
 //! The model's segments as a OneBot array.
 
 use crate::{
-    Id, Media, Message, Segment,
+    Button, Id, Media, Message, Segment,
     json::{self, Json, Object},
 };
 
@@ -12,12 +12,6 @@ pub(super) enum Reader {
     Consumer,
     /// The segments are to be sent.
     Implementation,
-}
-
-impl Reader {
-    fn id(self, id: &Id) -> Id {
-        id.clone()
-    }
 }
 
 pub(super) fn write_segments(out: &mut String, segments: &[Segment], reader: Reader) {
@@ -33,10 +27,10 @@ fn write_segment(object: &mut Object, segment: &Segment, reader: Reader) {
     match segment {
         Segment::Text(text) => write("text", &|data| _ = data.field("text", text)),
         Segment::Mention { user, name } => {
-            write("at", &|data| _ = data.field("qq", reader.id(user).as_str()).optional("name", name.as_ref()));
+            write("at", &|data| _ = data.field("qq", user.as_str()).optional("name", name.as_ref()));
         }
         Segment::MentionAll => write("at", &|data| _ = data.field("qq", "all")),
-        Segment::Quote { id, .. } => write("reply", &|data| _ = data.field("id", reader.id(id).as_str())),
+        Segment::Quote { id, .. } => write("reply", &|data| _ = data.field("id", id.as_str())),
         Segment::Face { id, name } => write("face", &|data| {
             data.field("id", id.as_str());
             if let Some(name) = name {
@@ -50,6 +44,23 @@ fn write_segment(object: &mut Object, segment: &Segment, reader: Reader) {
         }),
         Segment::Voice(media) => write("record", &|data| _ = write_media(data, media, reader)),
         Segment::Video(media) => write("video", &|data| _ = write_media(data, media, reader)),
+        Segment::File(Media { name, size, reference: None, url: None, base64: None, .. })
+            if reader == Reader::Consumer =>
+        {
+            write("onlinefile", &|data| {
+                _ = data.optional("fileName", name.as_ref()).optional("fileSize", size.map(|size| size.to_string()))
+            });
+        }
+        // A received file's `file` is its name.
+        Segment::File(media @ Media { name: Some(name), reference: Some(id), base64: None, .. })
+            if reader == Reader::Consumer =>
+        {
+            let named = Media { name: None, reference: Some(name.clone()), ..media.clone() };
+            write("file", &|data| _ = write_media(data, &named, reader).field("file_id", id));
+        }
+        // go-cqhttp's name for the one, and LLOneBot's for the other.
+        Segment::RedPacket { title } => write("redbag", &|data| _ = data.optional("title", title.as_ref())),
+        Segment::Keyboard(rows) => write("keyboard", &|data| Button::write_rows(data.key("rows"), rows)),
         Segment::File(media) => write("file", &|data| _ = write_media(data, media, reader)),
         Segment::Forward { id, nodes } => write("forward", &|data| {
             data.optional("id", id.as_ref().map(Id::as_str));
@@ -99,11 +110,11 @@ fn write_nodes(out: &mut String, nodes: &[Message], reader: Reader) {
         json::object(out, |segment| {
             segment.field("type", "node").object("data", |data| {
                 if let (Some(id), []) = (&node.id, &*node.segments) {
-                    data.field("id", reader.id(id).as_str());
+                    data.field("id", id.as_str());
                     return;
                 }
-                let user = (!node.sender.id.as_str().is_empty()).then(|| reader.id(&node.sender.id));
-                let (user, name) = (user.as_ref().map(Id::as_str), node.sender.known_name());
+                let user = Some(&node.sender.id).filter(|id| !id.as_str().is_empty());
+                let (user, name) = (user.map(Id::as_str), node.sender.known_name());
                 // The spec's keys, then go-cqhttp's, which LLOneBot and Lagrange follow.
                 data.optional("user_id", user).optional("nickname", name).optional("uin", user).optional("name", name);
                 write_segments(data.key("content"), &node.segments, reader);

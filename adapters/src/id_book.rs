@@ -1,0 +1,121 @@
+//! The way back from an integer alias to the id that it stands for, kept across restarts.
+//!
+//! Each table is a file of JSON strings, one a line. When it is full it becomes the `.old` file, and ids that are still
+//! in use move to the new one as they come up.
+
+use crate::private_files;
+use botferry_codecs::{
+    Id, IdKind,
+    json::{Emit, Json},
+};
+use parking_lot::Mutex;
+use std::{
+    collections::HashMap,
+    fs::{self, File},
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+
+const LONGEST_ID: usize = 512;
+
+pub struct IdBook {
+    parties: Mutex<Table>,
+    messages: Mutex<Table>,
+}
+
+impl IdBook {
+    /// Touches no file until an id needs it.
+    pub fn new(data_dir: &Path) -> Self {
+        let table = |name, capacity| Mutex::new(Table::new(data_dir.join("ids").join(name), capacity));
+        Self { parties: table("parties.jsonl", 250_000), messages: table("messages.jsonl", 25_000) }
+    }
+
+    fn table(&self, kind: IdKind) -> &Mutex<Table> {
+        if kind == IdKind::Message { &self.messages } else { &self.parties }
+    }
+
+    /// After an error the id is still known until the next restart.
+    pub(crate) fn remember(&self, kind: IdKind, id: &Id) -> io::Result<()> {
+        if id.as_integer().is_some() || !(1..=LONGEST_ID).contains(&id.as_str().len()) {
+            return Ok(());
+        }
+        self.table(kind).lock().insert(id)
+    }
+
+    /// The id that `alias` stands for. Any other id stands for itself.
+    pub(crate) fn resolve(&self, kind: IdKind, alias: &Id) -> Option<Id> {
+        let Some(number) = alias.as_integer().filter(|_| alias.may_be_alias()) else { return Some(alias.clone()) };
+        self.table(kind).lock().generations().iter().find_map(|ids| ids.get(&number).cloned())
+    }
+}
+
+struct Table {
+    path: PathBuf,
+    capacity: usize,
+    /// The current one first.
+    generations: Option<[HashMap<i64, Id>; 2]>,
+    file: Option<File>,
+}
+
+fn entry(id: Id) -> (i64, Id) {
+    (id.alias().as_integer().unwrap_or_default(), id)
+}
+
+impl Table {
+    fn new(path: PathBuf, capacity: usize) -> Self {
+        Self { path, capacity, generations: None, file: None }
+    }
+
+    fn generations(&mut self) -> &mut [HashMap<i64, Id>; 2] {
+        let read = |path: PathBuf| {
+            let content = fs::read(path).unwrap_or_default();
+            String::from_utf8_lossy(&content)
+                .lines()
+                .filter_map(|line| Json::parse(line).ok()?.id())
+                .map(entry)
+                .collect()
+        };
+        self.generations.get_or_insert_with(|| [self.path.clone(), self.path.with_extension("old")].map(read))
+    }
+
+    fn insert(&mut self, id: &Id) -> io::Result<()> {
+        let (capacity, (alias, id)) = (self.capacity, entry(id.clone()));
+        let [current, previous] = self.generations();
+        if current.contains_key(&alias) {
+            return Ok(());
+        }
+        let is_full = current.len() >= capacity;
+        if is_full {
+            *previous = std::mem::take(current);
+        }
+        current.insert(alias, id.clone());
+        if is_full {
+            self.file = None;
+            fs::rename(&self.path, self.path.with_extension("old"))?;
+        }
+        // The line break comes first, so that a torn line never spoils the next.
+        let mut line = "\n".to_owned();
+        id.as_str().emit(&mut line);
+        if self.file.is_none() {
+            self.path.parent().map_or(Ok(()), private_files::create_directory)?;
+            self.file = Some(private_files::options().append(true).open(&self.path)?);
+        }
+        self.file.iter_mut().try_for_each(|file| file.write_all(line.as_bytes()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_table_forgets_only_what_is_out_of_use() {
+        let directory = tempfile::tempdir().unwrap();
+        let mut table = Table::new(directory.path().join("ids.jsonl"), 2);
+        ["a", "b", "c", "a", "d\n"].into_iter().for_each(|id| table.insert(&id.into()).unwrap());
+        let mut reopened = Table::new(table.path.clone(), 2);
+        let mut ids: Vec<_> = reopened.generations().iter().flat_map(HashMap::values).map(Id::as_str).collect();
+        ids.sort_unstable();
+        assert_eq!(ids, ["a", "c", "d\n"]);
+    }
+}

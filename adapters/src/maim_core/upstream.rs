@@ -1,0 +1,111 @@
+use super::{
+    seen::Seen,
+    session::{Peer, Session},
+};
+use crate::{
+    monitor::Problem,
+    net::{
+        self, SocketOptions, auth,
+        listen::{self, Handler, Refusal, Reply, Request, header},
+        tls::TlsSettings,
+    },
+    port::{Adapter, Ingress, Link, Task, Upstream},
+    settings::{ConfigId, Invalid, ListenAddress, Period, Secret, Size, Sockets},
+};
+use botferry_codecs::{Id, IdKind};
+use hyper::StatusCode;
+use parking_lot::Mutex;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use std::{net::SocketAddr, path::Path, sync::Arc};
+
+/// maim_message adapters, for any platform. They dial botferry as they would a MaiBot core.
+#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct UpstreamSettings {
+    /// Wait here for adapters.
+    listen: ListenAddress,
+    /// The token or API key that adapters must send.
+    #[serde(default)]
+    token: Secret,
+    /// The account of messages that name none. Without it, they belong to an account named after their platform.
+    pub(super) account: Option<ConfigId>,
+    /// How long a send waits for the adapter to report the message's real id.
+    #[serde(default = "default_echo_wait")]
+    pub(super) echo_wait: Period,
+    /// Allow listening beyond loopback with no token.
+    #[serde(default)]
+    insecure: bool,
+    #[serde(default)]
+    tls: TlsSettings,
+    /// Ping after this much silence, and give up after three times as much. "0s" turns pings off.
+    #[serde(default = "net::default_ping_interval")]
+    ping_interval: Period,
+    /// The largest frame to accept or send.
+    #[serde(default = "net::default_max_frame_size")]
+    pub(super) max_frame_size: Size,
+}
+
+fn default_echo_wait() -> Period {
+    Period::seconds(1)
+}
+
+impl Adapter for UpstreamSettings {
+    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+        self.listen.require_guard("token", &self.token, self.insecure)?;
+        self.tls.validate(base, true)
+    }
+
+    fn sockets(&self) -> Sockets<'_> {
+        Sockets { listen: Some(self.listen), connect: None, secrets: vec![&self.token] }
+    }
+}
+
+impl Upstream for UpstreamSettings {
+    fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
+        let core = Core { settings: self.clone(), link: link.clone(), ingress, seen: Mutex::new(Seen::new()) };
+        listen::serve(self.listen, &self.tls, &link, core)
+    }
+}
+
+/// What the sockets of one upstream have in common.
+pub(super) struct Core {
+    pub(super) settings: UpstreamSettings,
+    pub(super) link: Link,
+    pub(super) ingress: Arc<dyn Ingress>,
+    pub(super) seen: Mutex<Seen>,
+}
+
+impl Core {
+    pub(super) fn remember(&self, kind: IdKind, id: &Id) {
+        if let Err(error) = self.link.ids.remember(kind, id) {
+            let hint = "Until `data_dir` can be written, OneBot consumers cannot use this id after a restart";
+            self.link.monitor.problem(Problem::new(format!("cannot store an id: {error}"), hint));
+        }
+    }
+}
+
+impl Handler for Core {
+    async fn handle(self: Arc<Self>, request: Request, address: SocketAddr) -> Result<Reply, Refusal> {
+        let value = |names: &[&str], key| {
+            let in_header = names.iter().find_map(|name| header(&request, name)).map(str::to_owned);
+            in_header.or_else(|| auth::query(&request, key).map(String::from))
+        };
+        let (token, api_key) = (&self.settings.token, value(&["x-apikey"], "api_key"));
+        match &api_key {
+            Some(key) if !token.is_empty() && !token.matches(key.as_bytes()) => {
+                return Err(Refusal::new(StatusCode::FORBIDDEN, "its API key is wrong", "Give it this link's `token`"));
+            }
+            Some(_) if !token.is_empty() => {}
+            _ => auth::admit(&request, token)?,
+        }
+        let platform = value(&["platform", "x-platform"], "platform").ok_or_else(|| {
+            let hint = r#"This port is for maim_message adapters. For NapCat, set type = "onebot-ws""#;
+            Refusal::new(StatusCode::BAD_REQUEST, "it sent no `platform` header", hint)
+        })?;
+        let peer = Peer { address, platform, api_key, socket_io: auth::query(&request, "EIO").is_some() };
+        let options =
+            SocketOptions { ping_interval: self.settings.ping_interval, max_frame_size: self.settings.max_frame_size };
+        Ok(Reply::websocket(options, move |socket| async move { Session::new(&self, socket, peer).run().await }))
+    }
+}

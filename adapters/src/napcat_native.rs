@@ -1,0 +1,131 @@
+//! `napcat-native`: QQ's `RawMessage` objects, by POST or WebSocket. It only receives.
+
+use crate::{
+    monitor::Problem,
+    net::{
+        self, Incoming, Socket, SocketOptions, auth, body,
+        listen::{self, Handler, Refusal, Reply, Request, no_content, respond},
+        tls::TlsSettings,
+    },
+    port::{Adapter, Attachment, Ingress, Link, Takes, Task, Upstream},
+    settings::{ConfigId, Invalid, ListenAddress, Period, Secret, Size, Sockets},
+};
+use botferry_codecs::{DecodeError, json, native};
+use bytes::Bytes;
+use hyper::{Method, StatusCode};
+use parking_lot::Mutex;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use std::{net::SocketAddr, path::Path, sync::Arc};
+
+/// QQ's own message objects, from a source of your own. Actions need a OneBot upstream of the same account.
+#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct UpstreamSettings {
+    /// Wait here for posts and WebSocket clients.
+    listen: ListenAddress,
+    /// The account that saw the messages. A RawMessage does not say.
+    account: ConfigId,
+    /// The token that senders must send.
+    #[serde(default)]
+    token: Secret,
+    /// Allow listening beyond loopback with no token.
+    #[serde(default)]
+    insecure: bool,
+    #[serde(default)]
+    tls: TlsSettings,
+    /// Ping after this much silence, and give up after three times as much. "0s" turns pings off.
+    #[serde(default = "net::default_ping_interval")]
+    ping_interval: Period,
+    /// The largest frame or post to accept.
+    #[serde(default = "net::default_max_frame_size")]
+    max_frame_size: Size,
+}
+
+impl Adapter for UpstreamSettings {
+    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+        self.listen.require_guard("token", &self.token, self.insecure)?;
+        self.tls.validate(base, true)
+    }
+
+    fn sockets(&self) -> Sockets<'_> {
+        Sockets { listen: Some(self.listen), connect: None, secrets: vec![&self.token] }
+    }
+}
+
+impl Upstream for UpstreamSettings {
+    fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
+        let inlet = Inlet {
+            settings: self.clone(),
+            link: link.clone(),
+            ingress,
+            memory: Mutex::default(),
+            posting: Mutex::default(),
+        };
+        listen::serve(self.listen, &self.tls, &link, inlet)
+    }
+}
+
+struct Inlet {
+    settings: UpstreamSettings,
+    link: Link,
+    ingress: Arc<dyn Ingress>,
+    memory: Mutex<native::Memory>,
+    /// From the first post on. Posts have no connection whose end would tell that the sender is gone.
+    posting: Mutex<Option<Box<dyn Attachment>>>,
+}
+
+impl Inlet {
+    fn attach(&self) -> Box<dyn Attachment> {
+        self.ingress.attach(&self.settings.account.0, Takes::NoCalls)
+    }
+
+    /// A bad message in a list costs only itself. The error is the last one.
+    fn take(&self, frame: &Bytes) -> Result<(), DecodeError> {
+        let report = |size, error: &DecodeError| self.link.monitor.bad_frame(size, error);
+        let mut outcome = Ok(());
+        for message in json::split_list(frame).inspect_err(|error| report(frame.len(), error))? {
+            let completed = self.memory.lock().complete(&message);
+            match completed.and_then(|completed| native::decode(completed, &self.settings.account.0)) {
+                Ok(event) => self.ingress.publish(event),
+                Err(error) => outcome = Err(error).inspect_err(|error| report(message.len(), error)),
+            }
+        }
+        outcome
+    }
+
+    async fn read(self: Arc<Self>, mut socket: Socket, peer: SocketAddr) {
+        let (_attached, _counted) = (self.attach(), self.link.monitor.connected(peer));
+        let take = |incoming| {
+            if let Incoming::Data(frame) = incoming {
+                _ = self.take(&frame);
+            }
+        };
+        let closed = loop {
+            match self.link.stop.run_until_cancelled(socket.next()).await.transpose() {
+                Ok(Some(incoming)) => take(incoming),
+                ended => break ended.err(),
+            }
+        };
+        socket.finish(closed.as_ref(), take).await;
+        closed.into_iter().for_each(|closed| self.link.monitor.problem(closed.explain("")));
+    }
+}
+
+impl Handler for Inlet {
+    async fn handle(self: Arc<Self>, mut request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
+        let UpstreamSettings { ping_interval, max_frame_size, .. } = self.settings;
+        auth::admit(&request, &self.settings.token)?;
+        if request.method() != Method::POST {
+            return Ok(Reply::websocket(SocketOptions { ping_interval, max_frame_size }, move |socket| {
+                self.read(socket, peer)
+            }));
+        }
+        let content = body::read(request.body_mut(), max_frame_size).await?;
+        self.posting.lock().get_or_insert_with(|| self.attach());
+        Ok(Reply::Http(match self.take(&content) {
+            Ok(()) => no_content(),
+            Err(error) => respond(StatusCode::BAD_REQUEST, "text/plain; charset=utf-8", format!("botferry: {error}\n")),
+        }))
+    }
+}

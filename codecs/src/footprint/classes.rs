@@ -1,0 +1,117 @@
+//! The class of every action of NapCat 4.18, and of the risky ones of LLOneBot and go-cqhttp.
+
+use std::{collections::HashMap, sync::LazyLock};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Class {
+    Read,
+    Send,
+    /// Changes a group or the account.
+    Moderate,
+    /// Reaches files or addresses on the implementation's host.
+    Files,
+    Credentials,
+    /// The process, and raw packets.
+    System,
+    Unknown,
+}
+
+const READ: &str = "\
+    ArkShareGroup ArkSharePeer _get_group_notice _get_model_show can_send_image can_send_record check_url_safely \
+    download_file_image_stream download_file_record_stream download_file_stream fetch_custom_face \
+    fetch_custom_face_detail fetch_emoji_like fetch_ptt_text get_ai_characters get_collection_list \
+    get_doubt_friends_add_request get_emoji_likes get_essence_msg_list get_file get_fileset_id get_fileset_info \
+    get_flash_file_list get_flash_file_url get_forward_msg get_friend_list get_friend_msg_history \
+    get_friends_with_category get_group_album_media_list get_group_at_all_remain get_group_detail_info \
+    get_group_file_system_info get_group_file_url get_group_files_by_folder get_group_honor_info \
+    get_group_ignore_add_request get_group_ignored_notifies get_group_info get_group_info_ex get_group_list \
+    get_group_member_info get_group_member_list get_group_msg_history get_group_root_files get_group_shut_list \
+    get_group_signed_list get_group_system_msg get_guild_list get_guild_service_profile get_image get_login_info \
+    get_mini_app_ark get_msg get_online_clients get_online_file_msg get_private_file_url get_profile_like \
+    get_qun_album_list get_recent_contact get_record get_robot_uin_range get_share_link get_status get_stranger_info \
+    get_unidirectional_friend_list get_version_info nc_get_packet_status nc_get_user_status send_ark_share \
+    send_group_ark_share test_download_stream translate_en2zh";
+
+const SEND: &str = "\
+    _mark_all_as_read cancel_group_album_media_like click_inline_keyboard_button do_group_album_comment \
+    forward_friend_single_msg forward_group_single_msg friend_poke get_ai_record group_poke mark_group_msg_as_read \
+    mark_msg_as_read mark_private_msg_as_read send_flash_msg send_forward_msg send_group_ai_record \
+    send_group_forward_msg send_group_msg send_group_sign send_like send_msg send_poke send_private_forward_msg \
+    send_private_msg set_group_album_media_like set_group_sign set_input_status set_msg_emoji_like";
+
+const MODERATE: &str = "\
+    _del_group_notice _delete_group_notice _set_model_show batch_delete_group_member cancel_group_todo \
+    cancel_online_file complete_group_todo create_collection create_group_file_folder del_group_album_media \
+    delete_custom_face delete_essence_msg delete_friend delete_group_file delete_group_folder delete_msg \
+    delete_qzone_msg delete_unidirectional_friend move_group_file refuse_online_file rename_group_file \
+    set_custom_face_desc set_diy_online_status set_doubt_friends_add_request set_essence_msg set_friend_add_request \
+    set_friend_remark set_group_add_option set_group_add_request set_group_admin set_group_anonymous \
+    set_group_anonymous_ban set_group_ban set_group_card set_group_kick set_group_kick_members set_group_leave \
+    set_group_member_invite_policy set_group_member_permissions set_group_name \
+    set_group_new_member_history_visibility set_group_remark set_group_robot_add_option set_group_search \
+    set_group_special_title set_group_todo set_group_whole_ban set_online_status set_qq_profile set_self_longnick \
+    trans_group_file";
+
+const FILES: &str = "\
+    .ocr_image _send_group_notice add_custom_face create_flash_task download_file download_fileset \
+    download_flash_file ocr_image receive_online_file send_online_file send_online_folder send_qzone_msg \
+    set_group_portrait set_qq_avatar upload_file_stream upload_flash_file upload_group_album upload_group_file \
+    upload_image_to_qun_album upload_private_file";
+
+const CREDENTIALS: &str = "\
+    get_clientkey get_config get_cookies get_credentials get_csrf_token get_rkey get_rkey_server nc_get_rkey \
+    scan_qrcode";
+
+const SYSTEM: &str = "\
+    .handle_quick_operation bot_exit clean_cache clean_stream_temp_file get_event llonebot_debug reload_event_filter \
+    send_packet set_config set_restart";
+
+const TABLES: [(Class, &str); 6] = [
+    (Class::Read, READ),
+    (Class::Send, SEND),
+    (Class::Moderate, MODERATE),
+    (Class::Files, FILES),
+    (Class::Credentials, CREDENTIALS),
+    (Class::System, SYSTEM),
+];
+
+/// Names that do the same thing.
+pub(super) const TWINS: [&[&str]; 9] = [
+    &["ocr_image", ".ocr_image"],
+    &["get_rkey", "get_rkey_server", "nc_get_rkey"],
+    &["send_poke", "friend_poke", "group_poke"],
+    &["set_group_kick", "set_group_kick_members", "batch_delete_group_member"],
+    &["send_group_ai_record", "get_ai_record"],
+    &["send_group_sign", "set_group_sign"],
+    &["mark_msg_as_read", "mark_group_msg_as_read", "mark_private_msg_as_read"],
+    &["forward_friend_single_msg", "forward_group_single_msg"],
+    &["_del_group_notice", "_delete_group_notice"],
+];
+
+impl Class {
+    pub const ALL: &[Self] =
+        &[Self::Read, Self::Send, Self::Moderate, Self::Files, Self::Credentials, Self::System, Self::Unknown];
+
+    /// A `get_` prefix proves nothing, so names are matched whole.
+    pub fn of(action_name: &str) -> Self {
+        static CLASSES: LazyLock<HashMap<&str, Class>> = LazyLock::new(|| Class::known_actions().collect());
+        CLASSES.get(crate::onebot11::base_name(action_name)).copied().unwrap_or(Self::Unknown)
+    }
+
+    pub fn known_actions() -> impl Iterator<Item = (&'static str, Self)> {
+        TABLES.into_iter().flat_map(|(class, names)| names.split_whitespace().map(move |name| (name, class)))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Read => "read",
+            Self::Send => "send",
+            Self::Moderate => "moderate",
+            Self::Files => "files",
+            Self::Credentials => "credentials",
+            Self::System => "system",
+            Self::Unknown => "unknown",
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The elements of a `RawMessage`. Like NapCat, this goes by the payload that is there and not by `elementType`.
+
+use super::{MAX_ELEMENTS, by_uid, memory::ANNEX, number, read_message, short_id};
+use crate::{
+    Button, Id, Media, Segment, Text,
+    json::{self, Json},
+    onebot11::without_prefix,
+};
+
+const MENTION_ALL: i64 = 1;
+const POKE_FACE: i64 = 5;
+const DICE: i64 = 358;
+const ROCK_PAPER_SCISSORS: i64 = 359;
+const ONLINE_FILES: [i64; 2] = [23, 30];
+
+/// The payloads of an element, by their key without `Element`. QQ writes the others as null.
+fn first_payload<'a>(element: Json<'a>, mut read: impl FnMut(&str, Json<'a>) -> Option<Segment>) -> Option<Segment> {
+    let mut found = None;
+    element.members(|key, payload| {
+        if let (None, Some(kind), true) = (&found, key.strip_suffix("Element"), payload.is_object()) {
+            found = read(kind, payload);
+        }
+    });
+    found
+}
+
+pub(super) fn read(raw: Json, element: Json, is_quoted: bool) -> Option<Segment> {
+    first_payload(element, |kind, payload| converted(raw, element, kind, payload, is_quoted))
+        .or_else(|| dropped_by_napcat(element))
+}
+
+fn converted(raw: Json, element: Json, kind: &str, payload: Json, is_quoted: bool) -> Option<Segment> {
+    let (text, int) = (|key| payload.get(key).text(), |key| payload.get(key).int());
+    let media = || Media {
+        reference: text("fileName"),
+        size: int("fileSize").and_then(|size| size.try_into().ok()),
+        ..Media::default()
+    };
+    Some(match kind {
+        "text" => match (int("atType").unwrap_or(0), || {
+            number(payload.get("atUid")).or_else(|| by_uid(raw, payload.get("atNtUid")))
+        }) {
+            (0, _) => Segment::Text(text("content")?),
+            (MENTION_ALL, _) => Segment::MentionAll,
+            (_, user) => user()
+                .map(|user| Segment::Mention { user, name: None })
+                .or_else(|| text("content").map(Segment::Text))?,
+        },
+        "pic" if int("picSubType").unwrap_or(0) == 0 => Segment::Image(Media { summary: text("summary"), ..media() }),
+        "pic" => Segment::Sticker(Media { summary: text("summary"), ..media() }),
+        "file" if element.get("elementType").int().is_some_and(|kind| ONLINE_FILES.contains(&kind)) => {
+            Segment::File(Media { name: text("fileName"), reference: None, ..media() })
+        }
+        "file" => Segment::File(Media { name: text("fileName"), reference: text("fileUuid"), ..media() }),
+        "ptt" => Segment::Voice(media()),
+        "video" => Segment::Video(media()),
+        "face" => match int("faceIndex")? {
+            _ if int("faceType") == Some(POKE_FACE) => Segment::Poke,
+            DICE => Segment::Dice(int("resultId")),
+            ROCK_PAPER_SCISSORS => Segment::RockPaperScissors(int("resultId")),
+            index => Segment::Face { id: index.into(), name: text("faceText").map(|name| without_prefix(name, '/')) },
+        },
+        "reply" => quote(raw, payload, is_quoted)?,
+        "ark" => Segment::Card(text("bytesData")?),
+        "marketFace" => {
+            let id = text("emojiId").filter(|id| id.len() > 2 && id.bytes().all(|byte| byte.is_ascii_alphanumeric()));
+            let url = id
+                .as_ref()
+                .map(|id| format!("https://gxh.vip.qq.com/club/item/parcel/item/{}/{id}/raw300.gif", &id[..2]).into());
+            let reference = id.map(|id| format!("{}-{id}.gif", &id[..2]).into());
+            Segment::Sticker(Media { reference, url, summary: text("faceName"), ..Media::default() })
+        }
+        "markdown" => match payload.get("mdExtInfo").get("flashTransferInfo").get("filesetId").text() {
+            Some(id) => Segment::Other {
+                kind: "flashtransfer".into(),
+                data: json::object_text(|data| _ = data.field("fileSetId", id)),
+            },
+            None => Segment::Markdown(text("content")?),
+        },
+        "multiForwardMsg" => Segment::Forward { id: raw.get("msgId").id(), nodes: Vec::new() },
+        _ => return None,
+    })
+}
+
+fn quote(raw: Json, reply: Json, is_quoted: bool) -> Option<Segment> {
+    let [long_id, record_id] = reply.fields(["replayMsgId", "sourceMsgIdInRecords"]);
+    // The copy in `records` has an id of its own, which is the last resort: NapCat will not know it.
+    let id = [long_id, raw.get(ANNEX).get("quoted"), record_id].into_iter().find_map(|id| short_id(raw, id))?;
+    let record = raw.get("records").items().find(|record| record.get("msgId").id() == record_id.id());
+    let message = record.filter(|_| !is_quoted).map(|record| {
+        let mut quoted = read_message(record, true);
+        quoted.use_known_names();
+        quoted.id = Some(id.clone());
+        Box::new(quoted)
+    });
+    Some(Segment::Quote { id, message })
+}
+
+pub(super) fn dropped_by_napcat(element: Json) -> Option<Segment> {
+    first_payload(element, |kind, payload| {
+        Some(match kind {
+            "text" | "pic" | "file" | "ptt" | "video" | "face" | "reply" | "grayTip" | "ark" | "marketFace"
+            | "markdown" | "multiForwardMsg" => return None,
+            "wallet" => {
+                Segment::RedPacket { title: payload.get("receiver").get("title").or(payload.get("title")).text() }
+            }
+            "shareLocation" => Segment::Location { title: payload.get("text").text(), latitude: None, longitude: None },
+            "inlineKeyboard" => Segment::Keyboard(Button::read_rows(payload.get("rows").items())),
+            // Their content may hold host paths and uids, so only the kind is told.
+            other => Segment::Other { kind: other.into(), data: "{}".into() },
+        })
+    })
+}
+
+pub(super) fn mentioned_names(raw: Json) -> Vec<(Id, Text)> {
+    let named = |element: Json| {
+        let [user, content, kind] = element.get("textElement").fields(["atUid", "content", "atType"]);
+        Some((number(user).filter(|_| kind.int() > Some(MENTION_ALL))?, without_prefix(content.text()?, '@')))
+    };
+    raw.get("elements").items().take(MAX_ELEMENTS).filter_map(named).collect()
+}

@@ -1,0 +1,50 @@
+//! `allow` and `deny`.
+
+use super::{Routing, error::suggest};
+use botferry_codecs::footprint::{Class, Footprint};
+
+pub(super) fn default_allow() -> Vec<String> {
+    let harmless = Class::ALL.iter().filter(|class| !matches!(class, Class::Credentials | Class::System));
+    harmless.map(|class| class.name().to_owned()).collect()
+}
+
+fn lists(list: &[String], name: &str) -> bool {
+    list.iter().any(|entry| entry == name)
+}
+
+impl Routing {
+    pub(crate) fn allows_class(&self, class: Class) -> bool {
+        lists(&self.allow, class.name()) && !lists(&self.deny, class.name())
+    }
+
+    pub(crate) fn allows_by_name(&self, footprint: &Footprint) -> bool {
+        footprint.names.iter().any(|name| lists(&self.allow, name))
+    }
+
+    /// Whether some rule goes by an action's name, and not by its class alone.
+    pub(crate) fn denies_names(&self) -> bool {
+        self.deny.iter().any(|entry| Class::ALL.iter().all(|class| class.name() != entry))
+    }
+
+    /// The error names the missing permission.
+    pub(crate) fn permits(&self, action: &str, footprint: &Footprint) -> Result<(), String> {
+        let class = footprint.class.name();
+        let names = footprint.names.iter().chain(&footprint.possible_names).map(|name| &**name);
+        if let Some(entry) = names.chain([class]).find(|name| lists(&self.deny, name)) {
+            return Err(format!("{action} needs the permission `{entry}`, which is in this consumer's `deny`"));
+        }
+        if lists(&self.allow, class) || self.allows_by_name(footprint) {
+            return Ok(());
+        }
+        Err(format!("{action} needs the permission `{class}`, which is not in this consumer's `allow`"))
+    }
+}
+
+/// An entry that is no class and no action that we know, and a suggestion. It may be an action that is newer than we are.
+pub(super) fn unknown_entry(list: &[String]) -> Option<(&str, String)> {
+    let classes: Vec<_> = Class::ALL.iter().map(|class| class.name()).collect();
+    let known: Vec<_> = classes.iter().copied().chain(Class::known_actions().map(|(name, _)| name)).collect();
+    let entry = list.iter().find(|entry| !known.contains(&entry.as_str()))?;
+    let close = Some(suggest(entry, &known)).filter(|fix| fix.starts_with("Did"));
+    Some((entry, close.unwrap_or_else(|| format!("Use an action's name, or one of: {}", classes.join(", ")))))
+}

@@ -1,0 +1,54 @@
+use botferry_adapters::{monitor::Problem, written_as_string};
+use regex::Regex;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use std::{collections::BTreeMap, str::FromStr};
+
+/// If any of mention, prefix and regex is set, a message passes only when one matches.
+#[derive(Debug, Clone, Default, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Trigger {
+    /// Messages that mention the bot, and private ones.
+    #[serde(default)]
+    pub(crate) mention: bool,
+    /// Messages that start with one of these, after any quote or mention of the bot.
+    #[serde(default)]
+    pub(crate) prefix: Vec<String>,
+    /// Messages whose text matches one of these.
+    #[serde(default)]
+    pub(crate) regex: Vec<Pattern>,
+    /// Leading words to rewrite first, such as { "掷骰" = "/roll" }.
+    #[serde(default)]
+    pub(crate) aliases: BTreeMap<String, String>,
+}
+
+impl Trigger {
+    pub(crate) fn gates(&self) -> bool {
+        self.mention || !self.prefix.is_empty() || !self.regex.is_empty()
+    }
+}
+
+/// Matching takes linear time, whatever people type.
+#[derive(Debug, Clone)]
+pub(crate) struct Pattern(pub(crate) Regex);
+
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.as_str() == other.0.as_str()
+    }
+}
+
+impl FromStr for Pattern {
+    type Err = Problem;
+
+    fn from_str(text: &str) -> Result<Self, Problem> {
+        Regex::new(text).map(Self).map_err(|error| {
+            let message = error.to_string();
+            let reason = message.lines().last().unwrap_or_default().trim_start_matches("error: ");
+            let fix = r"Put it in single quotes, such as '^/r\d+'. Look-around and back-references are not available";
+            Problem::new(format!("this is not a regular expression: {reason}"), fix)
+        })
+    }
+}
+
+written_as_string!(Pattern, { "type": "string", "format": "regex" });

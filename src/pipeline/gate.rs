@@ -1,0 +1,192 @@
+//! The one way from a downstream to an account: every action is checked here, whichever path it came by.
+
+use super::{
+    accounts::Accounts,
+    inline::Directories,
+    outbox::Urgency,
+    permit::{self, Conditions},
+};
+use crate::config::Routing;
+use botferry_adapters::port::{Call, CallError, Pending};
+use botferry_codecs::{Action, Answer, Body, Chat, Event, Id, Kind};
+use lru::LruCache;
+use parking_lot::Mutex;
+use std::{
+    collections::VecDeque,
+    num::NonZeroUsize,
+    path::Path,
+    sync::{Arc, Weak},
+    time::Duration,
+};
+use tokio::{sync::Notify, time::timeout};
+
+const REMEMBERED: NonZeroUsize = NonZeroUsize::new(8192).unwrap();
+const MAX_HELD_BYTES: usize = 128 << 20;
+const OVERHEAD: usize = 4096;
+const MAX_MESSAGES_TO_LOOK_UP: usize = 128;
+const LOOK_UP_TIME: Duration = Duration::from_secs(10);
+
+#[derive(PartialEq, Eq, Hash)]
+enum Known {
+    Message(Id),
+    Request(Id),
+}
+
+/// Calls that need a look-up or a file first, and those that must not overtake them.
+#[derive(Default)]
+struct Held {
+    calls: VecDeque<(Id, Call, Conditions)>,
+    /// Also of the one being worked on.
+    bytes: usize,
+}
+
+pub(super) struct Gate {
+    name: Arc<str>,
+    routing: Routing,
+    accounts: Arc<Accounts>,
+    directories: Directories,
+    /// What a consumer that is limited to certain chats has seen or sent there, by account.
+    known: Mutex<LruCache<(Id, Known), ()>>,
+    held: Mutex<Held>,
+    arrived: Notify,
+}
+
+impl Gate {
+    pub(super) fn new(name: &str, routing: &Routing, base: &Path, accounts: Arc<Accounts>) -> Arc<Self> {
+        Arc::new(Self {
+            name: name.into(),
+            routing: routing.clone(),
+            accounts,
+            directories: Directories::new(base, &routing.inline_files),
+            known: Mutex::new(LruCache::sparse(REMEMBERED)),
+            held: Mutex::default(),
+            arrived: Notify::new(),
+        })
+    }
+
+    /// Notes an event that the consumer gets, so that it may act on it.
+    pub(super) fn admit(&self, event: &Event) {
+        let header = event.header();
+        let known = match header.kind {
+            _ if !self.routing.filter.limits_chats() => None,
+            Kind::Request => match event.body() {
+                Ok(Body::Request(request)) => Some(Known::Request(request.flag)),
+                _ => None,
+            },
+            _ => header.message_id.as_ref().filter(|_| header.chat.is_some()).map(|id| Known::Message(id.alias())),
+        };
+        known.into_iter().for_each(|known| _ = self.known.lock().put((header.account.clone(), known), ()));
+    }
+
+    fn knows(&self, account: &Id, known: Known) -> bool {
+        self.known.lock().get(&(account.clone(), known)).is_some()
+    }
+
+    /// `observer` sees the end of the call.
+    pub(super) fn submit(
+        self: &Arc<Self>,
+        account: &Id,
+        action: Action,
+        cause: Option<Id>,
+        observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static,
+    ) -> Pending {
+        let account = self.accounts.canonical(account);
+        let sender = (self.routing.filter.limits_chats() && action.name().starts_with("send_"))
+            .then(|| (Arc::downgrade(self), account.clone()));
+        let (mut call, pending) = Call::new(action, move |result| {
+            sender.into_iter().for_each(|(gate, account)| note_sent(&gate, account, result));
+            observer(result);
+        });
+        call.cause = cause;
+        match self.conditions(&account, &call.action) {
+            Ok(conditions) => self.pass(account, call, conditions),
+            Err(missing) => call.responder.end(Err(CallError::Forbidden(missing))),
+        }
+        pending
+    }
+
+    /// The gateway's own look-ups, for an event that the consumer may see, need no permission.
+    pub(super) fn look_up(&self, account: &Id, action: Action) -> Pending {
+        let (call, pending) = Call::new(action, |_| {});
+        self.accounts.enqueue(account, &self.name, call, Urgency::NowOrNever);
+        pending
+    }
+
+    fn conditions(&self, account: &Id, action: &Action) -> Result<Conditions, String> {
+        if !self.routing.sees_account(account) || !self.accounts.may_be_reached(account, &self.routing) {
+            return Err(format!("account {account} is not among this consumer's `accounts` and `from`"));
+        }
+        let mut conditions = permit::check(&self.routing, action, |source| self.directories.claim(source))?;
+        if !conditions.requests.iter().all(|flag| self.knows(account, Known::Request(flag.clone()))) {
+            return Err("this consumer was not passed that request, and `filter` limits it to certain chats".to_owned());
+        }
+        conditions.messages.retain(|id| !self.knows(account, Known::Message(id.alias())));
+        if conditions.messages.len() > MAX_MESSAGES_TO_LOOK_UP {
+            return Err("it names too many messages for `filter` to check their chats".to_owned());
+        }
+        Ok(conditions)
+    }
+
+    fn pass(&self, account: Id, call: Call, conditions: Conditions) {
+        let (mut held, size) = (self.held.lock(), call.action.size() + OVERHEAD);
+        if held.bytes == 0 && conditions.messages.is_empty() && conditions.files.is_empty() {
+            self.accounts.enqueue(&account, &self.name, call, Urgency::MayWait);
+        } else if held.bytes + size > MAX_HELD_BYTES {
+            call.responder.end(Err(CallError::NeverSent("too many calls of this consumer are waiting".to_owned())));
+        } else {
+            held.bytes += size;
+            held.calls.push_back((account, call, conditions));
+            self.arrived.notify_one();
+        }
+    }
+
+    /// Works through the held calls, for as long as the consumer runs.
+    pub(super) async fn run(self: Arc<Self>) {
+        loop {
+            let next = self.held.lock().calls.pop_front();
+            let Some((account, mut call, conditions)) = next else {
+                self.arrived.notified().await;
+                continue;
+            };
+            let size = call.action.size() + OVERHEAD;
+            match self.fulfil(&account, &mut call.action, conditions).await {
+                Ok(()) => self.accounts.enqueue(&account, &self.name, call, Urgency::MayWait),
+                Err(missing) => call.responder.end(Err(CallError::Forbidden(missing))),
+            }
+            self.held.lock().bytes -= size;
+        }
+    }
+
+    async fn fulfil(
+        &self,
+        account: &Id,
+        action: &mut Action,
+        Conditions { messages, files, .. }: Conditions,
+    ) -> Result<(), String> {
+        for id in messages {
+            let unknown = || {
+                format!("the chat of message {id} cannot be found, and `filter` limits this consumer to certain chats")
+            };
+            permit::check_chat(&self.routing, &self.chat_of(account, &id).await.ok_or_else(unknown)?)?;
+        }
+        if !files.is_empty() {
+            let (directories, original) = (self.directories.clone(), action.clone());
+            let reading = tokio::task::spawn_blocking(move || directories.inline(original, files));
+            *action = reading.await.map_err(|error| error.to_string())??;
+            // Whatever was let through as "will be inlined" must be gone now.
+            permit::check(&self.routing, action, |_| false)?;
+        }
+        Ok(())
+    }
+
+    async fn chat_of(&self, account: &Id, id: &Id) -> Option<Chat> {
+        let asking = self.look_up(account, Action::GetMessage { id: id.clone() }).success();
+        timeout(LOOK_UP_TIME, asking).await.ok()?.ok()?.chat(account)
+    }
+}
+
+fn note_sent(gate: &Weak<Gate>, account: Id, result: &Result<Answer, CallError>) {
+    if let Some((gate, id)) = gate.upgrade().zip(result.as_ref().ok().and_then(Answer::sent_id)) {
+        gate.known.lock().put((account, Known::Message(id.alias())), ());
+    }
+}

@@ -1,0 +1,66 @@
+//! Reads a consumer's `file://` media, for an upstream that cannot see this machine's files.
+
+use botferry_codecs::{Action, Text, footprint::replace_sources};
+use std::{
+    collections::HashMap,
+    fs::File,
+    io::Read,
+    path::{Component, Path, PathBuf},
+};
+
+/// In base64 this stays below NapCat's 50 MiB.
+const MAX_BYTES: u64 = 36 << 20;
+
+#[derive(Clone)]
+pub(super) struct Directories(Vec<PathBuf>);
+
+fn path_of(source: &str) -> Option<PathBuf> {
+    let path = percent_encoding::percent_decode_str(source.strip_prefix("file://")?).decode_utf8().ok()?;
+    let has_drive = matches!(path.as_bytes(), [b'/', _, b':', ..]);
+    Some(PathBuf::from(&path[usize::from(cfg!(windows) && has_drive)..]))
+}
+
+impl Directories {
+    pub(super) fn new(base: &Path, listed: &[PathBuf]) -> Self {
+        // As written and with links resolved: a consumer may use either.
+        let spellings = |directory| [std::path::absolute(base.join(directory)), base.join(directory).canonicalize()];
+        Self(listed.iter().flat_map(spellings).flatten().collect())
+    }
+
+    fn contain(&self, path: &Path) -> bool {
+        self.0.iter().any(|directory| path.starts_with(directory))
+    }
+
+    /// Goes by the spelling alone. [`Self::inline`] looks at where it leads.
+    pub(super) fn claim(&self, source: &str) -> bool {
+        !self.0.is_empty() && path_of(source).is_some_and(|path| self.contain(&path))
+    }
+
+    /// Blocks while it reads.
+    pub(super) fn inline(&self, action: Action, sources: Vec<String>) -> Result<Action, String> {
+        let (mut contents, mut room) = (HashMap::<String, Text>::new(), MAX_BYTES);
+        for source in sources {
+            let content = self.read(&source, room)?;
+            room -= content.len() as u64;
+            contents.insert(source, base64_simd::STANDARD.encode_to_string(content).into());
+        }
+        Ok(replace_sources(action, &|source| contents.get(source).cloned()))
+    }
+
+    fn read(&self, source: &str, room: u64) -> Result<Vec<u8>, String> {
+        // One text for both, or the answer would tell which files exist elsewhere.
+        let unusable = || "a file is missing, or its path leads out of `inline_files`".to_owned();
+        let path = path_of(source).filter(|path| !path.components().any(|part| part == Component::ParentDir));
+        let path = path.and_then(|path| path.canonicalize().ok()).filter(|path| self.contain(path) && path.is_file());
+        let mut content = Vec::new();
+        let read =
+            File::open(path.ok_or_else(unusable)?).and_then(|file| file.take(room + 1).read_to_end(&mut content));
+        match read {
+            Ok(size) if size as u64 > room => {
+                Err(format!("the files of one action may have {} MiB in all", MAX_BYTES >> 20))
+            }
+            Ok(_) => Ok(content),
+            Err(error) => Err(format!("a file in `inline_files` cannot be read: {error}")),
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Whether a downstream may do something.
+
+use crate::config::Routing;
+use botferry_adapters::is_public_url;
+use botferry_codecs::{
+    Action, Chat, Id,
+    footprint::{Class, Footprint},
+};
+
+/// What is left to do before the action may go.
+#[derive(Default)]
+pub(super) struct Conditions {
+    /// Each must be in a chat that the consumer may use.
+    pub(super) messages: Vec<Id>,
+    /// Each must have been passed to the consumer.
+    pub(super) requests: Vec<Id>,
+    /// These must be replaced by their content.
+    pub(super) files: Vec<String>,
+}
+
+/// The error names what is missing. `may_inline` tells the references that the gateway will read itself.
+pub(super) fn check(
+    routing: &Routing,
+    action: &Action,
+    may_inline: impl Fn(&str) -> bool,
+) -> Result<Conditions, String> {
+    let (name, has_files, limited) = (action.name(), routing.allows_class(Class::Files), routing.filter.limits_chats());
+    // Most consumers are not restricted, and their actions need not be read.
+    if routing.allows_class(Class::of(name))
+        && has_files
+        && !limited
+        && !routing.denies_names()
+        && routing.inline_files.is_empty()
+    {
+        return Ok(Conditions::default());
+    }
+    let footprint = Footprint::of(action);
+    routing.permits(name, &footprint)?;
+    let (files, others): (Vec<_>, Vec<_>) =
+        footprint.sources.iter().map(|source| source.to_string()).partition(|source| may_inline(source));
+    // Whoever lists an upload action by name means its file too.
+    let reaches_host = footprint.class != Class::Files && others.iter().any(|source| is_on_host(source));
+    if reaches_host && !has_files {
+        return Err(format!(
+            "{name} names a path or a private address on the upstream's host, which needs the permission `files`"
+        ));
+    }
+    if !limited {
+        return Ok(Conditions { files, ..Conditions::default() });
+    }
+    if footprint.open_ended && !(footprint.class == Class::Unknown && routing.allows_by_name(&footprint)) {
+        return Err(format!(
+            "{name} does not say plainly which chat it is for, and `filter` limits this consumer to certain chats"
+        ));
+    }
+    footprint.chats.iter().try_for_each(|chat| check_chat(routing, chat))?;
+    Ok(Conditions { messages: footprint.messages, requests: footprint.requests, files })
+}
+
+pub(super) fn check_chat(routing: &Routing, chat: &Chat) -> Result<(), String> {
+    routing.filter.passes_chat(chat).map_err(|key| format!("{chat} is outside this consumer's `{key}`"))
+}
+
+/// An implementation tries any reference as a path first, so only two kinds are harmless.
+fn is_on_host(source: &str) -> bool {
+    let is_plain = source.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-{}".contains(&byte));
+    // The names that it issues for received media are built on an MD5.
+    let is_issued = is_plain && source.split(|c: char| !c.is_ascii_hexdigit()).any(|run| run.len() >= 32);
+    source.contains("..") || !(is_issued || is_public_url(source))
+}
