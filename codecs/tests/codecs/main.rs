@@ -1,8 +1,11 @@
 //! The codecs, against literal frames and generated ones.
 
+mod aliases;
+mod event_format;
 mod json;
 mod maim_in;
 mod maim_out;
+mod native;
 mod onebot11;
 mod round_trips;
 

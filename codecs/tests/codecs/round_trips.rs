@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 /// Rich in the characters that CQ codes and JSON escape.
-const TEXT: &str = r#"(\[CQ:|&amp;|&#91;|[\[\],&="\\\n]|\PC){1,12}"#;
+pub(crate) const TEXT: &str = r#"(\[CQ:|&amp;|&#91;|[\[\],&="\\\n]|\PC){1,12}"#;
 
 fn cq_message() -> impl Strategy<Value = Value> {
     let code = ("[a-s_]{1,8}", prop::collection::btree_map("[a-z_]{1,6}", TEXT, 0..4));
@@ -29,7 +29,8 @@ fn restyle(original: &Event, cq: bool) -> Event {
 }
 
 /// Every conversion must succeed and give valid JSON.
-fn convert_every_way(event: &Event) {
+pub(crate) fn convert_every_way(event: &Event) {
+    crate::event_format::assert_round_trip(event);
     maim_in::encode(event, None);
     for cq in [true, false] {
         assert_eq!(restyle(event, cq).header().kind, event.header().kind);
@@ -37,7 +38,7 @@ fn convert_every_way(event: &Event) {
 }
 
 /// Replaces the `index`th value of a document, counting depth first.
-fn graft(target: &mut Value, index: &mut usize, scion: &Value) {
+pub(crate) fn graft(target: &mut Value, index: &mut usize, scion: &Value) {
     if *index == 0 {
         *target = scion.clone();
     }
