@@ -7,7 +7,7 @@ import pytest
 
 from harness.events import BOT_ID, fresh_id, group_message, private_message, text
 from harness.gateway import maim_link
-from harness.maim_library import LibraryServer
+from harness.maim_library import LibraryPeer
 from harness.samples import picture
 
 
@@ -36,7 +36,9 @@ def peer(request):
 
 @pytest.fixture(scope="module")
 def server(peer, request, tmp_path_factory):
-    server = LibraryServer(tmp_path_factory.mktemp("library"), peer.environment, peer.listener)
+    server = LibraryPeer(
+        tmp_path_factory.mktemp("library"), peer.environment, "maim_library_server.py", peer.listener
+    )
     request.addfinalizer(server.stop)
     server.wait_for_port(server.port)
     return server

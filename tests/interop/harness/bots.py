@@ -5,6 +5,8 @@ A bot answers every message with "<its name> heard <the text>", and prints what 
     report {"connected": <account>}
     report {"asked": <message id>, "sent": <its answer's id>, "quoted": <text or null>}
     report {"asked": <message id>, "retcode": <why the answer failed>}
+
+NoneBot also bans whoever says "/ban" in a group, and reports `banned` (the nickname) or `refused` (why).
 """
 
 import json

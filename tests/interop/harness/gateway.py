@@ -19,14 +19,17 @@ def maim_link(port: int, token: str, dialect: str = "auto") -> Json:
 
 
 class Gateway(Process):
-    """A gateway that waits for NapCat on `napcat_port` and serves the downstreams, given by name."""
+    """A gateway that waits for NapCat on `napcat_port` and serves the downstreams, given by name.
 
-    def __init__(self, directory: Path, downstreams: dict[str, Json]) -> None:
+    `upstreams` are any besides NapCat.
+    """
+
+    def __init__(self, directory: Path, downstreams: dict[str, Json], **upstreams: Json) -> None:
         self.napcat_port = free_port()
         napcat = {"type": "onebot-ws", "listen": f"{LOOPBACK}:{self.napcat_port}", "token": NAPCAT_TOKEN}
         config = {
             "media": {"allow_hosts": [LOOPBACK]},
-            "upstream": {"napcat": napcat},
+            "upstream": {"napcat": napcat, **upstreams},
             "downstream": downstreams,
         }
         path = directory / "config.toml"

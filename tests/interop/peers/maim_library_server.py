@@ -7,18 +7,12 @@ Each line of JSON on standard input is sent as a message, through the library's 
 import argparse
 import asyncio
 import gc
-import json
-import sys
-from collections.abc import Awaitable, Callable
 from pathlib import Path
-from typing import Any
 
 from maim_message import MessageBase, MessageServer
 from maim_message.server import APIMessageBase, ServerConfig, WebSocketServer
 
-type Json = dict[str, Any]
-type Record = Callable[[Json], None]
-type Send = Callable[[Json], Awaitable[object]]
+from control import Json, Record, Send, obey_standard_input, recorder
 
 
 def start_legacy(tasks: asyncio.TaskGroup, port: int, token: str, record: Record) -> Send:
@@ -51,18 +45,9 @@ LISTENERS = {"legacy": start_legacy, "api-server": start_api_server}
 
 
 async def serve(options: argparse.Namespace) -> None:
-    def record(entry: Json) -> None:
-        with options.record.open("a", encoding="ascii") as file:
-            file.write(json.dumps(entry) + "\n")
-
-    lines = asyncio.StreamReader(limit=2**24)
-    await asyncio.get_running_loop().connect_read_pipe(lambda: asyncio.StreamReaderProtocol(lines), sys.stdin)
     async with asyncio.TaskGroup() as tasks:
-        send = LISTENERS[options.listener](tasks, options.port, options.token, record)
-        async for line in lines:
-            print("sent:", await send(json.loads(line)))
-        # Without this the listener would outlive a test run that was killed.
-        sys.exit("standard input closed")
+        send = LISTENERS[options.listener](tasks, options.port, options.token, recorder(options.record))
+        await obey_standard_input(send)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import json
 import sys
 
 import nonebot
-from nonebot.adapters.onebot.v11 import ActionFailed, Adapter, Bot, MessageEvent
+from nonebot.adapters.onebot.v11 import ActionFailed, Adapter, Bot, GroupMessageEvent, MessageEvent
 
 from lifetime import end_with_standard_input
 
@@ -21,6 +21,18 @@ def serve(name: str) -> None:
     @driver.on_bot_connect
     async def connected(bot: Bot) -> None:
         report(connected=int(bot.self_id))
+
+    @nonebot.on_command("ban", priority=0, block=True).handle()
+    async def ban(bot: Bot, event: GroupMessageEvent) -> None:
+        """Bans whoever asks, after looking them up."""
+        who = {"group_id": event.group_id, "user_id": event.user_id}
+        member = await bot.get_group_member_info(**who)
+        try:
+            await bot.set_group_ban(**who, duration=60)
+        except ActionFailed as failure:
+            report(asked=event.message_id, refused=failure.info["message"])
+        else:
+            report(asked=event.message_id, banned=member["nickname"])
 
     @nonebot.on_message().handle()
     async def answer(bot: Bot, event: MessageEvent) -> None:
