@@ -86,8 +86,7 @@ impl Footprint {
                 }
                 "user_id" => users.extend(self.ids(value)),
                 "flag" => self.requests.extend(Some(value.id().unwrap_or_default())),
-                // A forward's own id is too long to guess.
-                _ if is_forward_id && value.scalar().len() > 16 => {}
+                _ if is_forward_id && is_too_long_to_guess(value) => {}
                 _ if is_forward_id || key == "message_id" => {
                     let messages = self.ids(value);
                     self.messages.extend(messages);
@@ -145,6 +144,14 @@ impl Footprint {
         self.names.extend(send_target(name, params).into_iter().flat_map(|chat| names(&format!("{}_", chat.kind()))));
         self.possible_names.extend(self.chats.iter().flat_map(|chat| names(&format!("{}_", chat.kind()))));
     }
+}
+
+/// Whether it is QQ's own id of a message or a forward. Length is not enough: JavaScript's `parseInt` would read a
+/// short message id out of one that is padded with zeros, blanks or letters.
+fn is_too_long_to_guess(id: Json) -> bool {
+    let id = id.scalar();
+    let is_long_number = id.bytes().all(|byte| byte.is_ascii_digit()) && !id.starts_with('0');
+    id.len() > 16 && (is_long_number || id.starts_with(|c: char| c.is_ascii_alphabetic() || c == '/'))
 }
 
 fn params_of(action: &Action) -> Text {

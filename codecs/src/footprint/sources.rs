@@ -1,6 +1,6 @@
 //! The file references in an action, wherever they stand: in a segment, a CQ string, a node or a plain parameter.
 
-use super::{Footprint, params_of};
+use super::{Footprint, is_too_long_to_guess, params_of};
 use crate::{
     Action, Media, Segment, Text,
     json::{self, Edit, Emit, Json},
@@ -63,7 +63,7 @@ fn visit(key: &str, value: Json, cq_depth: u32, footprint: &mut Footprint) {
     value.members(|key, member| {
         if names_a_message && key == "data" {
             member.members(|key, id| {
-                if key == "id" && id.scalar().len() <= 16 {
+                if key == "id" && !is_too_long_to_guess(id) {
                     let messages = footprint.ids(id);
                     footprint.messages.extend(messages);
                 }
