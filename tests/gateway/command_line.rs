@@ -1,4 +1,4 @@
-//! `check` and `convert`.
+//! `check`, and how files are read.
 
 use crate::support::*;
 
@@ -54,6 +54,12 @@ fn check_names_the_line_the_cause_and_the_fix() {
         (maim("filter.groups.alow = [1]"), "file:7: unknown key `alow`\n  fix: Did you mean `allow`?"),
         (maim("filter.groups.allow = ['1，2']"), "file:7: \"1，2\" is not one id"),
         (maim("dialect = 'socket.io'"), "file:7: unknown value `socket.io`\n  fix: Did you mean `socketio`?"),
+        (maim("trigger.regex = ['(']"), "file:7: "),
+        (maim("filter.block = ['[']"), "file:7: "),
+        (maim("filter.roles = ['admn']"), "file:7: unknown value `admn`\n  fix: Did you mean `admin`?"),
+        ("send_rate = 'fast'".into(), "file:4: "),
+        ("send_rate = '0/s'".into(), "file:4: "),
+        ("[upstream.n]\ntype = 'napcat-native'\nlisten = '127.0.0.1:1'".into(), "file:4: `account` is missing"),
         (maim("from = ['napct']"), "file:7: there is no upstream called `napct`"),
         (maim("platform = { 1 = 'qq', 2 = 'qq' }"), "file:7: a core takes exactly one account"),
         (
@@ -77,29 +83,13 @@ fn check_names_the_line_the_cause_and_the_fix() {
     }
     let warned = on_file("check --config", format!("{NAPCAT}{}", maim("filter.private.allow = []")));
     assert!(warned.code == 0 && warned.stderr.contains("file:7: `filter.private.allow` of `m` admits nobody"));
+    let warned = on_file("check --config", format!("{NAPCAT}{}", maim("deny = ['set_group_kik']")));
+    assert!(warned.code == 0 && warned.stderr.contains("set_group_kik"), "{}", warned.stderr);
 }
 
 #[test]
 fn a_named_config_that_is_missing_is_an_error() {
     assert_eq!(botferry().args(["--config", "no-such-file.toml"]).output().unwrap().status.code(), Some(2));
-}
-
-#[test]
-fn convert_names_a_bad_line_and_converts_the_rest() {
-    let ran =
-        on_file("convert --from onebot11 --to onebot11-cq", format!("{{\n\n{}\n", group_message(1, [text("[a]")])));
-    assert!(ran.code == 1 && ran.stderr.contains("file, line 1: invalid JSON"), "{}", ran.stderr);
-    assert_eq!(serde_json::from_str::<Value>(&ran.stdout).unwrap(), group_message(1, "&#91;a&#93;"));
-}
-
-#[test]
-fn convert_turns_a_cores_reply_into_actions() {
-    use crate::bridge_replies::{reply, say};
-    let ran = on_file("convert --from maim --to onebot11", reply("user", "2", say("hi")).to_string());
-    assert_eq!(
-        ran.stdout,
-        "{\"action\":\"send_private_msg\",\"params\":{\"user_id\":2,\"message\":[{\"type\":\"text\",\"data\":{\"text\":\"hi\"}}]}}\n"
-    );
 }
 
 #[test]

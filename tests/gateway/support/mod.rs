@@ -4,6 +4,7 @@ mod http;
 mod peer;
 mod process;
 mod sidecar;
+mod sources;
 
 pub(crate) use api::{Api, success};
 pub(crate) use client::{Client, post};
@@ -12,6 +13,7 @@ pub(crate) use peer::{Peer, Server, certificate};
 pub(crate) use process::{Gateway, botferry};
 pub(crate) use serde_json::{Value, json};
 pub(crate) use sidecar::*;
+pub(crate) use sources::*;
 
 use std::time::Duration;
 

@@ -34,6 +34,12 @@ pub(crate) fn assert_has(actual: &Value, expected: Value) {
 }
 
 #[track_caller]
+pub(crate) fn assert_fails(answer: &Value, retcode: i64, reason: &str) {
+    assert_has(answer, json!({"status": "failed", "retcode": retcode}));
+    assert!(answer["message"].as_str().unwrap().contains(reason), "no {reason:?} in {answer}");
+}
+
+#[track_caller]
 pub(crate) fn assert_greeting(frame: &str, account: i64) {
     let frame: Value = serde_json::from_str(frame).unwrap();
     assert_has(
@@ -55,6 +61,34 @@ impl Sidecar {
     pub(crate) async fn start(upstream: &str, downstream: &str) -> Self {
         let gateway = Gateway::run(&format!("{NAPCAT}{upstream}{}{downstream}", listener("bot", "onebot-ws")));
         Self { napcat: gateway.napcat(ACCOUNT).await, bot: gateway.bot("bot").await, gateway }
+    }
+
+    /// The call reaches NapCat as it was made.
+    pub(crate) async fn passes(&mut self, action: &str, params: Value) {
+        assert_eq!(self.forwarded(action, params.clone()).await, params);
+    }
+
+    /// The parameters with which the call reaches NapCat.
+    pub(crate) async fn forwarded(&mut self, action: &str, params: Value) -> Value {
+        self.bot.ask(action, params.clone());
+        let arrived = tokio::select! {
+            arrived = self.napcat.serve(action, json!({})) => arrived,
+            answer = self.bot.news() => panic!("{action} {params} got {answer}"),
+        };
+        assert_has(&self.bot.news().await, json!({"retcode": 0, "echo": action}));
+        arrived
+    }
+
+    /// The call gets 1403 with its echo and `reason`, and NapCat hears nothing.
+    pub(crate) async fn refuses(&mut self, action: &str, params: impl std::fmt::Display, reason: &str) {
+        self.bot.send(format!(r#"{{"action":"{action}","params":{params},"echo":["mine"]}}"#));
+        tokio::select! {
+            answer = self.bot.news() => {
+                assert_fails(&answer, 1403, reason);
+                assert_eq!(answer["echo"], json!(["mine"]));
+            }
+            call = self.napcat.json() => panic!("{action} {params} reached NapCat as {call}"),
+        }
     }
 }
 
@@ -100,6 +134,14 @@ impl Peer {
 
     pub(crate) fn ask(&mut self, action: &str, params: Value) {
         self.send(json!({"action": action, "params": params, "echo": action}));
+    }
+
+    /// Makes a call that the gateway answers by itself.
+    pub(crate) async fn asked(&mut self, action: &str, params: Value) -> Value {
+        self.ask(action, params);
+        let answer = self.news().await;
+        assert_eq!(answer["echo"], action, "{answer}");
+        answer
     }
 
     /// Makes a whole call, which proves that nothing else was on its way to either side.

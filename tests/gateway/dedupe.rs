@@ -1,0 +1,50 @@
+//! Two accounts in one group.
+
+use crate::support::*;
+
+#[tokio::test]
+async fn what_two_accounts_see_passes_once_and_a_real_repeat_passes_again() {
+    let Sidecar { gateway, napcat, mut bot } =
+        Sidecar::start("", &format!("dedupe = true{}", listener("all", "onebot-ws"))).await;
+    let (mut all, mut napcats) = (gateway.bot("all").await, [napcat, gateway.napcat(10002).await]);
+    let said = |words: &str| group_message(1, [text(words)]);
+    let picture = |url: &str| group_message(1, [json!({"type": "image", "data": {"file": "A1.png", "url": url}})]);
+    let joined = json!({"time": 1786700014, "post_type": "notice", "notice_type": "group_increase", "group_id": 1, "user_id": 7});
+    // The account, its event, and whether that passes.
+    let cases = [
+        (0, said("+1"), true),
+        (1, said("+1"), false),
+        (1, said("+1"), true),
+        (1, said("+1"), true),
+        (0, said("+1"), false),
+        (0, group_message(1, "+1"), false),
+        (0, said("a"), true),
+        (1, with(said("a"), json!({"group_id": 2})), true),
+        (1, with(said("a"), json!({"user_id": 7, "sender": {"user_id": 7}})), true),
+        (1, said("b"), true),
+        (0, picture("https://example.invalid/?rkey=0"), true),
+        (1, picture("https://example.invalid/?rkey=1"), false),
+        (0, joined.clone(), true),
+        (1, joined, false),
+        (0, private_message(2, "hi"), true),
+        (1, private_message(2, "hi"), true),
+    ];
+    for (index, (account, event, passes)) in cases.into_iter().enumerate() {
+        // Each account has its own id for a message.
+        let id = if event["post_type"] == "message" { json!({"message_id": index + 1}) } else { json!({}) };
+        napcats[account].send(with(with(event, id), json!({"self_id": 10001 + account, "case": index})));
+        assert_eq!(next_case(&mut all).await, index);
+        if passes {
+            assert_eq!(next_case(&mut bot).await, index);
+        }
+    }
+}
+
+async fn next_case(bot: &mut Peer) -> Value {
+    loop {
+        let mut event = bot.json().await;
+        if event["post_type"] != "meta_event" {
+            return event["case"].take();
+        }
+    }
+}
