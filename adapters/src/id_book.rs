@@ -36,7 +36,7 @@ impl IdBook {
 
     /// After an error the id is still known until the next restart.
     pub(crate) fn remember(&self, kind: IdKind, id: &Id) -> io::Result<()> {
-        if id.as_integer().is_some() || !(1..=LONGEST_ID).contains(&id.as_str().len()) {
+        if (id.as_integer().is_some() && !id.may_be_alias()) || !(1..=LONGEST_ID).contains(&id.as_str().len()) {
             return Ok(());
         }
         self.table(kind).lock().insert(id)

@@ -17,8 +17,7 @@ def alias(name):
     return 2**52 | int(hashlib.sha256(name.encode()).hexdigest()[:13], 16)
 
 
-# The Router of 0.7 cannot connect: it opens with HTTP polling.
-@pytest.fixture(scope="module", params=["maim-message-0.6"])
+@pytest.fixture(scope="module", params=["maim-message-0.6", "maim-message-0.7"])
 def peers(request, tmp_path_factory):
     directory, port = tmp_path_factory.mktemp("router"), free_port()
     core = {"type": "maim", "listen": f"{LOOPBACK}:{port}", "token": LibraryPeer.token, "account": ACCOUNT}

@@ -38,6 +38,8 @@ pub(super) struct Peer {
     /// Set for the API-Server dialect.
     pub(super) api_key: Option<String>,
     pub(super) socket_io: bool,
+    /// It has had the Socket.IO greeting over HTTP already.
+    pub(super) opened: bool,
 }
 
 impl Peer {
@@ -68,10 +70,10 @@ impl<'a> Session<'a> {
 
     pub(super) async fn run(mut self) {
         let monitor = &self.core.link.monitor;
-        if self.peer.socket_io {
-            self.socket.send(socketio::OPEN);
-        } else {
+        if !self.peer.socket_io {
             self.serve_known_account();
+        } else if !self.peer.opened {
+            self.socket.send(socketio::OPEN);
         }
         let _counted = monitor.connected(format_args!("platform {:.40} at {}", self.peer.platform, self.peer.address));
         let mut stop = pin!(self.core.link.stop.cancelled());
@@ -159,6 +161,7 @@ impl<'a> Session<'a> {
 
     fn receive(&mut self, frame: &Bytes) -> Result<(), DecodeError> {
         match if self.peer.socket_io { socketio::decode(frame)? } else { Packet::Message(frame.clone()) } {
+            Packet::Ping if frame == socketio::PROBE => self.socket.send(socketio::PROBED),
             Packet::Joined => {
                 self.socket.send(socketio::JOINED);
                 self.serve_known_account();

@@ -12,7 +12,7 @@ use crate::{
     port::{Adapter, Ingress, Link, Task, Upstream},
     settings::{ConfigId, Invalid, ListenAddress, Period, Secret, Size, Sockets},
 };
-use botferry_codecs::{Id, IdKind};
+use botferry_codecs::{Id, IdKind, maim::socketio};
 use hyper::StatusCode;
 use parking_lot::Mutex;
 use schemars::JsonSchema;
@@ -103,7 +103,14 @@ impl Handler for Core {
             let hint = r#"This port is for maim_message adapters. For NapCat, set type = "onebot-ws""#;
             Refusal::new(StatusCode::BAD_REQUEST, "it sent no `platform` header", hint)
         })?;
-        let peer = Peer { address, platform, api_key, socket_io: auth::query(&request, "EIO").is_some() };
+        // maim-message 0.7 opens with one HTTP poll, and then moves to a WebSocket before it says anything.
+        if auth::query(&request, "transport").is_some_and(|transport| transport == "polling")
+            && auth::query(&request, "sid").is_none()
+        {
+            return Ok(listen::respond(StatusCode::OK, "text/plain; charset=utf-8", socketio::OPEN).into());
+        }
+        let opened = auth::query(&request, "sid").is_some();
+        let peer = Peer { address, platform, api_key, opened, socket_io: auth::query(&request, "EIO").is_some() };
         let options =
             SocketOptions { ping_interval: self.settings.ping_interval, max_frame_size: self.settings.max_frame_size };
         Ok(Reply::websocket(options, move |socket| async move { Session::new(&self, socket, peer).run().await }))

@@ -10,9 +10,11 @@ pub const QUERY: &str = "EIO=4&transport=websocket";
 pub const JOIN: &str = "40";
 pub const PONG: &str = "3";
 pub const PING: &str = "2";
+pub const PROBE: &str = "2probe";
+pub const PROBED: &str = "3probe";
 /// What a server says first, and in answer to [`JOIN`].
 pub const OPEN: &str =
-    r#"0{"sid":"botferry","upgrades":[],"pingInterval":25000,"pingTimeout":20000,"maxPayload":104857600}"#;
+    r#"0{"sid":"botferry","upgrades":["websocket"],"pingInterval":25000,"pingTimeout":20000,"maxPayload":104857600}"#;
 pub const JOINED: &str = r#"40{"sid":"botferry"}"#;
 
 #[derive(Debug, PartialEq)]
