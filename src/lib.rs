@@ -9,12 +9,16 @@
 //! # }
 //! ```
 
+mod admin;
 #[doc(hidden)]
 pub mod cli;
 mod config;
+mod data_dir;
 mod gateway;
+mod journal;
 mod logging;
 mod pipeline;
+mod terminal;
 mod text_input;
 
 pub use config::{Config, ConfigError};

@@ -4,6 +4,7 @@
 
 mod chat_order;
 mod each_account;
+pub mod http;
 mod id_book;
 mod maim;
 mod maim_core;

@@ -4,7 +4,7 @@ use crate::{
     monitor::Problem,
     net::{
         self, Incoming, Socket, SocketOptions, auth, body,
-        listen::{self, Handler, Refusal, Reply, Request, no_content, respond},
+        listen::{self, Handler, Refusal, Reply, Request, no_content, not_stored, respond},
         tls::TlsSettings,
     },
     port::{Adapter, Attachment, Ingress, Link, Takes, Task, Upstream},
@@ -102,6 +102,7 @@ impl Inlet {
             }
         };
         let closed = loop {
+            self.ingress.keep_pace().await;
             match self.link.stop.run_until_cancelled(socket.next()).await.transpose() {
                 Ok(Some(incoming)) => take(incoming),
                 ended => break ended.err(),
@@ -124,6 +125,7 @@ impl Handler for Inlet {
         let content = body::read(request.body_mut(), max_frame_size).await?;
         self.posting.lock().get_or_insert_with(|| self.attach());
         Ok(Reply::Http(match self.take(&content) {
+            Ok(()) if !self.ingress.stored().await => not_stored(),
             Ok(()) => no_content(),
             Err(error) => respond(StatusCode::BAD_REQUEST, "text/plain; charset=utf-8", format!("botferry: {error}\n")),
         }))

@@ -1,4 +1,4 @@
-use crate::{Body, DecodeError, Header, Segment, Text, event_json, json, maim, native, onebot11};
+use crate::{Body, DecodeError, Header, Id, Segment, Text, event_json, json, maim, native, onebot11};
 use bytes::Bytes;
 use parking_lot::Mutex;
 
@@ -15,6 +15,18 @@ pub enum Format {
     Native,
     /// The model itself, as versioned JSON.
     EventJson,
+}
+
+impl Format {
+    /// Its number in stored data, which never changes.
+    pub fn code(self) -> u8 {
+        match self {
+            Self::OneBot11 | Self::OneBot11Cq => 1,
+            Self::Maim => 2,
+            Self::Native => 3,
+            Self::EventJson => 4,
+        }
+    }
 }
 
 /// The bytes that arrived, and the little that was read from them while they were validated.
@@ -40,6 +52,25 @@ impl Event {
     #[inline]
     pub(crate) fn new(header: Header, format: Format, bytes: Bytes, quirks: Quirks) -> Self {
         Self { header, format, bytes, quirks, forms: Mutex::default() }
+    }
+
+    /// An event again, from its format's [code](Format::code), its account and its bytes.
+    pub fn restore(format: u8, account: &Id, bytes: Bytes) -> Result<Self, DecodeError> {
+        match format {
+            1 => onebot11::decode_event(bytes),
+            2 => match maim::decode(&bytes)? {
+                maim::Frame::Message { payload, .. } => payload.event(Some(account)),
+                _ => Err(DecodeError::Unexpected("not a chat message")),
+            },
+            3 => native::decode(bytes, account),
+            4 => event_json::decode(bytes),
+            _ => Err(DecodeError::Unexpected("a format that this botferry does not know")),
+        }
+    }
+
+    /// A copy that does not keep the socket's whole read buffer alive, for a long wait.
+    pub fn detached(&self) -> Self {
+        Self::new(self.header.clone(), self.format, Bytes::copy_from_slice(&self.bytes), self.quirks)
     }
 
     pub fn header(&self) -> &Header {

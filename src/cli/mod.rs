@@ -2,6 +2,9 @@
 
 mod check;
 mod convert;
+mod dead_letters;
+mod remote;
+mod replay;
 mod run;
 mod signals;
 
@@ -43,6 +46,10 @@ enum Command {
     Check,
     /// Convert events between formats, one JSON object a line. Offline, so media become placeholders
     Convert(convert::Arguments),
+    /// Send the events of a time range to one downstream of the running gateway again
+    Replay(replay::Arguments),
+    /// List, show, retry or purge what a webhook refused or never took
+    DeadLetters(dead_letters::Arguments),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -84,6 +91,8 @@ pub fn main() -> ExitCode {
         Command::Run => run::run(&options),
         Command::Check => check::run(&options),
         Command::Convert(arguments) => convert::run(&arguments),
+        Command::Replay(arguments) => replay::run(&options, &arguments),
+        Command::DeadLetters(arguments) => dead_letters::run(&options, arguments),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

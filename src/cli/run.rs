@@ -1,4 +1,4 @@
-use super::{Failure, Options, signals::Signals};
+use super::{Failure, Options, remote::block_on, signals::Signals};
 use crate::{Config, Gateway, logging};
 use std::time::Duration;
 use tracing::{info, warn};
@@ -18,11 +18,7 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
     config.warnings().iter().for_each(|warning| warn!("{}. {}", warning.cause(), warning.fix()));
 
     // One thread: an event goes from socket to socket without being handed over.
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let outcome = runtime.block_on(serve(config));
-    // A name look-up that hangs must not hold up the exit.
-    runtime.shutdown_background();
-    outcome
+    block_on(serve(config))
 }
 
 async fn serve(config: Config) -> Result<(), Failure> {

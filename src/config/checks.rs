@@ -6,7 +6,7 @@ use super::{
     permissions,
     read::Positions,
 };
-use botferry_adapters::port::Adapter;
+use botferry_adapters::{port::Adapter, settings::ListenAddress};
 use std::net::SocketAddr;
 
 /// The enabled links, each with the dotted path of its table.
@@ -24,6 +24,15 @@ pub(super) fn errors(config: &Config, positions: &Positions) -> Result<(), Fault
         let fix = r#"Add [upstream.napcat] with type = "onebot-ws" and listen = "127.0.0.1:8095""#;
         return Err(Fault::new(0, "there is no upstream, so no event can arrive", fix));
     }
+    let general = &config.general;
+    for (table, checked) in
+        [("journal", general.journal.validate()), ("admin", general.admin.tls.validate(&config.base, true))]
+    {
+        checked.map_err(|invalid| Fault {
+            at: Some(positions.of(&format!("{table}.{}", invalid.key))),
+            problem: invalid.problem,
+        })?;
+    }
     let adapters = adapters(config);
     for (path, adapter) in &adapters {
         let locate = |key| Some(positions.of(&format!("{path}.{key}")));
@@ -32,7 +41,7 @@ pub(super) fn errors(config: &Config, positions: &Positions) -> Result<(), Fault
             .map_err(|invalid| Fault { at: locate(invalid.key), problem: invalid.problem })?;
     }
     config.downstreams.iter().try_for_each(|link| names(config, link, positions))?;
-    ports(&adapters, positions)
+    ports(&adapters, general.admin.listen.filter(|_| general.admin.enabled), positions)
 }
 
 fn names(config: &Config, link: &DownstreamConfig, positions: &Positions) -> Result<(), Fault> {
@@ -66,8 +75,12 @@ fn names(config: &Config, link: &DownstreamConfig, positions: &Positions) -> Res
     }
 }
 
-fn ports(adapters: &[(String, &dyn Adapter)], positions: &Positions) -> Result<(), Fault> {
-    let mut listeners: Vec<(&str, SocketAddr)> = Vec::new();
+fn ports(
+    adapters: &[(String, &dyn Adapter)],
+    admin: Option<ListenAddress>,
+    positions: &Positions,
+) -> Result<(), Fault> {
+    let mut listeners: Vec<(&str, SocketAddr)> = admin.map(|admin| ("admin", admin.0)).into_iter().collect();
     for (path, adapter) in adapters {
         let Some(address) = adapter.sockets().listen.map(|listen| listen.0).filter(|address| address.port() != 0)
         else {

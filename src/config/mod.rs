@@ -1,7 +1,9 @@
 //! The configuration: read, expanded and validated in one place, for `check` and `run` alike.
 
+mod admin;
 mod checks;
 mod error;
+mod journal;
 mod links;
 mod permissions;
 mod rate;
@@ -10,7 +12,9 @@ mod routing;
 mod trigger;
 mod variables;
 
+pub(crate) use admin::AdminSettings;
 pub use error::ConfigError;
+pub(crate) use journal::{JournalSettings, SyncMode};
 pub(crate) use links::{DownstreamConfig, UpstreamConfig};
 pub(crate) use rate::Pace;
 pub(crate) use routing::{IdList, MessageFormat, Routing};
@@ -50,6 +54,10 @@ pub(crate) struct General {
     /// Where botferry keeps what must outlast a restart.
     #[serde(default = "default_data_dir")]
     pub(crate) data_dir: PathBuf,
+    #[serde(default)]
+    pub(crate) admin: AdminSettings,
+    #[serde(default)]
+    pub(crate) journal: JournalSettings,
     #[serde(default)]
     pub(crate) log: LogSettings,
     #[serde(default)]

@@ -41,7 +41,7 @@ pub(crate) struct Routing {
     pub(crate) inline_files: Vec<PathBuf>,
     /// Events still undelivered after this long are skipped. "5m" for bots, "24h" for webhooks. "0s" sets no limit.
     pub(crate) max_age: Option<Period>,
-    /// How much may wait in memory for this consumer. Beyond it the oldest events are dropped.
+    /// How much may wait in memory for this consumer. Beyond it the oldest events are dropped, if the journal is off or failing.
     #[serde(default = "default_queue_size")]
     pub(crate) queue_size: Size,
     /// How a OneBot consumer gets messages: as segment arrays or as CQ strings.

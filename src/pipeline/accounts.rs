@@ -76,6 +76,13 @@ impl Accounts {
         Self { all: Mutex::default(), keys: AtomicU64::new(0), changed: watch::Sender::new(()) }
     }
 
+    /// Has the downstreams look at their accounts again, for one that only their mailbox knows.
+    pub(super) fn announce_if_unknown(&self, id: &Id) {
+        if !self.all.lock().contains_key(id) {
+            self.changed.send_replace(());
+        }
+    }
+
     pub(super) fn changes(&self) -> watch::Receiver<()> {
         self.changed.subscribe()
     }

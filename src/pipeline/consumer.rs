@@ -1,18 +1,22 @@
-//! The pipeline as one downstream sees it.
+//! One downstream's rules, mailbox and gate.
 
 use super::{
     Pipeline,
     dedupe::Dedupe,
     gate::Gate,
-    mailbox::{Limits, Mailbox, Tally},
+    loader,
+    mailbox::{Limits, Mailbox, Undertaker},
     route::{self, Pass, Rule, Subject},
 };
-use crate::config::{DownstreamConfig, MessageFormat, Routing};
+use crate::{
+    config::{DownstreamConfig, MessageFormat, Routing},
+    journal::{Extent, Journal, Tally, target_of},
+};
 use botferry_adapters::{
     monitor::Monitor,
-    port::{AccountState, Egress, Feed, Outcome, Pending, Preferences, Record, unix_millis},
+    port::{Preferences, Record, unix_millis},
 };
-use botferry_codecs::{Action, Id};
+use futures_util::future::{OptionFuture, join};
 use parking_lot::Mutex;
 use std::{
     path::Path,
@@ -20,65 +24,71 @@ use std::{
         Arc,
         atomic::{AtomicBool, Ordering::Relaxed},
     },
-    task::{Context, Poll},
 };
-use tokio::sync::watch;
-use tokio_util::task::TaskTracker;
 
 pub(crate) struct Consumer {
     pub(super) routing: Routing,
     pub(crate) monitor: Arc<Monitor>,
+    pub(crate) target: u32,
     pub(super) reacts_before_settling: bool,
-    preferences: Preferences,
-    wants_events: AtomicBool,
-    mailbox: Mutex<Mailbox>,
-    gate: Arc<Gate>,
+    pub(super) preferences: Preferences,
+    pub(super) wants_events: AtomicBool,
+    pub(super) mailbox: Mutex<Mailbox>,
+    pub(super) gate: Arc<Gate>,
+    journal: Option<Arc<Journal>>,
     dedupe: Mutex<Dedupe>,
-    /// The losses that the log has told of: expired, and overflowed.
-    reported: Mutex<[u64; 2]>,
+    /// The losses that the log has told of.
+    reported: Mutex<[u64; 3]>,
+}
+
+fn losses(tally: &Tally) -> [u64; 3] {
+    [tally.expired, tally.overflowed + tally.missed_by_slow_client, tally.dead_lettered]
 }
 
 impl Consumer {
     pub(crate) fn new(config: &DownstreamConfig, base: &Path, monitor: Arc<Monitor>, pipeline: &Pipeline) -> Arc<Self> {
-        let max_age =
-            config.common.max_age.map_or(Some(config.kind.adapter().default_max_age()), |age| age.unless_zero());
+        let (routing, adapter, journal, target) =
+            (&config.common, config.kind.adapter(), pipeline.journal.clone(), target_of(&config.name));
+        let max_age = routing.max_age.map_or(Some(adapter.default_max_age()), |age| age.unless_zero());
         let max_age_millis = max_age.map_or(u64::MAX, |age| age.as_millis() as u64);
-        let mailbox = Mailbox::new(Limits { queue_bytes: config.common.queue_size.bytes(), max_age_millis });
+        let mut mailbox = Mailbox::new(Limits {
+            queue_bytes: routing.queue_size.bytes(),
+            max_age_millis,
+            has_journal: journal.is_some(),
+        });
+        mailbox.undertaker = (journal.clone().filter(|_| adapter.keeps_dead_letters())).map(|journal| {
+            Box::new(move |record: &Record, reason: &str| journal.bury(record, target, reason)) as Undertaker
+        });
         Arc::new(Self {
-            routing: config.common.clone(),
+            routing: routing.clone(),
             monitor,
-            wants_events: AtomicBool::new(true),
-            reacts_before_settling: config.kind.adapter().reacts_before_settling(),
+            target,
+            reacts_before_settling: adapter.reacts_before_settling(),
             preferences: Preferences {
-                string_messages: config.common.message_format == MessageFormat::String,
-                native: config.common.native,
+                string_messages: routing.message_format == MessageFormat::String,
+                native: routing.native,
                 max_age,
             },
+            wants_events: AtomicBool::new(true),
             mailbox: Mutex::new(mailbox),
-            gate: Gate::new(&config.name, &config.common, base, pipeline.accounts.clone()),
+            gate: Gate::new(&config.name, routing, base, pipeline.accounts.clone()),
+            journal,
             dedupe: Mutex::default(),
             reported: Mutex::default(),
         })
     }
 
-    pub(crate) fn egress(self: &Arc<Self>, pipeline: Arc<Pipeline>, work: TaskTracker) -> Arc<dyn Egress> {
-        Arc::new(Outlet { consumer: self.clone(), pipeline, work })
-    }
-
     /// The consumer's own background work. It never ends by itself.
-    pub(crate) fn chores(&self) -> impl Future<Output = ()> + use<> {
-        self.gate.clone().run()
+    pub(crate) async fn chores(self: Arc<Self>) {
+        let loading = OptionFuture::from(self.journal.clone().map(|journal| loader::run(self.clone(), journal)));
+        join(self.gate.clone().run(), loading).await;
     }
 
     pub(super) fn decide(&self, subject: &Subject, hidden: bool) -> Result<Pass, Rule> {
         if !self.wants_events.load(Relaxed) {
             return Err("no_reader");
         }
-        let pass = route::decide(&self.routing, subject)?;
-        if hidden {
-            return Err("intercept");
-        }
-        Ok(pass)
+        route::decide(&self.routing, subject).and_then(|pass| if hidden { Err("intercept") } else { Ok(pass) })
     }
 
     /// Asked last, so that a copy which is kept back for another reason does not count as the first.
@@ -86,19 +96,26 @@ impl Consumer {
         self.routing.dedupe && self.dedupe.lock().is_copy(&record.event, record.received)
     }
 
-    pub(super) fn offer(&self, record: &Arc<Record>, verdict: Result<Pass, Rule>) {
+    /// The event as this consumer gets it. The journal has it only as it came.
+    pub(super) fn tailor(&self, record: Arc<Record>, may_be_aliased: bool) -> Arc<Record> {
+        self.gate.admit(&record.event);
+        let rewritten = may_be_aliased.then(|| route::apply_alias(&self.routing.trigger, &record.event)).flatten();
+        match rewritten {
+            Some(event) => Arc::new(record.with_event(event)),
+            None => record,
+        }
+    }
+
+    pub(super) fn offer(&self, record: &Arc<Record>, verdict: Result<Pass, Rule>, extent: Extent) {
         let (link, id, kind) = (self.monitor.name(), record.id, record.event.header().kind.name());
         match verdict {
-            Ok(Pass { trigger, aliased }) => {
+            Ok(Pass { trigger, aliased, .. }) => {
                 match trigger {
                     Some(rule) => tracing::debug!(%link, "{kind} {id} passes by `{rule}`"),
                     None => tracing::debug!(%link, "{kind} {id} passes"),
                 }
-                self.gate.admit(&record.event);
-                match aliased.then(|| route::apply_alias(&self.routing.trigger, &record.event)).flatten() {
-                    Some(event) => self.mailbox.lock().push(&Arc::new(record.with_event(event))),
-                    None => self.mailbox.lock().push(record),
-                }
+                let record = self.tailor(record.clone(), aliased);
+                self.mailbox.lock().push(&record, extent);
             }
             Err(rule) => {
                 tracing::debug!(%link, "{kind} {id} is kept back by `{rule}`");
@@ -111,90 +128,44 @@ impl Consumer {
         self.mailbox.lock().tally.clone()
     }
 
+    /// When the oldest event that it has yet to take reached us.
+    pub(crate) fn oldest_pending(&self) -> Option<u64> {
+        self.mailbox.lock().oldest()
+    }
+
     pub(crate) fn is_drained(&self) -> bool {
         self.mailbox.lock().is_drained()
     }
 
+    /// Those of earlier runs were logged then.
+    pub(super) fn forget_losses(&self) {
+        *self.reported.lock() = losses(&self.tally());
+    }
+
     /// Expires old events, and logs what has been lost since the last time.
-    pub(crate) fn sweep(&self) {
+    pub(super) fn sweep(&self, extent: Extent) {
         let mut mailbox = self.mailbox.lock();
-        mailbox.sweep(unix_millis());
-        let Tally { expired, overflowed, missed_by_slow_client, .. } = mailbox.tally;
-        let overflowed = overflowed + missed_by_slow_client;
+        mailbox.sweep(unix_millis(), extent);
+        let now @ [expired, overflowed, dead] = losses(&mailbox.tally);
         drop(mailbox);
-        let [known_expired, known_overflowed] = std::mem::replace(&mut *self.reported.lock(), [expired, overflowed]);
+        let [known_expired, known_overflowed, known_dead] = std::mem::replace(&mut *self.reported.lock(), now);
         if expired > known_expired {
             self.monitor
                 .warn(format_args!("skipped events that waited longer than `max_age` (expired: {expired} so far)"));
         }
         if overflowed > known_overflowed {
-            let hint = "The consumer is away or too slow. Mend that, or raise `queue_size`";
+            let (cause, keys) = if extent.is_writable {
+                ("the journal no longer has the oldest events", "`journal.max_size` and `journal.retention`")
+            } else {
+                ("the queue is full, so the oldest events were dropped", "`queue_size`")
+            };
             self.monitor.warn(format_args!(
-                "the queue is full, so the oldest events were dropped (overflow: {overflowed} so far). {hint}"
+                "{cause} (overflow: {overflowed} so far). The consumer is away or too slow. Mend that, or raise {keys}"
             ));
         }
-    }
-}
-
-struct Outlet {
-    consumer: Arc<Consumer>,
-    pipeline: Arc<Pipeline>,
-    work: TaskTracker,
-}
-
-impl Egress for Outlet {
-    fn preferences(&self) -> Preferences {
-        self.consumer.preferences
-    }
-
-    fn accounts(&self) -> Vec<AccountState> {
-        self.pipeline.accounts.visible_to(&self.consumer.routing)
-    }
-
-    fn account_changes(&self) -> watch::Receiver<()> {
-        self.pipeline.accounts.changes()
-    }
-
-    fn subscribe(&self, account: Option<&Id>) -> Box<dyn Feed> {
-        let reader = self.consumer.mailbox.lock().subscribe(account.cloned());
-        Box::new(Subscription { consumer: self.consumer.clone(), reader })
-    }
-
-    fn want_events(&self, wanted: bool) {
-        self.consumer.wants_events.store(wanted, Relaxed);
-    }
-
-    fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending {
-        tracing::debug!(link = %self.consumer.monitor.name(), "calls {:.80?} on account {account}", action.name());
-        let work = self.work.token();
-        self.consumer.gate.submit(account, action, message, move |_| drop(work))
-    }
-
-    fn look_up(&self, account: &Id, action: Action) -> Pending {
-        self.consumer.gate.look_up(account, action)
-    }
-}
-
-struct Subscription {
-    consumer: Arc<Consumer>,
-    reader: usize,
-}
-
-impl Feed for Subscription {
-    fn poll_next(&mut self, cx: &mut Context<'_>) -> Poll<Arc<Record>> {
-        self.consumer.mailbox.lock().next(self.reader, cx.waker(), unix_millis).map_or(Poll::Pending, Poll::Ready)
-    }
-
-    fn settle(&mut self, record: &Record, outcome: Outcome) {
-        if let Outcome::Skipped(reason) = outcome {
-            tracing::debug!(link = %self.consumer.monitor.name(), "event {} is skipped: {reason}", record.id);
+        if dead > known_dead {
+            self.monitor
+                .warn(format_args!("kept events as dead letters ({dead} so far). See `botferry dead-letters list`"));
         }
-        self.consumer.mailbox.lock().settle(self.reader, record, &outcome);
-    }
-}
-
-impl Drop for Subscription {
-    fn drop(&mut self) {
-        self.consumer.mailbox.lock().unsubscribe(self.reader);
     }
 }

@@ -30,6 +30,8 @@ const LOOK_UP_TIME: Duration = Duration::from_secs(10);
 enum Known {
     Message(Id),
     Request(Id),
+    /// A message or a request that the consumer was sent again.
+    Replayed(Id),
 }
 
 /// Calls that need a look-up or a file first, and those that must not overtake them.
@@ -78,6 +80,16 @@ impl Gate {
         known.into_iter().for_each(|known| _ = self.known.lock().put((header.account.clone(), known), ()));
     }
 
+    pub(super) fn note_replayed(&self, event: &Event) {
+        let flag = || match event.body() {
+            Ok(Body::Request(request)) => Some(request.flag),
+            _ => None,
+        };
+        if let Some(id) = event.header().message_id.clone().or_else(flag) {
+            self.known.lock().put((event.header().account.clone(), Known::Replayed(id.alias())), ());
+        }
+    }
+
     fn knows(&self, account: &Id, known: Known) -> bool {
         self.known.lock().get(&(account.clone(), known)).is_some()
     }
@@ -97,8 +109,12 @@ impl Gate {
             sender.into_iter().for_each(|(gate, account)| note_sent(&gate, account, result));
             observer(result);
         });
+        let is_replayed = cause.as_ref().is_some_and(|id| self.knows(&account, Known::Replayed(id.alias())));
         call.cause = cause;
         match self.conditions(&account, &call.action) {
+            _ if is_replayed => {
+                call.responder.end(Err(CallError::Forbidden("it is a quick action on a replayed event".to_owned())))
+            }
             Ok(conditions) => self.pass(account, call, conditions),
             Err(missing) => call.responder.end(Err(CallError::Forbidden(missing))),
         }

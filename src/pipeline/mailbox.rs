@@ -1,46 +1,44 @@
-//! The events that one downstream has not settled yet. Plain logic: it is handed the time.
+//! The events that one downstream has not settled yet. Plain logic: it is handed the time, and reads no file.
 //!
 //! Each account has a lane, so an account whose socket is down holds up no other. When several clients read the same
 //! account, each gets a copy of the lane, and the last to leave keeps it.
 
+mod backlog;
+#[cfg(test)]
+mod tests;
+
+pub(super) use backlog::{Loaded, Wanted};
+
 use super::lane::Lane;
+use crate::journal::{Extent, Tally, segment_of};
 use botferry_adapters::port::{Outcome, Record};
 use botferry_codecs::Id;
 use foldhash::HashMap;
 use slab::Slab;
-use std::{
-    cmp::Reverse,
-    collections::{BTreeMap, BinaryHeap},
-    sync::Arc,
-    task::Waker,
-};
+use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc, task::Waker};
 
-/// What may be in flight at once, shared among the lanes.
+/// What may be in flight at once, and with a journal what may wait in memory, each shared among the lanes.
 const WINDOW: usize = 8 << 20;
-const SMALLEST_WINDOW: usize = 64 << 10;
+const MEMORY: usize = 2 << 20;
+const SMALLEST_SHARE: usize = 64 << 10;
 /// Bounds what an upstream that invents accounts can cost.
 pub(super) const MAX_ACCOUNTS: usize = 20_000;
-
-/// Each event that is received ends up in exactly one other figure.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Tally {
-    pub(crate) received: u64,
-    pub(crate) delivered: u64,
-    /// By the rule that decided, or the adapter's reason.
-    pub(crate) filtered: BTreeMap<&'static str, u64>,
-    pub(crate) expired: u64,
-    pub(crate) overflowed: u64,
-    pub(crate) pending: u64,
-    pub(crate) refused: u64,
-    /// Apart from the sum: events that one client of this downstream got, and a slower one lost.
-    pub(crate) missed_by_slow_client: u64,
-}
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Limits {
     pub(super) queue_bytes: usize,
     pub(super) max_age_millis: u64,
+    pub(super) has_journal: bool,
 }
+
+impl Limits {
+    fn run_millis(self) -> u64 {
+        (self.max_age_millis / 32).max(100)
+    }
+}
+
+/// Keeps a dead letter with its reason, and tells whether it could.
+pub(super) type Undertaker = Box<dyn FnMut(&Record, &str) -> bool + Send>;
 
 struct Seat {
     lane: Lane,
@@ -49,12 +47,18 @@ struct Seat {
     announced: bool,
 }
 
+impl Seat {
+    fn new(lane: Lane) -> Self {
+        Self { lane, reader: None, announced: false }
+    }
+}
+
 struct Account {
     id: Id,
     /// Never empty.
     seats: Vec<Seat>,
     /// Events that no reader has settled, so that one counts once however many read it.
-    owed: usize,
+    owed: u64,
 }
 
 struct Reader {
@@ -65,12 +69,20 @@ struct Reader {
 }
 
 pub(super) struct Mailbox {
-    limits: Limits,
+    pub(super) limits: Limits,
+    pub(super) undertaker: Option<Undertaker>,
     index: HashMap<Id, usize>,
+    /// The account of the last event, which is most often that of the next.
+    last_account: usize,
     accounts: Vec<Account>,
     readers: Slab<Reader>,
     seat_count: usize,
-    waiting_bytes: usize,
+    /// [`WINDOW`] and [`MEMORY`], for one lane.
+    shares: (usize, usize),
+    held_bytes: usize,
+    extent: Extent,
+    /// Woken when a lane needs the disk read.
+    loader: Option<Waker>,
     pub(super) tally: Tally,
 }
 
@@ -78,91 +90,161 @@ impl Mailbox {
     pub(super) fn new(limits: Limits) -> Self {
         Self {
             limits,
+            undertaker: None,
             index: HashMap::default(),
+            last_account: 0,
             accounts: Vec::new(),
             readers: Slab::new(),
             seat_count: 0,
-            waiting_bytes: 0,
+            shares: (WINDOW, MEMORY),
+            held_bytes: 0,
+            extent: Extent::default(),
+            loader: None,
             tally: Tally::default(),
         }
     }
 
     pub(super) fn filtered(&mut self, rule: &'static str) {
         self.tally.received += 1;
-        *self.tally.filtered.entry(rule).or_default() += 1;
+        *self.tally.filtered.entry(rule.into()).or_default() += 1;
     }
 
-    pub(super) fn push(&mut self, record: &Arc<Record>) {
+    pub(super) fn push(&mut self, record: &Arc<Record>, extent: Extent) {
+        self.extent = extent;
+        let now = record.received;
         self.tally.received += 1;
         let Some(account) = self.account(&record.event.header().account) else { return self.tally.overflowed += 1 };
         self.tally.pending += 1;
         self.accounts[account].owed += 1;
         for seat in 0..self.accounts[account].seats.len() {
-            self.accounts[account].seats[seat].lane.push(record.clone());
-            self.waiting_bytes += record.size();
-            self.shed(account, seat, record.received);
-            self.announce(account, seat);
+            let (allowance, Seat { lane, reader, .. }) =
+                (self.allowance(account, seat), &self.accounts[account].seats[seat]);
+            let waits_long = (reader.is_none() && !self.limits.has_journal) || lane.held_bytes() > 2 * MEMORY;
+            let record = if waits_long { Arc::new(record.with_event(record.event.detached())) } else { record.clone() };
+            self.change(account, seat, |lane| lane.push(record, allowance));
+            self.tend(account, seat, Some(now));
         }
     }
 
-    /// Drops the lane's oldest events while they are too old, or while it has more than its share of a full queue.
-    fn shed(&mut self, account: usize, seat: usize, now: u64) {
-        let Limits { queue_bytes, max_age_millis } = self.limits;
+    fn allowance(&self, account: usize, seat: usize) -> usize {
+        match self.accounts[account].seats[seat].reader {
+            _ if !self.limits.has_journal => usize::MAX,
+            Some(_) => self.shares.1,
+            None => 0,
+        }
+    }
+
+    /// Every change to a lane goes through here, which keeps the sum of their memory.
+    fn change<T>(&mut self, account: usize, seat: usize, change: impl FnOnce(&mut Lane) -> T) -> T {
+        let lane = &mut self.accounts[account].seats[seat].lane;
+        let before = lane.held_bytes();
+        let outcome = change(lane);
+        self.held_bytes = self.held_bytes + lane.held_bytes() - before;
+        outcome
+    }
+
+    /// Brings a lane up to date, and wakes whoever that concerns. With no time given, nothing expires.
+    fn tend(&mut self, account: usize, seat: usize, now: Option<u64>) {
+        let (allowance, extent, longest) = (self.allowance(account, seat), self.extent, self.limits.run_millis());
         loop {
-            let lane = &mut self.accounts[account].seats[seat].lane;
-            let Some(oldest) = lane.front() else { return };
-            let expired = now.saturating_sub(oldest.received) > max_age_millis;
-            // One event may be larger than the whole queue, and must still pass.
-            let overflows = || lane.waiting() > 1 && lane.waiting_bytes - oldest.size() > queue_bytes / self.seat_count;
-            if !(expired || (self.waiting_bytes > queue_bytes && overflows())) {
-                return;
-            }
-            self.waiting_bytes -= lane.pop().map_or(0, |record| record.size());
-            if self.concludes(account, seat) {
-                *if expired { &mut self.tally.expired } else { &mut self.tally.overflowed } += 1;
-            } else {
-                self.tally.missed_by_slow_client += 1;
+            self.change(account, seat, |lane| lane.arrange(extent, allowance, longest));
+            if !now.is_some_and(|now| self.shed(account, seat, now)) {
+                break;
             }
         }
-    }
-
-    /// Call when an event has left a lane. True if no other lane had got that far.
-    fn concludes(&mut self, account: usize, seat: usize) -> bool {
-        let account = &mut self.accounts[account];
-        let first = account.seats[seat].lane.len() < account.owed;
-        account.owed -= usize::from(first);
-        self.tally.pending -= u64::from(first);
-        first
-    }
-
-    fn announce(&mut self, account: usize, seat: usize) {
-        let window = (WINDOW / self.seat_count).max(SMALLEST_WINDOW);
         let seat = &mut self.accounts[account].seats[seat];
+        if seat.lane.hunger(allowance).is_some()
+            && let Some(loader) = self.loader.take()
+        {
+            loader.wake();
+        }
         let (Some(reader), Some(front)) = (seat.reader, seat.lane.front()) else { return };
-        if seat.lane.in_flight_bytes < window && !std::mem::replace(&mut seat.announced, true) {
+        if seat.lane.in_flight_bytes < self.shares.0 && !std::mem::replace(&mut seat.announced, true) {
             let reader = &mut self.readers[reader];
-            reader.ready.push(Reverse((front.id.sequence, account)));
+            reader.ready.push(Reverse((front.place, account)));
             if let Some(waker) = reader.waker.take() {
                 waker.wake();
             }
         }
     }
 
+    /// Drops the lane's oldest if it is too old, is gone from the disk, or takes more than its share of a full queue.
+    fn shed(&mut self, account: usize, seat: usize, now: u64) -> bool {
+        let (Limits { queue_bytes, max_age_millis, .. }, lane) =
+            (self.limits, &self.accounts[account].seats[seat].lane);
+        let is_too_old = |received: u64| now.saturating_sub(received) > max_age_millis;
+        let expired = lane.front().is_some_and(|oldest| is_too_old(oldest.received));
+        // One event may be larger than the whole queue, and must still pass.
+        let overflows =
+            || self.held_bytes > queue_bytes && lane.held_bytes() - lane.newest_size() > queue_bytes / self.seat_count;
+        // While the journal works, what is in memory is on its way there, and upstreams wait if that is much.
+        if expired || (!self.extent.is_writable && overflows()) {
+            let Some(record) = self.change(account, seat, Lane::drop_oldest) else { return false };
+            match self.conclude(account, seat) {
+                0 => self.tally.missed_by_slow_client += 1,
+                _ if expired => self.give_up(&record, &Outcome::Expired),
+                _ => self.tally.overflowed += 1,
+            }
+            return true;
+        }
+        let Some(run) = lane.next_run() else { return false };
+        // A dead letter must be read before it can be kept.
+        let expired = is_too_old(run.newest);
+        if !(expired && self.undertaker.is_none()) && segment_of(run.first) >= self.extent.oldest_segment {
+            return false;
+        }
+        let dropped = self.change(account, seat, Lane::drop_run);
+        self.count_lost(account, seat, dropped, expired);
+        true
+    }
+
+    fn count_lost(&mut self, account: usize, seat: usize, dropped: u64, expired: bool) {
+        let concluded = self.conclude(account, seat);
+        *if expired { &mut self.tally.expired } else { &mut self.tally.overflowed } += concluded;
+        self.tally.missed_by_slow_client += dropped.saturating_sub(concluded);
+    }
+
+    fn give_up(&mut self, record: &Record, outcome: &Outcome) {
+        let (reason, otherwise) = match outcome {
+            Outcome::Refused(how) => (&**how, &mut self.tally.refused),
+            _ => ("not taken within max_age", &mut self.tally.expired),
+        };
+        let is_kept = self.undertaker.as_mut().is_some_and(|bury| bury(record, reason));
+        *if is_kept { &mut self.tally.dead_lettered } else { otherwise } += 1;
+    }
+
+    /// Call when events have left a lane. Gives how many of them no other lane had got to.
+    fn conclude(&mut self, account: usize, seat: usize) -> u64 {
+        let account = &mut self.accounts[account];
+        let concluded = account.owed.saturating_sub(account.seats[seat].lane.len());
+        account.owed -= concluded;
+        self.tally.pending -= concluded;
+        concluded
+    }
+
+    fn find(&mut self, id: &Id) -> Option<usize> {
+        if self.accounts.get(self.last_account).is_none_or(|last| last.id != *id) {
+            self.last_account = *self.index.get(id)?;
+        }
+        Some(self.last_account)
+    }
+
     fn account(&mut self, id: &Id) -> Option<usize> {
-        if let Some(&known) = self.index.get(id) {
+        if let Some(known) = self.find(id) {
             return Some(known);
         }
         let account = Some(self.accounts.len()).filter(|&count| count < MAX_ACCOUNTS)?;
         self.index.insert(id.clone(), account);
-        self.accounts.push(Account {
-            id: id.clone(),
-            seats: vec![Seat { lane: Lane::default(), reader: None, announced: false }],
-            owed: 0,
-        });
-        self.seat_count += 1;
+        self.accounts.push(Account { id: id.clone(), seats: vec![Seat::new(Lane::default())], owed: 0 });
+        self.count_seats(self.seat_count + 1);
         let readers: Vec<_> = self.readers.iter().map(|(reader, _)| reader).collect();
         readers.into_iter().for_each(|reader| self.seat_reader(reader, account));
         Some(account)
+    }
+
+    fn count_seats(&mut self, count: usize) {
+        let share = |whole: usize| (whole / count.max(1)).max(SMALLEST_SHARE);
+        (self.seat_count, self.shares) = (count, (share(WINDOW), share(MEMORY)));
     }
 
     fn seat_reader(&mut self, reader: usize, account: usize) {
@@ -175,13 +257,14 @@ impl Mailbox {
             let mut lane =
                 seats.iter().map(|seat| &seat.lane).min_by_key(|lane| lane.len()).cloned().unwrap_or_default();
             lane.rewind();
-            self.waiting_bytes += lane.waiting_bytes;
-            self.seat_count += 1;
-            seats.push(Seat { lane, reader: None, announced: false });
+            self.held_bytes += lane.held_bytes();
+            seats.push(Seat::new(lane));
+            self.count_seats(self.seat_count + 1);
         }
+        let seats = &mut self.accounts[account].seats;
         let seat = seats.len() - 1;
         seats[seat].reader = Some(reader);
-        self.announce(account, seat);
+        self.tend(account, seat, None);
     }
 
     fn seat_of(&self, reader: usize, account: usize) -> Option<usize> {
@@ -199,12 +282,11 @@ impl Mailbox {
             let Some(index) = self.seat_of(reader, account) else { continue };
             let seats = &mut self.accounts[account].seats;
             if let [last] = &mut **seats {
-                self.waiting_bytes += last.lane.in_flight_bytes;
-                last.lane.rewind();
                 (last.reader, last.announced) = (None, false);
+                self.change(account, index, Lane::rewind);
             } else {
-                self.waiting_bytes -= seats.remove(index).lane.waiting_bytes;
-                self.seat_count -= 1;
+                self.held_bytes -= seats.remove(index).lane.held_bytes();
+                self.count_seats(self.seat_count - 1);
             }
         }
         self.readers.remove(reader);
@@ -214,37 +296,36 @@ impl Mailbox {
     pub(super) fn next(&mut self, reader: usize, waker: &Waker, now: impl Fn() -> u64) -> Option<Arc<Record>> {
         while let Some(Reverse((_, account))) = self.readers[reader].ready.pop() {
             let Some(seat) = self.seat_of(reader, account) else { continue };
-            self.shed(account, seat, now());
-            let Seat { lane, announced, .. } = &mut self.accounts[account].seats[seat];
-            *announced = false;
-            let Some(record) = lane.pop() else { continue };
-            lane.hand_out(record.clone());
-            self.waiting_bytes -= record.size();
-            self.announce(account, seat);
-            return Some(record);
+            self.tend(account, seat, Some(now()));
+            self.accounts[account].seats[seat].announced = false;
+            let record = self.change(account, seat, Lane::hand_out);
+            self.tend(account, seat, None);
+            if record.is_some() {
+                return record;
+            }
         }
         self.readers[reader].waker.get_or_insert_with(|| waker.clone()).clone_from(waker);
         None
     }
 
     pub(super) fn settle(&mut self, reader: usize, record: &Record, outcome: &Outcome) {
-        let Some(&account) = self.index.get(&record.event.header().account) else { return };
+        let Some(account) = self.find(&record.event.header().account) else { return };
         let Some(seat) = self.seat_of(reader, account) else { return };
-        if self.accounts[account].seats[seat].lane.settle(record.id.sequence) && self.concludes(account, seat) {
+        if self.accounts[account].seats[seat].lane.settle(record.place) && self.conclude(account, seat) > 0 {
             match outcome {
-                Outcome::Skipped(reason) => *self.tally.filtered.entry(reason).or_default() += 1,
-                Outcome::Expired => self.tally.expired += 1,
-                Outcome::Refused(_) => self.tally.refused += 1,
+                Outcome::Skipped(reason) => *self.tally.filtered.entry((*reason).into()).or_default() += 1,
+                Outcome::Expired | Outcome::Refused(_) => self.give_up(record, outcome),
                 _ => self.tally.delivered += 1,
             }
         }
-        self.announce(account, seat);
+        self.tend(account, seat, None);
     }
 
-    /// Frees what has grown too old in lanes that nobody reads or adds to.
-    pub(super) fn sweep(&mut self, now: u64) {
+    /// Frees what has grown too old, or has reached the disk, in lanes that nobody reads or adds to.
+    pub(super) fn sweep(&mut self, now: u64, extent: Extent) {
+        self.extent = extent;
         for account in 0..self.accounts.len() {
-            (0..self.accounts[account].seats.len()).for_each(|seat| self.shed(account, seat, now));
+            (0..self.accounts[account].seats.len()).for_each(|seat| self.tend(account, seat, Some(now)));
         }
     }
 
@@ -255,7 +336,19 @@ impl Mailbox {
             .flat_map(|account| &account.seats)
             .all(|seat| seat.reader.is_none() || seat.lane.len() == 0)
     }
+
+    /// When the oldest event that is still owed reached us.
+    pub(super) fn oldest(&self) -> Option<u64> {
+        self.accounts.iter().filter_map(|account| account.leading_lane()?.oldest()).min()
+    }
+
+    pub(super) fn owed_accounts(&self) -> impl Iterator<Item = &Id> {
+        self.accounts.iter().filter(|account| account.owed > 0).map(|account| &account.id)
+    }
 }
 
-#[cfg(test)]
-mod tests;
+impl Account {
+    fn leading_lane(&self) -> Option<&Lane> {
+        self.seats.iter().map(|seat| &seat.lane).min_by_key(|lane| lane.len()).filter(|_| self.owed > 0)
+    }
+}

@@ -14,6 +14,8 @@ pub(super) struct Pass {
     pub(super) trigger: Option<Rule>,
     /// Whether its leading word is an alias.
     pub(super) aliased: bool,
+    /// Whether consumers of lower priority are not to see it.
+    pub(super) intercepts: bool,
 }
 
 /// An event being routed. Its content is decoded once, and only if some rule looks at it.
@@ -69,7 +71,7 @@ pub(super) fn decide(routing: &Routing, subject: &Subject) -> Result<Pass, Rule>
     header.chat.iter().try_for_each(|chat| filter.passes_chat(chat))?;
     require(passes_users(&filter.users, header), "filter.users")?;
     if !header.kind.is_message() || !(filter.reads_messages() || trigger.gates() || !trigger.aliases.is_empty()) {
-        return Ok(Pass { trigger: None, aliased: false });
+        return Ok(Pass { trigger: None, aliased: false, intercepts: routing.intercept && !trigger.gates() });
     }
     let wording = subject.wording();
     require(filter.passes_role(wording.role), "filter.roles")?;
@@ -84,7 +86,7 @@ pub(super) fn decide(routing: &Routing, subject: &Subject) -> Result<Pass, Rule>
         trigger.regex.iter().any(|pattern| pattern.0.is_match(text)).then_some("trigger.regex")
     };
     require(matched.is_some() || !trigger.gates(), "trigger")?;
-    Ok(Pass { trigger: matched, aliased: rewritten.is_some() })
+    Ok(Pass { trigger: matched, aliased: rewritten.is_some(), intercepts: routing.intercept })
 }
 
 /// The longest alias that is the text's whole first word, and what it stands for.

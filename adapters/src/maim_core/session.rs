@@ -79,6 +79,7 @@ impl<'a> Session<'a> {
         let mut stop = pin!(self.core.link.stop.cancelled());
         let mut pings = interval_at(Instant::now() + SOCKET_IO_PING, SOCKET_IO_PING);
         let closed = loop {
+            self.core.ingress.keep_pace().await;
             let (takes_calls, deadline) =
                 (self.socket.has_room() && self.waits.len() < MAX_WAITING_CALLS, self.waits.next_deadline());
             tokio::select! {

@@ -21,7 +21,7 @@ pub(crate) fn admit<B>(request: &Request<B>, token: &Secret) -> Result<(), Refus
     }
 }
 
-pub(crate) fn query<'a, B>(request: &'a Request<B>, name: &str) -> Option<Cow<'a, str>> {
+pub fn query<'a, B>(request: &'a Request<B>, name: &str) -> Option<Cow<'a, str>> {
     let mut pairs = form_urlencoded::parse(request.uri().query()?.as_bytes());
     pairs.find(|(key, value)| key == name && !value.is_empty()).map(|(_, value)| value)
 }

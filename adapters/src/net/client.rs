@@ -24,7 +24,7 @@ pub(crate) const USER_AGENT: HeaderValue =
     HeaderValue::from_static(concat!("botferry/", env!("CARGO_PKG_VERSION"), " OneBot/11"));
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum HttpError {
+pub enum HttpError {
     #[error("no connection")]
     NotSent(DialError),
     /// The peer may have acted on the request.
@@ -55,7 +55,7 @@ fn broken(error: hyper::Error) -> HttpError {
     HttpError::Broken(root_cause(&error))
 }
 
-pub(crate) struct HttpClient {
+pub struct HttpClient {
     pub(crate) url: PeerUrl,
     dialer: Dialer,
     /// Sent with every request.
@@ -127,17 +127,17 @@ impl HttpClient {
 }
 
 /// A response. Its connection returns to the pool when the body has been read to the end.
-pub(crate) struct Exchange<'a> {
+pub struct Exchange<'a> {
     client: &'a HttpClient,
     connection: Option<Connection>,
-    pub(crate) status: StatusCode,
+    pub status: StatusCode,
     pub(crate) headers: HeaderMap,
     body: Incoming,
 }
 
 impl Exchange<'_> {
     /// Safe to cancel.
-    pub(crate) async fn chunk(&mut self) -> Result<Option<Bytes>, HttpError> {
+    pub async fn chunk(&mut self) -> Result<Option<Bytes>, HttpError> {
         while let Some(connection) = &mut self.connection {
             match drive(&mut connection.driver, self.body.frame()).await.transpose().map_err(broken)? {
                 Some(frame) if frame.is_data() => return Ok(frame.into_data().ok()),
@@ -151,7 +151,7 @@ impl Exchange<'_> {
         Ok(None)
     }
 
-    pub(crate) async fn bytes(&mut self, limit: usize) -> Result<Bytes, HttpError> {
+    pub async fn bytes(&mut self, limit: usize) -> Result<Bytes, HttpError> {
         let mut body = BytesMut::new();
         while let Some(chunk) = self.chunk().await? {
             if body.len() + chunk.len() > limit {

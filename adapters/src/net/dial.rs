@@ -10,7 +10,7 @@ use tokio_rustls::{TlsConnector, rustls::pki_types::ServerName};
 use tokio_tungstenite::tungstenite::{self, client::IntoClientRequest};
 
 #[derive(Debug)]
-pub(crate) enum DialError {
+pub enum DialError {
     Unreachable(io::Error),
     Tls(io::Error),
     /// The server answered the upgrade with this instead of 101.

@@ -36,22 +36,24 @@ const LAST_ANSWER_TIME: Duration = Duration::from_secs(1);
 /// Longer than the pause between requests of any client that keeps its connection.
 const IDLE_TIME: Duration = Duration::from_secs(120);
 
-pub(crate) type Request = hyper::Request<hyper::body::Incoming>;
-pub(crate) type Response = hyper::Response<UnsyncBoxBody<Bytes, Infallible>>;
+pub type Request = hyper::Request<hyper::body::Incoming>;
+pub type Response = hyper::Response<UnsyncBoxBody<Bytes, Infallible>>;
 
 type Session = Box<dyn FnOnce(Socket) -> Task + Send>;
 
-pub(crate) enum Reply {
+pub enum Reply {
     Http(Response),
-    WebSocket(SocketOptions, Session),
+    WebSocket(Upgrade),
 }
+
+pub struct Upgrade(SocketOptions, Session);
 
 impl Reply {
     pub(crate) fn websocket<F>(options: SocketOptions, session: impl FnOnce(Socket) -> F + Send + 'static) -> Self
     where
         F: Future<Output = ()> + Send + 'static,
     {
-        Self::WebSocket(options, Box::new(|socket| Box::pin(session(socket))))
+        Self::WebSocket(Upgrade(options, Box::new(|socket| Box::pin(session(socket)))))
     }
 }
 
@@ -61,7 +63,7 @@ impl From<Response> for Reply {
     }
 }
 
-pub(crate) trait Handler: Send + Sync + 'static {
+pub trait Handler: Send + Sync + 'static {
     /// An `Err` is an ordinary response too; it lets a handler refuse with `?`.
     fn handle(
         self: Arc<Self>,
@@ -72,18 +74,18 @@ pub(crate) trait Handler: Send + Sync + 'static {
 
 /// A request turned down, and why.
 #[derive(Debug)]
-pub(crate) struct Refusal {
-    pub(crate) status: StatusCode,
-    pub(crate) problem: Problem,
+pub struct Refusal {
+    pub status: StatusCode,
+    pub problem: Problem,
 }
 
 impl Refusal {
-    pub(crate) fn new(status: StatusCode, cause: impl std::fmt::Display, hint: &str) -> Self {
+    pub fn new(status: StatusCode, cause: impl std::fmt::Display, hint: &str) -> Self {
         Self { status, problem: Problem::new(cause, hint) }
     }
 }
 
-pub(crate) fn respond(status: StatusCode, content_type: &'static str, body: impl Into<Bytes>) -> Response {
+pub fn respond(status: StatusCode, content_type: &'static str, body: impl Into<Bytes>) -> Response {
     let mut response = Response::new(Full::new(body.into()).boxed_unsync());
     *response.status_mut() = status;
     response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
@@ -91,7 +93,7 @@ pub(crate) fn respond(status: StatusCode, content_type: &'static str, body: impl
     response
 }
 
-pub(crate) fn header<'a, B>(request: &'a hyper::Request<B>, name: &str) -> Option<&'a str> {
+pub fn header<'a, B>(request: &'a hyper::Request<B>, name: &str) -> Option<&'a str> {
     std::str::from_utf8(request.headers().get(name)?.as_bytes()).ok().map(str::trim).filter(|value| !value.is_empty())
 }
 
@@ -101,17 +103,17 @@ pub(crate) fn no_content() -> Response {
     response
 }
 
+/// For a post whose event is passed on from memory, but would not survive a restart.
+pub(crate) fn not_stored() -> Response {
+    respond(StatusCode::SERVICE_UNAVAILABLE, "text/plain; charset=utf-8", "botferry: the journal cannot be written\n")
+}
+
 pub(crate) fn is_websocket(request: &Request) -> bool {
     header(request, "upgrade").is_some_and(|protocol| protocol.eq_ignore_ascii_case("websocket"))
 }
 
 /// Binds now, and serves when the task runs.
-pub(crate) fn serve(
-    address: ListenAddress,
-    tls: &TlsSettings,
-    link: &Link,
-    handler: impl Handler,
-) -> Result<Task, Problem> {
+pub fn serve(address: ListenAddress, tls: &TlsSettings, link: &Link, handler: impl Handler) -> Result<Task, Problem> {
     let tls = tls.acceptor(&link.base)?;
     let bind = || {
         let listener = std::net::TcpListener::bind(address.0)?;
@@ -232,7 +234,7 @@ impl<H: Handler> Server<H> {
         let handshake = accept.map(|accept| (accept, hyper::upgrade::on(&mut request)));
         let Refusal { status, problem } = match (self.handler.clone().handle(request, peer).await, handshake) {
             (Ok(Reply::Http(response)), _) => return Ok(response),
-            (Ok(Reply::WebSocket(options, session)), Some((accept, upgraded))) => {
+            (Ok(Reply::WebSocket(Upgrade(options, session))), Some((accept, upgraded))) => {
                 *upgrade.lock() = Some((upgraded, options, session));
                 let mut response = Response::default();
                 *response.status_mut() = StatusCode::SWITCHING_PROTOCOLS;

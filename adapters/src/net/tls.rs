@@ -16,7 +16,7 @@ use tokio_rustls::{
 
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct TlsSettings {
+pub struct TlsSettings {
     /// With `listen`: the PEM certificate chain to serve.
     pub(crate) cert: Option<PathBuf>,
     /// With `listen`: the PEM private key of `cert`.
@@ -36,7 +36,7 @@ static ROOTS: LazyLock<Arc<RootCertStore>> = LazyLock::new(|| {
 });
 
 impl TlsSettings {
-    pub(crate) fn validate(&self, base: &Path, listens: bool) -> Result<(), Invalid> {
+    pub fn validate(&self, base: &Path, listens: bool) -> Result<(), Invalid> {
         if self.acceptor(base)?.is_some() && !listens {
             let fix = "Remove `tls.cert` and `tls.key`. To trust a private certificate when dialling, set `tls.ca`";
             return Err(Invalid::new("tls.cert", "a certificate is served only by a link that listens", fix));

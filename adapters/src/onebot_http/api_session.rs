@@ -39,41 +39,42 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
     let mut status = pin!(status_after(api, api.settings.status_interval.0));
     loop {
         tokio::select! {
-            biased;
-            Some(healthy) = running.next() => {
-                let healthy: bool = healthy;
-                if !healthy {
-                    status.set(status_after(api, Duration::ZERO));
-                }
-            }
-            call = poll_fn(|cx| attachment.poll_call(cx)), if running.len() < MAX_RUNNING_CALLS => running.push(api.perform(call)),
-            answer = &mut status => {
-                match answer {
-                    Ok(now_online) if now_online == online => {}
-                    Ok(now_online) => {
-                        online = now_online;
-                        attachment.set_online(online);
-                        report_sign_in(&link.monitor, &account, online);
+                    biased;
+                    Some(healthy) = running.next() => {
+                        let healthy: bool = healthy;
+                        if !healthy {
+                            status.set(status_after(api, Duration::ZERO));
+                        }
                     }
-                    // NapCat answers nothing while it parses a large call.
-                    Err(ApiError::TimedOut(_)) if !running.is_empty() => {}
-                    Err(error) => return Err(api.explain(&error)),
+                    call = poll_fn(|cx| attachment.poll_call(cx)), if running.len() < MAX_RUNNING_CALLS => running.push(api.perform(call)),
+                    answer = &mut status => {
+                        match answer {
+                            Ok(now_online) if now_online == online => {}
+                            Ok(now_online) => {
+                                online = now_online;
+                                attachment.set_online(online);
+                                report_sign_in(&link.monitor, &account, online);
+                            }
+                            // NapCat answers nothing while it parses a large call.
+                            Err(ApiError::TimedOut(_)) if !running.is_empty() => {}
+                            Err(error) => return Err(api.explain(&error)),
+                        }
+                        status.set(status_after(api, api.settings.status_interval.0));
+                    }
+                    Some(frame) = next_event(api, &mut events) => {
+                        let frame = frame?;
+                        let size = frame.len();
+                        match onebot11::decode(frame) {
+                            Ok(Frame::Event(event)) => ingress.publish(event),
+                            Ok(Frame::Response(part)) => api.part(part),
+                            Ok(_) => {}
+                            Err(error) => link.monitor.bad_frame(size, error),
+                        }
+                        // One read may hold thousands of events, and consumers need their turn.
+                        tokio::task::consume_budget().await;
+        ingress.keep_pace().await;
+                    }
                 }
-                status.set(status_after(api, api.settings.status_interval.0));
-            }
-            Some(frame) = next_event(api, &mut events) => {
-                let frame = frame?;
-                let size = frame.len();
-                match onebot11::decode(frame) {
-                    Ok(Frame::Event(event)) => ingress.publish(event),
-                    Ok(Frame::Response(part)) => api.part(part),
-                    Ok(_) => {}
-                    Err(error) => link.monitor.bad_frame(size, error),
-                }
-                // One read may hold thousands of events, and consumers need their turn.
-                tokio::task::consume_budget().await;
-            }
-        }
     }
 }
 

@@ -4,7 +4,7 @@ use super::UpstreamSettings;
 use crate::{
     net::{
         auth, body,
-        listen::{self, Handler, Refusal, Reply, Request, header, no_content, respond},
+        listen::{self, Handler, Refusal, Reply, Request, header, no_content, not_stored, respond},
     },
     onebot::report_sign_in,
     port::{Attachment, Call, CallError, Ingress, Link, Takes},
@@ -104,7 +104,8 @@ impl Account {
             return responder.end(Ok(answer));
         }
         let fits = |held: &&mut Held| {
-            !held.response.is_closed() && (cause.is_none() || held.answer.header().message_id == cause)
+            !held.response.is_closed()
+                && cause.as_ref().zip(held.answer.header().message_id.as_ref()).is_none_or(|(cause, id)| cause == id)
         };
         if self.held.iter_mut().rev().filter(fits).any(|held| held.answer.absorb(&action)) {
             // The real id is never told, and bots expect the field.
@@ -143,8 +144,8 @@ impl Inner {
         genuine.then_some(content).ok_or_else(|| Refusal::new(StatusCode::FORBIDDEN, "its signature is wrong", hint))
     }
 
-    /// Gives the quick operation that came in time.
-    async fn publish(&self, event: Event) -> Option<String> {
+    /// Tells whether the event is stored, and gives the quick operation that came in time.
+    async fn publish(&self, event: Event) -> (bool, Option<String>) {
         let holding = self.with_account(&event.header().account, |account| {
             self.settings.quick_wait.unless_zero().filter(|_| account.attachment.is_chosen())?;
             let (answer, (response, answered)) = (QuickAnswer::new(&event)?, oneshot::channel());
@@ -154,13 +155,16 @@ impl Inner {
         });
         let Some(mut answered) = holding else {
             self.ingress.publish(event);
-            return None;
+            return (self.ingress.stored().await, None);
         };
         let nobody_will = timeout(self.settings.quick_wait.0, self.ingress.publish_and_watch(event));
+        if !self.ingress.stored().await {
+            return (false, None);
+        }
         tokio::select! {
             biased;
-            operation = &mut answered => operation.ok(),
-            _ = nobody_will => None,
+            operation = &mut answered => (true, operation.ok()),
+            _ = nobody_will => (true, None),
         }
     }
 }
@@ -179,7 +183,10 @@ impl Handler for Posts {
         let content = inner.signed_body(&mut request).await?;
         let size = content.len();
         let operation = match onebot11::decode(content) {
-            Ok(Frame::Event(event)) => inner.publish(event).await,
+            Ok(Frame::Event(event)) => match inner.publish(event).await {
+                (true, operation) => operation,
+                (false, _) => return Ok(not_stored().into()),
+            },
             Ok(Frame::Meta(meta)) => inner.with_account(&meta.account, |account| {
                 account.online = meta.online.filter(|online| *online != account.online)?;
                 account.attachment.set_online(account.online);

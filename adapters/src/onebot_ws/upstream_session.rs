@@ -125,7 +125,7 @@ impl Session {
                 },
                 incoming = socket.next() => match incoming {
                     Ok(Incoming::Data(frame)) => match self.receive(frame) {
-                        Ok(deadline) => wake_at = deadline,
+                        Ok(deadline) => { wake_at = deadline; self.shared.ingress.keep_pace().await; }
                         Err(end) => return end,
                     },
                     Ok(_) => {}

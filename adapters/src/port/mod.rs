@@ -51,6 +51,11 @@ pub trait Downstream: Adapter {
     fn reacts_before_settling(&self) -> bool {
         false
     }
+
+    /// Whether what it refuses or never takes is kept for an operator.
+    fn keeps_dead_letters(&self) -> bool {
+        false
+    }
 }
 
 /// What a running link is given.
@@ -74,8 +79,23 @@ pub trait Ingress: Send + Sync {
     /// that can be known.
     fn publish_and_watch(&self, event: Event) -> BoxFuture<'static, ()>;
 
+    /// Completes when all that was published would survive a kill. False if the journal cannot promise that.
+    fn stored(&self) -> BoxFuture<'static, bool>;
+
+    /// Whether the upstream should wait for [`Self::stored`] before it reads on.
+    fn is_congested(&self) -> bool;
+
     /// Announces an account until the result is dropped. Calls go to the newest attachment of those that take the most.
     fn attach(&self, account: &Id, takes: Takes) -> Box<dyn Attachment>;
+}
+
+impl dyn Ingress + '_ {
+    /// Holds a flood back to what the disk takes.
+    pub(crate) async fn keep_pace(&self) {
+        if self.is_congested() {
+            self.stored().await;
+        }
+    }
 }
 
 /// Which calls an attachment can carry out.
@@ -144,6 +164,9 @@ pub trait Egress: Send + Sync {
 
     /// A downstream that is mostly used for calls alone turns events off until someone asks, so that none pile up.
     fn want_events(&self, wanted: bool);
+
+    /// Completes when what has been settled will not come again after a kill, as far as the journal can see to that.
+    fn checkpoint(&self) -> BoxFuture<'static, ()>;
 
     /// Queues a consumer's action. Calls to one chat leave in the order in which they were made.
     fn call(&self, account: &Id, action: Action) -> Pending {

@@ -9,11 +9,19 @@ pub struct Record {
     pub id: EventId,
     /// When it reached us, in Unix milliseconds.
     pub received: u64,
+    /// Orders events, and says where the journal has this one.
+    pub place: u64,
+    /// An operator has it sent again, so nothing must be done about it.
+    pub replayed: bool,
     /// Dropped with the record, which tells the upstream that every consumer is done with it.
     pub watcher: Option<Arc<oneshot::Sender<()>>>,
 }
 
 impl Record {
+    pub fn new(event: Event, id: EventId, received: u64) -> Self {
+        Self { event, id, received, place: id.sequence, replayed: false, watcher: None }
+    }
+
     /// The same occurrence with other content.
     pub fn with_event(&self, event: Event) -> Self {
         Self { event, watcher: self.watcher.clone(), ..*self }

@@ -9,6 +9,14 @@ use subtle::ConstantTimeEq;
 pub struct Secret(String);
 
 impl Secret {
+    /// 128 bits from the system's generator.
+    pub fn generate() -> Result<Self, Problem> {
+        let mut bytes = [0; 16];
+        getrandom::fill(&mut bytes)
+            .map_err(|error| Problem::new(format!("the system gives no random numbers: {error}"), ""))?;
+        Ok(Self(format!("{:032x}", u128::from_le_bytes(bytes))))
+    }
+
     pub fn expose(&self) -> &str {
         &self.0
     }

@@ -7,7 +7,7 @@ use super::{
 use crate::{
     chat_order::ChatOrder,
     onebot::{self, Pulse},
-    port::{Egress, Link, Outcome, Record},
+    port::{Egress, Link, Outcome, Record, unix_millis},
 };
 use botferry_codecs::{
     Action, Chat, Id,
@@ -15,7 +15,7 @@ use botferry_codecs::{
 };
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::FuturesUnordered};
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 use tokio_util::task::task_tracker::TaskTrackerToken;
 
 /// No more events are posted while this much waits to be carried out.
@@ -48,6 +48,8 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
         (record, response)
     };
     let react = |job: Job| async move {
+        // Or after a kill the event would be posted again, and its actions carried out twice.
+        egress.checkpoint().await;
         onebot::carry_out(egress, &link.monitor, &job.record.event.header().account, job.reaction).await;
         (chat_of(&job.record), job.size, job._work)
     };
@@ -63,7 +65,7 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
                 let chat = chat_of(&record);
                 posting.extend(posts.finish(&chat).map(post));
                 feed.settle(&record, response.as_ref().err().cloned().unwrap_or(Outcome::Delivered));
-                if let Some(job) = response.ok().and_then(|response| job(link, record, &response)) {
+                if let Some(job) = response.ok().and_then(|response| job(poster, link, record, &response)) {
                     job_bytes += job.size;
                     reacting.extend(jobs.admit(chat, job).map(react));
                 }
@@ -78,7 +80,7 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
     }
 }
 
-fn job(link: &Link, record: Arc<Record>, response: &Bytes) -> Option<Job> {
+fn job(poster: &Poster, link: &Link, record: Arc<Record>, response: &Bytes) -> Option<Job> {
     if response.len() <= b"{}".len() {
         return None;
     }
@@ -86,6 +88,16 @@ fn job(link: &Link, record: Arc<Record>, response: &Bytes) -> Option<Job> {
     let reaction = onebot11::decode_webhook_response(&context, response);
     for fault in &reaction.faults {
         link.monitor.dropped("bad_response", format_args!("left out part of what a response asks for: {fault}"));
+    }
+    let age = Duration::from_millis(unix_millis().saturating_sub(record.received));
+    if !reaction.batches.is_empty()
+        && (record.replayed || poster.settings.quick_max_age.unless_zero().is_some_and(|limit| age > limit))
+    {
+        link.monitor.dropped(
+            "stale_quick_action",
+            "left a quick action undone: its event is replayed, or older than `quick_max_age`",
+        );
+        return None;
     }
     let size = record.size() + reaction.batches.iter().flatten().map(Action::size).sum::<usize>();
     (!reaction.batches.is_empty()).then(|| Job { record, reaction, size, _work: link.work.token() })

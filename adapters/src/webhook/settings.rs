@@ -55,6 +55,9 @@ pub struct DownstreamSettings {
     /// How long one attempt may take.
     #[serde(default = "default_timeout")]
     pub(super) timeout: Period,
+    /// Quick actions in answer to an event older than this are not carried out.
+    #[serde(default = "default_quick_max_age")]
+    pub(super) quick_max_age: Period,
     /// How often to post a heartbeat. Off unless set, as in NapCat.
     #[serde(default = "no_heartbeats")]
     pub(super) heartbeat_interval: Period,
@@ -75,6 +78,10 @@ fn default_concurrency() -> usize {
 
 fn default_timeout() -> Period {
     Period::seconds(60)
+}
+
+fn default_quick_max_age() -> Period {
+    Period::seconds(300)
 }
 
 fn no_heartbeats() -> Period {
@@ -151,6 +158,10 @@ impl Downstream for DownstreamSettings {
     }
 
     fn reacts_before_settling(&self) -> bool {
+        true
+    }
+
+    fn keeps_dead_letters(&self) -> bool {
         true
     }
 }

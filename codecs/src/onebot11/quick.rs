@@ -13,7 +13,7 @@ const DEFAULT_BAN_SECONDS: u64 = 1800;
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Reaction {
-    /// The message that it reacts to.
+    /// The message that it reacts to, or the flag of the request.
     pub message: Option<Id>,
     /// Each batch waits for the one before. The actions within one do not depend on each other.
     pub batches: Vec<Vec<Action>>,
@@ -60,7 +60,8 @@ pub fn decode_webhook_response(event: &Bytes, body: &Bytes) -> Reaction {
 }
 
 fn expand(context: Json, operation: Json) -> Reaction {
-    let mut reaction = Reaction { message: context.get("message_id").id(), ..Reaction::default() };
+    let mut reaction =
+        Reaction { message: context.get("message_id").or(context.get("flag")).id(), ..Reaction::default() };
     let outcomes = match &*context.get("post_type").scalar() {
         "message" => about_message(context, operation),
         "request" => about_request(context, operation).into_iter().collect(),

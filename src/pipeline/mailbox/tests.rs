@@ -4,11 +4,11 @@ use botferry_adapters::port::EventId;
 fn record(account: u8, sequence: u64) -> Arc<Record> {
     let frame = format!(r#"{{"self_id":{account},"post_type":"notice","pad":"{:1000}"}}"#, "");
     let event = botferry_codecs::onebot11::decode_event(frame.into()).unwrap();
-    Arc::new(Record { event, id: EventId { run: 0, sequence }, received: 0, watcher: None })
+    Arc::new(Record::new(event, EventId { run: 0, sequence }, 0))
 }
 
 fn mailbox(room_for: usize) -> Mailbox {
-    Mailbox::new(Limits { queue_bytes: room_for * record(1, 0).size(), max_age_millis: 1000 })
+    Mailbox::new(Limits { queue_bytes: room_for * record(1, 0).size(), max_age_millis: 1000, has_journal: false })
 }
 
 /// Takes all that there is, and settles what `settles` picks.
@@ -23,7 +23,9 @@ fn read(mailbox: &mut Mailbox, reader: usize, settles: impl Fn(u64) -> bool) -> 
 #[test]
 fn accounts_interleave_as_they_arrived_and_only_the_unsettled_come_again() {
     let mut mailbox = mailbox(100);
-    [(1, 1), (2, 2), (2, 3), (1, 4)].into_iter().for_each(|(account, n)| mailbox.push(&record(account, n)));
+    [(1, 1), (2, 2), (2, 3), (1, 4)]
+        .into_iter()
+        .for_each(|(account, n)| mailbox.push(&record(account, n), Extent::default()));
     let first = mailbox.subscribe(None);
     assert_eq!(read(&mut mailbox, first, |n| n % 2 == 0), [1, 2, 3, 4]);
     mailbox.unsubscribe(first);
@@ -36,13 +38,13 @@ fn accounts_interleave_as_they_arrived_and_only_the_unsettled_come_again() {
 fn a_client_that_returns_before_its_dead_connection_is_noticed_misses_nothing() {
     let mut mailbox = mailbox(100);
     let dead = mailbox.subscribe(None);
-    (1..=3).for_each(|n| mailbox.push(&record(1, n)));
+    (1..=3).for_each(|n| mailbox.push(&record(1, n), Extent::default()));
     read(&mut mailbox, dead, |n| n == 1);
     let alive = mailbox.subscribe(None);
     assert_eq!(read(&mut mailbox, alive, |_| true), [2, 3]);
     mailbox.unsubscribe(dead);
     assert_eq!(mailbox.tally, Tally { received: 3, delivered: 3, ..Tally::default() });
-    assert_eq!(mailbox.waiting_bytes, 0);
+    assert_eq!(mailbox.held_bytes, 0);
 }
 
 #[test]
@@ -50,10 +52,10 @@ fn a_stalled_client_costs_another_nothing_and_stays_bounded() {
     let mut mailbox = mailbox(10);
     let (_stalled, healthy) = (mailbox.subscribe(None), mailbox.subscribe(None));
     for n in 1..=100 {
-        mailbox.push(&record(1, n));
+        mailbox.push(&record(1, n), Extent::default());
         assert_eq!(read(&mut mailbox, healthy, |_| true), [n]);
     }
-    assert!(mailbox.waiting_bytes <= 11 * record(1, 0).size());
+    assert!(mailbox.held_bytes <= 11 * record(1, 0).size());
     assert_eq!(mailbox.tally.delivered + mailbox.tally.overflowed, 100);
     assert_eq!(mailbox.tally.overflowed, 0);
     assert_eq!(mailbox.tally.missed_by_slow_client, 90);
@@ -62,9 +64,9 @@ fn a_stalled_client_costs_another_nothing_and_stays_bounded() {
 #[test]
 fn old_events_expire() {
     let mut mailbox = mailbox(10);
-    mailbox.push(&record(1, 1));
-    mailbox.sweep(1000);
+    mailbox.push(&record(1, 1), Extent::default());
+    mailbox.sweep(1000, Extent::default());
     assert_eq!(mailbox.tally.pending, 1);
-    mailbox.sweep(1001);
+    mailbox.sweep(1001, Extent::default());
     assert_eq!(mailbox.tally, Tally { received: 1, expired: 1, ..Tally::default() });
 }

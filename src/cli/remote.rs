@@ -1,0 +1,92 @@
+//! The way from a command to the running gateway of the same config.
+
+use super::{Failure, Options};
+use crate::admin::{ADDRESS_FILE, TOKEN_FILE};
+use botferry_adapters::{
+    http::{Exchange, HttpClient},
+    monitor::{Problem, printable},
+    settings::PeerUrl,
+};
+use serde_json::Value;
+use std::fs;
+
+const LARGEST_ANSWER: usize = 256 << 20;
+
+pub(super) struct Remote {
+    client: HttpClient,
+    url: PeerUrl,
+}
+
+pub(super) fn block_on<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let outcome = runtime.block_on(work);
+    // A name look-up that hangs must not hold up the exit.
+    runtime.shutdown_background();
+    outcome
+}
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self::Runtime(problem.to_string())
+    }
+}
+
+impl Remote {
+    pub(super) fn find(options: &Options) -> Result<Self, Failure> {
+        let config = options.load()?;
+        let admin = &config.general.admin;
+        if !admin.enabled {
+            return Err(Failure::Usage(
+                "this command talks to the admin port, and the config turns that off".to_owned(),
+            ));
+        }
+        let read = |name| {
+            let path = config.data_dir().join(name);
+            let cause = |error| {
+                format!("no gateway seems to have run with this config: cannot read {} ({error})", path.display())
+            };
+            fs::read_to_string(&path)
+                .map_err(|error| Problem::new(cause(error), "Start botferry, or name its config with --config"))
+        };
+        let url: PeerUrl = read(ADDRESS_FILE)?.trim().parse()?;
+        let token = if admin.token.is_empty() { read(TOKEN_FILE)?.trim().parse()? } else { admin.token.clone() };
+        Ok(Self { client: HttpClient::for_own_listener(&url, &token, &admin.tls, &config.base)?, url })
+    }
+
+    /// A POST of `body`, or with none a GET.
+    pub(super) async fn open(&self, target: &str, body: Option<Value>) -> Result<Exchange<'_>, Failure> {
+        let unreachable =
+            |error| Problem::new(format!("no gateway answers at {} ({error})", self.url), "Is botferry running?");
+        let mut exchange =
+            self.client.fetch(target, body.map(|body| body.to_string().into())).await.map_err(unreachable)?;
+        if exchange.status.is_success() {
+            return Ok(exchange);
+        }
+        let body = exchange.bytes(LARGEST_ANSWER).await.unwrap_or_default();
+        let reason =
+            serde_json::from_slice::<Value>(&body).ok().and_then(|value| Some(value["error"].as_str()?.to_owned()));
+        Err(Failure::Runtime(printable(reason.as_deref().unwrap_or(String::from_utf8_lossy(&body).trim()))))
+    }
+
+    pub(super) async fn ask(&self, target: &str, body: Option<Value>) -> Result<Value, Failure> {
+        let answer = self.open(target, body).await?.bytes(LARGEST_ANSWER).await;
+        let answer = answer.map_err(|error| Failure::Runtime(format!("the answer broke off: {error}")))?;
+        serde_json::from_slice(&answer)
+            .map_err(|_| Failure::Runtime(format!("{} is not a botferry admin port", self.url)))
+    }
+}
+
+/// A value from the gateway as text that is safe on a terminal.
+pub(super) fn text(value: &Value) -> String {
+    match value {
+        Value::Null => "-".to_owned(),
+        Value::String(text) => printable(text),
+        other => other.to_string(),
+    }
+}
+
+/// Unix milliseconds as local time.
+pub(super) fn time(value: &Value) -> String {
+    let timestamp = value.as_i64().and_then(|millis| jiff::Timestamp::from_millisecond(millis).ok());
+    timestamp.map_or("-".to_owned(), |at| at.to_zoned(jiff::tz::TimeZone::system()).strftime("%F %T").to_string())
+}

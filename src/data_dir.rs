@@ -1,0 +1,74 @@
+//! The data directory: its format version, its lock and its permissions.
+
+use botferry_adapters::{monitor::Problem, private_files};
+use std::{
+    fs::{self, File, TryLockError},
+    io::{ErrorKind, Write},
+    path::{Path, PathBuf},
+};
+
+const FORMAT: u32 = 1;
+
+/// Held for as long as a gateway uses the directory. The system releases the lock when the process dies.
+pub(crate) struct DataDir {
+    pub(crate) path: PathBuf,
+    _lock: File,
+}
+
+impl DataDir {
+    pub(crate) fn open(path: &Path) -> Result<Self, Problem> {
+        let unusable = |error: std::io::Error| {
+            Problem::new(
+                format!("cannot use the data directory {}: {error}", path.display()),
+                "Set `data_dir` to a directory that botferry may write to",
+            )
+        };
+        // First of all, so that a directory which we do not understand stays untouched.
+        let is_marked = check_format(path)?;
+        private_files::create_directory(path).map_err(unusable)?;
+        // One that holds other things is its owner's to manage. Our own files are private in any case.
+        #[cfg(unix)]
+        if fs::read_dir(path).map_err(unusable)?.next().is_none() {
+            _ = fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o700));
+        }
+        let lock = private_files::options().write(true).open(path.join("lock")).map_err(unusable)?;
+        match lock.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                let cause = format!("another botferry is using the data directory {}", path.display());
+                return Err(Problem::new(cause, "Stop it, or give this one its own `data_dir`"));
+            }
+            Err(TryLockError::Error(error)) => return Err(unusable(error)),
+        }
+        if !is_marked {
+            // On a full disk the gateway still starts, and the journal says what is wrong. The next start tries again.
+            let file = private_files::options().write(true).open(path.join("format"));
+            _ = file.and_then(|mut file| writeln!(file, "{FORMAT}").and_then(|()| file.sync_all()));
+        }
+        Ok(Self { path: path.to_owned(), _lock: lock })
+    }
+}
+
+fn check_format(path: &Path) -> Result<bool, Problem> {
+    let text = match fs::read_to_string(path.join("format")) {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return Ok(false),
+        read => read.map_err(|error| {
+            Problem::new(format!("cannot read {}: {error}", path.join("format").display()), "Check its permissions")
+        })?,
+    };
+    match text.trim().parse::<u32>() {
+        Ok(FORMAT) => Ok(true),
+        _ if text.is_empty() => Ok(false),
+        Ok(newer) if newer > FORMAT => Err(Problem::new(
+            format!(
+                "the data directory {} has format {newer}, and this botferry reads format {FORMAT}",
+                path.display()
+            ),
+            "Upgrade botferry, or set `data_dir` to another directory. Nothing in it was changed",
+        )),
+        _ => Err(Problem::new(
+            format!("{} is not a botferry data directory", path.display()),
+            "Set `data_dir` to another directory",
+        )),
+    }
+}

@@ -1,0 +1,101 @@
+//! The pipeline as one downstream sees it.
+
+use super::{Consumer, Pipeline};
+use botferry_adapters::port::{AccountState, Egress, Feed, Outcome, Pending, Preferences, Record, unix_millis};
+use botferry_codecs::{Action, Id};
+use futures_util::future::BoxFuture;
+use std::{
+    sync::{Arc, atomic::Ordering::Relaxed},
+    task::{Context, Poll},
+};
+use tokio::sync::watch;
+use tokio_util::task::TaskTracker;
+
+struct Outlet {
+    consumer: Arc<Consumer>,
+    pipeline: Arc<Pipeline>,
+    work: TaskTracker,
+}
+
+impl Consumer {
+    pub(crate) fn egress(self: &Arc<Self>, pipeline: Arc<Pipeline>, work: TaskTracker) -> Arc<dyn Egress> {
+        Arc::new(Outlet { consumer: self.clone(), pipeline, work })
+    }
+}
+
+impl Egress for Outlet {
+    fn preferences(&self) -> Preferences {
+        self.consumer.preferences
+    }
+
+    fn accounts(&self) -> Vec<AccountState> {
+        let mut accounts = self.pipeline.accounts.visible_to(&self.consumer.routing);
+        // After a restart, events may wait for an account that has not connected yet.
+        let mailbox = self.consumer.mailbox.lock();
+        let listed: foldhash::HashSet<_> = accounts.iter().map(|account| account.id.clone()).collect();
+        accounts.extend(
+            mailbox
+                .owed_accounts()
+                .filter(|id| !listed.contains(id))
+                .map(|id| AccountState { id: id.clone(), online: false }),
+        );
+        accounts
+    }
+
+    fn account_changes(&self) -> watch::Receiver<()> {
+        self.pipeline.accounts.changes()
+    }
+
+    fn subscribe(&self, account: Option<&Id>) -> Box<dyn Feed> {
+        let reader = self.consumer.mailbox.lock().subscribe(account.cloned());
+        Box::new(Subscription { consumer: self.consumer.clone(), reader })
+    }
+
+    fn want_events(&self, wanted: bool) {
+        self.consumer.wants_events.store(wanted, Relaxed);
+    }
+
+    fn checkpoint(&self) -> BoxFuture<'static, ()> {
+        Box::pin(self.pipeline.checkpoint())
+    }
+
+    fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending {
+        tracing::debug!(link = %self.consumer.monitor.name(), "calls {:.80?} on account {account}", action.name());
+        let work = self.work.token();
+        self.consumer.gate.submit(account, action, message, move |_| drop(work))
+    }
+
+    fn look_up(&self, account: &Id, action: Action) -> Pending {
+        self.consumer.gate.look_up(account, action)
+    }
+}
+
+struct Subscription {
+    consumer: Arc<Consumer>,
+    reader: usize,
+}
+
+impl Feed for Subscription {
+    fn poll_next(&mut self, cx: &mut Context<'_>) -> Poll<Arc<Record>> {
+        let Some(record) = self.consumer.mailbox.lock().next(self.reader, cx.waker(), unix_millis) else {
+            return Poll::Pending;
+        };
+        if record.replayed {
+            self.consumer.gate.note_replayed(&record.event);
+        }
+        Poll::Ready(record)
+    }
+
+    fn settle(&mut self, record: &Record, outcome: Outcome) {
+        if let Outcome::Skipped(reason) = outcome {
+            tracing::debug!(link = %self.consumer.monitor.name(), "event {} is skipped: {reason}", record.id);
+        }
+        self.consumer.mailbox.lock().settle(self.reader, record, &outcome);
+    }
+}
+
+impl Drop for Subscription {
+    fn drop(&mut self) {
+        self.consumer.mailbox.lock().unsubscribe(self.reader);
+    }
+}

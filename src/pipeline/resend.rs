@@ -1,0 +1,133 @@
+//! Replay and dead letters. Everything here blocks on the disk, so it runs on the blocking pool.
+
+use super::{Consumer, Pipeline, route};
+use crate::journal::{Entry, Journal, Label, Shelf, start_of};
+use botferry_adapters::port::{Record, unix_millis};
+use std::{
+    collections::HashSet,
+    io,
+    ops::{ControlFlow, RangeInclusive},
+    sync::Arc,
+};
+use tokio::runtime::Handle;
+
+fn stored(journal: &Journal) -> io::Result<()> {
+    if Handle::current().block_on(journal.flushed()) {
+        Ok(())
+    } else {
+        Err(io::Error::other("the journal cannot be written"))
+    }
+}
+
+fn scan_all(
+    journal: &Journal,
+    shelf: Shelf,
+    since: u64,
+    mut visit: impl FnMut(u64, &Entry) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut outcome = Ok(());
+    for segment in journal.segments(shelf, since) {
+        journal.scan(shelf, start_of(segment), |place, entry| {
+            outcome = visit(place, entry);
+            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        std::mem::replace(&mut outcome, Ok(()))?;
+    }
+    Ok(())
+}
+
+impl Pipeline {
+    fn journal(&self) -> io::Result<&Journal> {
+        self.journal
+            .as_deref()
+            .ok_or_else(|| io::Error::new(io::ErrorKind::Unsupported, "the journal is off, so nothing is kept"))
+    }
+
+    /// Queues a stored event again for one consumer. It keeps its id, and its `max_age` starts anew.
+    fn resend(&self, journal: &Journal, consumer: &Consumer, record: Record, upstream: &str) -> io::Result<()> {
+        let mut record = Record { replayed: true, received: unix_millis(), ..record };
+        let account = record.event.header().account.clone();
+        let intake = self.intake.lock();
+        let (extent, congested) =
+            journal.append(&mut record, Label { targets: &[consumer.target], upstream, note: "" });
+        consumer.mailbox.lock().push(&consumer.tailor(Arc::new(record), true), extent);
+        drop(intake);
+        self.accounts.announce_if_unknown(&account);
+        if congested || !extent.is_writable { stored(journal) } else { Ok(()) }
+    }
+
+    /// Resends what reached us in that time and passes the consumer's rules as they are now. Gives the count.
+    pub(crate) fn replay(&self, consumer: &Consumer, time: RangeInclusive<u64>) -> io::Result<u64> {
+        let (journal, consumers, mut count) = (self.journal()?, self.consumers(), 0);
+        stored(journal)?;
+        let end = journal.next_place();
+        scan_all(journal, Shelf::Events, *time.start(), |place, entry| {
+            let is_in_range = place < end && !entry.replayed && time.contains(&entry.received);
+            let Some(Ok(record)) = is_in_range.then(|| entry.record(place)) else { return Ok(()) };
+            let subject = route::Subject::new(entry.upstream, &record.event);
+            let (own, decide) = (&consumer.routing, |other: &Consumer| route::decide(&other.routing, &subject));
+            let hides = |other: &Arc<Consumer>| {
+                other.routing.priority > own.priority && decide(other).is_ok_and(|pass| pass.intercepts)
+            };
+            // Which of two copies came first is known only from how it went at the time.
+            if decide(consumer).is_err()
+                || consumers.iter().any(hides)
+                || (own.dedupe && !entry.is_for(consumer.target))
+            {
+                return Ok(());
+            }
+            count += 1;
+            self.resend(journal, consumer, record, entry.upstream)
+        })?;
+        stored(journal).map(|()| count)
+    }
+
+    /// Oldest first. One that was kept twice, around a kill, is visited once.
+    pub(crate) fn dead_letters(&self, mut visit: impl FnMut(&Entry)) -> io::Result<()> {
+        let (journal, mut seen) = (self.journal()?, HashSet::new());
+        // With a failing disk, what is there can still be read.
+        _ = stored(journal);
+        scan_all(journal, Shelf::DeadLetters, 0, |_, entry| {
+            if seen.insert((entry.id, entry.first_target())) {
+                visit(entry);
+            }
+            Ok(())
+        })
+    }
+
+    /// Queues the consumer's dead letters that `picks` again. Each is deleted only once it is back in the journal.
+    pub(crate) fn retry_dead_letters(&self, consumer: &Consumer, picks: impl Fn(&Entry) -> bool) -> io::Result<u64> {
+        let (journal, mut resent) = (self.journal()?, HashSet::new());
+        let _one_at_a_time = self.sorting_dead_letters.lock();
+        stored(journal)?;
+        for segment in journal.segments(Shelf::DeadLetters, 0) {
+            let (mut taken, mut records) = (HashSet::new(), Vec::new());
+            journal.scan(Shelf::DeadLetters, start_of(segment), |place, entry| {
+                if entry.is_for(consumer.target)
+                    && picks(entry)
+                    && let Ok(record) = entry.record(place)
+                {
+                    taken.insert(place);
+                    records.extend(resent.insert(entry.id).then_some(record));
+                }
+                ControlFlow::Continue(())
+            })?;
+            // So that one which is refused again at once lands in a file that this pass does not visit.
+            journal.close_dead_letters();
+            records.into_iter().try_for_each(|record| self.resend(journal, consumer, record, ""))?;
+            stored(journal)?;
+            journal.remove_dead(segment, |place, _| taken.contains(&place))?;
+        }
+        Ok(resent.len() as u64)
+    }
+
+    pub(crate) fn purge_dead_letters(&self, picks: impl Fn(&Entry) -> bool) -> io::Result<u64> {
+        let (journal, _one_at_a_time) = (self.journal()?, self.sorting_dead_letters.lock());
+        _ = stored(journal);
+        journal
+            .segments(Shelf::DeadLetters, 0)
+            .into_iter()
+            .map(|segment| journal.remove_dead(segment, |_, entry| picks(entry)))
+            .sum()
+    }
+}

@@ -1,0 +1,65 @@
+//! The pipeline as one upstream sees it.
+
+use super::Pipeline;
+use crate::config::Pace;
+use botferry_adapters::{
+    monitor::Monitor,
+    port::{Attachment, Ingress, Takes},
+};
+use botferry_codecs::{Event, Id};
+use futures_util::future::BoxFuture;
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering::Relaxed},
+};
+use tokio::sync::oneshot;
+
+pub(crate) struct Source {
+    pipeline: Arc<Pipeline>,
+    monitor: Arc<Monitor>,
+    pace: Option<Pace>,
+    congested: AtomicBool,
+}
+
+impl Source {
+    pub(crate) fn new(pipeline: Arc<Pipeline>, monitor: Arc<Monitor>, pace: Option<Pace>) -> Arc<Self> {
+        Arc::new(Self { pipeline, monitor, pace, congested: AtomicBool::new(false) })
+    }
+
+    fn hand_in(&self, event: Event, watcher: Option<oneshot::Sender<()>>) -> bool {
+        let published = self.pipeline.publish(self.monitor.name(), event, watcher);
+        self.congested.store(published.congested, Relaxed);
+        published.reacts_later
+    }
+}
+
+impl Ingress for Source {
+    fn publish(&self, event: Event) {
+        self.hand_in(event, None);
+    }
+
+    fn publish_and_watch(&self, event: Event) -> BoxFuture<'static, ()> {
+        let (watcher, settled) = oneshot::channel();
+        if self.hand_in(event, Some(watcher)) {
+            Box::pin(std::future::pending())
+        } else {
+            Box::pin(async { _ = settled.await })
+        }
+    }
+
+    fn stored(&self) -> BoxFuture<'static, bool> {
+        self.congested.store(false, Relaxed);
+        match &self.pipeline.journal {
+            Some(journal) => Box::pin(journal.flushed()),
+            None => Box::pin(std::future::ready(true)),
+        }
+    }
+
+    fn is_congested(&self) -> bool {
+        self.congested.load(Relaxed)
+    }
+
+    fn attach(&self, account: &Id, takes: Takes) -> Box<dyn Attachment> {
+        self.pipeline.accounts.attach(account, self.monitor.name(), takes, self.pace)
+    }
+}
