@@ -33,14 +33,21 @@ async fn events_wait_for_an_absent_core_and_unconfirmed_ones_are_sent_again() {
 }
 
 #[tokio::test]
-async fn a_full_queue_drops_its_oldest_events_and_says_so() {
-    let core = Server::bind().await;
-    let gateway = Bridge::gateway(&core, "queue_size = '64KiB'");
-    let mut napcat = gateway.napcat(ACCOUNT).await;
-    (0..20).for_each(|n| napcat.send(group_message(1, format!("{n:<10000}"))));
-    barrier(&gateway, &mut napcat).await;
-    gateway.logged("the oldest events were dropped").await;
-    assert_eq!(core.accept().await.json().await["raw_message"].as_str().unwrap().trim(), "13");
+async fn a_full_queue_drops_its_oldest_events_and_says_so_unless_the_journal_has_them() {
+    for (journal, oldest_kept) in [(NO_JOURNAL, 13), ("", 0)] {
+        let core = Server::bind().await;
+        let gateway = Bridge::gateway(&core, &format!("queue_size = '64KiB'{journal}"));
+        let mut napcat = gateway.napcat(ACCOUNT).await;
+        (0..20).for_each(|n| napcat.send(group_message(1, format!("{n:<10000}"))));
+        barrier(&gateway, &mut napcat).await;
+        if oldest_kept > 0 {
+            gateway.logged("the oldest events were dropped").await;
+        }
+        let mut core = core.accept().await;
+        for n in oldest_kept..20 {
+            assert_eq!(core.json().await["raw_message"].as_str().unwrap().trim(), n.to_string());
+        }
+    }
 }
 
 #[tokio::test]

@@ -1,18 +1,37 @@
 //! One bad consumer costs the others nothing.
 
 use crate::support::*;
+use tokio::net::TcpStream;
+use tokio_tungstenite::WebSocketStream;
+
+const EVENT_SIZE: usize = 64 << 10;
+const BATCH: usize = 16;
+const TOTAL: usize = 96 << 20;
 
 #[tokio::test]
-async fn a_stalled_socket_and_a_hanging_webhook_hold_up_nobody_and_take_bounded_memory() {
-    const EVENT_SIZE: usize = 64 << 10;
-    const BATCH: usize = 16;
-    const TOTAL: usize = 96 << 20;
+async fn without_a_journal_stalled_consumers_lose_their_oldest_events() {
+    let (gateway, _stalled) = flood_past_stalled_consumers(NO_JOURNAL).await;
+    gateway.logged("[stalled] the queue is full").await;
+    gateway.logged("[hangs] the queue is full").await;
+}
+
+#[tokio::test]
+async fn with_a_journal_a_stalled_socket_catches_up_on_everything() {
+    let (_gateway, stalled) = flood_past_stalled_consumers("").await;
+    let mut stalled = Peer::new(stalled).greeted(ACCOUNT).await;
+    for n in 0..TOTAL / EVENT_SIZE {
+        assert!(stalled.text().await.starts_with(&format!(r#"{{"n":"{}.{}","#, n / BATCH, n % BATCH)), "event {n}");
+    }
+}
+
+/// A stalled socket and a hanging webhook must hold up nobody, and take bounded memory.
+async fn flood_past_stalled_consumers(journal: &str) -> (Gateway, WebSocketStream<TcpStream>) {
     let (mut hook, hanging) = (HttpServer::bind().await, HttpServer::bind().await);
     let small = "queue_size = '1MiB'";
     let (stalled, hangs) = (listener("stalled", "onebot-ws"), webhook("hangs", &hanging));
-    let more = format!("{}{stalled}{small}\nping_interval = '1h'{hangs}{small}", webhook("hook", &hook));
+    let more = format!("{}{stalled}{small}\nping_interval = '1h'{hangs}{small}{journal}", webhook("hook", &hook));
     let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("", &more).await;
-    let _stalled = Peer::dial_mute(&format!("ws://{}/", gateway.address("stalled").await), &[]).await.unwrap();
+    let stalled = Peer::dial_mute(&format!("ws://{}/", gateway.address("stalled").await), &[]).await.unwrap();
     #[cfg(target_os = "linux")]
     let before = gateway.peak_memory();
 
@@ -28,10 +47,9 @@ async fn a_stalled_socket_and_a_hanging_webhook_hold_up_nobody_and_take_bounded_
     }
     bot.round_trip(&mut napcat).await;
     assert!(!hanging.is_untouched());
-    gateway.logged("[stalled] the queue is full").await;
-    gateway.logged("[hangs] the queue is full").await;
     #[cfg(target_os = "linux")]
     assert!(gateway.peak_memory() - before < TOTAL / 2, "from {before} to {} bytes", gateway.peak_memory());
+    (gateway, stalled)
 }
 
 #[tokio::test]

@@ -158,10 +158,12 @@ async fn heartbeats_are_opt_in_and_follow_a_lifecycle_event() {
 
 #[tokio::test]
 async fn retries_end_at_max_age_and_the_chat_goes_on() {
-    let (gateway, mut napcat, mut hook) = start("max_age = '1s'").await;
-    napcat.send(numbered(1, 1));
-    expect(&mut hook, 1).await.answer(503, "retry-after: 3600\r\n", "");
-    gateway.logged("waited longer than `max_age`").await;
-    napcat.send(numbered(1, 2));
-    expect(&mut hook, 2).await;
+    for (journal, said) in [(NO_JOURNAL, "waited longer than `max_age`"), ("", "dead letter")] {
+        let (gateway, mut napcat, mut hook) = start(&format!("max_age = '1s'{journal}")).await;
+        napcat.send(numbered(1, 1));
+        expect(&mut hook, 1).await.answer(503, "retry-after: 3600\r\n", "");
+        gateway.logged(said).await;
+        napcat.send(numbered(1, 2));
+        expect(&mut hook, 2).await;
+    }
 }

@@ -10,7 +10,7 @@ pub(crate) use api::{Api, success};
 pub(crate) use client::{Client, post};
 pub(crate) use http::{HttpServer, Served};
 pub(crate) use peer::{Peer, Server, certificate};
-pub(crate) use process::{Gateway, botferry};
+pub(crate) use process::{Gateway, NO_JOURNAL, botferry};
 pub(crate) use serde_json::{Value, json};
 pub(crate) use sidecar::*;
 pub(crate) use sources::*;

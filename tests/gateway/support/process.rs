@@ -8,6 +8,9 @@ use std::{
 };
 use tempfile::TempDir;
 
+pub(crate) const ADMIN: &str = "\n[admin]\nlisten = '127.0.0.1:0'\n";
+pub(crate) const NO_JOURNAL: &str = "\n[journal]\nenabled = false\n";
+
 pub(crate) fn botferry() -> Command {
     Command::new(env!("CARGO_BIN_EXE_botferry"))
 }
@@ -25,9 +28,15 @@ impl Gateway {
     }
 
     pub(crate) fn run_in(directory: Arc<TempDir>, config: &str) -> Self {
+        Self::run_by(botferry(), directory, config)
+    }
+
+    /// `data_dir` is beside the config, so in `directory`. The admin port is any free one unless `config` has `[admin]`.
+    pub(crate) fn run_by(mut command: Command, directory: Arc<TempDir>, config: &str) -> Self {
         let file = directory.path().join("config.toml");
-        std::fs::write(&file, config).unwrap();
-        let mut child = botferry().arg("run").arg("--config").arg(file).stderr(Stdio::piped()).spawn().unwrap();
+        let admin = if config.contains("[admin]") { "" } else { ADMIN };
+        std::fs::write(&file, format!("{config}{admin}")).unwrap();
+        let mut child = command.arg("run").arg("--config").arg(file).stderr(Stdio::piped()).spawn().unwrap();
         let (log, stderr) = (Arc::<Mutex<String>>::default(), BufReader::new(child.stderr.take().unwrap()));
         let written = log.clone();
         std::thread::spawn(move || {

@@ -28,6 +28,7 @@ class Gateway(Process):
         self.napcat_port = free_port()
         napcat = {"type": "onebot-ws", "listen": f"{LOOPBACK}:{self.napcat_port}", "token": NAPCAT_TOKEN}
         config = {
+            "admin": {"listen": f"{LOOPBACK}:0"},
             "media": {"allow_hosts": [LOOPBACK]},
             "upstream": {"napcat": napcat, **upstreams},
             "downstream": downstreams,
