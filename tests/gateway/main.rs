@@ -10,6 +10,7 @@ mod convert;
 mod dedupe;
 mod downstream_http;
 mod every_pair;
+mod faults;
 mod inline_files;
 mod isolation;
 mod listeners;

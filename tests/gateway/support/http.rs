@@ -69,6 +69,11 @@ impl HttpServer {
         soon("an HTTP request", self.requests.recv()).await.unwrap()
     }
 
+    /// [`Self::next`] with no deadline, for a server that may rightly be idle.
+    pub(crate) async fn whenever(&mut self) -> Served {
+        self.requests.recv().await.unwrap()
+    }
+
     pub(crate) fn is_untouched(&self) -> bool {
         self.requests.is_empty()
     }
