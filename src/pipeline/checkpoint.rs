@@ -1,7 +1,10 @@
 //! Writes the consumers' cursors down, and picks up from them at the next start.
 
-use super::{Consumer, Pipeline};
-use crate::journal::{Cursors, Journal, Shelf, segment_of, start_of};
+use super::{
+    Consumer, Pipeline,
+    mailbox::{Limits, Mailbox},
+};
+use crate::journal::{Cursors, Journal, Shelf, segment_of, start_of, target_of};
 use std::{collections::HashSet, io, ops::ControlFlow, sync::Arc, time::Duration};
 use tokio::{sync::oneshot, time::timeout};
 
@@ -24,6 +27,13 @@ impl Pipeline {
                 known.insert(consumer.target);
             }
         }
+        // One that is not running now may have been then, so the last events before a kill are owed to it too.
+        let mut absent = Vec::new();
+        for (name, cursor) in cursors.downstreams {
+            let mut mailbox = Mailbox::new(Limits { queue_bytes: 0, max_age_millis: 0, has_journal: true });
+            mailbox.restore(cursor);
+            absent.push((target_of(&name), name, mailbox));
+        }
         let mut begun = HashSet::new();
         for segment in
             journal.segments(Shelf::Events, 0).into_iter().filter(|segment| *segment >= segment_of(cursors.place))
@@ -41,13 +51,18 @@ impl Pipeline {
                         consumer.mailbox.lock().filtered("before_restart");
                     }
                 }
+                for (target, _, mailbox) in absent.iter_mut().filter(|(target, ..)| entry.is_for(*target)) {
+                    let follows = !begun.insert((*target, entry.account.to_owned()));
+                    mailbox.recover(entry.account, place, entry.received, follows);
+                }
                 ControlFlow::Continue(())
             })?;
             if damaged > 0 {
                 journal.monitor().warn(format_args!("skipped {damaged} bytes of a torn or damaged entry"));
             }
         }
-        for (name, cursor) in cursors.downstreams {
+        for (_, name, mailbox) in absent {
+            let cursor = mailbox.cursor();
             if disabled.contains(&name.as_str()) {
                 self.intake.lock().parked.insert(name, cursor);
             } else if cursor.tally.pending > 0 {
