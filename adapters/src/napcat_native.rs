@@ -122,7 +122,7 @@ impl Handler for Inlet {
                 self.read(socket, peer)
             }));
         }
-        let content = body::read(request.body_mut(), max_frame_size).await?;
+        let content = body::read(request.body_mut(), max_frame_size, "Raise `max_frame_size`").await?;
         self.posting.lock().get_or_insert_with(|| self.attach());
         Ok(Reply::Http(match self.take(&content) {
             Ok(()) if !self.ingress.stored().await => not_stored(),

@@ -64,7 +64,7 @@ fn json_response(status: StatusCode, value: &Value) -> Response {
 }
 
 async fn read_json<T: DeserializeOwned>(request: &mut Request) -> Result<T, ApiError> {
-    let body = http::read_body(request.body_mut(), MAX_BODY)
+    let body = http::read_body(request.body_mut(), MAX_BODY, "")
         .await
         .map_err(|refusal| ApiError(refusal.status, refusal.problem.cause))?;
     serde_json::from_slice(if body.is_empty() { b"{}" } else { &body }).map_err(ApiError::bad)

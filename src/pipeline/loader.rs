@@ -58,7 +58,7 @@ fn load(consumer: &Consumer, journal: &Journal, wanted: Vec<Wanted>) -> io::Resu
         }
         if open.is_empty() || place >= end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
-    if damaged > 0 && !open.is_empty() {
+    if damaged > 0 {
         journal.monitor().warn(format_args!("skipped {damaged} damaged bytes"));
     }
     done.extend(open.into_values());

@@ -21,8 +21,10 @@ const BUDGET: usize = 512 << 20;
 const SMALL: usize = 64 << 10;
 static LARGE_BODIES: Semaphore = Semaphore::const_new(BUDGET);
 
-/// The whole body, chunked or not.
-pub async fn read(body: &mut Incoming, limit: Size) -> Result<Bytes, Refusal> {
+pub(crate) const RAISE_LIMIT: &str = "Raise `max_body_size`";
+
+/// The whole body, chunked or not. `hint` says what to do about one that is over the limit.
+pub async fn read(body: &mut Incoming, limit: Size, hint: &str) -> Result<Bytes, Refusal> {
     let (mut content, mut claims, mut claimed) = (Vec::new(), Vec::new(), SMALL);
     loop {
         if content.len() > claimed {
@@ -35,7 +37,7 @@ pub async fn read(body: &mut Incoming, limit: Size) -> Result<Bytes, Refusal> {
         }
         if (content.len() as u64).saturating_add(body.size_hint().lower()) > limit.0 {
             let cause = format!("its body is larger than {limit}");
-            return Err(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, cause, "Raise `max_body_size`"));
+            return Err(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, cause, hint));
         }
         match timeout(PAUSE, body.frame()).await {
             Ok(Some(Ok(frame))) => content.extend_from_slice(&frame.into_data().unwrap_or_default()),

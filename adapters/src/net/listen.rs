@@ -166,7 +166,11 @@ async fn accept<H: Handler>(listener: TcpListener, server: Arc<Server<H>>) {
 impl<H: Handler> Server<H> {
     async fn connection(self: Arc<Self>, tcp: TcpStream, peer: SocketAddr) {
         let opening = self.link.stop.run_until_cancelled(timeout(HANDSHAKE_TIME, self.open(tcp, peer)));
-        let Some(Ok(Some(stream))) = opening.await else { return };
+        let stream = match opening.await {
+            Some(Ok(Some(stream))) => stream,
+            Some(Err(_)) => return self.too_slow(peer),
+            _ => return,
+        };
 
         let upgrade = Mutex::new(None);
         let asked = tokio::sync::Notify::new();
@@ -180,7 +184,7 @@ impl<H: Handler> Server<H> {
             let mut http = pin!(builder.serve_connection(TokioIo::new(stream), service).with_upgrades());
             tokio::select! {
                 _ = &mut http => {}
-                Err(_) = timeout(HANDSHAKE_TIME, asked.notified()) => return,
+                Err(_) = timeout(HANDSHAKE_TIME, asked.notified()) => return self.too_slow(peer),
                 () = self.link.stop.cancelled() => {
                     http.as_mut().graceful_shutdown();
                     _ = timeout(LAST_ANSWER_TIME, http).await;
@@ -217,6 +221,11 @@ impl<H: Handler> Server<H> {
         };
         self.refused(peer, problem);
         None
+    }
+
+    fn too_slow(&self, peer: SocketAddr) {
+        let cause = format!("it did not finish its handshake within {HANDSHAKE_TIME:?}");
+        self.refused(peer, Problem::new(cause, "Check that it speaks HTTP or WebSocket"));
     }
 
     fn refused(&self, peer: SocketAddr, Problem { cause, hint }: Problem) {

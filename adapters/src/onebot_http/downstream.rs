@@ -83,7 +83,7 @@ impl Handler for Api {
         if name == EVENTS_PATH {
             return Ok(self.events(bound, peer).into());
         }
-        let content = body::read(request.body_mut(), self.settings.max_body_size).await?;
+        let content = body::read(request.body_mut(), self.settings.max_body_size, body::RAISE_LIMIT).await?;
         let is_form =
             header(&request, "content-type").is_some_and(|kind| kind.starts_with("application/x-www-form-urlencoded"));
         // `curl -d` calls JSON a form too.

@@ -133,13 +133,13 @@ impl Inner {
     async fn signed_body(&self, request: &mut Request) -> Result<Bytes, Refusal> {
         let Some(signer) = &self.signer else {
             auth::refuse_other_sites(request)?;
-            return body::read(request.body_mut(), self.settings.max_body_size).await;
+            return body::read(request.body_mut(), self.settings.max_body_size, body::RAISE_LIMIT).await;
         };
         let hint = "Set `secret` to the token of NapCat's HTTP client";
         let signature = header(request, "x-signature").map(str::to_owned);
         let signature =
             signature.ok_or_else(|| Refusal::new(StatusCode::UNAUTHORIZED, "its post is not signed", hint))?;
-        let content = body::read(request.body_mut(), self.settings.max_body_size).await?;
+        let content = body::read(request.body_mut(), self.settings.max_body_size, body::RAISE_LIMIT).await?;
         let genuine = signer.verify(&content, &signature);
         genuine.then_some(content).ok_or_else(|| Refusal::new(StatusCode::FORBIDDEN, "its signature is wrong", hint))
     }
