@@ -1,5 +1,6 @@
 //! The real binary, against simulated peers on loopback. Frames are written out as JSON, never by our own encoders.
 
+mod admin_access;
 mod bridge_inbound;
 mod bridge_links;
 mod bridge_media;
@@ -7,15 +8,22 @@ mod bridge_replies;
 mod chat_limits;
 mod command_line;
 mod convert;
+mod data_directory;
+mod dead_letters;
 mod dedupe;
 mod downstream_http;
 mod every_pair;
 mod faults;
 mod inline_files;
 mod isolation;
+mod journal;
+mod journal_damage;
+mod large_video;
+mod limits;
 mod listeners;
 mod permissions;
 mod quick_actions;
+mod replay;
 mod routing;
 mod send_rate;
 mod sidecar_calls;

@@ -4,10 +4,10 @@ use crate::{bridge_replies, support::*};
 use std::sync::Arc;
 
 // 2^52 and the top 52 bits of each id's SHA-256, from Python's hashlib. They must never change.
-const BOT: i64 = 8281526387519816;
-const ALICE: i64 = 5274908856152288;
-const ROOM: i64 = 5290153618768208;
-const MESSAGE: i64 = 7395432366650394;
+pub(crate) const BOT: i64 = 8281526387519816;
+pub(crate) const ALICE: i64 = 5274908856152288;
+pub(crate) const ROOM: i64 = 5290153618768208;
+pub(crate) const MESSAGE: i64 = 7395432366650394;
 const REAL: i64 = 7167958860207316;
 const PLATFORM: i64 = 8618893852450949;
 

@@ -4,6 +4,7 @@ mod http;
 mod peer;
 mod process;
 mod sidecar;
+mod site;
 mod sources;
 
 pub(crate) use api::{Api, success};
@@ -13,6 +14,7 @@ pub(crate) use peer::{Peer, Server, certificate};
 pub(crate) use process::{Gateway, NO_JOURNAL, botferry};
 pub(crate) use serde_json::{Value, json};
 pub(crate) use sidecar::*;
+pub(crate) use site::*;
 pub(crate) use sources::*;
 
 use std::time::Duration;

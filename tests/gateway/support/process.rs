@@ -8,7 +8,7 @@ use std::{
 };
 use tempfile::TempDir;
 
-pub(crate) const ADMIN: &str = "\n[admin]\nlisten = '127.0.0.1:0'\n";
+const ADMIN: &str = "\n[admin]\nlisten = '127.0.0.1:0'\n";
 pub(crate) const NO_JOURNAL: &str = "\n[journal]\nenabled = false\n";
 
 pub(crate) fn botferry() -> Command {
