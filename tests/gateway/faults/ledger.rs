@@ -116,7 +116,7 @@ impl Ledger {
             println!("{name}: {} duplicates", consumer.duplicates);
             self.audit_consumer(name, consumer);
             self.assert_counts(&counters[name]["delivered"], |n| {
-                !is_filtered(n) && !(*name == "hook" && is_refused(n))
+                !(is_filtered(n) || (*name == "hook" && is_refused(n)))
             });
         }
         self.audit_dead_letters(&counters["hook"]["dead_lettered"], letters);

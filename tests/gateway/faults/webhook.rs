@@ -1,15 +1,14 @@
 //! A webhook receiver that fails in every way, and asks for a reply each time it takes certain events.
 
-use super::ledger::{Shared, is_refused, number_in, wants_reply};
+use super::ledger::{CHATS, Shared, is_refused, number_in, wants_reply};
 use crate::support::{HttpServer, json};
 use std::collections::VecDeque;
 
-/// A restart cuts off this many posts. The port stays bound, or another test could take it.
-const LOST_IN_A_RESTART: usize = 32;
 const KEPT_HANGING: usize = 32;
 
 pub(super) async fn serve(mut server: HttpServer, ledger: Shared, mut random: fastrand::Rng) {
-    let (mut hanging, mut restarting) = (VecDeque::new(), 0);
+    // A restart cuts off each chat's next post. The port stays bound, or another test could take it.
+    let (mut hanging, mut cut_off) = (VecDeque::new(), [false; CHATS]);
     loop {
         let request = server.whenever().await;
         let (number, id, mut ledger) =
@@ -17,8 +16,7 @@ pub(super) async fn serve(mut server: HttpServer, ledger: Shared, mut random: fa
         if let Some(earlier) = ledger.ids.insert(number, id.clone()).filter(|earlier| earlier != id) {
             ledger.complaints.push(format!("event {number} came as {earlier} and as {id}"));
         }
-        if restarting > 0 {
-            restarting -= 1;
+        if std::mem::take(&mut cut_off[ledger.posted[number].chat]) {
             continue;
         }
         match random.usize(..2000) {
@@ -38,7 +36,7 @@ pub(super) async fn serve(mut server: HttpServer, ledger: Shared, mut random: fa
             // In both of the cases that follow, the event is taken and the gateway is not told.
             _ if ledger.consumer("hook").take(number) => {
                 ledger.fault("hook", "restarted");
-                restarting = LOST_IN_A_RESTART;
+                cut_off = [true; CHATS];
                 hanging.clear();
             }
             13 => ledger.fault("hook", "hung up after taking an event"),
