@@ -11,7 +11,12 @@ pub struct Answer(pub(crate) onebot11::Response);
 impl Answer {
     /// A success of our own making. `data` must be JSON text.
     pub fn ok(data: &str) -> Self {
-        Self(onebot11::Response::new(0, Json::parse(data).map_or("null", Json::raw), ""))
+        Self::written(Json::parse(data).map_or("null", Json::raw))
+    }
+
+    /// Not validated again: around input at the depth limit, our own output is beyond it.
+    fn written(data: &str) -> Self {
+        Self(onebot11::Response::new(0, data, ""))
     }
 
     /// A failure of our own making. `retcode` must not be 0.
@@ -32,21 +37,21 @@ impl Answer {
             }),
             _ => return None,
         };
-        Some(Self::ok(&data))
+        Some(Self::written(&data))
     }
 
     pub fn of_sent(id: &Id) -> Self {
-        Self::ok(&json::object_text(|data| _ = data.field("message_id", id)))
+        Self::written(&json::object_text(|data| _ = data.field("message_id", id)))
     }
 
     pub fn of_message(header: &Header, message: &Message) -> Self {
-        Self::ok(&json::object_text(|data| {
+        Self::written(&json::object_text(|data| {
             onebot11::write_message_event(data, header, message, onebot11::Style::default())
         }))
     }
 
     pub fn of_person(person: &Person, group: Option<&Id>) -> Self {
-        Self::ok(&json::object_text(|data| write_member(data, person, group)))
+        Self::written(&json::object_text(|data| write_member(data, person, group)))
     }
 
     pub fn of_people(people: &[Person], group: Option<&Id>) -> Self {
@@ -54,7 +59,7 @@ impl Answer {
     }
 
     pub fn of_group(id: &Id, name: &str) -> Self {
-        Self::ok(&json::object_text(|data| _ = data.field("group_id", id).field("group_name", name)))
+        Self::written(&json::object_text(|data| _ = data.field("group_id", id).field("group_name", name)))
     }
 
     pub fn of_groups(groups: &[(Id, Text)]) -> Self {
@@ -64,7 +69,7 @@ impl Answer {
     fn of_list<T>(items: &[T], write: impl Fn(&mut json::Object, &T)) -> Self {
         let mut data = String::new();
         json::array(&mut data, items, |out, item| json::object(out, |object| write(object, item)));
-        Self::ok(&data)
+        Self::written(&data)
     }
 
     /// The chat of the message that was looked up.

@@ -36,14 +36,15 @@ pub fn decode(bytes: Bytes) -> Result<Event, DecodeError> {
         "private" => chat.get("id").id().map(Chat::Private),
         _ => None,
     };
-    if kind.is_message() && (chat.is_none() || !message.get("segments").is_array()) {
-        return Err(DecodeError::Unexpected("a message needs `chat` and `message.segments`"));
+    let sender = sender.id().or_else(|| message.get("sender").get("id").id());
+    if kind.is_message() && (chat.is_none() || sender.is_none() || !message.get("segments").is_array()) {
+        return Err(DecodeError::Unexpected("a message needs `chat`, `sender_id` and `message.segments`"));
     }
     let header = Header {
         account: account.id().ok_or(DecodeError::id("account"))?,
         kind,
         chat,
-        sender: sender.id().or_else(|| message.get("sender").get("id").id()),
+        sender,
         operator: operator.id(),
         message_id: id.id().or_else(|| message.get("id").id()),
         time: unix_seconds(time.int()),
@@ -54,7 +55,13 @@ pub fn decode(bytes: Bytes) -> Result<Event, DecodeError> {
 
 pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
     match header.kind {
-        Kind::Message | Kind::MessageSent => Body::Message(read_message(event.get("message"), 0)),
+        Kind::Message | Kind::MessageSent => {
+            let mut message = read_message(event.get("message"), 0);
+            // These stand in two places. Filters go by the header, so consumers must see the same.
+            message.sender.id = header.sender.clone().unwrap_or_default();
+            message.id = header.message_id.clone();
+            Body::Message(message)
+        }
         Kind::Notice => Body::Notice(read_notice(event.get("notice"))),
         Kind::Request => read_request(event.get("request")).map_or(Body::Other, Body::Request),
         Kind::Other => Body::Other,

@@ -74,6 +74,8 @@ impl Footprint {
 
     fn read_targets(&mut self, name: &str, params: Json) {
         let (mut users, mut says_group, mut says_otherwise) = (Vec::new(), false, false);
+        // A reader that makes nothing of a list, of another spelling or of one of two keys is left with the user.
+        let mut has_sure_group = params.get("group_id").exists();
         params.members(|key, value| {
             let key = key.to_ascii_lowercase();
             let is_forward_id = name == "get_forward_msg" && matches!(&*key, "id" | "message_id");
@@ -82,6 +84,7 @@ impl Footprint {
                 "message_type" => says_otherwise = true,
                 "group_id" => {
                     let groups = self.ids(value);
+                    has_sure_group &= !value.is_array() && !groups.is_empty();
                     self.chats.extend(groups.into_iter().map(Chat::Group));
                 }
                 "user_id" => users.extend(self.ids(value)),
@@ -101,7 +104,7 @@ impl Footprint {
                 .iter()
                 .any(|word| name.contains(word));
         let is_about_a_person = matches!(name, "get_stranger_info" | "nc_get_user_status");
-        if (self.chats.is_empty() || may_go_to_user) && !is_about_a_person {
+        if (!has_sure_group || may_go_to_user) && !is_about_a_person {
             self.chats.extend(users.into_iter().map(Chat::Private));
         }
     }

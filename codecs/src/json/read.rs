@@ -1,4 +1,4 @@
-use super::scan::{self, Next};
+use super::scan::{self, MAX_DEPTH, Next, VIEW_DEPTH};
 use crate::{DecodeError, Id, Text};
 use std::borrow::Cow;
 
@@ -17,7 +17,7 @@ impl<'a> Json<'a> {
     pub fn parse(text: &'a str) -> Result<Self, DecodeError> {
         let bytes = text.as_bytes();
         let start = scan::skip_space(bytes, 0);
-        let end = scan::skip_value(bytes, start, 0)?;
+        let end = scan::skip_value(bytes, start, MAX_DEPTH)?;
         scan::expect_end(bytes, end)?;
         Ok(Self { raw: &text[start..end], owner: None })
     }
@@ -39,16 +39,16 @@ impl<'a> Json<'a> {
         if text.as_bytes().get(open) != Some(&b'{') {
             return Self::parse(text).and(Err(DecodeError::NotAnObject));
         }
-        let end = Self { raw: text, owner: None }.walk(open, visit)?;
+        let end = Self { raw: text, owner: None }.walk(open, MAX_DEPTH, visit)?;
         Ok(scan::expect_end(text.as_bytes(), end)?)
     }
 
     #[inline(always)]
-    fn walk(self, open: usize, mut visit: impl FnMut(&str, Self)) -> Result<usize, scan::Fault> {
+    fn walk(self, open: usize, room: u32, mut visit: impl FnMut(&str, Self)) -> Result<usize, scan::Fault> {
         scan::walk_object(
             self.raw.as_bytes(),
             open,
-            0,
+            room,
             #[inline(always)]
             |member| {
                 let key = &self.raw[member.key];
@@ -63,7 +63,7 @@ impl<'a> Json<'a> {
     pub fn members(self, visit: impl FnMut(&str, Self)) {
         if self.is_object() {
             // Already valid, so the walk cannot fail.
-            let _ = self.walk(0, visit);
+            let _ = self.walk(0, VIEW_DEPTH, visit);
         }
     }
 
@@ -89,7 +89,7 @@ impl<'a> Json<'a> {
         let mut next = if self.is_array() { scan::first_element(bytes, 0, b']') } else { Next::Closed(0) };
         std::iter::from_fn(move || {
             let Next::Element(start) = next else { return None };
-            let end = scan::skip_value(bytes, start, 0).ok()?;
+            let end = scan::skip_value(bytes, start, VIEW_DEPTH).ok()?;
             next = scan::after_element(bytes, end, b']').ok()?;
             Some(Self { raw: &self.raw[start..end], ..self })
         })

@@ -1,9 +1,14 @@
 //! The strict JSON grammar (RFC 8259). Each `skip_*` takes the index where a token starts and returns the one after it.
+//! `room` is how many more levels may open.
 
 use crate::DecodeError;
 
 /// Bounds recursion. A forward nested ten deep uses about fifty levels.
 pub const MAX_DEPTH: u32 = 128;
+
+/// For text that is valid already. Our own output wraps input in further levels, and a view that gave up on it would
+/// hide members without a word, from permissions too.
+pub(super) const VIEW_DEPTH: u32 = 2 * MAX_DEPTH;
 
 /// A [`DecodeError`] small enough to return in registers.
 #[derive(Clone, Copy)]
@@ -129,23 +134,23 @@ fn skip_number(bytes: &[u8], mut at: usize) -> Scan {
 }
 
 #[inline(always)]
-pub(super) fn skip_value(bytes: &[u8], at: usize, depth: u32) -> Scan {
+pub(super) fn skip_value(bytes: &[u8], at: usize, room: u32) -> Scan {
     match bytes.get(at) {
         Some(b'"') => Ok(skip_string(bytes, at)?.0),
         Some(b'-' | b'0'..=b'9') => skip_number(bytes, at),
-        _ => skip_container_or_word(bytes, at, depth),
+        _ => skip_container_or_word(bytes, at, room),
     }
 }
 
-fn skip_container_or_word(bytes: &[u8], at: usize, depth: u32) -> Scan {
+fn skip_container_or_word(bytes: &[u8], at: usize, room: u32) -> Scan {
     match bytes.get(at..).unwrap_or_default() {
-        [b'{' | b'[', ..] if depth >= MAX_DEPTH => fault(at, FaultKind::Depth),
-        [b'{', ..] => walk_object(bytes, at, depth, |_| {}),
+        [b'{' | b'[', ..] if room == 0 => fault(at, FaultKind::Depth),
+        [b'{', ..] => walk_object(bytes, at, room, |_| {}),
         [b'[', ..] => {
             let mut next = first_element(bytes, at, b']');
             loop {
                 match next {
-                    Next::Element(at) => next = after_element(bytes, skip_value(bytes, at, depth + 1)?, b']')?,
+                    Next::Element(at) => next = after_element(bytes, skip_value(bytes, at, room - 1)?, b']')?,
                     Next::Closed(end) => return Ok(end),
                 }
             }
@@ -185,7 +190,7 @@ pub(super) struct Member {
 }
 
 #[inline(always)]
-pub(super) fn walk_object(bytes: &[u8], open: usize, depth: u32, mut visit: impl FnMut(Member)) -> Scan {
+pub(super) fn walk_object(bytes: &[u8], open: usize, room: u32, mut visit: impl FnMut(Member)) -> Scan {
     let mut next = first_element(bytes, open, b'}');
     loop {
         let key = match next {
@@ -199,7 +204,7 @@ pub(super) fn walk_object(bytes: &[u8], open: usize, depth: u32, mut visit: impl
             return fault(colon, FaultKind::Colon);
         }
         let value = skip_space(bytes, colon + 1);
-        let end = skip_value(bytes, value, depth + 1)?;
+        let end = skip_value(bytes, value, room - 1)?;
         visit(Member { key: key + 1..key_end - 1, key_escaped, value: value..end });
         next = after_element(bytes, end, b'}')?;
     }

@@ -16,7 +16,11 @@ pub(super) fn literal_to_json(literal: &str) -> Option<String> {
         match characters.next()? {
             quote @ ('\'' | '"') => string(&mut characters, quote)?.emit(&mut out),
             '(' => out.push('['),
-            ')' => out.push(']'),
+            ')' => {
+                // A tuple of one is written `(1,)`.
+                out.truncate(out.strip_suffix(',').map_or(out.len(), str::len));
+                out.push(']');
+            }
             other => out.push(other),
         }
         rest = characters.as_str();

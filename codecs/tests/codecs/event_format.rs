@@ -157,6 +157,7 @@ proptest! {
     #[test]
     fn any_message_is_written_as_it_was_read(message in message_of(any_segment())) {
         let mut original = greeting();
+        (original["message_id"], original["sender_id"]) = (message["id"].clone(), message["sender"]["id"].clone());
         original["message"] = message;
         assert_eq!(rewritten(&read(&original)), original);
     }

@@ -2,6 +2,7 @@
 
 mod aliases;
 mod event_format;
+mod fuzz_findings;
 mod json;
 mod maim_in;
 mod maim_out;
