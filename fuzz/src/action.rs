@@ -1,0 +1,50 @@
+//! What holds for every action, whichever codec read it.
+
+use crate::{assert_json, reread};
+use botferry_codecs::{
+    Action, Chat, Id,
+    footprint::Footprint,
+    json::Json,
+    maim::{Command, Envelope, Outbound},
+    onebot11,
+};
+
+pub fn check(action: &Action) {
+    let footprint = check_as_onebot(action);
+    let (account, envelope) = (Id::from(1), Envelope::new("qq", None, "id", 1));
+    let Ok(typed) = onebot11::interpret(action) else { return };
+    check_as_onebot(&typed);
+    let reached = match typed.clone() {
+        Action::Send { chat, .. } => Some(chat),
+        Action::Poke { group, user } => Some(group.map_or(Chat::Private(user), Chat::Group)),
+        Action::Ban { group, .. } | Action::Kick { group, .. } => Some(Chat::Group(group)),
+        _ => None,
+    };
+    if let Some(chat) = reached.filter(|chat| chat.id().as_str() != "0") {
+        assert!(footprint.open_ended || footprint.chats.contains(&chat), "permissions would not see {chat:?}");
+    }
+    if let Action::Send { chat, segments, .. } = &typed {
+        assert_json(Outbound::new(&account, chat, None).send(&envelope, segments).as_bytes());
+    }
+    if let Some(command) = Command::of(&typed, &mut |_, _| {}) {
+        assert_json(Outbound::new(&account, &Chat::Group(2.into()), None).command(&envelope, &command).as_bytes());
+    }
+}
+
+fn check_as_onebot(action: &Action) -> Footprint {
+    let (frame, footprint) = (onebot11::encode_call(action, Some("e"), None), Footprint::of(action));
+    assert_json(&frame);
+    onebot11::patience(action, frame.len());
+    if let Some(call) = reread(onebot11::decode_call(&frame.into())) {
+        assert_eq!(Footprint::of(&call.action.unwrap()), footprint);
+    }
+
+    let [plain, with_echo] = [None, Some("e")].map(|echo| onebot11::encode_http_call(action, echo));
+    assert_json(&with_echo);
+    assert!(with_echo.is_ascii());
+    assert!(
+        Json::parse(&plain).is_ok() || Json::parse(&with_echo).is_err() || plain.contains("echo"),
+        "a part is lost"
+    );
+    footprint
+}

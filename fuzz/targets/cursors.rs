@@ -1,0 +1,22 @@
+//! The journal's cursor files.
+#![no_main]
+
+#[allow(dead_code)]
+#[path = "../../src/journal/cursors.rs"]
+mod cursors;
+
+fn file(json: &[u8]) -> Vec<u8> {
+    [format!("{:08x}\n", crc32fast::hash(json)).as_bytes(), json, b"\n"].concat()
+}
+
+botferry_fuzz::json_target!(|data: bytes::Bytes| {
+    _ = cursors::decode(&data);
+    let Some(decoded) = cursors::decode(&file(&data)) else { return };
+    let mut written = file(&serde_json::to_vec(&decoded).unwrap());
+    let at = crc32fast::hash(&data) as usize % (written.len() - 1);
+    // A file is overwritten in place, so the end of an older one may follow.
+    assert_eq!(cursors::decode(&[&written, &*data].concat()), Some(decoded));
+    assert_eq!(cursors::decode(&written[..at]), None);
+    written[at] ^= 1;
+    assert_eq!(cursors::decode(&written), None);
+});
