@@ -11,6 +11,8 @@
 
 mod admin;
 #[doc(hidden)]
+pub mod bench;
+#[doc(hidden)]
 pub mod cli;
 mod config;
 mod data_dir;

@@ -1,45 +1,65 @@
-//! The release binary as a process of its own, bridging numbered text messages to a simulated core.
+//! The release binary as a process of its own, in turns with nginx, on Linux. docs/performance.md has the method.
+//!
+//! Arguments pick scenarios by part of their name. `ROUNDS` and `SECONDS` set how long it runs.
 
+mod flow;
+mod http;
+mod scenarios;
+mod sockets;
 mod subject;
 mod wire;
 
-use std::time::Instant;
-use subject::Subject;
-use tokio::net::TcpListener;
-use wire::{TEXT, Wire};
+use flow::Figures;
+use scenarios::{ALL, Scenario};
+use std::time::Duration;
 
-const EVENTS: u64 = 500_000;
-const IN_FLIGHT: u64 = 512;
+fn setting(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
 
-#[tokio::main(flavor = "current_thread")]
-async fn main() {
-    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-    let subject = Subject::botferry(&format!(
-        "[downstream.core]\ntype = 'maim'\nconnect = 'ws://{}/ws'",
-        listener.local_addr().unwrap()
-    ));
-    let (mut napcat, mut core) = (Wire::dial(subject.address, 3100000001).await, Wire::accept(&listener).await);
-    let template = include_str!("../../fixtures/onebot11/events.jsonl").lines().nth(2).unwrap();
-    println!("idle: {:.1} MiB", subject.peak_mebibytes());
+fn median(rounds: &[Figures], figure: fn(&Figures) -> f64) -> f64 {
+    let mut values: Vec<_> = rounds.iter().map(figure).collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
 
-    let (started, cpu_before, mut sent, mut arrived) = (Instant::now(), subject.cpu_time(), 0, 0);
-    while arrived < EVENTS {
-        while sent < EVENTS.min(arrived + IN_FLIGHT) {
-            napcat.push(TEXT, template.replace("🍜", &format!("#{sent}#")).as_bytes());
-            sent += 1;
+fn main() {
+    let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let is_named = |scenario: &Scenario| words.is_empty() || words.iter().any(|word| scenario.name.contains(word));
+    let is_needed = |scenario: &&Scenario| {
+        is_named(scenario) || ALL.iter().any(|other| is_named(other) && other.beside == scenario.name)
+    };
+    let scenarios: Vec<_> = ALL.iter().filter(is_needed).collect();
+    let duration = Duration::from_secs_f64(setting("SECONDS", 1.5));
+
+    let mut results = vec![Vec::new(); scenarios.len()];
+    for round in 1..=setting("ROUNDS", 5.0) as u32 {
+        eprintln!("round {round}");
+        for (scenario, results) in scenarios.iter().zip(&mut results) {
+            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+            results.push(tokio::task::LocalSet::new().block_on(&runtime, scenario.run(duration)));
         }
-        napcat.flush().await;
-        core.fill().await.unwrap();
-        core.drain(|frame| {
-            assert!(
-                memchr::memmem::find(frame, format!("#{arrived}#").as_bytes()).is_some(),
-                "event {arrived} is missing"
-            );
-            arrived += 1;
-        });
-        core.flush().await;
     }
-    let (rate, cpu) =
-        (EVENTS as f64 / started.elapsed().as_secs_f64(), (subject.cpu_time() - cpu_before) / EVENTS as u32);
-    println!("{rate:.0} events/s, {cpu:?} of CPU each, {:.1} MiB at most", subject.peak_mebibytes());
+
+    println!("| Scenario | Events/s | CPU an event | p50 | p99 | Idle | Peak | Beside | Rate | CPU | p50 |");
+    println!("|---|--:|--:|--:|--:|--:|--:|---|--:|--:|--:|");
+    for (scenario, own) in scenarios.iter().zip(&results) {
+        let of = |figure| median(own, figure);
+        print!("| {} | {:.0} | {:.2} µs ", scenario.name, of(|f| f.rate), of(|f| f.cpu_micros));
+        print!("| {:.0} µs | {:.0} µs ", of(|f| f.p50_micros), of(|f| f.p99_micros));
+        print!("| {:.1} MiB | {:.1} MiB ", of(|f| f.idle_mebibytes), of(|f| f.peak_mebibytes));
+        match scenarios.iter().position(|other| other.name == scenario.beside) {
+            Some(other) => {
+                let ratio = |figure| of(figure) / median(&results[other], figure);
+                println!(
+                    "| {} | {:.2} | {:.2} | {:.2} |",
+                    scenario.beside,
+                    ratio(|f| f.rate),
+                    ratio(|f| f.cpu_micros),
+                    ratio(|f| f.p50_micros)
+                );
+            }
+            None => println!("| | | | |"),
+        }
+    }
 }

@@ -15,10 +15,34 @@ pub(crate) struct Subject {
 }
 
 impl Subject {
-    /// `more` is the config after the upstream.
+    /// `more` goes on with the upstream's table.
     pub(crate) fn botferry(more: &str) -> Self {
-        let config = |address| format!("[upstream.in]\ntype = 'onebot-ws'\nlisten = '{address}'\n{more}");
+        let config = |address| format!("[admin]\nlisten = '127.0.0.1:0'\n[upstream.in]\nlisten = '{address}'\n{more}");
         Self::start(env!("CARGO_BIN_EXE_botferry"), &["--log-level", "error", "--config", "config"], config)
+    }
+
+    /// One process with no log, as a WebSocket pipe or a keep-alive HTTP proxy.
+    pub(crate) fn nginx(to: SocketAddr, is_http: bool) -> Self {
+        let headers = if is_http {
+            "proxy_set_header Connection '';"
+        } else {
+            "proxy_set_header Upgrade websocket; proxy_set_header Connection upgrade;"
+        };
+        let temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+            .map(|kind| format!("{kind}_temp_path {kind};"))
+            .concat();
+        let config = |address| {
+            format!(
+                "daemon off; master_process off; pid nginx.pid; events {{}}
+                http {{
+                    access_log off; keepalive_requests 1000000000; {temporary}
+                    upstream out {{ server {to}; keepalive 64; keepalive_requests 1000000000; }}
+                    server {{ listen {address}; location / {{ proxy_pass http://out; proxy_http_version 1.1; {headers} }} }}
+                }}"
+            )
+        };
+        let program = ["/usr/sbin/nginx"].into_iter().find(|path| fs::exists(path).unwrap_or(false)).unwrap_or("nginx");
+        Self::start(program, &["-p", ".", "-e", "stderr", "-c", "config"], config)
     }
 
     fn start(program: &str, arguments: &[&str], config: impl FnOnce(SocketAddr) -> String) -> Self {

@@ -1,5 +1,6 @@
 //! The command line. Logs go to stderr and data to stdout.
 
+mod bench;
 mod check;
 mod convert;
 mod dead_letters;
@@ -46,6 +47,8 @@ enum Command {
     Check,
     /// Convert events between formats, one JSON object a line. Offline, so media become placeholders
     Convert(convert::Arguments),
+    /// Measure the codecs on built-in events, or on your own
+    Bench(bench::Arguments),
     /// Send the events of a time range to one downstream of the running gateway again
     Replay(replay::Arguments),
     /// List, show, retry or purge what a webhook refused or never took
@@ -85,12 +88,14 @@ fn tell(line: impl std::fmt::Display) {
     _ = writeln!(io::stderr(), "{line}");
 }
 
-pub fn main() -> ExitCode {
+/// `allocations` counts those of the whole process so far.
+pub fn main(allocations: fn() -> usize) -> ExitCode {
     let Cli { command, options } = Cli::parse();
     let outcome = match command.unwrap_or(Command::Run) {
         Command::Run => run::run(&options),
         Command::Check => check::run(&options),
         Command::Convert(arguments) => convert::run(&arguments),
+        Command::Bench(arguments) => bench::run(&arguments, allocations),
         Command::Replay(arguments) => replay::run(&options, &arguments),
         Command::DeadLetters(arguments) => dead_letters::run(&options, arguments),
     };

@@ -1,0 +1,97 @@
+//! Both ends of the WebSocket scenarios.
+
+use crate::{
+    flow::{Flow, IN_FLIGHT, Template, number_in},
+    wire::{TEXT, Wire},
+};
+use std::{
+    rc::Rc,
+    time::{Duration, Instant},
+};
+
+/// Keeps the window full, with the accounts in turn.
+pub(crate) async fn flood(flow: &Flow, wires: &mut [Wire], duration: Duration, mut frame: impl FnMut(u64, &mut Wire)) {
+    let started = Instant::now();
+    while started.elapsed() < duration {
+        let now = Instant::now();
+        for _ in flow.in_flight()..IN_FLIGHT {
+            let number = flow.send(now);
+            frame(number, &mut wires[number as usize % wires.len()]);
+        }
+        for wire in &mut *wires {
+            wire.flush().await;
+        }
+        flow.progress().await;
+    }
+}
+
+pub(crate) async fn flood_events(flow: &Flow, wires: &mut [Wire], duration: Duration) {
+    let (mut template, accounts) = (Template::new(), wires.len() as u64);
+    flood(flow, wires, duration, |number, wire| wire.push(TEXT, template.event(number, accounts))).await;
+}
+
+/// One event each millisecond.
+pub(crate) async fn trickle(flow: &Flow, wire: &mut Wire, duration: Duration) {
+    let (mut template, mut ticks, started) =
+        (Template::new(), tokio::time::interval(Duration::from_millis(1)), Instant::now());
+    while started.elapsed() < duration {
+        ticks.tick().await;
+        wire.push(TEXT, template.event(flow.send(Instant::now()), 1));
+        wire.flush().await;
+    }
+}
+
+/// Takes every `stride`th event, and checks their order.
+pub(crate) async fn consume(flow: Rc<Flow>, mut wire: Wire, stride: u64) {
+    let mut expected = None;
+    while wire.fill().await.is_some() {
+        let now = Instant::now();
+        wire.drain(|frame| {
+            if let Some(number) = number_in(frame) {
+                assert_eq!(number, expected.unwrap_or(number % stride), "an event is out of order");
+                expected = Some(number + stride);
+                flow.arrive(number, now);
+            }
+        });
+        flow.tell_progress();
+        wire.flush().await;
+    }
+}
+
+/// As NapCat: answers each call with its echo, which is the frame's last member.
+pub(crate) async fn answer_calls(mut wire: Wire) {
+    let (echo, mut answers) = (memchr::memmem::FinderRev::new(r#""echo":"#), Vec::new());
+    while wire.fill().await.is_some() {
+        wire.drain(|call| {
+            let head = br#"{"status":"ok","retcode":0,"data":{"message_id":1665434267},"message":"","wording":"","#;
+            answers.push([head, &call[echo.rfind(call).unwrap()..]].concat());
+        });
+        answers.drain(..).for_each(|answer| wire.push(TEXT, &answer));
+        wire.flush().await;
+    }
+}
+
+/// As a bot: keeps the window full of sends, on one socket that also brings the answers.
+pub(crate) async fn call(flow: &Flow, wire: &mut Wire, duration: Duration) {
+    let started = Instant::now();
+    while started.elapsed() < duration || flow.in_flight() > 0 {
+        let now = Instant::now();
+        for _ in (flow.in_flight()..IN_FLIGHT).take_while(|_| now - started < duration) {
+            let params = r#"{"group_id":720000001,"message":[{"type":"text","data":{"text":"吃面吧"}}]}"#;
+            wire.push(
+                TEXT,
+                format!(r##"{{"action":"send_group_msg","params":{params},"echo":"#{:010}#"}}"##, flow.send(now))
+                    .as_bytes(),
+            );
+        }
+        wire.flush().await;
+        wire.fill().await.unwrap();
+        let now = Instant::now();
+        wire.drain(|answer| {
+            if let Some(number) = number_in(answer) {
+                assert!(answer.starts_with(br#"{"status":"ok""#), "a call failed");
+                flow.arrive(number, now);
+            }
+        });
+    }
+}
