@@ -12,6 +12,8 @@ use tokio::{net::TcpListener, task::spawn_local};
 #[derive(Clone, Copy, PartialEq)]
 enum Through {
     Nginx,
+    /// With buffers as large as ours instead of its default 4 KiB.
+    TunedNginx,
     JournalOff,
     JournalOn,
 }
@@ -41,8 +43,9 @@ const fn relay(consumers: u64, accounts: u64) -> Load {
     Load::Relay { consumers, accounts }
 }
 
-pub(crate) const ALL: [Scenario; 14] = [
+pub(crate) const ALL: [Scenario; 15] = [
     scenario("nginx pipe", "", Through::Nginx, relay(1, 1)),
+    scenario("nginx with 64 KiB buffers", "nginx pipe", Through::TunedNginx, relay(1, 1)),
     scenario("relay, journal off", "nginx pipe", Through::JournalOff, relay(1, 1)),
     scenario("relay", "nginx pipe", Through::JournalOn, relay(1, 1)),
     scenario("8 consumers", "relay", Through::JournalOn, relay(8, 1)),
@@ -96,8 +99,8 @@ impl Scenario {
     fn start(&self, consumer: &TcpListener, consumers: u64) -> Subject {
         let to = consumer.local_addr().unwrap();
         let is_http = matches!(self.load, Load::SocketToWebhook | Load::PostToWebhook);
-        if self.through == Through::Nginx {
-            return Subject::nginx(to, is_http);
+        if let Through::Nginx | Through::TunedNginx = self.through {
+            return Subject::nginx(to, is_http, self.through == Through::TunedNginx);
         }
         let downstream = match self.load {
             Load::Maim => format!("type = 'maim'\nconnect = 'ws://{to}/ws'"),

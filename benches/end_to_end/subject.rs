@@ -22,7 +22,8 @@ impl Subject {
     }
 
     /// One process with no log, as a WebSocket pipe or a keep-alive HTTP proxy.
-    pub(crate) fn nginx(to: SocketAddr, is_http: bool) -> Self {
+    pub(crate) fn nginx(to: SocketAddr, is_http: bool, tuned: bool) -> Self {
+        let buffers = if tuned { "proxy_buffer_size 64k; proxy_buffers 4 64k;" } else { "" };
         let headers = if is_http {
             "proxy_set_header Connection '';"
         } else {
@@ -35,7 +36,7 @@ impl Subject {
             format!(
                 "daemon off; master_process off; pid nginx.pid; events {{}}
                 http {{
-                    access_log off; keepalive_requests 1000000000; {temporary}
+                    access_log off; keepalive_requests 1000000000; {temporary} {buffers}
                     upstream out {{ server {to}; keepalive 64; keepalive_requests 1000000000; }}
                     server {{ listen {address}; location / {{ proxy_pass http://out; proxy_http_version 1.1; {headers} }} }}
                 }}"

@@ -79,11 +79,22 @@ impl Lane {
         in_memory.or_else(|| Some(self.next_run()?.oldest)).or_else(|| Some(self.unwritten.front()?.item.received))
     }
 
+    /// Whether all of it is in memory, and stays there.
+    #[inline]
+    pub(super) fn is_plain(&self) -> bool {
+        self.later.is_empty() && self.unwritten.is_empty()
+    }
+
+    /// Whether the next event would stay in memory.
+    pub(super) fn would_keep(&self, allowance: usize) -> bool {
+        self.waiting_bytes < allowance && self.is_plain()
+    }
+
     /// Beyond `allowance` bytes in memory, events go by way of the disk.
     pub(super) fn push(&mut self, record: Arc<Record>, allowance: usize) {
         let held = Numbered { number: self.entered, item: record };
         (self.entered, self.len) = (self.entered + 1, self.len + 1);
-        if self.waiting_bytes < allowance && self.later.is_empty() && self.unwritten.is_empty() {
+        if self.would_keep(allowance) {
             self.waiting_bytes += held.item.size();
             self.waiting.push_back(held);
         } else {
@@ -111,9 +122,6 @@ impl Lane {
 
     /// Lets go of what has reached the disk, and moves up what needs no reading.
     pub(super) fn arrange(&mut self, extent: Extent, allowance: usize, longest: u64) {
-        if self.later.is_empty() && self.unwritten.is_empty() {
-            return;
-        }
         while self.waiting_bytes < allowance {
             let next = match self.later.pop_front_if(|later| matches!(later, Later::Memory(_))) {
                 Some(Later::Memory(held)) => Some(held),

@@ -21,6 +21,9 @@ use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc, task::Waker};
 const WINDOW: usize = 8 << 20;
 const MEMORY: usize = 2 << 20;
 const SMALLEST_SHARE: usize = 64 << 10;
+const STALLED_MILLIS: u64 = 250;
+/// The clock is read again after this many events in a row.
+const EVENTS_PER_CLOCK_READ: u32 = 64;
 /// Bounds what an upstream that invents accounts can cost.
 pub(super) const MAX_ACCOUNTS: usize = 20_000;
 
@@ -64,6 +67,7 @@ struct Account {
 struct Reader {
     scope: Option<Id>,
     waker: Option<Waker>,
+    in_a_row: u32,
     /// Accounts with something to hand out, the oldest event first.
     ready: BinaryHeap<Reverse<(u64, usize)>>,
 }
@@ -119,7 +123,10 @@ impl Mailbox {
         for seat in 0..self.accounts[account].seats.len() {
             let (allowance, Seat { lane, reader, .. }) =
                 (self.allowance(account, seat), &self.accounts[account].seats[seat]);
-            let waits_long = (reader.is_none() && !self.limits.has_journal) || lane.held_bytes() > 2 * MEMORY;
+            // An event keeps the whole buffer that it was read into alive, with everyone else's events in it.
+            let is_stalled =
+                reader.is_none() || lane.oldest().is_some_and(|oldest| now.saturating_sub(oldest) > STALLED_MILLIS);
+            let waits_long = is_stalled && lane.would_keep(allowance);
             let record = if waits_long { Arc::new(record.with_event(record.event.detached())) } else { record.clone() };
             self.change(account, seat, |lane| lane.push(record, allowance));
             self.tend(account, seat, Some(now));
@@ -144,20 +151,18 @@ impl Mailbox {
     }
 
     /// Brings a lane up to date, and wakes whoever that concerns. With no time given, nothing expires.
+    #[inline]
     fn tend(&mut self, account: usize, seat: usize, now: Option<u64>) {
-        let (allowance, extent, longest) = (self.allowance(account, seat), self.extent, self.limits.run_millis());
-        loop {
-            self.change(account, seat, |lane| lane.arrange(extent, allowance, longest));
-            if !now.is_some_and(|now| self.shed(account, seat, now)) {
-                break;
-            }
+        let lane = &self.accounts[account].seats[seat].lane;
+        let is_too_old =
+            |(now, oldest): (u64, &Arc<Record>)| now.saturating_sub(oldest.received) > self.limits.max_age_millis;
+        if !lane.is_plain()
+            || self.held_bytes > self.limits.queue_bytes
+            || now.zip(lane.front()).is_some_and(is_too_old)
+        {
+            self.tend_backlog(account, seat, now);
         }
         let seat = &mut self.accounts[account].seats[seat];
-        if seat.lane.hunger(allowance).is_some()
-            && let Some(loader) = self.loader.take()
-        {
-            loader.wake();
-        }
         let (Some(reader), Some(front)) = (seat.reader, seat.lane.front()) else { return };
         if seat.lane.in_flight_bytes < self.shares.0 && !std::mem::replace(&mut seat.announced, true) {
             let reader = &mut self.readers[reader];
@@ -165,6 +170,22 @@ impl Mailbox {
             if let Some(waker) = reader.waker.take() {
                 waker.wake();
             }
+        }
+    }
+
+    #[cold]
+    fn tend_backlog(&mut self, account: usize, seat: usize, now: Option<u64>) {
+        let (allowance, extent, longest) = (self.allowance(account, seat), self.extent, self.limits.run_millis());
+        loop {
+            self.change(account, seat, |lane| lane.arrange(extent, allowance, longest));
+            if !now.is_some_and(|now| self.shed(account, seat, now)) {
+                break;
+            }
+        }
+        if self.accounts[account].seats[seat].lane.hunger(allowance).is_some()
+            && let Some(loader) = self.loader.take()
+        {
+            loader.wake();
         }
     }
 
@@ -222,6 +243,7 @@ impl Mailbox {
         concluded
     }
 
+    #[inline]
     fn find(&mut self, id: &Id) -> Option<usize> {
         if self.accounts.get(self.last_account).is_none_or(|last| last.id != *id) {
             self.last_account = *self.index.get(id)?;
@@ -272,7 +294,7 @@ impl Mailbox {
     }
 
     pub(super) fn subscribe(&mut self, scope: Option<Id>) -> usize {
-        let reader = self.readers.insert(Reader { scope, waker: None, ready: BinaryHeap::new() });
+        let reader = self.readers.insert(Reader { scope, waker: None, in_a_row: 0, ready: BinaryHeap::new() });
         (0..self.accounts.len()).for_each(|account| self.seat_reader(reader, account));
         reader
     }
@@ -296,7 +318,10 @@ impl Mailbox {
     pub(super) fn next(&mut self, reader: usize, waker: &Waker, now: impl Fn() -> u64) -> Option<Arc<Record>> {
         while let Some(Reverse((_, account))) = self.readers[reader].ready.pop() {
             let Some(seat) = self.seat_of(reader, account) else { continue };
-            self.tend(account, seat, Some(now()));
+            let in_a_row = &mut self.readers[reader].in_a_row;
+            let now = in_a_row.is_multiple_of(EVENTS_PER_CLOCK_READ).then(&now);
+            *in_a_row = in_a_row.wrapping_add(1);
+            self.tend(account, seat, now);
             self.accounts[account].seats[seat].announced = false;
             let record = self.change(account, seat, Lane::hand_out);
             self.tend(account, seat, None);
@@ -304,6 +329,7 @@ impl Mailbox {
                 return record;
             }
         }
+        self.readers[reader].in_a_row = 0;
         self.readers[reader].waker.get_or_insert_with(|| waker.clone()).clone_from(waker);
         None
     }

@@ -116,3 +116,22 @@ fn files_read_the_same_however_windows_saved_them() {
         }
     }
 }
+
+#[test]
+fn bench_measures_the_users_events_and_names_a_bad_line() {
+    let directory = tempfile::tempdir().unwrap();
+    let (file, event) = (directory.path().join("events.jsonl"), group_message(1, "hi").to_string());
+    let bench = |content: &str| {
+        std::fs::write(&file, content).unwrap();
+        botferry().args(["bench", "--json"]).arg(&file).output().unwrap()
+    };
+    let output = bench(&format!("{event}\n\nnot json\n{event}\n"));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("line 3 is left out"));
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let case = |name| report["results"].as_array().unwrap().iter().find(|result| result["case"] == name).unwrap();
+    let (header, baseline) = (case("onebot11: decode header"), case("serde_json::Value: parse"));
+    assert_eq!((&header["events"], &header["baseline"]), (&json!(2), &baseline["case"]));
+    assert_eq!(header["allocations_per_event"], 0.0);
+    assert!(baseline["allocations_per_event"].as_f64().unwrap() > 10.0);
+    assert_eq!(bench("{}\n").status.code(), Some(1));
+}

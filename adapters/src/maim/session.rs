@@ -20,7 +20,7 @@ use botferry_codecs::{
     },
 };
 use bytes::Bytes;
-use futures_util::{StreamExt, future::BoxFuture, stream::FuturesUnordered};
+use futures_util::{FutureExt, StreamExt, future::BoxFuture, stream::FuturesUnordered};
 use std::{collections::HashMap, pin::pin, sync::Arc};
 use tokio::sync::mpsc;
 
@@ -77,7 +77,13 @@ impl<'a> Session<'a> {
                     let next = self.order.finish(&chat);
                     self.work_through(chat, next);
                 }
-                record = self.outflow.feed.recv(), if writable => self.take(record),
+                record = self.outflow.feed.recv(), if writable => {
+                    self.take(record);
+                    // All that is ready goes into one write.
+                    while self.socket.has_room() && let Some(record) = self.outflow.feed.recv().now_or_never() {
+                        self.take(record);
+                    }
+                }
                 incoming = self.socket.next() => match incoming {
                     Ok(Incoming::Data(frame)) => self.receive(frame)?,
                     Ok(Incoming::Confirmed(frames)) => {

@@ -1,13 +1,15 @@
-use super::{Failure, HANDSHAKE_TIME, Io, Retry, Socket, SocketOptions, tls::TlsSettings};
+use super::{Failure, HANDSHAKE_TIME, Io, Retry, Socket, SocketOptions, socket::accept_key, tls::TlsSettings};
 use crate::{
     monitor::{Problem, root_cause},
     settings::PeerUrl,
 };
-use hyper::{HeaderMap, StatusCode};
+use http_body_util::Empty;
+use hyper::{HeaderMap, Request, StatusCode, client::conn::http1, header};
+use hyper_util::rt::TokioIo;
 use std::{io, path::Path, sync::Arc};
 use tokio::{net::TcpStream, time::timeout};
 use tokio_rustls::{TlsConnector, rustls::pki_types::ServerName};
-use tokio_tungstenite::tungstenite::{self, client::IntoClientRequest};
+use url::Position;
 
 #[derive(Debug)]
 pub enum DialError {
@@ -75,17 +77,41 @@ impl Dialer {
         headers: &HeaderMap,
         options: SocketOptions,
     ) -> Result<Socket, DialError> {
-        let refusal = |error| match error {
-            tungstenite::Error::Http(response) => DialError::Status(response.status()),
-            other => DialError::NotWebSocket(root_cause(&other)),
-        };
+        let broken = |error: hyper::Error| DialError::NotWebSocket(root_cause(&error));
         let handshake = async {
-            let mut request = url.0.as_str().into_client_request().map_err(refusal)?;
+            let key = base64_simd::STANDARD.encode_to_string(rand::random::<[u8; 16]>());
+            let mut request = Request::get(&url.0[Position::BeforePath..Position::AfterQuery])
+                .header(header::HOST, &url.0[Position::BeforeHost..Position::AfterPort])
+                .header(header::CONNECTION, "Upgrade")
+                .header(header::UPGRADE, "websocket")
+                .header(header::SEC_WEBSOCKET_VERSION, "13")
+                .header(header::SEC_WEBSOCKET_KEY, &key)
+                .body(Empty::<bytes::Bytes>::new())
+                .map_err(|error| DialError::NotWebSocket(error.to_string()))?;
+            request.headers_mut().extend(url.basic_auth().map(|credentials| (header::AUTHORIZATION, credentials)));
             request.headers_mut().extend(headers.clone());
-            let stream = self.stream(url).await?;
-            let upgraded =
-                tokio_tungstenite::client_async_with_config(request, stream, Some(options.protocol_config()));
-            Ok(Socket::new(upgraded.await.map_err(refusal)?.0, options))
+            let opening =
+                http1::Builder::new().title_case_headers(true).handshake(TokioIo::new(self.stream(url).await?));
+            let (mut sender, connection) = opening.await.map_err(broken)?;
+            let upgrading = async {
+                let response = sender.send_request(request).await.map_err(broken)?;
+                if response.status() != StatusCode::SWITCHING_PROTOCOLS {
+                    return Err(DialError::Status(response.status()));
+                }
+                if response
+                    .headers()
+                    .get(header::SEC_WEBSOCKET_ACCEPT)
+                    .is_none_or(|answer| *answer != accept_key(key.as_bytes()))
+                {
+                    return Err(DialError::NotWebSocket("its answer does not fit our key".to_owned()));
+                }
+                hyper::upgrade::on(response).await.map_err(broken)
+            };
+            // The request tells of any error of the connection.
+            let driving = async { Ok(connection.with_upgrades().await) };
+            let parts = tokio::try_join!(upgrading, driving)?.0.downcast::<TokioIo<Box<dyn Io>>>();
+            let parts = parts.map_err(|_| DialError::NotWebSocket("the upgrade failed".to_owned()))?;
+            Ok(Socket::new(parts.io.into_inner(), &parts.read_buf, true, options))
         };
         timeout(HANDSHAKE_TIME, handshake).await.unwrap_or(Err(DialError::TimedOut))
     }

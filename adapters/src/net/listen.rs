@@ -1,6 +1,6 @@
 //! The HTTP server behind every listener.
 
-use super::{HANDSHAKE_TIME, Io, Socket, SocketOptions, tls::TlsSettings};
+use super::{HANDSHAKE_TIME, Io, Socket, SocketOptions, socket::accept_key, tls::TlsSettings};
 use crate::{
     monitor::Problem,
     port::{Link, Task},
@@ -25,10 +25,6 @@ use tokio::{
     time::{sleep, timeout},
 };
 use tokio_rustls::TlsAcceptor;
-use tokio_tungstenite::{
-    WebSocketStream,
-    tungstenite::{handshake::derive_accept_key, protocol::Role},
-};
 
 const MAX_CONNECTIONS: usize = 4096;
 /// How long an answer in progress may take once the link is stopping.
@@ -195,9 +191,7 @@ impl<H: Handler> Server<H> {
 
         let Some((upgrade, options, session)) = upgrade.lock().take() else { return };
         let Ok(Ok(parts)) = upgrade.await.map(|upgraded| upgraded.downcast::<TokioIo<Box<dyn Io>>>()) else { return };
-        let (stream, early) = (parts.io.into_inner(), parts.read_buf.to_vec());
-        let stream = WebSocketStream::from_partially_read(stream, early, Role::Server, Some(options.protocol_config()));
-        session(Socket::new(stream.await, options)).await;
+        session(Socket::new(parts.io.into_inner(), &parts.read_buf, false, options)).await;
     }
 
     async fn open(&self, tcp: TcpStream, peer: SocketAddr) -> Option<Box<dyn Io>> {
@@ -239,7 +233,7 @@ impl<H: Handler> Server<H> {
         upgrade: &Mutex<Option<(OnUpgrade, SocketOptions, Session)>>,
     ) -> Result<Response, Infallible> {
         let key = request.headers().get(header::SEC_WEBSOCKET_KEY).filter(|_| is_websocket(&request));
-        let accept = key.and_then(|key| HeaderValue::try_from(derive_accept_key(key.as_bytes())).ok());
+        let accept = key.and_then(|key| HeaderValue::try_from(accept_key(key.as_bytes())).ok());
         let handshake = accept.map(|accept| (accept, hyper::upgrade::on(&mut request)));
         let Refusal { status, problem } = match (self.handler.clone().handle(request, peer).await, handshake) {
             (Ok(Reply::Http(response)), _) => return Ok(response),

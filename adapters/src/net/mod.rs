@@ -5,6 +5,8 @@ mod backoff;
 pub(crate) mod body;
 pub(crate) mod client;
 mod dial;
+mod framed;
+mod frames;
 mod keepalive;
 mod lines;
 pub(crate) mod listen;

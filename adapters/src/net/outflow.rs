@@ -15,7 +15,7 @@ impl Outflow {
     }
 
     pub(crate) fn send(&mut self, socket: &mut Socket, record: Arc<Record>, frame: Bytes) {
-        socket.send_tracked(frame);
+        socket.send_tracked(&frame);
         self.unconfirmed.push_back(record);
     }
 

@@ -2,55 +2,38 @@
 
 use super::{
     Io,
+    framed::Framed,
+    frames::{Message, opcode},
     keepalive::{Due, Keepalive},
 };
 use crate::{
-    monitor::{Problem, root_cause},
+    monitor::Problem,
     settings::{Period, Size},
 };
 use bytes::Bytes;
-use futures_util::{SinkExt, StreamExt};
+use sha1::{Digest, Sha1};
 use std::{
-    collections::VecDeque,
     future::poll_fn,
     pin::Pin,
     task::{Context, Poll, ready},
     time::Duration,
 };
 use tokio::time::{Instant, Sleep, sleep, timeout};
-use tokio_tungstenite::{
-    WebSocketStream,
-    tungstenite::{
-        self, Message,
-        protocol::{
-            CloseFrame, WebSocketConfig,
-            frame::{
-                Frame,
-                coding::{Data, OpCode},
-            },
-        },
-    },
-};
 
 /// Events wait in their queue beyond this, so that an answer is never written behind many of them.
-const ROOM: usize = 64 * 1024;
-/// Larger messages go in fragments, so that the write buffer never grows to the size of a video.
-const FRAGMENT: usize = 1 << 20;
-/// Frames read before other tasks get a turn.
-const READ_BURST: u32 = 128;
+const ROOM: usize = 96 * 1024;
 const CLOSE_TIME: Duration = Duration::from_secs(1);
+
+/// The answer to a `Sec-WebSocket-Key`.
+pub(super) fn accept_key(key: &[u8]) -> String {
+    let digest = Sha1::new().chain_update(key).chain_update("258EAFA5-E914-47DA-95CA-C5AB0DC85B11").finalize();
+    base64_simd::STANDARD.encode_to_string(digest)
+}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct SocketOptions {
     pub(crate) ping_interval: Period,
     pub(crate) max_frame_size: Size,
-}
-
-impl SocketOptions {
-    pub(super) fn protocol_config(self) -> WebSocketConfig {
-        let limit = Some(self.max_frame_size.bytes());
-        WebSocketConfig::default().read_buffer_size(32 * 1024).max_message_size(limit).max_frame_size(limit)
-    }
 }
 
 #[derive(Debug)]
@@ -87,64 +70,48 @@ impl Closed {
     }
 }
 
-impl From<tungstenite::Error> for Closed {
-    fn from(error: tungstenite::Error) -> Self {
-        match error {
-            tungstenite::Error::Capacity(_) => Self::TooLarge,
-            other => Self::Broken(root_cause(&other)),
-        }
-    }
-}
-
 pub(crate) struct Socket {
-    stream: WebSocketStream<Box<dyn Io>>,
-    queue: VecDeque<Message>,
-    queued_bytes: usize,
-    /// Bytes queued or buffered since the last complete flush.
-    unflushed: usize,
+    framed: Framed,
     /// With pings off, a flush is all the confirmation there is.
     tracked_unflushed: usize,
     keepalive: Option<Keepalive>,
     timer: Pin<Box<Sleep>>,
-    burst: u32,
+    /// The frames of the last read are still being handed out.
+    in_burst: bool,
+    /// Met while [`Self::buffered`] looked for data.
+    held: Option<Result<Incoming, Closed>>,
     /// A failed write is reported only after what the peer said has been read: that holds the reason.
     write_error: Option<Closed>,
+    peer_has_closed: bool,
 }
 
 impl Socket {
-    pub(super) fn new(stream: WebSocketStream<Box<dyn Io>>, options: SocketOptions) -> Self {
+    /// `early` came with the handshake.
+    pub(super) fn new(io: Box<dyn Io>, early: &[u8], is_client: bool, options: SocketOptions) -> Self {
         Self {
-            stream,
-            queue: VecDeque::new(),
-            queued_bytes: 0,
-            unflushed: 0,
+            framed: Framed::new(io, early, is_client, options.max_frame_size.bytes()),
             tracked_unflushed: 0,
             keepalive: options.ping_interval.unless_zero().map(|interval| Keepalive::new(interval, Instant::now())),
             timer: Box::pin(sleep(Duration::ZERO)),
-            burst: 0,
+            in_burst: true,
+            held: None,
             write_error: None,
+            peer_has_closed: false,
         }
     }
 
     /// Queues UTF-8 as a text message. It is written while [`Self::next`] is awaited.
     pub(crate) fn send(&mut self, text: impl Into<Bytes>) {
-        let (mut text, mut kind): (Bytes, _) = (text.into(), Data::Text);
-        self.unflushed += text.len().max(1);
-        self.queued_bytes += text.len();
-        while text.len() > FRAGMENT {
-            self.queue.push_back(Message::Frame(Frame::message(text.split_to(FRAGMENT), OpCode::Data(kind), false)));
-            kind = Data::Continue;
-        }
-        self.queue.push_back(Message::Frame(Frame::message(text, OpCode::Data(kind), true)));
+        self.framed.send(opcode::TEXT, &text.into());
     }
 
     /// [`Self::send`], and [`Incoming::Confirmed`] tells when it has arrived.
-    pub(crate) fn send_tracked(&mut self, text: Bytes) {
+    pub(crate) fn send_tracked(&mut self, text: &Bytes) {
         match &mut self.keepalive {
             Some(keepalive) => keepalive.track(text.len()),
             None => self.tracked_unflushed += 1,
         }
-        self.send(text);
+        self.framed.send(opcode::TEXT, text);
     }
 
     /// Pings at once, unless pings are off.
@@ -154,11 +121,11 @@ impl Socket {
 
     /// The bytes that the peer has not taken yet.
     pub(crate) fn backlog(&self) -> usize {
-        self.queued_bytes
+        self.framed.backlog()
     }
 
     pub(crate) fn has_room(&self) -> bool {
-        self.unflushed < ROOM
+        self.backlog() < ROOM
     }
 
     /// Writes what is queued and waits for something to happen. Safe to cancel.
@@ -166,64 +133,79 @@ impl Socket {
         poll_fn(|cx| self.poll_next(cx))
     }
 
+    /// The next message if it came in the same read as the last, which spares the caller's whole loop.
+    #[inline]
+    pub(crate) fn buffered(&mut self) -> Option<Bytes> {
+        if self.held.is_some() {
+            return None;
+        }
+        match self.take_buffered()? {
+            Ok(Incoming::Data(frame)) => return Some(frame),
+            other => self.held = Some(other),
+        }
+        None
+    }
+
+    #[inline]
+    fn take_buffered(&mut self) -> Option<Result<Incoming, Closed>> {
+        loop {
+            match self.framed.buffered().transpose()? {
+                Ok(Message::Data(frame)) => return Some(Ok(Incoming::Data(frame))),
+                Ok(Message::Ping(payload)) => self.framed.pong(&payload),
+                Ok(Message::Pong(payload)) => {
+                    if let Some(frames) = self.keepalive.as_mut().and_then(|keepalive| keepalive.pong(&payload)) {
+                        return Some(Ok(Incoming::Confirmed(frames)));
+                    }
+                }
+                Ok(Message::Close(payload)) => {
+                    let (code, reason) = payload
+                        .split_first_chunk()
+                        .map_or((1005, &[][..]), |(code, reason)| (u16::from_be_bytes(*code), reason));
+                    self.peer_has_closed = true;
+                    return Some(Err(Closed::ByPeer { code, reason: String::from_utf8_lossy(reason).into_owned() }));
+                }
+                Err(closed) => return Some(Err(closed)),
+            }
+        }
+    }
+
     fn poll_next(&mut self, cx: &mut Context<'_>) -> Poll<Result<Incoming, Closed>> {
-        // Between the frames of one read there is no need to look at the clock or to write.
-        if self.burst == 0 {
-            let dead = self.poll_keepalive(cx);
+        loop {
+            // Between the frames of one read there is no need to look at the clock or to write.
+            if let Some(incoming) = self.held.take().or_else(|| self.take_buffered()) {
+                return Poll::Ready(incoming);
+            }
+            let is_overdue = self.poll_keepalive(cx);
             if let Some(news) = self.poll_write(cx) {
                 return Poll::Ready(Ok(news));
             }
-            if dead {
-                // If we were the ones held up, the answer is waiting to be read.
-                let Poll::Ready(heard) = self.poll_read(cx) else { return Poll::Ready(Err(Closed::Silent)) };
-                if self.unflushed >= ROOM && matches!(heard, Ok(Incoming::Data(_))) {
-                    return Poll::Ready(Err(Closed::Silent));
-                }
-                return Poll::Ready(heard);
+            // Other tasks get a turn between reads.
+            if std::mem::take(&mut self.in_burst) && self.framed.is_busy {
+                cx.waker().wake_by_ref();
+                return Poll::Pending;
+            }
+            // If we were the ones held up, an overdue answer is waiting to be read.
+            match self.poll_read(cx)? {
+                Poll::Ready(()) if is_overdue && !self.has_room() => return Poll::Ready(self.only_pong()),
+                Poll::Ready(()) => {}
+                Poll::Pending if is_overdue => return Poll::Ready(Err(Closed::Silent)),
+                Poll::Pending => return self.write_error.take().map_or(Poll::Pending, |error| Poll::Ready(Err(error))),
             }
         }
-        if self.burst >= READ_BURST {
-            self.burst = 0;
-            cx.waker().wake_by_ref();
-            return Poll::Pending;
-        }
-        let polled = self.poll_read(cx);
-        if polled.is_pending() {
-            if let Some(error) = self.write_error.take() {
-                return Poll::Ready(Err(error));
-            }
-            if std::mem::take(&mut self.burst) > 0 {
-                self.poll_keepalive(cx);
-                return self.poll_write(cx).map_or(Poll::Pending, |news| Poll::Ready(Ok(news)));
-            }
-        }
-        polled
     }
 
-    fn poll_read(&mut self, cx: &mut Context<'_>) -> Poll<Result<Incoming, Closed>> {
-        loop {
-            let message = ready!(self.stream.poll_next_unpin(cx)).ok_or(tungstenite::Error::ConnectionClosed)??;
-            if let (0, Some(keepalive)) = (self.burst, &mut self.keepalive) {
-                keepalive.heard(Instant::now());
-            }
-            self.burst += 1;
-            let incoming = match message {
-                Message::Text(text) => Incoming::Data(text.into()),
-                Message::Binary(bytes) => Incoming::Data(bytes),
-                Message::Pong(payload) => {
-                    match self.keepalive.as_mut().and_then(|keepalive| keepalive.pong(&payload)) {
-                        Some(frames) => Incoming::Confirmed(frames),
-                        None => continue,
-                    }
-                }
-                Message::Close(frame) => {
-                    let (code, reason) = frame.map_or((1005, String::new()), |f| (f.code.into(), f.reason.to_string()));
-                    return Poll::Ready(Err(Closed::ByPeer { code, reason }));
-                }
-                Message::Ping(_) | Message::Frame(_) => continue,
-            };
-            return Poll::Ready(Ok(incoming));
-        }
+    /// A peer that talks and does not read is as good as dead.
+    fn only_pong(&mut self) -> Result<Incoming, Closed> {
+        self.take_buffered()
+            .filter(|incoming| !matches!(incoming, Ok(Incoming::Data(_))))
+            .unwrap_or(Err(Closed::Silent))
+    }
+
+    fn poll_read(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Closed>> {
+        ready!(self.framed.poll_read(cx))?;
+        self.keepalive.iter_mut().for_each(|keepalive| keepalive.heard(Instant::now()));
+        self.in_burst = true;
+        Poll::Ready(Ok(()))
     }
 
     /// Queues a ping if one is due. True if the peer is overdue.
@@ -231,10 +213,7 @@ impl Socket {
         let Some(keepalive) = &mut self.keepalive else { return false };
         match keepalive.poll(Instant::now()) {
             Some(Due::Dead) => return true,
-            Some(Due::Ping(payload)) => {
-                self.queue.push_back(Message::Ping(payload.to_string().into()));
-                self.unflushed += 1;
-            }
+            Some(Due::Ping(payload)) => self.framed.send(opcode::PING, &payload.to_string().into()),
             None => {}
         }
         // A timer that is early only costs a wake-up, which is cheaper than moving it for every frame.
@@ -249,47 +228,34 @@ impl Socket {
     }
 
     fn poll_write(&mut self, cx: &mut Context<'_>) -> Option<Incoming> {
-        if self.unflushed == 0 || self.write_error.is_some() {
+        if !self.framed.needs_flush() || self.write_error.is_some() {
             return None;
         }
         let was_full = !self.has_room();
-        let Poll::Ready(flushed) = self.poll_flush(cx) else { return None };
-        self.write_error = flushed.err().map(Closed::from);
-        match std::mem::take(&mut self.tracked_unflushed) {
-            _ if self.write_error.is_some() => None,
-            0 => was_full.then_some(Incoming::Room),
-            frames => Some(Incoming::Confirmed(frames)),
-        }
-    }
-
-    fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), tungstenite::Error>> {
-        while !self.queue.is_empty() {
-            ready!(self.stream.poll_ready_unpin(cx))?;
-            if let Some(message) = self.queue.pop_front() {
-                if let Message::Frame(frame) = &message {
-                    self.queued_bytes -= frame.payload().len();
-                }
-                self.stream.start_send_unpin(message)?;
+        match self.framed.poll_flush(cx) {
+            Poll::Ready(Err(error)) => self.write_error = Some(error.into()),
+            Poll::Ready(Ok(())) if self.tracked_unflushed > 0 => {
+                return Some(Incoming::Confirmed(std::mem::take(&mut self.tracked_unflushed)));
             }
+            _ => {}
         }
-        ready!(self.stream.poll_flush_unpin(cx))?;
-        self.unflushed = 0;
-        Poll::Ready(Ok(()))
+        (was_full && self.has_room()).then_some(Incoming::Room)
     }
 
     /// Says goodbye, and hands over what the peer sent before it heard.
     pub(crate) async fn close(&mut self, code: u16, reason: &'static str, mut last_words: impl FnMut(Incoming)) {
-        if self.probe() {
+        if !self.peer_has_closed && self.probe() {
             poll_fn(|cx| Poll::Ready(self.poll_keepalive(cx))).await;
         }
-        self.queue.push_back(Message::Close(Some(CloseFrame { code: code.into(), reason: reason.into() })));
+        self.framed.send(opcode::CLOSE, &[&code.to_be_bytes(), reason.as_bytes()].concat().into());
         let goodbye = async {
-            // Fails if the peer closed first; the flush then sends the library's own reply.
-            if poll_fn(|cx| self.poll_flush(cx)).await.is_err() {
-                _ = self.stream.flush().await;
-            }
-            while let Ok(incoming) = poll_fn(|cx| self.poll_read(cx)).await {
-                last_words(incoming);
+            _ = poll_fn(|cx| self.framed.poll_flush(cx)).await;
+            while !self.peer_has_closed {
+                match self.held.take().or_else(|| self.take_buffered()) {
+                    Some(Ok(incoming)) => last_words(incoming),
+                    None if poll_fn(|cx| self.poll_read(cx)).await.is_ok() => {}
+                    _ => break,
+                }
             }
         };
         _ = timeout(CLOSE_TIME, goodbye).await;

@@ -63,16 +63,19 @@ impl<'a> Session<'a> {
                 break Some(Closed::Broken("it keeps calling, and does not read the answers".to_owned()));
             }
             tokio::select! {
-                biased;
-                Some(answer) = self.answers.next(), if backlog < MAX_BACKLOG => self.socket.send(answer),
-                () = &mut stop => break None,
-                Some(news) = next_news(&mut self.events), if has_room => self.tell(news),
-                incoming = self.socket.next() => match incoming {
-                    Ok(Incoming::Data(frame)) => self.receive(&frame),
-                    Ok(other) => confirm(&mut self.events, other),
-                    Err(closed) => break Some(closed),
-                },
+                           biased;
+                           Some(answer) = self.answers.next(), if backlog < MAX_BACKLOG => self.socket.send(answer),
+                           () = &mut stop => break None,
+                           Some(news) = next_news(&mut self.events), if has_room => self.tell(news),
+                           incoming = self.socket.next() => match incoming {
+                               Ok(Incoming::Data(frame)) => {
+            self.receive(&frame);
+            while let Some(frame) = self.socket.buffered() { self.receive(&frame); }
             }
+                               Ok(other) => confirm(&mut self.events, other),
+                               Err(closed) => break Some(closed),
+                           },
+                       }
         };
         self.socket.finish(closed.as_ref(), |incoming| confirm(&mut self.events, incoming)).await;
         let Some(closed) = closed else { return Ok(()) };

@@ -124,7 +124,7 @@ impl Session {
                     Err(end) => return end,
                 },
                 incoming = socket.next() => match incoming {
-                    Ok(Incoming::Data(frame)) => match self.receive(frame) {
+                    Ok(Incoming::Data(frame)) => match self.receive_burst(frame, socket) {
                         Ok(deadline) => { wake_at = deadline; self.shared.ingress.keep_pace().await; }
                         Err(end) => return end,
                     },
@@ -170,6 +170,14 @@ impl Session {
         let allowance = settings.call_timeout.0 + onebot11::patience(&action, frame.len());
         self.echoes.wait(responder, action.is_streamed(), allowance, Instant::now());
         socket.send(frame);
+    }
+
+    fn receive_burst(&mut self, first: Bytes, socket: &mut Socket) -> Result<Option<Instant>, End> {
+        let mut deadline = self.receive(first)?;
+        while let Some(frame) = socket.buffered() {
+            deadline = self.receive(frame)?.or(deadline);
+        }
+        Ok(deadline)
     }
 
     /// Takes a frame in. May name a new deadline.

@@ -1,12 +1,10 @@
 use botferry_codecs::{Action, Answer, Id};
+use parking_lot::Mutex;
 use std::{
-    sync::{
-        Arc,
-        atomic::{AtomicUsize, Ordering::Relaxed},
-    },
-    task::{Context, Poll, ready},
+    collections::VecDeque,
+    sync::Arc,
+    task::{Context, Poll, Waker},
 };
-use tokio::sync::mpsc;
 
 /// An upstream's socket is shared and cannot wait for one slow caller, so a download is buffered up to this size.
 const UNREAD_PARTS_LIMIT: usize = 64 << 20;
@@ -56,29 +54,39 @@ type Observer = Box<dyn FnOnce(&Result<Answer, CallError>) + Send>;
 impl Call {
     /// `observer` sees the end of the call, whatever it is.
     pub fn new(action: Action, observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static) -> (Self, Pending) {
-        let (sender, receiver) = mpsc::unbounded_channel();
-        let unread = Arc::new(AtomicUsize::new(0));
-        let responder = Responder { sender, unread: unread.clone(), observer: Some(Box::new(observer)) };
-        (Self { action, cause: None, responder }, Pending { receiver, unread })
+        let shared = Arc::<Mutex<Shared>>::default();
+        let responder = Responder { shared: shared.clone(), observer: Some(Box::new(observer)) };
+        (Self { action, cause: None, responder }, Pending(shared))
     }
+}
+
+/// Smaller than a channel, whose first block alone costs more than the rest of a call.
+#[derive(Default)]
+struct Shared {
+    parts: VecDeque<Answer>,
+    unread: usize,
+    end: Option<Result<Answer, CallError>>,
+    waker: Option<Waker>,
 }
 
 /// Ends a call exactly once: when dropped without an answer, it reports that the outcome is unknown.
 pub struct Responder {
-    sender: mpsc::UnboundedSender<Progress>,
-    unread: Arc<AtomicUsize>,
+    shared: Arc<Mutex<Shared>>,
     observer: Option<Observer>,
 }
 
 impl Responder {
     /// Passes a part on. Gives the responder back unless the caller has gone or fallen too far behind.
     pub fn part(self, part: Answer) -> Option<Self> {
-        let unread = self.unread.fetch_add(part.size(), Relaxed);
-        if unread <= UNREAD_PARTS_LIMIT && self.sender.send(Progress::Part(part)).is_ok() {
-            return Some(self);
+        if Arc::strong_count(&self.shared) == 1 || self.shared.lock().unread > UNREAD_PARTS_LIMIT {
+            self.end(Err(CallError::OutcomeUnknown("the download was not read fast enough".into())));
+            return None;
         }
-        self.end(Err(CallError::OutcomeUnknown("the download was not read fast enough".into())));
-        None
+        self.tell(|shared| {
+            shared.unread += part.size();
+            shared.parts.push_back(part);
+        });
+        Some(self)
     }
 
     pub fn end(mut self, result: Result<Answer, CallError>) {
@@ -88,9 +96,14 @@ impl Responder {
     fn finish(&mut self, result: Result<Answer, CallError>) {
         if let Some(observer) = self.observer.take() {
             observer(&result);
-            // The caller need not wait for its answer.
-            _ = self.sender.send(Progress::End(result));
+            self.tell(|shared| shared.end = Some(result));
         }
+    }
+
+    fn tell(&self, news: impl FnOnce(&mut Shared)) {
+        let mut shared = self.shared.lock();
+        news(&mut shared);
+        shared.waker.take().into_iter().for_each(Waker::wake);
     }
 }
 
@@ -107,18 +120,18 @@ fn link_dropped() -> CallError {
 }
 
 /// The caller's side of a call.
-pub struct Pending {
-    receiver: mpsc::UnboundedReceiver<Progress>,
-    unread: Arc<AtomicUsize>,
-}
+pub struct Pending(Arc<Mutex<Shared>>);
 
 impl Pending {
+    /// Stays pending after the end.
     pub fn poll_progress(&mut self, cx: &mut Context<'_>) -> Poll<Progress> {
-        let progress = ready!(self.receiver.poll_recv(cx)).unwrap_or_else(|| Progress::End(Err(link_dropped())));
-        if let Progress::Part(part) = &progress {
-            self.unread.fetch_sub(part.size(), Relaxed);
+        let mut shared = self.0.lock();
+        if let Some(part) = shared.parts.pop_front() {
+            shared.unread -= part.size();
+            return Poll::Ready(Progress::Part(part));
         }
-        Poll::Ready(progress)
+        shared.waker = shared.end.is_none().then(|| cx.waker().clone());
+        shared.end.take().map_or(Poll::Pending, |end| Poll::Ready(Progress::End(end)))
     }
 
     pub async fn progress(&mut self) -> Progress {

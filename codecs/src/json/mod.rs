@@ -23,8 +23,11 @@ pub fn utf8(bytes: &[u8]) -> Result<&str, DecodeError> {
 }
 
 /// Shares `bytes` as text, so that what is read from it needs no copy.
+#[allow(unsafe_code, reason = "the safe way checks without SIMD, which was 8% of a conversion to maim")]
 pub fn share(bytes: &Bytes) -> Result<Text, DecodeError> {
-    Text::try_from(bytes.clone()).map_err(|_| DecodeError::NotUtf8)
+    utf8(bytes)?;
+    // SAFETY: these very bytes were found to be UTF-8 on the line above, and `Bytes` cannot change.
+    Ok(unsafe { Text::from_bytes_unchecked(bytes.clone()) })
 }
 
 /// The items of a list, or else the one value that `bytes` is. Only a list is validated.

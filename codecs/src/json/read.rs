@@ -34,7 +34,7 @@ impl<'a> Json<'a> {
 
     /// Validates an object and visits its members, all in one pass.
     #[inline(always)]
-    pub fn scan(text: &'a str, visit: impl FnMut(&str, Self)) -> Result<(), DecodeError> {
+    pub fn scan(text: &'a str, visit: impl FnMut(&[u8], Self)) -> Result<(), DecodeError> {
         let open = scan::skip_space(text.as_bytes(), 0);
         if text.as_bytes().get(open) != Some(&b'{') {
             return Self::parse(text).and(Err(DecodeError::NotAnObject));
@@ -44,23 +44,33 @@ impl<'a> Json<'a> {
     }
 
     #[inline(always)]
-    fn walk(self, open: usize, room: u32, mut visit: impl FnMut(&str, Self)) -> Result<usize, scan::Fault> {
+    fn walk(self, open: usize, room: u32, mut visit: impl FnMut(&[u8], Self)) -> Result<usize, scan::Fault> {
         scan::walk_object(
             self.raw.as_bytes(),
             open,
             room,
             #[inline(always)]
             |member| {
-                let key = &self.raw[member.key];
-                let key = if member.key_escaped { Cow::Owned(unescape(key)) } else { Cow::Borrowed(key) };
-                visit(&key, Self { raw: &self.raw[member.value], ..self });
+                let unescaped;
+                let mut key = &self.raw.as_bytes()[member.key.clone()];
+                if member.key_escaped {
+                    unescaped = unescape(&self.raw[member.key]);
+                    key = unescaped.as_bytes();
+                }
+                visit(key, Self { raw: &self.raw[member.value], ..self });
             },
         )
     }
 
     /// Visits the members of an object.
     #[inline(always)]
-    pub fn members(self, visit: impl FnMut(&str, Self)) {
+    pub fn members(self, mut visit: impl FnMut(&str, Self)) {
+        self.raw_members(|key, value| visit(std::str::from_utf8(key).unwrap_or_default(), value));
+    }
+
+    /// Comparing keys as bytes spares checking where their characters end.
+    #[inline(always)]
+    fn raw_members(self, visit: impl FnMut(&[u8], Self)) {
         if self.is_object() {
             // Already valid, so the walk cannot fail.
             let _ = self.walk(0, VIEW_DEPTH, visit);
@@ -71,11 +81,14 @@ impl<'a> Json<'a> {
     #[inline(always)]
     pub fn fields<const N: usize>(self, names: [&str; N]) -> [Self; N] {
         let mut found = [Self::default(); N];
-        self.members(|key, value| {
-            if let Some(index) = names.iter().position(|name| *name == key) {
-                found[index] = value;
-            }
-        });
+        self.raw_members(
+            #[inline(always)]
+            |key, value| {
+                if let Some(index) = names.iter().position(|name| name.as_bytes() == key) {
+                    found[index] = value;
+                }
+            },
+        );
         found
     }
 
@@ -161,18 +174,18 @@ impl<'a> Json<'a> {
     /// A whole number or a non-empty string.
     #[inline]
     pub fn id(self) -> Option<Id> {
-        match self.str() {
-            Some(text) => (!text.is_empty()).then(|| Id::from(&*text)),
-            None => {
-                let digits = self.raw.strip_prefix('-').unwrap_or(self.raw);
-                (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| Id::number(self.raw))
-            }
+        if self.is_string() {
+            return self.str().filter(|text| !text.is_empty()).map(|text| Id::from(&*text));
         }
+        is_whole(self.raw.strip_prefix('-').unwrap_or(self.raw).as_bytes()).then(|| Id::number(self.raw))
     }
 
     /// A number, or a string holding one, without its fraction.
     #[inline]
     pub fn int(self) -> Option<i64> {
+        if self.raw.len() <= 18 && is_whole(self.raw.as_bytes()) {
+            return Some(self.raw.bytes().fold(0, |number, digit| number * 10 + i64::from(digit - b'0')));
+        }
         let text = self.scalar();
         let text = text.trim_ascii();
         text.parse().ok().or_else(|| text.parse::<f64>().ok().filter(|float| float.is_finite()).map(|f| f as i64))
@@ -185,6 +198,17 @@ impl<'a> Json<'a> {
             "false" | "False" | "0" | "no" => Some(false),
             _ => None,
         }
+    }
+}
+
+/// Whether a valid JSON value is digits alone. Of what such a value can start and end with, only they are 0x3_.
+#[inline]
+fn is_whole(value: &[u8]) -> bool {
+    const ONES: u64 = u64::MAX / 255;
+    let are_digits = |word: &[u8; 8]| u64::from_ne_bytes(*word) & (ONES * 0xf0) == ONES * 0x30;
+    match (value.first_chunk(), value.last_chunk()) {
+        (Some(first), Some(last)) if value.len() <= 16 => are_digits(first) && are_digits(last),
+        _ => !value.is_empty() && value.iter().all(u8::is_ascii_digit),
     }
 }
 

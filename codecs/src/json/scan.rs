@@ -2,6 +2,7 @@
 //! `room` is how many more levels may open.
 
 use crate::DecodeError;
+use wide::u8x16;
 
 /// Bounds recursion. A forward nested ten deep uses about fifty levels.
 pub const MAX_DEPTH: u32 = 128;
@@ -57,16 +58,40 @@ fn fault<T>(at: usize, kind: FaultKind) -> Scan<T> {
 /// The index of the first quote, backslash or control character from `at` on, or the length.
 #[inline(always)]
 pub(super) fn next_special(bytes: &[u8], mut at: usize) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    let below = |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word;
-    while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
-        let word = u64::from_le_bytes(*chunk);
-        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-        let found = (equal(b'"') | equal(b'\\') | below(word, 0x20)) & (ONES << 7);
-        if found != 0 {
-            return at + found.trailing_zeros() as usize / 8;
+    // Most strings end within their first block.
+    if let Some(block) = block_at(bytes, at) {
+        match specials(block).to_bitmask() {
+            0 => at += 16,
+            found => return at + found.trailing_zeros() as usize,
         }
-        at += 8;
+    }
+    next_special_in_long(bytes, at)
+}
+
+#[inline(always)]
+fn block_at(bytes: &[u8], at: usize) -> Option<&[u8; 16]> {
+    bytes.get(at..at + 16)?.try_into().ok()
+}
+
+/// SSE2 or NEON, which every x86-64 and 64-bit ARM processor has.
+#[inline(always)]
+fn specials(block: &[u8; 16]) -> u8x16 {
+    let block = u8x16::from_array(*block);
+    block.simd_eq(u8x16::splat(b'"'))
+        | block.simd_eq(u8x16::splat(b'\\'))
+        | block.min(u8x16::splat(0x1f)).simd_eq(block)
+}
+
+fn next_special_in_long(bytes: &[u8], mut at: usize) -> usize {
+    let rest = bytes.get(at..).unwrap_or_default();
+    let is_plain =
+        |[a, b, c, d]: &&[[u8; 16]; 4]| (specials(a) | specials(b) | specials(c) | specials(d)).to_bitmask() == 0;
+    at += 64 * rest.as_chunks::<16>().0.as_chunks::<4>().0.iter().take_while(is_plain).count();
+    while let Some(block) = block_at(bytes, at) {
+        match specials(block).to_bitmask() {
+            0 => at += 16,
+            found => return at + found.trailing_zeros() as usize,
+        }
     }
     while bytes.get(at).is_some_and(|&byte| byte >= 0x20 && byte != b'"' && byte != b'\\') {
         at += 1;
@@ -92,6 +117,16 @@ pub(super) fn expect_end(bytes: &[u8], at: usize) -> Scan<()> {
 /// Also tells whether the string holds an escape. Lone surrogates pass: JavaScript peers cut strings inside an emoji.
 #[inline(always)]
 fn skip_string(bytes: &[u8], quote: usize) -> Scan<(usize, bool)> {
+    if let Some(block) = block_at(bytes, quote + 1) {
+        let first = specials(block).to_bitmask().trailing_zeros() as usize;
+        if block.get(first) == Some(&b'"') {
+            return Ok((quote + first + 2, false));
+        }
+    }
+    skip_long_string(bytes, quote)
+}
+
+fn skip_long_string(bytes: &[u8], quote: usize) -> Scan<(usize, bool)> {
     let (mut at, mut escaped) = (quote + 1, false);
     loop {
         at = next_special(bytes, at);
@@ -114,6 +149,13 @@ fn skip_escape(bytes: &[u8], at: usize) -> Scan {
 #[inline(always)]
 fn skip_digits(bytes: &[u8], start: usize) -> Scan {
     let mut at = start;
+    if let Some(block) = block_at(bytes, at) {
+        let values = u8x16::from_array(*block) - u8x16::splat(b'0');
+        match values.min(u8x16::splat(9)).simd_eq(values).to_bitmask().trailing_ones() as usize {
+            count @ 1..16 => return Ok(at + count),
+            count => at += count,
+        }
+    }
     while bytes.get(at).is_some_and(u8::is_ascii_digit) {
         at += 1;
     }
@@ -174,12 +216,21 @@ pub(super) fn first_element(bytes: &[u8], open: usize, close: u8) -> Next {
 
 #[inline(always)]
 pub(super) fn after_element(bytes: &[u8], at: usize, close: u8) -> Scan<Next> {
+    // Peers write no white space, as a rule.
+    if let Some([b',', b'!'..=u8::MAX]) = bytes.get(at..at + 2) {
+        return Ok(Next::Element(at + 1));
+    }
     let at = skip_space(bytes, at);
     match bytes.get(at) {
         Some(b',') => Ok(Next::Element(skip_space(bytes, at + 1))),
         Some(&byte) if byte == close => Ok(Next::Closed(at + 1)),
         _ => fault(at, FaultKind::Comma),
     }
+}
+
+fn after_colon(bytes: &[u8], at: usize) -> Scan {
+    let colon = skip_space(bytes, at);
+    if bytes.get(colon) == Some(&b':') { Ok(skip_space(bytes, colon + 1)) } else { fault(colon, FaultKind::Colon) }
 }
 
 /// Where one member of an object lies. `key` excludes the quotes.
@@ -199,11 +250,10 @@ pub(super) fn walk_object(bytes: &[u8], open: usize, room: u32, mut visit: impl 
             Next::Closed(end) => return Ok(end),
         };
         let (key_end, key_escaped) = skip_string(bytes, key)?;
-        let colon = skip_space(bytes, key_end);
-        if bytes.get(colon) != Some(&b':') {
-            return fault(colon, FaultKind::Colon);
-        }
-        let value = skip_space(bytes, colon + 1);
+        let value = match bytes.get(key_end..key_end + 2) {
+            Some([b':', b'!'..=u8::MAX]) => key_end + 1,
+            _ => after_colon(bytes, key_end)?,
+        };
         let end = skip_value(bytes, value, room - 1)?;
         visit(Member { key: key + 1..key_end - 1, key_escaped, value: value..end });
         next = after_element(bytes, end, b'}')?;

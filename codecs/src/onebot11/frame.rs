@@ -129,29 +129,33 @@ struct TopLevel<'a> {
 pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
     let text = json::utf8(&bytes)?;
     let mut top = TopLevel::default();
-    Json::scan(text, |key, value| {
-        *match key {
-            "post_type" => &mut top.post_type,
-            "self_id" => &mut top.self_id,
-            "time" => &mut top.time,
-            "message_type" => &mut top.message_type,
-            "message_id" => &mut top.message_id,
-            "message" => &mut top.message,
-            "group_id" => &mut top.group_id,
-            "user_id" => &mut top.user_id,
-            "target_id" => &mut top.target_id,
-            "operator_id" => &mut top.operator_id,
-            "sender_id" => &mut top.sender_id,
-            "peer_id" => &mut top.peer_id,
-            "raw" => &mut top.raw,
-            "status" => &mut top.status,
-            "interval" => &mut top.interval,
-            "retcode" => &mut top.retcode,
-            "echo" => &mut top.echo,
-            "data" => &mut top.data,
-            _ => return,
-        } = value;
-    })?;
+    Json::scan(
+        text,
+        #[inline(always)]
+        |key, value| {
+            *match key {
+                b"post_type" => &mut top.post_type,
+                b"self_id" => &mut top.self_id,
+                b"time" => &mut top.time,
+                b"message_type" => &mut top.message_type,
+                b"message_id" => &mut top.message_id,
+                b"message" => &mut top.message,
+                b"group_id" => &mut top.group_id,
+                b"user_id" => &mut top.user_id,
+                b"target_id" => &mut top.target_id,
+                b"operator_id" => &mut top.operator_id,
+                b"sender_id" => &mut top.sender_id,
+                b"peer_id" => &mut top.peer_id,
+                b"raw" => &mut top.raw,
+                b"status" => &mut top.status,
+                b"interval" => &mut top.interval,
+                b"retcode" => &mut top.retcode,
+                b"echo" => &mut top.echo,
+                b"data" => &mut top.data,
+                _ => return,
+            } = value;
+        },
+    )?;
 
     // `status`, `message` and `data` occur in both kinds of frame, so `post_type` decides first.
     if !top.post_type.exists() {

@@ -18,7 +18,10 @@ pub fn patience(action: &Action, frame_size: usize) -> Duration {
             }
             let transfers = ["upload_", "download_", "send_online_", "create_flash_"];
             let is_transfer = transfers.iter().any(|prefix| name.starts_with(prefix)) || base_name(name) == "get_file";
-            if is_transfer || has_unknown_size(&decode_segments(messages.or(message), 0)) {
+            // Most messages have neither word, and need not be decoded.
+            let content = messages.or(message);
+            let may_be_large = ["video", "file"].iter().any(|word| content.raw().contains(word));
+            if is_transfer || (may_be_large && has_unknown_size(&decode_segments(content, 0))) {
                 LONGEST_TRANSFER
             } else {
                 by_size

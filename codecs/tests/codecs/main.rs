@@ -9,6 +9,7 @@ mod maim_out;
 mod native;
 mod onebot11;
 mod round_trips;
+mod zero_copy;
 
 use botferry_codecs::{Body, Event, Segment};
 use bytes::Bytes;
