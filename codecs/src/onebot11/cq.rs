@@ -107,6 +107,10 @@ fn is_name(name: &str) -> bool {
 const ENTITIES: [(u8, &str); 4] = [(b'&', "&amp;"), (b'[', "&#91;"), (b']', "&#93;"), (b',', "&#44;")];
 
 fn escape(out: &mut String, text: &str, in_value: bool) {
+    // Inline media are megabytes with nothing to escape.
+    if memchr::memchr3(b'&', b'[', b']', text.as_bytes()).is_none() && !(in_value && text.contains(',')) {
+        return out.push_str(text);
+    }
     let entities = &ENTITIES[..if in_value { 4 } else { 3 }];
     let mut copied = 0;
     for (at, byte) in text.bytes().enumerate().filter(|(_, byte)| matches!(byte, b'&' | b'[' | b']' | b',')) {
