@@ -1,7 +1,14 @@
 //! Log lines on stderr.
 
-use crate::config::{LogLevel, LogSettings};
-use std::fmt;
+use crate::config::{LogFormat, LogLevel, LogSettings};
+use botferry_adapters::monitor::printable;
+use std::{
+    fmt,
+    sync::{
+        OnceLock,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
+};
 use tracing::{
     Event, Level, Subscriber,
     field::{Field, Visit},
@@ -10,21 +17,46 @@ use tracing_subscriber::{
     filter::Targets,
     fmt::{FmtContext, FormatEvent, FormatFields, format::Writer},
     layer::SubscriberExt,
-    registry::LookupSpan,
+    registry::{LookupSpan, Registry},
+    reload,
     util::SubscriberInitExt,
 };
 
-pub(crate) fn init(settings: &LogSettings) {
-    let level = match settings.level {
+static JSON: AtomicBool = AtomicBool::new(false);
+static LOGGER: OnceLock<Logger> = OnceLock::new();
+
+struct Logger {
+    filter: reload::Handle<Targets, Registry>,
+    /// From the command line, which outranks the config.
+    level: Option<LogLevel>,
+    format: Option<LogFormat>,
+}
+
+pub(crate) fn init(settings: &LogSettings, level: Option<LogLevel>, format: Option<LogFormat>) {
+    LOGGER.get_or_init(|| {
+        let (layer, filter) = reload::Layer::new(Targets::new());
+        let lines = tracing_subscriber::fmt::layer()
+            .log_internal_errors(false)
+            .event_format(Lines)
+            .with_writer(std::io::stderr);
+        _ = tracing_subscriber::registry().with(layer).with(lines).try_init();
+        Logger { filter, level, format }
+    });
+    apply(settings);
+}
+
+/// Does nothing in a program that embeds the gateway and has a logger of its own.
+pub(crate) fn apply(settings: &LogSettings) {
+    let Some(logger) = LOGGER.get() else { return };
+    let level = match logger.level.unwrap_or(settings.level) {
         LogLevel::Error => Level::ERROR,
         LogLevel::Warn => Level::WARN,
         LogLevel::Info => Level::INFO,
         LogLevel::Debug => Level::DEBUG,
     };
-    let lines =
-        tracing_subscriber::fmt::layer().log_internal_errors(false).event_format(Lines).with_writer(std::io::stderr);
+    JSON.store(logger.format.unwrap_or(settings.format) == LogFormat::Json, Relaxed);
     // Our own lines only: a library's debug lines may hold headers, and so tokens.
-    _ = tracing_subscriber::registry().with(Targets::new().with_target("botferry", level)).with(lines).try_init();
+    _ = logger.filter.reload(Targets::new().with_target("botferry", level));
 }
 
 #[derive(Default)]
@@ -49,10 +81,16 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'stat
         let mut fields = Fields::default();
         event.record(&mut fields);
         let (now, level) = (jiff::Zoned::now(), event.metadata().level());
+        if JSON.load(Relaxed) {
+            let (time, level) = (format!("{:.3}", now.timestamp()), level.as_str().to_lowercase());
+            let line =
+                serde_json::json!({ "time": time, "level": level, "link": fields.link, "message": fields.message });
+            return writeln!(out, "{}", crate::terminal::safe_json(&line.to_string()));
+        }
         write!(out, "{} {level:<5} ", now.strftime("%F %T"))?;
         if let Some(link) = fields.link {
             write!(out, "[{link}] ")?;
         }
-        writeln!(out, "{}", fields.message)
+        writeln!(out, "{}", printable(&fields.message))
     }
 }

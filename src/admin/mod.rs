@@ -1,7 +1,9 @@
 //! The admin port: health for anyone, and under /api/ everything else for whoever has the token.
 
 mod access;
+mod events;
 mod journal;
+mod metrics;
 mod status;
 
 pub(crate) use access::{ADDRESS_FILE, TOKEN_FILE, token};
@@ -80,6 +82,8 @@ impl Admin {
         let core = &self.core;
         let value = match (request.method().clone(), route) {
             (Method::GET, "status") => status::report(core),
+            (Method::GET, "events") => events::list(core, &request)?,
+            (Method::GET, "config/schema") => crate::config::schema(),
             (Method::POST, "replay") => journal::replay(core, read_json(&mut request).await?).await?,
             (Method::GET, "dead-letters") => journal::list(core, &request).await?,
             (Method::POST, "dead-letters/retry") => journal::retry(core, read_json(&mut request).await?).await?,
@@ -101,6 +105,10 @@ impl Handler for Admin {
                 answered.unwrap_or_else(|ApiError(status, reason)| json_response(status, &json!({ "error": reason })))
             }
             ("/healthz", _) => respond(StatusCode::OK, TEXT, "ok\n"),
+            ("/metrics", _) => match metrics::render(&self.core) {
+                Ok(text) => respond(StatusCode::OK, "text/plain; version=0.0.4; charset=utf-8", text),
+                Err(error) => respond(StatusCode::INTERNAL_SERVER_ERROR, TEXT, format!("{error}\n")),
+            },
             ("/readyz", _) => match status::unready(&self.core) {
                 Some(reason) => respond(StatusCode::SERVICE_UNAVAILABLE, TEXT, format!("not ready: {reason}\n")),
                 None => respond(StatusCode::OK, TEXT, "ready\n"),

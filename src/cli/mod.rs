@@ -7,10 +7,16 @@ mod dead_letters;
 mod remote;
 mod replay;
 mod run;
+mod schema;
 mod signals;
+mod status;
+mod tail;
 
-use crate::{Config, ConfigError, config::LogLevel};
-use clap::{Args, Parser, Subcommand};
+use crate::{
+    Config, ConfigError,
+    config::{LogFormat, LogLevel},
+};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use std::{
     io::{self, Write},
     path::{Path, PathBuf},
@@ -18,10 +24,16 @@ use std::{
 };
 
 const DEFAULT_CONFIG: &str = "config.toml";
+const EXAMPLES: &str = "Examples:
+  botferry demo               Try it with no QQ account and no bot
+  botferry init               Answer a few questions and get a config.toml
+  botferry                    Run with config.toml
+  botferry doctor             Find out why a link does not work
+  botferry convert --help     Every command has examples of its own";
 
 /// A gateway between chat-bot protocols.
 #[derive(Parser)]
-#[command(name = "botferry", version)]
+#[command(name = "botferry", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -37,22 +49,45 @@ struct Options {
     /// Overrides `log.level`
     #[arg(long, value_name = "LEVEL", global = true)]
     log_level: Option<LogLevel>,
+    /// Overrides `log.format`
+    #[arg(long, value_name = "FORMAT", global = true)]
+    log_format: Option<LogFormat>,
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Run the gateway (the default). With no config file: NapCat on 127.0.0.1:8095 to MaiBot on 127.0.0.1:8000
+    #[command(after_help = "Examples:\n  botferry\n  botferry run --config bot.toml --log-level debug")]
     Run,
     /// Validate the config file without opening a socket
+    #[command(after_help = "Examples:\n  botferry check --config bot.toml")]
     Check,
     /// Convert events between formats, one JSON object a line. Offline, so media become placeholders
+    #[command(after_help = "Examples:\n  botferry convert --from onebot11 --to event events.jsonl")]
     Convert(convert::Arguments),
     /// Measure the codecs on built-in events, or on your own
+    #[command(after_help = "Examples:\n  botferry bench\n  botferry bench events.jsonl --json")]
     Bench(bench::Arguments),
     /// Send the events of a time range to one downstream of the running gateway again
+    #[command(after_help = "Examples:\n  botferry replay --to audit --since 2h --until 30m")]
     Replay(replay::Arguments),
     /// List, show, retry or purge what a webhook refused or never took
+    #[command(after_help = "Examples:\n  botferry dead-letters list\n  botferry dead-letters retry --downstream audit")]
     DeadLetters(dead_letters::Arguments),
+    /// Show the links, accounts and backlog of the running gateway
+    #[command(after_help = "Examples:\n  botferry status\n  botferry status --json")]
+    Status(status::Arguments),
+    /// Follow the events and actions of the running gateway, with where each went
+    #[command(after_help = "Examples:\n  botferry tail\n  botferry tail --chat 123456 -n 50 --no-follow")]
+    Tail(tail::Arguments),
+    /// Print the JSON Schema of the config file
+    #[command(after_help = "Examples:\n  botferry schema > botferry.schema.json")]
+    Schema(schema::Arguments),
+    /// Print the completion script for a shell
+    #[command(
+        after_help = "Examples:\n  source <(botferry completions bash)\n  botferry completions powershell | Out-String | Invoke-Expression"
+    )]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -98,6 +133,15 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
         Command::Bench(arguments) => bench::run(&arguments, allocations),
         Command::Replay(arguments) => replay::run(&options, &arguments),
         Command::DeadLetters(arguments) => dead_letters::run(&options, arguments),
+        Command::Status(arguments) => status::run(&options, &arguments),
+        Command::Tail(arguments) => tail::run(&options, &arguments),
+        Command::Schema(arguments) => schema::run(&arguments),
+        Command::Completions { shell } => {
+            // Into a buffer, because the generator panics on a closed pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "botferry", &mut script);
+            io::stdout().write_all(&script).map_err(Failure::Io)
+        }
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

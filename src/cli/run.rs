@@ -1,18 +1,21 @@
-use super::{Failure, Options, remote::block_on, signals::Signals};
+use super::{
+    Failure, Options,
+    remote::block_on,
+    signals::{Request, Signals},
+};
 use crate::{Config, Gateway, logging};
 use std::time::Duration;
+use tokio_util::task::AbortOnDropHandle;
 use tracing::{info, warn};
 
 pub(super) fn run(options: &Options) -> Result<(), Failure> {
     let config = options.load()?;
-    let mut log = config.general.log.clone();
-    log.level = options.log_level.unwrap_or(log.level);
-    logging::init(&log);
+    logging::init(&config.general.log, options.log_level, options.log_format);
     info!("botferry {}", env!("CARGO_PKG_VERSION"));
     if options.uses_built_in() {
         warn!(
             "there is no config.toml, so the built-in bridge runs and every chat is passed to MaiBot. In NapCat, add a \
-             WebSocket client for ws://127.0.0.1:8095. To choose chats, start from config.example.toml"
+             WebSocket client for ws://127.0.0.1:8095. To choose chats, run `botferry init`"
         );
     }
     config.warnings().iter().for_each(|warning| warn!("{}. {}", warning.cause(), warning.fix()));
@@ -24,9 +27,12 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
 async fn serve(config: Config) -> Result<(), Failure> {
     let mut signals = Signals::listen()?;
     let gateway = Gateway::start(config).map_err(|error| Failure::Runtime(error.to_string()))?;
+    let watching = AbortOnDropHandle::new(tokio::spawn(gateway.core().clone().watch_file()));
     let outcome = loop {
-        if tokio::time::timeout(Duration::from_secs(1), signals.stop_requested()).await.is_ok() {
-            break Ok(());
+        match tokio::time::timeout(Duration::from_secs(1), signals.next()).await {
+            Ok(Request::Stop) => break Ok(()),
+            Ok(Request::Reload) => _ = gateway.core().reload_file().await,
+            Err(_) => {}
         }
         if let Some(link) = gateway.broken_link() {
             break Err(Failure::Runtime(format!(
@@ -34,6 +40,7 @@ async fn serve(config: Config) -> Result<(), Failure> {
             )));
         }
     };
+    gateway.core().between_reloads(|| drop(watching)).await;
     info!("stopping: finishing what is under way. Ask again to stop at once");
     tokio::select! {
         () = gateway.shutdown() => info!("stopped"),

@@ -9,6 +9,7 @@ mod permissions;
 mod rate;
 mod read;
 mod routing;
+mod schema;
 mod trigger;
 mod variables;
 
@@ -18,6 +19,7 @@ pub(crate) use journal::{JournalSettings, SyncMode};
 pub(crate) use links::{DownstreamConfig, UpstreamConfig};
 pub(crate) use rate::Pace;
 pub(crate) use routing::{IdList, MessageFormat, Routing};
+pub(crate) use schema::schema;
 pub(crate) use trigger::Trigger;
 
 use crate::text_input;
@@ -41,10 +43,23 @@ connect = "ws://127.0.0.1:8000/ws"
 pub struct Config {
     /// Where relative paths start.
     pub(crate) base: PathBuf,
+    /// Set if it was read from a file, which can then be watched and edited.
+    pub(crate) file: Option<PathBuf>,
+    pub(crate) text: ConfigText,
     pub(crate) general: General,
     pub(crate) upstreams: Vec<UpstreamConfig>,
     pub(crate) downstreams: Vec<DownstreamConfig>,
     pub(crate) warnings: Vec<ConfigError>,
+}
+
+/// The file as it was read. It holds secrets, so it never prints.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct ConfigText(pub(crate) String);
+
+impl std::fmt::Debug for ConfigText {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("..")
+    }
 }
 
 /// Everything but the links.
@@ -75,6 +90,17 @@ pub(crate) struct LogSettings {
     /// "debug" adds a line for each event and action.
     #[serde(default)]
     pub(crate) level: LogLevel,
+    /// "json" writes one object a line, with time, level, link and message.
+    #[serde(default)]
+    pub(crate) format: LogFormat,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum LogFormat {
+    #[default]
+    Text,
+    Json,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema, clap::ValueEnum)]
@@ -90,7 +116,7 @@ pub(crate) enum LogLevel {
 impl Config {
     /// Reads and validates a file. Opens no socket.
     pub fn load(path: &Path) -> Result<Self, ConfigError> {
-        Self::parse(&read_text(path)?, path)
+        Ok(Self { file: Some(path.to_owned()), ..Self::parse(&read_text(path)?, path)? })
     }
 
     /// Validates `text` as if it were the file at `path`.
@@ -101,6 +127,10 @@ impl Config {
     /// NapCat on 127.0.0.1:8095 to MaiBot at ws://127.0.0.1:8000/ws, with every chat passed.
     pub fn built_in() -> Result<Self, ConfigError> {
         Self::parse(BUILT_IN, Path::new("config.toml"))
+    }
+
+    pub(crate) fn disabled_downstreams(&self) -> Vec<&str> {
+        self.downstreams.iter().filter(|link| !link.common.enabled).map(|link| link.name.as_str()).collect()
     }
 
     pub(crate) fn data_dir(&self) -> PathBuf {
@@ -115,7 +145,7 @@ impl Config {
 
 pub(crate) fn read_text(path: &Path) -> Result<String, ConfigError> {
     let unreadable = |error: std::io::Error| {
-        let fix = "Name the file with --config, or start from config.example.toml";
+        let fix = "Name the file with --config, or write one with `botferry init`";
         ConfigError::new(path, None, Problem::new(format!("cannot read the file: {error}"), fix))
     };
     let bytes = std::fs::read(path).map_err(unreadable)?;

@@ -1,7 +1,7 @@
 //! From TOML text to a [`Config`], keeping the position of every key for errors.
 
 use super::{
-    Config, ConfigError, General, checks,
+    Config, ConfigError, ConfigText, General, checks,
     error::{Fault, suggest},
     links::LinkConfig,
     variables::{Environment, expand_all},
@@ -35,6 +35,7 @@ pub(super) fn read(text: &str, file: &Path, environment: Environment) -> Result<
     let mut root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
     expand_all(&mut root, environment).map_err(locate)?;
     let mut config = build(root.clone(), file).map_err(locate)?;
+    config.text = ConfigText(text.to_owned());
     let positions = Positions(root);
     checks::errors(&config, &positions).map_err(locate)?;
     config.warnings = checks::warnings(&config, &positions).into_iter().map(locate).collect();
@@ -48,6 +49,8 @@ fn build(mut root: Value, file: &Path) -> Result<Config, Fault> {
     let [upstreams, downstreams] = roles.map(|role| links.get_ref().get(role).cloned());
     Ok(Config {
         base: file.parent().unwrap_or(Path::new("")).to_owned(),
+        file: None,
+        text: ConfigText::default(),
         general,
         upstreams: read_links(upstreams, "upstream", UpstreamType::NAMES, |name, table| {
             UpstreamType::read(name, table)

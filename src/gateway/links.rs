@@ -21,16 +21,11 @@ use tokio_util::{
 
 const CLOSE_TIME: Duration = Duration::from_secs(2);
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
-    Upstream,
-    Downstream,
-    Admin,
-}
-
 pub(super) struct Running {
-    pub(super) role: Role,
     pub(super) monitor: Arc<Monitor>,
+    /// Set for an upstream.
+    pub(super) source: Option<Arc<Source>>,
+    pub(super) work: TaskTracker,
     stop: CancellationToken,
     task: AbortOnDropHandle<()>,
 }
@@ -45,10 +40,12 @@ impl Running {
 pub(crate) struct Core {
     pub(crate) pipeline: Arc<Pipeline>,
     pub(crate) started: Instant,
-    config: Mutex<Arc<Config>>,
-    resolver: Arc<Resolver>,
+    pub(super) config: Mutex<Arc<Config>>,
+    /// Why the config file, as it is now, is not the one that runs.
+    pub(crate) config_error: Mutex<Option<String>>,
+    pub(super) reloading: tokio::sync::Mutex<()>,
+    pub(super) resolver: Arc<Resolver>,
     ids: Arc<IdBook>,
-    pub(super) work: TaskTracker,
     pub(super) links: Mutex<Vec<Running>>,
 }
 
@@ -60,7 +57,8 @@ impl Core {
             resolver: Arc::new(Resolver::new(&config.general.media)),
             ids: Arc::new(IdBook::new(&config.data_dir())),
             config: Mutex::new(Arc::new(config)),
-            work: TaskTracker::new(),
+            config_error: Mutex::default(),
+            reloading: tokio::sync::Mutex::new(()),
             links: Mutex::default(),
         }
     }
@@ -73,72 +71,81 @@ impl Core {
         self.links.lock().iter().find(|link| link.monitor.name() == name).map(|link| link.monitor.clone())
     }
 
-    pub(super) fn consumers(&self) -> Vec<Arc<Consumer>> {
-        let config = self.config();
-        let enabled = config.downstreams.iter().filter(|link| link.common.enabled);
-        let monitor = |link: &crate::config::DownstreamConfig| {
-            Monitor::new(&link.name, link.kind.adapter().sockets().secret_values())
-        };
-        enabled.map(|link| Consumer::new(link, &config.base, monitor(link), &self.pipeline)).collect()
+    pub(crate) fn source(&self, name: &str) -> Option<Arc<Source>> {
+        self.links.lock().iter().find(|link| link.monitor.name() == name)?.source.clone()
     }
 
+    /// One for each enabled downstream. Those whose link runs stay as they are.
+    pub(super) fn consumers(&self) -> Vec<Arc<Consumer>> {
+        let (config, running) =
+            (self.config(), |name: &str| self.monitor(name).and_then(|_| self.pipeline.consumer(name)));
+        let enabled = config.downstreams.iter().filter(|link| link.common.enabled);
+        enabled
+            .map(|link| running(&link.name).unwrap_or_else(|| Consumer::new(link, &config.base, &self.pipeline)))
+            .collect()
+    }
+
+    /// Starts those that are enabled and do not run yet.
     pub(super) fn start_links(&self) -> Result<(), StartError> {
         let config = self.config();
-        for link in &config.downstreams {
+        for link in config.downstreams.iter().filter(|link| self.monitor(&link.name).is_none()) {
             let Some(consumer) = self.pipeline.consumer(&link.name) else { continue };
-            let running = self.run(consumer.monitor.clone(), Role::Downstream, |own| {
-                let task = link.kind.adapter().start(own, consumer.egress(self.pipeline.clone(), self.work.clone()))?;
+            let running = self.launch(consumer.monitor.clone(), |own| {
+                let egress = consumer.egress(self.pipeline.clone(), own.work.clone());
+                let task = link.kind.adapter().start(own, egress)?;
                 Ok(Box::pin(async move { _ = select(task, Box::pin(consumer.chores())).await }))
             })?;
             self.links.lock().push(running);
         }
-        for link in config.upstreams.iter().filter(|link| link.common.enabled) {
+        for link in config.upstreams.iter().filter(|link| link.common.enabled && self.monitor(&link.name).is_none()) {
             let adapter = link.kind.adapter();
-            let running = self.launch(&link.name, Role::Upstream, adapter.sockets().secret_values(), |own| {
-                let source = Source::new(self.pipeline.clone(), own.monitor.clone(), link.common.pace());
-                adapter.start(own, source)
-            })?;
-            self.links.lock().push(running);
+            let monitor = Monitor::new(&link.name, adapter.sockets().secret_values());
+            let source = Source::new(self.pipeline.clone(), monitor.clone(), link.common.pace());
+            let running = self.launch(monitor, |own| adapter.start(own, source.clone()))?;
+            self.links.lock().push(Running { source: Some(source), ..running });
         }
         Ok(())
     }
 
     pub(super) fn launch(
         &self,
-        name: &str,
-        role: Role,
-        secrets: Vec<String>,
-        start: impl FnOnce(Link) -> Result<Task, Problem>,
-    ) -> Result<Running, StartError> {
-        self.run(Monitor::new(name, secrets), role, start)
-    }
-
-    fn run(
-        &self,
         monitor: Arc<Monitor>,
-        role: Role,
         start: impl FnOnce(Link) -> Result<Task, Problem>,
     ) -> Result<Running, StartError> {
-        let stop = CancellationToken::new();
+        let (stop, work) = (CancellationToken::new(), TaskTracker::new());
         let link = Link {
             monitor: monitor.clone(),
             stop: stop.clone(),
-            work: self.work.clone(),
+            work: work.clone(),
             base: self.config().base.clone(),
             resolver: self.resolver.clone(),
             ids: self.ids.clone(),
         };
         let task = start(link).map_err(StartError::of(monitor.name()))?;
-        Ok(Running { role, monitor, stop, task: AbortOnDropHandle::new(tokio::spawn(task)) })
+        Ok(Running { monitor, source: None, work, stop, task: AbortOnDropHandle::new(tokio::spawn(task)) })
     }
 
-    pub(super) async fn stop_links(&self, picks: impl Fn(&Running) -> bool) {
+    /// The links get `grace` to finish the calls and posts that are under way.
+    pub(super) async fn stop_links(&self, grace: Duration, picks: impl Fn(&Running) -> bool) {
         let picked = self.links.lock().extract_if(.., |link| picks(link)).collect();
-        stop_all(picked).await;
+        stop_all(picked, grace).await;
     }
 }
 
-pub(super) async fn stop_all(links: Vec<Running>) {
+pub(super) async fn stop_all(mut links: Vec<Running>, grace: Duration) {
+    links.iter().for_each(|link| _ = link.work.close());
+    let finishing = async {
+        // Looked at again, because one piece of work may hand over to the next.
+        while links.iter().any(|link| !link.work.is_empty()) {
+            join_all(links.iter().map(|link| link.work.wait())).await;
+            tokio::task::yield_now().await;
+        }
+    };
+    _ = timeout(grace, finishing).await;
     links.iter().for_each(|link| link.stop.cancel());
-    _ = timeout(CLOSE_TIME, join_all(links.into_iter().map(|link| link.task))).await;
+    _ = timeout(CLOSE_TIME, join_all(links.iter_mut().map(|link| &mut link.task))).await;
+    // One that hangs must still have let go of its port before a successor binds it.
+    links.retain(|link| !link.has_ended());
+    links.iter().for_each(|link| link.task.abort());
+    join_all(links.into_iter().map(|link| link.task)).await;
 }

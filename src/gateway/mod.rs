@@ -1,12 +1,13 @@
 //! Starts the links of a config, owns their tasks, and stops them in order.
 
 mod links;
+mod reload;
 
 pub(crate) use links::Core;
 
 use crate::{Config, admin, data_dir::DataDir, journal::Journal, pipeline::Pipeline};
-use botferry_adapters::monitor::Problem;
-use links::{Role, Running};
+use botferry_adapters::monitor::{Monitor, Problem};
+use links::Running;
 use std::{net::SocketAddr, sync::Arc, time::Duration};
 use tokio::time::{Instant, sleep};
 use tokio_util::task::AbortOnDropHandle;
@@ -60,10 +61,9 @@ impl Gateway {
         let pipeline = Pipeline::new(journal.clone());
         let core = Arc::new(Core::new(config, pipeline.clone()));
         let (config, consumers) = (core.config(), core.consumers());
-        let disabled: Vec<_> =
-            config.downstreams.iter().filter(|link| !link.common.enabled).map(|link| link.name.as_str()).collect();
+        let disabled = config.disabled_downstreams();
         pipeline.recover(cursors.unwrap_or_default(), &consumers, &disabled).map_err(unreadable)?;
-        pipeline.set_consumers(consumers);
+        pipeline.set_consumers(consumers, &disabled);
         // Before any event, so that a new downstream is known whenever the process dies.
         pipeline.save_cursors();
 
@@ -76,7 +76,7 @@ impl Gateway {
             let token = admin::token(&admin_settings, directory).map_err(StartError::of("admin"))?;
             let secrets = vec![token.expose().to_owned()];
             gateway.admin =
-                Some(core.launch("admin", Role::Admin, secrets, |link| admin::start(&core, &link, token, directory))?);
+                Some(core.launch(Monitor::new("admin", secrets), |link| admin::start(&core, &link, token, directory))?);
         }
         Ok(gateway)
     }
@@ -87,6 +87,16 @@ impl Gateway {
         links.iter().chain(&self.admin).find(|link| link.monitor.name() == name)?.monitor.health().listening
     }
 
+    /// Switches to `config`. Only the links that changed restart, and `data_dir`, `journal` and `admin` stay as they are.
+    /// After an error the old config runs.
+    pub async fn reload(&self, config: Config) -> Result<(), StartError> {
+        self.core.reload(config).await.map(drop)
+    }
+
+    pub(crate) fn core(&self) -> &Arc<Core> {
+        &self.core
+    }
+
     /// The name of a link whose task has ended by itself, which only a bug can cause.
     pub(crate) fn broken_link(&self) -> Option<String> {
         let links = self.core.links.lock();
@@ -95,14 +105,15 @@ impl Gateway {
 
     /// Lets connected consumers take what waits for them and calls finish, for a few seconds, then closes every link.
     pub async fn shutdown(mut self) {
-        let pipeline = self.core.pipeline.clone();
+        let core = self.core.clone();
+        let (_no_more_reloads, pipeline) = (core.reloading.lock().await, core.pipeline.clone());
         let is_kept = pipeline.journal.as_ref().is_some_and(|journal| journal.health().fault.is_none());
         // Upstreams stay up meanwhile: replies and look-ups need them.
         self.drain(if is_kept { LAST_EVENTS_TIME } else { DRAIN_TIME }, DRAIN_TIME).await;
-        self.core.stop_links(|link| link.role == Role::Upstream).await;
+        self.core.stop_links(Duration::ZERO, |link| link.source.is_some()).await;
         self.drain(LAST_EVENTS_TIME, LAST_EVENTS_TIME).await;
-        self.core.stop_links(|_| true).await;
-        links::stop_all(self.admin.take().into_iter().collect()).await;
+        self.core.stop_links(LAST_EVENTS_TIME, |_| true).await;
+        links::stop_all(self.admin.take().into_iter().collect(), Duration::ZERO).await;
         pipeline.sweep();
         for consumer in pipeline.consumers() {
             match consumer.tally().pending {
@@ -126,7 +137,11 @@ impl Gateway {
         while calm < 2 && started.elapsed() < for_calls {
             sleep(Duration::from_millis(10)).await;
             let has_events = started.elapsed() < for_events && consumers.iter().any(|consumer| !consumer.is_drained());
-            calm = if self.core.work.is_empty() && !has_events { calm + 1 } else { 0 };
+            calm = if self.core.links.lock().iter().all(|link| link.work.is_empty()) && !has_events {
+                calm + 1
+            } else {
+                0
+            };
         }
     }
 }

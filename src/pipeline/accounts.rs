@@ -65,6 +65,14 @@ impl Account {
     }
 }
 
+pub(crate) struct Overview {
+    pub(crate) id: Id,
+    pub(crate) upstreams: Vec<String>,
+    pub(crate) connected: bool,
+    /// Unknown while it is not connected.
+    pub(crate) signed_in: Option<bool>,
+}
+
 pub(crate) struct Accounts {
     all: Mutex<HashMap<Id, Arc<Mutex<Account>>>>,
     keys: AtomicU64,
@@ -108,6 +116,26 @@ impl Accounts {
         drop((account, all));
         self.changed.send_replace(());
         Box::new(Attached { account: shared, key, changed: self.changed.clone(), timer: None })
+    }
+
+    /// Every account that has connected, oldest first.
+    pub(crate) fn overview(&self) -> Vec<Overview> {
+        let describe = |(id, account): (&Id, &Arc<Mutex<Account>>)| {
+            let account = account.lock();
+            let connected = !account.presences.is_empty();
+            let signed_in = connected.then(|| account.presences.iter().all(|presence| presence.online));
+            (account.rank, Overview { id: id.clone(), upstreams: account.upstreams.clone(), connected, signed_in })
+        };
+        let mut ranked: Vec<_> =
+            self.all.lock().iter().map(describe).filter(|(_, account)| !account.upstreams.is_empty()).collect();
+        ranked.sort_unstable_by_key(|(rank, _)| *rank);
+        ranked.into_iter().map(|(_, account)| account).collect()
+    }
+
+    /// For upstreams that have left the config. An account that came through no other is forgotten at the next sweep.
+    pub(crate) fn keep_upstreams(&self, is_kept: impl Fn(&str) -> bool) {
+        self.all.lock().values().for_each(|account| account.lock().upstreams.retain(|name| is_kept(name)));
+        self.changed.send_replace(());
     }
 
     pub(super) fn visible_to(&self, routing: &Routing) -> Vec<AccountState> {

@@ -2,6 +2,7 @@
 
 use super::{
     Pipeline,
+    call_stats::CallStats,
     dedupe::Dedupe,
     gate::Gate,
     loader,
@@ -27,13 +28,16 @@ use std::{
 };
 
 pub(crate) struct Consumer {
+    pub(crate) name: Arc<str>,
     pub(super) routing: Routing,
+    pub(crate) calls: Arc<CallStats>,
     pub(crate) monitor: Arc<Monitor>,
     pub(crate) target: u32,
     pub(super) reacts_before_settling: bool,
     pub(super) preferences: Preferences,
     pub(super) wants_events: AtomicBool,
-    pub(super) mailbox: Mutex<Mailbox>,
+    /// Shared with the consumer that this one replaced at a reload.
+    pub(super) mailbox: Arc<Mutex<Mailbox>>,
     pub(super) gate: Arc<Gate>,
     journal: Option<Arc<Journal>>,
     dedupe: Mutex<Dedupe>,
@@ -46,22 +50,27 @@ fn losses(tally: &Tally) -> [u64; 3] {
 }
 
 impl Consumer {
-    pub(crate) fn new(config: &DownstreamConfig, base: &Path, monitor: Arc<Monitor>, pipeline: &Pipeline) -> Arc<Self> {
+    /// It takes over what waits for the running consumer of that name, whose link must have stopped.
+    pub(crate) fn new(config: &DownstreamConfig, base: &Path, pipeline: &Pipeline) -> Arc<Self> {
         let (routing, adapter, journal, target) =
             (&config.common, config.kind.adapter(), pipeline.journal.clone(), target_of(&config.name));
         let max_age = routing.max_age.map_or(Some(adapter.default_max_age()), |age| age.unless_zero());
         let max_age_millis = max_age.map_or(u64::MAX, |age| age.as_millis() as u64);
-        let mut mailbox = Mailbox::new(Limits {
-            queue_bytes: routing.queue_size.bytes(),
-            max_age_millis,
-            has_journal: journal.is_some(),
-        });
-        mailbox.undertaker = (journal.clone().filter(|_| adapter.keeps_dead_letters())).map(|journal| {
+        let limits = Limits { queue_bytes: routing.queue_size.bytes(), max_age_millis, has_journal: journal.is_some() };
+        let (mailbox, calls) = match pipeline.consumer(&config.name) {
+            Some(old) => (old.mailbox.clone(), old.calls.clone()),
+            None => (Arc::new(Mutex::new(Mailbox::new(limits))), Arc::new(CallStats::new(&config.name))),
+        };
+        let reported = Mutex::new(losses(&mailbox.lock().tally));
+        mailbox.lock().limits = limits;
+        mailbox.lock().undertaker = (journal.clone().filter(|_| adapter.keeps_dead_letters())).map(|journal| {
             Box::new(move |record: &Record, reason: &str| journal.bury(record, target, reason)) as Undertaker
         });
         Arc::new(Self {
+            name: config.name.as_str().into(),
             routing: routing.clone(),
-            monitor,
+            calls,
+            monitor: Monitor::new(&config.name, adapter.sockets().secret_values()),
             target,
             reacts_before_settling: adapter.reacts_before_settling(),
             preferences: Preferences {
@@ -70,11 +79,11 @@ impl Consumer {
                 max_age,
             },
             wants_events: AtomicBool::new(true),
-            mailbox: Mutex::new(mailbox),
+            mailbox,
             gate: Gate::new(&config.name, routing, base, pipeline.accounts.clone()),
             journal,
             dedupe: Mutex::default(),
-            reported: Mutex::default(),
+            reported,
         })
     }
 
@@ -131,6 +140,11 @@ impl Consumer {
     /// When the oldest event that it has yet to take reached us.
     pub(crate) fn oldest_pending(&self) -> Option<u64> {
         self.mailbox.lock().oldest()
+    }
+
+    /// When the last event that it took had reached us.
+    pub(crate) fn last_delivered(&self) -> Option<u64> {
+        self.mailbox.lock().last_delivered
     }
 
     pub(crate) fn is_drained(&self) -> bool {

@@ -88,6 +88,7 @@ pub(super) struct Mailbox {
     /// Woken when a lane needs the disk read.
     loader: Option<Waker>,
     pub(super) tally: Tally,
+    pub(super) last_delivered: Option<u64>,
 }
 
 impl Mailbox {
@@ -105,6 +106,7 @@ impl Mailbox {
             extent: Extent::default(),
             loader: None,
             tally: Tally::default(),
+            last_delivered: None,
         }
     }
 
@@ -341,7 +343,10 @@ impl Mailbox {
             match outcome {
                 Outcome::Skipped(reason) => *self.tally.filtered.entry((*reason).into()).or_default() += 1,
                 Outcome::Expired | Outcome::Refused(_) => self.give_up(record, outcome),
-                _ => self.tally.delivered += 1,
+                _ => {
+                    self.tally.delivered += 1;
+                    self.last_delivered = Some(record.received);
+                }
             }
         }
         self.tend(account, seat, None);

@@ -1,12 +1,14 @@
 //! Events from upstreams to downstreams, and actions back. Nothing here names a protocol.
 
 mod accounts;
+mod call_stats;
 mod checkpoint;
 mod consumer;
 mod dedupe;
 mod gate;
 mod inline;
 mod lane;
+mod last_events;
 mod loader;
 mod mailbox;
 mod outbox;
@@ -16,6 +18,7 @@ mod permit;
 mod resend;
 mod route;
 mod source;
+pub(crate) mod trace;
 
 pub(crate) use consumer::Consumer;
 pub(crate) use source::Source;
@@ -23,15 +26,18 @@ pub(crate) use source::Source;
 use crate::journal::{Cursor, Cursors, Extent, Journal, Label};
 use accounts::Accounts;
 use botferry_adapters::port::{EventId, Record, unix_millis};
-use botferry_codecs::Event;
+use botferry_codecs::{Event, Id};
+use last_events::LastEvents;
 use parking_lot::Mutex;
 use route::{Pass, Rule, Subject};
 use std::{collections::BTreeMap, sync::Arc};
 use tokio::sync::{Notify, oneshot};
+use trace::{Route, Trace, Traced, TracedEvent};
 
 pub(crate) struct Pipeline {
     pub(crate) accounts: Arc<Accounts>,
     pub(crate) journal: Option<Arc<Journal>>,
+    pub(crate) trace: Arc<Trace>,
     run: u64,
     /// Held while an event is routed, so that the journal and every mailbox see events in the same order.
     intake: Mutex<Intake>,
@@ -49,6 +55,7 @@ struct Intake {
     parked: BTreeMap<String, Cursor>,
     /// The cursors last written, and since where the journal had been whole then.
     saved: Option<(Cursors, u64)>,
+    last_events: LastEvents,
     /// Kept between events only for their capacity.
     verdicts: Vec<Result<Pass, Rule>>,
     targets: Vec<u32>,
@@ -59,6 +66,7 @@ struct Published {
     /// A consumer got it that may still react after settling it.
     reacts_later: bool,
     congested: bool,
+    received: u64,
 }
 
 impl Pipeline {
@@ -66,6 +74,7 @@ impl Pipeline {
         Arc::new(Self {
             accounts: Arc::new(Accounts::new()),
             journal,
+            trace: Arc::default(),
             run: fastrand::u64(..),
             intake: Mutex::default(),
             checkpoint_waiters: Mutex::default(),
@@ -74,9 +83,34 @@ impl Pipeline {
         })
     }
 
-    pub(crate) fn set_consumers(&self, mut consumers: Vec<Arc<Consumer>>) {
+    /// From one event to the next. A consumer that leaves keeps its place if `disabled` names it.
+    pub(crate) fn set_consumers(&self, mut consumers: Vec<Arc<Consumer>>, disabled: &[&str]) {
         consumers.sort_by_key(|consumer| std::cmp::Reverse(consumer.routing.priority));
-        self.intake.lock().consumers = consumers;
+        let intake = &mut *self.intake.lock();
+        for consumer in &consumers {
+            if let Some(cursor) = intake.parked.remove(&*consumer.name) {
+                consumer.mailbox.lock().restore(cursor);
+                consumer.forget_losses();
+            }
+        }
+        for old in intake.consumers.iter().filter(|old| consumers.iter().all(|new| new.name != old.name)) {
+            let cursor = old.mailbox.lock().cursor();
+            if self.journal.is_some() && disabled.contains(&&*old.name) {
+                intake.parked.insert(old.name.to_string(), cursor);
+            } else if cursor.tally.pending > 0 {
+                old.monitor.warn(format_args!(
+                    "{} events waited for this downstream, and are dropped with it",
+                    cursor.tally.pending
+                ));
+            }
+        }
+        intake.parked.retain(|name, _| disabled.contains(&name.as_str()));
+        intake.consumers = consumers;
+    }
+
+    /// When the account's last event reached us, in Unix milliseconds.
+    pub(crate) fn last_event(&self, account: &Id) -> Option<u64> {
+        self.intake.lock().last_events.of(account)
     }
 
     pub(crate) fn consumers(&self) -> Vec<Arc<Consumer>> {
@@ -95,7 +129,7 @@ impl Pipeline {
     }
 
     fn publish(&self, upstream: &str, event: Event, watcher: Option<oneshot::Sender<()>>) -> Published {
-        let Intake { sequence, consumers, verdicts, targets, .. } = &mut *self.intake.lock();
+        let Intake { sequence, consumers, verdicts, targets, last_events, .. } = &mut *self.intake.lock();
         *sequence += 1;
         let mut record = Record::new(event, EventId { run: self.run, sequence: *sequence }, unix_millis());
         record.watcher = watcher.map(Arc::new);
@@ -120,11 +154,20 @@ impl Pipeline {
         let label = Label { targets, upstream, note: "" };
         let (extent, congested) =
             self.journal.as_ref().map_or((Extent::default(), false), |journal| journal.append(&mut record, label));
+        self.trace.note(record.received, || {
+            let route = |(consumer, verdict): (&Arc<Consumer>, &Result<Pass, Rule>)| Route {
+                downstream: consumer.name.clone(),
+                verdict: verdict.map(|pass| pass.trigger),
+            };
+            Traced::Event(TracedEvent::new(&record, upstream, consumers.iter().zip(&*verdicts).map(route).collect()))
+        });
+        last_events.note(&record.event.header().account, record.received);
+        let received = record.received;
         let record = Arc::new(record);
         consumers
             .iter()
             .zip(verdicts.drain(..))
             .for_each(|(consumer, verdict)| consumer.offer(&record, verdict, extent));
-        Published { reacts_later, congested }
+        Published { reacts_later, congested, received }
     }
 }

@@ -1,12 +1,16 @@
 //! The pipeline as one downstream sees it.
 
-use super::{Consumer, Pipeline};
+use super::{
+    Consumer, Pipeline,
+    trace::{Traced, TracedAction},
+};
 use botferry_adapters::port::{AccountState, Egress, Feed, Outcome, Pending, Preferences, Record, unix_millis};
-use botferry_codecs::{Action, Id};
+use botferry_codecs::{Action, Answer, Id};
 use futures_util::future::BoxFuture;
 use std::{
     sync::{Arc, atomic::Ordering::Relaxed},
     task::{Context, Poll},
+    time::Instant,
 };
 use tokio::sync::watch;
 use tokio_util::task::TaskTracker;
@@ -61,8 +65,19 @@ impl Egress for Outlet {
 
     fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending {
         tracing::debug!(link = %self.consumer.monitor.name(), "calls {:.80?} on account {account}", action.name());
-        let work = self.work.token();
-        self.consumer.gate.submit(account, action, message, move |_| drop(work))
+        let (work, started, calls, trace) =
+            (self.work.token(), Instant::now(), self.consumer.calls.clone(), self.pipeline.trace.clone());
+        let (caller, id, name) = (self.consumer.name.clone(), account.clone(), action.name().to_owned());
+        self.consumer.gate.submit(account, action, message, move |result| {
+            let took = started.elapsed();
+            calls.note(result, took);
+            trace.note(unix_millis(), || {
+                let failure = result.as_ref().map_or_else(|error| Some(error.to_string()), Answer::failure);
+                let failure = failure.map(|reason| reason.chars().take(500).collect());
+                Traced::Action(TracedAction { caller, account: id, name, failure, took })
+            });
+            drop(work);
+        })
     }
 
     fn look_up(&self, account: &Id, action: Action) -> Pending {

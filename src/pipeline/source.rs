@@ -10,7 +10,7 @@ use botferry_codecs::{Event, Id};
 use futures_util::future::BoxFuture;
 use std::sync::{
     Arc,
-    atomic::{AtomicBool, Ordering::Relaxed},
+    atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
 };
 use tokio::sync::oneshot;
 
@@ -19,16 +19,32 @@ pub(crate) struct Source {
     monitor: Arc<Monitor>,
     pace: Option<Pace>,
     congested: AtomicBool,
+    events: AtomicU64,
+    last_event: AtomicU64,
 }
 
 impl Source {
     pub(crate) fn new(pipeline: Arc<Pipeline>, monitor: Arc<Monitor>, pace: Option<Pace>) -> Arc<Self> {
-        Arc::new(Self { pipeline, monitor, pace, congested: AtomicBool::new(false) })
+        Arc::new(Self {
+            pipeline,
+            monitor,
+            pace,
+            congested: AtomicBool::new(false),
+            events: AtomicU64::new(0),
+            last_event: AtomicU64::new(0),
+        })
+    }
+
+    /// How many events it has had, and when the last one came.
+    pub(crate) fn activity(&self) -> (u64, Option<u64>) {
+        (self.events.load(Relaxed), Some(self.last_event.load(Relaxed)).filter(|time| *time > 0))
     }
 
     fn hand_in(&self, event: Event, watcher: Option<oneshot::Sender<()>>) -> bool {
         let published = self.pipeline.publish(self.monitor.name(), event, watcher);
         self.congested.store(published.congested, Relaxed);
+        self.events.fetch_add(1, Relaxed);
+        self.last_event.store(published.received, Relaxed);
         published.reacts_later
     }
 }

@@ -2,6 +2,7 @@
 
 mod dialect;
 mod downstream;
+mod mute;
 mod prepare;
 mod replies;
 mod session;

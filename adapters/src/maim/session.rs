@@ -3,6 +3,7 @@
 use super::{
     dialect::{self, Transport},
     downstream::Bridge,
+    mute::MuteWatch,
     prepare::{Prepared, Start},
     replies::Feedback,
 };
@@ -20,9 +21,13 @@ use botferry_codecs::{
     },
 };
 use bytes::Bytes;
-use futures_util::{FutureExt, StreamExt, future::BoxFuture, stream::FuturesUnordered};
+use futures_util::{
+    FutureExt, StreamExt,
+    future::{BoxFuture, OptionFuture},
+    stream::FuturesUnordered,
+};
 use std::{collections::HashMap, pin::pin, sync::Arc};
-use tokio::sync::mpsc;
+use tokio::{sync::mpsc, time::sleep_until};
 
 pub(super) struct Session<'a> {
     bridge: &'a Bridge,
@@ -34,6 +39,7 @@ pub(super) struct Session<'a> {
     /// The API-Server acknowledges each envelope, which says more than a pong.
     unacknowledged: HashMap<String, Arc<Record>>,
     heard_a_message: bool,
+    mute: MuteWatch,
     /// mofox-wire would take a custom message for a chat message.
     takes_feedback: bool,
     order: ChatOrder<Option<Chat>, Arc<Record>>,
@@ -50,6 +56,7 @@ impl<'a> Session<'a> {
             accepted: None,
             unacknowledged: HashMap::new(),
             heard_a_message: false,
+            mute: MuteWatch::default(),
             takes_feedback: true,
             order: ChatOrder::new(),
             completing: FuturesUnordered::new(),
@@ -83,6 +90,9 @@ impl<'a> Session<'a> {
                     while self.socket.has_room() && let Some(record) = self.outflow.feed.recv().now_or_never() {
                         self.take(record);
                     }
+                }
+                Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => {
+                    self.mute.hint().into_iter().for_each(|problem| self.bridge.link.monitor.problem(problem));
                 }
                 incoming = self.socket.next() => match incoming {
                     Ok(Incoming::Data(frame)) => self.receive(frame)?,
@@ -141,6 +151,9 @@ impl<'a> Session<'a> {
     }
 
     fn deliver(&mut self, record: Arc<Record>, prepared: Prepared) {
+        if prepared.is_ok() {
+            self.mute.passed_on(&record.event, self.bridge.settings.answer_wait.0);
+        }
         match prepared.map(|json| self.transport.frame(json)) {
             Err(reason) => self.outflow.feed.settle(&record, Outcome::Skipped(reason)),
             Ok(frame) if self.bridge.settings.api_key().is_none() => self.outflow.send(&mut self.socket, record, frame),
@@ -197,6 +210,7 @@ impl<'a> Session<'a> {
                     self.send_own(|envelope| maim::encode_ack(envelope, &id));
                 }
                 self.takes_feedback &= !payload.is_from_mofox();
+                self.mute.answered();
                 self.bridge.queue_reply(payload.reply()?, json.len());
             }
             Frame::Ack(id) => self.acknowledged(&id),

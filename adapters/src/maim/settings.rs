@@ -34,6 +34,9 @@ pub struct DownstreamSettings {
     /// Ignore the group messages of QQ's official bots. Costs one look-up for each sender.
     #[serde(default)]
     pub(super) ignore_official_bots: bool,
+    /// If a core that has been addressed three times stays silent this long, the log says what to check. "0s": never.
+    #[serde(default = "net::default_call_timeout")]
+    pub(super) answer_wait: Period,
     #[serde(default)]
     pub(super) tls: TlsSettings,
     /// Ping after this much silence, and give up after three times as much. "0s" turns pings off.

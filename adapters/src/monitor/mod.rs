@@ -40,6 +40,8 @@ impl Display for Problem {
 pub struct Health {
     pub listening: Option<SocketAddr>,
     pub connections: usize,
+    /// How many there have been in all.
+    pub connects: u64,
     /// The latest problem, until the link next connects.
     pub problem: Option<Problem>,
     /// Frames, replies and media that were lost, by reason.
@@ -81,6 +83,7 @@ impl Monitor {
     pub fn connected(self: &Arc<Self>, peer: impl Display) -> Connection {
         let mut health = self.health.lock();
         health.connections += 1;
+        health.connects += 1;
         health.problem = None;
         drop(health);
         self.note(format_args!("connected: {peer}"));

@@ -63,7 +63,7 @@ pub trait Downstream: Adapter {
 pub struct Link {
     pub monitor: Arc<Monitor>,
     pub stop: CancellationToken,
-    /// Shutdown waits a little for the holders of its tokens.
+    /// Closed shortly before the link stops, which then waits a little for the holders of its tokens.
     pub work: TaskTracker,
     /// Where relative paths start.
     pub base: PathBuf,

@@ -14,6 +14,8 @@ use botferry_codecs::{Action, Body, Header, Id, MAX_FORWARD_DEPTH, Media, MediaK
 use directory::Directory;
 use futures_util::future::{BoxFuture, join, join_all};
 use media::Fetcher;
+use parking_lot::Mutex;
+use std::sync::Arc;
 
 /// What one message may cost. The rest of it gets ids and placeholders.
 const MAX_MEDIA: usize = 20;
@@ -31,12 +33,17 @@ pub(crate) struct Scope<'a> {
 /// Shared by all links, so that two consumers of one event cause one look-up.
 pub struct Resolver {
     directory: Directory,
-    fetcher: Fetcher,
+    fetcher: Mutex<Arc<Fetcher>>,
 }
 
 impl Resolver {
     pub fn new(settings: &MediaSettings) -> Self {
-        Self { directory: Directory::new(), fetcher: Fetcher::new(settings) }
+        Self { directory: Directory::new(), fetcher: Mutex::new(Arc::new(Fetcher::new(settings))) }
+    }
+
+    /// Downloads under way finish with the old settings.
+    pub fn reconfigure(&self, settings: &MediaSettings) {
+        *self.fetcher.lock() = Arc::new(Fetcher::new(settings));
     }
 
     /// Fills in what is known already. True if nothing is left for [`Self::complete`].
@@ -102,12 +109,13 @@ impl Resolver {
 
         let mut gaps = Gaps::default();
         gaps.collect(&mut message.segments, forward_images);
-        let deadline = self.fetcher.deadline();
+        let fetcher = self.fetcher.lock().clone();
+        let deadline = fetcher.deadline();
         let names = gaps.names.into_iter().take(MAX_NAMES).map(async |(user, name)| {
             *name = self.directory.person(scope, user).await.and_then(|person| person.known_name().cloned());
         });
         let media = gaps.media.into_iter().take(MAX_MEDIA);
-        let media: Vec<_> = media.map(|(kind, media)| self.fetcher.fill(scope, kind, media, deadline)).collect();
+        let media: Vec<_> = media.map(|(kind, media)| fetcher.fill(scope, kind, media, deadline)).collect();
         let names = join_all(names);
         join(names, join_all(media)).await;
     }

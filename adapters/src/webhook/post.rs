@@ -30,6 +30,8 @@ use tokio::{
     time::{Instant, sleep, timeout_at},
 };
 
+use tokio_util::task::TaskTracker;
+
 const IDLE_TIME: Duration = Duration::from_secs(60);
 const BACKOFF: Backoff = Backoff::new(Duration::from_millis(250), Duration::from_secs(30));
 const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(3600);
@@ -55,6 +57,7 @@ pub(super) struct Poster {
     slots: Semaphore,
     max_age: Option<Duration>,
     monitor: Arc<Monitor>,
+    work: TaskTracker,
     /// Set while the endpoint takes events.
     reachable: Mutex<Option<Connection>>,
 }
@@ -72,6 +75,7 @@ impl Poster {
             slots: Semaphore::new(settings.concurrency),
             max_age,
             monitor: link.monitor.clone(),
+            work: link.work.clone(),
             reachable: Mutex::default(),
         })
     }
@@ -81,10 +85,15 @@ impl Poster {
         let (id, account, mut backoff) = (record.id.to_string(), &record.event.header().account, BACKOFF);
         loop {
             let slot = self.slots.acquire().await;
+            // The link is about to stop. Posts under way may finish, and this one is for its successor.
+            if self.work.is_closed() {
+                std::future::pending::<()>().await;
+            }
+            let under_way = self.work.token();
             let age = Duration::from_millis(unix_millis().saturating_sub(record.received));
             let left = self.max_age.unwrap_or(Duration::MAX).checked_sub(age).ok_or(Outcome::Expired)?;
             let attempt = self.attempt(&id, account, body.clone()).await;
-            drop(slot);
+            drop((slot, under_way));
             match attempt {
                 Attempt::Taken(response) => return Ok(response),
                 Attempt::Refused(status) => {

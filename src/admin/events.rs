@@ -1,0 +1,76 @@
+//! `/api/events`: the latest events and actions.
+
+use super::ApiError;
+use crate::{
+    gateway::Core,
+    pipeline::trace::{Item, Traced, TracedEvent},
+};
+use botferry_adapters::http::{Request, query};
+use botferry_codecs::{
+    Body, Id, Segment,
+    describe::{Description, describe_notice},
+    visit_segments,
+};
+use serde_json::{Value, json};
+
+const LISTED: u64 = 200;
+const LONGEST_TEXT: usize = 300;
+
+pub(super) fn list(core: &Core, request: &Request) -> Result<Value, ApiError> {
+    let number =
+        |name, default| query(request, name).map_or(Ok(default), |value| value.parse::<u64>().map_err(ApiError::bad));
+    let (items, last, left_out) =
+        core.pipeline.trace.since(number("after", 0)?, number("limit", LISTED)?.min(LISTED) as usize);
+    Ok(json!({ "items": items.iter().map(summary).collect::<Vec<_>>(), "last": last, "left_out": left_out }))
+}
+
+/// The sender's name, and what it says.
+fn wording(event: &TracedEvent) -> (Option<String>, String) {
+    match event.event().and_then(|event| event.body().ok()) {
+        Some(Body::Message(mut message)) => {
+            message.use_known_names();
+            visit_segments(&mut message.segments, &mut |segment| {
+                if let Segment::Image(media) | Segment::Sticker(media) | Segment::Voice(media) = segment {
+                    media.base64 = None;
+                }
+            });
+            (message.sender.known_name().map(ToString::to_string), Description::of(&message.segments).text)
+        }
+        Some(Body::Notice(notice)) => (None, describe_notice(&notice).unwrap_or_default()),
+        Some(Body::Request(request)) => (None, request.comment.as_deref().unwrap_or_default().to_owned()),
+        Some(_) => (None, String::new()),
+        None => (None, format!("[{} KiB]", event.content.size >> 10)),
+    }
+}
+
+fn summary(item: &Item) -> Value {
+    let mut summary = match &item.what {
+        Traced::Action(action) => json!({
+            "kind": "action",
+            "caller": &*action.caller,
+            "account": action.account.as_str(),
+            "action": action.name,
+            "failure": action.failure,
+            "milliseconds": action.took.as_secs_f64() * 1000.0,
+        }),
+        Traced::Event(event) => {
+            let ((name, text), header) = (wording(event), &event.header);
+            let routes = event.routes.iter().map(|route| {
+                json!({ "downstream": &*route.downstream, "passes": route.verdict.is_ok(), "rule": route.verdict.unwrap_or_else(Some) })
+            });
+            json!({
+                "kind": header.kind.name(),
+                "id": event.id.to_string(),
+                "upstream": event.upstream,
+                "account": header.account.as_str(),
+                "chat": header.chat.as_ref().map(|chat| json!({ "type": chat.kind(), "id": chat.id().as_str() })),
+                "sender": header.sender.as_ref().map(Id::as_str),
+                "sender_name": name,
+                "text": text.chars().take(LONGEST_TEXT).collect::<String>(),
+                "routes": routes.collect::<Vec<_>>(),
+            })
+        }
+    };
+    (summary["number"], summary["time"]) = (item.number.into(), item.time.into());
+    summary
+}

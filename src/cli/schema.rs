@@ -1,0 +1,21 @@
+//! `botferry schema`.
+
+use super::Failure;
+use clap::Args;
+use std::io::{self, Write};
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// The schema of the `event` format instead
+    #[arg(long)]
+    event: bool,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let schema = if arguments.event {
+        include_str!("../../docs/event.schema.json").to_owned()
+    } else {
+        format!("{:#}", crate::config::schema())
+    };
+    Ok(writeln!(io::stdout(), "{}", schema.trim_end())?)
+}

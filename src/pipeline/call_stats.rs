@@ -1,0 +1,39 @@
+//! How one consumer's calls went.
+
+use botferry_adapters::port::CallError;
+use botferry_codecs::Answer;
+use parking_lot::Mutex;
+use prometheus::{Histogram, HistogramOpts};
+use std::{collections::BTreeMap, time::Duration};
+
+/// From a local answer to an upload.
+const BUCKETS: [f64; 10] = [0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 60.0];
+
+pub(crate) struct CallStats {
+    /// By result. Action names are the caller's choice, so they would make the labels unbounded.
+    pub(crate) results: Mutex<BTreeMap<&'static str, u64>>,
+    pub(crate) latency: Option<Histogram>,
+}
+
+impl CallStats {
+    pub(super) fn new(link: &str) -> Self {
+        let options =
+            HistogramOpts::new("botferry_action_duration_seconds", "The time from a consumer's call to its answer.");
+        Self {
+            results: Mutex::default(),
+            latency: Histogram::with_opts(options.const_label("link", link).buckets(BUCKETS.into())).ok(),
+        }
+    }
+
+    pub(super) fn note(&self, result: &Result<Answer, CallError>, took: Duration) {
+        let result = match result {
+            Ok(answer) if answer.failure().is_none() => "ok",
+            Ok(_) | Err(CallError::Failed(_)) => "failed",
+            Err(CallError::Forbidden(_)) => "forbidden",
+            Err(CallError::OutcomeUnknown(_)) => "outcome_unknown",
+            Err(_) => "not_sent",
+        };
+        *self.results.lock().entry(result).or_default() += 1;
+        self.latency.iter().for_each(|latency| latency.observe(took.as_secs_f64()));
+    }
+}

@@ -1,0 +1,21 @@
+use super::mailbox::MAX_ACCOUNTS;
+use botferry_codecs::Id;
+use foldhash::HashMap;
+
+/// When each account's last event came.
+#[derive(Default)]
+pub(super) struct LastEvents(HashMap<Id, u64>);
+
+impl LastEvents {
+    pub(super) fn note(&mut self, account: &Id, now: u64) {
+        if let Some(last) = self.0.get_mut(account) {
+            *last = now;
+        } else if self.0.len() < MAX_ACCOUNTS {
+            self.0.insert(account.clone(), now);
+        }
+    }
+
+    pub(super) fn of(&self, account: &Id) -> Option<u64> {
+        self.0.get(account).copied()
+    }
+}

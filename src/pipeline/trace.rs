@@ -1,0 +1,149 @@
+//! The latest events and actions, for `tail` and the console.
+//!
+//! It is always on, so that a look can come after the fact. It takes only so many a second and readers copy from it,
+//! so neither a flood nor a reader slows delivery.
+
+use super::route::Rule;
+use botferry_adapters::port::{EventId, Record};
+use botferry_codecs::{Event, Header, Id};
+use bytes::Bytes;
+use parking_lot::Mutex;
+use std::{
+    collections::VecDeque,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
+    time::Duration,
+};
+
+const PER_SECOND: u64 = 200;
+const MAX_ITEMS: usize = 1000;
+const MAX_BYTES: usize = 4 << 20;
+/// Of anything larger only this much is kept.
+const LARGEST_COPY: usize = 32 << 10;
+
+/// The start of some bytes, in a buffer of its own.
+#[derive(Clone)]
+pub(crate) struct Excerpt {
+    pub(crate) bytes: Bytes,
+    pub(crate) size: usize,
+}
+
+impl Excerpt {
+    pub(super) fn of(bytes: &[u8]) -> Self {
+        Self { bytes: Bytes::copy_from_slice(&bytes[..bytes.len().min(LARGEST_COPY)]), size: bytes.len() }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Route {
+    pub(crate) downstream: Arc<str>,
+    /// The trigger that matched, or the rule that kept the event back.
+    pub(crate) verdict: Result<Option<Rule>, Rule>,
+}
+
+#[derive(Clone)]
+pub(crate) struct TracedEvent {
+    pub(crate) id: EventId,
+    pub(crate) upstream: String,
+    pub(crate) header: Header,
+    pub(crate) content: Excerpt,
+    format: u8,
+    pub(crate) routes: Vec<Route>,
+}
+
+impl TracedEvent {
+    pub(super) fn new(record: &Record, upstream: &str, routes: Vec<Route>) -> Self {
+        let Record { event, id, .. } = record;
+        let (header, content) = (event.header().clone(), Excerpt::of(event.bytes()));
+        Self { id: *id, upstream: upstream.to_owned(), header, content, format: event.format().code(), routes }
+    }
+
+    /// `None` if it was too large to keep whole.
+    pub(crate) fn event(&self) -> Option<Event> {
+        Event::restore(self.format, &self.header.account, self.content.bytes.clone()).ok()
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct TracedAction {
+    pub(crate) caller: Arc<str>,
+    pub(crate) account: Id,
+    pub(crate) name: String,
+    pub(crate) failure: Option<String>,
+    pub(crate) took: Duration,
+}
+
+#[derive(Clone)]
+pub(crate) enum Traced {
+    Event(TracedEvent),
+    Action(TracedAction),
+}
+
+#[derive(Clone)]
+pub(crate) struct Item {
+    pub(crate) number: u64,
+    /// Unix milliseconds.
+    pub(crate) time: u64,
+    pub(crate) what: Traced,
+    size: usize,
+}
+
+#[derive(Default)]
+struct Ring {
+    items: VecDeque<Item>,
+    bytes: usize,
+    last_number: u64,
+}
+
+#[derive(Default)]
+pub(crate) struct Trace {
+    ring: Mutex<Ring>,
+    /// The current second, and how many it has had.
+    second: AtomicU64,
+    taken: AtomicU64,
+    left_out: AtomicU64,
+}
+
+impl Trace {
+    /// `make` runs only if there is room in this second.
+    pub(super) fn note(&self, now: u64, make: impl FnOnce() -> Traced) -> bool {
+        if self.second.load(Relaxed) != now / 1000 {
+            self.second.store(now / 1000, Relaxed);
+            self.taken.store(0, Relaxed);
+        }
+        if self.taken.load(Relaxed) >= PER_SECOND {
+            self.left_out.fetch_add(1, Relaxed);
+            return false;
+        }
+        self.taken.fetch_add(1, Relaxed);
+        let (what, ring) = (make(), &mut *self.ring.lock());
+        let size = match &what {
+            Traced::Event(event) => event.content.bytes.len() + event.routes.len() * size_of::<Route>(),
+            Traced::Action(_) => 0,
+        };
+        ring.last_number += 1;
+        ring.bytes += size;
+        ring.items.push_back(Item { number: ring.last_number, time: now, what, size });
+        ring.trim();
+        true
+    }
+
+    /// The newest `limit` items after the one numbered `after`, the last number, and how many were left out in all.
+    pub(crate) fn since(&self, after: u64, limit: usize) -> (Vec<Item>, u64, u64) {
+        let ring = self.ring.lock();
+        let first = ring.items.partition_point(|item| item.number <= after).max(ring.items.len().saturating_sub(limit));
+        (ring.items.range(first..).cloned().collect(), ring.last_number, self.left_out.load(Relaxed))
+    }
+}
+
+impl Ring {
+    fn trim(&mut self) {
+        while (self.items.len() > MAX_ITEMS || self.bytes > MAX_BYTES)
+            && let Some(oldest) = self.items.pop_front()
+        {
+            self.bytes -= oldest.size;
+        }
+    }
+}
