@@ -4,6 +4,8 @@ mod bench;
 mod check;
 mod convert;
 mod dead_letters;
+mod demo;
+mod doctor;
 mod remote;
 mod replay;
 mod run;
@@ -74,6 +76,12 @@ enum Command {
     /// List, show, retry or purge what a webhook refused or never took
     #[command(after_help = "Examples:\n  botferry dead-letters list\n  botferry dead-letters retry --downstream audit")]
     DeadLetters(dead_letters::Arguments),
+    /// Try each link, and say what is wrong and how to fix it. Disturbs no connection and sends no message
+    #[command(after_help = "Examples:\n  botferry doctor\n  botferry doctor --config bot.toml --wait 35")]
+    Doctor(doctor::Arguments),
+    /// Type a message and watch it cross the gateway and come back, with no QQ account and no MaiBot
+    #[command(after_help = "Examples:\n  botferry demo\n  echo hello | botferry demo")]
+    Demo,
     /// Show the links, accounts and backlog of the running gateway
     #[command(after_help = "Examples:\n  botferry status\n  botferry status --json")]
     Status(status::Arguments),
@@ -133,6 +141,8 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
         Command::Bench(arguments) => bench::run(&arguments, allocations),
         Command::Replay(arguments) => replay::run(&options, &arguments),
         Command::DeadLetters(arguments) => dead_letters::run(&options, arguments),
+        Command::Doctor(arguments) => doctor::run(&options, &arguments),
+        Command::Demo => demo::run(),
         Command::Status(arguments) => status::run(&options, &arguments),
         Command::Tail(arguments) => tail::run(&options, &arguments),
         Command::Schema(arguments) => schema::run(&arguments),

@@ -11,6 +11,8 @@ mod convert;
 mod data_directory;
 mod dead_letters;
 mod dedupe;
+mod demo;
+mod doctor;
 mod downstream_http;
 mod every_pair;
 mod faults;

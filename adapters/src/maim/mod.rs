@@ -4,6 +4,7 @@ mod dialect;
 mod downstream;
 mod mute;
 mod prepare;
+mod probe;
 mod replies;
 mod session;
 mod settings;

@@ -1,7 +1,7 @@
 use crate::{
     monitor::Problem,
     net::{self, SocketOptions, tls::TlsSettings},
-    port::Adapter,
+    port::{Adapter, Finding, Probe},
     settings::{ConfigId, Invalid, PeerUrl, Period, Secret, Size, Sockets},
     written_as_string,
 };
@@ -78,6 +78,10 @@ impl Adapter for DownstreamSettings {
             return Err(Invalid::new("platform", "a core takes exactly one account for each platform name", fix));
         }
         self.tls.validate(base, false)
+    }
+
+    fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
+        Some(Finding::of(super::probe::run(self, base)))
     }
 
     fn sockets(&self) -> Sockets<'_> {

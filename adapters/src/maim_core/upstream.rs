@@ -56,6 +56,10 @@ impl Adapter for UpstreamSettings {
         self.tls.validate(base, true)
     }
 
+    fn expected_caller(&self) -> Option<&'static str> {
+        Some("the maim_message adapter")
+    }
+
     fn sockets(&self) -> Sockets<'_> {
         Sockets { listen: Some(self.listen), connect: None, secrets: vec![&self.token] }
     }

@@ -136,7 +136,8 @@ impl Monitor {
         Some(if held_back == 0 { line } else { format!("{line} [{held_back} like this not shown]") })
     }
 
-    fn clean(&self, text: &str) -> String {
+    /// `text` without secrets or control characters.
+    pub fn clean(&self, text: &str) -> String {
         let blanked = self.secrets.iter().fold(text.to_owned(), |text, secret| blank(&text, secret));
         printable(&blanked[..blanked.floor_char_boundary(LONGEST_LINE)])
     }

@@ -27,6 +27,9 @@ use tokio::io::{AsyncRead, AsyncWrite};
 /// How long a peer has to finish TCP, TLS and its opening request or response.
 pub(crate) const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
 
+/// How long a probe waits for a peer that refuses only after the upgrade.
+pub(crate) const OBJECTION_TIME: Duration = Duration::from_secs(2);
+
 pub(crate) const fn default_ping_interval() -> Period {
     Period::seconds(15)
 }

@@ -4,6 +4,7 @@ mod api;
 mod api_session;
 mod downstream;
 mod posts;
+mod probe;
 mod upstream;
 
 pub(crate) use downstream::DownstreamSettings;

@@ -2,7 +2,7 @@ use super::{api::Api, api_session, posts::Posts};
 use crate::{
     monitor::Problem,
     net::{self, Dialer, listen, tls::TlsSettings},
-    port::{Adapter, Ingress, Link, Task, Upstream},
+    port::{Adapter, Finding, Ingress, Link, Probe, Task, Upstream},
     settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Size, Sockets},
 };
 use futures_util::future::join_all;
@@ -40,7 +40,7 @@ pub struct UpstreamSettings {
     #[serde(default)]
     insecure: bool,
     #[serde(default)]
-    tls: TlsSettings,
+    pub(super) tls: TlsSettings,
     /// The largest post or answer to accept.
     #[serde(default = "net::default_max_frame_size")]
     pub(super) max_body_size: Size,
@@ -74,6 +74,10 @@ impl Adapter for UpstreamSettings {
         self.listen.iter().try_for_each(|address| address.require_guard("secret", &self.secret, self.insecure))?;
         self.connect.iter().try_for_each(|url| url.require_scheme("connect", ["http", "https"]))?;
         self.tls.validate(base, self.listen.is_some())
+    }
+
+    fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
+        Some(Finding::of(super::probe::run(self, self.connect.as_ref()?, base)))
     }
 
     fn sockets(&self) -> Sockets<'_> {

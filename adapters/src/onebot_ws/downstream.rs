@@ -9,7 +9,7 @@ use crate::{
         tls::TlsSettings,
     },
     onebot::{self, Desk},
-    port::{Adapter, Downstream, Egress, Link, Task},
+    port::{Adapter, Downstream, Egress, Finding, Link, Probe, Task},
     settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
 };
 use botferry_codecs::Id;
@@ -18,6 +18,8 @@ use hyper::header::{self, HeaderValue};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{net::SocketAddr, path::Path, sync::Arc};
+
+pub(super) const START_HINT: &str = "Start the bot with a reverse WebSocket server on that port. If the bot is the client, use `listen` instead. Events wait meanwhile";
 
 /// A OneBot 11 bot, such as NoneBot or Koishi, over WebSocket.
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -45,7 +47,7 @@ pub struct DownstreamSettings {
     #[serde(default)]
     insecure: bool,
     #[serde(default)]
-    tls: TlsSettings,
+    pub(super) tls: TlsSettings,
     /// Ping after this much silence, and give up after three times as much. "0s" turns pings off.
     #[serde(default = "net::default_ping_interval")]
     ping_interval: Period,
@@ -56,6 +58,34 @@ pub struct DownstreamSettings {
 
 fn yes() -> bool {
     true
+}
+
+impl DownstreamSettings {
+    pub(super) fn socket_options(&self) -> SocketOptions {
+        SocketOptions { ping_interval: self.ping_interval, max_frame_size: self.max_frame_size }
+    }
+
+    /// The sockets to dial for each account.
+    pub(super) fn targets<'a>(&'a self, url: &'a PeerUrl) -> Vec<(Role, &'a PeerUrl)> {
+        match self.connect_api.as_ref().or(self.split.then_some(url)) {
+            Some(api) => vec![(Role::Api, api), (Role::Event, url)],
+            None => vec![(Role::Universal, url)],
+        }
+    }
+
+    pub(super) fn headers(&self, role: Role, account: &Id) -> hyper::HeaderMap {
+        let mut headers = self.token.bearer();
+        headers.extend(onebot::self_id_header(account));
+        headers.insert(header::USER_AGENT, USER_AGENT);
+        // Koishi accepts only this spelling.
+        let role_name = match role {
+            Role::Universal => "Universal",
+            Role::Api => "API",
+            Role::Event => "Event",
+        };
+        headers.insert("x-client-role", HeaderValue::from_static(role_name));
+        headers
+    }
 }
 
 impl Adapter for DownstreamSettings {
@@ -73,6 +103,14 @@ impl Adapter for DownstreamSettings {
         self.tls.validate(base, self.listen.is_some())
     }
 
+    fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
+        Some(Finding::of(super::probe::downstream(self, self.connect.as_ref()?, base)))
+    }
+
+    fn expected_caller(&self) -> Option<&'static str> {
+        Some("the bot's forward WebSocket client")
+    }
+
     fn sockets(&self) -> Sockets<'_> {
         Sockets { listen: self.listen, connect: self.connect.as_ref(), secrets: vec![&self.token] }
     }
@@ -86,14 +124,10 @@ impl Downstream for DownstreamSettings {
             Side::Listen(address) => return listen::serve(address, &self.tls, &link, shared),
             Side::Connect(url) => url,
         };
-        let sockets = match self.connect_api.as_ref().or(self.split.then_some(url)) {
-            Some(api) => vec![(Role::Api, api), (Role::Event, url)],
-            None => vec![(Role::Universal, url)],
-        };
         let target = |(role, url): (Role, &PeerUrl)| {
             Ok::<_, Problem>(Target { role, url: url.clone(), dialer: Dialer::new(url, &self.tls, &link.base)? })
         };
-        let targets = sockets.into_iter().map(target).collect::<Result<Vec<_>, _>>()?;
+        let targets = self.targets(url).into_iter().map(target).collect::<Result<Vec<_>, _>>()?;
         link.monitor.note(format_args!("will dial {url} once for each account, as soon as it is known"));
         Ok(Box::pin(async move {
             for_each_account(&link, &*shared.desk.egress, |account| shared.stay_connected(&targets, account)).await;
@@ -115,30 +149,16 @@ pub(super) struct Shared {
 }
 
 impl Shared {
-    fn socket_options(&self) -> SocketOptions {
-        SocketOptions { ping_interval: self.settings.ping_interval, max_frame_size: self.settings.max_frame_size }
-    }
-
     async fn stay_connected(&self, targets: &[Target], account: Id) {
         let account = &account;
         join_all(targets.iter().map(|target| net::keep_dialling(&self.link, move || self.dial(target, account)))).await;
     }
 
     async fn dial(&self, Target { role, url, dialer }: &Target, account: &Id) -> Result<(), Failure> {
-        let mut headers = self.settings.token.bearer();
-        headers.extend(onebot::self_id_header(account));
-        headers.insert(header::USER_AGENT, USER_AGENT);
-        // Koishi accepts only this spelling.
-        let role_name = match role {
-            Role::Universal => "Universal",
-            Role::Api => "API",
-            Role::Event => "Event",
-        };
-        headers.insert("x-client-role", HeaderValue::from_static(role_name));
-        let dialling = dialer.websocket(url, &headers, self.socket_options());
+        let headers = self.settings.headers(*role, account);
+        let dialling = dialer.websocket(url, &headers, self.settings.socket_options());
         let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
-        let hint = "Start the bot with a reverse WebSocket server on that port. If the bot is the client, use `listen` instead. Events wait meanwhile";
-        let socket = dialled.map_err(|error| error.explain(url, hint))?;
+        let socket = dialled.map_err(|error| error.explain(url, START_HINT))?;
         let _counted = self.link.monitor.connected(format_args!("{url} for account {account}"));
         Ok(Session::new(self, socket, *role, Some(account.clone())).run().await?)
     }
@@ -153,7 +173,7 @@ impl Handler for Shared {
             _ => Role::Universal,
         };
         let account = onebot::named_account(&request);
-        Ok(Reply::websocket(self.socket_options(), move |socket| async move {
+        Ok(Reply::websocket(self.settings.socket_options(), move |socket| async move {
             let session = Session::new(&self, socket, role, account);
             let _counted = self.link.monitor.connected(peer);
             session.run().await.unwrap_or_else(|problem| self.link.monitor.problem(problem));

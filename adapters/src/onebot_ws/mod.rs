@@ -3,6 +3,7 @@
 mod downstream;
 mod downstream_session;
 mod echoes;
+mod probe;
 mod upstream;
 mod upstream_session;
 

@@ -7,7 +7,7 @@ use crate::{
         tls::TlsSettings,
     },
     onebot,
-    port::{Adapter, Ingress, Link, Task, Upstream},
+    port::{Adapter, Finding, Ingress, Link, Probe, Task, Upstream},
     settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
 };
 use botferry_codecs::Id;
@@ -17,6 +17,9 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{collections::HashMap, net::SocketAddr, path::Path, sync::Arc};
 use tokio_util::sync::CancellationToken;
+
+pub(super) const START_HINT: &str =
+    "Start NapCat with a WebSocket server on that port. If NapCat is set up as the client, use `listen` instead";
 
 /// NapCat, or another OneBot 11 implementation, over WebSocket.
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -28,12 +31,12 @@ pub struct UpstreamSettings {
     connect: Option<PeerUrl>,
     /// The token set in NapCat.
     #[serde(default)]
-    token: Secret,
+    pub(super) token: Secret,
     /// Allow listening beyond loopback with no token.
     #[serde(default)]
     insecure: bool,
     #[serde(default)]
-    tls: TlsSettings,
+    pub(super) tls: TlsSettings,
     /// How long an action may take. Uploads and downloads get more.
     #[serde(default = "net::default_call_timeout")]
     pub(super) call_timeout: Period,
@@ -52,6 +55,12 @@ fn default_max_action_size() -> Size {
     Size::mebibytes(50)
 }
 
+impl UpstreamSettings {
+    pub(super) fn socket_options(&self) -> SocketOptions {
+        SocketOptions { ping_interval: self.ping_interval, max_frame_size: self.max_frame_size }
+    }
+}
+
 impl Adapter for UpstreamSettings {
     fn validate(&self, base: &Path) -> Result<(), Invalid> {
         match self.sockets().side()? {
@@ -59,6 +68,14 @@ impl Adapter for UpstreamSettings {
             Side::Connect(url) => url.require_scheme("connect", ["ws", "wss"])?,
         }
         self.tls.validate(base, self.listen.is_some())
+    }
+
+    fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
+        Some(Finding::of(super::probe::upstream(self, self.connect.as_ref()?, base)))
+    }
+
+    fn expected_caller(&self) -> Option<&'static str> {
+        Some("a WebSocket client in NapCat")
     }
 
     fn sockets(&self) -> Sockets<'_> {
@@ -89,16 +106,11 @@ pub(super) struct Shared {
 }
 
 impl Shared {
-    fn socket_options(&self) -> SocketOptions {
-        SocketOptions { ping_interval: self.settings.ping_interval, max_frame_size: self.settings.max_frame_size }
-    }
-
     async fn dial(self: &Arc<Self>, dialer: &Dialer, url: &PeerUrl) -> Result<(), Failure> {
         let headers = self.settings.token.bearer();
-        let dialling = dialer.websocket(url, &headers, self.socket_options());
+        let dialling = dialer.websocket(url, &headers, self.settings.socket_options());
         let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
-        let hint = "Start NapCat with a WebSocket server on that port. If NapCat is set up as the client, use `listen` instead";
-        let socket = dialled.map_err(|error| error.explain(url, hint))?;
+        let socket = dialled.map_err(|error| error.explain(url, START_HINT))?;
         Session::new(self.clone(), Role::Universal, url.to_string()).run(socket, None).await
     }
 }
@@ -112,7 +124,7 @@ impl Handler for Shared {
             Some("event") => Role::Event,
             _ => Role::Universal,
         };
-        Ok(Reply::websocket(self.socket_options(), move |socket| async move {
+        Ok(Reply::websocket(self.settings.socket_options(), move |socket| async move {
             if let Err(failure) = Session::new(self.clone(), role, peer.to_string()).run(socket, account).await {
                 self.link.monitor.problem(failure.problem);
             }

@@ -20,7 +20,7 @@ const MAX_ACCOUNTS_PER_SOCKET: usize = 1024;
 /// How long to wait for a lifecycle event before asking who is there.
 const GREETING_TIME: Duration = Duration::from_secs(1);
 const WHO_ECHO: &str = "botferry-login";
-const AUTH_FAILED: i64 = 1403;
+pub(super) const AUTH_FAILED: i64 = 1403;
 
 struct Account {
     id: Id,

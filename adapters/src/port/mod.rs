@@ -1,9 +1,11 @@
 //! The interface between an adapter and the pipeline. The pipeline implements the traits for events and calls.
 
 mod call;
+mod finding;
 mod record;
 
 pub use call::{Call, CallError, Pending, Progress, Responder};
+pub use finding::{Finding, Probe};
 pub use record::{EventId, Record, unix_millis};
 
 use crate::{
@@ -31,6 +33,16 @@ pub trait Adapter: Send + Sync {
     fn validate(&self, base: &Path) -> Result<(), Invalid>;
 
     fn sockets(&self) -> Sockets<'_>;
+
+    /// Tries the peer that the link dials, if this type can. It must evict no connection and cause no message.
+    fn probe<'a>(&'a self, _base: &'a Path) -> Option<Probe<'a>> {
+        None
+    }
+
+    /// Who should stay connected to the link's listener. `None` if callers come and go.
+    fn expected_caller(&self) -> Option<&'static str> {
+        None
+    }
 }
 
 pub trait Upstream: Adapter {

@@ -3,6 +3,7 @@
 mod dispatch;
 mod format;
 mod post;
+mod probe;
 mod settings;
 
 pub(crate) use settings::DownstreamSettings;

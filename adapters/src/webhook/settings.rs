@@ -3,7 +3,7 @@ use crate::{
     maim::PlatformName,
     monitor::Problem,
     net::{self, tls::TlsSettings},
-    port::{Adapter, Downstream, Egress, Link, Task},
+    port::{Adapter, Downstream, Egress, Finding, Link, Probe, Task},
     settings::{Invalid, PeerUrl, Period, Secret, Size, Sockets},
 };
 use botferry_codecs::signature::StandardSigner;
@@ -134,6 +134,10 @@ impl Adapter for DownstreamSettings {
         self.header_map()?;
         self.standard_signers()?;
         self.tls.validate(base, false)
+    }
+
+    fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
+        Some(Finding::of(super::probe::run(self, base)))
     }
 
     fn sockets(&self) -> Sockets<'_> {

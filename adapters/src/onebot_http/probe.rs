@@ -1,0 +1,53 @@
+//! Tries an HTTP API with one look-up.
+
+use super::UpstreamSettings;
+use crate::{
+    monitor::Problem,
+    net::{
+        DialError, Dialer, Failure, HANDSHAKE_TIME,
+        client::{HttpClient, HttpError},
+    },
+    port::Finding,
+    settings::PeerUrl,
+};
+use hyper::StatusCode;
+use serde_json::Value;
+use std::{path::Path, time::Duration};
+use tokio::time::timeout;
+
+const START_HINT: &str =
+    "Start NapCat with an HTTP server on that port. If it has only an HTTP client, use `listen` instead";
+const PLACE_HINT: &str =
+    "Check that this is the port of NapCat's HTTP server, with no path, and whether it needs https://";
+const LARGEST_ANSWER: usize = 1 << 20;
+
+pub(super) async fn run(settings: &UpstreamSettings, url: &PeerUrl, base: &Path) -> Result<Finding, Failure> {
+    let client = HttpClient::new(url, Dialer::new(url, &settings.tls, base)?, settings.token.bearer(), Duration::ZERO);
+    let failed = |error| match error {
+        HttpError::NotSent(error) => error.explain(url, START_HINT),
+        other => Problem::new(format!("{url} gave no proper answer ({other})"), PLACE_HINT).into(),
+    };
+    let asking = async {
+        let request = client.request(client.target(Some("get_login_info")), Some("{}".into()));
+        let mut exchange = client.send(request).await.map_err(failed)?;
+        let status = exchange.status;
+        if matches!(status, StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN) {
+            let cause = format!("{url} refused our token (HTTP {status})");
+            return Err(Problem::new(cause, "Set `token` to that of its HTTP server").into());
+        }
+        let answer = exchange.bytes(LARGEST_ANSWER).await.map_err(failed)?;
+        if serde_json::from_slice::<Value>(&answer).unwrap_or_default()["data"]["user_id"].is_null() {
+            return Err(Problem::new(format!("{url} does not name its account (HTTP {status})"), PLACE_HINT).into());
+        }
+        if settings.sse {
+            let events = client.send(client.request(client.target(Some("_events")), None)).await.map_err(failed)?;
+            if !events.headers.get("content-type").is_some_and(|kind| kind.as_bytes().starts_with(b"text/event-stream"))
+            {
+                let hint = "Make it an HTTP SSE server in NapCat, or remove `sse` and set `listen`";
+                return Err(Problem::new(format!("{url} has no event stream"), hint).into());
+            }
+        }
+        Ok(Finding::Works(format!("{url} answers as OneBot")))
+    };
+    timeout(HANDSHAKE_TIME, asking).await.unwrap_or_else(|_| Err(DialError::TimedOut.explain(url, START_HINT)))
+}

@@ -1,0 +1,89 @@
+//! Tries a OneBot peer without passing on an event or carrying out a call.
+
+use super::{DownstreamSettings, Role, UpstreamSettings, downstream, upstream, upstream_session::AUTH_FAILED};
+use crate::{
+    monitor::Problem,
+    net::{Closed, Dialer, Failure, HANDSHAKE_TIME, Incoming, OBJECTION_TIME, Socket},
+    port::Finding,
+    settings::PeerUrl,
+};
+use botferry_codecs::Id;
+use serde_json::Value;
+use std::path::Path;
+use tokio::time::timeout;
+
+const WHO: &str = r#"{"action":"get_login_info","params":{},"echo":"botferry-doctor"}"#;
+/// Below the lowest QQ number. With a real one, aiocqhttp would drop the socket that has it.
+const NOBODY: i64 = 1;
+
+/// NapCat serves any number of clients, so one more disturbs none.
+pub(super) async fn upstream(settings: &UpstreamSettings, url: &PeerUrl, base: &Path) -> Result<Finding, Failure> {
+    let (dialer, headers) = (Dialer::new(url, &settings.tls, base)?, settings.token.bearer());
+    let dialled = dialer.websocket(url, &headers, settings.socket_options()).await;
+    let mut socket = dialled.map_err(|error| error.explain(url, upstream::START_HINT))?;
+    socket.send(WHO);
+    let greeted = timeout(HANDSHAKE_TIME, greeting(&mut socket)).await;
+    socket.close(1000, "", drop).await;
+    let hint = "Check that this is the port of NapCat's WebSocket server";
+    greeted
+        .map_err(|_| Problem::new(format!("{url} is a WebSocket server, but does not answer as OneBot"), hint))??;
+    if url.0.path().trim_end_matches('/') == "/api" {
+        return Err(Problem::new("the path /api carries actions and no events", "Remove /api from `connect`").into());
+    }
+    Ok(Finding::Works(format!("{url} answers as OneBot")))
+}
+
+/// NapCat upgrades whatever the token, so only the first frame tells.
+async fn greeting(socket: &mut Socket) -> Result<(), Problem> {
+    let refused =
+        |how| Problem::new(format!("it refused our token ({how})"), "Set `token` to that of its WebSocket server");
+    loop {
+        match socket.next().await {
+            Ok(Incoming::Data(frame)) => {
+                let frame: Value = serde_json::from_slice(&frame).unwrap_or_default();
+                if frame["retcode"] == AUTH_FAILED {
+                    return Err(refused("retcode 1403"));
+                }
+                if frame["post_type"].is_string() || frame["retcode"].is_number() {
+                    return Ok(());
+                }
+            }
+            Ok(_) => {}
+            Err(Closed::ByPeer { code: 1008, .. }) => return Err(refused("close code 1008")),
+            Err(closed) => return Err(closed.explain("Check the port and the path, and look at its log")),
+        }
+    }
+}
+
+pub(super) async fn downstream(settings: &DownstreamSettings, url: &PeerUrl, base: &Path) -> Result<Finding, Failure> {
+    for (role, url) in settings.targets(url) {
+        let (dialer, headers) = (Dialer::new(url, &settings.tls, base)?, settings.headers(role, &Id::from(NOBODY)));
+        let dialled = dialer.websocket(url, &headers, settings.socket_options()).await;
+        let mut socket = dialled.map_err(|error| error.explain(url, downstream::START_HINT))?;
+        let Ok(closed) = timeout(OBJECTION_TIME, end_of(&mut socket)).await else {
+            socket.close(1000, "", drop).await;
+            continue;
+        };
+        return match closed {
+            Closed::ByPeer { code: 1008, .. } if role == Role::Universal => Ok(Finding::Unsure(format!(
+                "{url} turned our made-up account away ({closed}). Koishi does that to all but its `selfId`, so check \
+                 that this is your QQ number. With another bot, check `token`"
+            ))),
+            Closed::ByPeer { code: 1008, .. } => {
+                let hint = "Koishi takes one socket only: remove `split` and `connect_api`. Otherwise check `token`";
+                Err(Problem::new(closed, hint).into())
+            }
+            _ => Err(closed.explain("Check the path and `token`, and look at the bot's log").into()),
+        };
+    }
+    Ok(Finding::Works(format!("{url} let a made-up account in")))
+}
+
+/// Whatever the bot asks of the made-up account goes nowhere.
+async fn end_of(socket: &mut Socket) -> Closed {
+    loop {
+        if let Err(closed) = socket.next().await {
+            return closed;
+        }
+    }
+}
