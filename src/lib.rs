@@ -17,6 +17,7 @@ pub mod cli;
 mod config;
 mod data_dir;
 mod gateway;
+mod import;
 mod journal;
 mod logging;
 mod pipeline;

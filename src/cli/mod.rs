@@ -6,6 +6,8 @@ mod convert;
 mod dead_letters;
 mod demo;
 mod doctor;
+mod import;
+mod init;
 mod remote;
 mod replay;
 mod run;
@@ -61,6 +63,12 @@ enum Command {
     /// Run the gateway (the default). With no config file: NapCat on 127.0.0.1:8095 to MaiBot on 127.0.0.1:8000
     #[command(after_help = "Examples:\n  botferry\n  botferry run --config bot.toml --log-level debug")]
     Run,
+    /// Write a first config file, and say what to enter in NapCat and the bot
+    #[command(after_help = "Examples:\n  botferry init\n  botferry init --preset nonebot --listen 0.0.0.0:8095")]
+    Init(init::Arguments),
+    /// Print the config that does what another program's file did, and list what differs
+    #[command(after_help = "Examples:\n  botferry import ../adapter/config.toml > config.toml")]
+    Import(import::Arguments),
     /// Validate the config file without opening a socket
     #[command(after_help = "Examples:\n  botferry check --config bot.toml")]
     Check,
@@ -136,6 +144,8 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
     let Cli { command, options } = Cli::parse();
     let outcome = match command.unwrap_or(Command::Run) {
         Command::Run => run::run(&options),
+        Command::Init(arguments) => init::run(&options, arguments),
+        Command::Import(arguments) => import::run(&arguments),
         Command::Check => check::run(&options),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments, allocations),
