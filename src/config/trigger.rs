@@ -20,9 +20,16 @@ pub(crate) struct Trigger {
     /// Leading words to rewrite first, such as { "掷骰" = "/roll" }.
     #[serde(default)]
     pub(crate) aliases: BTreeMap<String, String>,
+    /// Prefixes that force a message through, past `filter.block` too, and what replaces each, such as { "#" = "/" }.
+    #[serde(default)]
+    pub(crate) force: BTreeMap<String, String>,
 }
 
 impl Trigger {
+    pub(crate) fn rewrites(&self) -> bool {
+        !self.aliases.is_empty() || !self.force.is_empty()
+    }
+
     pub(crate) fn gates(&self) -> bool {
         self.mention || !self.prefix.is_empty() || !self.regex.is_empty()
     }

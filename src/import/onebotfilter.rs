@@ -127,36 +127,23 @@ impl Rules {
             return draft.set("trigger.regex", vec![r"[^\s\S]"]);
         }
         draft.set("trigger.regex", patterns.iter().map(Regex::as_str).collect::<Vec<_>>());
-        if self.prefixes.is_empty() {
-            return;
+        if patterns.is_empty() {
+            // Forcing alone holds nothing back.
+            draft.set("trigger.prefix", self.prefixes.clone());
         }
-        draft.set("trigger.prefix", self.prefixes.clone());
-        // Triggers see the text after an alias is replaced, so it must still match whatever follows.
-        let keeps_matching = |pattern: &Regex| pattern.is_match(&self.replacement) && !pattern.as_str().contains('$');
-        if patterns.iter().any(keeps_matching) || self.prefixes.contains(&self.replacement) {
-            self.write_aliases(name, draft);
-        } else {
-            draft.lose(format!("{name}: messages with a prefix pass, but the prefix is not removed or replaced"));
-        }
+        self.write_prefixes(draft);
     }
 
     fn write_blacklist(&self, name: &str, draft: &mut Draft) {
         let patterns = self.usable_patterns(name, draft);
         draft.set("filter.block", patterns.iter().map(Regex::as_str).collect::<Vec<_>>());
-        if !self.prefixes.is_empty() {
-            self.write_aliases(name, draft);
-            if !patterns.is_empty() {
-                draft.lose(format!("{name}: a prefix no longer gets a message past the blacklist"));
-            }
-        }
+        self.write_prefixes(draft);
     }
 
-    fn write_aliases(&self, name: &str, draft: &mut Draft) {
-        let words = self.prefixes.iter().map(|prefix| prefix.trim()).filter(|word| !word.is_empty());
-        let aliases: toml::Table = words.map(|word| (word.to_owned(), self.replacement.as_str().into())).collect();
-        draft.set("trigger.aliases", aliases);
-        draft.lose(format!(
-            "{name}: a prefix is replaced only where it is a word of its own, as in `# help`, not `#help`"
-        ));
+    fn write_prefixes(&self, draft: &mut Draft) {
+        if !self.prefixes.is_empty() {
+            let replaced = self.prefixes.iter().map(|prefix| (prefix.clone(), self.replacement.as_str().into()));
+            draft.set("trigger.force", replaced.collect::<toml::Table>());
+        }
     }
 }

@@ -70,11 +70,14 @@ pub(super) fn decide(routing: &Routing, subject: &Subject) -> Result<Pass, Rule>
     require(filter.passes_kind(header.kind), "filter.kinds")?;
     header.chat.iter().try_for_each(|chat| filter.passes_chat(chat))?;
     require(passes_users(&filter.users, header), "filter.users")?;
-    if !header.kind.is_message() || !(filter.reads_messages() || trigger.gates() || !trigger.aliases.is_empty()) {
+    if !header.kind.is_message() || !(filter.reads_messages() || trigger.gates() || trigger.rewrites()) {
         return Ok(Pass { trigger: None, aliased: false, intercepts: routing.intercept && !trigger.gates() });
     }
     let wording = subject.wording();
     require(filter.passes_role(wording.role), "filter.roles")?;
+    if forcing(trigger, &wording.text).is_some() {
+        return Ok(Pass { trigger: Some("trigger.force"), aliased: true, intercepts: routing.intercept });
+    }
     require(!filter.block.iter().any(|pattern| pattern.0.is_match(&wording.text)), "filter.block")?;
     let rewritten = alias(trigger, &wording.text).map(|(from, to)| [to, &wording.text[from.len()..]].concat());
     let text = rewritten.as_ref().unwrap_or(&wording.text);
@@ -89,6 +92,15 @@ pub(super) fn decide(routing: &Routing, subject: &Subject) -> Result<Pass, Rule>
     Ok(Pass { trigger: matched, aliased: rewritten.is_some(), intercepts: routing.intercept })
 }
 
+/// The longest forcing prefix of the text, and what replaces it.
+fn forcing<'a>(trigger: &'a Trigger, text: &str) -> Option<(&'a str, &'a str)> {
+    trigger
+        .force
+        .iter()
+        .rfind(|(prefix, _)| text.starts_with(*prefix))
+        .map(|(prefix, replacement)| (&**prefix, &**replacement))
+}
+
 /// The longest alias that is the text's whole first word, and what it stands for.
 fn alias<'a>(trigger: &'a Trigger, text: &str) -> Option<(&'a str, &'a str)> {
     let leads =
@@ -98,10 +110,11 @@ fn alias<'a>(trigger: &'a Trigger, text: &str) -> Option<(&'a str, &'a str)> {
 
 /// The event as a consumer with these aliases gets it, if that is not as it came.
 pub(super) fn apply_alias(trigger: &Trigger, event: &Event) -> Option<Event> {
-    if trigger.aliases.is_empty() {
+    if !trigger.rewrites() {
         return None;
     }
-    let (from, to) = alias(trigger, &Wording::of(event).text)?;
+    let text = Wording::of(event).text;
+    let (from, to) = forcing(trigger, &text).or_else(|| alias(trigger, &text))?;
     event.with_leading_word(from, to)
 }
 

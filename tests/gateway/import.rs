@@ -134,7 +134,7 @@ async fn onebotfilters_bots_hear_the_same_messages() {
         said(1, "/roll"),
         said(1, "try 2d6"),
         said(1, "dice help"),
-        said(1, "# help"),
+        said(1, "#广告"),
         said(1, "看广告"),
         said(2, "/elsewhere"),
         said(3, "/denied"),
@@ -146,7 +146,7 @@ async fn onebotfilters_bots_hear_the_same_messages() {
         napcat.send(event);
     }
     let expected: [&[&str]; 3] =
-        [&["/roll", "try 2d6", "/ help", "/private"], &["/roll", "try 2d6", "dice help", "! help", "/elsewhere"], &[]];
+        [&["/roll", "try 2d6", "/ help", "/private"], &["/roll", "try 2d6", "dice help", "!广告", "/elsewhere"], &[]];
     for (bot, expected) in bots.iter_mut().zip(expected) {
         let mut heard = Vec::new();
         while let Some(words) = bot.news().await["message"][0]["data"]["text"].as_str() {
@@ -180,9 +180,7 @@ fn what_differs_is_told_and_kept_as_comments_without_secrets() {
         (NAPCAT_FILE, "with reportSelfMessage on: the URL is ws://127.0.0.1:8097"),
         (FILTER, "(?<=a)b"),
         (FILTER, "`bot-apps[2].colour` has no counterpart"),
-        (FILTER, "chat: a prefix no longer gets a message past the blacklist"),
         (&FILTER.replace("mode: off", "mode: on"), "chat: the text rules for private chats"),
-        (&FILTER.replace("prefix-replace: /", ""), "dice: messages with a prefix pass, but"),
         (SHEPHERD, "NapCat's token"),
     ] {
         let (config, notes) = import(source);
