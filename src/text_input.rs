@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader};
 pub(crate) enum LineError {
     #[error(transparent)]
     Io(#[from] io::Error),
-    #[error("this line is neither UTF-8 nor, like the lines before it, GBK")]
+    #[error("this line is not UTF-8 or GBK, or not in the encoding of the rest of the file")]
     Encoding,
 }
 

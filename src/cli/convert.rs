@@ -89,7 +89,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if left_out > 0 {
         tell(format_args!("note: {left_out} lines have no form in the target format, and were left out"));
     }
-    if bad > 0 { Err(Failure::Runtime(format!("{bad} lines could not be converted"))) } else { Ok(()) }
+    if bad > 0 { Err(Failure::Runtime(format!("{bad} of the lines could not be converted"))) } else { Ok(()) }
 }
 
 fn convert(arguments: &Arguments, memory: &mut native::Memory, line: Bytes, number: usize) -> Lines {

@@ -33,7 +33,8 @@ impl From<Problem> for Failure {
 
 impl Remote {
     pub(super) fn find(options: &Options) -> Result<Self, Failure> {
-        let config = options.load()?;
+        // The gateway goes on running while its file is broken, and that is when `status` is needed.
+        let config = options.load().or_else(|error| crate::Config::admin_part(options.config_path()).ok_or(error))?;
         let admin = &config.general.admin;
         if !admin.enabled {
             return Err(Failure::Usage(

@@ -124,6 +124,11 @@ impl Config {
         read::read(text, path, &|name| std::env::var(name).ok())
     }
 
+    /// Only `data_dir` and `[admin]`, from a file that may be wrong elsewhere.
+    pub(crate) fn admin_part(path: &Path) -> Option<Self> {
+        read::admin_part(&read_text(path).ok()?, path, &|name| std::env::var(name).ok())
+    }
+
     /// NapCat on 127.0.0.1:8095 to MaiBot at ws://127.0.0.1:8000/ws, with every chat passed.
     pub fn built_in() -> Result<Self, ConfigError> {
         Self::parse(BUILT_IN, Path::new("config.toml"))

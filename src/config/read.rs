@@ -42,6 +42,14 @@ pub(super) fn read(text: &str, file: &Path, environment: Environment) -> Result<
     Ok(config)
 }
 
+pub(super) fn admin_part(text: &str, file: &Path, environment: Environment) -> Option<Config> {
+    let (table, _) = DeTable::parse_recoverable(text);
+    let mut root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
+    let mut part = split_off(&mut root, &["data_dir", "admin"].map(String::from));
+    expand_all(&mut part, environment).ok()?;
+    build(part, file).ok()
+}
+
 fn build(mut root: Value, file: &Path) -> Result<Config, Fault> {
     let roles = ["upstream", "downstream"].map(String::from);
     let links = split_off(&mut root, &roles);

@@ -88,7 +88,7 @@ impl Core {
     /// Starts those that are enabled and do not run yet.
     pub(super) fn start_links(&self) -> Result<(), StartError> {
         let config = self.config();
-        for link in config.downstreams.iter().filter(|link| self.monitor(&link.name).is_none()) {
+        for link in config.downstreams.iter().filter(|link| link.common.enabled && self.monitor(&link.name).is_none()) {
             let Some(consumer) = self.pipeline.consumer(&link.name) else { continue };
             let running = self.launch(consumer.monitor.clone(), |own| {
                 let egress = consumer.egress(self.pipeline.clone(), own.work.clone());

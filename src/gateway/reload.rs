@@ -48,7 +48,8 @@ impl Core {
         let consumers = self.consumers();
         // Until all have started, one that is on its way out keeps its events, in case the old config must return.
         let leaving = before.into_iter().filter(|old| consumers.iter().all(|new| new.name != old.name));
-        self.pipeline.set_consumers(leaving.chain(consumers.clone()).collect(), &disabled);
+        let still_parked = [old.disabled_downstreams(), disabled.clone()].concat();
+        self.pipeline.set_consumers(leaving.chain(consumers.clone()).collect(), &still_parked);
         self.start_links()?;
         self.pipeline.set_consumers(consumers, &disabled);
         self.pipeline.accounts.keep_upstreams(|name| self.source(name).is_some());
@@ -74,7 +75,9 @@ impl Core {
         };
         match &outcome {
             Ok(fixed) if fixed.is_empty() => info!("reloaded the config"),
-            Ok(fixed) => warn!("reloaded the config, apart from `{}`, which needs a restart", fixed.join("`, `")),
+            Ok(fixed) => {
+                warn!("reloaded the config, apart from `{}`, which only a restart changes", fixed.join("`, `"))
+            }
             Err(error) => warn!("the old config goes on running: {error}"),
         }
         *self.config_error.lock() = outcome.as_ref().err().cloned();
