@@ -36,6 +36,21 @@ fn check_names_the_line_the_cause_and_the_fix() {
         ("token = ['hunter2']".into(), "file:4: this value has the wrong type"),
         ("insecure = 'hunter2'".into(), "file:4: this value has the wrong type\n  fix: Write true or false"),
         ("token = “hunter2”".into(), "file:4: '“' is a full-width"),
+        ("token ＝ 'hunter2'".into(), "file:4: '＝' is a full-width"),
+        ("token = ‘hunter2’".into(), "file:4: '‘' is a full-width"),
+        ("【downstream.m】".into(), "file:4: '【' is a full-width"),
+        (maim("accounts = [1，2]"), "file:7: '，' is a full-width"),
+        (r#"tls.ca = "C:\bot\ca.pem""#.into(), "fix: Put a Windows path in single quotes"),
+        ("[upstream.napcat]".into(), "fix: Remove one of the two"),
+        ("[upstream.b]\ntype = 'onebot-ws'".into(), "file:5: this link has neither `listen` nor `connect`"),
+        ("[upstream.b]\nlisten = '127.0.0.1:1'".into(), "file:4: upstream `b` has no `type`"),
+        ("[upstream.b]\ntype = 'maim'\nlisten = 'ws://127.0.0.1:1'".into(), "file:6: `listen` is not a URL"),
+        (format!("{MAIM}connect = '127.0.0.1:8000'"), "file:6: this is not a URL"),
+        (format!("{MAIM}connect = 'ws://[::]:8000/ws'"), "file:6: a wildcard address is for listening"),
+        ("[downstream.w]\ntype = 'webhook'\nurl = 'ws://h'".into(), "file:6: this link cannot dial a ws:// address"),
+        ("[downstream.w]\ntype = 'webhook'\nurl = 'http://127.0.0.1:8095'".into(), "file:6: downstream.w would dial"),
+        ("[admin]\nlisten = '0.0.0.0:8095'".into(), "file:3: admin and upstream.napcat both listen on port 8095"),
+        (maim("").replace(".m]", ".napcat]"), "file:4: an upstream is called `napcat` too"),
         ("token = hunter2".into(), "file:4: this is not valid TOML"),
         ("token = '${BOTFERRY_UNSET}'".into(), "file:4: the environment variable BOTFERRY_UNSET is not set"),
         ("call_timeout = 30".into(), "file:4: \"30\" is not a duration"),
@@ -81,8 +96,10 @@ fn check_names_the_line_the_cause_and_the_fix() {
         );
         assert!(!ran.stderr.contains("hunter2"), "{}", ran.stderr);
     }
-    let warned = on_file("check --config", format!("{NAPCAT}{}", maim("filter.private.allow = []")));
-    assert!(warned.code == 0 && warned.stderr.contains("file:7: `filter.private.allow` of `m` admits nobody"));
+    for key in ["filter.groups.allow", "filter.private.allow", "filter.users.allow", "accounts", "from"] {
+        let warned = on_file("check --config", format!("{NAPCAT}{}", maim(&format!("{key} = []"))));
+        assert!(warned.code == 0 && warned.stderr.contains(&format!("file:7: `{key}` of `m` admits nobody")), "{key}");
+    }
     let warned = on_file("check --config", format!("{NAPCAT}{}", maim("deny = ['set_group_kik']")));
     assert!(warned.code == 0 && warned.stderr.contains("set_group_kik"), "{}", warned.stderr);
 }

@@ -102,6 +102,15 @@ impl Peer {
         serde_json::from_str(&self.text().await).unwrap()
     }
 
+    /// Every frame up to the end of the connection.
+    pub(crate) async fn rest(&mut self) -> Vec<Value> {
+        let mut frames = Vec::new();
+        while let Some(Message::Text(text)) = soon("a frame or the close", self.incoming.recv()).await {
+            frames.push(serde_json::from_str(&text).unwrap());
+        }
+        frames
+    }
+
     /// Waits for the end of the connection, and gives its close code.
     pub(crate) async fn closed(&mut self) -> Option<u16> {
         loop {

@@ -1,0 +1,226 @@
+//! A new config for a running gateway.
+
+use crate::support::*;
+use std::{collections::BTreeSet, fs};
+
+const RELOADED: &str = "reloaded the config";
+const REFUSED: &str = "the old config goes on running";
+const ADMIN: &str = "\n[admin]\nlisten = '127.0.0.1:0'\n";
+
+/// As editors save: a new file takes the name of the old one.
+fn save(site: &Site, config: &str) {
+    let draft = site.0.path().join("config.toml~");
+    fs::write(&draft, format!("{config}{}", if config.contains("[admin]") { "" } else { ADMIN })).unwrap();
+    fs::rename(draft, site.0.path().join("config.toml")).unwrap();
+}
+
+/// Saves, and waits for one more log line that holds `outcome`.
+async fn reload(site: &Site, gateway: &Gateway, config: &str, outcome: &str) -> String {
+    let before = gateway.log().lines().filter(|line| line.contains(outcome)).count();
+    save(site, config);
+    gateway.logged_times(outcome, before + 1).await
+}
+
+async fn status(site: &Site) -> Value {
+    serde_json::from_str(&site.command("status --json").await.unwrap()).unwrap()
+}
+
+#[tokio::test]
+async fn only_the_changed_link_restarts() {
+    let (site, server) = (Site::new(), Server::bind().await);
+    let config = format!("{NAPCAT}{}{}", listener("same", "onebot-ws"), dialler("changed", server.address));
+    let gateway = site.run(&config).await;
+    let (mut napcat, mut same) = (gateway.napcat(ACCOUNT).await, gateway.bot("same").await);
+    let mut old = server.accept().await.greeted(ACCOUNT).await;
+
+    let more = format!("{config}filter.groups.allow = [2]\n{}", listener("added", "onebot-ws"));
+    reload(&site, &gateway, &more, RELOADED).await;
+    assert_eq!(old.closed().await, Some(1001));
+    let (mut changed, mut added) = (server.accept().await.greeted(ACCOUNT).await, gateway.bot("added").await);
+    napcat.send(numbered(1, 1));
+    napcat.send(numbered(2, 2));
+    same.hears([1, 2]).await;
+    added.hears([1, 2]).await;
+    changed.hears([2]).await;
+    changed.round_trip(&mut napcat).await;
+
+    reload(&site, &gateway, &config, RELOADED).await;
+    assert_eq!(added.closed().await, Some(1001));
+    same.round_trip(&mut napcat).await;
+}
+
+#[tokio::test]
+async fn a_changed_upstream_restarts_and_its_consumers_stay_connected() {
+    let (site, bot) = (Site::new(), listener("bot", "onebot-ws"));
+    let gateway = site.run(&format!("{NAPCAT}{bot}")).await;
+    let (mut old, mut consumer) = (gateway.napcat(ACCOUNT).await, gateway.bot("bot").await);
+    reload(&site, &gateway, &format!("{NAPCAT}token = 'rotated'\n{bot}"), RELOADED).await;
+    assert_eq!(old.closed().await, Some(1001));
+
+    let url = format!("ws://{}/", status(&site).await["upstreams"][0]["listening"].as_str().unwrap());
+    assert_eq!(Peer::dial(&url, &[("x-self-id", "10001")]).await.err(), Some(401));
+    let mut napcat = Peer::dial(&url, &[("x-self-id", "10001"), ("authorization", "Bearer rotated")]).await.unwrap();
+    napcat.send(numbered(1, 1));
+    while consumer.news().await["message_id"] != 1 {}
+    consumer.round_trip(&mut napcat).await;
+}
+
+#[cfg(unix)]
+#[tokio::test]
+async fn sighup_reloads_although_the_file_is_the_same() {
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("", "").await;
+    gateway.signal("HUP");
+    gateway.logged(RELOADED).await;
+    bot.round_trip(&mut napcat).await;
+}
+
+/// Sends events without a pause through three restarts of the last link, and gives how many.
+async fn flood(site: &Site, gateway: &Gateway, config: &str) -> usize {
+    let (mut napcat, mut sent) = (gateway.napcat(ACCOUNT).await, 0);
+    let sending = async {
+        loop {
+            napcat.send(numbered(sent as i64 % 8 + 1, sent));
+            sent += 1;
+            if sent % 4 == 0 {
+                tokio::time::sleep(std::time::Duration::from_millis(1)).await;
+            }
+        }
+    };
+    let reloading = async {
+        for priority in 1..=3 {
+            reload(site, gateway, &format!("{config}priority = {priority}\n"), RELOADED).await;
+        }
+    };
+    tokio::select! { () = sending => {}, () = reloading => {} }
+    site.counts(gateway, "bot", json!({"received": sent, "delivered": sent})).await;
+    sent
+}
+
+#[tokio::test]
+async fn under_load_a_socket_gets_every_event_in_order() {
+    for journal in ["", NO_JOURNAL] {
+        let (site, server) = (Site::new(), Server::bind().await);
+        let config = format!("{journal}{NAPCAT}{}", dialler("bot", server.address));
+        let (gateway, mut sockets) = (site.run(&config).await, Vec::new());
+        let sent = tokio::select! {
+            sent = flood(&site, &gateway, &config) => sent,
+            () = async { loop { sockets.push(server.accept().await) } } => unreachable!(),
+        };
+        drop(gateway);
+        let mut heard = Vec::new();
+        for socket in &mut sockets {
+            heard.extend(socket.rest().await.iter().filter_map(|frame| frame["message_id"].as_u64()));
+        }
+        // What the old socket had not confirmed comes again.
+        let mut seen = BTreeSet::new();
+        heard.retain(|id| seen.insert(*id));
+        assert!(sockets.len() > 1);
+        assert!(heard.iter().copied().eq(0..sent as u64), "{} of {sent} with {journal:?}", heard.len());
+    }
+}
+
+#[tokio::test]
+async fn under_load_a_webhook_gets_every_event() {
+    for journal in ["", NO_JOURNAL] {
+        let (site, mut hook, mut heard) = (Site::new(), HttpServer::bind().await, BTreeSet::new());
+        let config = format!("{journal}{NAPCAT}{}", webhook("bot", &hook));
+        let gateway = site.run(&config).await;
+        let answering = async {
+            loop {
+                let post = hook.whenever().await;
+                heard.insert(post.json()["message_id"].as_u64().unwrap());
+                post.ok("");
+            }
+        };
+        let sent = tokio::select! { sent = flood(&site, &gateway, &config) => sent, () = answering => unreachable!() };
+        assert!(heard.iter().copied().eq(0..sent as u64), "{} of {sent} with {journal:?}", heard.len());
+    }
+}
+
+#[tokio::test]
+async fn a_bad_file_leaves_the_old_config_running_until_it_is_mended() {
+    let (site, taken) = (Site::new(), Server::bind().await);
+    let config = format!("{NAPCAT}{}", listener("bot", "onebot-ws"));
+    let gateway = site.run(&config).await;
+    let (mut napcat, mut bot) = (gateway.napcat(ACCOUNT).await, gateway.bot("bot").await);
+    let clash = format!("[downstream.clash]\ntype = 'onebot-ws'\nlisten = '{}'\n", taken.address);
+    for (bad, reason) in [
+        (format!("{config}tokne = 'hunter2'"), "config.toml:9: unknown key `tokne`"),
+        (format!("{config}token = "), "not valid TOML"),
+        (format!("{config}{clash}"), "[clash]"),
+        (String::new(), "there is no upstream"),
+    ] {
+        let line = reload(&site, &gateway, &bad, REFUSED).await;
+        assert!(line.contains(reason) && !line.contains("hunter2"), "{line}");
+        bot.round_trip(&mut napcat).await;
+        let shown = site.command("status").await.unwrap();
+        assert!(shown.contains("the old one goes on running") && shown.contains(reason), "{shown}");
+        assert!(gateway.get("/metrics", "").await.body.contains("botferry_config_valid 0"));
+    }
+    fs::remove_file(site.0.path().join("config.toml")).unwrap();
+    gateway.logged("cannot read the file").await;
+    reload(&site, &gateway, &config, RELOADED).await;
+    assert_eq!(status(&site).await["config_error"], Value::Null);
+    bot.round_trip(&mut napcat).await;
+}
+
+#[tokio::test]
+async fn a_taken_port_brings_back_the_links_that_had_stopped_with_their_events() {
+    let (site, taken, off) = (Site::new(), Server::bind().await, listener("off", "onebot-ws"));
+    let config = |more: &str| posts_to_bot(&format!("{}{more}", listener("removed", "onebot-ws")));
+    let gateway = site.run(&config(&off)).await;
+    gateway.accepts([1]).await;
+    reload(&site, &gateway, &config(&format!("{off}enabled = false")), RELOADED).await;
+
+    let moved = posts_to_bot("").replace("'onebot-ws'\nlisten = '127.0.0.1:0'", "'onebot-ws'\nlisten = '@'");
+    reload(&site, &gateway, &moved.replace('@', &taken.address.to_string()), REFUSED).await;
+    gateway.accepts([2]).await;
+    reload(&site, &gateway, &config(&off), RELOADED).await;
+    gateway.accepts([3]).await;
+    for (link, ids) in
+        status(&site).await["downstreams"].as_array().unwrap().iter().zip([&[1, 2, 3][..], &[1, 2, 3], &[1, 3]])
+    {
+        let bot = Peer::dial(&format!("ws://{}/", link["listening"].as_str().unwrap()), &[]).await.unwrap();
+        bot.greeted(ACCOUNT).await.hears(ids.iter().copied()).await;
+    }
+}
+
+#[tokio::test]
+async fn disabled_links_close_and_come_back() {
+    let (site, server) = (Site::new(), Server::bind().await);
+    let config = |on: bool| format!("{NAPCAT}enabled = {on}{}enabled = {on}", dialler("bot", server.address));
+    let gateway = site.run(&config(true)).await;
+    let (mut napcat, mut bot) = (gateway.napcat(ACCOUNT).await, server.accept().await);
+    reload(&site, &gateway, &config(false), RELOADED).await;
+    assert_eq!((napcat.closed().await, bot.closed().await), (Some(1001), Some(1001)));
+    let off = status(&site).await;
+    for role in ["upstreams", "downstreams"] {
+        assert_has(&off[role][0], json!({"enabled": false, "socket": "disabled", "listening": null}));
+    }
+
+    reload(&site, &gateway, &config(true), RELOADED).await;
+    let url = format!("ws://{}/", status(&site).await["upstreams"][0]["listening"].as_str().unwrap());
+    let mut napcat = Peer::dial(&url, &[("x-self-id", "10001")]).await.unwrap();
+    napcat.send(numbered(1, 1));
+    server.accept().await.greeted(ACCOUNT).await.hears([1]).await;
+}
+
+#[tokio::test]
+async fn keys_that_need_a_restart_are_named_and_the_rest_applies() {
+    let site = Site::new();
+    let gateway = site.run(&posts_to_bot("")).await;
+    let new = format!("data_dir = 'elsewhere'\n{}{NO_JOURNAL}{ADMIN}token = 'new'", posts_to_bot("accounts = [7]"));
+    let line = reload(&site, &gateway, &new, RELOADED).await;
+    assert!(line.contains("`data_dir`, `journal`, `admin`") && line.contains("restart"), "{line}");
+    gateway.accepts([1]).await;
+    site.counts(&gateway, "bot", json!({"filtered": {"accounts": 1}})).await;
+    assert!(!site.0.path().join("elsewhere").exists());
+}
+
+#[tokio::test]
+async fn the_log_format_changes_at_once() {
+    let site = Site::new();
+    let gateway = site.run(&posts_to_bot("")).await;
+    let line = reload(&site, &gateway, &posts_to_bot("[log]\nformat = 'json'"), RELOADED).await;
+    assert_has(&serde_json::from_str(&line).unwrap(), json!({"level": "info", "link": null, "message": RELOADED}));
+}
