@@ -72,3 +72,28 @@ install_node_environments() {
         cp "$pins/package-lock.json" "$folder/pins.json"
     done
 }
+
+# Unpacked rather than installed, because Debian's package would start a Prometheus server.
+install_promtool() {
+    local folder="$ENVIRONMENTS/promtool" package
+    [[ -x "$folder/promtool" ]] && return
+    rm -rf "$folder"
+    mkdir -p "$folder/download"
+    if command -v promtool >/dev/null; then
+        ln -s "$(command -v promtool)" "$folder/promtool"
+    else
+        command -v apt-get >/dev/null || fail "promtool is missing. Put it on PATH; it comes with Prometheus."
+        echo "installing promtool" >&2
+        # Package lists of our own: a new machine has none, and updating the system's needs root.
+        mkdir -p "$folder/download/lists/partial"
+        local apt=(apt-get -qq -o "Dir::State::Lists=$folder/download/lists" -o "Dir::Cache=$folder/download")
+        "${apt[@]}" update
+        # Newer releases have split it off.
+        for package in promtool prometheus; do
+            (cd "$folder/download" && "${apt[@]}" download "$package" 2>/dev/null) && break
+        done || fail "apt could not download promtool. Put it on PATH; it comes with Prometheus."
+        dpkg -x "$folder"/download/*.deb "$folder/download/files"
+        mv "$folder/download/files/usr/bin/promtool" "$folder/promtool"
+    fi
+    rm -rf "$folder/download"
+}

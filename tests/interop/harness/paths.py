@@ -18,6 +18,10 @@ def node_modules_of(environment: str) -> Path:
     return _installed(environment, "node_modules")
 
 
+def promtool() -> Path:
+    return _installed("promtool", "promtool")
+
+
 def _installed(environment: str, part: str) -> Path:
     path = ENVIRONMENTS / environment / part
     if not path.exists():
