@@ -14,6 +14,7 @@ pub(super) struct MuteWatch {
     suspicion: Option<(Instant, Id)>,
     /// It has answered on this connection, or the hint has been given.
     over: bool,
+    hinted: bool,
 }
 
 impl MuteWatch {
@@ -33,8 +34,10 @@ impl MuteWatch {
         }
     }
 
-    pub(super) fn answered(&mut self) {
+    /// True if that disproves the hint.
+    pub(super) fn answered(&mut self) -> bool {
         (self.over, self.suspicion) = (true, None);
+        std::mem::take(&mut self.hinted)
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
@@ -43,7 +46,7 @@ impl MuteWatch {
 
     pub(super) fn hint(&mut self) -> Option<Problem> {
         let (_, account) = self.suspicion.take()?;
-        self.over = true;
+        (self.over, self.hinted) = (true, true);
         Some(Problem::new(
             format!("MaiBot has been addressed {REPEATEDLY} times and has never answered"),
             format!(

@@ -210,7 +210,9 @@ impl<'a> Session<'a> {
                     self.send_own(|envelope| maim::encode_ack(envelope, &id));
                 }
                 self.takes_feedback &= !payload.is_from_mofox();
-                self.mute.answered();
+                if self.mute.answered() {
+                    self.bridge.link.monitor.recovered();
+                }
                 self.bridge.queue_reply(payload.reply()?, json.len());
             }
             Frame::Ack(id) => self.acknowledged(&id),

@@ -107,6 +107,11 @@ impl Monitor {
         self.remember(problem);
     }
 
+    /// The latest problem is over, although no new connection was made.
+    pub fn recovered(&self) {
+        self.health.lock().problem = None;
+    }
+
     /// Counts a loss and says what was lost.
     pub fn dropped(&self, reason: &'static str, what: impl Display) {
         let total = *self.health.lock().drops.entry(reason).and_modify(|count| *count += 1).or_insert(1);

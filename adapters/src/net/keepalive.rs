@@ -58,6 +58,10 @@ impl Keepalive {
         self.uncovered_bytes += size;
     }
 
+    pub(super) fn has_unconfirmed(&self) -> bool {
+        self.uncovered > 0 || self.outstanding.as_ref().is_some_and(|ping| ping.covers > 0)
+    }
+
     pub(super) fn hurry(&mut self) {
         self.urgent = true;
     }

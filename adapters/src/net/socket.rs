@@ -244,9 +244,17 @@ impl Socket {
 
     /// Says goodbye, and hands over what the peer sent before it heard.
     pub(crate) async fn close(&mut self, code: u16, reason: &'static str, mut last_words: impl FnMut(Incoming)) {
-        if !self.peer_has_closed && self.probe() {
-            poll_fn(|cx| Poll::Ready(self.poll_keepalive(cx))).await;
-        }
+        // Libraries drop a pong that is still unsent when the close arrives, so the last one is waited for first.
+        let confirming = async {
+            while !self.peer_has_closed
+                && self.keepalive.as_ref().is_some_and(Keepalive::has_unconfirmed)
+                && self.probe()
+            {
+                let Ok(incoming) = self.next().await else { break };
+                last_words(incoming);
+            }
+        };
+        _ = timeout(CLOSE_TIME / 2, confirming).await;
         self.framed.send(opcode::CLOSE, &[&code.to_be_bytes(), reason.as_bytes()].concat().into());
         let goodbye = async {
             _ = poll_fn(|cx| self.framed.poll_flush(cx)).await;
