@@ -61,6 +61,12 @@ pub(super) fn publish_address(
     } else {
         address.to_string()
     };
+    let token = if settings.token.is_empty() {
+        format!("in {}", data_dir.path.join(TOKEN_FILE).display())
+    } else {
+        "`admin.token`".to_owned()
+    };
+    monitor.note(format_args!("the console is at {scheme}://{host}/, and its token is {token}"));
     if let Err(error) = write_private(&data_dir.path.join(ADDRESS_FILE), &format!("{scheme}://{host}")) {
         monitor.warn(format_args!(
             "cannot write {ADDRESS_FILE}, so commands such as `status` may not find this gateway: {error}"

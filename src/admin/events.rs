@@ -3,9 +3,13 @@
 use super::ApiError;
 use crate::{
     gateway::Core,
-    pipeline::trace::{Item, Traced, TracedEvent},
+    pipeline::trace::{Excerpt, Item, Route, Traced, TracedEvent},
 };
-use botferry_adapters::http::{Request, query};
+use botferry_adapters::{
+    http::{Request, query},
+    monitor::blank_all,
+    port::Outcome,
+};
 use botferry_codecs::{
     Body, Id, Segment,
     describe::{Description, describe_notice},
@@ -21,7 +25,47 @@ pub(super) fn list(core: &Core, request: &Request) -> Result<Value, ApiError> {
         |name, default| query(request, name).map_or(Ok(default), |value| value.parse::<u64>().map_err(ApiError::bad));
     let (items, last, left_out) =
         core.pipeline.trace.since(number("after", 0)?, number("limit", LISTED)?.min(LISTED) as usize);
-    Ok(json!({ "items": items.iter().map(summary).collect::<Vec<_>>(), "last": last, "left_out": left_out }))
+    Ok(
+        json!({ "items": items.iter().map(|item| summary(core, item)).collect::<Vec<_>>(), "last": last, "left_out": left_out }),
+    )
+}
+
+/// One item, with the bytes that came in and those that went out.
+pub(super) fn show(core: &Core, number: &str) -> Result<Value, ApiError> {
+    let item = number.parse().ok().and_then(|number| core.pipeline.trace.item(number));
+    let item = item.ok_or_else(|| ApiError::missing("such event among the latest"))?;
+    let (mut detail, secrets) = (summary(core, &item), core.config().secret_values());
+    // A frame for an API-Server carries its key.
+    let secrets: Vec<_> = secrets.into_iter().flat_map(|secret| [Value::from(&*secret).to_string(), secret]).collect();
+    let show = |excerpt: &Excerpt| {
+        let text = blank_all(&String::from_utf8_lossy(&excerpt.bytes), &secrets).replace(":***", r#":"***""#);
+        json!({ "text": text, "size": excerpt.size, "whole": excerpt.bytes.len() == excerpt.size })
+    };
+    if let Traced::Event(event) = &item.what {
+        detail["content"] = show(&event.content);
+        for (index, route) in event.routes.iter().enumerate() {
+            detail["routes"][index]["sent"] = route.sent.as_ref().map(show).into();
+        }
+    }
+    Ok(detail)
+}
+
+/// Where the event stands for one downstream, and why.
+fn state<'a>(core: &Core, event: &TracedEvent, route: &'a Route) -> (&'static str, Option<&'a str>) {
+    let waits = || {
+        core.pipeline
+            .consumer(&route.downstream)
+            .is_some_and(|consumer| consumer.holds(&event.header.account, event.place))
+    };
+    match (route.verdict, &route.outcome) {
+        (Err(rule), _) => ("filtered", Some(rule)),
+        (_, Some(Outcome::Skipped(reason))) => ("filtered", Some(reason)),
+        (_, Some(Outcome::Refused(how))) => ("dropped", Some(how)),
+        (_, Some(Outcome::Expired)) => ("dropped", Some("max_age")),
+        (_, Some(_)) => ("delivered", None),
+        (_, None) if waits() => ("waiting", None),
+        (_, None) => ("dropped", Some("max_age or overflow")),
+    }
 }
 
 /// The sender's name, and what it says.
@@ -43,7 +87,7 @@ fn wording(event: &TracedEvent) -> (Option<String>, String) {
     }
 }
 
-fn summary(item: &Item) -> Value {
+fn summary(core: &Core, item: &Item) -> Value {
     let mut summary = match &item.what {
         Traced::Action(action) => json!({
             "kind": "action",
@@ -56,7 +100,8 @@ fn summary(item: &Item) -> Value {
         Traced::Event(event) => {
             let ((name, text), header) = (wording(event), &event.header);
             let routes = event.routes.iter().map(|route| {
-                json!({ "downstream": &*route.downstream, "passes": route.verdict.is_ok(), "rule": route.verdict.unwrap_or_else(Some) })
+                let ((state, reason), rule) = (state(core, event, route), route.verdict.unwrap_or_else(Some));
+                json!({ "downstream": &*route.downstream, "passes": route.verdict.is_ok(), "rule": rule, "state": state, "reason": reason })
             });
             json!({
                 "kind": header.kind.name(),

@@ -1,6 +1,8 @@
 //! The admin port: health for anyone, and under /api/ everything else for whoever has the token.
 
 mod access;
+mod config;
+mod console;
 mod events;
 mod journal;
 mod metrics;
@@ -82,6 +84,9 @@ impl Admin {
         let core = &self.core;
         let value = match (request.method().clone(), route) {
             (Method::GET, "status") => status::report(core),
+            (Method::GET, "config") => config::show(core)?,
+            (Method::PUT | Method::POST, "config") => return config::save(core, read_json(&mut request).await?).await,
+            (Method::GET, _) if let Some(number) = route.strip_prefix("events/") => events::show(core, number)?,
             (Method::GET, "events") => events::list(core, &request)?,
             (Method::GET, "config/schema") => crate::config::schema(),
             (Method::POST, "replay") => journal::replay(core, read_json(&mut request).await?).await?,
@@ -113,7 +118,9 @@ impl Handler for Admin {
                 Some(reason) => respond(StatusCode::SERVICE_UNAVAILABLE, TEXT, format!("not ready: {reason}\n")),
                 None => respond(StatusCode::OK, TEXT, "ready\n"),
             },
-            _ => respond(StatusCode::NOT_FOUND, TEXT, "botferry: this is the admin port, and it has no such page\n"),
+            _ => console::file(&path).unwrap_or_else(|| {
+                respond(StatusCode::NOT_FOUND, TEXT, "botferry: this is the admin port, and it has no such page\n")
+            }),
         }))
     }
 }

@@ -26,6 +26,7 @@ fn link(core: &Core, name: &str, kind: &str, sockets: &Sockets) -> Value {
         "enabled": enabled,
         "listening": health.listening,
         "peer": sockets.connect.map(ToString::to_string),
+        "tls": health.tls,
         "connections": health.connections,
         "socket": socket,
         "problem": health.problem.map(|problem| json!({ "cause": problem.cause, "hint": problem.hint })),

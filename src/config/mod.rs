@@ -2,6 +2,7 @@
 
 mod admin;
 mod checks;
+pub(crate) mod edit;
 mod error;
 mod journal;
 mod links;
@@ -10,6 +11,7 @@ mod rate;
 mod read;
 mod routing;
 mod schema;
+pub(crate) mod secrets;
 mod trigger;
 mod variables;
 
@@ -138,6 +140,18 @@ impl Config {
         self.downstreams.iter().filter(|link| !link.common.enabled).map(|link| link.name.as_str()).collect()
     }
 
+    /// The file that a change is saved to. The built-in bridge gets one then.
+    pub(crate) fn editable_file(&self) -> Option<PathBuf> {
+        self.file.clone().or_else(|| (self.text.0 == BUILT_IN).then(|| self.base.join("config.toml")))
+    }
+
+    /// Every value that must never be shown.
+    pub(crate) fn secret_values(&self) -> Vec<String> {
+        let upstreams = self.upstreams.iter().flat_map(|link| link.kind.adapter().sockets().secret_values());
+        let downstreams = self.downstreams.iter().flat_map(|link| link.kind.adapter().sockets().secret_values());
+        upstreams.chain(downstreams).chain([self.general.admin.token.expose().to_owned()]).collect()
+    }
+
     pub(crate) fn data_dir(&self) -> PathBuf {
         self.base.join(&self.general.data_dir)
     }
@@ -153,9 +167,14 @@ pub(crate) fn read_text(path: &Path) -> Result<String, ConfigError> {
         let fix = "Name the file with --config, or write one with `botferry init`";
         ConfigError::new(path, None, Problem::new(format!("cannot read the file: {error}"), fix))
     };
-    let bytes = std::fs::read(path).map_err(unreadable)?;
+    decode_text(&std::fs::read(path).map_err(unreadable)?, path)
+}
+
+pub(crate) fn decode_text(bytes: &[u8], path: &Path) -> Result<String, ConfigError> {
+    let unreadable =
+        |error: std::io::Error| ConfigError::new(path, None, Problem::new(error, "Save the file as UTF-8"));
     let mut text = String::new();
-    for (index, line) in text_input::lines(&*bytes).map_err(unreadable)?.enumerate() {
+    for (index, line) in text_input::lines(bytes).map_err(unreadable)?.enumerate() {
         let undecodable =
             |error| ConfigError::new(path, Some(index + 1), Problem::new(error, "Save the file as UTF-8"));
         text.extend([&line.map_err(undecodable)?, "\n"]);

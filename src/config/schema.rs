@@ -2,7 +2,8 @@
 
 use super::{General, Routing, links::UpstreamCommon};
 use botferry_adapters::{DownstreamType, UpstreamType};
-use schemars::{JsonSchema, Schema, generate::SchemaSettings};
+use schemars::{JsonSchema, Schema, SchemaGenerator, generate::SchemaSettings};
+use serde::de::{self, DeserializeOwned, Visitor};
 use serde_json::{Value, json};
 
 pub(crate) fn schema() -> Value {
@@ -14,8 +15,12 @@ pub(crate) fn schema() -> Value {
     root["description"] =
         "Strings may hold ${VAR} and ${VAR:-default}. Relative paths start at the config file.".into();
     root["required"] = json!(["upstream"]);
-    let upstreams = links(UpstreamType::schemas(generator), &UpstreamCommon::json_schema(generator));
-    let downstreams = links(DownstreamType::schemas(generator), &Routing::json_schema(generator));
+    let upstreams = links::<UpstreamCommon>(UpstreamType::schemas(generator), generator, |name, keys| {
+        drop(UpstreamType::read(name, keys))
+    });
+    let downstreams = links::<Routing>(DownstreamType::schemas(generator), generator, |name, keys| {
+        drop(DownstreamType::read(name, keys))
+    });
     for (role, description, types) in [
         ("upstream", "Where events come from and actions go.", upstreams),
         ("downstream", "The consumers.", downstreams),
@@ -27,10 +32,20 @@ pub(crate) fn schema() -> Value {
     root
 }
 
-fn links(types: Vec<(&str, Schema)>, common: &Schema) -> Vec<Value> {
+/// Each type gets `x-order`, its own keys as they are declared, and `x-common`, those that every type takes.
+fn links<Common: JsonSchema + DeserializeOwned>(
+    types: Vec<(&str, Schema)>,
+    generator: &mut SchemaGenerator,
+    read: impl Fn(&str, KeyOrder),
+) -> Vec<Value> {
+    let (common, mut common_keys) = (Common::json_schema(generator), &[][..]);
+    _ = Common::deserialize(KeyOrder(&mut common_keys));
     let link = |(name, own): (&str, Schema)| {
         let mut link = own.to_value();
         link["title"] = name.into();
+        let mut keys = &[][..];
+        read(name, KeyOrder(&mut keys));
+        (link["x-order"], link["x-common"]) = (keys.into(), common_keys.into());
         link["properties"]["type"] = json!({ "const": name });
         for (key, property) in common.get("properties").and_then(Value::as_object).into_iter().flatten() {
             link["properties"][key] = property.clone();
@@ -39,6 +54,32 @@ fn links(types: Vec<(&str, Schema)>, common: &Schema) -> Vec<Value> {
         link
     };
     types.into_iter().map(link).collect()
+}
+
+/// Reads nothing, and notes which keys a struct asks for.
+struct KeyOrder<'a>(&'a mut &'static [&'static str]);
+
+impl<'de> de::Deserializer<'de> for KeyOrder<'_> {
+    type Error = de::value::Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Self::Error> {
+        Err(de::Error::custom("there is nothing to read"))
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &str,
+        keys: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Self::Error> {
+        *self.0 = keys;
+        self.deserialize_any(visitor)
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct newtype_struct seq
+        tuple tuple_struct map enum identifier ignored_any
+    }
 }
 
 /// TOML has no null: an optional key is simply left out.

@@ -44,6 +44,8 @@ pub(crate) struct Core {
     /// Why the config file, as it is now, is not the one that runs.
     pub(crate) config_error: Mutex<Option<String>>,
     pub(super) reloading: tokio::sync::Mutex<()>,
+    /// Held while the admin port changes the file, when the file and the running config may differ.
+    pub(crate) saving: tokio::sync::Mutex<()>,
     pub(super) resolver: Arc<Resolver>,
     ids: Arc<IdBook>,
     pub(super) links: Mutex<Vec<Running>>,
@@ -59,6 +61,7 @@ impl Core {
             config: Mutex::new(Arc::new(config)),
             config_error: Mutex::default(),
             reloading: tokio::sync::Mutex::new(()),
+            saving: tokio::sync::Mutex::new(()),
             links: Mutex::default(),
         }
     }

@@ -86,11 +86,11 @@ impl Core {
 
     /// Reloads once the file has changed and then stayed the same for a moment, so that half a save is never read.
     pub(crate) async fn watch_file(self: Arc<Self>) {
-        let Some(path) = self.config().file.clone() else { return };
         let (mut applied, mut last) = (Some(self.config().text.0.clone()), None);
         loop {
             tokio::time::sleep(WATCH_INTERVAL).await;
-            let path = path.clone();
+            let _not_while_saving = self.saving.lock().await;
+            let Some(path) = self.config().file.clone() else { continue };
             let Ok(text) = tokio::task::spawn_blocking(move || crate::config::read_text(&path).ok()).await else {
                 return;
             };

@@ -119,6 +119,6 @@ impl<'a> Entry<'a> {
 
     pub(crate) fn record(&self, place: u64) -> Result<Record, DecodeError> {
         let event = Event::restore(self.format, &self.account.into(), Bytes::copy_from_slice(self.payload))?;
-        Ok(Record { place, replayed: self.replayed, ..Record::new(event, self.id, self.received) })
+        Ok(Record { place, replayed: self.replayed, traced: true, ..Record::new(event, self.id, self.received) })
     }
 }

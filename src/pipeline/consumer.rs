@@ -17,6 +17,7 @@ use botferry_adapters::{
     monitor::Monitor,
     port::{Preferences, Record, unix_millis},
 };
+use botferry_codecs::Id;
 use futures_util::future::{OptionFuture, join};
 use parking_lot::Mutex;
 use std::{
@@ -145,6 +146,11 @@ impl Consumer {
     /// When the last event that it took had reached us.
     pub(crate) fn last_delivered(&self) -> Option<u64> {
         self.mailbox.lock().last_delivered
+    }
+
+    /// Whether the event at `place` still waits for this consumer.
+    pub(crate) fn holds(&self, account: &Id, place: u64) -> bool {
+        self.mailbox.lock().holds(account, place)
     }
 
     pub(crate) fn is_drained(&self) -> bool {

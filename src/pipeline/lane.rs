@@ -73,6 +73,15 @@ impl Lane {
         self.waiting.front().map(|held| &held.item)
     }
 
+    pub(super) fn holds(&self, place: u64) -> bool {
+        let is_among = |part: &VecDeque<Held>| part.binary_search_by_key(&place, |held| held.item.place).is_ok();
+        [&self.in_flight, &self.waiting, &self.unwritten].into_iter().any(is_among)
+            || self.later.iter().any(|later| match later {
+                Later::Disk(run) => (run.item.first..=run.item.last).contains(&place),
+                Later::Memory(held) => held.item.place == place,
+            })
+    }
+
     /// When the oldest unsettled event reached us.
     pub(super) fn oldest(&self) -> Option<u64> {
         let in_memory = self.in_flight.front().or(self.waiting.front()).map(|held| held.item.received);

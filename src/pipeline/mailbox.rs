@@ -373,6 +373,13 @@ impl Mailbox {
         self.accounts.iter().filter_map(|account| account.leading_lane()?.oldest()).min()
     }
 
+    pub(super) fn holds(&self, account: &Id, place: u64) -> bool {
+        self.index
+            .get(account)
+            .and_then(|index| self.accounts[*index].leading_lane())
+            .is_some_and(|lane| lane.holds(place))
+    }
+
     pub(super) fn owed_accounts(&self) -> impl Iterator<Item = &Id> {
         self.accounts.iter().filter(|account| account.owed > 0).map(|account| &account.id)
     }

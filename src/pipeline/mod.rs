@@ -154,10 +154,9 @@ impl Pipeline {
         let label = Label { targets, upstream, note: "" };
         let (extent, congested) =
             self.journal.as_ref().map_or((Extent::default(), false), |journal| journal.append(&mut record, label));
-        self.trace.note(record.received, || {
-            let route = |(consumer, verdict): (&Arc<Consumer>, &Result<Pass, Rule>)| Route {
-                downstream: consumer.name.clone(),
-                verdict: verdict.map(|pass| pass.trigger),
+        record.traced = self.trace.note(record.received, || {
+            let route = |(consumer, verdict): (&Arc<Consumer>, &Result<Pass, Rule>)| {
+                Route::new(consumer.name.clone(), verdict.map(|pass| pass.trigger))
             };
             Traced::Event(TracedEvent::new(&record, upstream, consumers.iter().zip(&*verdicts).map(route).collect()))
         });

@@ -2,7 +2,7 @@
 
 use super::{
     Consumer, Pipeline,
-    trace::{Traced, TracedAction},
+    trace::{Trace, Traced, TracedAction},
 };
 use botferry_adapters::port::{AccountState, Egress, Feed, Outcome, Pending, Preferences, Record, unix_millis};
 use botferry_codecs::{Action, Answer, Id};
@@ -52,7 +52,7 @@ impl Egress for Outlet {
 
     fn subscribe(&self, account: Option<&Id>) -> Box<dyn Feed> {
         let reader = self.consumer.mailbox.lock().subscribe(account.cloned());
-        Box::new(Subscription { consumer: self.consumer.clone(), reader })
+        Box::new(Subscription { consumer: self.consumer.clone(), trace: self.pipeline.trace.clone(), reader })
     }
 
     fn want_events(&self, wanted: bool) {
@@ -61,6 +61,10 @@ impl Egress for Outlet {
 
     fn checkpoint(&self) -> BoxFuture<'static, ()> {
         Box::pin(self.pipeline.checkpoint())
+    }
+
+    fn sent(&self, record: &Record, frame: &[u8]) {
+        self.pipeline.trace.sent(record, &self.consumer.name, frame);
     }
 
     fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending {
@@ -87,6 +91,7 @@ impl Egress for Outlet {
 
 struct Subscription {
     consumer: Arc<Consumer>,
+    trace: Arc<Trace>,
     reader: usize,
 }
 
@@ -101,10 +106,15 @@ impl Feed for Subscription {
         Poll::Ready(record)
     }
 
+    fn sent(&self, record: &Record, frame: &[u8]) {
+        self.trace.sent(record, &self.consumer.name, frame);
+    }
+
     fn settle(&mut self, record: &Record, outcome: Outcome) {
         if let Outcome::Skipped(reason) = outcome {
             tracing::debug!(link = %self.consumer.monitor.name(), "event {} is skipped: {reason}", record.id);
         }
+        self.trace.settled(record, &self.consumer.name, &outcome);
         self.consumer.mailbox.lock().settle(self.reader, record, &outcome);
     }
 }

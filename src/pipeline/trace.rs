@@ -4,7 +4,7 @@
 //! so neither a flood nor a reader slows delivery.
 
 use super::route::Rule;
-use botferry_adapters::port::{EventId, Record};
+use botferry_adapters::port::{EventId, Outcome, Record};
 use botferry_codecs::{Event, Header, Id};
 use bytes::Bytes;
 use parking_lot::Mutex;
@@ -41,11 +41,20 @@ pub(crate) struct Route {
     pub(crate) downstream: Arc<str>,
     /// The trigger that matched, or the rule that kept the event back.
     pub(crate) verdict: Result<Option<Rule>, Rule>,
+    pub(crate) outcome: Option<Outcome>,
+    pub(crate) sent: Option<Excerpt>,
+}
+
+impl Route {
+    pub(super) fn new(downstream: Arc<str>, verdict: Result<Option<Rule>, Rule>) -> Self {
+        Self { downstream, verdict, outcome: None, sent: None }
+    }
 }
 
 #[derive(Clone)]
 pub(crate) struct TracedEvent {
     pub(crate) id: EventId,
+    pub(crate) place: u64,
     pub(crate) upstream: String,
     pub(crate) header: Header,
     pub(crate) content: Excerpt,
@@ -57,7 +66,15 @@ impl TracedEvent {
     pub(super) fn new(record: &Record, upstream: &str, routes: Vec<Route>) -> Self {
         let Record { event, id, .. } = record;
         let (header, content) = (event.header().clone(), Excerpt::of(event.bytes()));
-        Self { id: *id, upstream: upstream.to_owned(), header, content, format: event.format().code(), routes }
+        Self {
+            id: *id,
+            place: record.place,
+            upstream: upstream.to_owned(),
+            header,
+            content,
+            format: event.format().code(),
+            routes,
+        }
     }
 
     /// `None` if it was too large to keep whole.
@@ -95,6 +112,8 @@ struct Ring {
     items: VecDeque<Item>,
     bytes: usize,
     last_number: u64,
+    /// The numbers of the events among the items.
+    numbers: foldhash::HashMap<EventId, u64>,
 }
 
 #[derive(Default)]
@@ -120,7 +139,10 @@ impl Trace {
         self.taken.fetch_add(1, Relaxed);
         let (what, ring) = (make(), &mut *self.ring.lock());
         let size = match &what {
-            Traced::Event(event) => event.content.bytes.len() + event.routes.len() * size_of::<Route>(),
+            Traced::Event(event) => {
+                ring.numbers.insert(event.id, ring.last_number + 1);
+                event.content.bytes.len() + event.routes.len() * size_of::<Route>()
+            }
             Traced::Action(_) => 0,
         };
         ring.last_number += 1;
@@ -128,6 +150,31 @@ impl Trace {
         ring.items.push_back(Item { number: ring.last_number, time: now, what, size });
         ring.trim();
         true
+    }
+
+    #[inline]
+    pub(super) fn settled(&self, record: &Record, downstream: &str, outcome: &Outcome) {
+        if record.traced {
+            self.ring.lock().update(record.id, downstream, |route, _| {
+                route.outcome = Some(outcome.clone());
+                0
+            });
+        }
+    }
+
+    #[inline]
+    pub(super) fn sent(&self, record: &Record, downstream: &str, frame: &[u8]) {
+        if record.traced {
+            self.ring.lock().update(record.id, downstream, |route, content| {
+                let is_unchanged = frame.len() == content.size && frame.starts_with(&content.bytes);
+                let sent = route.sent.insert(if is_unchanged { content.clone() } else { Excerpt::of(frame) });
+                if is_unchanged { 0 } else { sent.bytes.len() }
+            });
+        }
+    }
+
+    pub(crate) fn item(&self, number: u64) -> Option<Item> {
+        self.ring.lock().find(number).cloned()
     }
 
     /// The newest `limit` items after the one numbered `after`, the last number, and how many were left out in all.
@@ -139,11 +186,33 @@ impl Trace {
 }
 
 impl Ring {
+    fn find(&mut self, number: u64) -> Option<&mut Item> {
+        let index = number.checked_sub(self.items.front()?.number)?;
+        self.items.get_mut(usize::try_from(index).ok()?)
+    }
+
+    /// `change` gives the number of bytes that it added.
+    fn update(&mut self, id: EventId, downstream: &str, change: impl FnOnce(&mut Route, &Excerpt) -> usize) {
+        let Some(Item { what: Traced::Event(event), size, .. }) =
+            self.numbers.get(&id).copied().and_then(|number| self.find(number))
+        else {
+            return;
+        };
+        let Some(route) = event.routes.iter_mut().find(|route| &*route.downstream == downstream) else { return };
+        let added = change(route, &event.content);
+        *size += added;
+        self.bytes += added;
+        self.trim();
+    }
+
     fn trim(&mut self) {
         while (self.items.len() > MAX_ITEMS || self.bytes > MAX_BYTES)
             && let Some(oldest) = self.items.pop_front()
         {
             self.bytes -= oldest.size;
+            if let Traced::Event(event) = oldest.what {
+                self.numbers.remove(&event.id);
+            }
         }
     }
 }

@@ -158,6 +158,7 @@ impl<'a> Session<'a> {
             Err(reason) => self.outflow.feed.settle(&record, Outcome::Skipped(reason)),
             Ok(frame) if self.bridge.settings.api_key().is_none() => self.outflow.send(&mut self.socket, record, frame),
             Ok(frame) => {
+                self.outflow.feed.sent(&record, &frame);
                 self.socket.send(frame);
                 self.unacknowledged.insert(record.id.to_string(), record);
             }

@@ -39,6 +39,8 @@ impl Display for Problem {
 #[non_exhaustive]
 pub struct Health {
     pub listening: Option<SocketAddr>,
+    /// Whether the listener speaks TLS.
+    pub tls: bool,
     pub connections: usize,
     /// How many there have been in all.
     pub connects: u64,
@@ -74,8 +76,10 @@ impl Monitor {
         self.health.lock().clone()
     }
 
-    pub fn listening(&self, address: SocketAddr) {
-        self.health.lock().listening = Some(address);
+    pub fn listening(&self, address: SocketAddr, tls: bool) {
+        let mut health = self.health.lock();
+        (health.listening, health.tls) = (Some(address), tls);
+        drop(health);
         self.note(format_args!("listening on {address}"));
     }
 
@@ -143,9 +147,13 @@ impl Monitor {
 
     /// `text` without secrets or control characters.
     pub fn clean(&self, text: &str) -> String {
-        let blanked = self.secrets.iter().fold(text.to_owned(), |text, secret| blank(&text, secret));
+        let blanked = blank_all(text, &self.secrets);
         printable(&blanked[..blanked.floor_char_boundary(LONGEST_LINE)])
     }
+}
+
+pub fn blank_all(text: &str, secrets: &[String]) -> String {
+    secrets.iter().fold(text.to_owned(), |text, secret| blank(&text, secret))
 }
 
 /// A very short secret is blanked only where it stands alone, or the blanks would spell it out.

@@ -114,7 +114,7 @@ pub fn serve(address: ListenAddress, tls: &TlsSettings, link: &Link, handler: im
     let bind = || {
         let listener = std::net::TcpListener::bind(address.0)?;
         listener.set_nonblocking(true)?;
-        link.monitor.listening(listener.local_addr()?);
+        link.monitor.listening(listener.local_addr()?, tls.is_some());
         TcpListener::from_std(listener)
     };
     let listener = bind().map_err(|error| {

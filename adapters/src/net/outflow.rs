@@ -15,6 +15,7 @@ impl Outflow {
     }
 
     pub(crate) fn send(&mut self, socket: &mut Socket, record: Arc<Record>, frame: Bytes) {
+        self.feed.sent(&record, &frame);
         socket.send_tracked(&frame);
         self.unconfirmed.push_back(record);
     }

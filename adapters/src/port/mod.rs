@@ -180,6 +180,9 @@ pub trait Egress: Send + Sync {
     /// Completes when what has been settled will not come again after a kill, as far as the journal can see to that.
     fn checkpoint(&self) -> BoxFuture<'static, ()>;
 
+    /// Shows the console the form in which an event left.
+    fn sent(&self, record: &Record, frame: &[u8]);
+
     /// Queues a consumer's action. Calls to one chat leave in the order in which they were made.
     fn call(&self, account: &Id, action: Action) -> Pending {
         self.react(account, action, None)
@@ -196,6 +199,9 @@ pub trait Egress: Send + Sync {
 pub trait Feed: Send {
     /// Stays pending while too much is unsettled.
     fn poll_next(&mut self, cx: &mut Context<'_>) -> Poll<Arc<Record>>;
+
+    /// [`Egress::sent`], for whoever holds only the feed.
+    fn sent(&self, record: &Record, frame: &[u8]);
 
     fn settle(&mut self, record: &Record, outcome: Outcome);
 }

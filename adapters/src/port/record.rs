@@ -13,13 +13,15 @@ pub struct Record {
     pub place: u64,
     /// An operator has it sent again, so nothing must be done about it.
     pub replayed: bool,
+    /// The console may be following it.
+    pub traced: bool,
     /// Dropped with the record, which tells the upstream that every consumer is done with it.
     pub watcher: Option<Arc<oneshot::Sender<()>>>,
 }
 
 impl Record {
     pub fn new(event: Event, id: EventId, received: u64) -> Self {
-        Self { event, id, received, place: id.sequence, replayed: false, watcher: None }
+        Self { event, id, received, place: id.sequence, replayed: false, traced: false, watcher: None }
     }
 
     /// The same occurrence with other content.

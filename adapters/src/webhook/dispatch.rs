@@ -42,7 +42,10 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
     let (mut jobs, mut reacting, mut job_bytes) = (ChatOrder::new(), FuturesUnordered::new(), 0);
     let post = |record: Arc<Record>| async move {
         let response = match format::encode(&poster.settings, link, egress, &record).await {
-            Ok(body) => poster.deliver(&record, body).await,
+            Ok(body) => {
+                egress.sent(&record, &body);
+                poster.deliver(&record, body).await
+            }
             Err(skipped) => Err(skipped),
         };
         (record, response)

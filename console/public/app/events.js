@@ -1,0 +1,91 @@
+// The live feed of events and actions.
+import { useState } from "../vendor/hooks.js";
+import { EventDetail, STATES } from "./event_detail.js";
+import { clock, number, t } from "./i18n.js";
+import { usePoll } from "./poll.js";
+import { Badge, html, Notice, typed } from "./ui.js";
+
+/** @import { Item, Link } from "./types.js" */
+
+/** @type {Record<string, string>} */
+const KINDS = {
+  message: t("Messages"),
+  message_sent: t("Own messages"),
+  notice: t("Notices"),
+  request: t("Requests"),
+  action: t("Actions"),
+  other: t("Other"),
+};
+
+/** @param {Item} item */
+function where({ chat, caller, kind }) {
+  if (!chat) return caller ?? KINDS[kind];
+  return chat.type === "group" ? t("group {}", chat.id) : t("private {}", chat.id);
+}
+
+/** @param {{item: Item, open: boolean, toggle: () => void}} props */
+function Row({ item, open, toggle }) {
+  const result = `${item.failure ? t("failed") : t("ok")} · ${number(item.milliseconds ?? 0)} ms`;
+  const badges = item.routes?.map(
+    ({ downstream, state }) => html`<${Badge} tone=${STATES[state][0]}>${downstream} · ${STATES[state][1]}<//>`,
+  );
+  // <bdi> keeps a right-to-left nickname from reordering the line.
+  return html`
+    <li>
+      <button type="button" class="item" aria-expanded=${open} onClick=${toggle}>
+        <span class="soft">${clock(item.time)}</span>
+        <span class="soft">${item.action ? "←" : "→"} ${where(item)}</span>
+        <span class="words">
+          ${item.action ? html`<code>${item.action}</code>` : html`<b><bdi>${item.sender_name ?? item.sender}</bdi></b> <bdi>${item.text || KINDS[item.kind]}</bdi>`}
+        </span>
+        <span class="row">${badges ?? html`<${Badge} tone=${item.failure ? "bad" : "good"}>${result}<//>`}</span>
+      </button>
+      ${open && html`<${EventDetail} item=${item} />`}
+    </li>`;
+}
+
+/** @param {{downstreams: Link[]}} props */
+export function Events({ downstreams }) {
+  const [paused, setPaused] = useState(false);
+  const [opened, setOpened] = useState(0);
+  const [filter, setFilter] = useState({ words: "", kind: "", downstream: "", troubled: false });
+  // An open row holds the feed still, or it would slide away.
+  const resting = paused || opened > 0;
+  /** @type {ReturnType<typeof usePoll<{items: Item[], left_out: number}>>} */
+  const { value: page } = usePoll(resting ? null : "events", 1000);
+
+  const passes = (/** @type {Item} */ item) => {
+    const routes = item.routes?.filter((route) => !filter.downstream || route.downstream === filter.downstream);
+    const words = [item.text, item.sender, item.sender_name, item.chat?.id, item.account, item.action, item.failure];
+    return (
+      (!filter.kind || item.kind === filter.kind) &&
+      (!filter.downstream || (routes ? routes.length > 0 : item.caller === filter.downstream)) &&
+      (!filter.troubled || (routes ? routes.some((route) => route.state !== "delivered") : item.failure)) &&
+      words.join("\n").toLowerCase().includes(filter.words.trim().toLowerCase())
+    );
+  };
+  const items = (page?.items ?? []).filter(passes).reverse();
+  const pause = () => {
+    setPaused(!resting);
+    setOpened(0);
+  };
+  return html`
+    <div class="row">
+      <input class="grow" type="search" aria-label=${t("Search")} placeholder=${t("Text, name or id")} onInput=${typed((words) => setFilter({ ...filter, words }))} />
+      <select aria-label=${t("Kind")} onChange=${typed((kind) => setFilter({ ...filter, kind }))}>
+        <option value="">${t("Every kind")}</option>
+        ${Object.entries(KINDS).map(([kind, name]) => html`<option value=${kind}>${name}</option>`)}
+      </select>
+      <select aria-label=${t("Consumer")} onChange=${typed((downstream) => setFilter({ ...filter, downstream }))}>
+        <option value="">${t("Every consumer")}</option>
+        ${downstreams.map(({ name }) => html`<option key=${name}>${name}</option>`)}
+      </select>
+      <label class="row"><input type="checkbox" onChange=${() => setFilter({ ...filter, troubled: !filter.troubled })} />${t("Not delivered")}</label>
+      <button type="button" class=${resting ? "primary" : ""} onClick=${pause}>${resting ? t("Resume") : t("Pause")}</button>
+    </div>
+    ${page && page.left_out > 0 && html`<${Notice} tone="idle">${t("{} came too fast to be shown here. Delivery is not affected.", number(page.left_out))}<//>`}
+    <ul class="card feed">
+      ${items.map((item) => html`<${Row} key=${item.number} item=${item} open=${item.number === opened} toggle=${() => setOpened(item.number === opened ? 0 : item.number)} />`)}
+      ${items.length === 0 && html`<li class="empty">${page?.items.length ? t("Nothing matches the filter.") : t("No event yet. Send the bot a message.")}</li>`}
+    </ul>`;
+}

@@ -1,0 +1,52 @@
+// The control for one value: a switch, a select, a secret or a line of text.
+import { useState } from "../vendor/hooks.js";
+import { t } from "./i18n.js";
+import { html, typed } from "./ui.js";
+
+/** @typedef {Omit<import("./form.js").Control, "id"> & {id?: string}} Props */
+
+/**
+ * Digits become a number where the schema takes one and JavaScript holds it exactly.
+ * @param {string} text
+ * @param {import("./types.js").Schema} schema
+ */
+function read(text, schema) {
+  if (text === "") return undefined;
+  const isNumber = [schema.type].flat().includes("integer") && Number.isSafeInteger(Number(text)) && String(Number(text)) === text;
+  return isNumber ? Number(text) : text;
+}
+
+/** @param {Props} props */
+function Line({ id, name, schema, value, set, required }) {
+  // A variable's name is no secret, and someone who types a new token may want to see it.
+  const [shown, setShown] = useState(typeof value === "string" && value.startsWith("${"));
+  const isSecret = schema.format === "password";
+  const example = schema.examples?.[0] && t("such as {}", schema.examples[0]);
+  return html`
+    <input id=${id} class="grow" type=${isSecret && !shown ? "password" : "text"} aria-label=${id ? undefined : name}
+      autocomplete=${isSecret ? "new-password" : "off"} autocapitalize="off" spellcheck=${false} aria-required=${required}
+      placeholder=${schema.default ?? example} value=${value ?? ""} onInput=${typed((text) => set(read(text, schema)))} />
+    ${isSecret && html`<button type="button" aria-pressed=${shown} onClick=${() => setShown(!shown)}>${t("Show")}</button>`}`;
+}
+
+/** @param {Props} props */
+export function Scalar(props) {
+  const { id, name, schema, value, set, mark } = props;
+  if (typeof value === "string" && value.startsWith(mark)) {
+    return html`
+      <span class="soft grow">${mark} ${t("Hidden, and kept when you save")}</span>
+      <button id=${id} type="button" aria-label=${t("Replace {}", name)} onClick=${() => set(undefined)}>${t("Replace")}</button>`;
+  }
+  if (schema.type === "boolean") {
+    const isOn = (value ?? schema.default) === true;
+    return html`<input id=${id} type="checkbox" role="switch" checked=${isOn} onChange=${() => set(!isOn === schema.default ? undefined : !isOn)} />`;
+  }
+  if (!schema.enum) return html`<${Line} ...${props} />`;
+  // The file may hold a variable here.
+  const choices = new Set([...schema.enum, ...(value === undefined ? [] : [String(value)])]);
+  return html`
+    <select id=${id} value=${value ?? ""} onChange=${typed((word) => set(word || undefined))}>
+      <option value="">${schema.default ? t("default: {}", String(schema.default)) : t("Not set")}</option>
+      ${[...choices].map((word) => html`<option value=${word}>${word}</option>`)}
+    </select>`;
+}

@@ -1,0 +1,77 @@
+// The frame around the pages.
+import { useEffect, useState } from "../vendor/hooks.js";
+import { render } from "../vendor/preact.js";
+import { hasToken, setToken } from "./api.js";
+import { useRates } from "./chart.js";
+import { ConfigPage } from "./config.js";
+import { DeadLetters } from "./dead_letters.js";
+import { Events } from "./events.js";
+import { isChinese, locale, switchLanguage, t } from "./i18n.js";
+import { Login } from "./login.js";
+import { Overview } from "./overview.js";
+import { usePoll } from "./poll.js";
+import { html, Notice } from "./ui.js";
+
+const THEME_KEY = "botferry.theme";
+const PAGES = { overview: t("Overview"), events: t("Events"), "dead-letters": t("Dead letters"), config: t("Config") };
+
+/**
+ * @template T
+ * @param {string} event
+ * @param {() => T} read
+ */
+function useWindow(event, read) {
+  const [value, setValue] = useState(read);
+  useEffect(() => {
+    const update = () => setValue(read);
+    addEventListener(event, update);
+    return () => removeEventListener(event, update);
+  }, [event]);
+  return value;
+}
+
+function switchTheme() {
+  const { dataset } = document.documentElement;
+  const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  dataset.theme = isDark ? "light" : "dark";
+  localStorage.setItem(THEME_KEY, dataset.theme);
+}
+
+/** @param {{page: string}} props */
+function Pages({ page }) {
+  /** @type {ReturnType<typeof usePoll<import("./types.js").Status>>} */
+  const { value: status, error } = usePoll("status", 1000);
+  const rates = useRates(status);
+  const [editing, setEditing] = useState(false);
+  useEffect(() => setEditing((was) => was || page === "config"), [page]);
+  // The editor stays while other pages show, so that a look at the events costs no unsaved change.
+  return html`
+    ${error && html`<${Notice} tone="bad">${t(error.message)}<//>`}
+    ${status && page === "overview" && html`<${Overview} status=${status} rates=${rates} />`}
+    ${status && page === "events" && html`<${Events} downstreams=${status.downstreams} />`}
+    ${page === "dead-letters" && html`<${DeadLetters} />`}
+    ${editing && html`<div hidden=${page !== "config"}><${ConfigPage} visible=${page === "config"} /></div>`}`;
+}
+
+function App() {
+  const signedIn = useWindow("tokenchange", hasToken);
+  const named = useWindow("hashchange", () => location.hash.slice(1));
+  const page = Object.hasOwn(PAGES, named) ? named : "overview";
+  const link = (/** @type {[string, string]} */ [name, title]) =>
+    html`<a href="#${name}" aria-current=${name === page ? "page" : undefined}>${title}</a>`;
+  return html`
+    <header class="top">
+      <h1 class="brand"><img src="icon.svg" alt="" width="26" height="26" />botferry</h1>
+      ${signedIn && html`<nav>${Object.entries(PAGES).map(link)}</nav>`}
+      <div class="row tools">
+        <button type="button" onClick=${switchLanguage}>${isChinese ? "English" : "中文"}</button>
+        <button type="button" onClick=${switchTheme} aria-label=${t("Light or dark")} title=${t("Light or dark")}>◐</button>
+        ${signedIn && html`<button type="button" onClick=${() => setToken(null)}>${t("Sign out")}</button>`}
+      </div>
+    </header>
+    <main class="stack">${signedIn ? html`<${Pages} page=${page} />` : html`<${Login} />`}</main>`;
+}
+
+document.documentElement.lang = locale;
+document.documentElement.dataset.theme = localStorage.getItem(THEME_KEY) ?? "";
+render(html`<${App} />`, /** @type {HTMLElement} */ (document.getElementById("app")));

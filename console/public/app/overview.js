@@ -1,0 +1,122 @@
+// Accounts, the gateway and consumers, side by side.
+import { Chart } from "./chart.js";
+import { number, size, span, t } from "./i18n.js";
+import { Setup } from "./setup.js";
+import { Badge, Facts, html, Notice } from "./ui.js";
+
+/** @import { Account, Link, Status } from "./types.js" */
+/** @import { Tone } from "./ui.js" */
+
+/** @type {Record<Link["socket"], [Tone, string]>} */
+const SOCKETS = {
+  connected: ["good", t("connected")],
+  listening: ["idle", t("listening")],
+  idle: ["idle", t("idle")],
+  failing: ["bad", t("failing")],
+  disabled: ["idle", t("off")],
+};
+
+/**
+ * @param {number | null | undefined} time
+ * @param {number} now
+ */
+const lastEvent = (time, now) => (time ? t("last event {} ago", span((now - time) / 1000)) : t("no event yet"));
+
+/** @param {(number | undefined)[]} counts */
+const sum = (counts) => counts.reduce((/** @type {number} */ total, count) => total + (count ?? 0), 0);
+
+/** @param {{link: Link}} props */
+function Numbers({ link: { events, actions, lag_seconds: lag } }) {
+  if (!events?.filtered) return null;
+  const { ok = 0, ...failures } = actions ?? {};
+  const waiting = events.pending && lag && lag >= 2 ? `${number(events.pending)} · ${span(lag)}` : undefined;
+  /** @type {[string, number, Tone?, string?][]} */
+  const figures = [
+    [t("Delivered"), events.delivered ?? 0],
+    [t("Filtered"), sum(Object.values(events.filtered))],
+    [t("Waiting"), events.pending ?? 0, waiting ? "warn" : undefined, waiting],
+    [t("Dropped"), sum([events.expired, events.dead_lettered, events.refused, events.overflowed]), "bad"],
+    [t("Actions"), ok],
+    [t("Failed"), sum(Object.values(failures)), "bad"],
+  ];
+  const rules = Object.entries(events.filtered).map(([rule, count]) => `${rule} ${number(count)}`);
+  return html`
+    <dl class="numbers">
+      ${figures.map(([name, count, tone, text]) => html`<div class=${count ? tone : ""}><dt>${name}</dt><dd>${text ?? number(count)}</dd></div>`)}
+    </dl>
+    ${rules.length > 0 && html`<p class="soft">${t("Filtered by: {}", rules.join(", "))}</p>`}`;
+}
+
+/** @param {{link: Link, now: number, rates?: number[]}} props */
+function LinkCard({ link, now, rates }) {
+  const [tone, state] = SOCKETS[link.socket];
+  return html`
+    <article class="card stack" aria-label=${link.name}>
+      <div>
+        <div class="row"><h3 class="grow">${link.name}</h3><${Badge} tone=${tone}>${state}<//></div>
+        <p class="soft">${[link.type, link.listening ?? link.peer, link.events && lastEvent(link.last_event, now)].filter(Boolean).join(" · ")}</p>
+      </div>
+      ${link.events && rates && html`<${Chart} rates=${rates} />`}
+      <${Numbers} link=${link} />
+      ${link.problem && html`<${Notice} tone="warn" hint=${link.problem.hint}>${link.problem.cause}<//>`}
+    </article>`;
+}
+
+/** @param {{account: Account, now: number}} props */
+function AccountCard({ account, now }) {
+  const away = account.connected ? t("signed out of its platform") : t("disconnected");
+  return html`
+    <article class="card" aria-label=${account.id}>
+      <div class="row">
+        <h3 class="grow">${account.id}</h3>
+        <${Badge} tone=${account.signed_in ? "good" : "bad"}>${account.signed_in ? t("online") : away}<//>
+      </div>
+      <p class="soft">${t("through {}", account.upstreams.join(", "))} · ${lastEvent(account.last_event, now)}</p>
+    </article>`;
+}
+
+/** @param {{status: Status}} props */
+function GatewayCard({ status: { version, uptime_seconds: uptime, journal, downstreams } }) {
+  const rows = [
+    [t("Version"), version],
+    [t("Running for"), span(uptime)],
+    [t("Journal"), journal ? size(journal.event_bytes) : t("off")],
+    [t("Waiting"), number(sum(downstreams.map((link) => link.events?.pending)))],
+    [t("Dead letters"), journal?.dead_letter_bytes ? html`<a href="#dead-letters">${size(journal.dead_letter_bytes)}</a>` : t("none")],
+  ];
+  return html`
+    <article class="card stack">
+      <div class="row">
+        <h3 class="grow">botferry</h3>
+        <${Badge} tone=${journal?.fault ? "bad" : "good"}>${journal?.fault ? t("failing") : t("running")}<//>
+      </div>
+      <${Facts} rows=${rows} />
+      ${journal?.fault && html`<${Notice} tone="bad" hint=${journal.fault}>${t("The journal cannot be written.")}<//>`}
+    </article>`;
+}
+
+/** @param {{status: Status, rates: import("./chart.js").Rates}} props */
+export function Overview({ status, rates }) {
+  const card = (/** @type {Link} */ link) =>
+    html`<${LinkCard} key=${link.name} link=${link} now=${status.time} rates=${rates.get(link.name)?.rates} />`;
+  const arrow = html`<div class="arrow" aria-hidden="true">⇄</div>`;
+  return html`
+    ${status.config_error && html`<${Notice} tone="bad" hint=${status.config_error}>${t("The config file has an error, so the old config goes on running.")}<//>`}
+    ${!status.accounts.some((account) => account.connected) && html`<${Setup} upstreams=${status.upstreams} />`}
+    <div class="picture">
+      <section class="stack">
+        ${status.accounts.length > 0 && html`<h2>${t("Accounts")}</h2>`}
+        ${status.accounts.map((account) => html`<${AccountCard} key=${account.id} account=${account} now=${status.time} />`)}
+        <h2>${t("Upstreams")}</h2>
+        ${status.upstreams.map(card)}
+      </section>
+      ${arrow}
+      <section class="stack"><h2>${t("Gateway")}</h2><${GatewayCard} status=${status} /></section>
+      ${arrow}
+      <section class="stack">
+        <h2>${t("Consumers")}</h2>
+        ${status.downstreams.map(card)}
+        ${status.downstreams.length === 0 && html`<p class="card"><a href="#config">${t("There is no consumer. Add one.")}</a></p>`}
+      </section>
+    </div>`;
+}

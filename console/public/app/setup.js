@@ -1,0 +1,51 @@
+// What to enter in NapCat, while no account is connected.
+import { t } from "./i18n.js";
+import { Facts, html } from "./ui.js";
+
+/** @import { Link } from "./types.js" */
+
+/**
+ * NapCat's entries for one upstream: each one's kind, where it points, and the key that is its token.
+ * @param {Link} link
+ * @returns {[string, [string, string], string][]}
+ */
+function entries({ type, listening, peer, tls }) {
+  if (!type.startsWith("onebot-")) return [];
+  const isSocket = type === "onebot-ws";
+  /** @type {ReturnType<typeof entries>} */
+  const found = [];
+  if (listening) {
+    // A wildcard cannot be dialled. The name that reached this page is the best guess.
+    const address = listening.replace(/^(0\.0\.0\.0|\[::\])(?=:)/, location.hostname);
+    const url = `${isSocket ? "ws" : "http"}${tls ? "s" : ""}://${address}`;
+    found.push([isSocket ? t("WebSocket client") : t("HTTP client"), ["URL", url], isSocket ? "token" : "secret"]);
+  }
+  if (peer) {
+    const { port, protocol } = new URL(peer);
+    found.push([isSocket ? t("WebSocket server") : t("HTTP server"), [t("Port"), port || (protocol.endsWith("ss:") || protocol === "https:" ? "443" : "80")], "token"]);
+  }
+  return found;
+}
+
+/** @param {{upstreams: Link[]}} props */
+export function Setup({ upstreams }) {
+  const steps = upstreams
+    .filter((link) => link.socket !== "disabled")
+    .flatMap((link) =>
+      entries(link).map(([kind, [name, value], key]) => {
+        const rows = [
+          [t("Type"), kind],
+          [name, html`<code>${value}</code>`],
+          [t("Message format"), "Array"],
+          ["Token", t("the value of {} in the config, if it has one", `upstream.${link.name}.${key}`)],
+        ];
+        return html`<${Facts} rows=${rows} />`;
+      }),
+    );
+  return html`
+    <section class="card stack">
+      <h3>${t("No account is connected")}</h3>
+      <p>${steps.length > 0 ? t("In NapCat's WebUI, open Network, add this, and enable it:") : t("Start the program behind an upstream below.")}</p>
+      ${steps}
+    </section>`;
+}
