@@ -64,8 +64,9 @@ impl Stored {
     /// `text` with this file's line endings and byte-order mark. It is always UTF-8.
     fn encode(&self, text: &str) -> Vec<u8> {
         let old = self.bytes.as_deref().unwrap_or_default();
-        let text =
-            if memchr::memmem::find(old, b"\r\n").is_some() { text.replace('\n', "\r\n") } else { text.to_owned() };
+        // The second is CRLF in UTF-16.
+        let has_crlf = [&b"\r\n"[..], b"\r\0\n"].iter().any(|ending| memchr::memmem::find(old, ending).is_some());
+        let text = if has_crlf { text.replace('\n', "\r\n") } else { text.to_owned() };
         [if old.starts_with(UTF8_BOM) { UTF8_BOM } else { b"" }, text.as_bytes()].concat()
     }
 }
@@ -93,10 +94,24 @@ fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
     write().inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
-/// An error may quote a value, and a variable may have put a secret there.
-fn finding(core: &Core, error: &ConfigError) -> Value {
-    let secrets = core.config().secret_values();
-    json!({ "line": error.line(), "cause": blank_all(error.cause(), &secrets), "fix": blank_all(error.fix(), &secrets) })
+/// An error may quote a value, and a variable in `text` may have put a secret there.
+fn without_secrets(core: &Core, text: &str, message: &str) -> String {
+    let names = text.split("${").skip(1).filter_map(|rest| rest.split([':', '}']).next());
+    let mut secrets: Vec<_> =
+        names.filter_map(|name| std::env::var(name).ok()).chain(core.config().secret_values()).collect();
+    secrets.retain(|secret| !secret.is_empty());
+    secrets.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
+    let unquoted = secrets.iter().fold(message.to_owned(), |message, secret| {
+        message.replace(&format!("{secret:?}"), "\"***\"").replace(&format!("`{secret}`"), "`***`")
+    });
+    blank_all(&unquoted, &secrets)
+}
+
+/// `error` is about `text`, and the browser has `shown`.
+fn finding(core: &Core, text: &str, shown: &str, error: &ConfigError) -> Value {
+    let same_lines = text.matches('\n').count() == shown.matches('\n').count();
+    let line = error.line().map(|line| if same_lines { line } else { Secrets::find(text).masked_line(line) });
+    json!({ "line": line, "cause": without_secrets(core, text, error.cause()), "fix": without_secrets(core, text, error.fix()) })
 }
 
 pub(super) fn show(core: &Core) -> Result<Value, ApiError> {
@@ -109,8 +124,8 @@ pub(super) fn show(core: &Core) -> Result<Value, ApiError> {
         "values": edit::values(&masked),
         "text": masked,
         "secret_mark": MARK,
-        "invalid": checked.as_ref().err().map(|error| finding(core, error)),
-        "warnings": checked.iter().flat_map(Config::warnings).map(|warning| finding(core, warning)).collect::<Vec<_>>(),
+        "invalid": checked.as_ref().err().map(|error| finding(core, &stored.text, &masked, error)),
+        "warnings": checked.iter().flat_map(Config::warnings).map(|warning| finding(core, &stored.text, &masked, warning)).collect::<Vec<_>>(),
     }))
 }
 
@@ -162,9 +177,9 @@ async fn carry_out(core: &Core, Save { version, text, changes, dry_run }: Save) 
     };
     let config = match Config::parse(&text, &stored.path) {
         Ok(config) => Config { file: Some(stored.path.clone()), ..config },
-        Err(error) => return invalid(finding(core, &error)),
+        Err(error) => return invalid(finding(core, &text, &edited, &error)),
     };
-    let warnings: Vec<_> = config.warnings().iter().map(|warning| finding(core, warning)).collect();
+    let warnings: Vec<_> = config.warnings().iter().map(|warning| finding(core, &text, &edited, warning)).collect();
     if dry_run {
         return Ok(json_response(StatusCode::OK, &json!({ "warnings": warnings })));
     }
@@ -175,7 +190,7 @@ async fn carry_out(core: &Core, Save { version, text, changes, dry_run }: Save) 
         Ok(keys) => keys,
         Err(error) => {
             return invalid(
-                json!({ "line": null, "cause": error.to_string(), "fix": "Nothing was saved, and the old config runs" }),
+                json!({ "line": null, "cause": without_secrets(core, &text, &error.to_string()), "fix": "Nothing was saved, and the old config runs" }),
             );
         }
     };

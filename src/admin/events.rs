@@ -15,18 +15,23 @@ use botferry_codecs::{
     describe::{Description, describe_notice},
     visit_segments,
 };
+use regex::Regex;
 use serde_json::{Value, json};
+use std::sync::LazyLock;
 
 const LISTED: u64 = 200;
 const LONGEST_TEXT: usize = 300;
+/// The frames of maim_message's API-Server carry its key, which the config may no longer hold.
+static API_KEY: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r#"("api_key"\s*:\s*)"(?:[^"\\]|\\.)*"?"#).ok());
 
 pub(super) fn list(core: &Core, request: &Request) -> Result<Value, ApiError> {
     let number =
         |name, default| query(request, name).map_or(Ok(default), |value| value.parse::<u64>().map_err(ApiError::bad));
     let (items, last, left_out) =
         core.pipeline.trace.since(number("after", 0)?, number("limit", LISTED)?.min(LISTED) as usize);
+    let secrets = core.config().secret_values();
     Ok(
-        json!({ "items": items.iter().map(|item| summary(core, item)).collect::<Vec<_>>(), "last": last, "left_out": left_out }),
+        json!({ "items": items.iter().map(|item| summary(core, item, &secrets)).collect::<Vec<_>>(), "last": last, "left_out": left_out }),
     )
 }
 
@@ -34,11 +39,13 @@ pub(super) fn list(core: &Core, request: &Request) -> Result<Value, ApiError> {
 pub(super) fn show(core: &Core, number: &str) -> Result<Value, ApiError> {
     let item = number.parse().ok().and_then(|number| core.pipeline.trace.item(number));
     let item = item.ok_or_else(|| ApiError::missing("such event among the latest"))?;
-    let (mut detail, secrets) = (summary(core, &item), core.config().secret_values());
-    // A frame for an API-Server carries its key.
-    let secrets: Vec<_> = secrets.into_iter().flat_map(|secret| [Value::from(&*secret).to_string(), secret]).collect();
+    let secrets = core.config().secret_values();
+    let mut detail = summary(core, &item, &secrets);
+    let as_in_json = |secret: &String| Value::from(&**secret).to_string().trim_matches('"').to_owned();
+    let secrets: Vec<_> = secrets.iter().map(as_in_json).chain(secrets.clone()).collect();
     let show = |excerpt: &Excerpt| {
-        let text = blank_all(&String::from_utf8_lossy(&excerpt.bytes), &secrets).replace(":***", r#":"***""#);
+        let text = blank_all(&String::from_utf8_lossy(&excerpt.bytes), &secrets);
+        let text = API_KEY.iter().fold(text, |text, key| key.replace_all(&text, r#"$1"***""#).into_owned());
         json!({ "text": text, "size": excerpt.size, "whole": excerpt.bytes.len() == excerpt.size })
     };
     if let Traced::Event(event) = &item.what {
@@ -87,14 +94,14 @@ fn wording(event: &TracedEvent) -> (Option<String>, String) {
     }
 }
 
-fn summary(core: &Core, item: &Item) -> Value {
+fn summary(core: &Core, item: &Item, secrets: &[String]) -> Value {
     let mut summary = match &item.what {
         Traced::Action(action) => json!({
             "kind": "action",
             "caller": &*action.caller,
             "account": action.account.as_str(),
             "action": action.name,
-            "failure": action.failure,
+            "failure": action.failure.as_ref().map(|failure| blank_all(failure, secrets)),
             "milliseconds": action.took.as_secs_f64() * 1000.0,
         }),
         Traced::Event(event) => {
@@ -111,7 +118,7 @@ fn summary(core: &Core, item: &Item) -> Value {
                 "chat": header.chat.as_ref().map(|chat| json!({ "type": chat.kind(), "id": chat.id().as_str() })),
                 "sender": header.sender.as_ref().map(Id::as_str),
                 "sender_name": name,
-                "text": text.chars().take(LONGEST_TEXT).collect::<String>(),
+                "text": blank_all(&text, secrets).chars().take(LONGEST_TEXT).collect::<String>(),
                 "routes": routes.collect::<Vec<_>>(),
             })
         }

@@ -2,7 +2,9 @@
 
 use serde::Deserialize;
 use serde_json::Value as Json;
-use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, TableLike, Value};
+use toml_edit::{Array, DocumentMut, InlineTable, Item, RawString, Table, TableLike, Value};
+
+const DEEPEST_PATH: usize = 16;
 
 /// Sets the key at `path`, or with a null value removes it.
 #[derive(Deserialize)]
@@ -14,26 +16,92 @@ pub(crate) struct Change {
 }
 
 pub(crate) fn apply(text: &str, changes: &[Change]) -> Result<String, String> {
-    let mut document: DocumentMut =
-        text.parse().map_err(|_| "the file is not valid TOML. Mend it in the text editor first".to_owned())?;
+    let parse = |text: &str| {
+        text.parse::<DocumentMut>()
+            .map_err(|_| "the file is not valid TOML. Mend it in the text editor first".to_owned())
+    };
+    let mut text = text.to_owned();
     for Change { path, value } in changes {
-        // `[admin]` and `[upstream.name]` get a header. Anything deeper is a dotted key.
-        let headers = if path.first().is_some_and(|key| key.ends_with("stream")) { 2 } else { 1 };
-        set(document.as_table_mut(), path, value, headers)
-            .ok_or_else(|| format!("`{}` cannot be set to that", path.join(".")))?;
+        if path.len() > DEEPEST_PATH {
+            return Err("a key cannot lie that deep".to_owned());
+        }
+        let (old, mut removals) = (values(&text).unwrap_or_default(), Vec::new());
+        find_removals(path, path.iter().fold(&old, |table, key| &table[key]), value, &mut removals);
+        for (path, value) in removals.iter().map(|path| (path, &Json::Null)).chain([(path, value)]) {
+            let mut document = parse(&text)?;
+            // `[admin]` and `[upstream.name]` get a header. Anything deeper is a dotted key.
+            let headers = if path.first().is_some_and(|key| key.ends_with("stream")) { 2 } else { 1 };
+            set(document.as_table_mut(), path, value, headers)
+                .ok_or_else(|| format!("`{}` cannot be set to that", path.join(".")))?;
+            text = if value.is_null() { with_comments_of(&text, document.to_string()) } else { document.to_string() };
+        }
     }
-    Ok(document.to_string())
+    Ok(text)
+}
+
+/// The keys under `path` that `old` has and `new` has not.
+fn find_removals(path: &[String], old: &Json, new: &Json, removals: &mut Vec<Vec<String>>) {
+    for (key, old) in old.as_object().filter(|_| new.is_object()).into_iter().flatten() {
+        let path = [path, std::slice::from_ref(key)].concat();
+        match &new[key] {
+            Json::Null => removals.push(path),
+            new => find_removals(&path, old, new, removals),
+        }
+    }
+}
+
+/// toml_edit removes the comments above a key or a table with it, although they may be about anything. This puts them back.
+fn with_comments_of(before: &str, after: String) -> String {
+    let (mut out, mut left, mut is_inside) = (String::new(), after.split_inclusive('\n').peekable(), false);
+    for line in before.split_inclusive('\n') {
+        let (is_blank, is_comment) = (line.trim().is_empty(), line.trim_start().starts_with('#'));
+        let ends_in_comment = || out.lines().next_back().is_some_and(|last| last.trim_start().starts_with('#'));
+        if left.next_if_eq(&line).is_some() {
+            is_inside = false;
+        } else if !(is_comment && !is_inside || is_blank && ends_in_comment()) {
+            is_inside |= !is_blank;
+            continue;
+        }
+        out.push_str(line);
+    }
+    // In an inline table a line changes and none goes.
+    if left.peek().is_none() { out } else { after.clone() }
+}
+
+/// A list of several lines with other items. Each that stays keeps the comments above it and beside it.
+fn refill(old: &Array, items: &[Json]) -> Option<Value> {
+    let raw = |text: Option<&RawString>| text.and_then(RawString::as_str).unwrap_or_default().to_owned();
+    let mut gaps: Vec<_> =
+        old.iter().map(|item| raw(item.decor().prefix())).chain([raw(Some(old.trailing()))]).collect();
+    old.iter().zip(&mut gaps[1..]).for_each(|(item, gap)| gap.insert_str(0, &raw(item.decor().suffix())));
+    let gaps: Vec<_> = gaps.iter().map(|gap| gap.split_once('\n').unwrap_or(("", "  "))).collect();
+    let (first, last) = (gaps.first()?, gaps.last().filter(|_| gaps.iter().any(|gap| *gap != ("", "  ")))?);
+    let mut text = format!("[{}\n", first.0);
+    for item in items {
+        let (above, mut value, beside) = match old.iter().enumerate().find(|(_, old)| to_json(old) == *item) {
+            Some((index, old)) => (gaps[index].1, old.clone(), gaps[index + 1].0),
+            None => (first.1.rsplit('\n').next()?, to_toml(item)?, ""),
+        };
+        value.decor_mut().clear();
+        text += &format!("{above}{value},{beside}\n");
+    }
+    format!("{text}{}]", last.1).parse().ok()
 }
 
 fn set(table: &mut dyn TableLike, path: &[String], value: &Json, headers: usize) -> Option<()> {
     let (key, rest) = path.split_first()?;
+    // The space before an inline table's `}` belongs to its last value, and would end up before the new comma.
+    if !value.is_null()
+        && !table.contains_key(key)
+        && let Some((_, Item::Value(last))) = table.iter_mut().last()
+        && last.decor().suffix().and_then(RawString::as_str) == Some(" ")
+    {
+        last.decor_mut().set_suffix("");
+    }
     match (rest, value) {
         ([], Json::Null) => _ = table.remove(key),
         ([], Json::Object(members)) => {
             let inner = enter(table, key, headers)?;
-            let stale: Vec<_> =
-                inner.iter().map(|(key, _)| key.to_owned()).filter(|key| !members.contains_key(key)).collect();
-            stale.iter().for_each(|key| _ = inner.remove(key));
             let mut members: Vec<_> = members.iter().collect();
             members.sort_by_key(|(key, _)| *key != "type");
             members
@@ -44,7 +112,8 @@ fn set(table: &mut dyn TableLike, path: &[String], value: &Json, headers: usize)
             Some(Item::Value(old)) if to_json(old) == *value => {}
             Some(Item::Value(old)) => {
                 let decor = old.decor().clone();
-                *old = to_toml(value)?;
+                let list = old.as_array().zip(value.as_array()).and_then(|(old, items)| refill(old, items));
+                *old = list.or_else(|| to_toml(value))?;
                 *old.decor_mut() = decor;
             }
             _ => _ = table.insert(key, Item::Value(to_toml(value)?)),

@@ -5,7 +5,7 @@
 
 use regex::Regex;
 use serde_json::Value;
-use std::{ops::Range, sync::LazyLock};
+use std::{collections::HashSet, ops::Range, sync::LazyLock};
 use toml::{
     Spanned,
     de::{DeTable, DeValue},
@@ -21,9 +21,29 @@ fn pattern(text: &str) -> Option<Regex> {
 static REFERENCE: LazyLock<Option<Regex>> = LazyLock::new(|| pattern(r"^(Bearer )?(\$\{\w+(:-)?\})?$"));
 static URL_WITH_SECRET: LazyLock<Option<Regex>> =
     LazyLock::new(|| pattern(r#"\w+://(?:[^\s/"']*@|[^\s"'?]*\?)[^\s"']*"#));
-/// For comments, and for a file that does not parse.
+/// For comments, and for a file that does not parse. A match ends where the value starts.
 static ASSIGNMENT: LazyLock<Option<Regex>> = LazyLock::new(|| {
-    pattern(r#"(?i)(?:tok|secre|passw|key|auth|cookie|headers)[\w"'.-]*[ \t]*[=＝][ \t]*([^\r\n]*[^\s])"#)
+    pattern(r#"(?i)(tls\.)?(?:tok|secre|passw|key|auth|cookie|headers|密码|密钥|令牌)[\w"'.-]*[ \t]*([=＝:：])[ \t]*"#)
+});
+static FIRST_KEY: LazyLock<Option<Regex>> =
+    LazyLock::new(|| pattern(r#"^[#\s]*((?:[\w.-]|"[^"]*"|'[^']*')+)[ \t]*[=＝][ \t]*"#));
+static LIST_LINE: LazyLock<Option<Regex>> =
+    LazyLock::new(|| pattern(r#"^[#\s]*(["'][^\s#]*["'])(?:\s*,\s*["'][^\s#]*["'])*[\s,\]]*(?:#.*)?$"#));
+
+static SCHEMA: LazyLock<Value> = LazyLock::new(super::schema);
+/// The keys that hold no secret, wherever they stand.
+static ORDINARY_KEYS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
+    let (mut keys, mut unseen) = (HashSet::new(), vec![&*SCHEMA]);
+    while let Some(schema) = unseen.pop() {
+        let is_secret = |key: &Value| {
+            [key, &key["items"], &key["additionalProperties"]].iter().any(|part| part["writeOnly"] == true)
+        };
+        let properties = schema["properties"].as_object().into_iter().flatten();
+        keys.extend(properties.filter(|(_, key)| !is_secret(key)).map(|(name, _)| name.as_str()));
+        unseen.extend(schema.as_object().into_iter().flat_map(|members| members.values()));
+        unseen.extend(schema.as_array().into_iter().flatten());
+    }
+    keys
 });
 
 fn matches(regex: &Option<Regex>, text: &str) -> bool {
@@ -44,26 +64,33 @@ fn member<'a>(schema: &'a Value, key: &str, value: &DeValue) -> &'a Value {
     found["oneOf"].as_array().and_then(|choices| choices.iter().find(of_kind)).unwrap_or(found)
 }
 
-/// A key that the schema does not know may be a misspelt secret.
-fn walk(value: &Spanned<DeValue>, schema: &Value, hidden: &mut Vec<Range<usize>>, values: &mut Vec<Range<usize>>) {
-    let is_secret = !schema.is_object() || schema["writeOnly"] == true;
+/// A key that the schema does not know may be a misspelt secret, and so may a value that stands in place of a table.
+fn walk(
+    key: &str,
+    value: &Spanned<DeValue>,
+    schema: &Value,
+    hidden: &mut Vec<Range<usize>>,
+    values: &mut Vec<Range<usize>>,
+) {
+    let wants_link = schema["oneOf"][0]["type"] == "object";
+    let single = schema.get("items").unwrap_or(schema);
+    let is_secret = !single.is_object() || single["writeOnly"] == true || single["type"] == "object" || wants_link;
     let hide = match value.get_ref() {
         DeValue::Table(table) => {
             for (key, item) in table {
-                let known = if key.get_ref() == "type" {
-                    &Value::Object(Default::default())
-                } else {
-                    member(schema, key.get_ref(), item.get_ref())
-                };
-                walk(item, known, hidden, values);
+                let (key, ordinary) = (key.get_ref(), Value::Object(Default::default()));
+                let known = if wants_link && key == "type" { &ordinary } else { member(schema, key, item.get_ref()) };
+                walk(key, item, known, hidden, values);
             }
             return;
         }
-        DeValue::Array(items) => {
-            return items.iter().for_each(|item| walk(item, schema.get("items").unwrap_or(schema), hidden, values));
-        }
+        DeValue::Array(items) => return items.iter().for_each(|item| walk(key, item, single, hidden, values)),
         DeValue::String(text) => {
-            (is_secret && !matches(&REFERENCE, text)) || (schema["format"] == "uri" && text.contains(['@', '?']))
+            (is_secret && !matches(&REFERENCE, text))
+                || (schema["format"] == "uri" && text.contains(['@', '?']))
+                || (key == "listen" && matches(&URL_WITH_SECRET, text))
+                // It would be taken for a mark at the next save.
+                || text.contains(MARK)
         }
         DeValue::Boolean(_) => false,
         _ => is_secret,
@@ -85,12 +112,8 @@ impl<'a> Secrets<'a> {
         let table = DeTable::parse(text).ok();
         let parses = table.is_some();
         if let Some(table) = table {
-            walk(
-                &Spanned::new(table.span(), DeValue::Table(table.into_inner())),
-                &super::schema(),
-                &mut ranges,
-                &mut values,
-            );
+            let root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
+            walk("", &root, &SCHEMA, &mut ranges, &mut values);
         }
         let known: Vec<_> = ranges
             .iter()
@@ -126,6 +149,12 @@ impl<'a> Secrets<'a> {
         out + &self.text[copied..]
     }
 
+    /// Where a line of the file is in the masked text, in which a secret of several lines takes one.
+    pub(crate) fn masked_line(&self, line: usize) -> usize {
+        let breaks = self.text.match_indices('\n').take(line.saturating_sub(1));
+        1 + breaks.filter(|(at, _)| !self.ranges.iter().any(|range| range.contains(at))).count()
+    }
+
     /// `edited` with the secrets in the place of their marks. The error is the line of a mark that cannot be used.
     pub(crate) fn restore(&self, edited: &str) -> Result<String, usize> {
         let (mut out, mut restored, mut rest) = (String::new(), Vec::new(), edited);
@@ -146,8 +175,10 @@ impl<'a> Secrets<'a> {
         // Moved to an ordinary key, a secret would be shown the next time. A file that does not parse is never saved.
         let hidden = Secrets::find(&out).ranges;
         let is_hidden = |range: &&Range<usize>| {
-            let inner = out[(*range).clone()].trim_matches(['"', '\'']).len();
-            hidden.iter().any(|cover| cover.end.min(range.end).saturating_sub(cover.start.max(range.start)) >= inner)
+            let secret = &out[(*range).clone()];
+            let start = range.end - secret.trim_start_matches(['"', '\'']).len();
+            let end = range.start + secret.trim_end_matches(['"', '\'']).len();
+            start >= end || hidden.iter().any(|cover| cover.start <= start && end <= cover.end)
         };
         match restored.iter().find(|range| !is_hidden(range)).filter(|_| DeTable::parse(&out).is_ok()) {
             Some(exposed) => Err(line(&out[..exposed.start])),
@@ -158,14 +189,50 @@ impl<'a> Secrets<'a> {
 
 /// In text that is no TOML value: what looks like a secret being set, and copies of the `known` ones.
 fn loose_secrets(line: &str, known: &[&str]) -> Vec<Range<usize>> {
-    let assigned = ASSIGNMENT.iter().filter_map(|regex| regex.captures(line)?.get(1));
-    let assigned = assigned
-        .filter(|value| !matches(&REFERENCE, value.as_str().trim_matches(['"', '\''])))
-        .map(|value| value.range());
-    let urls = URL_WITH_SECRET.iter().flat_map(|regex| regex.find_iter(line)).map(|url| url.range());
-    let copies = known.iter().flat_map(|secret| line.match_indices(secret)).map(|(at, secret)| at..at + secret.len());
-    // A line of a list, in a file that does not parse.
-    let bare = (line.trim_start().starts_with(['"', '\'']) && !line.contains(" = "))
-        .then(|| line.len() - line.trim_start().len()..line.trim_end().len());
-    assigned.chain(urls).chain(copies).chain(bare).collect()
+    let (line, mut found) = (line.trim_end(), Vec::new());
+    let is_comment = line.trim_start().starts_with('#');
+    for assignment in ASSIGNMENT.iter().flat_map(|regex| regex.captures_iter(line)) {
+        let at = assignment.get_match().end();
+        // Prose has colons too.
+        let is_prose = matches!(&assignment[2], ":" | "：")
+            && is_comment
+            && !line[at..].starts_with(['"', '\''])
+            && line[at..].trim_start_matches("Bearer ").contains(|c: char| c == ' ' || !c.is_ascii());
+        if assignment.get(1).is_none() && !is_prose {
+            hide_value(line, at, &mut found);
+        }
+    }
+    // Base64 ends in `=` too.
+    let first = FIRST_KEY.as_ref().and_then(|regex| regex.captures(line)).filter(|_| !line.ends_with('='));
+    if let Some(first) = first {
+        let at = first.get_match().end();
+        let is_ordinary = first[1].split('.').all(|key| ORDINARY_KEYS.contains(key));
+        if !is_ordinary && (!is_comment || line[at..].starts_with(['"', '\'', '[', '{'])) {
+            hide_value(line, at, &mut found);
+        }
+    } else if let Some(item) = LIST_LINE.as_ref().and_then(|regex| regex.captures(line)?.get(1)) {
+        let items = line[item.start()..].split('#').next().unwrap_or_default().trim_end_matches([' ', '\t', ',', ']']);
+        found.push(item.start()..item.start() + items.len());
+    } else if !is_comment && !line.trim_start().starts_with(['[', ']', '}']) {
+        // It may continue a secret from the line above.
+        found.push(line.len() - line.trim_start().len()..line.len());
+    }
+    found.extend(URL_WITH_SECRET.iter().flat_map(|regex| regex.find_iter(line)).map(|url| {
+        // With its quotes, so that the mark is still a value when the line is uncommented.
+        let is_quoted = line[..url.start()].ends_with(['"', '\'']) && line[url.end()..].starts_with(['"', '\'']);
+        url.start() - usize::from(is_quoted)..url.end() + usize::from(is_quoted)
+    }));
+    let copies = known.iter().chain([&MARK]).flat_map(|secret| line.match_indices(secret));
+    found.extend(copies.map(|(at, secret)| at..at + secret.len()));
+    found.retain(|range| !range.is_empty());
+    found
+}
+
+/// Hides the value that starts at `at`. If it cannot be told where that ends, the rest of the line goes too.
+fn hide_value(line: &str, at: usize, found: &mut Vec<Range<usize>>) {
+    let Some(rest) = line.get(at..).filter(|rest| !matches!(*rest, "[" | "{")) else { return };
+    let (assignment, mut hidden) = (format!("x={rest}"), Vec::new());
+    let Ok(table) = DeTable::parse(&assignment) else { return found.push(at..line.len()) };
+    table.get_ref().values().for_each(|value| walk("", value, &Value::Null, &mut hidden, &mut Vec::new()));
+    found.extend(hidden.into_iter().map(|range| at + range.start - "x=".len()..at + range.end - "x=".len()));
 }

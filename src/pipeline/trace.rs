@@ -141,9 +141,11 @@ impl Trace {
         let size = match &what {
             Traced::Event(event) => {
                 ring.numbers.insert(event.id, ring.last_number + 1);
-                event.content.bytes.len() + event.routes.len() * size_of::<Route>()
+                let Header { account, chat, sender, .. } = &event.header;
+                let ids = chat.iter().map(|chat| chat.id()).chain(sender).chain([account]).map(|id| id.as_str().len());
+                ids.sum::<usize>() + event.content.bytes.len() + event.routes.len() * size_of::<Route>()
             }
-            Traced::Action(_) => 0,
+            Traced::Action(action) => action.account.as_str().len(),
         };
         ring.last_number += 1;
         ring.bytes += size;

@@ -141,16 +141,16 @@ impl Reader {
                 self.feed.settle(&record, Outcome::Delivered);
             }
             let (meta, event) = tokio::select! {
-                            biased;
-                            () = self.api.link.stop.cancelled() => return None,
-                            meta = self.pulse.next() => (meta, None),
-                            record = self.feed.recv() => {
-                                let event = onebot::encode_or_skip(&mut *self.feed, &record, self.api.desk.style);
-                                event.iter().for_each(|frame| self.feed.sent(&record, frame));
-            self.written = event.is_some().then_some(record);
-                                (self.pulse.overdue(), event)
-                            }
-                        };
+                biased;
+                () = self.api.link.stop.cancelled() => return None,
+                meta = self.pulse.next() => (meta, None),
+                record = self.feed.recv() => {
+                    let event = onebot::encode_or_skip(&mut *self.feed, &record, self.api.desk.style);
+                    event.iter().for_each(|frame| self.feed.sent(&record, frame));
+                    self.written = event.is_some().then_some(record);
+                    (self.pulse.overdue(), event)
+                }
+            };
             for json in meta.into_iter().map(|(_, json)| json).chain(event) {
                 chunk.extend_from_slice(b"data: ");
                 // In valid JSON a line break is only white space, and here it would end the record.

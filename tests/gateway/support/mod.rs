@@ -1,5 +1,6 @@
 mod api;
 mod client;
+mod console;
 mod http;
 mod peer;
 mod process;
@@ -9,6 +10,7 @@ mod sources;
 
 pub(crate) use api::{Api, success};
 pub(crate) use client::{Client, post};
+pub(crate) use console::Console;
 pub(crate) use http::{HttpServer, Served};
 pub(crate) use peer::{Peer, Server, certificate};
 pub(crate) use process::{Gateway, NO_JOURNAL, botferry};
