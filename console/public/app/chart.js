@@ -18,8 +18,13 @@ export function useRates(status) {
       const count = events?.delivered ?? events?.received ?? 0;
       const last = kept.current.get(name);
       // A count falls when its link restarts.
-      const rate = last && status.time > last.time ? (Math.max(0, count - last.count) * 1000) / (status.time - last.time) : 0;
-      next.set(name, { time: status.time, count, rates: [...(last?.rates ?? Array(SAMPLES).fill(0)), rate].slice(-SAMPLES) });
+      const rate =
+        last && status.time > last.time ? (Math.max(0, count - last.count) * 1000) / (status.time - last.time) : 0;
+      next.set(name, {
+        time: status.time,
+        count,
+        rates: [...(last?.rates ?? Array(SAMPLES).fill(0)), rate].slice(-SAMPLES),
+      });
     }
     kept.current = next;
     return next;

@@ -3,27 +3,41 @@ import { useEffect, useState } from "../vendor/hooks.js";
 import { api, asApiError } from "./api.js";
 import { Forms } from "./config_forms.js";
 import { t } from "./i18n.js";
-import { html, Notice, typed } from "./ui.js";
+import { TextEditor } from "./text_editor.js";
+import { html, Notice } from "./ui.js";
 import { changes } from "./values.js";
 
 /** @import { ConfigFile, Finding, Schema, Table } from "./types.js" */
 /** @import { Tone } from "./ui.js" */
-/** @typedef {{tone: Tone, text: string, hint?: string}} Report */
+/** @typedef {{tone: Tone, text: string, hint?: string, line?: number | null}} Report */
 
 /**
  * @param {Tone} tone
  * @param {Finding} finding
  * @returns {Report}
  */
-const report = (tone, { line, cause, fix }) => ({ tone, text: line ? t("Line {}: {}", line, cause) : cause, hint: fix });
+const report = (tone, { line, cause, fix }) => ({
+  tone,
+  text: line ? t("Line {}: {}", line, cause) : cause,
+  hint: fix,
+  line,
+});
 
 /** @param {Pick<ConfigFile, "warnings"> & Partial<ConfigFile>} file */
-const findings = ({ invalid, warnings }) => [...(invalid ? [report("bad", invalid)] : []), ...warnings.map((warning) => report("warn", warning))];
+const findings = ({ invalid, warnings }) => [
+  ...(invalid ? [report("bad", invalid)] : []),
+  ...warnings.map((warning) => report("warn", warning)),
+];
 
 /** @param {unknown} error @returns {Report} */
 function failure(error) {
   const { status, invalid, message } = asApiError(error);
-  if (status === 409) return { tone: "bad", text: t("The file has changed since you loaded it, so nothing was saved."), hint: t("Discard your changes to load it again.") };
+  if (status === 409)
+    return {
+      tone: "bad",
+      text: t("The file has changed since you loaded it, so nothing was saved."),
+      hint: t("Discard your changes to load it again."),
+    };
   return invalid ? report("bad", invalid) : { tone: "bad", text: t(message) };
 }
 
@@ -60,10 +74,19 @@ export function ConfigPage({ visible }) {
   const send = (/** @type {boolean} */ dryRun) =>
     run(async () => {
       /** @type {ConfigFile} */
-      const answer = await api("config", { version: file?.version, dry_run: dryRun, ...(asText ? { text } : { changes: edits }) });
+      const answer = await api("config", {
+        version: file?.version,
+        dry_run: dryRun,
+        ...(asText ? { text } : { changes: edits }),
+      });
       if (dryRun) return [{ tone: "good", text: t("It is valid.") }, ...findings(answer)];
       const later = answer.needs_restart?.join(", ");
-      return [later ? { tone: "warn", text: t("Saved. Restart botferry for: {}", later) } : { tone: "good", text: t("Saved and reloaded.") }, ...take(answer)];
+      return [
+        later
+          ? { tone: "warn", text: t("Saved. Restart botferry for: {}", later) }
+          : { tone: "good", text: t("Saved and reloaded.") },
+        ...take(answer),
+      ];
     });
 
   useEffect(() => {
@@ -86,7 +109,7 @@ export function ConfigPage({ visible }) {
       ${
         asText
           ? html`
-            <textarea aria-label=${t("The config file")} spellcheck=${false} autocapitalize="off" value=${text} onInput=${typed(setText)}></textarea>
+            <${TextEditor} text=${text} set=${setText} badLine=${reports.find(({ tone }) => tone === "bad")?.line} />
             <p class="soft">${t("{} stands for a secret. Leave it to keep the secret, or replace it.", `"${file.secret_mark}1"`)}</p>`
           : html`<${Forms} schema=${schema} values=${values} set=${setValues} mark=${file.secret_mark} />`
       }

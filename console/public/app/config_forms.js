@@ -44,8 +44,11 @@ function NewLink({ role, types, taken, add }) {
 /** @param {{name: string, schema?: Schema, value: Table, set: (value: Value) => void, remove: () => void, mark: string}} props */
 function LinkForm({ name, schema, value, set, remove, mark }) {
   const own = schema?.["x-order"] ?? [];
-  const [everyday] = useState(own.filter((key, index) => index < EVERYDAY_KEYS || key in value || schema?.required?.includes(key)));
-  const fields = (/** @type {string[]} */ keys) => html`<${Fields} schema=${schema} keys=${keys} value=${value} set=${set} mark=${mark} />`;
+  const [everyday] = useState(
+    own.filter((key, index) => index < EVERYDAY_KEYS || key in value || schema?.required?.includes(key)),
+  );
+  const fields = (/** @type {string[]} */ keys) =>
+    html`<${Fields} schema=${schema} keys=${keys} value=${value} set=${set} mark=${mark} />`;
   const more = own.filter((key) => !everyday.includes(key));
   return html`
     <div class="row">
@@ -64,7 +67,8 @@ export function Forms({ schema, values, set, mark }) {
   const roles = Object.keys(ROLES);
   const links = (/** @type {string} */ of) => asTable(values[of]);
   const types = (role && (schema.properties?.[role].additionalProperties || undefined)?.oneOf) || [];
-  const setLink = (/** @type {string} */ own, /** @type {Value} */ link) => set(withKey(values, role, withKey(links(role), own, link)) ?? {});
+  const setLink = (/** @type {string} */ own, /** @type {Value} */ link) =>
+    set(withKey(values, role, withKey(links(role), own, link)) ?? {});
   const entry = (/** @type {string} */ of, /** @type {string} */ own, /** @type {string} */ label) =>
     html`<button type="button" key="${of}.${own}" aria-pressed=${of === role && own === name} onClick=${() => choose({ role: of, name: own })}>${label}</button>`;
 

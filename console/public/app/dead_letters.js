@@ -12,7 +12,9 @@ function Row({ letter, change }) {
   const [content, setContent] = useState("");
   const selection = { ids: [letter.id], downstream: letter.downstream };
   const show = async () => {
-    const whole = content ? undefined : await api(`dead-letters/${letter.id}`).catch((error) => ({ event: asApiError(error).message }));
+    const whole = content
+      ? undefined
+      : await api(`dead-letters/${letter.id}`).catch((error) => ({ event: asApiError(error).message }));
     setContent(/** @type {Letter | undefined} */ (whole)?.event ?? "");
   };
   return html`
@@ -45,7 +47,8 @@ export function DeadLetters() {
     }
     refresh();
   };
-  if (error?.status === 409) return html`<p class="card empty">${t("The journal is off, so no dead letters are kept.")}</p>`;
+  if (error?.status === 409)
+    return html`<p class="card empty">${t("The journal is off, so no dead letters are kept.")}</p>`;
   return html`
     <div class="row">
       <p class="grow">${t("Events that a webhook refused or never took: {}", number(list?.total ?? 0))}</p>

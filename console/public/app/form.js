@@ -2,7 +2,7 @@
 import { useId, useState } from "../vendor/hooks.js";
 import { Scalar } from "./form_inputs.js";
 import { t } from "./i18n.js";
-import { html, typed } from "./ui.js";
+import { html, typed, withCode } from "./ui.js";
 import { asTable, isTable, withKey } from "./values.js";
 
 /** @import { Schema, Value } from "./types.js" */
@@ -86,11 +86,13 @@ function Input(props) {
   const { type, anyOf } = props.schema;
   if (anyOf) return html`<${Either} ...${props} />`;
   if (type === "array") return html`<${List} ...${props} />`;
-  return type === "object" ? html`<${Pairs} ...${props} />` : html`<div class="row tight"><${Scalar} ...${props} /></div>`;
+  return type === "object"
+    ? html`<${Pairs} ...${props} />`
+    : html`<div class="row tight"><${Scalar} ...${props} /></div>`;
 }
 
 /** @param {Schema} schema */
-export const help = (schema) => schema.description && t(schema.description.replaceAll("\n", " "));
+export const help = (schema) => schema.description && withCode(t(schema.description.replaceAll("\n", " ")));
 
 /** @param {Omit<Control, "id">} props */
 function Field(props) {

@@ -12,7 +12,8 @@ import { html, typed } from "./ui.js";
  */
 function read(text, schema) {
   if (text === "") return undefined;
-  const isNumber = [schema.type].flat().includes("integer") && Number.isSafeInteger(Number(text)) && String(Number(text)) === text;
+  const isNumber =
+    [schema.type].flat().includes("integer") && Number.isSafeInteger(Number(text)) && String(Number(text)) === text;
   return isNumber ? Number(text) : text;
 }
 

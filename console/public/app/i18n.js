@@ -19,7 +19,8 @@ const translations = new Map(isChinese ? Object.entries({ ...ZH, ...ZH_HELP }) :
  * @param {string} text with `{}` for each value
  * @param {...(string | number)} values
  */
-export const t = (text, ...values) => (translations.get(text) ?? text).replaceAll("{}", (hole) => String(values.shift() ?? hole));
+export const t = (text, ...values) =>
+  (translations.get(text) ?? text).replaceAll("{}", (hole) => String(values.shift() ?? hole));
 
 /** @param {number} count */
 export const number = (count) => count.toLocaleString(locale, { maximumFractionDigits: 1 });

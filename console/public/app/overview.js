@@ -82,7 +82,10 @@ function GatewayCard({ status: { version, uptime_seconds: uptime, journal, downs
     [t("Running for"), span(uptime)],
     [t("Journal"), journal ? size(journal.event_bytes) : t("off")],
     [t("Waiting"), number(sum(downstreams.map((link) => link.events?.pending)))],
-    [t("Dead letters"), journal?.dead_letter_bytes ? html`<a href="#dead-letters">${size(journal.dead_letter_bytes)}</a>` : t("none")],
+    [
+      t("Dead letters"),
+      journal?.dead_letter_bytes ? html`<a href="#dead-letters">${size(journal.dead_letter_bytes)}</a>` : t("none"),
+    ],
   ];
   return html`
     <article class="card stack">

@@ -22,7 +22,11 @@ function entries({ type, listening, peer, tls }) {
   }
   if (peer) {
     const { port, protocol } = new URL(peer);
-    found.push([isSocket ? t("WebSocket server") : t("HTTP server"), [t("Port"), port || (protocol.endsWith("ss:") || protocol === "https:" ? "443" : "80")], "token"]);
+    found.push([
+      isSocket ? t("WebSocket server") : t("HTTP server"),
+      [t("Port"), port || (protocol.endsWith("ss:") || protocol === "https:" ? "443" : "80")],
+      "token",
+    ]);
   }
   return found;
 }

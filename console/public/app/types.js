@@ -71,7 +71,8 @@
 
 /** @typedef {{line: number | null, cause: string, fix: string}} Finding */
 
-/** @typedef {string | number | boolean | undefined | Value[] | Table} Value */
+/** @typedef {string | number | boolean | undefined | List | Table} Value */
+/** @typedef {Value[]} List */
 /** @typedef {{[key: string]: Value}} Table */
 
 /**

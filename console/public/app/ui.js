@@ -10,11 +10,18 @@ export const html = htm.bind(h);
 /** @param {{tone: Tone, children: Children}} props */
 export const Badge = ({ tone, children }) => html`<span class="badge ${tone}">${children}</span>`;
 
+/**
+ * Help and hints put names in backticks.
+ * @param {string} text
+ */
+export const withCode = (text) =>
+  text.split(/`([^`]+)`/).map((part, at) => (at % 2 ? html`<code>${part}</code>` : part));
+
 /** @param {{tone: Tone, hint?: string, children: Children}} props */
 export const Notice = ({ tone, hint, children }) => html`
   <div class="notice ${tone}" role=${tone === "bad" ? "alert" : "status"}>
     <p>${children}</p>
-    ${hint && html`<p class="soft">${hint}</p>`}
+    ${hint && html`<p class="soft">${withCode(hint)}</p>`}
   </div>`;
 
 /** @param {{rows: [string, Children][]}} props */
