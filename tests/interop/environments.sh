@@ -97,3 +97,15 @@ install_promtool() {
     fi
     rm -rf "$folder/download"
 }
+
+# Installed rather than unpacked, because it needs many libraries.
+install_chromium() {
+    command -v chromium >/dev/null && return
+    command -v apt-get >/dev/null || fail "the console's tests need chromium on PATH."
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq)
+    ((EUID == 0)) || apt=(sudo "${apt[@]}")
+    echo "installing chromium" >&2
+    "${apt[@]}" update
+    "${apt[@]}" install --yes --no-install-recommends chromium >/dev/null ||
+        fail "apt could not install chromium, which the console's tests need on PATH."
+}

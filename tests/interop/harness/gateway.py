@@ -33,9 +33,15 @@ class Gateway(Process):
             "upstream": {"napcat": napcat, **upstreams},
             "downstream": downstreams,
         }
-        path = directory / "config.toml"
+        path = self.config_path = directory / "config.toml"
         path.write_text(tomlkit.dumps(config), encoding="utf-8")
         super().__init__("gateway", directory, os.environ["BOTFERRY_BIN"], "run", "--config", path)
+
+    def admin(self) -> tuple[str, str]:
+        """The admin port's URL, and the token that the gateway generated."""
+        url, token = (self.config_path.parent / "data" / name for name in ("admin.url", "admin.token"))
+        self.wait_for("the admin port's URL", lambda: url.exists() and url.read_text().endswith("\n"))
+        return url.read_text().strip(), token.read_text().strip()
 
     def expect_clean_exit(self) -> None:
         status = self.stop()
