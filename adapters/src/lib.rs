@@ -8,8 +8,12 @@ pub mod http;
 mod id_book;
 mod maim;
 mod maim_core;
+#[cfg(feature = "mcp")]
+mod mcp;
 pub mod monitor;
 mod napcat_native;
+#[cfg(feature = "nats")]
+mod nats;
 mod net;
 mod onebot;
 mod onebot_http;

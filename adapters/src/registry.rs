@@ -52,6 +52,8 @@ link_types! {
         "onebot-http" => OneBotHttp(crate::onebot_http::UpstreamSettings),
         "maim" => Maim(crate::maim_core::UpstreamSettings),
         "napcat-native" => NapCatNative(crate::napcat_native::UpstreamSettings),
+        #[cfg(feature = "nats")]
+        "nats" => Nats(crate::nats::UpstreamSettings),
     }
 }
 
@@ -62,5 +64,9 @@ link_types! {
         "onebot-ws" => OneBotWs(crate::onebot_ws::DownstreamSettings),
         "onebot-http" => OneBotHttp(crate::onebot_http::DownstreamSettings),
         "webhook" => Webhook(crate::webhook::DownstreamSettings),
+        #[cfg(feature = "nats")]
+        "nats" => Nats(crate::nats::DownstreamSettings),
+        #[cfg(feature = "mcp")]
+        "mcp" => Mcp(crate::mcp::DownstreamSettings),
     }
 }

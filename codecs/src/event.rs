@@ -18,6 +18,23 @@ pub enum Format {
 }
 
 impl Format {
+    /// As `botferry convert` and NATS headers call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::OneBot11 => "onebot11",
+            Self::OneBot11Cq => "onebot11-cq",
+            Self::Maim => "maim",
+            Self::Native => "native",
+            Self::EventJson => "event",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        [Self::OneBot11, Self::OneBot11Cq, Self::Maim, Self::Native, Self::EventJson]
+            .into_iter()
+            .find(|format| format.name() == name)
+    }
+
     /// Its number in stored data, which never changes.
     pub fn code(self) -> u8 {
         match self {

@@ -120,7 +120,7 @@ pub(super) fn warnings(config: &Config, positions: &Positions) -> Vec<Fault> {
         ));
     }
     for DownstreamConfig { name, common, .. } in config.downstreams.iter().filter(|link| link.common.enabled) {
-        for (key, list) in [("allow", &common.allow), ("deny", &common.deny)] {
+        for (key, list) in [("allow", common.allowed()), ("deny", &*common.deny)] {
             warnings.extend(permissions::unknown_entry(list).map(|(entry, fix)| {
                 let cause = format!("`{entry}` in `{key}` of `{name}` is no class and no action that botferry knows");
                 Fault::new(positions.of(&format!("downstream.{name}.{key}")), cause, fix)

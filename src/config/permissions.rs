@@ -3,22 +3,21 @@
 use super::{Routing, error::suggest};
 use botferry_codecs::footprint::{Class, Footprint};
 
-pub(super) fn default_allow() -> Vec<String> {
-    let harmless = Class::ALL.iter().filter(|class| !matches!(class, Class::Credentials | Class::System));
-    harmless.map(|class| class.name().to_owned()).collect()
-}
-
 fn lists(list: &[String], name: &str) -> bool {
     list.iter().any(|entry| entry == name)
 }
 
 impl Routing {
+    pub(super) fn allowed(&self) -> &[String] {
+        self.allow.as_deref().unwrap_or_default()
+    }
+
     pub(crate) fn allows_class(&self, class: Class) -> bool {
-        lists(&self.allow, class.name()) && !lists(&self.deny, class.name())
+        lists(self.allowed(), class.name()) && !lists(&self.deny, class.name())
     }
 
     pub(crate) fn allows_by_name(&self, footprint: &Footprint) -> bool {
-        footprint.names.iter().any(|name| lists(&self.allow, name))
+        footprint.names.iter().any(|name| lists(self.allowed(), name))
     }
 
     /// Whether some rule goes by an action's name, and not by its class alone.
@@ -33,7 +32,7 @@ impl Routing {
         if let Some(entry) = names.chain([class]).find(|name| lists(&self.deny, name)) {
             return Err(format!("{action} needs the permission `{entry}`, which is in this consumer's `deny`"));
         }
-        if lists(&self.allow, class) || self.allows_by_name(footprint) {
+        if lists(self.allowed(), class) || self.allows_by_name(footprint) {
             return Ok(());
         }
         Err(format!("{action} needs the permission `{class}`, which is not in this consumer's `allow`"))

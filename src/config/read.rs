@@ -36,6 +36,11 @@ pub(super) fn read(text: &str, file: &Path, environment: Environment) -> Result<
     expand_all(&mut root, environment).map_err(locate)?;
     let mut config = build(root.clone(), file).map_err(locate)?;
     config.text = ConfigText(text.to_owned());
+    for link in &mut config.downstreams {
+        link.common
+            .allow
+            .get_or_insert_with(|| link.kind.adapter().default_allow().iter().map(ToString::to_string).collect());
+    }
     let positions = Positions(root);
     checks::errors(&config, &positions).map_err(locate)?;
     config.warnings = checks::warnings(&config, &positions).into_iter().map(locate).collect();

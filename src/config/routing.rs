@@ -31,8 +31,8 @@ pub(crate) struct Routing {
     #[serde(default)]
     pub(crate) dedupe: bool,
     /// What it may call: action names, or the classes read, send, moderate, files, credentials, system and unknown.
-    #[serde(default = "super::permissions::default_allow")]
-    pub(super) allow: Vec<String>,
+    /// Unless set: all but credentials and system, and for mcp only read and send.
+    pub(super) allow: Option<Vec<String>>,
     /// What it may not call, whatever `allow` says.
     #[serde(default)]
     pub(super) deny: Vec<String>,

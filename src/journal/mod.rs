@@ -15,7 +15,7 @@ pub(crate) use segments::{segment_of, start_of};
 use crate::{config::JournalSettings, data_dir::DataDir};
 use botferry_adapters::{
     monitor::{Monitor, Problem},
-    port::Record,
+    port::{Record, unix_millis},
 };
 use cursors::Slots;
 use parking_lot::{Condvar, Mutex};
@@ -232,7 +232,7 @@ impl Journal {
         let unwritten = entries.len();
         state.next += (unwritten - before) as u64;
         state.appended = state.next;
-        state.segment_since.get_or_insert(record.received);
+        state.segment_since.get_or_insert_with(unix_millis);
         self.shared.wake(state, unwritten >= URGENT_BYTES);
         (state.extent(), unwritten >= CONGESTED_BYTES)
     }

@@ -17,7 +17,7 @@ use botferry_adapters::{
     monitor::Monitor,
     port::{Preferences, Record, unix_millis},
 };
-use botferry_codecs::Id;
+use botferry_codecs::{Event, Id};
 use futures_util::future::{OptionFuture, join};
 use parking_lot::Mutex;
 use std::{
@@ -99,6 +99,16 @@ impl Consumer {
             return Err("no_reader");
         }
         route::decide(&self.routing, subject).and_then(|pass| if hidden { Err("intercept") } else { Ok(pass) })
+    }
+
+    /// Whether a stored event passes the rules as they are now, with `all` as the consumers.
+    pub(super) fn would_get(&self, all: &[Arc<Self>], upstream: &str, event: &Event) -> bool {
+        let subject = Subject::new(upstream, event);
+        let hides = |other: &Arc<Self>| {
+            other.routing.priority > self.routing.priority
+                && other.decide(&subject, false).is_ok_and(|pass| pass.intercepts)
+        };
+        route::decide(&self.routing, &subject).is_ok() && !all.iter().any(hides)
     }
 
     /// Asked last, so that a copy which is kept back for another reason does not count as the first.

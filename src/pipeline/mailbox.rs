@@ -68,6 +68,7 @@ struct Reader {
     scope: Option<Id>,
     waker: Option<Waker>,
     in_a_row: u32,
+    clock: u64,
     /// Accounts with something to hand out, the oldest event first.
     ready: BinaryHeap<Reverse<(u64, usize)>>,
 }
@@ -296,7 +297,8 @@ impl Mailbox {
     }
 
     pub(super) fn subscribe(&mut self, scope: Option<Id>) -> usize {
-        let reader = self.readers.insert(Reader { scope, waker: None, in_a_row: 0, ready: BinaryHeap::new() });
+        let reader =
+            self.readers.insert(Reader { scope, waker: None, in_a_row: 0, clock: 0, ready: BinaryHeap::new() });
         (0..self.accounts.len()).for_each(|account| self.seat_reader(reader, account));
         reader
     }
@@ -320,10 +322,13 @@ impl Mailbox {
     pub(super) fn next(&mut self, reader: usize, waker: &Waker, now: impl Fn() -> u64) -> Option<Arc<Record>> {
         while let Some(Reverse((_, account))) = self.readers[reader].ready.pop() {
             let Some(seat) = self.seat_of(reader, account) else { continue };
-            let in_a_row = &mut self.readers[reader].in_a_row;
-            let now = in_a_row.is_multiple_of(EVENTS_PER_CLOCK_READ).then(&now);
+            let Reader { in_a_row, clock, .. } = &mut self.readers[reader];
+            if in_a_row.is_multiple_of(EVENTS_PER_CLOCK_READ) {
+                *clock = now();
+            }
             *in_a_row = in_a_row.wrapping_add(1);
-            self.tend(account, seat, now);
+            let now = *clock;
+            self.tend(account, seat, Some(now));
             self.accounts[account].seats[seat].announced = false;
             let record = self.change(account, seat, Lane::hand_out);
             self.tend(account, seat, None);

@@ -6,6 +6,7 @@ mod checkpoint;
 mod consumer;
 mod dedupe;
 mod gate;
+mod history;
 mod inline;
 mod lane;
 mod last_events;
@@ -26,7 +27,7 @@ pub(crate) use source::Source;
 use crate::journal::{Cursor, Cursors, Extent, Journal, Label};
 use accounts::Accounts;
 use botferry_adapters::port::{EventId, Record, unix_millis};
-use botferry_codecs::{Event, Id};
+use botferry_codecs::Id;
 use last_events::LastEvents;
 use parking_lot::Mutex;
 use route::{Pass, Rule, Subject};
@@ -44,6 +45,8 @@ pub(crate) struct Pipeline {
     checkpoint_waiters: Mutex<Vec<oneshot::Sender<()>>>,
     checkpoint_wanted: Notify,
     sorting_dead_letters: Mutex<()>,
+    /// The latest events from other gateways. Filled from the journal when the first one comes.
+    relayed: Mutex<Option<lru::LruCache<EventId, ()>>>,
 }
 
 #[derive(Default)]
@@ -80,6 +83,7 @@ impl Pipeline {
             checkpoint_waiters: Mutex::default(),
             checkpoint_wanted: Notify::new(),
             sorting_dead_letters: Mutex::new(()),
+            relayed: Mutex::default(),
         })
     }
 
@@ -128,11 +132,22 @@ impl Pipeline {
         self.consumers().iter().for_each(|consumer| consumer.sweep(extent));
     }
 
-    fn publish(&self, upstream: &str, event: Event, watcher: Option<oneshot::Sender<()>>) -> Published {
+    /// Whether an event from another gateway is new.
+    fn is_new(&self, id: EventId) -> bool {
+        self.relayed.lock().get_or_insert_with(|| self.latest_ids()).put(id, ()).is_none()
+    }
+
+    /// An event that has no id yet, which is sequence number 0, gets one here.
+    fn publish(&self, upstream: &str, mut record: Record) -> Published {
         let Intake { sequence, consumers, verdicts, targets, last_events, .. } = &mut *self.intake.lock();
         *sequence += 1;
-        let mut record = Record::new(event, EventId { run: self.run, sequence: *sequence }, unix_millis());
-        record.watcher = watcher.map(Arc::new);
+        record.place = *sequence;
+        let now = if record.id.sequence == 0 {
+            record.id = EventId { run: self.run, sequence: *sequence };
+            record.received
+        } else {
+            unix_millis()
+        };
 
         let (subject, mut reacts_later, mut hidden_below) = (Subject::new(upstream, &record.event), false, None);
         targets.clear();
@@ -154,19 +169,18 @@ impl Pipeline {
         let label = Label { targets, upstream, note: "" };
         let (extent, congested) =
             self.journal.as_ref().map_or((Extent::default(), false), |journal| journal.append(&mut record, label));
-        record.traced = self.trace.note(record.received, || {
+        record.traced = self.trace.note(now, || {
             let route = |(consumer, verdict): (&Arc<Consumer>, &Result<Pass, Rule>)| {
                 Route::new(consumer.name.clone(), verdict.map(|pass| pass.trigger))
             };
             Traced::Event(TracedEvent::new(&record, upstream, consumers.iter().zip(&*verdicts).map(route).collect()))
         });
-        last_events.note(&record.event.header().account, record.received);
-        let received = record.received;
+        last_events.note(&record.event.header().account, now);
         let record = Arc::new(record);
         consumers
             .iter()
             .zip(verdicts.drain(..))
             .for_each(|(consumer, verdict)| consumer.offer(&record, verdict, extent));
-        Published { reacts_later, congested, received }
+        Published { reacts_later, congested, received: now }
     }
 }

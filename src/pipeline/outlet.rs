@@ -4,8 +4,10 @@ use super::{
     Consumer, Pipeline,
     trace::{Trace, Traced, TracedAction},
 };
-use botferry_adapters::port::{AccountState, Egress, Feed, Outcome, Pending, Preferences, Record, unix_millis};
-use botferry_codecs::{Action, Answer, Id};
+use botferry_adapters::port::{
+    AccountState, Egress, Feed, History, Outcome, Pending, Preferences, Record, unix_millis,
+};
+use botferry_codecs::{Action, Answer, Chat, Id, footprint::Footprint};
 use futures_util::future::BoxFuture;
 use std::{
     sync::{Arc, atomic::Ordering::Relaxed},
@@ -65,6 +67,19 @@ impl Egress for Outlet {
 
     fn sent(&self, record: &Record, frame: &[u8]) {
         self.pipeline.trace.sent(record, &self.consumer.name, frame);
+    }
+
+    fn permits(&self, action: &Action) -> bool {
+        self.consumer.routing.permits(action.name(), &Footprint::of(action)).is_ok()
+    }
+
+    fn passes_chat(&self, chat: &Chat) -> bool {
+        self.consumer.routing.filter.passes_chat(chat).is_ok()
+    }
+
+    fn history(&self, query: History) -> BoxFuture<'static, std::io::Result<Vec<Record>>> {
+        let (pipeline, consumer) = (self.pipeline.clone(), self.consumer.clone());
+        Box::pin(async move { tokio::task::spawn_blocking(move || pipeline.history(&consumer, query)).await? })
     }
 
     fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending {

@@ -1,6 +1,6 @@
 //! Replay and dead letters. Everything here blocks on the disk, so it runs on the blocking pool.
 
-use super::{Consumer, Pipeline, route};
+use super::{Consumer, Pipeline};
 use crate::journal::{Entry, Journal, Label, Shelf, start_of};
 use botferry_adapters::port::{Record, unix_millis};
 use std::{
@@ -11,7 +11,7 @@ use std::{
 };
 use tokio::runtime::Handle;
 
-fn stored(journal: &Journal) -> io::Result<()> {
+pub(super) fn stored(journal: &Journal) -> io::Result<()> {
     if Handle::current().block_on(journal.flushed()) {
         Ok(())
     } else {
@@ -37,7 +37,7 @@ fn scan_all(
 }
 
 impl Pipeline {
-    fn journal(&self) -> io::Result<&Journal> {
+    pub(super) fn journal(&self) -> io::Result<&Journal> {
         self.journal
             .as_deref()
             .ok_or_else(|| io::Error::new(io::ErrorKind::Unsupported, "the journal is off, so nothing is kept"))
@@ -64,15 +64,9 @@ impl Pipeline {
         scan_all(journal, Shelf::Events, *time.start(), |place, entry| {
             let is_in_range = place < end && !entry.replayed && time.contains(&entry.received);
             let Some(Ok(record)) = is_in_range.then(|| entry.record(place)) else { return Ok(()) };
-            let subject = route::Subject::new(entry.upstream, &record.event);
-            let (own, decide) = (&consumer.routing, |other: &Consumer| route::decide(&other.routing, &subject));
-            let hides = |other: &Arc<Consumer>| {
-                other.routing.priority > own.priority && decide(other).is_ok_and(|pass| pass.intercepts)
-            };
             // Which of two copies came first is known only from how it went at the time.
-            if decide(consumer).is_err()
-                || consumers.iter().any(hides)
-                || (own.dedupe && !entry.is_for(consumer.target))
+            if !consumer.would_get(&consumers, entry.upstream, &record.event)
+                || (consumer.routing.dedupe && !entry.is_for(consumer.target))
             {
                 return Ok(());
             }

@@ -4,7 +4,7 @@ use super::Pipeline;
 use crate::config::Pace;
 use botferry_adapters::{
     monitor::Monitor,
-    port::{Attachment, Ingress, Takes},
+    port::{Attachment, EventId, Ingress, Record, Takes, unix_millis},
 };
 use botferry_codecs::{Event, Id};
 use futures_util::future::BoxFuture;
@@ -40,8 +40,8 @@ impl Source {
         (self.events.load(Relaxed), Some(self.last_event.load(Relaxed)).filter(|time| *time > 0))
     }
 
-    fn hand_in(&self, event: Event, watcher: Option<oneshot::Sender<()>>) -> bool {
-        let published = self.pipeline.publish(self.monitor.name(), event, watcher);
+    fn hand_in(&self, record: Record) -> bool {
+        let published = self.pipeline.publish(self.monitor.name(), record);
         self.congested.store(published.congested, Relaxed);
         self.events.fetch_add(1, Relaxed);
         self.last_event.store(published.received, Relaxed);
@@ -49,14 +49,24 @@ impl Source {
     }
 }
 
+fn fresh(event: Event) -> Record {
+    Record::new(event, EventId { run: 0, sequence: 0 }, unix_millis())
+}
+
 impl Ingress for Source {
     fn publish(&self, event: Event) {
-        self.hand_in(event, None);
+        self.hand_in(fresh(event));
+    }
+
+    fn relay(&self, record: Record) {
+        if record.replayed || self.pipeline.is_new(record.id) {
+            self.hand_in(record);
+        }
     }
 
     fn publish_and_watch(&self, event: Event) -> BoxFuture<'static, ()> {
         let (watcher, settled) = oneshot::channel();
-        if self.hand_in(event, Some(watcher)) {
+        if self.hand_in(Record { watcher: Some(Arc::new(watcher)), ..fresh(event) }) {
             Box::pin(std::future::pending())
         } else {
             Box::pin(async { _ = settled.await })

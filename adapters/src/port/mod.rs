@@ -13,7 +13,7 @@ use crate::{
     monitor::{Monitor, Problem},
     settings::{Invalid, Sockets},
 };
-use botferry_codecs::{Action, Event, Id};
+use botferry_codecs::{Action, Chat, Event, Id};
 use futures_util::future::BoxFuture;
 use std::{
     path::{Path, PathBuf},
@@ -68,6 +68,11 @@ pub trait Downstream: Adapter {
     fn keeps_dead_letters(&self) -> bool {
         false
     }
+
+    /// What it may call unless `allow` is set.
+    fn default_allow(&self) -> &'static [&'static str] {
+        &["read", "send", "moderate", "files", "unknown"]
+    }
 }
 
 /// What a running link is given.
@@ -90,6 +95,10 @@ pub trait Ingress: Send + Sync {
     /// [`Self::publish`] for a peer that waits for a reaction. The result completes once none can come any more, if
     /// that can be known.
     fn publish_and_watch(&self, event: Event) -> BoxFuture<'static, ()>;
+
+    /// [`Self::publish`] for an event that another gateway took in. It keeps its id and its age, and one that has come
+    /// before is dropped, also across a restart.
+    fn relay(&self, record: Record);
 
     /// Completes when all that was published would survive a kill. False if the journal cannot promise that.
     fn stored(&self) -> BoxFuture<'static, bool>;
@@ -161,6 +170,14 @@ pub struct Preferences {
     pub max_age: Option<Duration>,
 }
 
+#[derive(Debug, Clone)]
+pub struct History {
+    pub account: Id,
+    /// With none, the last message of each chat.
+    pub chat: Option<Chat>,
+    pub limit: usize,
+}
+
 /// The pipeline, as one downstream sees it.
 pub trait Egress: Send + Sync {
     fn preferences(&self) -> Preferences;
@@ -182,6 +199,14 @@ pub trait Egress: Send + Sync {
 
     /// Shows the console the form in which an event left.
     fn sent(&self, record: &Record, frame: &[u8]);
+
+    /// Whether `allow` and `deny` permit an action of this kind. Its targets are checked when it is called.
+    fn permits(&self, action: &Action) -> bool;
+
+    fn passes_chat(&self, chat: &Chat) -> bool;
+
+    /// The latest messages in the journal that pass this downstream's rules, oldest first.
+    fn history(&self, query: History) -> BoxFuture<'static, std::io::Result<Vec<Record>>>;
 
     /// Queues a consumer's action. Calls to one chat leave in the order in which they were made.
     fn call(&self, account: &Id, action: Action) -> Pending {

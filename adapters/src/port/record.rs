@@ -50,6 +50,13 @@ impl fmt::Display for EventId {
     }
 }
 
+impl EventId {
+    pub fn parse(text: &str) -> Option<Self> {
+        let (run, sequence) = text.split_once('-')?;
+        Some(Self { run: u64::from_str_radix(run, 16).ok()?, sequence: sequence.parse().ok()? })
+    }
+}
+
 pub fn unix_millis() -> u64 {
     SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs() * 1000 + u64::from(elapsed.subsec_millis()))
 }

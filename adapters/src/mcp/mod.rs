@@ -1,0 +1,8 @@
+//! `mcp`: an account's chats as tools for AI agents, over streamable HTTP.
+
+mod reading;
+mod server;
+mod settings;
+mod tools;
+
+pub(crate) use settings::DownstreamSettings;

@@ -1,0 +1,91 @@
+use super::server::Agent;
+use crate::{
+    monitor::Problem,
+    net::{
+        auth, body,
+        listen::{self, Handler, Refusal, Reply, Request},
+        tls::TlsSettings,
+    },
+    port::{Adapter, Downstream, Egress, Link, Task},
+    settings::{Invalid, ListenAddress, Secret, Size, Sockets},
+};
+use http_body_util::{BodyExt, Full};
+use hyper::StatusCode;
+use rmcp::transport::streamable_http_server::{
+    StreamableHttpServerConfig, StreamableHttpService, session::never::NeverSessionManager,
+};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use std::{net::SocketAddr, path::Path, sync::Arc};
+
+/// Tools take only text.
+const MAX_BODY: Size = Size::mebibytes(1);
+
+/// Tools for AI agents, over the Model Context Protocol at /mcp.
+#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DownstreamSettings {
+    /// Wait here for MCP clients.
+    listen: ListenAddress,
+    /// The bearer token that clients must send.
+    #[serde(default)]
+    token: Secret,
+    /// Allow listening beyond loopback with no token.
+    #[serde(default)]
+    insecure: bool,
+    #[serde(default)]
+    tls: TlsSettings,
+}
+
+impl Adapter for DownstreamSettings {
+    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+        self.listen.require_guard("token", &self.token, self.insecure)?;
+        self.tls.validate(base, true)
+    }
+
+    fn sockets(&self) -> Sockets<'_> {
+        Sockets { listen: Some(self.listen), connect: None, secrets: vec![&self.token] }
+    }
+}
+
+impl Downstream for DownstreamSettings {
+    fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
+        // An agent asks for messages when it wants them.
+        egress.want_events(false);
+        // With no sessions there is nothing to bound or to lose at a restart.
+        let mut config = StreamableHttpServerConfig::default();
+        (config.legacy_session_mode, config.json_response, config.cancellation_token) =
+            (false, true, link.stop.clone());
+        // Our own guard covers web pages, and unlike this list it lets a container's name through.
+        config.allowed_hosts.clear();
+        let agent = Agent::new(egress);
+        let service =
+            StreamableHttpService::new(move || Ok(agent.clone()), Arc::new(NeverSessionManager::default()), config);
+        listen::serve(self.listen, &self.tls, &link, Endpoint { token: self.token.clone(), service })
+    }
+
+    /// An agent acts on what strangers write to it.
+    fn default_allow(&self) -> &'static [&'static str] {
+        &["read", "send"]
+    }
+}
+
+struct Endpoint {
+    token: Secret,
+    service: StreamableHttpService<Agent, NeverSessionManager>,
+}
+
+impl Handler for Endpoint {
+    async fn handle(self: Arc<Self>, mut request: Request, _: SocketAddr) -> Result<Reply, Refusal> {
+        auth::admit(&request, &self.token)?;
+        if request.uri().path().trim_end_matches('/') != "/mcp" {
+            return Err(Refusal::new(
+                StatusCode::NOT_FOUND,
+                "it asked for another path than /mcp",
+                "Use streamable HTTP at /mcp",
+            ));
+        }
+        let content = body::read(request.body_mut(), MAX_BODY, "Send less text").await?;
+        Ok(Reply::Http(self.service.handle(request.map(|_| Full::new(content))).await.map(BodyExt::boxed_unsync)))
+    }
+}

@@ -1,0 +1,81 @@
+//! The reader's side of actions: one request each, never repeated.
+
+use super::bus::Bus;
+use crate::port::{Call, CallError, Ingress, Responder, Takes};
+use async_nats::{StatusCode, Subscriber};
+use botferry_codecs::{
+    Action, Id,
+    onebot11::{self, Frame},
+};
+use futures_util::{StreamExt, future::OptionFuture, stream::FuturesUnordered};
+use std::{future::poll_fn, time::Duration};
+use tokio::{sync::watch, time::timeout};
+
+const MAX_PENDING_CALLS: usize = 1024;
+/// On top of the publisher's own deadline, so that its account of a timeout comes first.
+const MARGIN: Duration = Duration::from_secs(8);
+
+/// Attaches the account for as long as some publisher has it and NATS is there. Calls fail at once when either goes.
+pub(super) async fn serve(
+    bus: &Bus,
+    ingress: &dyn Ingress,
+    account: &Id,
+    mut presence: watch::Receiver<Option<bool>>,
+    call_timeout: Duration,
+) {
+    let mut connected = bus.connected.clone();
+    loop {
+        let (online, reachable) = (*presence.borrow_and_update(), *connected.borrow_and_update());
+        // An offline account is only listed. Its calls wait a moment in the outbox, as they would for a local link.
+        let mut attachment = online.filter(|_| reachable).map(|online| {
+            let attachment = ingress.attach(account, if online { Takes::AllCalls } else { Takes::NoCalls });
+            attachment.set_online(online);
+            attachment
+        });
+        let mut running = FuturesUnordered::new();
+        loop {
+            let takes_calls = running.len() < MAX_PENDING_CALLS;
+            let next =
+                attachment.as_mut().filter(|_| takes_calls).map(|attachment| poll_fn(|cx| attachment.poll_call(cx)));
+            tokio::select! {
+                biased;
+                Some(()) = running.next() => {}
+                Ok(()) = connected.changed() => break,
+                Ok(()) = presence.changed() => break,
+                // Sent here and not among the others, so that a large call is not overtaken.
+                Some(Call { action, responder, .. }) = OptionFuture::from(next) => match request(bus, account, &action).await {
+                    Ok((answers, size)) => running.push(collect(bus, answers, call_timeout + onebot11::patience(&action, size) + MARGIN, action.is_streamed(), responder)),
+                    Err(reason) => responder.end(Err(CallError::NeverSent(reason))),
+                },
+            }
+        }
+    }
+}
+
+async fn request(bus: &Bus, account: &Id, action: &Action) -> Result<(Subscriber, usize), String> {
+    let (inbox, frame) = (bus.client.new_inbox(), onebot11::encode_call(action, None, None));
+    let (answers, size) = (bus.client.subscribe(inbox.clone()).await.map_err(|error| error.to_string())?, frame.len());
+    bus.send(bus.subjects.actions(account), Some(inbox), frame.into()).await.map(|()| (answers, size))
+}
+
+async fn collect(bus: &Bus, mut answers: Subscriber, allowance: Duration, streamed: bool, mut responder: Responder) {
+    let unknown = |reason: String| Err(CallError::OutcomeUnknown(reason));
+    let end = loop {
+        let Ok(Some(message)) = timeout(allowance, answers.next()).await else {
+            break unknown(format!("no answer within {allowance:?}"));
+        };
+        if message.status == Some(StatusCode::NO_RESPONDERS) {
+            break Err(CallError::NeverSent("no gateway has this account online".to_owned()));
+        }
+        match bus.unpack(&message, true).await.map(onebot11::decode) {
+            Ok(Ok(Frame::Response(part))) if streamed && part.is_part() => match responder.part(part.into()) {
+                Some(again) => responder = again,
+                None => return,
+            },
+            Ok(Ok(Frame::Response(response))) => break Ok(response.into()),
+            Ok(_) => break unknown("the answer is not a OneBot response".to_owned()),
+            Err(error) => break unknown(error.to_string()),
+        }
+    };
+    responder.end(end);
+}
