@@ -19,7 +19,7 @@ FRAME_LIMIT_BYTES = 4 * 1024 * 1024
 class ForwardClient:
     """Names neither a path, an account nor a role. Any frame without an echo counts as an event."""
 
-    def __init__(self, address: str, token: str) -> None:
+    def __init__(self, address: str, token: str, frame_limit: int = FRAME_LIMIT_BYTES) -> None:
         self.events: list[Json] = []
         self._responses: dict[str, Json] = {}
         self._closing = contextlib.ExitStack()
@@ -27,7 +27,7 @@ class ForwardClient:
             f"ws://{address}",
             additional_headers={"Authorization": f"Bearer {token}"},
             compression=None,
-            max_size=FRAME_LIMIT_BYTES,
+            max_size=frame_limit,
             proxy=None,
         )
         self._socket = self._closing.enter_context(dial)

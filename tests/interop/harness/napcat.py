@@ -30,14 +30,14 @@ class Call:
 
 
 class NapCat:
-    def __init__(self, account: Account, port: int, token: str) -> None:
+    def __init__(self, account: Account, port: int, token: str, self_id: int = BOT_ID) -> None:
         self.account = account
         self.calls: list[Call] = []
         self._closing = contextlib.ExitStack()
         dial = connect(
             f"ws://{LOOPBACK}:{port}/",
             additional_headers={
-                "X-Self-ID": str(BOT_ID),
+                "X-Self-ID": str(self_id),
                 "Authorization": f"Bearer {token}",
                 "x-client-role": "Universal",
             },
@@ -49,7 +49,7 @@ class NapCat:
         )
         self._socket = self._closing.enter_context(dial)
         lifecycle = {"post_type": "meta_event", "meta_event_type": "lifecycle", "sub_type": "connect"}
-        self.emit({"time": int(time.time()), "self_id": BOT_ID, **lifecycle})
+        self.emit({"time": int(time.time()), "self_id": self_id, **lifecycle})
         self._answering = threading.Thread(target=self._answer_until_closed, daemon=True)
         self._answering.start()
 

@@ -18,6 +18,10 @@ def node_modules_of(environment: str) -> Path:
     return _installed(environment, "node_modules")
 
 
+def nats_server() -> Path:
+    return _installed("nats-server", "bin/nats-server")
+
+
 def promtool() -> Path:
     return _installed("promtool", "promtool")
 

@@ -35,6 +35,7 @@ class Process:
                 stderr=log,
                 start_new_session=True,
             )
+        self.pid = self._child.pid
         Process.running.append(self)
 
     def log(self) -> str:
@@ -72,6 +73,11 @@ class Process:
             return next((line for line in lines if all(word.search(line) for word in patterns)), None)
 
         return self.wait_for(f"a line of {self.name}'s log with {words}", find)
+
+    def kill(self) -> None:
+        """As a crash would."""
+        self._child.kill()
+        self.stop()
 
     def stop(self) -> int:
         """Send SIGTERM and return the exit status. What then remains of its process group is killed."""
