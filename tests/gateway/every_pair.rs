@@ -1,7 +1,12 @@
 //! Every upstream type against every downstream type: a message goes down and a reply comes back.
+//!
+//! The pairs with `nats` need a nats-server, and these tests need only Rust. The interop suite runs that type against
+//! a real server, in tests/interop/test_nats*.py.
 
 use crate::{bridge_replies, support::*};
 use botferry_adapters::{DownstreamType, UpstreamType};
+
+const LEFT_TO_THE_INTEROP_SUITE: &str = "nats";
 
 enum Source {
     Napcat(Peer),
@@ -125,6 +130,14 @@ async fn check(upstream: &str, downstream: &str) {
             core.send(bridge_replies::reply("group", "1", bridge_replies::say("pong")));
             source.expect_pong().await;
         }
+        #[cfg(feature = "mcp")]
+        "mcp" => {
+            let (gateway, mut source, ()) = Source::start(upstream, MCP, Gateway::account_appears).await;
+            let messages = gateway.read_up_to("ping", in_group(1, json!({}))).await;
+            assert_eq!(messages[0]["sender_id"], "20002");
+            let _call = gateway.tool("send_message", in_group(1, json!({"text": "pong"}))).await;
+            source.expect_pong().await;
+        }
         other => panic!("the downstream type {other} needs a row in this test"),
     }
 }
@@ -133,6 +146,10 @@ async fn check(upstream: &str, downstream: &str) {
 async fn every_upstream_type_serves_every_downstream_type() {
     for upstream in UpstreamType::NAMES {
         for downstream in DownstreamType::NAMES {
+            if [*upstream, *downstream].contains(&LEFT_TO_THE_INTEROP_SUITE) {
+                println!("{upstream} to {downstream}: not run here, as it needs a server. See tests/interop");
+                continue;
+            }
             println!("{upstream} to {downstream}");
             check(upstream, downstream).await;
         }

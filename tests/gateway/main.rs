@@ -31,6 +31,10 @@ mod journal_damage;
 mod large_video;
 mod limits;
 mod listeners;
+#[cfg(feature = "mcp")]
+mod mcp_access;
+#[cfg(feature = "mcp")]
+mod mcp_tools;
 mod observing;
 mod permissions;
 mod quick_actions;

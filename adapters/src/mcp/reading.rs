@@ -37,7 +37,7 @@ pub(super) async fn messages(agent: &Agent, account: Id, chat: Chat, limit: Opti
         return Err(format!("refused: this client may not read {chat}"));
     }
     let query = History { account, chat: Some(chat), limit: limit.unwrap_or(DEFAULT_MESSAGES).clamp(1, MAX_MESSAGES) };
-    let records = agent.egress.history(query).await.map_err(|error| error.to_string())?;
+    let records = agent.history(query).await?;
     let describe = |record: &Record| {
         let mut message = message_of(record)?;
         message.use_known_names();
@@ -64,8 +64,15 @@ pub(super) async fn messages(agent: &Agent, account: Id, chat: Chat, limit: Opti
 
 /// From the journal and from the upstream's lists, whichever of them work: not every upstream has lists.
 pub(super) async fn chats(agent: &Agent, account: Id) -> Result<Value, Failure> {
-    let list = |name| agent.call(&account, opaque(name, "{}".to_owned()));
-    let recent = agent.egress.history(History { account: account.clone(), chat: None, limit: RECENT_CHATS });
+    let (account, listing) = (&account, |name| opaque(name, "{}".to_owned()));
+    let list = |name| async move {
+        // The call would wait for the account to come back.
+        if !agent.is_online(account) {
+            return Err("the account is offline".to_owned());
+        }
+        agent.call(account, listing(name)).await
+    };
+    let recent = agent.history(History { account: account.clone(), chat: None, limit: RECENT_CHATS });
     let (recent, groups, friends) = join3(recent, list("get_group_list"), list("get_friend_list")).await;
     let mut chats = Vec::new();
     for record in recent.unwrap_or_default().iter().rev() {
@@ -89,7 +96,12 @@ pub(super) async fn chats(agent: &Agent, account: Id) -> Result<Value, Failure> 
         );
     }
     let mut seen = HashSet::new();
-    chats.retain(|(chat, ..)| agent.egress.passes_chat(chat) && seen.insert((chat.kind(), chat.id().alias())));
+    let [lists_groups, lists_people] =
+        ["get_group_list", "get_friend_list"].map(|name| agent.egress.permits(&listing(name)));
+    let may_list = |chat: &Chat| if chat.group().is_some() { lists_groups } else { lists_people };
+    chats.retain(|(chat, ..)| {
+        may_list(chat) && agent.egress.passes_chat(chat) && seen.insert((chat.kind(), chat.id().alias()))
+    });
     let describe = |(chat, name, last): &(Chat, _, _)| json!({ "chat_type": chat.kind(), "chat_id": chat.id().as_str(), "name": name, "last_message": last });
     Ok(
         json!({ "chats": chats.iter().take(MAX_CHATS).map(describe).collect::<Vec<_>>(), "total": chats.len(), "incomplete_because": failure }),

@@ -4,9 +4,10 @@ use super::{
     reading,
     tools::{
         self, BanMember, GetMembers, KickMember, ListChats, Nothing, Offer, ReadMessages, RecallMessage, SendMessage,
+        ToolId,
     },
 };
-use crate::{port::Egress, settings::ConfigId};
+use crate::port::{AccountState, Egress, History, Record};
 use botferry_codecs::{Action, Answer, Id, Segment, footprint::Class};
 use rmcp::{
     ErrorData, RoleServer, ServerHandler,
@@ -19,8 +20,11 @@ use rmcp::{
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use std::sync::Arc;
+use tokio::sync::Semaphore;
 
 const LONGEST_BAN_SECONDS: u32 = 30 * 24 * 3600;
+/// A search holds a thread of the blocking pool, which consumers that are catching up need too.
+const SEARCHES_AT_ONCE: usize = 2;
 
 /// What the agent reads when a tool fails.
 pub(super) type Failure = String;
@@ -29,6 +33,7 @@ pub(super) type Failure = String;
 pub(super) struct Agent {
     pub(super) egress: Arc<dyn Egress>,
     offers: Arc<Vec<Offer>>,
+    searches: Arc<Semaphore>,
 }
 
 fn parse<T: DeserializeOwned>(arguments: Value) -> Result<T, Failure> {
@@ -37,17 +42,17 @@ fn parse<T: DeserializeOwned>(arguments: Value) -> Result<T, Failure> {
 
 impl Agent {
     pub(super) fn new(egress: Arc<dyn Egress>) -> Self {
-        Self { egress, offers: Arc::new(tools::offers()) }
+        Self { egress, offers: Arc::new(tools::offers()), searches: Arc::new(Semaphore::new(SEARCHES_AT_ONCE)) }
     }
 
     fn permits(&self, offer: &Offer) -> bool {
         offer.needs.iter().any(|action| self.egress.permits(action))
     }
 
-    fn account(&self, named: Option<ConfigId>) -> Result<Id, Failure> {
+    fn account(&self, named: Option<ToolId>) -> Result<Id, Failure> {
         let mut accounts = self.egress.accounts().into_iter().map(|account| account.id);
         match (named, accounts.len()) {
-            (Some(ConfigId(named)), _) => accounts
+            (Some(ToolId(named)), _) => accounts
                 .find(|id| id.answers_to(&named))
                 .ok_or_else(|| format!("account {named} is not among those of list_accounts")),
             (None, 2..) => Err("there are several accounts: set `account` to one of list_accounts".to_owned()),
@@ -59,7 +64,16 @@ impl Agent {
         self.egress.call(account, action).success().await.map_err(|error| error.to_string())
     }
 
-    async fn act(&self, account: Option<ConfigId>, action: Action) -> Result<Value, Failure> {
+    pub(super) fn is_online(&self, account: &Id) -> bool {
+        self.egress.accounts().iter().any(|AccountState { id, online }| id == account && *online)
+    }
+
+    pub(super) async fn history(&self, query: History) -> Result<Vec<Record>, Failure> {
+        let _turn = self.searches.acquire().await;
+        self.egress.history(query).await.map_err(|error| error.to_string())
+    }
+
+    async fn act(&self, account: Option<ToolId>, action: Action) -> Result<Value, Failure> {
         self.call(&self.account(account)?, action).await.map(|_| json!({ "done": true }))
     }
 
@@ -112,7 +126,8 @@ impl Agent {
         if text.trim().is_empty() {
             return Err("`text` is empty".to_owned());
         }
-        if mention.iter().any(|user| user.0.as_str() == "all") {
+        // go-cqhttp reads 0 as everyone.
+        if mention.iter().any(|user| matches!(user.0.as_str().trim(), "all" | "0")) {
             return Err("`mention` takes the ids of members, and cannot call everyone".to_owned());
         }
         let quote = reply_to.map(|id| Segment::Quote { id: id.0, message: None });

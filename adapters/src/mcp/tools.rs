@@ -1,10 +1,29 @@
 //! The tools: their names, their descriptions and their arguments.
 
-use crate::settings::ConfigId;
+use crate::{monitor::Problem, written_as_string};
 use botferry_codecs::{Action, Chat, Id};
 use rmcp::model::{Tool, ToolAnnotations};
 use schemars::{JsonSchema, generate::SchemaSettings};
 use serde::Deserialize;
+use serde_json::{Value, json};
+use std::str::FromStr;
+
+/// Any platform's id, exactly as a tool gave it. Models write numbers too, so those are taken.
+pub(super) struct ToolId(pub(super) Id);
+
+impl FromStr for ToolId {
+    type Err = Problem;
+
+    fn from_str(text: &str) -> Result<Self, Problem> {
+        if text.trim().is_empty() {
+            return Err(Problem::new("an id is empty", "Leave out an argument that you do not need"));
+        }
+        let id = Id::from(text);
+        Ok(Self(id.as_integer().map_or(id, Id::from)))
+    }
+}
+
+written_as_string!(ToolId, { "type": "string" });
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -14,7 +33,7 @@ pub(super) enum ChatType {
 }
 
 impl ChatType {
-    pub(super) fn chat(self, id: ConfigId) -> Chat {
+    pub(super) fn chat(self, id: ToolId) -> Chat {
         match self {
             Self::Group => Chat::Group(id.0),
             Self::Private => Chat::Private(id.0),
@@ -28,7 +47,7 @@ macro_rules! arguments {
         #[serde(deny_unknown_fields)]
         pub(super) struct $name {
             /// The bot account to use, from list_accounts. Needed only if there are several.
-            pub(super) account: Option<ConfigId>,
+            pub(super) account: Option<ToolId>,
             $($fields)*
         }
     )+};
@@ -44,7 +63,7 @@ arguments! {
         /// Whether the chat is a group, or a private chat with one person.
         pub(super) chat_type: ChatType,
         /// The group's id, or the other person's.
-        pub(super) chat_id: ConfigId,
+        pub(super) chat_id: ToolId,
         /// How many of the latest messages to read. 20 unless set.
         #[schemars(range(min = 1, max = 100))]
         pub(super) limit: Option<usize>,
@@ -53,41 +72,41 @@ arguments! {
         /// Whether the chat is a group, or a private chat with one person.
         pub(super) chat_type: ChatType,
         /// The group's id, or the other person's.
-        pub(super) chat_id: ConfigId,
+        pub(super) chat_id: ToolId,
         /// Plain text, sent exactly as it is. Markup and CQ codes have no effect.
         pub(super) text: String,
         /// The id of a message in that chat to quote.
-        pub(super) reply_to: Option<ConfigId>,
+        pub(super) reply_to: Option<ToolId>,
         /// The ids of group members to mention before the text.
         #[serde(default)]
-        pub(super) mention: Vec<ConfigId>,
+        pub(super) mention: Vec<ToolId>,
     }
     GetMembers {
         /// The group's id.
-        pub(super) group_id: ConfigId,
+        pub(super) group_id: ToolId,
         /// Only this member.
-        pub(super) user_id: Option<ConfigId>,
+        pub(super) user_id: Option<ToolId>,
         /// Only members whose nickname or group card contains this.
         pub(super) name: Option<String>,
     }
     RecallMessage {
         /// From read_messages or send_message.
-        pub(super) message_id: ConfigId,
+        pub(super) message_id: ToolId,
     }
     BanMember {
         /// The group's id.
-        pub(super) group_id: ConfigId,
+        pub(super) group_id: ToolId,
         /// The member's id.
-        pub(super) user_id: ConfigId,
+        pub(super) user_id: ToolId,
         /// For how long. 0 lifts the ban.
         #[schemars(range(max = 2_592_000))]
         pub(super) seconds: u32,
     }
     KickMember {
         /// The group's id.
-        pub(super) group_id: ConfigId,
+        pub(super) group_id: ToolId,
         /// The member's id.
-        pub(super) user_id: ConfigId,
+        pub(super) user_id: ToolId,
         /// Also refuse their future requests to join.
         #[serde(default)]
         pub(super) block: bool,
@@ -114,7 +133,15 @@ fn offer<Arguments: JsonSchema>(
     let generator =
         &mut SchemaSettings::draft2020_12().with(|settings| settings.inline_subschemas = true).into_generator();
     let mut schema = Arguments::json_schema(generator).as_object().cloned().unwrap_or_default();
-    schema.entry("properties").or_insert(serde_json::json!({}));
+    schema.remove("title");
+    let arguments = schema.entry("properties").or_insert(json!({})).as_object_mut();
+    // Nor do all take a union with null, or a format such as `uint32`.
+    for argument in arguments.into_iter().flat_map(|all| all.values_mut()).filter_map(Value::as_object_mut) {
+        argument.remove("format");
+        if let Some(first) = argument.get("type").and_then(|types| types.get(0)).cloned() {
+            argument.insert("type".to_owned(), first);
+        }
+    }
     Offer { tool: Tool::new(name, description, schema).annotate(annotations.clone()), needs }
 }
 

@@ -1,3 +1,5 @@
+#[cfg(feature = "mcp")]
+mod agent;
 mod api;
 mod client;
 mod console;
@@ -8,6 +10,8 @@ mod sidecar;
 mod site;
 mod sources;
 
+#[cfg(feature = "mcp")]
+pub(crate) use agent::*;
 pub(crate) use api::{Api, success};
 pub(crate) use client::{Client, post};
 pub(crate) use console::Console;
