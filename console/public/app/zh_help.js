@@ -18,8 +18,8 @@ export const ZH_HELP = {
   "The consumers.": "接收事件的各个下游。",
   "A MaiBot core.": "MaiBot（麦麦）核心。",
   "The accounts that it sees and may use. All, unless set.": "它能看到和使用的账号。未设置则为全部。",
-  "What it may call: action names, or the classes read, send, moderate, files, credentials, system and unknown.":
-    "允许它调用的操作：可填操作名，或 read、send、moderate、files、credentials、system、unknown 这几个类别。",
+  "What it may call: action names, or the classes read, send, moderate, files, credentials, system and unknown. Unless set: all but credentials and system, and for mcp only read and send.":
+    "允许它调用的操作：可填操作名，或 read、send、moderate、files、credentials、system、unknown 这几个类别。未设置时允许 credentials 和 system 以外的全部；mcp 则只允许 read 和 send。",
   'If a core that has been addressed three times stays silent this long, the log says what to check. "0s": never.':
     '核心被呼叫三次后，若这么久仍无回应，日志会提示该检查什么。"0s" 表示不提示。',
   "The core's address. Its own default is ws://127.0.0.1:8000/ws.":
@@ -185,4 +185,34 @@ export const ZH_HELP = {
   "Wait here for posts and WebSocket clients.": "在此地址等待 POST 请求和 WebSocket 客户端。",
   "The largest frame or post to accept.": "接收的单帧或单次请求的大小上限。",
   "The token that senders must send.": "发送方必须携带的 token。",
+  "Publishes events to NATS JetStream for other gateways and programs, and carries out their actions.":
+    "把事件发布到 NATS JetStream，供其他网关和程序读取，并执行它们发来的调用。",
+  "Takes the events of other gateways from NATS JetStream, and sends actions back.":
+    "从 NATS JetStream 读取其他网关的事件，并把调用发回去。",
+  "A NATS server with JetStream, such as nats://127.0.0.1:4222, or tls:// to require TLS.":
+    "启用了 JetStream 的 NATS 服务器，如 nats://127.0.0.1:4222；写成 tls:// 则强制使用 TLS。",
+  "Other servers of the same cluster, for when that one is down at the start.":
+    "同一集群的其他服务器，在启动时连不上该服务器的情况下使用。",
+  "The server's token.": "服务器的 token。",
+  "The user name, with `password`.": "用户名，与 `password` 配合使用。",
+  "The password of `user`.": "`user` 的密码。",
+  "A .creds file with a JWT and its key.": "包含 JWT 及其密钥的 .creds 文件。",
+  "The JetStream stream. It must be the same on every gateway.": "JetStream 的流名称，所有网关必须一致。",
+  "What every subject starts with. It must be the same on every gateway.":
+    "所有主题（subject）的前缀，所有网关必须一致。",
+  '"original" is each event as it came, and "event" is botferry\'s own format whatever the source.':
+    '"original" 按原样发布每个事件；"event" 不论来源，一律使用 botferry 自己的格式。',
+  "If the stream must be created: how many servers keep a copy.": "需要新建流时：由几台服务器保存副本。",
+  "If the stream must be created: how long it keeps events.": "需要新建流时：事件的保留时长。",
+  "If the stream must be created: its largest size. Large payloads get as much again.":
+    "需要新建流时：流的大小上限。超大的消息另有同样大小的空间。",
+  "Readers with the same group share one position in the stream. Give each independent set of bots its own.":
+    "同组的读取方共用流中的读取进度。每套相互独立的机器人请使用各自的组名。",
+  "Read only these accounts. All, unless set.": "只读取这些账号。未设置则为全部。",
+  'This reader\'s part of the accounts, such as "1/2" and "2/2" for two readers.':
+    '此读取方分担的那部分账号，例如两个读取方分别填 "1/2" 和 "2/2"。',
+  "Tools for AI agents, over the Model Context Protocol at /mcp.":
+    "通过 MCP（Model Context Protocol）在 /mcp 为 AI 智能体提供工具。",
+  "Wait here for MCP clients.": "在此地址等待 MCP 客户端连接。",
+  "The bearer token that clients must send.": "客户端必须携带的 Bearer token。",
 };
