@@ -87,7 +87,7 @@ fn walk(
         DeValue::Array(items) => return items.iter().for_each(|item| walk(key, item, single, hidden, values)),
         DeValue::String(text) => {
             (is_secret && !matches(&REFERENCE, text))
-                || (schema["format"] == "uri" && text.contains(['@', '?']))
+                || (single["format"] == "uri" && text.contains(['@', '?']))
                 || (key == "listen" && matches(&URL_WITH_SECRET, text))
                 // It would be taken for a mark at the next save.
                 || text.contains(MARK)

@@ -20,6 +20,7 @@ napcat = { type = "onebot-ws", listen = "127.0.0.1:0", token = "hush-ws", send_r
 http = { enabled = false, type = "onebot-http", connect = "http://me:hush@127.0.0.1:1", token = "${BOT_TOKEN}", secret = "${UNSET:-hush-default}", sse = true }
 adapters = { enabled = false, type = "maim", listen = "127.0.0.1:0", account = 7, token = 'hush' }
 native = { enabled = false, type = "napcat-native", listen = "127.0.0.1:0", account = "8", token = "h\u0075sh-escaped" }
+bus = { enabled = false, type = "nats", connect = "nats://127.0.0.1:1", user = "reader", password = "hush-reader", share = "1/2" }
 
 [downstream.core]
 enabled = false
@@ -46,6 +47,19 @@ listen = "127.0.0.1:0"
 token = "hush-script"
 message_format = "string"
 
+[downstream.agent]
+enabled = false
+type = "mcp"
+listen = "127.0.0.1:0"
+token = "hush-agent"
+
+[downstream.stream]
+enabled = false
+type = "nats"
+connect = "nats://127.0.0.1:1"
+more_servers = ["nats://127.0.0.1:2", "tls://127.0.0.1:3?key=hush-server"]
+token = "hush-stream"
+
 [downstream.hook]
 enabled = false
 type = "webhook"
@@ -71,12 +85,18 @@ async fn secrets_are_hidden_and_all_else_is_shown() {
         }
     }
     hidden.sort();
-    let expected = "adapters.token bot.connect bot.connect_api core.token hook.headers hook.secret hook.standard_secrets \
-                    http.connect http.secret napcat.token native.token script.token";
+    let expected = "adapters.token agent.token bot.connect bot.connect_api bus.password core.token hook.headers \
+                    hook.secret hook.standard_secrets http.connect http.secret napcat.token native.token script.token \
+                    stream.more_servers stream.token";
     assert_eq!(hidden.join(" "), expected);
-    for kept in
-        ["${BOT_TOKEN}", "# Set one beyond loopback.", "\"key.pem\"", "ask whoever runs it", "# for X-Signature"]
-    {
+    for kept in [
+        "${BOT_TOKEN}",
+        "nats://127.0.0.1:2",
+        "# Set one beyond loopback.",
+        "\"key.pem\"",
+        "ask whoever runs it",
+        "# for X-Signature",
+    ] {
         assert!(shown["text"].as_str().unwrap().contains(kept), "{kept}");
     }
 }
@@ -97,6 +117,10 @@ async fn a_wrong_file_gives_no_secret_away() {
         "[upstream.a]\ntype = 'onebot'\ntoken = 'hush'",
         "[upstream.a]\ntype = 'onebot-ws'\nlisten = '${UNUSED}'",
         "[upstream.a]\ntype = 'onebot-ws'\nlisten = 'ws://127.0.0.1:1/?access_token=hush'",
+        "[upstream.a]\ntype = 'nats'\nconnect = 'nats://127.0.0.1:1'\nmore_servers = ['nats://me:hush@127.0.0.1:2']",
+        "[upstream.a]\ntype = 'nats'\nconnect = 'nats://127.0.0.1:1'\nmore_servers = 'nats://hush@127.0.0.1:2'",
+        "[upstream.a]\ntype = 'nats'\nconnect = 'nats://127.0.0.1:1'\npassword = 'hush'",
+        "[upstream.a]\ntype = 'nats'\nmore_servers = [\n  'nats://me:hush@127.0.0.1:2',\npassword = 'hush",
         "[admin]\ntoken = 'hush'\nlisten = 1",
         "token = hush",
         "token = 'hush",
