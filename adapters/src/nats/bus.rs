@@ -95,14 +95,18 @@ impl Bus {
             access.servers.iter().map(|server| ServerAddr::from_url(server.0.clone())).collect();
         let client = options.connect(servers.map_err(|error| Problem::new(error, "Check `connect`"))?).await.map_err(
             |error| {
+                let cause = root_cause(&error).to_string();
                 let hint = match error.kind() {
                     ConnectErrorKind::Authentication | ConnectErrorKind::AuthorizationViolation => {
                         "Check `token`, `user` and `password`, or `credentials`"
                     }
-                    ConnectErrorKind::Tls => "For a private certificate, set `tls.ca`",
-                    _ => "Start nats-server with -js, and check the address. For a private certificate, set `tls.ca`",
+                    // async-nats reports most TLS failures as I/O errors.
+                    kind if kind == ConnectErrorKind::Tls || cause.to_lowercase().contains("certificate") => {
+                        "For a private certificate, set `tls.ca`. If the server asks for ours, set `tls.cert` and `tls.key`"
+                    }
+                    _ => "Start nats-server with -js, and check the address",
                 };
-                Problem::new(format!("cannot reach {}: {}", access.servers[0], root_cause(&error)), hint)
+                Problem::new(format!("cannot reach {}: {cause}", access.servers[0]), hint)
             },
         )?;
         let (jetstream, subjects) = (jetstream::new(client.clone()), Subjects(access.prefix.clone()));
@@ -171,8 +175,13 @@ impl Bus {
     }
 
     /// A call or an answer, sent once.
-    pub(super) async fn send(&self, subject: String, reply: Option<String>, payload: Bytes) -> Result<(), String> {
-        let mut headers = HeaderMap::new();
+    pub(super) async fn send(
+        &self,
+        subject: String,
+        reply: Option<String>,
+        mut headers: HeaderMap,
+        payload: Bytes,
+    ) -> Result<(), String> {
         let payload = self.pack(&format!("call-{:032x}", fastrand::u128(..)), payload, &mut headers).await?;
         let sent = match reply {
             Some(reply) => self.client.publish_with_reply_and_headers(subject, reply, headers, payload).await,

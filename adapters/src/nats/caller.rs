@@ -1,8 +1,8 @@
 //! The reader's side of actions: one request each, never repeated.
 
-use super::bus::Bus;
+use super::{bus::Bus, wire};
 use crate::port::{Call, CallError, Ingress, Responder, Takes};
-use async_nats::{StatusCode, Subscriber};
+use async_nats::{HeaderMap, StatusCode, Subscriber};
 use botferry_codecs::{
     Action, Id,
     onebot11::{self, Frame},
@@ -55,7 +55,11 @@ pub(super) async fn serve(
 async fn request(bus: &Bus, account: &Id, action: &Action) -> Result<(Subscriber, usize), String> {
     let (inbox, frame) = (bus.client.new_inbox(), onebot11::encode_call(action, None, None));
     let (answers, size) = (bus.client.subscribe(inbox.clone()).await.map_err(|error| error.to_string())?, frame.len());
-    bus.send(bus.subjects.actions(account), Some(inbox), frame.into()).await.map(|()| (answers, size))
+    let mut headers = HeaderMap::new();
+    if !matches!(action, Action::Opaque { .. }) {
+        headers.insert(wire::ORIGINAL_IDS, "true");
+    }
+    bus.send(bus.subjects.actions(account), Some(inbox), headers, frame.into()).await.map(|()| (answers, size))
 }
 
 async fn collect(bus: &Bus, mut answers: Subscriber, allowance: Duration, streamed: bool, mut responder: Responder) {

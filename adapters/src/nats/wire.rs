@@ -10,6 +10,8 @@ pub(super) const RECEIVED: &str = "Botferry-Received";
 pub(super) const REPLAYED: &str = "Botferry-Replayed";
 /// The payload is empty, and is this object in the bucket for large ones.
 pub(super) const OBJECT: &str = "Botferry-Object";
+/// On a call: the caller takes ids that are not integers as they are, and wants no aliases.
+pub(super) const ORIGINAL_IDS: &str = "Botferry-Original-Ids";
 
 /// Keeps a subject within the server's limit for a line.
 const LONGEST_ID: usize = 200;
