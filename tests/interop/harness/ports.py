@@ -1,8 +1,11 @@
 """Loopback ports for programs that must be told theirs in advance."""
 
+import random
 import socket
 
 LOOPBACK = "127.0.0.1"
+# Below those that the system gives to a listener on port 0, which could take one before its owner does.
+PORTS = range(20_000, 32_768)
 
 _handed_out: set[int] = set()
 
@@ -10,9 +13,12 @@ _handed_out: set[int] = set()
 def free_port() -> int:
     """A port that is free now. None is given twice, as its first owner may not have bound it yet."""
     while True:
+        port = random.choice(PORTS)
         with socket.socket() as probe:
-            probe.bind((LOOPBACK, 0))
-            port: int = probe.getsockname()[1]
+            try:
+                probe.bind((LOOPBACK, port))
+            except OSError:
+                continue
         if port not in _handed_out:
             _handed_out.add(port)
             return port
