@@ -21,7 +21,7 @@ class ForwardClient:
 
     def __init__(self, address: str, token: str, frame_limit: int = FRAME_LIMIT_BYTES) -> None:
         self.events: list[Json] = []
-        self._responses: dict[str, Json] = {}
+        self._responses: dict[str, list[Json]] = {}
         self._closing = contextlib.ExitStack()
         dial = connect(
             f"ws://{address}",
@@ -40,7 +40,11 @@ class ForwardClient:
         return echo
 
     def wait_for_response(self, echo: str) -> Json:
-        return wait_for(f"the response to {echo}", lambda: self._responses.get(echo))
+        return wait_for(f"the response to {echo}", lambda: self.responses_to(echo))[-1]
+
+    def responses_to(self, echo: str) -> list[Json]:
+        """So far. A streamed action has several."""
+        return self._responses.get(echo, [])
 
     def call(self, action: str, **params: object) -> Json:
         return self.wait_for_response(self.start_call(action, **params))
@@ -62,6 +66,6 @@ class ForwardClient:
                 if isinstance(frame, str):
                     payload = json.loads(frame)
                     if payload.get("echo"):
-                        self._responses[payload["echo"]] = payload
+                        self._responses.setdefault(payload["echo"], []).append(payload)
                     else:
                         self.events.append(payload)
