@@ -101,12 +101,13 @@ impl Consumer {
         route::decide(&self.routing, subject).and_then(|pass| if hidden { Err("intercept") } else { Ok(pass) })
     }
 
-    /// Whether a stored event passes the rules as they are now, with `all` as the consumers.
+    /// Whether a stored event passes the rules as they are now, with `all` as the consumers. It goes by the rules
+    /// alone: what a consumer intercepted must stay hidden after a restart, when that one has no reader yet.
     pub(super) fn would_get(&self, all: &[Arc<Self>], upstream: &str, event: &Event) -> bool {
         let subject = Subject::new(upstream, event);
         let hides = |other: &Arc<Self>| {
             other.routing.priority > self.routing.priority
-                && other.decide(&subject, false).is_ok_and(|pass| pass.intercepts)
+                && route::decide(&other.routing, &subject).is_ok_and(|pass| pass.intercepts)
         };
         route::decide(&self.routing, &subject).is_ok() && !all.iter().any(hides)
     }

@@ -1,13 +1,10 @@
 //! Looks back into the journal. Everything here blocks on the disk.
 
-use super::{
-    Consumer, Pipeline,
-    route::{self, Subject},
-};
+use super::{Consumer, Pipeline};
 use crate::journal::{Shelf, start_of};
 use botferry_adapters::port::{EventId, History, Record};
 use lru::LruCache;
-use std::{collections::HashSet, io, num::NonZeroUsize, ops::ControlFlow, sync::Arc};
+use std::{collections::HashSet, io, num::NonZeroUsize, ops::ControlFlow};
 
 /// A quiet chat must not cost a pass over the whole journal.
 const SEARCHED_SEGMENTS: usize = 64;
@@ -16,15 +13,6 @@ const SEARCHED_BYTES: u64 = 256 << 20;
 const LARGEST_EVENT: usize = 1 << 20;
 const RELAYED_IDS: NonZeroUsize = NonZeroUsize::new(16_384).unwrap();
 const RELAYED_BYTES: u64 = 8 << 20;
-
-/// Goes by the rules alone: what a consumer intercepted must stay hidden after a restart, when it has no reader yet.
-fn may_read(consumer: &Consumer, all: &[Arc<Consumer>], subject: &Subject) -> bool {
-    let hides = |other: &Arc<Consumer>| {
-        other.routing.priority > consumer.routing.priority
-            && route::decide(&other.routing, subject).is_ok_and(|pass| pass.intercepts)
-    };
-    route::decide(&consumer.routing, subject).is_ok() && !all.iter().any(hides)
-}
 
 impl Pipeline {
     pub(super) fn history(
@@ -46,7 +34,7 @@ impl Pipeline {
                     && let header = record.event.header()
                     && let Some(own) = header.chat.as_ref().filter(|_| header.kind.is_message())
                     && chat.as_ref().is_none_or(|chat| chat.kind() == own.kind() && own.id().answers_to(chat.id()))
-                    && may_read(consumer, &consumers, &Subject::new(entry.upstream, &record.event))
+                    && consumer.would_get(&consumers, entry.upstream, &record.event)
                 {
                     places.push((place, own.clone()));
                 }

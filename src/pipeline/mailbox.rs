@@ -4,13 +4,15 @@
 //! account, each gets a copy of the lane, and the last to leave keeps it.
 
 mod backlog;
+mod losses;
+mod seats;
 #[cfg(test)]
 mod tests;
 
 pub(super) use backlog::{Loaded, Wanted};
 
 use super::lane::Lane;
-use crate::journal::{Extent, Tally, segment_of};
+use crate::journal::{Extent, Tally};
 use botferry_adapters::port::{Outcome, Record};
 use botferry_codecs::Id;
 use foldhash::HashMap;
@@ -192,130 +194,12 @@ impl Mailbox {
         }
     }
 
-    /// Drops the lane's oldest if it is too old, is gone from the disk, or takes more than its share of a full queue.
-    fn shed(&mut self, account: usize, seat: usize, now: u64) -> bool {
-        let (Limits { queue_bytes, max_age_millis, .. }, lane) =
-            (self.limits, &self.accounts[account].seats[seat].lane);
-        let is_too_old = |received: u64| now.saturating_sub(received) > max_age_millis;
-        let expired = lane.front().is_some_and(|oldest| is_too_old(oldest.received));
-        // One event may be larger than the whole queue, and must still pass.
-        let overflows =
-            || self.held_bytes > queue_bytes && lane.held_bytes() - lane.newest_size() > queue_bytes / self.seat_count;
-        // While the journal works, what is in memory is on its way there, and upstreams wait if that is much.
-        if expired || (!self.extent.is_writable && overflows()) {
-            let Some(record) = self.change(account, seat, Lane::drop_oldest) else { return false };
-            match self.conclude(account, seat) {
-                0 => self.tally.missed_by_slow_client += 1,
-                _ if expired => self.give_up(&record, &Outcome::Expired),
-                _ => self.tally.overflowed += 1,
-            }
-            return true;
-        }
-        let Some(run) = lane.next_run() else { return false };
-        // A dead letter must be read before it can be kept.
-        let expired = is_too_old(run.newest);
-        if !(expired && self.undertaker.is_none()) && segment_of(run.first) >= self.extent.oldest_segment {
-            return false;
-        }
-        let dropped = self.change(account, seat, Lane::drop_run);
-        self.count_lost(account, seat, dropped, expired);
-        true
-    }
-
-    fn count_lost(&mut self, account: usize, seat: usize, dropped: u64, expired: bool) {
-        let concluded = self.conclude(account, seat);
-        *if expired { &mut self.tally.expired } else { &mut self.tally.overflowed } += concluded;
-        self.tally.missed_by_slow_client += dropped.saturating_sub(concluded);
-    }
-
-    fn give_up(&mut self, record: &Record, outcome: &Outcome) {
-        let (reason, otherwise) = match outcome {
-            Outcome::Refused(how) => (&**how, &mut self.tally.refused),
-            _ => ("not taken within max_age", &mut self.tally.expired),
-        };
-        let is_kept = self.undertaker.as_mut().is_some_and(|bury| bury(record, reason));
-        *if is_kept { &mut self.tally.dead_lettered } else { otherwise } += 1;
-    }
-
-    /// Call when events have left a lane. Gives how many of them no other lane had got to.
-    fn conclude(&mut self, account: usize, seat: usize) -> u64 {
-        let account = &mut self.accounts[account];
-        let concluded = account.owed.saturating_sub(account.seats[seat].lane.len());
-        account.owed -= concluded;
-        self.tally.pending -= concluded;
-        concluded
-    }
-
     #[inline]
     fn find(&mut self, id: &Id) -> Option<usize> {
         if self.accounts.get(self.last_account).is_none_or(|last| last.id != *id) {
             self.last_account = *self.index.get(id)?;
         }
         Some(self.last_account)
-    }
-
-    fn account(&mut self, id: &Id) -> Option<usize> {
-        if let Some(known) = self.find(id) {
-            return Some(known);
-        }
-        let account = Some(self.accounts.len()).filter(|&count| count < MAX_ACCOUNTS)?;
-        self.index.insert(id.clone(), account);
-        self.accounts.push(Account { id: id.clone(), seats: vec![Seat::new(Lane::default())], owed: 0 });
-        self.count_seats(self.seat_count + 1);
-        let readers: Vec<_> = self.readers.iter().map(|(reader, _)| reader).collect();
-        readers.into_iter().for_each(|reader| self.seat_reader(reader, account));
-        Some(account)
-    }
-
-    fn count_seats(&mut self, count: usize) {
-        let share = |whole: usize| (whole / count.max(1)).max(SMALLEST_SHARE);
-        (self.seat_count, self.shares) = (count, (share(WINDOW), share(MEMORY)));
-    }
-
-    fn seat_reader(&mut self, reader: usize, account: usize) {
-        let Account { id, seats, .. } = &mut self.accounts[account];
-        if self.readers[reader].scope.as_ref().is_some_and(|scope| !id.answers_to(scope)) {
-            return;
-        }
-        if seats[0].reader.is_some() {
-            // The other client may be this one's own dead connection, so start where it has got to.
-            let mut lane =
-                seats.iter().map(|seat| &seat.lane).min_by_key(|lane| lane.len()).cloned().unwrap_or_default();
-            lane.rewind();
-            self.held_bytes += lane.held_bytes();
-            seats.push(Seat::new(lane));
-            self.count_seats(self.seat_count + 1);
-        }
-        let seats = &mut self.accounts[account].seats;
-        let seat = seats.len() - 1;
-        seats[seat].reader = Some(reader);
-        self.tend(account, seat, None);
-    }
-
-    fn seat_of(&self, reader: usize, account: usize) -> Option<usize> {
-        self.accounts[account].seats.iter().position(|seat| seat.reader == Some(reader))
-    }
-
-    pub(super) fn subscribe(&mut self, scope: Option<Id>) -> usize {
-        let reader =
-            self.readers.insert(Reader { scope, waker: None, in_a_row: 0, clock: 0, ready: BinaryHeap::new() });
-        (0..self.accounts.len()).for_each(|account| self.seat_reader(reader, account));
-        reader
-    }
-
-    pub(super) fn unsubscribe(&mut self, reader: usize) {
-        for account in 0..self.accounts.len() {
-            let Some(index) = self.seat_of(reader, account) else { continue };
-            let seats = &mut self.accounts[account].seats;
-            if let [last] = &mut **seats {
-                (last.reader, last.announced) = (None, false);
-                self.change(account, index, Lane::rewind);
-            } else {
-                self.held_bytes -= seats.remove(index).lane.held_bytes();
-                self.count_seats(self.seat_count - 1);
-            }
-        }
-        self.readers.remove(reader);
     }
 
     /// The reader's next event. If there is none, `waker` is woken when there is.

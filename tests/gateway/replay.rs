@@ -47,6 +47,16 @@ async fn a_time_range_goes_to_one_downstream_by_its_present_rules() {
 }
 
 #[tokio::test]
+async fn what_another_consumer_intercepts_is_not_replayed_even_while_that_one_has_no_reader() {
+    let site = Site::new();
+    site.run(&posts_to_bot("")).await.accepts([1, 2]).await;
+    let interceptor = listener("first", "onebot-http") + "priority = 1\nintercept = true";
+    let _gateway = site.run(&posts_to_bot(&interceptor)).await;
+    assert_eq!(site.command("replay --to bot --since 1h").await, Ok("queued 0 events for bot".to_owned()));
+    assert_eq!(site.command("replay --to first --since 1h").await, Ok("queued 2 events for first".to_owned()));
+}
+
+#[tokio::test]
 async fn a_replayed_event_keeps_its_id_and_gets_no_quick_action_also_after_a_kill() {
     let (site, mut hook) = (Site::new(), HttpServer::bind().await);
     let config = format!("{NAPCAT}{}", webhook("hook", &hook));

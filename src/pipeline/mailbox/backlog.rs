@@ -1,7 +1,7 @@
 //! The part of a mailbox that is on disk: what to read, and what to write down for the next start.
 
-use super::{Mailbox, segment_of};
-use crate::journal::{Cursor, Run};
+use super::Mailbox;
+use crate::journal::{Cursor, Run, segment_of};
 use botferry_adapters::port::Record;
 use botferry_codecs::Id;
 use std::{sync::Arc, task::Waker};
