@@ -122,8 +122,13 @@ async fn a_flood_leaves_the_trace_bounded() {
     let content = console.get("events/150").await["content"].clone();
     assert_eq!(content, json!({"text": large[..32 << 10], "size": large.len(), "whole": false}));
 
-    (0..5000).for_each(|id| napcat.send(numbered(1, id)));
-    let last = console.once("events?limit=0", seen(5150)).await["last"].as_u64().unwrap();
+    // Only so many are taken each second, so one flood may not fill a page.
+    let (mut sent, mut last) = (150, 150);
+    while last < 350 {
+        (0..2000).for_each(|id| napcat.send(numbered(1, id)));
+        sent += 2000;
+        last = console.once("events?limit=0", seen(sent)).await["last"].as_u64().unwrap();
+    }
     assert_eq!(console.get("events?limit=1000").await["items"].as_array().unwrap().len(), 200);
     assert_eq!(console.get(&format!("events?after={}", last - 1)).await["items"][0]["number"], last);
 }
