@@ -11,9 +11,8 @@ use botferry_adapters::{
     port::Outcome,
 };
 use botferry_codecs::{
-    Body, Id, Segment,
-    describe::{Description, describe_notice},
-    visit_segments,
+    Body, Id,
+    describe::{describe_notice, describe_without_media},
 };
 use regex::Regex;
 use serde_json::{Value, json};
@@ -79,13 +78,8 @@ fn state<'a>(core: &Core, event: &TracedEvent, route: &'a Route) -> (&'static st
 fn wording(event: &TracedEvent) -> (Option<String>, String) {
     match event.event().and_then(|event| event.body().ok()) {
         Some(Body::Message(mut message)) => {
-            message.use_known_names();
-            visit_segments(&mut message.segments, &mut |segment| {
-                if let Segment::Image(media) | Segment::Sticker(media) | Segment::Voice(media) = segment {
-                    media.base64 = None;
-                }
-            });
-            (message.sender.known_name().map(ToString::to_string), Description::of(&message.segments).text)
+            let text = describe_without_media(&mut message);
+            (message.sender.known_name().map(ToString::to_string), text)
         }
         Some(Body::Notice(notice)) => (None, describe_notice(&notice).unwrap_or_default()),
         Some(Body::Request(request)) => (None, request.comment.as_deref().unwrap_or_default().to_owned()),

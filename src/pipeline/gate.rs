@@ -34,6 +34,11 @@ enum Known {
     Replayed(Id),
 }
 
+fn request_flag(event: &Event) -> Option<Id> {
+    let Ok(Body::Request(request)) = event.body() else { return None };
+    Some(request.flag)
+}
+
 /// Calls that need a look-up or a file first, and those that must not overtake them.
 #[derive(Default)]
 struct Held {
@@ -71,21 +76,14 @@ impl Gate {
         let header = event.header();
         let known = match header.kind {
             _ if !self.routing.filter.limits_chats() => None,
-            Kind::Request => match event.body() {
-                Ok(Body::Request(request)) => Some(Known::Request(request.flag)),
-                _ => None,
-            },
+            Kind::Request => request_flag(event).map(Known::Request),
             _ => header.message_id.as_ref().filter(|_| header.chat.is_some()).map(|id| Known::Message(id.alias())),
         };
         known.into_iter().for_each(|known| _ = self.known.lock().put((header.account.clone(), known), ()));
     }
 
     pub(super) fn note_replayed(&self, event: &Event) {
-        let flag = || match event.body() {
-            Ok(Body::Request(request)) => Some(request.flag),
-            _ => None,
-        };
-        if let Some(id) = event.header().message_id.clone().or_else(flag) {
+        if let Some(id) = event.header().message_id.clone().or_else(|| request_flag(event)) {
             self.known.lock().put((event.header().account.clone(), Known::Replayed(id.alias())), ());
         }
     }

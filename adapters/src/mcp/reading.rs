@@ -7,9 +7,8 @@ use super::{
 use crate::port::{History, Record};
 use botferry_codecs::{
     Action, Body, Chat, Id, Message, Segment,
-    describe::Description,
+    describe::describe_without_media,
     json::{self, Json},
-    visit_segments,
 };
 use futures_util::future::join3;
 use serde_json::{Value, json};
@@ -40,23 +39,18 @@ pub(super) async fn messages(agent: &Agent, account: Id, chat: Chat, limit: Opti
     let records = agent.history(query).await?;
     let describe = |record: &Record| {
         let mut message = message_of(record)?;
-        message.use_known_names();
+        let text = describe_without_media(&mut message);
         let quoted = message
             .segments
             .iter()
             .find_map(|segment| if let Segment::Quote { id, .. } = segment { Some(id.clone()) } else { None });
-        visit_segments(&mut message.segments, &mut |segment| {
-            if let Segment::Image(media) | Segment::Sticker(media) | Segment::Voice(media) = segment {
-                media.base64 = None;
-            }
-        });
         Some(json!({
             "message_id": message.id.as_ref().map(Id::as_str),
             "time": time(record),
             "sender_id": message.sender.id.as_str(),
             "sender_name": message.sender.name(),
             "reply_to": quoted.as_ref().map(Id::as_str),
-            "text": Description::of(&message.segments).text,
+            "text": text,
         }))
     };
     Ok(json!({ "messages": records.iter().filter_map(describe).collect::<Vec<_>>() }))

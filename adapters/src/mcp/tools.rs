@@ -19,7 +19,7 @@ impl FromStr for ToolId {
             return Err(Problem::new("an id is empty", "Leave out an argument that you do not need"));
         }
         let id = Id::from(text);
-        Ok(Self(id.as_integer().map_or(id, Id::from)))
+        Ok(Self(id.prefer_number()))
     }
 }
 

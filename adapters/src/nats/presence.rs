@@ -49,7 +49,7 @@ pub(super) fn decode(payload: &[u8]) -> Option<(Id, Vec<AccountState>)> {
     let [gateway, accounts] = Json::parse(json::utf8(payload).ok()?).ok()?.fields(["gateway", "accounts"]);
     let account = |account: Json| {
         let id = account.get("id").id()?;
-        Some(AccountState { id: id.as_integer().map_or(id, Id::from), online: account.get("online").flag()? })
+        Some(AccountState { id: id.prefer_number(), online: account.get("online").flag()? })
     };
     Some((gateway.id()?, accounts.items().filter_map(account).collect()))
 }

@@ -10,7 +10,7 @@ use crate::{
     chat_order::ChatOrder,
     monitor::Problem,
     onebot,
-    port::{Downstream, Egress, Link, Outcome, Record, Task, unix_millis},
+    port::{Downstream, Egress, Link, Outcome, Record, Task},
 };
 use async_nats::{
     HeaderMap,
@@ -81,16 +81,15 @@ impl Publisher<'_> {
         self.prepare().await.unwrap_or_else(|problem| self.bus.monitor.problem(problem));
         let (mut feed, mut order, mut running) =
             (self.egress.subscribe(None), ChatOrder::new(), FuturesUnordered::new());
-        let chat_of = |record: &Record| (record.event.header().account.clone(), record.event.header().chat.clone());
         loop {
             let next = tokio::select! {
                 biased;
                 Some(published) = running.next() => {
                     let (record, outcome): (Arc<Record>, Outcome) = published;
                     feed.settle(&record, outcome);
-                    order.finish(&chat_of(&record))
+                    order.finish(&record.chat_key())
                 }
-                record = feed.recv() => order.admit(chat_of(&record), record),
+                record = feed.recv() => order.admit(record.chat_key(), record),
             };
             running.extend(next.map(|record| self.deliver(record)));
         }
@@ -152,7 +151,7 @@ impl Publisher<'_> {
         let Some((format, payload)) = self.encode(&record) else { return (record, Outcome::Skipped("no_such_form")) };
         self.egress.sent(&record, &payload);
         let (max_age, mut backoff) = (self.egress.preferences().max_age.unwrap_or(Duration::MAX), BACKOFF);
-        while Duration::from_millis(unix_millis().saturating_sub(record.received)) <= max_age {
+        while record.age() <= max_age {
             if *self.bus.connected.borrow() {
                 let _slot = self.slots.acquire().await;
                 match self.attempt(&record, format, payload.clone()).await {

@@ -31,7 +31,7 @@ pub(super) fn token(id: &Id) -> String {
 
 pub(super) fn id_of(token: &str) -> Option<Id> {
     let id = Id::from(&*percent_encoding::percent_decode_str(&token.replace('_', "%")).decode_utf8().ok()?);
-    (!token.is_empty()).then(|| id.as_integer().map_or(id, Id::from))
+    (!token.is_empty()).then(|| id.prefer_number())
 }
 
 pub(super) struct Subjects(pub(super) String);

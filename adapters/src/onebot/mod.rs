@@ -43,7 +43,7 @@ pub(crate) fn encode_or_skip(feed: &mut dyn Feed, record: &Record, style: Style)
 pub(crate) fn named_account(request: &Request) -> Option<Id> {
     let id =
         header(request, "x-self-id").map(Id::from).or_else(|| Some(Id::from(&*auth::query(request, "self_id")?)))?;
-    Some(id.as_integer().map_or(id, Id::from))
+    Some(id.prefer_number())
 }
 
 pub(crate) fn self_id_header(account: &Id) -> Option<(HeaderName, HeaderValue)> {

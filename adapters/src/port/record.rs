@@ -1,5 +1,9 @@
-use botferry_codecs::Event;
-use std::{fmt, sync::Arc, time::SystemTime};
+use botferry_codecs::{Chat, Event, Id};
+use std::{
+    fmt,
+    sync::Arc,
+    time::{Duration, SystemTime},
+};
 use tokio::sync::oneshot;
 
 /// An event that the pipeline has taken in, shared by every downstream.
@@ -27,6 +31,17 @@ impl Record {
     /// The same occurrence with other content.
     pub fn with_event(&self, event: Event) -> Self {
         Self { event, watcher: self.watcher.clone(), ..*self }
+    }
+
+    /// How long ago it reached us.
+    pub(crate) fn age(&self) -> Duration {
+        Duration::from_millis(unix_millis().saturating_sub(self.received))
+    }
+
+    /// Records with the same key must stay in order.
+    pub(crate) fn chat_key(&self) -> (Id, Option<Chat>) {
+        let header = self.event.header();
+        (header.account.clone(), header.chat.clone())
     }
 
     /// The memory it holds, roughly.

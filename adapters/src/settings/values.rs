@@ -164,7 +164,7 @@ impl FromStr for ConfigId {
             ));
         }
         let id = Id::from(text);
-        Ok(Self(id.as_integer().map_or(id, Id::from)))
+        Ok(Self(id.prefer_number()))
     }
 }
 

@@ -7,23 +7,19 @@ use super::{
 use crate::{
     chat_order::ChatOrder,
     onebot::{self, Pulse},
-    port::{Egress, Link, Outcome, Record, unix_millis},
+    port::{Egress, Link, Outcome, Record},
 };
 use botferry_codecs::{
-    Action, Chat, Id,
+    Action, Id,
     onebot11::{self, Reaction, Style},
 };
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::FuturesUnordered};
-use std::{sync::Arc, time::Duration};
+use std::sync::Arc;
 use tokio_util::task::task_tracker::TaskTrackerToken;
 
 /// No more events are posted while this much waits to be carried out.
 const WAITING_REACTION_BYTES: usize = 32 << 20;
-
-fn chat_of(record: &Record) -> (Id, Option<Chat>) {
-    (record.event.header().account.clone(), record.event.header().chat.clone())
-}
 
 struct Job {
     /// Kept until the job is done: an upstream may be holding its own post for it.
@@ -54,7 +50,7 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
         // Or after a kill the event would be posted again, and its actions carried out twice.
         egress.checkpoint().await;
         onebot::carry_out(egress, &link.monitor, &job.record.event.header().account, job.reaction).await;
-        (chat_of(&job.record), job.size, job._work)
+        (job.record.chat_key(), job.size, job._work)
     };
     loop {
         tokio::select! {
@@ -65,7 +61,7 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
             }
             Some(posted) = posting.next(), if job_bytes < WAITING_REACTION_BYTES => {
                 let (record, response): (Arc<Record>, Result<Bytes, Outcome>) = posted;
-                let chat = chat_of(&record);
+                let chat = record.chat_key();
                 posting.extend(posts.finish(&chat).map(post));
                 feed.settle(&record, response.as_ref().err().cloned().unwrap_or(Outcome::Delivered));
                 if let Some(job) = response.ok().and_then(|response| job(poster, link, record, &response)) {
@@ -78,7 +74,7 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
                 announcing.push(post_meta(poster, link, meta));
             }
             // So that an account's lifecycle event arrives before its first message.
-            record = feed.recv(), if announcing.is_empty() => posting.extend(posts.admit(chat_of(&record), record).map(post)),
+            record = feed.recv(), if announcing.is_empty() => posting.extend(posts.admit(record.chat_key(), record).map(post)),
         }
     }
 }
@@ -92,9 +88,8 @@ fn job(poster: &Poster, link: &Link, record: Arc<Record>, response: &Bytes) -> O
     for fault in &reaction.faults {
         link.monitor.dropped("bad_response", format_args!("left out part of what a response asks for: {fault}"));
     }
-    let age = Duration::from_millis(unix_millis().saturating_sub(record.received));
     if !reaction.batches.is_empty()
-        && (record.replayed || poster.settings.quick_max_age.unless_zero().is_some_and(|limit| age > limit))
+        && (record.replayed || poster.settings.quick_max_age.unless_zero().is_some_and(|limit| record.age() > limit))
     {
         link.monitor.dropped(
             "stale_quick_action",

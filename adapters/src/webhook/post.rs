@@ -90,8 +90,7 @@ impl Poster {
                 std::future::pending::<()>().await;
             }
             let under_way = self.work.token();
-            let age = Duration::from_millis(unix_millis().saturating_sub(record.received));
-            let left = self.max_age.unwrap_or(Duration::MAX).checked_sub(age).ok_or(Outcome::Expired)?;
+            let left = self.max_age.unwrap_or(Duration::MAX).checked_sub(record.age()).ok_or(Outcome::Expired)?;
             let attempt = self.attempt(&id, account, body.clone()).await;
             drop((slot, under_way));
             match attempt {

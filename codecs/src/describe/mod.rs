@@ -6,8 +6,19 @@ mod notice;
 
 pub use notice::describe_notice;
 
-use crate::{Id, Media, Message, Segment, Text};
+use crate::{Id, Media, Message, Segment, Text, visit_segments};
 use std::fmt::Write;
+
+/// For readers that are shown no media. Drops the media's content from `message`, so that each leaves a tag instead.
+pub fn describe_without_media(message: &mut Message) -> String {
+    message.use_known_names();
+    visit_segments(&mut message.segments, &mut |segment| {
+        if let Segment::Image(media) | Segment::Sticker(media) | Segment::Voice(media) = segment {
+            media.base64 = None;
+        }
+    });
+    Description::of(&message.segments).text
+}
 
 /// A message as one text, and the places in it where media with content belong.
 #[derive(Debug, Default)]

@@ -34,7 +34,7 @@ impl Id {
     }
 
     /// The same id as a number where that is safe, for peers that want numbers.
-    pub(crate) fn prefer_number(&self) -> Self {
+    pub fn prefer_number(&self) -> Self {
         self.as_integer().map_or_else(|| self.clone(), Self::from)
     }
 

@@ -75,7 +75,7 @@ impl Mailbox {
 
     fn owe(&mut self, account: &str, run: Run, follows: bool) {
         let id = Id::from(account);
-        let Some(account) = self.account(&id.as_integer().map_or(id, Id::from)) else {
+        let Some(account) = self.account(&id.prefer_number()) else {
             return self.tally.overflowed += run.count;
         };
         let account = &mut self.accounts[account];
