@@ -136,6 +136,10 @@ pub struct Exchange<'a> {
 }
 
 impl Exchange<'_> {
+    pub(crate) fn is_event_stream(&self) -> bool {
+        self.headers.get(header::CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"text/event-stream"))
+    }
+
     /// Safe to cancel.
     pub async fn chunk(&mut self) -> Result<Option<Bytes>, HttpError> {
         while let Some(connection) = &mut self.connection {

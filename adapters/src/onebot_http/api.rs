@@ -16,7 +16,7 @@ use botferry_codecs::{
     onebot11::{self, Frame, Response},
 };
 use bytes::Bytes;
-use hyper::{StatusCode, header::CONTENT_TYPE};
+use hyper::StatusCode;
 use parking_lot::Mutex;
 use std::{collections::HashMap, time::Duration};
 use tokio::{sync::mpsc, time::timeout};
@@ -90,7 +90,7 @@ impl Api {
     pub(super) async fn events(&self) -> Result<Blocks<'_>, Failure> {
         let opening = within(self.settings.call_timeout.0, self.request(EVENTS_PATH, None));
         let exchange = opening.await.map_err(|error| self.explain(&error))?;
-        if !exchange.headers.get(CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"text/event-stream")) {
+        if !exchange.is_event_stream() {
             let hint = "In NapCat, make it an HTTP SSE server, or remove `sse`";
             return Err(Problem::new(format!("{} has no event stream", self.url()), hint).into());
         }

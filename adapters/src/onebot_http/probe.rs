@@ -1,6 +1,6 @@
 //! Tries an HTTP API with one look-up.
 
-use super::UpstreamSettings;
+use super::{EVENTS_PATH, UpstreamSettings};
 use crate::{
     monitor::Problem,
     net::{
@@ -40,9 +40,8 @@ pub(super) async fn run(settings: &UpstreamSettings, url: &PeerUrl, base: &Path)
             return Err(Problem::new(format!("{url} does not name its account (HTTP {status})"), PLACE_HINT).into());
         }
         if settings.sse {
-            let events = client.send(client.request(client.target(Some("_events")), None)).await.map_err(failed)?;
-            if !events.headers.get("content-type").is_some_and(|kind| kind.as_bytes().starts_with(b"text/event-stream"))
-            {
+            let events = client.send(client.request(client.target(Some(EVENTS_PATH)), None)).await.map_err(failed)?;
+            if !events.is_event_stream() {
                 let hint = "Make it an HTTP SSE server in NapCat, or remove `sse` and set `listen`";
                 return Err(Problem::new(format!("{url} has no event stream"), hint).into());
             }
