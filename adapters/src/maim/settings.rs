@@ -25,6 +25,13 @@ pub struct DownstreamSettings {
     /// The platform name that the core knows the account by, or a table of account to name.
     #[serde(default)]
     pub(super) platform: Platforms,
+    /// "1.x" gets mentions as real `at` segments, which "0.x" would ignore. "auto" takes a /maim/ path for 1.x, and
+    /// otherwise sends what both understand.
+    #[serde(default)]
+    core_version: CoreVersion,
+    /// The most characters of text in one message, with its quotes and forwards. The rest is left out. 0: no limit.
+    #[serde(default = "default_max_text")]
+    pub(super) max_text: usize,
     /// Which notices the bot is told of, as text.
     #[serde(default)]
     pub(super) notices: Notices,
@@ -51,6 +58,10 @@ fn default_forward_images() -> usize {
     3
 }
 
+fn default_max_text() -> usize {
+    8000
+}
+
 /// The library's own limit.
 fn default_max_frame_size() -> Size {
     Size::mebibytes(100)
@@ -59,6 +70,15 @@ fn default_max_frame_size() -> Size {
 impl DownstreamSettings {
     pub(super) fn socket_options(&self) -> SocketOptions {
         SocketOptions { ping_interval: self.ping_interval, max_frame_size: self.max_frame_size }
+    }
+
+    /// Whether the core is known to be MaiBot 1.0 or later.
+    pub(super) fn is_1x_core(&self) -> bool {
+        match self.core_version {
+            CoreVersion::Auto => self.connect.0.path().contains("/maim/"),
+            CoreVersion::One => true,
+            CoreVersion::Zero => false,
+        }
     }
 
     pub(super) fn api_key(&self) -> Option<&str> {
@@ -100,6 +120,17 @@ pub(super) enum Dialect {
     SocketIo,
     #[serde(rename = "api-server")]
     ApiServer,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+enum CoreVersion {
+    #[default]
+    #[serde(rename = "auto")]
+    Auto,
+    #[serde(rename = "1.x")]
+    One,
+    #[serde(rename = "0.x")]
+    Zero,
 }
 
 #[derive(Debug, Clone, PartialEq)]
