@@ -10,7 +10,7 @@ mod segments;
 pub mod socketio;
 
 pub use decode::{Frame, Payload, decode, passes_unchanged};
-pub use inbound::{Envelope, Inbound, encode_ack, encode_command_response, encode_echo};
+pub use inbound::*;
 pub use outbound::{Command, Outbound, Report};
 pub use reply::{Reply, Step};
 
