@@ -14,12 +14,13 @@ use std::{collections::HashMap, path::Path, str::FromStr};
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct DownstreamSettings {
-    /// The core's address. Its own default is ws://127.0.0.1:8000/ws.
+    /// The core's address. MaiBot 1.4: ws://127.0.0.1:8001/maim/BOT_ID/ws. Up to 1.3: ws://127.0.0.1:8000/ws.
     pub(super) connect: PeerUrl,
     /// One of the core's `auth_token` values, or for "api-server" an API key.
     #[serde(default)]
     pub(super) token: Secret,
     /// "auto" finds "websocket" or "socketio". "api-server" is the core's second listener, over either.
+    /// A path that ends in /maim/BOT_ID/api implies it.
     #[serde(default)]
     pub(super) dialect: Dialect,
     /// The platform name that the core knows the account by, or a table of account to name.
@@ -41,7 +42,8 @@ pub struct DownstreamSettings {
     /// Ignore the group messages of QQ's official bots. Costs one look-up for each sender.
     #[serde(default)]
     pub(super) ignore_official_bots: bool,
-    /// If a core that has been addressed three times stays silent this long, the log says what to check. "0s": never.
+    /// If a core that has never answered leaves a private message or three mentions unanswered this long, the log
+    /// says what to check. "0s": never.
     #[serde(default = "net::default_call_timeout")]
     pub(super) answer_wait: Period,
     #[serde(default)]

@@ -20,15 +20,19 @@ export const ZH_HELP = {
   "The accounts that it sees and may use. All, unless set.": "它能看到和使用的账号。未设置则为全部。",
   "What it may call: action names, or the classes read, send, moderate, files, credentials, system and unknown. Unless set: all but credentials and system, and for mcp only read and send.":
     "允许它调用的操作：可填操作名，或 read、send、moderate、files、credentials、system、unknown 这几个类别。未设置时允许 credentials 和 system 以外的全部；mcp 则只允许 read 和 send。",
-  'If a core that has been addressed three times stays silent this long, the log says what to check. "0s": never.':
-    '核心被呼叫三次后，若这么久仍无回应，日志会提示该检查什么。"0s" 表示不提示。',
-  "The core's address. Its own default is ws://127.0.0.1:8000/ws.":
-    "核心的地址。核心自身默认为 ws://127.0.0.1:8000/ws。",
+  'If a core that has never answered leaves a private message or three mentions unanswered this long, the log says what to check. "0s": never.':
+    '从未回复过的核心收到一条私聊或三次 @ 后，若这么久仍无回应，日志会提示该检查什么。"0s" 表示不提示。',
+  "The core's address. MaiBot 1.4: ws://127.0.0.1:8001/maim/BOT_ID/ws. Up to 1.3: ws://127.0.0.1:8000/ws.":
+    "核心的地址。MaiBot 1.4：ws://127.0.0.1:8001/maim/BOT_ID/ws。1.3 及更早：ws://127.0.0.1:8000/ws。",
+  '"1.x" gets mentions as real `at` segments, which "0.x" would ignore. "auto" takes a /maim/ path for 1.x, and otherwise sends what both understand.':
+    '"1.x" 会收到真正的 `at` 消息段，而 "0.x" 会忽略这种消息段。"auto" 把 /maim/ 路径视为 1.x，否则发送两者都能理解的格式。',
+  "The most characters of text in one message, with its quotes and forwards. The rest is left out. 0: no limit.":
+    "一条消息（含引用和合并转发）最多保留的字符数，超出部分会被省略。0 表示不限制。",
   "Pass a group's event once, although several accounts are in that group.":
     "多个账号在同一个群里时，该群的每个事件只转发一次。",
   "What it may not call, whatever `allow` says.": "禁止它调用的操作，优先于 `allow`。",
-  '"auto" finds "websocket" or "socketio". "api-server" is the core\'s second listener, over either.':
-    '"auto" 自动识别 "websocket" 或 "socketio"。"api-server" 是核心的第二个监听端口，两种传输方式均可。',
+  '"auto" finds "websocket" or "socketio". "api-server" is the core\'s second listener, over either. A path that ends in /maim/BOT_ID/api implies it.':
+    '"auto" 自动识别 "websocket" 或 "socketio"。"api-server" 是核心的第二个监听端口，两种传输方式均可。路径以 /maim/BOT_ID/api 结尾时自动使用它。',
   "Set to false to keep the link in the file without running it.": "关闭后此连接仍保留在文件中，但不运行。",
   "Which events the consumer gets.": "此下游能收到哪些事件。",
   "Messages whose text matches one of these regular expressions are dropped.":
