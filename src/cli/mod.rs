@@ -8,6 +8,7 @@ mod demo;
 mod doctor;
 mod import;
 mod init;
+mod maibot_flags;
 mod remote;
 mod replay;
 mod run;
@@ -60,14 +61,18 @@ struct Options {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run the gateway (the default). With no config file: NapCat on 127.0.0.1:8095 to MaiBot on 127.0.0.1:8000
+    /// Run the gateway (the default). With no config file: NapCat on 127.0.0.1:8095 to MaiBot 1.3 or older on 127.0.0.1:8000
     #[command(after_help = "Examples:\n  botferry\n  botferry run --config bot.toml --log-level debug")]
     Run,
     /// Write a first config file, and say what to enter in NapCat and the bot
-    #[command(after_help = "Examples:\n  botferry init\n  botferry init --preset nonebot --listen 0.0.0.0:8095")]
+    #[command(
+        after_help = "Examples:\n  botferry init\n  botferry init --maibot ../MaiBot\n  botferry init --preset maibot --connect ws://127.0.0.1:8001/maim/BOT_ID/ws --token TOKEN\n  botferry init --preset nonebot --listen 0.0.0.0:8095"
+    )]
     Init(init::Arguments),
     /// Print the config that does what another program's file did, and list what differs
-    #[command(after_help = "Examples:\n  botferry import ../adapter/config.toml > config.toml")]
+    #[command(
+        after_help = "Examples:\n  botferry import ../adapter/config.toml > config.toml\n  botferry import ../adapter/config.toml --maibot ../MaiBot > config.toml"
+    )]
     Import(import::Arguments),
     /// Validate the config file without opening a socket
     #[command(after_help = "Examples:\n  botferry check --config bot.toml")]
@@ -85,7 +90,9 @@ enum Command {
     #[command(after_help = "Examples:\n  botferry dead-letters list\n  botferry dead-letters retry --downstream audit")]
     DeadLetters(dead_letters::Arguments),
     /// Try each link, and say what is wrong and how to fix it. Disturbs no connection and sends no message
-    #[command(after_help = "Examples:\n  botferry doctor\n  botferry doctor --config bot.toml --wait 35")]
+    #[command(
+        after_help = "Examples:\n  botferry doctor\n  botferry doctor --maibot ../MaiBot\n  botferry doctor --config bot.toml --wait 35"
+    )]
     Doctor(doctor::Arguments),
     /// Type a message and watch it cross the gateway and come back, with no QQ account and no MaiBot
     #[command(after_help = "Examples:\n  botferry demo\n  echo hello | botferry demo")]

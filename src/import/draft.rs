@@ -3,6 +3,7 @@
 use super::Fields;
 use crate::{Config, ConfigError};
 use botferry_adapters::monitor::printable;
+use regex::Regex;
 use std::{
     collections::HashSet,
     fmt::Write,
@@ -76,6 +77,15 @@ impl Draft {
     /// Other programs dial a wildcard address and reach this machine. botferry wants that said outright.
     pub(super) fn dial(&mut self, key: &str, url: &str) {
         self.set(key, url.replacen("://0.0.0.0", "://127.0.0.1", 1).replacen("://[::]", "://[::1]", 1));
+    }
+
+    /// The patterns that botferry can run. Each other one, such as one with look-around, is noted as lost.
+    pub(super) fn usable_patterns<'a>(&mut self, link: &str, patterns: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+        let (usable, unusable): (Vec<_>, Vec<_>) = patterns.partition(|pattern| Regex::new(pattern).is_ok());
+        for pattern in unusable {
+            self.lose(format!("{link}: the filter {pattern}, whose syntax botferry lacks"));
+        }
+        usable
     }
 
     pub(super) fn pass_own_messages(&mut self) {

@@ -58,8 +58,12 @@ impl Fields {
     }
 
     pub(super) fn port(&mut self, default: Option<u16>) -> Outcome<u16> {
+        self.port_at("port", default)
+    }
+
+    pub(super) fn port_at(&mut self, key: &str, default: Option<u16>) -> Outcome<u16> {
         let default = default.map(|port| port.to_string()).unwrap_or_default();
-        self.text("port", &default)?.parse().map_err(|_| self.wrong("port", "a number up to 65535"))
+        self.text(key, &default)?.trim().parse().map_err(|_| self.wrong(key, "a number up to 65535"))
     }
 
     pub(super) fn flag(&mut self, key: &str, default: bool) -> Outcome<bool> {
@@ -82,7 +86,10 @@ impl Fields {
     }
 
     pub(super) fn ids(&mut self, key: &str) -> Outcome<Vec<i64>> {
-        self.texts(key)?.iter().map(|id| id.parse().map_err(|_| self.wrong(key, "a list of numbers"))).collect()
+        let texts = self.texts(key)?;
+        // MaiBot's WebUI leaves blank rows in a list, and its plugins skip them.
+        let ids = texts.iter().map(|id| id.trim()).filter(|id| !id.is_empty());
+        ids.map(|id| id.parse().map_err(|_| self.wrong(key, "a list of numbers"))).collect()
     }
 
     fn child(&self, key: &str, value: Value) -> Outcome<Self> {

@@ -3,46 +3,87 @@
 mod botshepherd;
 mod draft;
 mod fields;
-mod maibot_adapter;
+pub(crate) mod maibot;
 mod napcat;
 mod onebotfilter;
 
 pub(crate) use draft::Draft;
 
 use fields::Fields;
+use maibot::{CoreLink, plugin_adapter, standalone_adapter};
 use serde_json::Value;
 
 /// What is wrong with the source. It never quotes a line, which may hold a secret.
 type Outcome<T = ()> = Result<T, String>;
 
+/// A pattern for an empty whitelist. With no trigger at all, every message would pass.
+const MATCHES_NOTHING: &str = r"[^\s\S]";
+
 struct Format {
     name: &'static str,
-    /// Top-level keys, in lower case, of which each file in this format has one.
-    marks: &'static [&'static str],
-    convert: fn(&mut Fields, &mut Draft) -> Outcome,
+    /// Tells by the top-level keys whether a file is in this format.
+    recognises: fn(&Fields) -> bool,
+    convert: Converter,
 }
 
-const FORMATS: [Format; 4] = [
+enum Converter {
+    Plain(fn(&mut Fields, &mut Draft) -> Outcome),
+    /// Its result has a link to a MaiBot core.
+    WithCore(fn(&mut Fields, &mut Draft, &CoreLink) -> Outcome),
+}
+
+/// The first that recognises a file converts it.
+const FORMATS: [Format; 5] = [
+    Format {
+        name: "the config.toml of MaiBot's QQ or NapCat adapter plugin",
+        recognises: plugin_adapter::recognises,
+        convert: Converter::WithCore(plugin_adapter::convert),
+    },
     Format {
         name: "the standalone MaiBot adapter's config.toml",
-        marks: &["napcat_server", "maibot_server"],
-        convert: maibot_adapter::convert,
+        recognises: |source| source.has("napcat_server") || source.has("maibot_server"),
+        convert: Converter::WithCore(standalone_adapter::convert),
     },
-    Format { name: "NapCat's onebot11_*.json", marks: &["network"], convert: napcat::convert },
-    Format { name: "OneBotFilter's config.yaml", marks: &["bot-apps"], convert: onebotfilter::convert },
-    Format { name: "BotShepherd's connection file", marks: &["client_endpoint"], convert: botshepherd::convert },
+    Format {
+        name: "NapCat's onebot11_*.json",
+        recognises: |source| source.has("network"),
+        convert: Converter::Plain(napcat::convert),
+    },
+    Format {
+        name: "OneBotFilter's config.yaml",
+        recognises: |source| source.has("bot-apps"),
+        convert: Converter::Plain(onebotfilter::convert),
+    },
+    Format {
+        name: "BotShepherd's connection file",
+        recognises: |source| source.has("client_endpoint"),
+        convert: Converter::Plain(botshepherd::convert),
+    },
 ];
 
 /// The equal config. The source is recognised by its keys; `extension` names the syntax, if it is a usual one.
-pub(crate) fn import(text: &str, extension: &str) -> Outcome<Draft> {
+/// `core` is what is known of MaiBot, for the files of its adapters.
+pub(crate) fn import(text: &str, extension: &str, core: &CoreLink) -> Outcome<Draft> {
     let mut source = Fields::root(parse(text, extension)?);
-    let Some(format) = FORMATS.iter().find(|format| format.marks.iter().any(|key| source.has(key))) else {
+    if source.has("maim_message") {
+        return Err("this is MaiBot's own config. To read it, run `botferry init --maibot` with its path".to_owned());
+    }
+    let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&source)) else {
         let known = FORMATS.map(|format| format.name).join(", ");
         return Err(format!("this is none of the files that can be imported: {known}"));
     };
     let mut draft = Draft::default();
     draft.comment(&format!("Imported from {}.", format.name));
-    (format.convert)(&mut source, &mut draft)?;
+    match format.convert {
+        Converter::WithCore(convert) => convert(&mut source, &mut draft, core)?,
+        Converter::Plain(_) if core.address.is_some() || core.token.is_some() => {
+            return Err(format!(
+                "--maibot, --connect and --token are for MaiBot's adapters, and this is {}",
+                format.name
+            ));
+        }
+        Converter::Plain(convert) => convert(&mut source, &mut draft)?,
+    }
     draft.leftovers(&source);
     Ok(draft)
 }

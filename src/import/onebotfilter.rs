@@ -1,7 +1,6 @@
 //! OneBotFilter's config.yaml: a listener for NapCat, and the bots that it dials, each behind filters.
 
-use super::{Draft, Fields, Outcome};
-use regex::Regex;
+use super::{Draft, Fields, MATCHES_NOTHING, Outcome};
 
 /// `allow` or `deny`, and the ids.
 type IdList = Option<(&'static str, Vec<i64>)>;
@@ -112,21 +111,17 @@ fn messages(table: &mut Fields) -> Outcome<Option<Messages>> {
 
 impl Rules {
     /// OneBotFilter has .NET's syntax, with look-around and back-references.
-    fn usable_patterns(&self, name: &str, draft: &mut Draft) -> Vec<Regex> {
-        let mut compile = |pattern: &String| {
-            let lost = |_: &_| draft.lose(format!("{name}: the filter {pattern}, whose syntax botferry lacks"));
-            Regex::new(pattern).inspect_err(lost).ok()
-        };
-        self.patterns.iter().filter_map(&mut compile).collect()
+    fn usable_patterns(&self, name: &str, draft: &mut Draft) -> Vec<&str> {
+        draft.usable_patterns(name, self.patterns.iter().map(String::as_str))
     }
 
     fn write_whitelist(&self, name: &str, draft: &mut Draft) {
         let patterns = self.usable_patterns(name, draft);
         if patterns.is_empty() && self.prefixes.is_empty() {
             draft.comment("This matches nothing, like an empty whitelist. With no trigger, every message would pass.");
-            return draft.set("trigger.regex", vec![r"[^\s\S]"]);
+            return draft.set("trigger.regex", vec![MATCHES_NOTHING]);
         }
-        draft.set("trigger.regex", patterns.iter().map(Regex::as_str).collect::<Vec<_>>());
+        draft.set("trigger.regex", patterns.clone());
         if patterns.is_empty() {
             // Forcing alone holds nothing back.
             draft.set("trigger.prefix", self.prefixes.clone());
@@ -136,7 +131,7 @@ impl Rules {
 
     fn write_blacklist(&self, name: &str, draft: &mut Draft) {
         let patterns = self.usable_patterns(name, draft);
-        draft.set("filter.block", patterns.iter().map(Regex::as_str).collect::<Vec<_>>());
+        draft.set("filter.block", patterns);
         self.write_prefixes(draft);
     }
 

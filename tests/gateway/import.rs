@@ -10,14 +10,14 @@ const FILTER: &str = include_str!("../../fixtures/import/onebotfilter.yaml");
 const SHEPHERD: &str = include_str!("../../fixtures/import/botshepherd.json");
 const ADAPTER_TOKEN: &str = r#"se"cret\${HOME}"#;
 
-fn run(command: &[&str], name: &str, content: impl AsRef<[u8]>) -> Output {
+pub(crate) fn run(command: &[&str], name: &str, content: impl AsRef<[u8]>) -> Output {
     let directory = tempfile::tempdir().unwrap();
     std::fs::write(directory.path().join(name), content).unwrap();
     botferry().current_dir(directory.path()).args(command).arg(name).output().unwrap()
 }
 
 /// The config, which has passed `check`, and stderr.
-fn import(source: impl AsRef<[u8]>) -> (String, String) {
+pub(crate) fn import(source: impl AsRef<[u8]>) -> (String, String) {
     let output = run(&["import"], "source", source);
     let (config, notes) = (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
     assert!(output.status.success(), "{notes}");
@@ -27,7 +27,7 @@ fn import(source: impl AsRef<[u8]>) -> (String, String) {
 }
 
 /// Runs the import with each port of the source changed, to a mock's or to 0 for any free one.
-fn start(source: &str, ports: &[(u16, u16)]) -> (Gateway, toml::Table) {
+pub(crate) fn start(source: &str, ports: &[(u16, u16)]) -> (Gateway, toml::Table) {
     let marked = ports.iter().fold(import(source).0, |config, (old, _)| {
         assert!(config.contains(&format!(":{old}")), "no port {old} in {config}");
         config.replace(&format!(":{old}"), &format!(":<{old}>"))
@@ -41,7 +41,7 @@ async fn dial(gateway: &Gateway, link: &str, token: &str) -> Result<Peer, u16> {
     Peer::dial(&format!("ws://{}/ws", gateway.address(link).await), &headers).await
 }
 
-fn from(user: i64, event: Value) -> Value {
+pub(crate) fn from(user: i64, event: Value) -> Value {
     with(event, json!({"user_id": user, "sender": {"user_id": user, "nickname": "Bob"}}))
 }
 
@@ -175,6 +175,7 @@ async fn botshepherds_targets_all_get_events_and_may_call() {
 fn what_differs_is_told_and_kept_as_comments_without_secrets() {
     for (source, expected) in [
         (ADAPTER, "use_tts"),
+        (ADAPTER, "/maim/<bot id>/ws"),
         ("[napcat_server]", "admits nobody"),
         ("[napcat_server]\nhost = '0.0.0.0'", "open to other machines"),
         (NAPCAT_FILE, "with reportSelfMessage on: the URL is ws://127.0.0.1:8097"),

@@ -3,7 +3,7 @@
 use crate::support::*;
 use std::{fs, path::Path, process::Command};
 
-fn init(directory: &Path, arguments: &str) -> Command {
+pub(crate) fn init(directory: &Path, arguments: &str) -> Command {
     let mut command = botferry();
     command.current_dir(directory).env_remove("LANGUAGE").env("LC_ALL", "en_US.UTF-8");
     command.arg("init").args(arguments.split_whitespace());
@@ -77,7 +77,9 @@ fn nothing_is_written_or_replaced_by_mistake() {
         assert_eq!(output.status.code(), Some(2));
     };
     refuses("", "--preset");
-    refuses("--preset maibot --bot http://127.0.0.1:8000", "ws://");
+    refuses("--preset maibot --bot ftp://127.0.0.1:8000", "ws://");
+    refuses("--preset nonebot --bot http://127.0.0.1:8080", "ws://");
+    refuses("--preset nonebot --maibot .", "--preset maibot");
     assert!(!file.exists());
     fs::write(&file, "mine\n".repeat(1000)).unwrap();
     refuses("--preset maibot", "--force");
@@ -92,22 +94,27 @@ fn nothing_is_written_or_replaced_by_mistake() {
     }
 }
 
-/// util-linux's `script` supplies the terminal.
+/// Runs `init` on a terminal, which util-linux's `script` supplies.
+#[cfg(target_os = "linux")]
+pub(crate) fn answer(directory: &Path, locale: &str, answers: &str) -> std::process::Output {
+    let file = directory.join("answers");
+    fs::write(&file, answers).unwrap();
+    Command::new("script")
+        .args(["-qec", "\"$BOTFERRY\" init", "/dev/null"])
+        .envs([("BOTFERRY", env!("CARGO_BIN_EXE_botferry")), ("LC_ALL", locale), ("SHELL", "/bin/sh")])
+        .env_remove("LANGUAGE")
+        .current_dir(directory)
+        .stdin(fs::File::open(file).unwrap())
+        .output()
+        .unwrap()
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_terminal_is_asked_in_its_language_until_the_answers_work() {
     for (locale, question) in [("en_US.UTF-8", "Which groups"), ("zh_CN.UTF-8", "接收哪些群")] {
         let directory = tempfile::tempdir().unwrap();
-        let answers = directory.path().join("answers");
-        fs::write(&answers, "9\n2\ny\nhttp://127.0.0.1:1\n\nsome\n11，22\n").unwrap();
-        let output = Command::new("script")
-            .args(["-qec", "\"$BOTFERRY\" init", "/dev/null"])
-            .envs([("BOTFERRY", env!("CARGO_BIN_EXE_botferry")), ("LC_ALL", locale), ("SHELL", "/bin/sh")])
-            .env_remove("LANGUAGE")
-            .current_dir(directory.path())
-            .stdin(fs::File::open(answers).unwrap())
-            .output()
-            .unwrap();
+        let output = answer(directory.path(), locale, "9\n2\ny\nhttp://127.0.0.1:1\n\nsome\n11，22\n");
         assert_eq!(String::from_utf8_lossy(&output.stdout).matches(question).count(), 2, "{output:?}");
         let config = fs::read_to_string(directory.path().join("config.toml")).unwrap();
         for line in ["\"0.0.0.0:8095\"", "\"ws://127.0.0.1:8080/onebot/v11/ws\"", "\nfilter.groups.allow = [11, 22]"] {

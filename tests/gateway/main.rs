@@ -18,12 +18,15 @@ mod dead_letters;
 mod dedupe;
 mod demo;
 mod doctor;
+mod doctor_maibot;
 mod downstream_http;
 mod every_pair;
 mod faults;
 mod help;
 mod import;
+mod import_plugins;
 mod init;
+mod init_maibot;
 mod inline_files;
 mod isolation;
 mod journal;
@@ -31,6 +34,7 @@ mod journal_damage;
 mod large_video;
 mod limits;
 mod listeners;
+mod maibot_files;
 #[cfg(feature = "mcp")]
 mod mcp_access;
 #[cfg(feature = "mcp")]

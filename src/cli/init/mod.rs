@@ -1,31 +1,40 @@
 //! A first config, from a preset or a few questions.
 
 mod language;
+mod maibot_steps;
 mod plan;
 mod questions;
 
-use super::{Failure, Options};
+use super::{Failure, Options, maibot_flags};
+use crate::import::maibot::unquote;
 use botferry_adapters::{private_files, settings::Secret};
-use clap::Args;
+use clap::{ArgGroup, Args};
 use language::Language;
 use plan::{Plan, Preset, Tokens};
 use std::{
     io::{self, IsTerminal, Write},
     net::SocketAddr,
-    path::Path,
+    path::{Path, PathBuf},
 };
 
 #[derive(Args)]
+#[command(group(ArgGroup::new("unasked").args(["preset", "maibot"]).multiple(true)))]
 pub(super) struct Arguments {
     /// What is behind the gateway. With this, nothing is asked
     #[arg(long)]
     preset: Option<Preset>,
+    /// MaiBot's directory, to read its address and token from. Nothing is written there. Implies `--preset maibot`
+    #[arg(long, value_name = "DIR")]
+    maibot: Option<PathBuf>,
     /// Where botferry waits for NapCat [default: 127.0.0.1:8095]
-    #[arg(long, value_name = "ADDRESS", requires = "preset")]
+    #[arg(long, value_name = "ADDRESS", requires = "unasked")]
     listen: Option<SocketAddr>,
-    /// The bot's URL, or for `sidecar` the address to listen on [default: the preset's]
-    #[arg(long, value_name = "URL", requires = "preset")]
-    bot: Option<String>,
+    /// The bot's URL, for MaiBot 1.4 also its bare id, or for `sidecar` the address to listen on [default: the preset's]
+    #[arg(long, visible_alias = "bot", value_name = "URL", requires = "unasked")]
+    connect: Option<String>,
+    /// The token that the bot already has [default: a fresh one]
+    #[arg(long, requires = "unasked", allow_hyphen_values = true)]
+    token: Option<String>,
     /// Replace the config file if there is one
     #[arg(long)]
     force: bool,
@@ -38,11 +47,9 @@ pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure
     }
     let fresh = || Secret::generate().map_err(|problem| Failure::Runtime(problem.cause));
     let tokens = Tokens { napcat: fresh()?, bot: fresh()? };
-    let plan = match arguments.preset {
-        Some(preset) => {
-            let usual = Plan::new(preset);
-            Plan { listen: arguments.listen.unwrap_or(usual.listen), bot: arguments.bot.unwrap_or(usual.bot), ..usual }
-        }
+    let implied = arguments.maibot.as_ref().map(|_| Preset::Maibot);
+    let plan = match arguments.preset.or(implied) {
+        Some(preset) => plan_from_flags(preset, &arguments)?,
         None if io::stdin().is_terminal() => questions::ask(io::stdin().lock(), io::stderr(), language, &tokens)?,
         None => {
             let fix = "Add --preset with maibot, nonebot, sidecar or webhook";
@@ -55,6 +62,24 @@ pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure
         .map_err(|error| Failure::Runtime(format!("cannot write {}: {error}", path.display())))?;
     let start = options.config.as_ref().map(|path| format!(" --config \"{}\"", path.display())).unwrap_or_default();
     Ok(io::stdout().write_all(plan.instructions(language, &tokens, path, &start).as_bytes())?)
+}
+
+fn plan_from_flags(preset: Preset, arguments: &Arguments) -> Result<Plan, Failure> {
+    let mut plan = Plan::new(preset);
+    plan.listen = arguments.listen.unwrap_or(plan.listen);
+    let address = arguments.connect.as_deref();
+    let token = arguments.token.as_deref();
+    if preset == Preset::Maibot {
+        return Ok(plan.with_core(maibot_flags::core_link(arguments.maibot.as_deref(), address, token)?));
+    }
+    if arguments.maibot.is_some() {
+        return Err(Failure::Usage("--maibot goes only with --preset maibot".to_owned()));
+    }
+    if let Some(address) = address {
+        plan.bot = unquote(address).to_owned();
+    }
+    plan.token = token.map(unquote).filter(|token| !token.is_empty()).map(str::to_owned);
+    Ok(plan)
 }
 
 fn save(path: &Path, text: &str, replace: bool) -> io::Result<()> {

@@ -1,7 +1,10 @@
 //! The user's choices, as a config and as what to enter in the peers.
 
-use super::Language;
-use crate::import::Draft;
+use super::{Language, maibot_steps};
+use crate::import::{
+    Draft,
+    maibot::{ADDRESS_BEFORE_14, ADDRESS_PATTERN, CoreLink},
+};
 use botferry_adapters::settings::Secret;
 use std::{
     net::{Ipv4Addr, SocketAddr},
@@ -29,8 +32,12 @@ pub(super) struct Tokens {
 pub(super) struct Plan {
     pub(super) preset: Preset,
     pub(super) listen: SocketAddr,
-    /// The bot's URL, or the address at which botferry waits for it.
+    /// The bot's URL, or the address at which botferry waits for it. For MaiBot, `core` has it instead.
     pub(super) bot: String,
+    /// The token that the bot already has. Without one, a fresh one is written.
+    pub(super) token: Option<String>,
+    /// What is known of MaiBot, for that preset.
+    core: CoreLink,
     /// Empty for all.
     pub(super) groups: Vec<i64>,
 }
@@ -38,12 +45,23 @@ pub(super) struct Plan {
 impl Plan {
     pub(super) fn new(preset: Preset) -> Self {
         let bot = match preset {
-            Preset::Maibot => "ws://127.0.0.1:8000/ws",
+            Preset::Maibot => ADDRESS_BEFORE_14,
             Preset::Nonebot => "ws://127.0.0.1:8080/onebot/v11/ws",
             Preset::Sidecar => "127.0.0.1:6700",
             Preset::Webhook => "http://127.0.0.1:9000/event",
         };
-        Self { preset, listen: (Ipv4Addr::LOCALHOST, 8095).into(), bot: bot.to_owned(), groups: Vec::new() }
+        Self {
+            preset,
+            listen: (Ipv4Addr::LOCALHOST, 8095).into(),
+            bot: bot.to_owned(),
+            token: None,
+            core: CoreLink::default(),
+            groups: Vec::new(),
+        }
+    }
+
+    pub(super) fn with_core(&self, core: CoreLink) -> Self {
+        Self { token: core.token.clone(), core, ..self.clone() }
     }
 
     pub(super) fn draft(&self, language: Language, tokens: &Tokens) -> Draft {
@@ -67,9 +85,13 @@ impl Plan {
             Preset::Webhook => ("hook", "webhook", "url", "secret"),
         };
         draft.link("downstream", name, kind);
-        draft.set(address_key, &*self.bot);
+        if self.preset == Preset::Maibot {
+            self.write_core_address(&mut draft, language);
+        } else {
+            draft.set(address_key, &*self.bot);
+        }
         draft.comment(language.pick("The bot must have the same value.", "机器人一侧要填相同的值。"));
-        draft.set(token_key, tokens.bot.expose());
+        draft.set(token_key, self.token.as_deref().unwrap_or(tokens.bot.expose()));
         draft.comment(language.pick(
             "Which groups and private chats the bot hears. With no list, all.",
             "机器人能收到哪些群聊和私聊。不写名单就是全部。",
@@ -83,33 +105,55 @@ impl Plan {
         draft
     }
 
-    /// `flags` is what `botferry` needs to find the file.
-    pub(super) fn instructions(&self, language: Language, tokens: &Tokens, file: &Path, flags: &str) -> String {
-        let (file, url, napcat) = (file.display(), url_of(self.listen, language), tokens.napcat.expose());
-        let bot = self.bot_instructions(language, tokens.bot.expose());
-        language.pick(
-            format!(
-                "Wrote {file}.\n\n1. In NapCat's WebUI, under Network, add a WebSocket client and enable it:\n     \
-                 URL:   {url}\n     Token: {napcat}\n\n2. {bot}\n\n\
-                 3. Run `botferry{flags}`. If a link stays down, run `botferry doctor{flags}`.\n"
-            ),
-            format!(
-                "已写入 {file}。\n\n1. 在 NapCat WebUI 的“网络配置”里新建 WebSocket 客户端并启用：\n     \
-                 URL:   {url}\n     Token: {napcat}\n\n2. {bot}\n\n\
-                 3. 运行 `botferry{flags}`。如果连不上，运行 `botferry doctor{flags}`。\n"
-            ),
-        )
+    fn write_core_address(&self, draft: &mut Draft, language: Language) {
+        if self.core.address.is_none() {
+            draft.comment(&language.pick(
+                format!(
+                    "This is for MaiBot 1.3 and 0.x. For 1.4, write {ADDRESS_PATTERN} from its WebUI's /bots page."
+                ),
+                format!("此地址用于 MaiBot 1.3 和 0.x。1.4 请改为 WebUI 的 /bots 页面上的 {ADDRESS_PATTERN}。"),
+            ));
+        }
+        self.core.write_address(draft);
     }
 
-    fn bot_instructions(&self, language: Language, token: &str) -> String {
+    /// `flags` is what `botferry` needs to find the file.
+    pub(super) fn instructions(&self, language: Language, tokens: &Tokens, file: &Path, flags: &str) -> String {
+        let file = file.display().to_string();
+        let url = url_of(self.listen, language);
+        let token = tokens.napcat.expose();
+        let heading = language.pick(
+            "In NapCat's WebUI, under Network, add a WebSocket client with message format Array, and enable it:",
+            "在 NapCat WebUI 的“网络配置”里新建 WebSocket 客户端，消息格式选 Array，并启用：",
+        );
+        let mut steps = vec![format!("{heading}\n     URL:   {url}\n     Token: {token}")];
+        steps.extend(self.bot_steps(language, &tokens.bot, &file));
+        let doctor = match self.preset {
+            Preset::Maibot => format!("botferry doctor --maibot DIR{flags}"),
+            _ => format!("botferry doctor{flags}"),
+        };
+        steps.push(language.pick(
+            format!("Run `botferry{flags}`, and send the bot a private message. If nothing happens, run\n   `{doctor}` in another terminal."),
+            format!("运行 `botferry{flags}`，然后私聊机器人试试。如果没有反应，另开一个终端运行\n   `{doctor}`。"),
+        ));
+
+        let mut text = language.pick(format!("Wrote {file}.\n"), format!("已写入 {file}。\n"));
+        for (number, step) in (1..).zip(steps) {
+            text += &format!("\n{number}. {step}\n");
+        }
+        if self.preset == Preset::Maibot {
+            text += language.pick("   DIR is MaiBot's directory.\n", "   DIR 是 MaiBot 所在的目录。\n");
+        }
+        text
+    }
+
+    fn bot_steps(&self, language: Language, fresh_token: &Secret, file: &str) -> Vec<String> {
+        let token = match self.token {
+            Some(_) => language.pick("<the token that you gave>", "<你填写的 token>"),
+            None => fresh_token.expose(),
+        };
         let (heading, settings) = match self.preset {
-            Preset::Maibot => (
-                language.pick(
-                    "In MaiBot's bot_config.toml, set `qq_account` under [bot] to the bot's QQ number, and under [maim_message]:",
-                    "在 MaiBot 的 bot_config.toml 里，把 [bot] 下的 qq_account 设为机器人的 QQ 号，并在 [maim_message] 下填写：",
-                ),
-                format!("auth_token = [\"{token}\"]"),
-            ),
+            Preset::Maibot => return maibot_steps::steps(&self.core, fresh_token, file, language),
             Preset::Nonebot => (
                 language.pick("In NoneBot's .env:", "在 NoneBot 的 .env 里填写："),
                 format!("DRIVER=~fastapi\n     ONEBOT_V11_ACCESS_TOKEN={token}"),
@@ -129,7 +173,7 @@ impl Plan {
                 format!("Secret: {token}"),
             ),
         };
-        format!("{heading}\n     {settings}")
+        vec![format!("{heading}\n     {settings}")]
     }
 }
 

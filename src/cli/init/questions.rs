@@ -1,9 +1,11 @@
 //! The questions. Enter takes the default, and an answer that cannot work is asked for again.
 
 use super::{Language, Plan, Preset, Tokens};
+use crate::import::maibot::{ADDRESS_PATTERN, CoreLink, Installation, unquote};
 use std::{
     io::{self, BufRead, Write},
     net::Ipv4Addr,
+    path::Path,
 };
 
 pub(super) fn ask(input: impl BufRead, output: impl Write, language: Language, tokens: &Tokens) -> io::Result<Plan> {
@@ -33,17 +35,25 @@ pub(super) fn ask(input: impl BufRead, output: impl Write, language: Language, t
     })?;
     plan.listen.set_ip(ip.into());
 
-    let question = match plan.preset {
-        Preset::Sidecar => {
-            language.pick("Where should botferry wait for the bots?", "botferry 在哪个地址等待机器人连入？")
-        }
-        _ => language.pick("What is the bot's URL?", "机器人的 URL 是什么？"),
+    let checked = |plan: Plan| match plan.draft(language, tokens).check() {
+        Ok(_) => Ok(plan),
+        Err(error) => Err(format!("{}. {}", error.cause(), error.fix())),
     };
-    plan = terminal.ask(question, &plan.bot, |answer| {
-        let plan = Plan { bot: answer.to_owned(), ..plan.clone() };
-        plan.draft(language, tokens).check().map_err(|error| format!("{}. {}", error.cause(), error.fix()))?;
-        Ok(plan)
-    })?;
+    plan = if plan.preset == Preset::Maibot {
+        ask_for_maibot(&mut terminal, language, |core| checked(plan.with_core(core)))?
+    } else {
+        let question = match plan.preset {
+            Preset::Sidecar => {
+                language.pick("Where should botferry wait for the bots?", "botferry 在哪个地址等待机器人连入？")
+            }
+            _ => language.pick("What is the bot's URL?", "机器人的 URL 是什么？"),
+        };
+        terminal.ask(question, &plan.bot, |answer| {
+            let mut plan = plan.clone();
+            plan.bot = unquote(answer).to_owned();
+            checked(plan)
+        })?
+    };
 
     let question = language.pick("Which groups should it hear? Give their numbers", "接收哪些群的消息？请输入群号");
     let all = language.pick("all", "全部");
@@ -55,6 +65,63 @@ pub(super) fn ask(input: impl BufRead, output: impl Write, language: Language, t
         })
     })?;
     Ok(plan)
+}
+
+/// Asks where MaiBot is, and then only for what the answer leaves open.
+fn ask_for_maibot(
+    terminal: &mut Terminal<impl BufRead, impl Write>,
+    language: Language,
+    plan_with: impl Fn(CoreLink) -> Result<Plan, String>,
+) -> io::Result<Plan> {
+    let question = language.pick(
+        format!("Where is MaiBot? Give its directory, or paste its address. The /bots page of 1.4's WebUI shows\n{ADDRESS_PATTERN}"),
+        format!("MaiBot 在哪里？请输入它的目录，或粘贴它的地址。1.4 的地址在 WebUI 的 /bots 页面，形如\n{ADDRESS_PATTERN}"),
+    );
+    let later = language.pick("later, or 1.3's default", "稍后再填，或用 1.3 的默认地址");
+    let place = terminal.ask(&question, later, |answer| {
+        if answer == later {
+            return Ok(Place::Address(None));
+        }
+        if is_directory(unquote(answer)) {
+            return Installation::read(Path::new(unquote(answer))).map(Place::Directory);
+        }
+        plan_with(CoreLink::find(None, Some(answer), None)?)?;
+        Ok(Place::Address(Some(answer.to_owned())))
+    })?;
+    match place {
+        Place::Directory(installation) => {
+            let plan_for = |address: Option<&str>| plan_with(CoreLink::find(Some(&installation), address, None)?);
+            plan_for(None).or_else(|cause| {
+                writeln!(terminal.output, "{cause}")?;
+                let question = language.pick("What is the bot's id or address?", "Bot 的 ID 或地址是什么？");
+                let first = installation.bots.iter().find_map(|bot| bot.id.as_deref()).unwrap_or_default();
+                terminal.ask(question, first, |answer| plan_for(Some(answer)))
+            })
+        }
+        Place::Address(address) => {
+            let question =
+                language.pick("Paste its token, if it has one already", "如果 MaiBot 已经设置了 token，请粘贴");
+            let fresh = language.pick("make a new one", "新生成一个");
+            terminal.ask(question, fresh, |answer| {
+                plan_with(CoreLink::find(None, address.as_deref(), Some(answer).filter(|answer| *answer != fresh))?)
+            })
+        }
+    }
+}
+
+/// An answer to where MaiBot is.
+enum Place {
+    Directory(Installation),
+    /// As it was pasted. `None` if it is not known yet.
+    Address(Option<String>),
+}
+
+/// A mistyped path must not pass for a host name, so an address has a scheme or a port, or is a bot's id or path.
+fn is_directory(answer: &str) -> bool {
+    let answer = answer.replace('：', ":");
+    let has_port = answer.split(':').skip(1).any(|rest| rest.starts_with(|first: char| first.is_ascii_digit()));
+    let is_id = answer.bytes().all(|byte| byte.is_ascii_hexdigit());
+    Path::new(&answer).exists() || !(answer.contains("://") || answer.contains("/maim/") || has_port || is_id)
 }
 
 struct Terminal<I, O> {

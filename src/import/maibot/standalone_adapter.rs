@@ -1,8 +1,12 @@
 //! The standalone MaiBot adapter's config.toml, from 0.2.3 to 0.7.0. A missing key has that adapter's default.
 
-use super::{Draft, Fields, Outcome};
+use super::{
+    Address, CoreLink, chat_lists,
+    core_link::{note_address_of_14, note_qq_account},
+};
+use crate::import::{Draft, Fields, Outcome};
 
-pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> Outcome {
+pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, given: &CoreLink) -> Outcome {
     source.ignore(&["inner", "nickname"]);
     source.within("debug", |debug| {
         let level = match &*debug.text("level", "INFO")?.to_uppercase() {
@@ -23,7 +27,8 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> Outcome {
         Ok(())
     })?;
     draft.link("downstream", "maibot", "maim");
-    source.within("maibot_server", |server| core(server, draft))?;
+    source.within("maibot_server", |server| core(server, draft, given))?;
+    note_qq_account(draft);
     source.within("chat", |chat| filters(chat, draft))?;
     // The adapter gives placeholders from the threshold on, and botferry beyond `forward_images`.
     let threshold = source.within("forward", |forward| forward.number("image_threshold", 3))?;
@@ -36,39 +41,33 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> Outcome {
     Ok(())
 }
 
-fn core(server: &mut Fields, draft: &mut Draft) -> Outcome {
-    let (host, port) = (server.text("host", "localhost")?, server.port(Some(8000))?);
-    let (url, key) = (server.text("base_url", "ws://127.0.0.1:18095/ws")?, server.text("api_key", "")?);
-    if server.flag("enable_api_server", false)? {
-        draft.dial("connect", &url);
+/// The address and the token that the user has `given` take the place of the adapter's.
+fn core(server: &mut Fields, draft: &mut Draft, given: &CoreLink) -> Outcome {
+    let ordinary = Address::of_listener(&server.text("host", "localhost")?, server.port(Some(8000))?, false)?;
+    let api_url = server.text("base_url", "ws://127.0.0.1:18095/ws")?;
+    let api_key = server.text("api_key", "")?;
+    let uses_api_server = server.flag("enable_api_server", false)?;
+    if given.address.is_some() {
+        given.write_imported(draft)?;
+    } else if uses_api_server {
+        draft.dial("connect", &api_url);
         draft.set("dialect", "api-server");
-        draft.secret("token", &key);
+        draft.secret("token", given.token.as_ref().unwrap_or(&api_key));
+        if Address::exact(&api_url).is_none_or(|address| address.bot_id().is_none()) {
+            note_address_of_14(draft);
+        }
     } else {
-        let host = if host.contains(':') && !host.starts_with('[') { format!("[{host}]") } else { host };
-        draft.dial("connect", &format!("ws://{host}:{port}/ws"));
+        draft.set("connect", ordinary.expose());
+        draft.secret("token", given.token.as_deref().unwrap_or_default());
+        note_address_of_14(draft);
     }
     draft.set("platform", server.text("platform_name", "qq")?);
     Ok(())
 }
 
 fn filters(chat: &mut Fields, draft: &mut Draft) -> Outcome {
-    let mut limited = false;
-    for (theirs, ours) in [("group_list", "groups"), ("private_list", "private")] {
-        let (mode, ids) = (format!("{theirs}_type"), chat.ids(theirs)?);
-        let list = match &*chat.text(&mode, "whitelist")? {
-            "whitelist" => "allow",
-            "blacklist" if ids.is_empty() => continue,
-            "blacklist" => "deny",
-            _ => return Err(chat.wrong(&mode, "whitelist or blacklist")),
-        };
-        draft.set(&format!("filter.{ours}.{list}"), ids);
-        limited = true;
-    }
-    if limited {
-        draft.lose("the chat lists filtered only what came in. Now MaiBot cannot send to other chats either");
-    }
-    draft.set("filter.users.deny", chat.ids("ban_user_id")?);
-    draft.set("ignore_official_bots", chat.flag("ban_qq_bot", false)?);
+    chat_lists::convert_chats(chat, draft)?;
+    chat_lists::convert_bans(chat, draft)?;
     draft.set("notices.poke", chat.flag("enable_poke", true)?);
     Ok(())
 }

@@ -1,9 +1,12 @@
 //! Tries each link. How to try a peer is its adapter's business.
 
+mod maibot;
+
 use super::{
-    Failure, Options,
+    Failure, Options, maibot_flags,
     remote::{Remote, block_on, text},
 };
+use crate::{Config, import::maibot::Installation};
 use botferry_adapters::{
     monitor::{Monitor, Problem},
     port::{Adapter, Finding},
@@ -13,7 +16,7 @@ use serde_json::Value;
 use std::{
     io::{self, Write},
     net::SocketAddr,
-    path::Path,
+    path::{Path, PathBuf},
     time::Duration,
 };
 use tokio::{net::TcpListener, time::timeout};
@@ -25,6 +28,9 @@ pub(super) struct Arguments {
     /// With botferry stopped: hold the links' unused ports this long, to see who dials whom
     #[arg(long, value_name = "SECONDS")]
     wait: Option<u16>,
+    /// MaiBot's directory: also check its address, token, `enabled` and `qq_account`. Nothing is written there
+    #[arg(long, value_name = "DIR")]
+    maibot: Option<PathBuf>,
 }
 
 enum Gateway {
@@ -43,6 +49,7 @@ struct Patient<'a> {
 
 pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failure> {
     let config = options.load()?;
+    let installation = arguments.maibot.as_deref().map(maibot_flags::installation).transpose()?;
     let upstreams = config.upstreams.iter().filter(|link| link.common.enabled);
     let downstreams = config.downstreams.iter().filter(|link| link.common.enabled);
     let links: Vec<_> = upstreams
@@ -59,7 +66,8 @@ pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failur
         Ok((gateway, findings))
     })?;
 
-    let secrets = links.iter().flat_map(|link| link.adapter.sockets().secret_values()).collect();
+    let secrets = links.iter().flat_map(|link| link.adapter.sockets().secret_values());
+    let secrets = secrets.chain(installation.iter().flat_map(Installation::secrets)).collect();
     let (censor, mut report) = (Monitor::new("doctor", secrets), String::new());
     report += match gateway {
         Gateway::Running(_) => "botferry is running. Links that are connected are left alone.\n",
@@ -73,8 +81,12 @@ pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failur
         report += &format!("?    config: {}\n", censor.clean(&format!("{}. {}", warning.cause(), warning.fix())));
     }
     let of_links = links.iter().zip(findings).flat_map(|(link, found)| found.into_iter().map(|one| (link.name, one)));
+    let mut findings: Vec<_> = of_links.collect();
+    if let Some(installation) = &installation {
+        findings.extend(compare_with_maibot(installation, &config, &gateway, &findings));
+    }
     let mut broken = 0;
-    for (name, finding) in of_links.chain(own_faults(&gateway)) {
+    for (name, finding) in findings.into_iter().chain(own_faults(&gateway)) {
         let (mark, what, fix) = match finding {
             Finding::Works(what) => ("ok", what, None),
             Finding::Unsure(what) => ("?", what, None),
@@ -101,6 +113,31 @@ async fn find_gateway(options: &Options) -> Gateway {
         Ok(answer) => answer.map_or(Gateway::Stopped, Gateway::Running),
         Err(_) => Gateway::Unknown,
     }
+}
+
+/// `tried` is what trying the links has shown.
+fn compare_with_maibot<'a>(
+    installation: &Installation,
+    config: &'a Config,
+    gateway: &Gateway,
+    tried: &[(&str, Finding)],
+) -> Vec<(&'a str, Finding)> {
+    let links = maibot::links_to(installation, config);
+    if links.is_empty() {
+        let problem =
+            Problem::new("no enabled downstream has type = \"maim\"", "`botferry init --maibot DIR` writes one");
+        return vec![("config", Finding::Broken(problem))];
+    }
+    let status = match gateway {
+        Gateway::Running(status) => Some(status),
+        Gateway::Stopped | Gateway::Unknown => None,
+    };
+    let mut findings = Vec::new();
+    for link in links {
+        let is_reached = tried.iter().any(|(name, found)| *name == link.name() && matches!(found, Finding::Works(_)));
+        findings.extend(link.compare(installation, status, is_reached).into_iter().map(|found| (link.name(), found)));
+    }
+    findings
 }
 
 fn own_faults(gateway: &Gateway) -> Vec<(&'static str, Finding)> {

@@ -1,0 +1,32 @@
+//! The lists of chats and people, which MaiBot's QQ adapters all write alike.
+
+use crate::import::{Draft, Fields, Outcome};
+
+/// The keys that [`convert_chats`] reads.
+pub(super) const KEYS: [&str; 4] = ["group_list", "group_list_type", "private_list", "private_list_type"];
+
+pub(super) fn convert_chats(chat: &mut Fields, draft: &mut Draft) -> Outcome {
+    let mut limited = false;
+    for (theirs, ours) in [("group_list", "groups"), ("private_list", "private")] {
+        let mode = format!("{theirs}_type");
+        let ids = chat.ids(theirs)?;
+        let list = match chat.text(&mode, "whitelist")?.trim() {
+            "whitelist" => "allow",
+            "blacklist" if ids.is_empty() => continue,
+            "blacklist" => "deny",
+            _ => return Err(chat.wrong(&mode, "whitelist or blacklist")),
+        };
+        draft.set(&format!("filter.{ours}.{list}"), ids);
+        limited = true;
+    }
+    if limited {
+        draft.lose("the chat lists filtered only what came in. Now MaiBot cannot send to other chats either");
+    }
+    Ok(())
+}
+
+pub(super) fn convert_bans(table: &mut Fields, draft: &mut Draft) -> Outcome {
+    draft.set("filter.users.deny", table.ids("ban_user_id")?);
+    draft.set("ignore_official_bots", table.flag("ban_qq_bot", false)?);
+    Ok(())
+}

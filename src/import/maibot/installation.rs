@@ -1,0 +1,311 @@
+//! What a MaiBot installation says of how to reach its bots. It is only ever read.
+
+use super::{
+    Address, Endpoint,
+    address::is_bot_id,
+    plugin_adapter,
+    registry::{self, Registered},
+};
+use crate::{
+    config::read_text,
+    import::{Fields, Outcome, parse},
+};
+use botferry_adapters::monitor::printable;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+const BOT_CONFIG: &str = "config/bot_config.toml";
+const HOST_CONFIG: &str = "host/config.toml";
+const REGISTRY: &str = "host/registry.sqlite3";
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Generation {
+    /// 0.x, or a core whose files do not show that it is newer.
+    Zero,
+    /// 1.0 to 1.3, where the core listens by itself.
+    One,
+    /// 1.4 and later, where one host listens for every bot.
+    Hosted,
+}
+
+pub(crate) struct Installation {
+    /// Never empty.
+    pub(crate) bots: Vec<Bot>,
+}
+
+pub(crate) struct Bot {
+    pub(crate) generation: Generation,
+    /// Behind a host, the id in its address. `None` there if the registry could not be read.
+    pub(crate) id: Option<String>,
+    name: String,
+    directory: PathBuf,
+    /// `[bot] platform`, which `qq_account` belongs to.
+    pub(crate) platform: String,
+    qq_account: String,
+    /// Further accounts, each as `platform:account`.
+    platforms: Vec<String>,
+    /// `[maim_message] enabled`.
+    pub(crate) enabled: bool,
+    pub(crate) api_server_enabled: bool,
+    ordinary: Listener,
+    api_server: Listener,
+}
+
+struct Listener {
+    address: Address,
+    tokens: Vec<String>,
+}
+
+impl Installation {
+    /// `path` is MaiBot's directory, that of one of its bots, or a `bot_config.toml` or the directory that holds it.
+    pub(crate) fn read(path: &Path) -> Outcome<Self> {
+        let mut directory = fs::canonicalize(path).map_err(|error| format!("{}: {error}", path.display()))?;
+        for inner in ["bot_config.toml", "config"] {
+            if directory.ends_with(inner) && !directory.join(BOT_CONFIG).is_file() {
+                directory.pop();
+            }
+        }
+        let mut bots = Vec::new();
+        if let Some(workspace) = workspace_above(&directory) {
+            bots = hosted_bots(workspace)?;
+            bots.retain(|bot| bot.directory == directory);
+        } else if is_workspace(&directory) {
+            bots = hosted_bots(&directory)?;
+        } else if directory.join(BOT_CONFIG).is_file() {
+            bots.push(Bot::read(&directory, None)?);
+        }
+        if bots.is_empty() {
+            return Err(format!(
+                "{} has no {BOT_CONFIG} and no bots/<id>/{BOT_CONFIG}. Name MaiBot's own directory, after MaiBot has \
+                 been started once",
+                path.display()
+            ));
+        }
+        Ok(Self { bots })
+    }
+
+    /// The bot with this id, or with no id the only one.
+    pub(crate) fn bot(&self, id: Option<&str>) -> Outcome<&Bot> {
+        if let Some(bot) = self.bots.iter().find(|bot| id.is_some() && bot.id.as_deref() == id) {
+            return Ok(bot);
+        }
+        // A bot whose id is unknown may be the one that is asked for.
+        let mut candidates = self.bots.iter().filter(|bot| id.is_none() || bot.id.is_none());
+        if let (Some(bot), None) = (candidates.next(), candidates.next()) {
+            return Ok(bot);
+        }
+        let cause = match id {
+            Some(id) => format!("this MaiBot has no bot {id}"),
+            None => "this MaiBot has several bots, and the address must name one by its id".to_owned(),
+        };
+        let bots: Vec<_> = self.bots.iter().map(Bot::describe).collect();
+        Err(format!("{cause}. It has: {}", bots.join(", ")))
+    }
+
+    /// Every token and key, so that a report can blank them.
+    pub(crate) fn secrets(&self) -> impl Iterator<Item = String> {
+        self.bots.iter().flat_map(|bot| bot.ordinary.tokens.iter().chain(&bot.api_server.tokens)).cloned()
+    }
+}
+
+fn is_workspace(directory: &Path) -> bool {
+    directory.join(HOST_CONFIG).is_file()
+        || directory.join(REGISTRY).is_file()
+        || !bot_directories(directory).is_empty()
+}
+
+/// The workspace, if `directory` is its `bots/<id>`.
+fn workspace_above(directory: &Path) -> Option<&Path> {
+    let bots = directory.parent().filter(|parent| parent.ends_with("bots"))?;
+    bots.parent().filter(|_| directory.file_name().is_some_and(|name| is_bot_id(&name.to_string_lossy())))
+}
+
+/// The bots that were created in a workspace. Their directories are named after their ids.
+fn bot_directories(workspace: &Path) -> Vec<Registered> {
+    let entries = fs::read_dir(workspace.join("bots")).into_iter().flatten().flatten();
+    let mut ids: Vec<_> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    ids.retain(|id| is_bot_id(id));
+    ids.sort();
+    ids.into_iter().map(|id| Registered { directory: format!("bots/{id}"), name: String::new(), id }).collect()
+}
+
+fn hosted_bots(workspace: &Path) -> Outcome<Vec<Bot>> {
+    let listener = host_listener(workspace)?;
+    let registry = fs::read(workspace.join(REGISTRY)).ok().and_then(|file| registry::read(&file));
+    let mut bots = Vec::new();
+    if registry.is_none() && workspace.join(BOT_CONFIG).is_file() {
+        // An upgraded bot stays in the workspace's root, and only the registry has its id.
+        bots.push(Bot::read(workspace, Some(&listener))?);
+    }
+    for Registered { id, name, directory } in registry.unwrap_or_else(|| bot_directories(workspace)) {
+        let directory = workspace.join(directory);
+        // A bot whose creation failed has no config.
+        if directory.join(BOT_CONFIG).is_file() {
+            bots.push(Bot { id: Some(id), name, ..Bot::read(&directory, Some(&listener))? });
+        }
+    }
+    Ok(bots)
+}
+
+fn host_listener(workspace: &Path) -> Outcome<Address> {
+    let read = |file: &mut Fields| {
+        file.within("webui", |webui| {
+            let hosts = webui.texts("hosts")?;
+            let has_ipv4_loopback = hosts.iter().any(|host| matches!(host.trim(), "127.0.0.1" | "0.0.0.0"));
+            let host = hosts.first().filter(|_| !has_ipv4_loopback).map_or("127.0.0.1", String::as_str);
+            let has_tls = !webui.text("ssl_certfile", "")?.is_empty();
+            Address::of_listener(host, webui.port(Some(8001))?, has_tls)
+        })
+    };
+    let path = workspace.join(HOST_CONFIG);
+    if path.exists() { read_toml(&path, read) } else { read(&mut Fields::root(().into())) }
+}
+
+/// Errors name the file.
+fn read_toml<T>(path: &Path, read: impl FnOnce(&mut Fields) -> Outcome<T>) -> Outcome<T> {
+    let text = read_text(path).map_err(|error| error.cause().to_owned());
+    text.and_then(|text| read(&mut Fields::root(parse(&text, "toml")?)))
+        .map_err(|cause| format!("{}: {cause}", shown(path)))
+}
+
+/// Without the `\\?\` that Windows puts before a canonical path.
+fn shown(path: &Path) -> String {
+    printable(path.to_string_lossy().trim_start_matches(r"\\?\"))
+}
+
+impl Bot {
+    /// `host` is the listener of the 1.4 host in front of it, if there is one.
+    fn read(directory: &Path, host: Option<&Address>) -> Outcome<Self> {
+        read_toml(&directory.join(BOT_CONFIG), |file| {
+            let platform = file.within("bot", |bot| bot.text("platform", ""))?.trim().to_lowercase();
+            let qq_account = file.within("bot", |bot| bot.text("qq_account", ""))?;
+            let platforms = file.within("bot", |bot| bot.texts("platforms"))?;
+            file.within("maim_message", |table| {
+                let generation = match host {
+                    Some(_) => Generation::Hosted,
+                    None if ["ws_server_host", "ws_server_port", "enabled"].iter().any(|key| table.has(key)) => {
+                        Generation::One
+                    }
+                    None => Generation::Zero,
+                };
+                let ordinary = match host {
+                    Some(host) => host.clone(),
+                    None if generation == Generation::One => listener_in(table, "ws_server_", 8000, None)?,
+                    // 0.10 and 0.11 can take their listener from this table.
+                    None if table.flag("use_custom", false)? => listener_in(table, "", 8090, Some("use_wss"))?,
+                    None => listener_in_dotenv(directory)?,
+                };
+                let api_server = match host {
+                    Some(host) => host.clone(),
+                    None => listener_in(table, "api_server_", 8090, Some("api_server_use_wss"))?,
+                };
+                Ok(Self {
+                    generation,
+                    id: None,
+                    name: String::new(),
+                    directory: directory.components().collect(),
+                    platform: if platform.is_empty() { "qq".to_owned() } else { platform },
+                    qq_account,
+                    platforms,
+                    enabled: table.flag("enabled", true)?,
+                    api_server_enabled: table.flag("enable_api_server", false)?,
+                    ordinary: Listener { address: ordinary, tokens: tokens(table, Endpoint::Ordinary)? },
+                    api_server: Listener { address: api_server, tokens: tokens(table, Endpoint::ApiServer)? },
+                })
+            })
+        })
+    }
+
+    fn listener(&self, endpoint: Endpoint) -> &Listener {
+        match endpoint {
+            Endpoint::Ordinary => &self.ordinary,
+            Endpoint::ApiServer => &self.api_server,
+        }
+    }
+
+    /// Has the right scheme, host and port. Behind a host, its path names no bot.
+    pub(crate) fn listener_address(&self, endpoint: Endpoint) -> &Address {
+        &self.listener(endpoint).address
+    }
+
+    /// Where to dial it from the same machine.
+    pub(crate) fn address(&self, endpoint: Endpoint) -> Outcome<Address> {
+        let listener = self.listener_address(endpoint);
+        match &self.id {
+            Some(id) => Ok(listener.of_bot(id, endpoint)),
+            None if self.generation != Generation::Hosted => Ok(listener.clone()),
+            None => Err(format!(
+                "the id of an upgraded bot is only in {REGISTRY}, which cannot be read. Copy the bot's address from the \
+                 /bots page of MaiBot's WebUI, or its id from `maibot host status`"
+            )),
+        }
+    }
+
+    pub(crate) fn tokens(&self, endpoint: Endpoint) -> &[String] {
+        &self.listener(endpoint).tokens
+    }
+
+    /// The account that the core takes to be its own on a platform.
+    pub(crate) fn account(&self, platform: &str) -> Option<&str> {
+        // The last entry wins, and the core ignores those for "qq".
+        let mut entries = self.platforms.iter().rev().filter_map(|entry| entry.split_once(':'));
+        let listed = entries.find(|(name, _)| name.trim().eq_ignore_ascii_case(platform) && platform != "qq");
+        let account = match listed {
+            Some((_, account)) => account,
+            None if self.platform.eq_ignore_ascii_case(platform) => &self.qq_account,
+            None => return None,
+        };
+        Some(account.trim()).filter(|account| !matches!(*account, "" | "0"))
+    }
+
+    /// The path of its `bot_config.toml`, for messages.
+    pub(crate) fn config_file(&self) -> String {
+        shown(&self.directory.join("config").join("bot_config.toml"))
+    }
+
+    /// The config files of the QQ adapter plugins that are turned on, for messages.
+    pub(crate) fn enabled_adapter_plugins(&self) -> Vec<String> {
+        let plugins = fs::read_dir(self.directory.join("plugins")).into_iter().flatten().flatten();
+        let adapters = plugins.filter(|entry| entry.file_name().to_string_lossy().to_lowercase().contains("adapter"));
+        let files = adapters.map(|entry| entry.path().join("config.toml"));
+        files.filter(|file| read_toml(file, plugin_adapter::is_enabled) == Ok(true)).map(|file| shown(&file)).collect()
+    }
+
+    fn describe(&self) -> String {
+        let id = self.id.as_deref().unwrap_or("one whose id is unknown");
+        let account = self.account(&self.platform).unwrap_or("not set");
+        printable(&format!("{id} ({})", format!("{} qq_account {account}", self.name).trim_start()))
+    }
+}
+
+fn tokens(table: &mut Fields, endpoint: Endpoint) -> Outcome<Vec<String>> {
+    let mut tokens = table.texts(endpoint.token_key())?;
+    tokens.retain(|token| !token.trim().is_empty());
+    Ok(tokens)
+}
+
+/// The listener whose keys are `prefix` with `host` and `port`.
+fn listener_in(table: &mut Fields, prefix: &str, default_port: u16, tls_key: Option<&str>) -> Outcome<Address> {
+    let host = table.text(&format!("{prefix}host"), "127.0.0.1")?;
+    let port = table.port_at(&format!("{prefix}port"), Some(default_port))?;
+    let has_tls = tls_key.map_or(Ok(false), |key| table.flag(key, false))?;
+    Address::of_listener(&host, port, has_tls)
+}
+
+/// A 0.x core listens on `HOST` and `PORT` of its `.env`.
+fn listener_in_dotenv(directory: &Path) -> Outcome<Address> {
+    let path = directory.join(".env");
+    let unreadable = |error: crate::ConfigError| format!("the .env beside it: {}", error.cause());
+    let text = if path.exists() { read_text(&path).map_err(unreadable)? } else { String::new() };
+    let value_of = |wanted: &str| {
+        text.lines().rev().find_map(|line| {
+            let (name, value) = line.trim().trim_start_matches("export ").split_once('=')?;
+            let value = value.split('#').next()?;
+            (name.trim() == wanted).then(|| super::unquote(value))
+        })
+    };
+    let port = value_of("PORT").unwrap_or("8000").parse().map_err(|_| "PORT in .env must be a number up to 65535")?;
+    Address::of_listener(value_of("HOST").unwrap_or_default(), port, false)
+}
