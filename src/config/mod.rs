@@ -132,6 +132,8 @@ impl Config {
     }
 
     /// NapCat on 127.0.0.1:8095 to MaiBot at ws://127.0.0.1:8000/ws, with every chat passed.
+    ///
+    /// That is the address up to MaiBot 1.3. From 1.4 on it holds a random id, so the link can only say what to set.
     pub fn built_in() -> Result<Self, ConfigError> {
         Self::parse(BUILT_IN, Path::new("config.toml"))
     }

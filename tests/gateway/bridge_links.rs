@@ -6,6 +6,14 @@ use crate::{
 };
 use std::time::Duration;
 
+pub(crate) const BOT_ID: &str = "0123456789abcdef0123456789abcdef";
+
+/// A config whose core is at `path`, in which `ID` stands for a bot id.
+fn config_at(core: &Server, path: &str, more: &str) -> String {
+    let path = path.replace("ID", BOT_ID);
+    format!("{NAPCAT}[downstream.maibot]\ntype = 'maim'\nconnect = 'ws://{}{path}'\n{more}", core.address)
+}
+
 /// Proves that the gateway has read everything that NapCat sent so far.
 async fn barrier(gateway: &Gateway, napcat: &mut Peer) {
     napcat.send("[]");
@@ -78,6 +86,98 @@ async fn refusal_and_replacement_are_explained_and_start_no_fight() {
         assert!(!bridge.gateway.log().contains("core-secret"));
     };
     futures_util::future::join_all(cases.map(run)).await;
+}
+
+#[tokio::test]
+async fn only_the_api_path_of_a_host_implies_the_api_server() {
+    for (path, header) in [
+        ("/maim/ID/api", "x-apikey"),
+        ("/proxy/maim/ID/api/", "x-apikey"),
+        ("/maim/ID/ws", "authorization"),
+        ("/bot/api", "authorization"),
+    ] {
+        let server = Server::bind().await;
+        let _gateway = Gateway::run(&config_at(&server, path, "token = 'key'"));
+        let core = server.accept().await;
+        assert_eq!(core.request[header], "key", "{path}");
+        assert_eq!(core.request["uri"], path.replace("ID", BOT_ID).trim_end_matches('/'));
+    }
+}
+
+#[cfg(unix)]
+#[tokio::test]
+async fn events_that_a_relay_confirmed_before_the_token_was_refused_are_sent_again() {
+    let run = async |(path, code, lag_millis)| {
+        let directory = std::sync::Arc::new(tempfile::tempdir().unwrap());
+        let server = Server::bind().await;
+        let mut gateway = Gateway::run_in(directory.clone(), &config_at(&server, path, "token = 'wrong'"));
+        let mut napcat = gateway.napcat(ACCOUNT).await;
+        napcat.send(group_message(1, "kept"));
+        barrier(&gateway, &mut napcat).await;
+        let mut relay = server.accept().await;
+        assert_eq!(relay.json().await["raw_message"], "kept");
+        tokio::time::sleep(Duration::from_millis(lag_millis)).await;
+        relay.close(code, "");
+        gateway.logged(&format!("code {code}")).await;
+        gateway.signal("TERM");
+        gateway.exit_code().await;
+
+        let server = Server::bind().await;
+        let _gateway = Gateway::run_in(directory, &config_at(&server, path, "token = 'right'"));
+        assert_eq!(server.accept().await.json().await["raw_message"], "kept", "{path} {code}");
+    };
+    let cases = [("/maim/ID/ws", 1008, 3000), ("/maim/ID/ws", 1001, 200), ("/proxied", 1008, 3000), ("/ws", 1008, 200)];
+    futures_util::future::join_all(cases.map(run)).await;
+}
+
+#[tokio::test]
+async fn a_reply_proves_the_token_and_nothing_is_sent_twice() {
+    let server = Server::bind().await;
+    let gateway = Gateway::run(&config_at(&server, "/maim/ID/ws", ""));
+    let mut napcat = gateway.napcat(ACCOUNT).await;
+    let mut core = server.accept().await;
+    napcat.send(group_message(1, "first"));
+    core.json().await;
+    // Lets the ping that covers the event be answered.
+    tokio::time::sleep(Duration::from_millis(500)).await;
+    core.send(reply("group", "1", say("yo")));
+    napcat.call("send_group_msg").await;
+    core.close(1001, "");
+    let mut core = server.accept().await;
+    napcat.send(group_message(1, "second"));
+    assert_eq!(core.json().await["raw_message"], "second");
+}
+
+#[tokio::test]
+async fn a_close_without_a_reason_starts_no_fight() {
+    let run = async |(path, closes)| {
+        let server = Server::bind().await;
+        let gateway = Gateway::run(&config_at(&server, path, ""));
+        for _ in 0..closes {
+            let mut core = server.accept().await;
+            core.close(1000, "");
+            core.closed().await;
+        }
+        assert!(gateway.logged("probably replaced our connection").await.contains("Next try in"));
+        assert!(tokio::time::timeout(Duration::from_secs(1), server.tcp()).await.is_err());
+    };
+    futures_util::future::join_all([("/maim/ID/ws", 1), ("/proxied", 1), ("/ws", 2)].map(run)).await;
+}
+
+#[tokio::test]
+async fn one_private_message_raises_the_qq_account_hint_until_the_core_has_answered_once() {
+    let mut bridge = Bridge::start("answer_wait = '50ms'").await;
+    bridge.napcat.send(private_message(20002, "hi"));
+    assert!(bridge.gateway.logged("`qq_account`").await.contains("适配器名单禁止创建聊天运行实例"));
+    bridge.core.send(reply("user", "20002", say("yo")));
+    bridge.napcat.call("send_private_msg").await;
+    bridge.core.close(1012, "");
+
+    let mut core = bridge.core_server.accept().await;
+    bridge.napcat.send(private_message(20002, "bye"));
+    while core.json().await["raw_message"] != "bye" {}
+    tokio::time::sleep(Duration::from_millis(300)).await;
+    assert_eq!(bridge.gateway.log().matches("qq_account").count(), 1);
 }
 
 #[tokio::test]

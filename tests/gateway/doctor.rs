@@ -1,6 +1,6 @@
 //! `doctor`, against peers that say no in each of their ways.
 
-use crate::support::*;
+use crate::{bridge_links::BOT_ID, support::*};
 use futures_util::future::join_all;
 use std::{path::Path, sync::Arc};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -32,6 +32,8 @@ enum Does {
     Http(u16, &'static str),
     Say(&'static [&'static str]),
     Close(u16, &'static str),
+    /// Answers pings, and closes later than a core that is dialled directly would.
+    CloseLate(u16),
     /// Takes the connection and expects no request.
     Nothing,
 }
@@ -59,6 +61,10 @@ async fn play(server: &Server, script: &[Does]) {
         match does {
             Does::Say(frames) => frames.iter().for_each(|frame| peer.send(frame)),
             Does::Close(code, reason) => peer.close(*code, reason),
+            Does::CloseLate(code) => {
+                tokio::time::sleep(std::time::Duration::from_millis(2500)).await;
+                peer.close(*code, "");
+            }
             _ => {}
         }
         held.push(peer);
@@ -72,6 +78,8 @@ async fn each_way_of_failing_has_its_own_words() {
     const JOINED: Does = Say(&["0{}", "40{}"]);
     const BAD_JOIN: Does = Say(&["0{}", r#"44{"message":"无效的令牌 hunter2 \u001b"}"#]);
     const BAD_KEY: Does = Close(1000, "Authentication failed: hunter2");
+    const IS_HOST: Does = Http(200, r#"{"host":true}"#);
+    let at = |path: &str| CORE.replace("/ws'", &format!("{}'", path.replace("ID", BOT_ID)));
     let with = |link, more| format!("{link}\n{more}");
     let cases: &[(&str, &[Does], i32, &str)] = &[
         (FORWARD, &[Say(&[r#"{"post_type":"meta_event","self_id":10001}"#])], 0, "answers as OneBot"),
@@ -88,13 +96,22 @@ async fn each_way_of_failing_has_its_own_words() {
         (&with(BOT, "split = true"), &[Close(1008, "invalid x-client-role")], 1, "remove `split`"),
         (CORE, &[Say(&[])], 0, "over WebSocket"),
         (CORE, &[FORBIDDEN, JOINED], 0, "over SocketIo"),
-        (CORE, &[FORBIDDEN], 1, "The path must be /ws"),
+        (CORE, &[FORBIDDEN], 1, "the path is /maim/<bot id>/ws"),
+        (CORE, &[FORBIDDEN, FORBIDDEN, IS_HOST, FORBIDDEN], 1, "this is MaiBot 1.4 or later"),
+        (&at("/maim/ID/ws"), &[Say(&[])], 0, "over WebSocket"),
+        (&at("/maim/ID/ws"), &[FORBIDDEN, IS_HOST], 1, "fix: The bot may still be starting"),
+        (&at("/maim/ID/ws"), &[FORBIDDEN], 1, "up to 1.3 has no bot ids"),
+        (&at("/maim/ID/api"), &[FORBIDDEN, IS_HOST], 1, "one of its `api_server_allowed_api_keys`"),
+        (&at("/maim/ID/api").replace("hunter2", ""), &[FORBIDDEN, IS_HOST], 1, "`token` is empty"),
+        (&at("/maim/ID/ws").replace("hunter2", ""), &[Close(1008, "")], 1, "`token` is empty"),
+        (&at("/maim/ID/ws"), &[CloseLate(1008)], 1, "refuses everybody while that list is empty"),
+        (&at("/maim/10001/ws"), &[FORBIDDEN], 1, "no valid bot id"),
         (CORE, &[Close(1008, "无效的令牌")], 1, "token (close code 1008)"),
         (CORE, &[FORBIDDEN, BAD_JOIN, FORBIDDEN], 1, "refused our token"),
         (CORE, &[BAD_KEY, Say(&[])], 1, r#"Set `dialect = "api-server"`, which"#),
         (&with(CORE, "dialect = 'api-server'"), &[BAD_KEY], 1, "token (authentication failed)"),
         (&with(CORE, "dialect = 'api-server'"), &[FORBIDDEN, Say(&["0{}", "40{}", "41"]), FORBIDDEN], 1, "disconnect"),
-        (&with(CORE, "dialect = 'websocket'"), &[FORBIDDEN, FORBIDDEN, JOINED], 1, "speaks another dialect"),
+        (&with(CORE, "dialect = 'websocket'"), &[FORBIDDEN, FORBIDDEN, FORBIDDEN, JOINED], 1, "speaks another dialect"),
         (HOOK, &[Nothing], 0, "Nothing was posted"),
         ("[upstream.it]\ntype = 'onebot-ws'\nlisten = 'PEER'", &[Nothing], 1, "both sides are listening"),
     ];

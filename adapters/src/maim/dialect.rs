@@ -1,9 +1,12 @@
-//! Finding out how a core talks, and what it means when it hangs up.
+//! Finding out how a core talks.
 
-use super::settings::{Dialect, DownstreamSettings};
+use super::{
+    refusal,
+    settings::{Dialect, DownstreamSettings},
+};
 use crate::{
     monitor::Problem,
-    net::{Closed, DialError, Dialer, Failure, HANDSHAKE_TIME, Incoming, Retry, Socket},
+    net::{DialError, Dialer, Failure, HANDSHAKE_TIME, Incoming, Socket},
     settings::PeerUrl,
 };
 use botferry_codecs::maim::socketio::{self, Packet};
@@ -13,8 +16,6 @@ use hyper::{
     header::{AUTHORIZATION, HeaderName, HeaderValue},
 };
 use tokio::time::timeout;
-
-const START_HINT: &str = "Start MaiBot, and check `ws_server_port` in its bot_config.toml. Messages wait meanwhile";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Transport {
@@ -50,14 +51,17 @@ pub(super) async fn dial(
     let transports: &[_] = match settings.dialect {
         Dialect::WebSocket => &[Transport::WebSocket],
         Dialect::SocketIo => &[Transport::SocketIo],
+        // MaiBot 1.4's host relays nothing else.
+        Dialect::Auto | Dialect::ApiServer if settings.route().is_host() => &[Transport::WebSocket],
         Dialect::Auto | Dialect::ApiServer => &[Transport::WebSocket, Transport::SocketIo],
     };
     let headers = headers(settings, platform);
+    let mut first_status = None;
     for &transport in transports {
         match dialer.websocket(&transport.url(&settings.connect), &headers, settings.socket_options()).await {
             Ok(mut socket) => {
                 if transport == Transport::SocketIo {
-                    let joined = timeout(HANDSHAKE_TIME, join(&mut socket)).await;
+                    let joined = timeout(HANDSHAKE_TIME, join(settings, &mut socket)).await;
                     let hint = r#"Set `dialect = "auto"`, and check the port and path"#;
                     joined.map_err(|_| {
                         Problem::new(format!("{} did not answer as a Socket.IO server", settings.connect), hint)
@@ -65,18 +69,15 @@ pub(super) async fn dial(
                 }
                 return Ok((socket, transport));
             }
-            Err(DialError::Status(StatusCode::FORBIDDEN | StatusCode::NOT_FOUND | StatusCode::BAD_REQUEST)) => {}
-            Err(other) => return Err(other.explain(&settings.connect, START_HINT)),
+            Err(DialError::Status(
+                status @ (StatusCode::FORBIDDEN | StatusCode::NOT_FOUND | StatusCode::BAD_REQUEST),
+            )) => {
+                first_status.get_or_insert(status);
+            }
+            Err(other) => return Err(refusal::unreachable(settings, dialer, &other).await),
         }
     }
-    let cause = format!("{} turned the WebSocket request down (HTTP 403 or 404)", settings.connect);
-    let hint = match settings.dialect {
-        Dialect::Auto | Dialect::ApiServer => {
-            "The path must be /ws, and the port the core's maim_message port, not its WebUI's. mofox-wire also answers a wrong `token` in this way"
-        }
-        _ => r#"The core may speak another dialect: set `dialect = "auto"`. The path must be /ws"#,
-    };
-    Err(Problem::new(cause, hint).into())
+    Err(refusal::turned_down(settings, dialer, first_status.unwrap_or(StatusCode::FORBIDDEN)).await)
 }
 
 fn headers(settings: &DownstreamSettings, platform: &str) -> HeaderMap {
@@ -90,44 +91,17 @@ fn headers(settings: &DownstreamSettings, platform: &str) -> HeaderMap {
     headers.into_iter().flatten().collect()
 }
 
-async fn join(socket: &mut Socket) -> Result<(), Failure> {
+async fn join(settings: &DownstreamSettings, socket: &mut Socket) -> Result<(), Failure> {
     loop {
-        let Incoming::Data(frame) = socket.next().await.map_err(|closed| explain_close(&closed))? else { continue };
+        let Incoming::Data(frame) = socket.next().await.map_err(|closed| refusal::hung_up(settings, &closed))? else {
+            continue;
+        };
         match socketio::decode(&frame) {
             Ok(Packet::Open) => socket.send(socketio::JOIN),
             Ok(Packet::Ping) => socket.send(socketio::PONG),
             Ok(Packet::Joined) => return Ok(()),
-            Ok(Packet::Refused(reason)) => return Err(refused(&reason)),
+            Ok(Packet::Refused(reason)) => return Err(refusal::token_refused(settings, &reason)),
             _ => {}
-        }
-    }
-}
-
-pub(super) fn refused(how: &str) -> Failure {
-    let hint = "Set `token` to one of the core's `auth_token` values, or for the API-Server to one of its `api_server_allowed_api_keys`";
-    Failure { problem: Problem::new(format!("the core refused our token ({how})"), hint), retry: Retry::Refused }
-}
-
-/// Code 1000 stands for three different things, which only the reason tells apart.
-pub(super) fn explain_close(closed: &Closed) -> Failure {
-    match closed {
-        Closed::ByPeer { code: 1008, .. } => refused("close code 1008"),
-        Closed::ByPeer { code: 1000, reason } if reason.starts_with("Authentication failed") => {
-            refused("authentication failed")
-        }
-        Closed::ByPeer { code: 1000, reason } if reason.contains("新的连接") || reason.contains("replaced") => {
-            Failure {
-                problem: Problem::new(
-                    "the core replaced our connection with another client of the same platform name",
-                    "Stop the other adapter or second botferry, or give this link its own `platform`",
-                ),
-                retry: Retry::Replaced,
-            }
-        }
-        other => {
-            let Problem { cause, hint } =
-                other.explain("If MaiBot is not restarting, look at its log. Messages wait meanwhile");
-            Problem::new(format!("lost the core: {cause}"), hint).into()
         }
     }
 }

@@ -1,7 +1,7 @@
 //! One connection to the core for each platform name.
 
 use super::{
-    dialect,
+    dialect, refusal,
     replies::{self, Feedback, Job, Memory},
     session::Session,
     settings::{DownstreamSettings, Platforms},
@@ -9,14 +9,17 @@ use super::{
 use crate::{
     each_account::for_each_account,
     monitor::Problem,
-    net::{self, Dialer, Failure},
+    net::{self, Dialer, Failure, Retry},
     port::{Downstream, Egress, Link, Outcome, Task},
 };
 use botferry_codecs::Id;
 use futures_util::future::join_all;
 use parking_lot::Mutex;
-use std::sync::Arc;
-use tokio::sync::{Semaphore, mpsc};
+use std::sync::{Arc, atomic::AtomicBool};
+use tokio::{
+    sync::{Semaphore, mpsc},
+    time::Instant,
+};
 
 /// Replies that wait for their turn. The core cannot be slowed down, so beyond this they are lost.
 const WAITING_REPLY_BYTES: usize = 128 << 20;
@@ -35,6 +38,10 @@ pub(super) struct Bridge {
     /// Bounds `jobs`, in bytes.
     pub(super) job_room: Arc<Semaphore>,
     pub(super) feedback: mpsc::Sender<Feedback>,
+    /// Whether the core has replied on any connection.
+    pub(super) has_answered: AtomicBool,
+    /// When a close last looked like a takeover, without saying so.
+    last_suspected_takeover: Mutex<Option<Instant>>,
 }
 
 impl Downstream for DownstreamSettings {
@@ -54,6 +61,8 @@ impl Downstream for DownstreamSettings {
                 jobs,
                 job_room: Arc::new(Semaphore::new(WAITING_REPLY_BYTES)),
                 feedback,
+                has_answered: AtomicBool::new(false),
+                last_suspected_takeover: Mutex::new(None),
             });
             tasks.push(Box::pin(replies::carry_out(bridge.clone(), job_queue)));
             tasks.push(Box::pin(bridge.stay_connected(dialer.clone(), feedback_queue)));
@@ -79,7 +88,22 @@ impl Bridge {
         let dialling = dialect::dial(&self.settings, dialer, &self.platform);
         let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
         let (socket, transport) = dialled?;
-        Session::new(self, socket, transport).run(&mut *feedback.lock().await).await
+        let outcome = Session::new(self, socket, transport).run(&mut *feedback.lock().await).await;
+        outcome.map_err(|failure| self.excuse_lone_close(failure))
+    }
+
+    /// A core at `/ws` gives its reason for a takeover, so one close without a reason is taken for an ordinary end.
+    /// A second soon after it points to a relay that drops reasons.
+    fn excuse_lone_close(&self, failure: Failure) -> Failure {
+        if failure.retry != Retry::MaybeReplaced || self.settings.route().is_relayed() {
+            return failure;
+        }
+        let previous = self.last_suspected_takeover.lock().replace(Instant::now());
+        if previous.is_some_and(|previous| previous.elapsed() < net::UNCONTESTED_AFTER) {
+            return failure;
+        }
+        let cause = "lost the core: the peer closed the connection (code 1000)";
+        Problem::new(cause, refusal::LOOK_AT_ITS_LOG).into()
     }
 }
 

@@ -2,10 +2,14 @@
 
 mod dialect;
 mod downstream;
+mod host;
 mod mute;
 mod prepare;
+mod probation;
 mod probe;
+mod refusal;
 mod replies;
+mod route;
 mod session;
 mod settings;
 

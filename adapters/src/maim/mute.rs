@@ -5,53 +5,77 @@ use botferry_codecs::{Body, Chat, Event, Id, Kind, Segment};
 use std::time::Duration;
 use tokio::time::Instant;
 
-/// One or two may go unanswered because the model chose so.
-const REPEATEDLY: u32 = 3;
+/// In a group, one or two may go unanswered because the model chose so.
+const SUSPICIOUS_MENTIONS: u32 = 3;
+/// What MaiBot 1.3.15 logs for a message to an account that it does not take for its own.
+const CORE_LOG_LINE: &str = "适配器名单禁止创建聊天运行实例";
 
-#[derive(Default)]
-pub(super) struct MuteWatch {
-    addressed: u32,
-    suspicion: Option<(Instant, Id)>,
-    /// It has answered on this connection, or the hint has been given.
-    over: bool,
-    hinted: bool,
+/// Watches one connection.
+pub(super) enum MuteWatch {
+    Counting {
+        mentions: u32,
+    },
+    /// The core was addressed as `account`, and should answer by `deadline`.
+    Waiting {
+        deadline: Instant,
+        account: Id,
+    },
+    Hinted,
+    Answered,
 }
 
 impl MuteWatch {
+    /// A core that has answered on an earlier connection is not suspected again.
+    pub(super) fn new(has_answered: bool) -> Self {
+        if has_answered { Self::Answered } else { Self::Counting { mentions: 0 } }
+    }
+
     pub(super) fn passed_on(&mut self, event: &Event, patience: Duration) {
+        let Self::Counting { mentions } = self else { return };
         let header = event.header();
-        if self.over || self.suspicion.is_some() || header.kind != Kind::Message || patience.is_zero() {
+        if header.kind != Kind::Message || patience.is_zero() {
             return;
         }
-        // Most group messages do not hold the account's id twice, and need not be decoded.
-        let may_mention = || memchr::memmem::find_iter(event.bytes(), header.account.as_str()).nth(1).is_some();
-        let is_mention =
-            |segment: &Segment| matches!(segment, Segment::Mention { user, .. } if *user == header.account);
-        let mentions = || matches!(event.body(), Ok(Body::Message(message)) if message.segments.iter().any(is_mention));
-        self.addressed += u32::from(matches!(header.chat, Some(Chat::Private(_))) || (may_mention() && mentions()));
-        if self.addressed >= REPEATEDLY {
-            self.suspicion = Some((Instant::now() + patience, header.account.clone()));
+        let is_private = matches!(header.chat, Some(Chat::Private(_)));
+        if !is_private && mentions_account(event) {
+            *mentions += 1;
+        }
+        if is_private || *mentions >= SUSPICIOUS_MENTIONS {
+            *self = Self::Waiting { deadline: Instant::now() + patience, account: header.account.clone() };
         }
     }
 
     /// True if that disproves the hint.
     pub(super) fn answered(&mut self) -> bool {
-        (self.over, self.suspicion) = (true, None);
-        std::mem::take(&mut self.hinted)
+        matches!(std::mem::replace(self, Self::Answered), Self::Hinted)
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {
-        self.suspicion.as_ref().map(|(deadline, _)| *deadline)
+        match self {
+            Self::Waiting { deadline, .. } => Some(*deadline),
+            _ => None,
+        }
     }
 
+    /// What to tell the operator when the deadline has passed.
     pub(super) fn hint(&mut self) -> Option<Problem> {
-        let (_, account) = self.suspicion.take()?;
-        (self.over, self.hinted) = (true, true);
-        Some(Problem::new(
-            format!("MaiBot has been addressed {REPEATEDLY} times and has never answered"),
-            format!(
-                "In its bot_config.toml, set `qq_account` under [bot] to {account}, and turn its own NapCat adapter plugin off. Then look at its log for errors of the model"
-            ),
-        ))
+        let Self::Waiting { account, .. } = self else { return None };
+        let hint = format!(
+            "If its log has the line {CORE_LOG_LINE}, set `qq_account` under [bot] to {account} in its \
+             bot_config.toml, check that no adapter policy blocks the chat, and restart it. Otherwise turn its own \
+             NapCat adapter plugin off, and look in its log for errors of the model. It may also have chosen silence"
+        );
+        *self = Self::Hinted;
+        Some(Problem::new("MaiBot has been addressed and has not answered yet", hint))
     }
+}
+
+fn mentions_account(event: &Event) -> bool {
+    let account = &event.header().account;
+    // Most group messages do not hold the account's id twice, and need not be decoded.
+    if memchr::memmem::find_iter(event.bytes(), account.as_str()).nth(1).is_none() {
+        return false;
+    }
+    let is_mention = |segment: &Segment| matches!(segment, Segment::Mention { user, .. } if user == account);
+    matches!(event.body(), Ok(Body::Message(message)) if message.segments.iter().any(is_mention))
 }

@@ -2,16 +2,20 @@
 
 use super::{
     dialect::{self, Transport},
+    refusal,
     settings::{Dialect, DownstreamSettings},
 };
 use crate::{
     monitor::Problem,
-    net::{Dialer, Failure, Incoming, OBJECTION_TIME, Socket},
+    net::{Closed, Dialer, Failure, Incoming, OBJECTION_TIME, Socket},
     port::Finding,
 };
 use botferry_codecs::maim::socketio::{self, Packet};
-use std::path::Path;
+use std::{path::Path, time::Duration};
 use tokio::time::timeout;
+
+/// How long a refusal may take to come through a relay. Shorter than a link waits, since a person is watching.
+const RELAYED_PATIENCE: Duration = Duration::from_secs(5);
 
 pub(super) async fn run(settings: &DownstreamSettings, base: &Path) -> Result<Finding, Failure> {
     let dialer = Dialer::new(&settings.connect, &settings.tls, base)?;
@@ -19,6 +23,10 @@ pub(super) async fn run(settings: &DownstreamSettings, base: &Path) -> Result<Fi
         Ok(transport) => return Ok(Finding::Works(format!("{} let us in over {transport:?}", settings.connect))),
         Err(failure) => failure,
     };
+    // A host's path says which dialect it speaks, and a refusal there has other causes.
+    if settings.route().is_host() && settings.dialect == Dialect::Auto {
+        return Err(failure);
+    }
     for (other, name) in [(Dialect::Auto, "auto"), (Dialect::ApiServer, "api-server")] {
         let mut changed = settings.clone();
         changed.dialect = other;
@@ -34,7 +42,8 @@ async fn attempt(settings: &DownstreamSettings, dialer: &Dialer) -> Result<Trans
     // The core gives a platform name to the newest connection, so a real name would evict its holder.
     let platform = format!("botferry-doctor-{:08x}", fastrand::u32(..));
     let (mut socket, transport) = dialect::dial(settings, dialer, &platform).await?;
-    if let Ok(failure) = timeout(OBJECTION_TIME, objection(&mut socket, transport)).await {
+    let patience = if settings.route().is_relayed() { RELAYED_PATIENCE } else { OBJECTION_TIME };
+    if let Ok(failure) = timeout(patience, objection(settings, &mut socket, transport)).await {
         return Err(failure);
     }
     socket.close(1000, "", drop).await;
@@ -42,14 +51,18 @@ async fn attempt(settings: &DownstreamSettings, dialer: &Dialer) -> Result<Trans
 }
 
 /// The core checks the token after the upgrade, and says nothing if it is right.
-async fn objection(socket: &mut Socket, transport: Transport) -> Failure {
+async fn objection(settings: &DownstreamSettings, socket: &mut Socket, transport: Transport) -> Failure {
     loop {
         match socket.next().await {
-            Err(closed) => return dialect::explain_close(&closed),
+            // Nobody else has the probe's platform name, so this is no takeover.
+            Err(Closed::ByPeer { code: 1000, reason }) if reason.is_empty() => {
+                return refusal::token_refused(settings, "close code 1000, with no reason");
+            }
+            Err(closed) => return refusal::hung_up(settings, &closed),
             Ok(Incoming::Data(frame))
                 if transport == Transport::SocketIo && matches!(socketio::decode(&frame), Ok(Packet::Disconnected)) =>
             {
-                return dialect::refused("Socket.IO disconnect");
+                return refusal::token_refused(settings, "Socket.IO disconnect");
             }
             Ok(_) => {}
         }

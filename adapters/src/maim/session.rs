@@ -1,10 +1,12 @@
 //! One socket to the core.
 
 use super::{
-    dialect::{self, Transport},
+    dialect::Transport,
     downstream::Bridge,
     mute::MuteWatch,
     prepare::{Prepared, Start},
+    probation::Probation,
+    refusal,
     replies::Feedback,
 };
 use crate::{
@@ -26,7 +28,11 @@ use futures_util::{
     future::{BoxFuture, OptionFuture},
     stream::FuturesUnordered,
 };
-use std::{collections::HashMap, pin::pin, sync::Arc};
+use std::{
+    collections::HashMap,
+    pin::pin,
+    sync::{Arc, atomic::Ordering::Relaxed},
+};
 use tokio::{sync::mpsc, time::sleep_until};
 
 pub(super) struct Session<'a> {
@@ -34,8 +40,9 @@ pub(super) struct Session<'a> {
     socket: Socket,
     transport: Transport,
     outflow: Outflow,
-    /// Set once the core has answered something: a successful upgrade does not mean that it took the token.
+    /// Set once the peer has answered something. A core that refuses the token at once never gets this far.
     accepted: Option<Connection>,
+    probation: Probation,
     /// The API-Server acknowledges each envelope, which says more than a pong.
     unacknowledged: HashMap<String, Arc<Record>>,
     heard_a_message: bool,
@@ -54,9 +61,10 @@ impl<'a> Session<'a> {
             transport,
             outflow: Outflow::new(bridge.egress.subscribe(bridge.account.as_ref())),
             accepted: None,
+            probation: Probation::begin(bridge.settings.route()),
             unacknowledged: HashMap::new(),
             heard_a_message: false,
-            mute: MuteWatch::default(),
+            mute: MuteWatch::new(bridge.has_answered.load(Relaxed)),
             takes_feedback: true,
             order: ChatOrder::new(),
             completing: FuturesUnordered::new(),
@@ -67,52 +75,68 @@ impl<'a> Session<'a> {
         if !self.socket.probe() {
             self.accept();
         }
+        // Over Socket.IO the token was checked when we joined.
+        if self.transport == Transport::SocketIo {
+            self.pass_probation();
+        }
         let mut stop = pin!(self.bridge.link.stop.cancelled());
         let closed = loop {
             let writable = self.accepted.is_some() && self.socket.has_room();
             tokio::select! {
-                biased;
-                Some(feedback) = feedback.recv(), if writable => {
-                    if self.takes_feedback {
-                        self.send_own(|envelope| feedback.encode(envelope));
-                    }
-                }
-                () = &mut stop => break None,
-                Some((record, prepared)) = self.completing.next(), if writable => {
-                    let chat = record.event.header().chat.clone();
-                    self.deliver(record, prepared);
-                    let next = self.order.finish(&chat);
-                    self.work_through(chat, next);
-                }
-                record = self.outflow.feed.recv(), if writable => {
-                    self.take(record);
-                    // All that is ready goes into one write.
-                    while self.socket.has_room() && let Some(record) = self.outflow.feed.recv().now_or_never() {
-                        self.take(record);
-                    }
-                }
-                Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => {
-                    self.mute.hint().into_iter().for_each(|problem| self.bridge.link.monitor.problem(problem));
-                }
-                incoming = self.socket.next() => match incoming {
-                    Ok(Incoming::Data(frame)) => self.receive(frame)?,
-                    Ok(Incoming::Confirmed(frames)) => {
-                        self.accept();
-                        self.outflow.confirm(frames);
-                    }
-                    Ok(Incoming::Room) => {}
-                    Err(closed) => break Some(closed),
-                },
+                            biased;
+                            Some(feedback) = feedback.recv(), if writable => {
+                                if self.takes_feedback {
+                                    self.send_own(|envelope| feedback.encode(envelope));
+                                }
+                            }
+                            () = &mut stop => break None,
+                            Some((record, prepared)) = self.completing.next(), if writable => {
+                                let chat = record.event.header().chat.clone();
+                                self.deliver(record, prepared);
+                                let next = self.order.finish(&chat);
+                                self.work_through(chat, next);
+                            }
+                            record = self.outflow.feed.recv(), if writable => {
+                                self.take(record);
+                                // All that is ready goes into one write.
+                                while self.socket.has_room() && let Some(record) = self.outflow.feed.recv().now_or_never() {
+                                    self.take(record);
+                                }
+                            }
+                            Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => {
+                                if let Some(problem) = self.mute.hint() {
+             self.bridge.link.monitor.problem(problem);
             }
+                            }
+                            incoming = self.socket.next() => match incoming {
+                                Ok(Incoming::Data(frame)) => self.receive(frame)?,
+                                Ok(Incoming::Confirmed(frames)) => {
+                                    self.accept();
+                                    self.outflow.confirm(self.probation.confirm(frames));
+                                }
+                                Ok(Incoming::Room) => {}
+                                Err(closed) => break Some(closed),
+                            },
+                            // Last, so that a refusal that has already arrived is read first.
+                            Some(()) = OptionFuture::from(self.probation.deadline().map(sleep_until)) => self.pass_probation(),
+                        }
         };
         self.accepted = None;
         let last_words = |incoming| {
             if let Incoming::Confirmed(frames) = incoming {
-                self.outflow.confirm(frames);
+                self.outflow.confirm(self.probation.confirm(frames));
             }
         };
         self.socket.finish(closed.as_ref(), last_words).await;
-        closed.map_or(Ok(()), |closed| Err(dialect::explain_close(&closed)))
+        let failure = closed.as_ref().map(|closed| refusal::hung_up(&self.bridge.settings, closed));
+        if self.probation.is_passed_by(closed.as_ref(), failure.as_ref()) {
+            self.pass_probation();
+        }
+        failure.map_or(Ok(()), Err)
+    }
+
+    fn pass_probation(&mut self) {
+        self.outflow.confirm(self.probation.pass());
     }
 
     fn accept(&mut self) {
@@ -189,7 +213,7 @@ impl<'a> Session<'a> {
             }
             // Over Socket.IO the API-Server lets a bad key join, and then sends it away.
             Ok(Packet::Disconnected) if self.bridge.settings.api_key().is_some() && !self.heard_a_message => {
-                return Err(dialect::refused("it sent us away right after we joined"));
+                return Err(refusal::token_refused(&self.bridge.settings, "it sent us away right after we joined"));
             }
             Ok(Packet::Disconnected) => {
                 return Err(
@@ -204,6 +228,7 @@ impl<'a> Session<'a> {
 
     fn message(&mut self, json: &Bytes) -> Result<(), DecodeError> {
         self.heard_a_message = true;
+        self.pass_probation();
         self.accept();
         match maim::decode(json)? {
             Frame::Message { payload, envelope_id } => {
@@ -211,6 +236,7 @@ impl<'a> Session<'a> {
                     self.send_own(|envelope| maim::encode_ack(envelope, &id));
                 }
                 self.takes_feedback &= !payload.is_from_mofox();
+                self.bridge.has_answered.store(true, Relaxed);
                 if self.mute.answered() {
                     self.bridge.link.monitor.recovered();
                 }

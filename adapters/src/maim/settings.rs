@@ -1,3 +1,6 @@
+//! The keys of a `maim` downstream.
+
+use super::route::Route;
 use crate::{
     monitor::Problem,
     net::{self, SocketOptions, tls::TlsSettings},
@@ -74,19 +77,24 @@ impl DownstreamSettings {
         SocketOptions { ping_interval: self.ping_interval, max_frame_size: self.max_frame_size }
     }
 
+    pub(super) fn route(&self) -> Route {
+        Route::of(&self.connect)
+    }
+
     /// Whether the core is known to be MaiBot 1.0 or later.
     pub(super) fn is_1x_core(&self) -> bool {
         match self.core_version {
-            CoreVersion::Auto => self.connect.0.path().contains("/maim/"),
+            CoreVersion::Auto => self.route().is_host(),
             CoreVersion::One => true,
             CoreVersion::Zero => false,
         }
     }
 
+    /// The key to present, if the link speaks the API-Server dialect.
     pub(super) fn api_key(&self) -> Option<&str> {
         // The library needs some key even when the core accepts any.
         let key = if self.token.is_empty() { "botferry" } else { self.token.expose() };
-        (self.dialect == Dialect::ApiServer).then_some(key)
+        (self.dialect == Dialect::ApiServer || self.route() == Route::HostApi).then_some(key)
     }
 }
 

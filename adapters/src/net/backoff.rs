@@ -1,9 +1,15 @@
+//! How long to wait before dialling again.
+
 use crate::{monitor::Problem, port::Link};
 use std::time::Duration;
 use tokio::time::{Instant, sleep};
 
 /// A connection that lasted this long was healthy, so the next failure starts afresh.
 const STABLE_AFTER: Duration = Duration::from_secs(10);
+
+/// A connection that lasted this long had no rival. It exceeds the longest wait after [`Retry::MaybeReplaced`], so
+/// that two gateways do not start each other afresh.
+pub(crate) const UNCONTESTED_AFTER: Duration = Duration::from_secs(300);
 
 /// Delays that double from `first` to `longest`.
 #[derive(Debug, Clone)]
@@ -38,6 +44,9 @@ pub(crate) enum Retry {
     Refused,
     /// Another client took our place. Coming back at once would throw it out, and it us, for ever.
     Replaced,
+    /// It looks like [`Self::Replaced`], but the peer did not say. The waits are shorter: if it was something else,
+    /// the bot is silent for nothing.
+    MaybeReplaced,
 }
 
 #[derive(Debug)]
@@ -61,6 +70,7 @@ pub(crate) async fn keep_dialling<F: Future<Output = Result<(), Failure>>>(
     let mut soon = Backoff::new(Duration::from_millis(250), seconds(5));
     let mut refused = Backoff::new(seconds(30), seconds(120));
     let mut replaced = Backoff::new(seconds(240), seconds(1800));
+    let mut maybe_replaced = Backoff::new(seconds(30), seconds(240));
     while !link.stop.is_cancelled() {
         let started = Instant::now();
         let Err(Failure { mut problem, retry }) = attempt().await else { continue };
@@ -70,10 +80,14 @@ pub(crate) async fn keep_dialling<F: Future<Output = Result<(), Failure>>>(
         if started.elapsed() > STABLE_AFTER {
             soon.reset();
         }
+        if started.elapsed() > UNCONTESTED_AFTER {
+            maybe_replaced.reset();
+        }
         let backoff = match retry {
             Retry::Soon => &mut soon,
             Retry::Refused => &mut refused,
             Retry::Replaced => &mut replaced,
+            Retry::MaybeReplaced => &mut maybe_replaced,
         };
         let delay = backoff.next(fastrand::f64());
         if retry != Retry::Soon {

@@ -14,7 +14,7 @@ mod outflow;
 mod socket;
 pub(crate) mod tls;
 
-pub(crate) use backoff::{Backoff, Failure, Retry, keep_dialling};
+pub(crate) use backoff::{Backoff, Failure, Retry, UNCONTESTED_AFTER, keep_dialling};
 pub(crate) use dial::{DialError, Dialer};
 pub(crate) use lines::Blocks;
 pub(crate) use outflow::Outflow;
