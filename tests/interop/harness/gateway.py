@@ -1,6 +1,7 @@
 """The binary under test, and the one place where its configuration is written."""
 
 import os
+import subprocess
 from pathlib import Path
 
 import tomlkit
@@ -42,6 +43,12 @@ class Gateway(Process):
         url, token = (self.config_path.parent / "data" / name for name in ("admin.url", "admin.token"))
         self.wait_for("the admin port's URL", lambda: url.exists() and url.read_text().endswith("\n"))
         return url.read_text().strip(), token.read_text().strip()
+
+    def doctor(self) -> str:
+        """What `botferry doctor` reports about this gateway."""
+        self.admin()
+        command = [os.environ["BOTFERRY_BIN"], "doctor", "--config", str(self.config_path)]
+        return subprocess.run(command, capture_output=True, encoding="utf-8", check=False).stdout
 
     def expect_clean_exit(self) -> None:
         status = self.stop()

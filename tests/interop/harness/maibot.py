@@ -30,7 +30,7 @@ class MaiBot(Process):
 
     token = "maibot-secret-9c2e"
 
-    def __init__(self, directory: Path) -> None:
+    def __init__(self, directory: Path, account: str = str(BOT_ID)) -> None:
         self.port, self.api_port = free_port(), free_port()
         self._database = directory / "data" / "MaiBot.db"
         super().__init__(
@@ -42,7 +42,7 @@ class MaiBot(Process):
             f"--port={self.port}",
             f"--api-port={self.api_port}",
             f"--token={self.token}",
-            f"--account={BOT_ID}",
+            f"--account={account}",
             f"--nickname={BOT_NAME}",
         )
 
