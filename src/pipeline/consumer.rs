@@ -58,7 +58,8 @@ impl Consumer {
         let max_age = routing.max_age.map_or(Some(adapter.default_max_age()), |age| age.unless_zero());
         let max_age_millis = max_age.map_or(u64::MAX, |age| age.as_millis() as u64);
         let limits = Limits { queue_bytes: routing.queue_size.bytes(), max_age_millis, has_journal: journal.is_some() };
-        let (mailbox, calls) = match pipeline.consumer(&config.name) {
+        let old = pipeline.consumer(&config.name);
+        let (mailbox, calls) = match &old {
             Some(old) => (old.mailbox.clone(), old.calls.clone()),
             None => (Arc::new(Mutex::new(Mailbox::new(limits))), Arc::new(CallStats::new(&config.name))),
         };
@@ -81,7 +82,7 @@ impl Consumer {
             },
             wants_events: AtomicBool::new(true),
             mailbox,
-            gate: Gate::new(&config.name, routing, base, pipeline.accounts.clone()),
+            gate: Gate::new(&config.name, routing, base, pipeline.accounts.clone(), old.as_ref().map(|old| &*old.gate)),
             journal,
             dedupe: Mutex::default(),
             reported,

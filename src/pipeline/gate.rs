@@ -8,7 +8,10 @@ use super::{
 };
 use crate::config::Routing;
 use botferry_adapters::port::{Call, CallError, Pending};
-use botferry_codecs::{Action, Answer, Body, Chat, Event, Id, Kind};
+use botferry_codecs::{
+    Action, Answer, Body, Chat, Event, Id, Kind,
+    footprint::{self, TemporaryChat},
+};
 use lru::LruCache;
 use parking_lot::Mutex;
 use std::{
@@ -54,18 +57,32 @@ pub(super) struct Gate {
     directories: Directories,
     /// What a consumer that is limited to certain chats has seen or sent there, by account.
     known: Mutex<LruCache<(Id, Known), ()>>,
+    /// The private chats that it was passed, by account. They outlast a reload, as an answer may.
+    private_chats: Arc<Mutex<LruCache<(Id, TemporaryChat), ()>>>,
     held: Mutex<Held>,
     arrived: Notify,
 }
 
 impl Gate {
-    pub(super) fn new(name: &str, routing: &Routing, base: &Path, accounts: Arc<Accounts>) -> Arc<Self> {
+    /// `replaced` is the consumer's gate from before a reload.
+    pub(super) fn new(
+        name: &str,
+        routing: &Routing,
+        base: &Path,
+        accounts: Arc<Accounts>,
+        replaced: Option<&Self>,
+    ) -> Arc<Self> {
+        let private_chats = match replaced {
+            Some(replaced) => replaced.private_chats.clone(),
+            None => Arc::new(Mutex::new(LruCache::sparse(REMEMBERED))),
+        };
         Arc::new(Self {
             name: name.into(),
             routing: routing.clone(),
             accounts,
             directories: Directories::new(base, &routing.inline_files),
             known: Mutex::new(LruCache::sparse(REMEMBERED)),
+            private_chats,
             held: Mutex::default(),
             arrived: Notify::new(),
         })
@@ -80,6 +97,27 @@ impl Gate {
             _ => header.message_id.as_ref().filter(|_| header.chat.is_some()).map(|id| Known::Message(id.alias())),
         };
         known.into_iter().for_each(|known| _ = self.known.lock().put((header.account.clone(), known), ()));
+        if self.routing.filter.limits_chats()
+            && let Some(Chat::Private(user)) = &header.chat
+            && let Ok(Body::Message(message)) = event.body()
+        {
+            let chat = TemporaryChat { user: user.clone(), group: message.via_group };
+            self.private_chats.lock().put((header.account.clone(), chat), ());
+        }
+    }
+
+    /// Lets the consumer answer a temporary chat that it was passed, though the group behind it is outside its filter.
+    /// The group is left out rather than allowed, because NapCat sends to it when it cannot find the person.
+    fn fit_temporary_chat(&self, account: &Id, action: &mut Action) {
+        if !self.routing.filter.limits_chats() {
+            return;
+        }
+        let Some(chat) = TemporaryChat::of(action) else { return };
+        let sees_group =
+            chat.group.clone().is_some_and(|group| self.routing.filter.passes_chat(&Chat::Group(group)).is_ok());
+        if !sees_group && self.private_chats.lock().get(&(account.clone(), chat)).is_some() {
+            footprint::leave_out_group(action);
+        }
     }
 
     pub(super) fn note_replayed(&self, event: &Event) {
@@ -96,11 +134,12 @@ impl Gate {
     pub(super) fn submit(
         self: &Arc<Self>,
         account: &Id,
-        action: Action,
+        mut action: Action,
         cause: Option<Id>,
         observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static,
     ) -> Pending {
         let account = self.accounts.canonical(account);
+        self.fit_temporary_chat(&account, &mut action);
         let sender = (self.routing.filter.limits_chats() && action.name().starts_with("send_"))
             .then(|| (Arc::downgrade(self), account.clone()));
         let (mut call, pending) = Call::new(action, move |result| {

@@ -105,3 +105,27 @@ async fn it_answers_only_requests_that_it_saw() {
     sidecar.refuses("set_group_add_request", json!({"flag": "theirs", "group_id": 1}), "").await;
     sidecar.passes("set_group_add_request", json!({"flag": "ours"})).await;
 }
+
+#[tokio::test]
+async fn a_temporary_chat_that_it_was_passed_can_be_answered_but_its_group_stays_shut() {
+    for rules in RULES {
+        let mut sidecar = Sidecar::start("", rules).await;
+        // The second is NapCat's stand-in for a group that it does not know.
+        for group in [9, 284840486] {
+            sidecar.napcat.send(with(private_message(2, "hi"), json!({"sub_type": "group", "group_id": group})));
+            sidecar.bot.json().await;
+            let answer = json!({"message_type": "private", "user_id": 2, "message": "a"});
+            for action in ["send_msg", "send_private_msg"] {
+                assert_eq!(sidecar.forwarded(action, with(answer.clone(), json!({"group_id": group}))).await, answer);
+            }
+        }
+        for (action, params) in [
+            ("send_msg", json!({"group_id": 9, "user_id": 2})),
+            ("send_group_msg", json!({"message_type": "private", "group_id": 9, "user_id": 2})),
+            ("send_private_msg", json!({"group_id": 9, "user_id": 8})),
+            ("friend_poke", json!({"group_id": 9, "user_id": 2})),
+        ] {
+            sidecar.refuses(action, params, "").await;
+        }
+    }
+}

@@ -4,9 +4,11 @@
 
 mod classes;
 mod sources;
+mod temporary;
 
 pub use classes::Class;
 pub use sources::replace_sources;
+pub use temporary::{TemporaryChat, leave_out_group};
 
 use crate::{
     Action, Chat, Id, Text,

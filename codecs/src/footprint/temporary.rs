@@ -1,0 +1,49 @@
+//! Sends to a temporary chat, which name a person and also the group through which that person came.
+
+use crate::{
+    Action, Chat, Id,
+    json::{self, Edit, Json},
+    onebot11::{base_name, is_send, send_target},
+};
+
+/// What NapCat reports for a temporary chat whose group it does not know, and consumers then send back.
+const UNKNOWN_GROUP: &str = "284840486";
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct TemporaryChat {
+    pub user: Id,
+    /// `None` if the upstream does not know it.
+    pub group: Option<Id>,
+}
+
+impl TemporaryChat {
+    /// The chat that `action` sends to, if it is a private send that names a group as well.
+    pub fn of(action: &Action) -> Option<Self> {
+        let (chat, group) = match action {
+            Action::Send { chat, via_group, .. } => (chat.clone(), via_group.clone()?),
+            Action::Opaque { name, params } if is_send(base_name(name)) => {
+                let params = Json::trusted(params);
+                (send_target(base_name(name), params)?, params.get("group_id").id()?.nonzero()?)
+            }
+            _ => return None,
+        };
+        let Chat::Private(user) = chat else { return None };
+        Some(Self { user, group: Some(group).filter(|group| group.as_str() != UNKNOWN_GROUP) })
+    }
+}
+
+/// Leaves a private send with only its person. NapCat finds a temporary chat that the person opened by itself.
+pub fn leave_out_group(action: &mut Action) {
+    match action {
+        Action::Send { via_group, .. } => *via_group = None,
+        Action::Opaque { params, .. } => {
+            *params = json::object_text(|rest| {
+                json::rewrite(rest, Json::trusted(params), |_, key, _| match key {
+                    "group_id" => Edit::Drop,
+                    _ => Edit::Keep,
+                });
+            });
+        }
+        _ => {}
+    }
+}
