@@ -1,3 +1,5 @@
+//! An event: the bytes that arrived, in any format, and the ways to read them.
+
 use crate::{Body, DecodeError, Header, Id, Segment, Text, event_json, json, maim, native, onebot11};
 use bytes::Bytes;
 use parking_lot::Mutex;
@@ -115,7 +117,7 @@ impl Event {
                 }
                 body
             }
-            Format::Maim => Body::Message(maim::decode_message(root, 0)),
+            Format::Maim => maim::decode_body(root, &self.header),
             Format::Native => native::decode_body(root),
             Format::EventJson => event_json::decode_body(root, &self.header),
         })

@@ -16,8 +16,9 @@ pub(super) struct Directories(Vec<PathBuf>);
 
 fn path_of(source: &str) -> Option<PathBuf> {
     let path = percent_encoding::percent_decode_str(source.strip_prefix("file://")?).decode_utf8().ok()?;
-    let has_drive = matches!(path.as_bytes(), [b'/', _, b':', ..]);
-    Some(PathBuf::from(&path[usize::from(cfg!(windows) && has_drive)..]))
+    // On Windows the slash before a drive or a UNC path belongs to the URI.
+    let has_prefix = matches!(path.as_bytes(), [b'/', _, b':', ..] | [b'/', b'/', b'/', ..]);
+    Some(PathBuf::from(&path[usize::from(cfg!(windows) && has_prefix)..]))
 }
 
 impl Directories {

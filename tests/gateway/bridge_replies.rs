@@ -110,3 +110,51 @@ async fn each_account_has_its_own_platform_and_connection() {
     second.call("send_group_msg").await;
     bridge.gateway.logged("account 10003 has no platform name").await;
 }
+
+#[tokio::test]
+async fn the_cores_own_id_works_from_another_chat_while_its_send_is_under_way() {
+    let mut bridge = Bridge::start("").await;
+    let node = |id: &str| json!({"message_info": {}, "message_segment": {"type": "id", "data": id}});
+    bridge.core.send(reply("group", "2", say("hi")));
+    for name in ["SET_MSG_EMOJI_LIKE", "DELETE_MSG", "GET_MSG", "GET_FORWARD_MSG"] {
+        bridge.core.send(command(name, json!({"message_id": "send_api_1", "emoji_id": 76})));
+    }
+    bridge.core.send(reply(
+        "group",
+        "1",
+        json!([{"type": "forward", "data": [node("send_api_1"), node("send_api_9")]}]),
+    ));
+    let mut last = reply("group", "3", say("all have arrived"));
+    last["message_info"]["message_id"] = "send_api_2".into();
+    bridge.core.send(last);
+    let send = bridge.napcat.call("send_group_msg").await;
+    assert_eq!(bridge.napcat.call("send_group_msg").await["params"]["group_id"], 3);
+    bridge.napcat.send(json!({"status": "ok", "retcode": 0, "data": {"message_id": 900}, "echo": send["echo"]}));
+    for action in ["set_msg_emoji_like", "delete_msg", "get_msg"] {
+        assert_eq!(bridge.napcat.serve(action, json!({})).await["message_id"], 900);
+    }
+    assert_eq!(bridge.napcat.serve("get_forward_msg", json!({})).await["message_id"], "900");
+    let forward = bridge.napcat.serve("send_group_forward_msg", json!({})).await;
+    assert_eq!(forward["messages"], json!([{"type": "node", "data": {"id": "900"}}]));
+    bridge.gateway.logged("out of a forward to group 1").await;
+}
+
+#[tokio::test]
+async fn an_own_id_that_two_other_chats_share_recalls_nothing() {
+    let mut bridge = Bridge::start("").await;
+    for (group, id) in [("2", 902), ("3", 903)] {
+        bridge.core.send(reply("group", group, say("hi")));
+        bridge.napcat.serve("send_group_msg", json!({"message_id": id})).await;
+    }
+    bridge.core.send(command("DELETE_MSG", json!({"message_id": "send_api_1"})));
+    bridge.gateway.logged("names no one message that was sent").await;
+}
+
+#[tokio::test]
+async fn a_file_without_a_source_is_refused_and_the_words_beside_it_are_sent() {
+    let mut bridge = Bridge::start("").await;
+    let segments = json!([{"type": "file", "data": {"name": "a.pdf"}}, {"type": "text", "data": "here"}]);
+    bridge.core.send(reply("group", "1", segments));
+    assert_eq!(bridge.napcat.call("send_group_msg").await["params"]["message"], json!([text("here")]));
+    bridge.gateway.logged("it has neither content nor a source").await;
+}

@@ -276,3 +276,18 @@ async fn one_adapter_feeds_several_cores_and_each_gets_its_own_echo() {
         assert_has(&core.json().await["content"], json!({"echo": "send_api_1", "actual_id": actual}));
     }
 }
+
+#[tokio::test]
+async fn a_telegram_mention_sets_off_triggers_and_a_typed_one_does_not() {
+    for trigger in ["trigger.mention = true", "trigger.prefix = ['/']"] {
+        let gateway = Gateway::run(&config("", trigger));
+        let (mut adapter, mut bot) = connect(&gateway).await;
+        adapter.send(adapter_message("m-0", "room-1", "alice", "@<Bot:bot-1> /typed"));
+        let mut marked = hello();
+        marked["message_segment"]["data"] =
+            json!([{"type": "mention_bot", "data": "1"}, {"type": "text", "data": "@some_bot /help"}]);
+        adapter.send(marked);
+        let expected = json!([{"type": "at", "data": {"qq": BOT.to_string()}}, text(" /help")]);
+        assert_eq!(bot.news().await["message"], expected);
+    }
+}

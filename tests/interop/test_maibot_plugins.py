@@ -86,3 +86,21 @@ def test_ban_command_bans_the_member_of_that_group(napcat_to_maibot):
     params = napcat_to_maibot.wait_for_call("set_group_ban").params
     assert params == {"group_id": group, "user_id": 20002, "duration": 60}
     assert napcat_to_maibot.sends() == []
+
+
+def test_file_path_is_encoded_for_napcat(napcat_to_maibot):
+    file = probe("custom", "file", {"file": "/data/涨幅 5%.txt"})
+
+    napcat_to_maibot.emit(group_message(fresh_id(), fresh_id(), file))
+
+    [sent] = napcat_to_maibot.wait_for_call("send_group_msg").params["message"]
+    assert sent == {"type": "file", "data": {"file": "file:///data/涨幅%205%25.txt", "name": "涨幅 5%.txt"}}
+
+
+def test_music_card_is_its_title_and_address(napcat_to_maibot):
+    card = probe("custom", "music_card", {"title": "歌", "jump_url": "https://songs.example/1"})
+
+    napcat_to_maibot.emit(group_message(fresh_id(), fresh_id(), card))
+
+    message = napcat_to_maibot.wait_for_call("send_group_msg").params["message"]
+    assert message == [text("歌\nhttps://songs.example/1")]

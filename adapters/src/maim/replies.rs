@@ -1,15 +1,19 @@
 //! Carries out what the core says, in order within each chat.
 
+mod own_ids;
+
 use super::downstream::Bridge;
 use crate::{chat_order::ChatOrder, monitor::Problem};
 use botferry_codecs::{
     Action, Body, Chat, Header, Id, Segment, Text,
     maim::{self, Envelope, Reply, Step},
+    visit_segments,
 };
 use futures_util::{StreamExt, stream::FuturesUnordered};
 use lru::LruCache;
-use std::{num::NonZeroUsize, sync::Arc};
-use tokio::sync::{OwnedSemaphorePermit, mpsc};
+use own_ids::{OwnIds, Place, Reach};
+use std::{collections::HashMap, num::NonZeroUsize, sync::Arc};
+use tokio::sync::{OwnedSemaphorePermit, mpsc, watch};
 use tokio_util::task::task_tracker::TaskTrackerToken;
 
 const REMEMBERED: NonZeroUsize = NonZeroUsize::new(4096).unwrap();
@@ -19,19 +23,22 @@ pub(super) struct Memory {
     first_account: Option<Id>,
     /// The account that last heard from a chat, and the group behind it if it is a temporary one.
     chats: LruCache<Chat, (Id, Option<Id>)>,
-    /// The core goes on using its own ids for what it sent, even after an echo.
-    sent: LruCache<(Chat, Id), Id>,
+    own_ids: OwnIds,
+    /// How many replies have been queued.
+    replies: u64,
 }
 
 impl Memory {
     pub(super) fn new() -> Self {
-        Self { first_account: None, chats: LruCache::sparse(REMEMBERED), sent: LruCache::sparse(REMEMBERED) }
+        Self { first_account: None, chats: LruCache::sparse(REMEMBERED), own_ids: OwnIds::new(REMEMBERED), replies: 0 }
     }
 }
 
 pub(super) struct Job {
-    account: Id,
+    place: Place,
     reply: Reply,
+    /// Takes the real id of the reply's first message.
+    real_id: Option<watch::Sender<Option<Id>>>,
     _room: OwnedSemaphorePermit,
     _work: TaskTrackerToken,
 }
@@ -65,6 +72,29 @@ pub(super) async fn carry_out(bridge: Arc<Bridge>, mut jobs: mpsc::UnboundedRece
         };
         running.extend(next.map(|job| bridge.run_job(job)));
     }
+}
+
+/// Drops the quotes and nodes whose ids are not among `real_ids`, and gives the number of such nodes.
+fn replace_ids(segments: &mut Vec<Segment>, real_ids: &HashMap<Id, Id>) -> usize {
+    let replace = |id: &mut Id| real_ids.get(id).map(|real| id.clone_from(real)).is_some();
+    let mut lost_nodes = 0;
+    segments.retain_mut(|segment| match segment {
+        Segment::Quote { id, .. } => replace(id),
+        Segment::Forward { nodes, .. } => {
+            nodes.retain_mut(|node| {
+                if node.segments.is_empty() {
+                    let is_known = node.id.as_mut().is_some_and(replace);
+                    lost_nodes += usize::from(!is_known);
+                    return is_known;
+                }
+                lost_nodes += replace_ids(&mut node.segments, real_ids);
+                !node.segments.is_empty()
+            });
+            !nodes.is_empty()
+        }
+        _ => true,
+    });
+    lost_nodes
 }
 
 impl Bridge {
@@ -105,7 +135,12 @@ impl Bridge {
                 format_args!("dropped a reply to {chat}: too many wait for the upstream"),
             );
         };
-        _ = self.jobs.send(Job { account, reply, _room, _work: self.link.work.token() });
+        let mut memory = self.memory.lock();
+        memory.replies += 1;
+        let place = Place { account, chat: chat.clone(), serial: memory.replies };
+        let sends = reply.steps.iter().any(|step| matches!(step, Step::Send(_)));
+        let real_id = reply.id.clone().filter(|_| sends).map(|id| memory.own_ids.expect(id, place.clone()));
+        _ = self.jobs.send(Job { place, reply, real_id, _room, _work: self.link.work.token() });
     }
 
     fn account_for(&self, reply: &Reply) -> Option<Id> {
@@ -114,26 +149,32 @@ impl Bridge {
         self.account.clone().or_else(|| reply.account.clone()).or_else(last_heard).or_else(only_one)
     }
 
-    async fn run_job(&self, Job { account, reply, _room, _work }: Job) -> Chat {
-        let Reply { mut id, chat, steps, .. } = reply;
+    async fn run_job(&self, Job { place, reply, mut real_id, _room, _work }: Job) -> Chat {
+        let Reply { id, chat, steps, .. } = reply;
         let monitor = &self.link.monitor;
         for step in steps {
             match step {
                 Step::Send(segments) => {
-                    match self.egress.call(&account, self.send_action(&chat, segments)).success().await {
-                        Ok(answer) => {
-                            if let Some((actual_id, core_id)) =
-                                answer.sent_id().and_then(|actual| Some((actual, id.take()?)))
-                            {
-                                self.memory.lock().sent.put((chat.clone(), core_id.clone()), actual_id.clone());
-                                self.tell(Feedback::Echo { core_id, actual_id });
-                            }
-                        }
-                        Err(error) => monitor.dropped("send_failed", format_args!("a reply to {chat} failed: {error}")),
+                    if let Some(actual_id) = self.send(&place, segments).await
+                        && let Some(real_id) = real_id.take()
+                        && let Some(core_id) = id.clone()
+                    {
+                        real_id.send_replace(Some(actual_id.clone()));
+                        self.tell(Feedback::Echo { core_id, actual_id });
                     }
                 }
+                Step::FileWithoutSource { name } => {
+                    let hint = "A plugin must give `base64`, a URL or a whole path. MaiBot 1.4's attachments have none";
+                    monitor.dropped(
+                        "file_without_source",
+                        format_args!(
+                            "refused the file {:?} for {chat}: it has neither content nor a source. {hint}",
+                            format!("{:.80}", &*name)
+                        ),
+                    );
+                }
                 Step::Command { name, action } => {
-                    let outcome = self.command(&account, &chat, action).await;
+                    let outcome = self.command(&place, action).await;
                     if let Err(error) = &outcome {
                         monitor.dropped("command_failed", format_args!("command {name:.40} in {chat} failed: {error}"));
                     }
@@ -151,27 +192,75 @@ impl Bridge {
         chat
     }
 
-    fn send_action(&self, chat: &Chat, mut segments: Vec<Segment>) -> Action {
-        segments.retain_mut(|segment| match segment {
-            Segment::Quote { id, .. } => self.real_id(chat, id).map(|real| *id = real).is_some(),
-            _ => true,
-        });
-        let via_group = self.memory.lock().chats.peek(chat).and_then(|(_, via_group)| via_group.clone());
-        Action::Send { chat: chat.clone(), via_group, segments }
-    }
-
-    async fn command(&self, account: &Id, chat: &Chat, action: Result<Action, String>) -> Result<Option<Text>, String> {
-        let mut action = action?;
-        if let Action::Recall { message: id } | Action::GetMessage { id } = &mut action {
-            *id = self.real_id(chat, id).ok_or("`message_id` names no message in the chat")?;
+    /// Gives the id of the message, if it was sent and the upstream names one.
+    async fn send(&self, place: &Place, mut segments: Vec<Segment>) -> Option<Id> {
+        let chat = &place.chat;
+        self.use_real_ids(place, &mut segments).await;
+        if segments.is_empty() {
+            return None;
         }
-        self.egress.call(account, action).success().await.map(|answer| answer.data()).map_err(|error| error.to_string())
+        let via_group = self.memory.lock().chats.peek(chat).and_then(|(_, via_group)| via_group.clone());
+        let action = Action::Send { chat: chat.clone(), via_group, segments };
+        match self.egress.call(&place.account, action).success().await {
+            Ok(answer) => answer.sent_id(),
+            Err(error) => {
+                self.link.monitor.dropped("send_failed", format_args!("a reply to {chat} failed: {error}"));
+                None
+            }
+        }
     }
 
-    /// `None` for an id that the core or we made up, and that stands for nothing in the chat.
-    fn real_id(&self, chat: &Chat, id: &Id) -> Option<Id> {
+    /// Puts real ids into quotes and forwards. A quote or a node that stands for no message is left out.
+    async fn use_real_ids(&self, place: &Place, segments: &mut Vec<Segment>) {
+        let mut named = Vec::new();
+        let mut reach = Reach::SameChat;
+        visit_segments(segments, &mut |segment| match segment {
+            Segment::Quote { id, .. } => named.push(id.clone()),
+            Segment::Forward { nodes, .. } => {
+                // A forward is a message of its own, and may draw on any chat.
+                reach = Reach::AnyChat;
+                named.extend(nodes.iter().filter(|node| node.segments.is_empty()).filter_map(|node| node.id.clone()));
+            }
+            _ => {}
+        });
+        let mut real_ids = HashMap::new();
+        for id in named {
+            if let Some(real) = self.real_id(place, &id, reach).await {
+                real_ids.insert(id, real);
+            }
+        }
+        let lost_nodes = replace_ids(segments, &real_ids);
+        if lost_nodes > 0 {
+            self.link.monitor.dropped(
+                "unknown_message",
+                format_args!(
+                    "left {lost_nodes} nodes out of a forward to {}: they name no message that was sent",
+                    place.chat
+                ),
+            );
+        }
+    }
+
+    async fn command(&self, place: &Place, action: Result<Action, String>) -> Result<Option<Text>, String> {
+        let mut action = action?;
+        if let Some(id) = maim::message_id_of(&action) {
+            let real = self.real_id(place, &id, Reach::AnyChat).await;
+            maim::set_message_id(&mut action, real.ok_or("`message_id` names no one message that was sent")?);
+        }
+        let answer = self.egress.call(&place.account, action).success().await;
+        answer.map(|answer| answer.data()).map_err(|error| error.to_string())
+    }
+
+    /// `None` for an id that the core or we made up, and that stands for no message within `reach`.
+    async fn real_id(&self, place: &Place, id: &Id, reach: Reach) -> Option<Id> {
+        let candidates = self.memory.lock().own_ids.candidates(id, place, reach);
+        for sent in candidates {
+            if let Some(real) = sent.real_id(place).await {
+                return Some(real);
+            }
+        }
         let invented = id.as_str().starts_with("send_api_") || id.as_str().starts_with("notice");
-        self.memory.lock().sent.get(&(chat.clone(), id.clone())).cloned().or_else(|| (!invented).then(|| id.clone()))
+        (!invented).then(|| id.clone())
     }
 
     fn tell(&self, feedback: Feedback) {

@@ -3,7 +3,7 @@
 use super::{Step, python};
 use crate::{
     Action, Id, Text,
-    json::{self, Json, Object},
+    json::{self, Edit, Json, Object},
 };
 
 const LONGEST_BAN_SECONDS: u64 = 30 * 24 * 3600;
@@ -17,6 +17,32 @@ pub(super) fn decode_command(data: &Text, group: Option<&Id>) -> Step {
     let name = name.or(command).text().unwrap_or_default();
     let action = action(&name.to_ascii_uppercase(), &Args { args, group });
     Step::Command { name, action }
+}
+
+/// The message that a command's action is about.
+pub fn message_id_of(action: &Action) -> Option<Id> {
+    match action {
+        Action::Recall { message: id } | Action::GetMessage { id } | Action::GetForward { id } => Some(id.clone()),
+        Action::Opaque { params, .. } => Json::trusted(params).get("message_id").id(),
+        _ => None,
+    }
+}
+
+/// Replaces the id that [`message_id_of`] gives.
+pub fn set_message_id(action: &mut Action, new_id: Id) {
+    match action {
+        Action::Recall { message: id } | Action::GetMessage { id } | Action::GetForward { id } => *id = new_id,
+        Action::Opaque { params, .. } => {
+            *params = json::object_text(|changed| {
+                changed.field("message_id", new_id.prefer_number());
+                json::rewrite(changed, Json::trusted(params), |_, key, _| match key {
+                    "message_id" => Edit::Drop,
+                    _ => Edit::Keep,
+                });
+            });
+        }
+        _ => {}
+    }
 }
 
 struct Args<'a> {

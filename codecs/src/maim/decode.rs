@@ -1,8 +1,11 @@
 //! Frames in either direction, bare or inside the API-Server dialect's envelope.
 
-use super::{Reply, segments::decode_segments};
+use super::{
+    Reply, marks, notice,
+    segments::{Author, decode_segments},
+};
 use crate::{
-    Chat, DecodeError, Event, Format, Header, Id, Kind, Message, Person, Role, Text,
+    Body, Chat, DecodeError, Event, Format, Header, Id, Kind, Message, Person, Role, Segment, Text,
     event::Quirks,
     json::{self, Json},
     unix_seconds,
@@ -53,34 +56,25 @@ pub fn decode(bytes: &Bytes) -> Result<Frame, DecodeError> {
     }
 }
 
-/// Whether a core can be given the event as it arrived. It must carry that platform name, and an account id.
-pub fn passes_unchanged(event: &Event, platform: &str) -> bool {
-    event.format() == Format::Maim
-        && json::share(event.bytes()).is_ok_and(|text| {
-            let (root, info) = (Json::trusted(&text), Info::of(Json::trusted(&text)));
-            info.platform.scalar() == platform
-                && info.account().is_some()
-                && root.get("message_info").get("user_info").is_object()
-        })
-}
-
 /// The parts of `message_info`, wherever a dialect keeps them.
 pub(super) struct Info<'a> {
     pub(super) id: Json<'a>,
-    time: Json<'a>,
-    platform: Json<'a>,
+    pub(super) time: Json<'a>,
+    pub(super) platform: Json<'a>,
     pub(super) user: Json<'a>,
     pub(super) group: Json<'a>,
     pub(super) receiver: Json<'a>,
     pub(super) config: Json<'a>,
     account: Json<'a>,
     pub(super) segment: Json<'a>,
+    /// What the person typed, where the adapter gives it.
+    pub(super) raw_message: Json<'a>,
 }
 
 impl<'a> Info<'a> {
     pub(super) fn of(message: Json<'a>) -> Self {
-        let [info, segment, chain, account] =
-            message.fields(["message_info", "message_segment", "message_chain", "account_id"]);
+        let [info, segment, chain, account, raw_message] =
+            message.fields(["message_info", "message_segment", "message_chain", "account_id", "raw_message"]);
         // mofox-wire's other name for it.
         let segment = segment.or(chain);
         let [id, time, platform, user, group, sender, receiver, config] = info.fields([
@@ -95,7 +89,7 @@ impl<'a> Info<'a> {
         ]);
         let [sender_user, sender_group] = sender.fields(["user_info", "group_info"]);
         let (user, group) = (user.or(sender_user), group.or(sender_group));
-        Self { id, time, platform, user, group, receiver, config, account, segment }
+        Self { id, time, platform, user, group, receiver, config, account, segment, raw_message }
     }
 
     pub(super) fn account(&self) -> Option<Id> {
@@ -125,40 +119,62 @@ impl Payload {
     /// Reads it as a message from a chat. One that names no account belongs to `account`, or else to its platform.
     pub fn event(self, account: Option<&Id>) -> Result<Event, DecodeError> {
         let info = Info::of(Json::trusted(&self.0));
-        let sender = info.user.get("user_id").id().ok_or(DecodeError::id("user_info.user_id"))?;
         if !info.segment.is_object() && !info.segment.is_array() {
             return Err(DecodeError::Field { name: "message_segment", expected: "an object" });
         }
         let account = info.account().or_else(|| account.cloned()).or_else(|| info.platform.id());
         let account = account.ok_or(DecodeError::Field { name: "message_info.platform", expected: "a string" })?;
-        let header = Header {
-            kind: if sender == account { Kind::MessageSent } else { Kind::Message },
-            account,
-            chat: Some(info.group.get("group_id").id().map_or_else(|| Chat::Private(sender.clone()), Chat::Group)),
-            sender: Some(sender),
-            operator: None,
-            message_id: info.id.id(),
-            time: unix_seconds(info.time.int()),
-        };
+        let user = info.user.get("user_id").id();
+        let chat = info.group.get("group_id").id().map(Chat::Group).or_else(|| user.clone().map(Chat::Private));
+        let mut header = Header { account, chat, time: unix_seconds(info.time.int()), ..Header::default() };
+        if let Some(notice::Found { notice, message_id }) = notice::find(&info) {
+            header.kind = Kind::Notice;
+            header.operator = notice.actor.map(|actor| actor.id);
+            header.sender = notice.subject.map(|subject| subject.id).or_else(|| header.operator.clone());
+            header.message_id = message_id;
+        } else {
+            let sender = user.ok_or(DecodeError::id("user_info.user_id"))?;
+            header.kind = if sender == header.account { Kind::MessageSent } else { Kind::Message };
+            header.sender = Some(sender);
+            header.message_id = info.id.id();
+        }
         Ok(Event::new(header, Format::Maim, self.0.into_bytes(), Quirks::default()))
     }
 }
 
-pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
-    let info = Info::of(message);
-    let [id, nickname, card, role] = info.user.fields(["user_id", "user_nickname", "user_cardname", "role"]);
+/// The content of an adapter's event.
+pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
+    let info = Info::of(event);
+    if let Some(found) = notice::find(&info) {
+        return Body::Notice(found.notice);
+    }
+    let mut message = read_message(&info, Author::Adapter, 0);
+    marks::interpret(&mut message, &info, &header.account);
+    Body::Message(message)
+}
+
+/// A node of a forward.
+pub(super) fn decode_node(node: Json, author: Author, depth: u32) -> Message {
+    let message = read_message(&Info::of(node), author, depth);
+    // A core forwards an existing message by its id.
+    if let [Segment::Other { kind, data }] = &*message.segments
+        && kind == "id"
+    {
+        return Message::new(Json::trusted(data).id(), message.sender, Vec::new());
+    }
+    message
+}
+
+pub(super) fn decode_person(user_info: Json) -> Person {
+    let [id, nickname, card, role] = user_info.fields(["user_id", "user_nickname", "user_cardname", "role"]);
     // Only mofox-wire has roles, and calls an admin an operator.
     let role = Role::from_name(&role.scalar().replace("operator", "admin"));
-    let sender =
-        Person { nickname: nickname.text(), card: card.text(), role, ..Person::new(id.id().unwrap_or_default()) };
-    // 0.x cores forward an existing message by its id.
-    if let [kind, id] = info.segment.fields(["type", "data"])
-        && kind.scalar() == "id"
-    {
-        return Message::new(id.id(), sender, Vec::new());
-    }
-    let mut message = Message::new(info.id.id(), sender, Vec::new());
+    Person { nickname: nickname.text(), card: card.text(), role, ..Person::new(id.id().unwrap_or_default()) }
+}
+
+fn read_message(info: &Info, author: Author, depth: u32) -> Message {
+    let mut message = Message::new(info.id.id(), decode_person(info.user), Vec::new());
     message.group_name = info.group.get("group_name").text();
-    decode_segments(info.segment, depth, &mut message.segments);
+    decode_segments(info.segment, author, depth, &mut message.segments);
     message
 }

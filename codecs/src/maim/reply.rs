@@ -1,7 +1,11 @@
 //! The core's messages, as the steps that carry them out.
 
-use super::{command::decode_command, decode::Info, segments::decode_segments};
-use crate::{Action, Chat, DecodeError, Id, Segment, Text};
+use super::{
+    command::decode_command,
+    decode::Info,
+    segments::{Author, decode_segments},
+};
+use crate::{Action, Chat, DecodeError, Id, Media, Message, Segment, Text};
 
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -23,6 +27,8 @@ pub enum Step {
     Command { name: Text, action: Result<Action, String> },
     /// A segment of this type, which no chat can show.
     Unsupported(Text),
+    /// A file of which the core gave neither the content nor a place to get it.
+    FileWithoutSource { name: Text },
 }
 
 impl Reply {
@@ -38,25 +44,32 @@ impl Reply {
         let chat = chat.ok_or(DecodeError::Unexpected("the reply names neither a group nor a user"))?;
 
         let mut segments = Vec::new();
-        decode_segments(info.segment, 0, &mut segments);
+        decode_segments(info.segment, Author::Core, 0, &mut segments);
         Ok(Self { id: info.id.id(), account: info.account(), steps: plan(segments, chat.group()), chat })
     }
 }
 
 fn plan(segments: Vec<Segment>, group: Option<&Id>) -> Vec<Step> {
-    let (mut steps, mut quote) = (Vec::new(), None);
+    let mut steps = Vec::new();
+    let mut quote = None;
     for mut segment in segments {
-        prune_forward(&mut segment);
+        if let Segment::Forward { nodes, .. } = &mut segment {
+            fit_nodes(nodes, &mut steps);
+        }
         match (segment, steps.last_mut()) {
             (last @ Segment::Quote { .. }, _) => quote = Some(last),
             (Segment::Other { kind, data }, _) if kind == "command" => steps.push(decode_command(&data, group)),
             (Segment::Other { kind, .. }, _) => steps.push(Step::Unsupported(kind)),
+            (Segment::File(file) | Segment::Video(file), _) if !has_source(&file) => {
+                steps.push(Step::FileWithoutSource { name: file.name.unwrap_or_default() });
+            }
             (segment, Some(Step::Send(open))) if mixes(&segment) && open.iter().all(mixes) => open.push(segment),
             (segment, _) => steps.push(Step::Send(vec![segment])),
         }
     }
+    let can_quote = |segment: &Segment| mixes(segment) || matches!(segment, Segment::Link { .. });
     let first_mixed = steps.iter_mut().find_map(|step| match step {
-        Step::Send(segments) if segments.first().is_some_and(mixes) => Some(segments),
+        Step::Send(segments) if segments.first().is_some_and(can_quote) => Some(segments),
         _ => None,
     });
     if let (Some(segments), Some(quote)) = (first_mixed, quote) {
@@ -71,13 +84,33 @@ fn mixes(segment: &Segment) -> bool {
     matches!(segment, Text(_) | Mention { .. } | MentionAll | Face { .. } | Image(_) | Sticker(_))
 }
 
-/// One unknown segment in a node would make NapCat refuse the whole forward.
-fn prune_forward(segment: &mut Segment) {
-    let Segment::Forward { nodes, .. } = segment else { return };
-    for inner in nodes.iter_mut().flat_map(|node| &mut node.segments) {
-        match inner {
-            Segment::Other { kind, .. } => *inner = Segment::Text(format!("[{kind}]").into()),
-            _ => prune_forward(inner),
+fn has_source(media: &Media) -> bool {
+    media.base64.is_some() || media.url.is_some() || media.reference.is_some()
+}
+
+/// Makes a forward's nodes fit to send, since NapCat refuses the whole forward over one segment. Refused files are
+/// added to `steps`.
+fn fit_nodes(nodes: &mut Vec<Message>, steps: &mut Vec<Step>) {
+    for mut node in std::mem::take(nodes) {
+        for segment in &mut node.segments {
+            match segment {
+                Segment::Other { kind, .. } => *segment = Segment::Text(format!("[{kind}]").into()),
+                Segment::File(file) | Segment::Video(file) if !has_source(file) => {
+                    let name = file.name.take().unwrap_or_default();
+                    *segment = Segment::Text(format!("[文件：{name}]").into());
+                    steps.push(Step::FileWithoutSource { name });
+                }
+                Segment::Forward { nodes, .. } => fit_nodes(nodes, steps),
+                _ => {}
+            }
+        }
+        // NapCat takes an inner forward only as a node's whole content, and a link would run into the text beside it.
+        let stands_alone = |segment: &Segment| matches!(segment, Segment::Forward { .. } | Segment::Link { .. });
+        if node.segments.len() > 1 && node.segments.iter().any(stands_alone) {
+            let parts = node.segments.chunk_by(|left, right| !stands_alone(left) && !stands_alone(right));
+            nodes.extend(parts.map(|part| Message::new(None, node.sender.clone(), part.to_vec())));
+        } else {
+            nodes.push(node);
         }
     }
 }

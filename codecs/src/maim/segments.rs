@@ -1,87 +1,92 @@
-use super::decode_message;
-use crate::{MAX_FORWARD_DEPTH, Media, Segment, Text, json::Json};
+//! maim segments, to the model's.
+
+use super::{decode::decode_node, media};
+use crate::{MAX_FORWARD_DEPTH, Segment, Text, json::Json};
+
+/// Who wrote the segments.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Author {
+    Adapter,
+    Core,
+}
 
 /// Flattens a segment, with any lists inside it, into `out`.
-pub(super) fn decode_segments(segment: Json, depth: u32, out: &mut Vec<Segment>) {
+pub(super) fn decode_segments(segment: Json, author: Author, depth: u32, out: &mut Vec<Segment>) {
     // mofox-wire allows a bare list.
     if segment.is_array() {
-        return segment.items().for_each(|item| decode_segments(item, depth, out));
+        return segment.items().for_each(|item| decode_segments(item, author, depth, out));
     }
     let [kind, data] = segment.fields(["type", "data"]);
     match &*kind.scalar() {
-        "seglist" => data.items().for_each(|item| decode_segments(item, depth, out)),
+        "seglist" => data.items().for_each(|item| decode_segments(item, author, depth, out)),
         // 1.x cores wrap every type that they do not know themselves.
-        "dict" if data.get("type").is_string() => decode_segments(data, depth, out),
+        "dict" if data.get("type").is_string() => decode_segments(data, author, depth, out),
         "text" => out.extend(data.text().map(Segment::Text)),
-        name => out.push(known(name, data, depth).unwrap_or_else(|| Segment::Other {
+        name => out.push(known(name, data, author, depth).unwrap_or_else(|| Segment::Other {
             kind: kind.text().unwrap_or(Text::from_static("unknown")),
             data: if data.exists() { data.raw_text() } else { Text::from_static("null") },
         })),
     }
 }
 
-fn known(kind: &str, data: Json, depth: u32) -> Option<Segment> {
+fn known(kind: &str, data: Json, author: Author, depth: u32) -> Option<Segment> {
     Some(match kind {
-        "at" => {
-            let [id, card, nickname] = data.fields(["target_user_id", "target_user_cardname", "target_user_nickname"]);
-            match id.or(data).id()? {
-                everyone if everyone.as_str() == "all" => Segment::MentionAll,
-                user => Segment::Mention { user, name: card.text().or_else(|| nickname.text()) },
-            }
-        }
+        "at" => mention(data)?,
         "reply" => Segment::Quote { id: data.get("target_message_id").or(data).id()?, message: None },
         "face" => Segment::Face { id: data.get("id").or(data).id()?, name: None },
-        "image" => Segment::Image(inline(data)?),
-        "emoji" => Segment::Sticker(inline(data)?),
-        "voice" => Segment::Voice(inline(data)?),
-        "video" => Segment::Video(inline(data)?),
-        "imageurl" => Segment::Image(Media::from_source(&data.text()?)),
-        "voiceurl" => Segment::Voice(Media::from_source(&data.text()?)),
-        "videourl" => Segment::Video(Media::from_source(&data.text()?)),
-        "video_card" => Segment::Video(file(data)?),
-        "file" => Segment::File(file(data)?),
-        "music" => Segment::Music {
-            service: data.get("type").text().unwrap_or(Text::from_static("163")),
-            id: data.get("id").or(data).id()?,
+        "image" => Segment::Image(media::inline(data)?),
+        "emoji" => Segment::Sticker(media::inline(data)?),
+        "voice" => Segment::Voice(media::inline(data)?),
+        "video" | "video_card" if data.is_object() => Segment::Video(media::file(data, author)),
+        "video" => Segment::Video(media::inline(data)?),
+        "imageurl" => Segment::Image(media::from_source(&data.text()?)),
+        "voiceurl" => Segment::Voice(media::from_source(&data.text()?)),
+        "videourl" | "video_card" => Segment::Video(media::from_source(&data.text()?)),
+        "file" => Segment::File(media::file(data, author)),
+        "music" => match data.get("id").or(data).id() {
+            Some(id) => Segment::Music { service: data.get("type").text().unwrap_or(Text::from_static("163")), id },
+            None => card(data)?,
         },
-        "music_card" => Segment::Link { url: data.get("jump_url").text()?, title: data.get("title").text() },
-        "miniapp_card" => Segment::Link { url: data.get("url").text()?, title: data.get("title").text() },
+        "json" => qq_card(data)?,
+        "share" | "link" | "card" => card(data)?,
+        _ if kind.ends_with("_card") => card(data)?,
         "forward" if depth < MAX_FORWARD_DEPTH => {
-            let nodes: Vec<_> = data.items().map(|node| decode_message(node, depth + 1)).collect();
+            let nodes: Vec<_> = data.items().map(|node| decode_node(node, author, depth + 1)).collect();
             (!nodes.is_empty()).then_some(Segment::Forward { id: None, nodes })?
         }
         _ => return None,
     })
 }
 
-/// Bare base64, though plugins that follow the adapter guide add a prefix.
-fn inline(data: Json) -> Option<Media> {
-    let mut media = Media::from_source(&data.text()?);
-    if let Some(bare) = media.reference.take_if(|reference| !reference.starts_with("file://")) {
-        media.base64 = Some(bare);
+/// An id, or an object with any of the keys that a 1.x core reads.
+fn mention(data: Json) -> Option<Segment> {
+    let ids = data.fields(["target_user_id", "qq", "user_id", "id"]);
+    let user = ids.into_iter().chain([data]).find_map(Json::id)?;
+    if user.as_str() == "all" {
+        return Some(Segment::MentionAll);
     }
-    Some(media)
+    let names = data.fields(["target_user_cardname", "card", "target_user_nickname", "nickname", "name"]);
+    Some(Segment::Mention { user, name: names.into_iter().find_map(Json::text) })
 }
 
-fn file(data: Json) -> Option<Media> {
-    let [file, path, url, file_id, name, base64, size, file_size] =
-        data.fields(["file", "path", "url", "file_id", "name", "base64", "size", "file_size"]);
-    let named_source = [data, file, path, url, file_id].into_iter().find_map(Json::text);
-    let (base64, mut name) = (base64.text(), name.text());
-    // A 1.x core delivers a plugin's `file` key as `name`, so a lone name is the source.
-    let source = named_source.or_else(|| name.take_if(|_| base64.is_none()));
-    if source.is_none() && base64.is_none() {
-        return None;
+/// Any card that is a title and an address. One without an address is its title alone.
+fn card(data: Json) -> Option<Segment> {
+    let addresses = data.fields(["jump_url", "url", "source_url", "music_url"]);
+    let url = addresses.into_iter().chain([data]).find_map(Json::text);
+    let [title, singer, description] = data.fields(["title", "singer", "desc"]).map(Json::text);
+    let title = match (title, singer.or(description)) {
+        (Some(title), Some(detail)) if title != detail => Some(format!("{title} - {detail}").into()),
+        (title, detail) => title.or(detail),
+    };
+    match url {
+        Some(url) => Some(Segment::Link { url, title }),
+        None => title.map(Segment::Text),
     }
-    let mut media = source.as_ref().map(Media::from_source).unwrap_or_default();
-    if let Some(path) = media.reference.take_if(|reference| is_absolute_path(reference) && !file_id.exists()) {
-        name = name.or_else(|| path.rsplit(['/', '\\']).next().map(Text::from));
-        media.reference = Some(format!("file://{path}").into());
-    }
-    let size = size.or(file_size).int().and_then(|size| size.try_into().ok());
-    Some(Media { name, size, base64: base64.or(media.base64), ..media })
 }
 
-fn is_absolute_path(text: &str) -> bool {
-    matches!(text.as_bytes(), [b'/', ..] | [_, b':', b'\\' | b'/', ..])
+/// QQ's own card, as JSON text or an object, and bare or under `data` as in OneBot.
+fn qq_card(data: Json) -> Option<Segment> {
+    let card = data.get("data").or(data);
+    let json = if card.is_object() { card.raw_text() } else { card.text()? };
+    Some(Segment::Card(json))
 }

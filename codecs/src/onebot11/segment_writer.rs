@@ -73,6 +73,13 @@ fn write_segment(object: &mut Object, segment: &Segment, reader: Reader) {
         Segment::Poke => write("poke", &|data| _ = data.field("type", "1").field("id", "1")),
         Segment::Card(card) => write("json", &|data| _ = data.field("data", card)),
         Segment::Markdown(content) => write("markdown", &|data| _ = data.field("content", content)),
+        // NapCat fails a whole send that has a `share`.
+        Segment::Link { url, title } if reader == Reader::Implementation => write("text", &|data| {
+            match title {
+                Some(title) => data.field("text", format!("{title}\n{url}")),
+                None => data.field("text", url),
+            };
+        }),
         Segment::Link { url, title } => {
             write("share", &|data| _ = data.field("url", url).optional("title", title.as_ref()))
         }

@@ -63,7 +63,7 @@ fn every_segment_maps_bare_and_wrapped() {
         ("music", json!("1"), json!({"type": "music", "data": {"type": "163", "id": "1"}})),
         ("music", json!({"type": "qq", "id": 2}), json!({"type": "music", "data": {"type": "qq", "id": "2"}})),
         ("file", json!("/srv/a.txt"), file("file:///srv/a.txt", "a.txt")),
-        ("file", json!({"name": r"C:\a.txt"}), file(r"file://C:\a.txt", "a.txt")),
+        ("file", json!({"name": r"C:\a.txt"}), file("file:///C:/a.txt", "a.txt")),
         ("file", json!({"name": "a.txt", "url": "http://h/a", "base64": "YWJj"}), file("base64://YWJj", "a.txt")),
         ("file", json!({"name": "b", "path": "/a", "url": "http://h/a"}), file("file:///a", "b")),
     ];
@@ -142,4 +142,58 @@ fn a_command_may_be_a_bare_name_or_a_python_repr() {
         ),
         json!(["set_group_name", {"group_id": 3, "group_name": "it's \"True\"\u{200b}"}])
     );
+}
+
+/// The one segment that is sent for it.
+fn sent(kind: &str, data: Value) -> Value {
+    actions(json!({"type": kind, "data": data}))[0][1]["message"][0].take()
+}
+
+#[test]
+fn a_path_becomes_the_uri_that_napcat_decodes_back_to_it() {
+    for (path, uri, name) in [
+        ("/data/涨幅5% #1?.txt", "file:///data/涨幅5%25%20%231%3F.txt", "涨幅5% #1?.txt"),
+        ("/a%20b.txt", "file:///a%2520b.txt", "a%20b.txt"),
+        (r"D:\my files\a.txt", "file:///D:/my%20files/a.txt", "a.txt"),
+        (r"\\nas\share\a.txt", "file://///nas/share/a.txt", "a.txt"),
+        ("file:///a%20b.txt", "file:///a%20b.txt", "a b.txt"),
+        ("file:///5%.txt", "file:///5%25.txt", "5%.txt"),
+        ("https://h/x/%E6%8A%A5%20a.pdf?to=/b.c#d", "https://h/x/%E6%8A%A5%20a.pdf?to=/b.c#d", "报 a.pdf"),
+        ("https://h/..%2F..%2Fa.pdf", "https://h/..%2F..%2Fa.pdf", "a.pdf"),
+    ] {
+        for data in [json!(path), json!({"name": path}), json!({"url": path})] {
+            assert_eq!(sent("file", data)["data"], json!({"file": uri, "name": name}));
+        }
+        for kind in ["image", "emoji", "voice", "video", "imageurl", "voiceurl", "videourl"] {
+            assert_eq!(sent(kind, json!(path))["data"]["file"], uri, "{kind}");
+        }
+    }
+    assert_eq!(sent("image", json!("/9j/4AAQ"))["data"]["file"], "base64:///9j/4AAQ");
+    assert_eq!(sent("file", json!("https://h"))["data"], json!({"file": "https://h"}));
+}
+
+#[test]
+fn a_file_with_only_a_name_is_refused() {
+    let file = json!({"type": "file", "data": {"name": "a.pdf", "size": "3", "file_id": "f1", "url": ""}});
+    let refusal = r#"FileWithoutSource { name: "a.pdf" }"#;
+    assert_eq!(actions(file.clone()), json!([refusal]));
+    let forward = actions(json!({"type": "forward", "data": [{"message_segment": file}]}));
+    assert_eq!(forward[0], refusal);
+    assert_eq!(forward[1][1]["messages"][0]["data"]["content"][0]["data"]["text"], "[文件：a.pdf]");
+}
+
+#[test]
+fn a_card_is_its_title_and_address_also_in_a_forward() {
+    let text = |text: &str| json!({"type": "text", "data": {"text": text}});
+    for (kind, data, expected) in [
+        ("music_card", json!({"title": "歌", "singer": "人", "jump_url": "http://h/1"}), "歌 - 人\nhttp://h/1"),
+        ("miniapp_card", json!({"title": "T", "url": "", "source_url": "http://h/1"}), "T\nhttp://h/1"),
+        ("miniapp_card", json!({"title": "T"}), "T"),
+        ("share", json!({"url": "http://h/1"}), "http://h/1"),
+        ("music", json!({"type": "custom", "title": "T", "url": "http://h/1"}), "T\nhttp://h/1"),
+    ] {
+        assert_eq!(sent(kind, data.clone()), text(expected));
+        let forward = json!({"type": "forward", "data": [{"message_segment": {"type": kind, "data": data}}]});
+        assert_eq!(actions(forward)[0][1]["messages"][0]["data"]["content"], json!([text(expected)]));
+    }
 }

@@ -4,6 +4,7 @@ mod aliases;
 mod event_format;
 mod fuzz_findings;
 mod json;
+mod maim_adapters;
 mod maim_in;
 mod maim_out;
 mod native;

@@ -1,0 +1,72 @@
+//! Adapters' notices. maim_message has none, so they travel as messages with a `notify` segment.
+
+use super::decode::{Info, decode_person};
+use crate::{Id, Media, Notice, NoticeKind, Person, json::Json};
+
+/// A notice, and the message that it is about.
+pub(super) struct Found {
+    pub(super) notice: Notice,
+    pub(super) message_id: Option<Id>,
+}
+
+/// The notice that a message stands for, in the form of the standalone NapCat adapter or the Discord adapter.
+pub(super) fn find(info: &Info) -> Option<Found> {
+    let [kind, data] = info.segment.fields(["type", "data"]);
+    let notice = match &*kind.scalar() {
+        "notify" if data.is_object() => decode_notify(data, someone(info.user)),
+        "text" if info.id.scalar() == "notice" && data.scalar().contains("戳") => Notice {
+            kind: NoticeKind::Poke { verb: None, suffix: None },
+            actor: someone(info.user),
+            subject: Some(Person::new(info.config.get("target_id").id()?)),
+        },
+        _ => return None,
+    };
+    Some(Found { notice, message_id: data.get("message_id").id() })
+}
+
+fn someone(user_info: Json) -> Option<Person> {
+    user_info.get("user_id").id()?.nonzero()?;
+    Some(decode_person(user_info))
+}
+
+/// `user` is the message's `user_info`, who is the actor of some notices and the subject of others.
+fn decode_notify(data: Json, user: Option<Person>) -> Notice {
+    let word = |key| data.get(key).scalar();
+    let by_id = |key| data.get(key).id().and_then(Id::nonzero).map(Person::new);
+    let name = data.get("sub_type").or(data.get("type")).scalar();
+    let (kind, actor, subject) = match &*name {
+        "ban" | "whole_ban" => {
+            let seconds = data.get("duration").int().and_then(|seconds| seconds.try_into().ok());
+            (NoticeKind::Ban { seconds }, user, someone(data.get("banned_user_info")))
+        }
+        "lift_ban" | "whole_lift_ban" => (NoticeKind::Unban, user, someone(data.get("lifted_user_info"))),
+        "group_recall" | "friend_recall" => {
+            let author = someone(data.get("recalled_user_info")).or_else(|| user.clone());
+            (NoticeKind::Recall, user, author)
+        }
+        "group_upload" => {
+            let [name, id, size] = data.fields(["file_name", "file_id", "file_size"]);
+            let size = size.int().and_then(|size| size.try_into().ok());
+            (
+                NoticeKind::Upload(Media { name: name.text(), reference: id.text(), size, ..Media::default() }),
+                user,
+                None,
+            )
+        }
+        "group_increase" => {
+            (NoticeKind::Join { invited: word("increase_type") == "invite" }, by_id("operator_id"), user)
+        }
+        "group_decrease" if word("decrease_type").starts_with("kick") => (NoticeKind::Kick, by_id("operator_id"), user),
+        "group_decrease" => (NoticeKind::Leave, user, None),
+        "group_admin" => (NoticeKind::Admin { granted: word("admin_type") == "set" }, None, user),
+        "group_name" => (NoticeKind::GroupName { name: data.get("new_name").text() }, user, None),
+        "essence" => (NoticeKind::Essence { added: word("essence_type") != "delete" }, user, by_id("sender_id")),
+        "reaction" => {
+            let emoji = data.get("emoji").id().unwrap_or_default();
+            (NoticeKind::Reaction { emoji, added: word("action") != "remove" }, user, None)
+        }
+        "" => (NoticeKind::Other { name: "notify".into() }, None, user),
+        other => (NoticeKind::Other { name: format!("notify.{other}").into() }, None, user),
+    };
+    Notice { kind, actor, subject }
+}
