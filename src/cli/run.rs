@@ -1,3 +1,5 @@
+//! `run`: the gateway, until a signal stops it.
+
 use super::{
     Failure, Options,
     remote::block_on,
@@ -15,7 +17,8 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
     if options.uses_built_in() {
         warn!(
             "there is no config.toml, so the built-in bridge runs and every chat is passed to MaiBot. In NapCat, add a \
-             WebSocket client for ws://127.0.0.1:8095. To choose chats, run `botferry init`"
+             WebSocket client for ws://127.0.0.1:8095. It reaches MaiBot 1.3 or older. For MaiBot 1.4, or to choose chats, \
+             run `botferry init`"
         );
     }
     config.warnings().iter().for_each(|warning| warn!("{}. {}", warning.cause(), warning.fix()));

@@ -5,6 +5,7 @@ use crate::{
     maibot_files::*,
     support::*,
 };
+use std::collections::BTreeSet;
 
 const NAPCAT_PLUGIN: &str = include_str!("../../fixtures/import/plugin-napcat.toml");
 const QQ_PLUGIN: &str = include_str!("../../fixtures/import/plugin-qq.toml");
@@ -37,15 +38,18 @@ async fn napcat_is_dialled_and_the_same_messages_pass() {
         // Every filter here passes one of these two.
         napcat.send(group_message(1, "end"));
         napcat.send(group_message(1, "广告 end"));
-        let mut heard = Vec::new();
-        loop {
+        // Only messages of one chat keep their order.
+        let mut heard = BTreeSet::new();
+        let mut has_ended = false;
+        while !has_ended || heard.len() < expected.len() {
             let words = core.json().await["raw_message"].as_str().unwrap().to_owned();
             if words.ends_with("end") {
-                break;
+                has_ended = true;
+            } else {
+                heard.insert(words);
             }
-            heard.push(words);
         }
-        assert_eq!(heard, expected);
+        assert_eq!(heard, expected.iter().map(|words| (*words).to_owned()).collect());
     }
 }
 

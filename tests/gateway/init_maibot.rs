@@ -92,6 +92,7 @@ fn each_kind_of_installation_gives_its_address_and_token() {
             "ws://127.0.0.1:8020/ws".to_owned(),
             "",
         ),
+        (Setup::new().with_root_bot(&listed).with(".env", "HOST=::\rPORT=8030\r"), "ws://[::1]:8030/ws".to_owned(), ""),
         (Setup::new().with_root_bot(&custom), "ws://127.0.0.1:8091/ws".to_owned(), ""),
     ] {
         let written = run(&setup, &["--maibot", "MaiBot"]).unwrap();
@@ -147,6 +148,7 @@ fn files_that_cannot_be_used_are_explained() {
     }
     let said = refusal(&Setup::new().with_root_bot("[maim_message]\nauth_token = ['hunter2"), &["--maibot", "MaiBot"]);
     assert!(said.contains("bot_config.toml: line 2") && !said.contains("hunter2"), "{said}");
+    assert!(refusal(&Setup::new().with_root_bot(""), &["--maibot", "MaiBot"]).contains("neither [bot] nor"));
     assert!(refusal(&Setup::new(), &["--maibot", "."]).contains("has no config/bot_config.toml"));
 }
 

@@ -105,8 +105,8 @@ impl<'a> MaimLink<'a> {
             Err(cause) => return broken("MaiBot is 1.4 or later, and `connect` names no bot", cause),
         };
         let differs = format!("`connect` is {ours}, and MaiBot's files say {theirs}");
-        // A proxy may put a prefix before the path.
-        let has_its_path = ours.bot_id() == theirs.bot_id() && ours.path().ends_with(theirs.path());
+        // A proxy may change the rest of the path, and then only an answer shows that it is right.
+        let has_its_path = ours.bot_id() == theirs.bot_id() && (is_reached || ours.path().ends_with(theirs.path()));
         let has_its_port = ours.port() == theirs.port() && ours.has_tls() == theirs.has_tls();
         if has_its_path && has_its_port && ours.has_host_of(&theirs) {
             Finding::Works("the address is the one in MaiBot's files".to_owned())

@@ -7,7 +7,7 @@ use super::{
     registry::{self, Registered},
 };
 use crate::{
-    config::read_text,
+    config::decode_text,
     import::{Fields, Outcome, parse},
 };
 use botferry_adapters::monitor::printable;
@@ -165,9 +165,15 @@ fn host_listener(workspace: &Path) -> Outcome<Address> {
 
 /// Errors name the file.
 fn read_toml<T>(path: &Path, read: impl FnOnce(&mut Fields) -> Outcome<T>) -> Outcome<T> {
-    let text = read_text(path).map_err(|error| error.cause().to_owned());
-    text.and_then(|text| read(&mut Fields::root(parse(&text, "toml")?)))
+    let text = read_file(path)?;
+    parse(&text, "toml")
+        .and_then(|table| read(&mut Fields::root(table)))
         .map_err(|cause| format!("{}: {cause}", shown(path)))
+}
+
+fn read_file(path: &Path) -> Outcome<String> {
+    let bytes = fs::read(path).map_err(|error| format!("cannot read {}: {error}", shown(path)))?;
+    decode_text(&bytes, Path::new(&shown(path))).map_err(|error| error.to_string())
 }
 
 /// Without the `\\?\` that Windows puts before a canonical path.
@@ -179,6 +185,11 @@ impl Bot {
     /// `host` is the listener of the 1.4 host in front of it, if there is one.
     fn read(directory: &Path, host: Option<&Address>) -> Outcome<Self> {
         read_toml(&directory.join(BOT_CONFIG), |file| {
+            if !file.has("bot") && !file.has("maim_message") {
+                return Err(
+                    "it has neither [bot] nor [maim_message]. Start MaiBot once, so that it writes them".to_owned()
+                );
+            }
             let platform = file.within("bot", |bot| bot.text("platform", ""))?.trim().to_lowercase();
             let qq_account = file.within("bot", |bot| bot.text("qq_account", ""))?;
             let platforms = file.within("bot", |bot| bot.texts("platforms"))?;
@@ -297,10 +308,9 @@ fn listener_in(table: &mut Fields, prefix: &str, default_port: u16, tls_key: Opt
 /// A 0.x core listens on `HOST` and `PORT` of its `.env`.
 fn listener_in_dotenv(directory: &Path) -> Outcome<Address> {
     let path = directory.join(".env");
-    let unreadable = |error: crate::ConfigError| format!("the .env beside it: {}", error.cause());
-    let text = if path.exists() { read_text(&path).map_err(unreadable)? } else { String::new() };
+    let text = if path.exists() { read_file(&path)? } else { String::new() };
     let value_of = |wanted: &str| {
-        text.lines().rev().find_map(|line| {
+        text.rsplit(['\n', '\r']).find_map(|line| {
             let (name, value) = line.trim().trim_start_matches("export ").split_once('=')?;
             let value = value.split('#').next()?;
             (name.trim() == wanted).then(|| super::unquote(value))
