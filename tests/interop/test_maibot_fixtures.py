@@ -59,7 +59,7 @@ EXPECTED = {
     878035057: ("rock-paper-scissors", "[猜拳：剪刀]"),
     927618842: ("poke segment", "[戳一戳]"),
     1388040483: ("card", CARD),
-    888753588: ("markdown", "# 签到成功\n- 积分 **+10**\n[详情]({origin}/s)"),
+    888753588: ("markdown", "签到成功\n- 积分 +10\n详情 {origin}/s"),
     804995344: ("flash transfer", "[闪传文件]"),
     350656148: ("online file", "[文件：大文件.zip，470.8 KB]"),
     1250033768: ("online folder", "[文件：素材，470.8 KB]"),
@@ -97,7 +97,7 @@ def events(account, media):
 
 
 @pytest.mark.parametrize("message_id", WITH_CONTENT, ids=lambda message_id: EXPECTED[message_id][0])
-def test_message_is_stored(message_id, events, media, napcat_to_maibot, maibot):
+def test_message_is_stored(message_id, events, account, media, napcat_to_maibot, maibot):
     _, expected_text, *expected_media = EXPECTED[message_id]
     [event] = [e for e in events if e["post_type"] == "message" and e["message_id"] == message_id]
 
@@ -107,7 +107,10 @@ def test_message_is_stored(message_id, events, media, napcat_to_maibot, maibot):
     # A sticker that the core has seen before comes with its description, which is empty here.
     assert stored.text.strip().replace("[表情包: ]", "[表情包]") == expected_text.format(origin=media.origin)
     assert stored.media == expected_media
-    assert (stored.user_id, stored.nickname) == (str(event["user_id"]), event["sender"]["nickname"])
+    # NapCat gives the sender of a temporary chat a label in place of the name.
+    nickname = event["sender"]["nickname"].replace("临时会话", account.nicknames[event["user_id"]])
+    assert nickname != "临时会话"
+    assert (stored.user_id, stored.nickname) == (str(event["user_id"]), nickname)
     # A temporary chat has a `group_id` too, and is private all the same.
     in_group = event["message_type"] == "group"
     expected_group = (str(event["group_id"]), event["group_name"]) if in_group else (None, None)
@@ -143,4 +146,4 @@ def test_each_poke_is_stored_as_text_under_an_id_of_its_own(events, account, nap
     first, second = maibot.stored(group_id=group)
     assert first.message_id != second.message_id
     assert (first.user_id, first.nickname, first.group_name) == ("2200000011", "阿澈", "Poking group")
-    assert first.text == second.text == "[通知] 阿澈 戳了戳 小麦酱的脑袋"
+    assert first.text == second.text == "[通知] 阿澈 戳了戳 你的脑袋"

@@ -4,7 +4,7 @@ use super::downstream::Bridge;
 use crate::{port::Record, resolve::Scope};
 use botferry_codecs::{
     Body, Kind, Text,
-    maim::{self, Envelope, Inbound},
+    maim::{self, CoreOptions, Envelope, Inbound},
 };
 use bytes::Bytes;
 use std::sync::Arc;
@@ -21,11 +21,18 @@ pub(super) enum Start {
 impl Bridge {
     pub(super) fn start(&self, record: &Record) -> Start {
         let header = record.event.header();
+        if maim::is_withheld_own_message(header) {
+            return Start::Done(Err("own_message"));
+        }
         if self.settings.api_key().is_none() && maim::passes_unchanged(&record.event, &self.platform) {
             self.remember(header, &Body::Other);
             return Start::Done(self.within_limit(record.event.bytes().clone()));
         }
-        let mut body = match record.event.body() {
+        let body = record.event.body();
+        if let Ok(Body::Notice(notice)) = &body {
+            self.link.resolver.note_notice(header, notice);
+        }
+        let mut body = match body {
             Ok(Body::Notice(notice)) if !self.settings.notices.wants(&notice.kind) => {
                 return Start::Done(Err("notice_off"));
             }
@@ -58,7 +65,15 @@ impl Bridge {
     }
 
     fn encode(&self, record: &Record, body: &Body, group_name: Option<Text>) -> Prepared {
-        let inbound = Inbound::new(record.event.header(), body, group_name.as_deref()).ok_or("no_content")?;
+        let header = record.event.header();
+        let mut bot_names = self.settings.bot_names.iter().map(|name| Text::from(&**name)).collect::<Vec<_>>();
+        bot_names.extend(self.link.resolver.known_account_name(&header.account));
+        let mut options = CoreOptions::default();
+        options.platform = &self.platform;
+        options.at_segments = self.settings.is_1x_core();
+        options.max_text = Some(self.settings.max_text).filter(|limit| *limit > 0);
+        options.bot_names = &bot_names;
+        let inbound = Inbound::with_options(header, body, group_name.as_deref(), &options).ok_or("no_content")?;
         let id = record.id.to_string();
         let envelope = Envelope::new(&self.platform, self.settings.api_key(), &id, (record.received / 1000) as i64);
         self.within_limit(inbound.encode(&envelope).into_bytes())

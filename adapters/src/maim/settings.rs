@@ -36,6 +36,10 @@ pub struct DownstreamSettings {
     /// The most characters of text in one message, with its quotes and forwards. The rest is left out. 0: no limit.
     #[serde(default = "default_max_text")]
     pub(super) max_text: usize,
+    /// The core's `nickname` and `alias_names`. Like the account's own nickname, they do not wake the bot when they stand
+    /// in a notice or a forward.
+    #[serde(default = "default_bot_names")]
+    pub(super) bot_names: Vec<String>,
     /// Which notices the bot is told of, as text.
     #[serde(default)]
     pub(super) notices: Notices,
@@ -64,7 +68,12 @@ fn default_forward_images() -> usize {
 }
 
 fn default_max_text() -> usize {
-    8000
+    botferry_codecs::maim::CoreOptions::MAX_TEXT
+}
+
+/// MaiBot's own default.
+fn default_bot_names() -> Vec<String> {
+    vec!["麦麦".to_owned()]
 }
 
 /// The library's own limit.

@@ -1,7 +1,7 @@
-//! Names and quoted messages, remembered or looked up.
+//! Names and earlier messages, remembered or looked up.
 
 use super::{Scope, cache::Cache};
-use botferry_codecs::{Action, Answer, Header, Id, Message, Person, Text};
+use botferry_codecs::{Action, Answer, Chat, Header, Id, Message, Person, Text};
 use std::time::Duration;
 use tokio::time::timeout;
 
@@ -9,12 +9,22 @@ const LOOK_UP_TIME: Duration = Duration::from_secs(5);
 
 /// Account, group and user.
 type MemberKey = (Id, Option<Id>, Id);
+/// Account, chat and message.
+type MessageKey = (Id, Option<Chat>, Id);
+
+const A_DAY: Duration = Duration::from_secs(24 * 3600);
 
 pub(super) struct Directory {
     people: Cache<MemberKey, Option<Person>>,
     robots: Cache<Id, Option<bool>>,
     groups: Cache<Id, Option<Text>>,
-    messages: Cache<(Id, Id), Option<Message>>,
+    messages: Cache<MessageKey, Option<Message>>,
+    /// Each account's own nickname.
+    accounts: Cache<Id, Option<Text>>,
+    /// The author of each message that is known to be recalled.
+    recalled: Cache<MessageKey, Id>,
+    /// The messages that an account sent through us. An upstream forgets them when it restarts.
+    sent: Cache<MessageKey, ()>,
 }
 
 /// A failure is remembered too, briefly, or each message would wait for it again.
@@ -26,17 +36,30 @@ fn member_key(header: &Header, user: &Id) -> MemberKey {
     (header.account.clone(), header.chat.as_ref().and_then(|chat| chat.group()).cloned(), user.clone())
 }
 
+fn message_key(header: &Header, id: &Id) -> MessageKey {
+    (header.account.clone(), header.chat.clone(), id.clone())
+}
+
+/// A message of which only the author is known, if even that.
+fn without_content(id: &Id, author: Id) -> Message {
+    Message::new(Some(id.clone()), Person::new(author), Vec::new())
+}
+
 impl Scope<'_> {
     pub(super) async fn ask(self, action: Action) -> Option<Answer> {
+        self.ask_or_why_not(action).await.ok()
+    }
+
+    async fn ask_or_why_not(self, action: Action) -> Result<Answer, String> {
         let name = action.name().to_owned();
         let reason = match timeout(LOOK_UP_TIME, self.egress.look_up(&self.header.account, action).success()).await {
-            Ok(Ok(answer)) => return Some(answer),
+            Ok(Ok(answer)) => return Ok(answer),
             Ok(Err(error)) => error.to_string(),
             Err(_) => "no answer in time".to_owned(),
         };
         self.monitor
             .dropped("look_up", format_args!("{name} failed, so a message goes on without that detail: {reason}"));
-        None
+        Err(reason)
     }
 }
 
@@ -47,6 +70,9 @@ impl Directory {
             robots: Cache::new(8192, lifetime),
             groups: Cache::new(2048, lifetime),
             messages: Cache::new(128, lifetime),
+            accounts: Cache::new(2048, lifetime),
+            recalled: Cache::new(2048, |_| A_DAY),
+            sent: Cache::new(8192, |()| A_DAY),
         }
     }
 
@@ -100,8 +126,43 @@ impl Directory {
         self.groups.get(group.clone(), fetch).await
     }
 
+    pub(super) fn known_account_name(&self, account: &Id) -> Option<Text> {
+        self.accounts.peek(account, Clone::clone).flatten()
+    }
+
+    pub(super) async fn account_name(&self, scope: Scope<'_>) -> Option<Text> {
+        let fetch = async { scope.ask(Action::GetAccount).await?.person()?.detached().nickname };
+        self.accounts.get(scope.header.account.clone(), fetch).await
+    }
+
+    pub(super) fn note_recall(&self, header: &Header, author: &Id) {
+        if let Some(id) = &header.message_id {
+            self.recalled.put(message_key(header, id), author.clone());
+        }
+    }
+
+    pub(super) fn note_sent(&self, account: &Id, chat: &Chat, id: &Id) {
+        self.sent.put((account.clone(), Some(chat.clone()), id.clone()), ());
+    }
+
+    /// An earlier message of the event's chat. A recalled one has no content, as for the people in the chat.
     pub(super) async fn message(&self, scope: Scope<'_>, id: &Id) -> Option<Message> {
-        let fetch = async { scope.ask(Action::GetMessage { id: id.clone() }).await?.message() };
-        self.messages.get((scope.header.account.clone(), id.clone()), fetch).await
+        let key = message_key(scope.header, id);
+        if let Some(author) = self.recalled.peek(&key, Id::clone) {
+            return Some(without_content(id, author));
+        }
+        let fetch = async {
+            match scope.ask_or_why_not(Action::GetMessage { id: id.clone() }).await {
+                Ok(answer) => answer.message(),
+                Err(_) if self.sent.peek(&key, |()| ()).is_some() => {
+                    Some(without_content(id, scope.header.account.clone()))
+                }
+                Err(reason) if reason.contains("撤回") || reason.contains("recalled") => {
+                    Some(without_content(id, Id::default()))
+                }
+                Err(_) => None,
+            }
+        };
+        self.messages.get(key.clone(), fetch).await
     }
 }

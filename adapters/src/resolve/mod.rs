@@ -10,9 +10,12 @@ pub use guard::is_public_url;
 pub use media::MediaSettings;
 
 use crate::{monitor::Monitor, port::Egress};
-use botferry_codecs::{Action, Body, Header, Id, MAX_FORWARD_DEPTH, Media, MediaKind, Message, Person, Segment, Text};
+use botferry_codecs::{
+    Action, Body, Chat, Header, Id, MAX_FORWARD_DEPTH, Media, MediaKind, Message, Notice, NoticeKind, Person, Segment,
+    Text,
+};
 use directory::Directory;
-use futures_util::future::{BoxFuture, join, join_all};
+use futures_util::future::{BoxFuture, join, join_all, join3};
 use media::Fetcher;
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -46,6 +49,23 @@ impl Resolver {
         *self.fetcher.lock() = Arc::new(Fetcher::new(settings));
     }
 
+    /// Notes a recall, so that a later quote does not bring the message back.
+    pub(crate) fn note_notice(&self, header: &Header, notice: &Notice) {
+        if let (NoticeKind::Recall, Some(author)) = (&notice.kind, &notice.subject) {
+            self.directory.note_recall(header, &author.id);
+        }
+    }
+
+    /// Notes that `account` sent this message, so that a quote of it is recognised even if the upstream has lost it.
+    pub(crate) fn note_sent(&self, account: &Id, chat: &Chat, message: &Id) {
+        self.directory.note_sent(account, chat, message);
+    }
+
+    /// The account's own nickname, if [`Self::complete`] has looked it up lately.
+    pub(crate) fn known_account_name(&self, account: &Id) -> Option<Text> {
+        self.directory.known_account_name(account)
+    }
+
     /// Fills in what is known already. True if nothing is left for [`Self::complete`].
     pub(crate) fn complete_now(&self, header: &Header, body: &mut Body) -> bool {
         let Body::Message(message) = body else { return false };
@@ -54,6 +74,9 @@ impl Resolver {
         if let (None, Some(group)) = (&message.group_name, group(header)) {
             let Some(known) = self.directory.known_group_name(group) else { return false };
             message.group_name = known;
+        }
+        if lacks_private_name(header, &message.sender) {
+            return false;
         }
         message.segments.iter().all(|segment| match segment {
             Segment::Mention { name: None, .. } | Segment::Quote { .. } | Segment::Forward { .. } => false,
@@ -77,31 +100,57 @@ impl Resolver {
     pub(crate) async fn complete(&self, scope: Scope<'_>, body: &mut Body, forward_images: usize) -> Option<Text> {
         let named = matches!(body, Body::Message(Message { group_name: Some(_), .. }));
         let group_name = async { self.directory.group_name(scope, group(scope.header).filter(|_| !named)?).await };
+        let may_name_account = match &*body {
+            Body::Message(message) => message.segments.iter().any(|segment| matches!(segment, Segment::Forward { .. })),
+            _ => true,
+        };
+        let account_name = async {
+            if may_name_account {
+                self.directory.account_name(scope).await;
+            }
+        };
         let content = async {
             match body {
                 Body::Message(message) => self.complete_message(scope, message, forward_images).await,
-                Body::Notice(notice) => {
-                    let people = [&mut notice.actor, &mut notice.subject].into_iter().flatten();
-                    join_all(people.map(|person| self.name(scope, person))).await;
-                }
+                Body::Notice(notice) => self.complete_notice(scope, notice).await,
                 _ => {}
             }
         };
-        join(group_name, content).await.0
+        let ((), group_name, ()) = join3(account_name, group_name, content).await;
+        group_name
+    }
+
+    async fn complete_notice(&self, scope: Scope<'_>, notice: &mut Notice) {
+        if let (NoticeKind::Reaction { .. }, Some(id)) = (&notice.kind, &scope.header.message_id) {
+            notice.message = self.directory.message(scope, id).await.map(Box::new);
+        }
+        let author = notice.message.as_mut().map(|message| &mut message.sender);
+        let people = [notice.actor.as_mut(), notice.subject.as_mut(), author].into_iter().flatten();
+        // A notice calls the account "you", whatever its name.
+        let others = people.filter(|person| person.id != scope.header.account);
+        join_all(others.map(|person| self.name(scope, person))).await;
     }
 
     async fn name(&self, scope: Scope<'_>, person: &mut Person) {
         if person.known_name().is_none()
+            && !person.id.as_str().is_empty()
             && let Some(found) = self.directory.person(scope, &person.id).await
         {
-            (person.nickname, person.card) = (found.nickname, found.card);
+            person.nickname = found.nickname;
+            person.card = found.card;
         }
     }
 
     async fn complete_message(&self, scope: Scope<'_>, message: &mut Message, forward_images: usize) {
+        if lacks_private_name(scope.header, &message.sender) {
+            self.name(scope, &mut message.sender).await;
+        }
         for segment in &mut message.segments {
             if let Segment::Quote { id, message: quoted @ None } = segment {
                 *quoted = self.directory.message(scope, id).await.map(Box::new);
+                if let Some(quoted) = quoted {
+                    self.name(scope, &mut quoted.sender).await;
+                }
                 break;
             }
         }
@@ -114,7 +163,7 @@ impl Resolver {
         let names = gaps.names.into_iter().take(MAX_NAMES).map(async |(user, name)| {
             *name = self.directory.person(scope, user).await.and_then(|person| person.known_name().cloned());
         });
-        let media = gaps.media.into_iter().take(MAX_MEDIA);
+        let media = gaps.media.into_iter().chain(gaps.quoted_pictures).take(MAX_MEDIA);
         let media: Vec<_> = media.map(|(kind, media)| fetcher.fill(scope, kind, media, deadline)).collect();
         let names = join_all(names);
         join(names, join_all(media)).await;
@@ -123,6 +172,11 @@ impl Resolver {
 
 fn group(header: &Header) -> Option<&Id> {
     header.chat.as_ref()?.group()
+}
+
+/// NapCat does not name the sender of a temporary chat.
+fn lacks_private_name(header: &Header, sender: &Person) -> bool {
+    group(header).is_none() && sender.known_name().is_none()
 }
 
 fn open_forwards<'a>(
@@ -153,6 +207,8 @@ fn open_forwards<'a>(
 struct Gaps<'a> {
     names: Vec<(&'a Id, &'a mut Option<Text>)>,
     media: Vec<(MediaKind, &'a mut Media)>,
+    /// These come after the message's own media, where there are too many.
+    quoted_pictures: Vec<(MediaKind, &'a mut Media)>,
 }
 
 impl<'a> Gaps<'a> {
@@ -168,6 +224,7 @@ impl<'a> Gaps<'a> {
                     let mut inside = Self::default();
                     inside.collect(&mut quoted.segments, 0);
                     self.names.append(&mut inside.names);
+                    self.quoted_pictures.extend(inside.media.into_iter().filter(|(kind, _)| *kind == MediaKind::Image));
                 }
                 Segment::Forward { nodes, .. } => {
                     let mut inside = Self::default();

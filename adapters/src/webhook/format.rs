@@ -8,7 +8,7 @@ use crate::{
 };
 use botferry_codecs::{
     Body, event_json,
-    maim::{self, Envelope, Inbound},
+    maim::{self, CoreOptions, Envelope, Inbound},
     onebot11,
 };
 use bytes::Bytes;
@@ -44,10 +44,16 @@ pub(super) async fn encode(
 
 async fn encode_maim(platform: &str, link: &Link, egress: &dyn Egress, record: &Record) -> Option<Bytes> {
     let (event, header) = (&record.event, record.event.header());
+    if maim::is_withheld_own_message(header) {
+        return None;
+    }
     if maim::passes_unchanged(event, platform) {
         return Some(event.bytes().clone());
     }
     let mut body = event.body().ok().filter(|body| matches!(body, Body::Message(_) | Body::Notice(_)))?;
+    if let Body::Notice(notice) = &body {
+        link.resolver.note_notice(header, notice);
+    }
     let mut group_name = None;
     if !link.resolver.complete_now(header, &mut body) {
         group_name =
@@ -55,5 +61,9 @@ async fn encode_maim(platform: &str, link: &Link, egress: &dyn Egress, record: &
     }
     let id = record.id.to_string();
     let envelope = Envelope::new(platform, None, &id, (record.received / 1000) as i64);
-    Some(Inbound::new(header, &body, group_name.as_deref())?.encode(&envelope).into_bytes())
+    let account_name = link.resolver.known_account_name(&header.account);
+    let mut options = CoreOptions::default();
+    options.platform = platform;
+    options.bot_names = account_name.as_slice();
+    Some(Inbound::with_options(header, &body, group_name.as_deref(), &options)?.encode(&envelope).into_bytes())
 }

@@ -1,13 +1,28 @@
 //! The model as the words that a reader, human or LLM, would see. The wording is Chinese, like the chats.
+//!
+//! A description is made of *markers*, which we write, and *words*, which come from the chat. `words` keeps the second
+//! from passing for the first.
 
 mod card;
 mod faces;
+mod markdown;
 mod notice;
+mod words;
+mod writer;
+mod xml_card;
 
 pub use notice::describe_notice;
 
-use crate::{Id, Media, Message, Segment, Text, visit_segments};
-use std::fmt::Write;
+pub(crate) use card::app_of_card;
+pub(crate) use notice::describe_notice_to;
+pub(crate) use words::safe_name;
+
+use crate::{Id, Message, Segment, Text, visit_segments};
+use std::ops::Range;
+use writer::{Setting, Writer};
+
+/// A quote gets at most this share of a message's length limit, so that it never crowds out the answer to it.
+const QUOTE_SHARE: usize = 4;
 
 /// For readers that are shown no media. Drops the media's content from `message`, so that each leaves a tag instead.
 pub fn describe_without_media(message: &mut Message) -> String {
@@ -20,14 +35,34 @@ pub fn describe_without_media(message: &mut Message) -> String {
     Description::of(&message.segments).text
 }
 
+/// Whom a description is for. The default is nobody in particular, with no limit.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Reader<'a> {
+    /// The reader's own account, which a notice calls "你".
+    pub(crate) account: Option<&'a Id>,
+    /// Names that wake the reader wherever they stand. They are masked in all that the sender did not say.
+    pub(crate) names: &'a [Text],
+    /// Whether the reader takes a typed `@` and its account id for a mention.
+    pub(crate) wakes_at_typed_id: bool,
+    /// The most characters of text that the reader should get.
+    pub(crate) max_chars: Option<usize>,
+}
+
 /// A message as one text, and the places in it where media with content belong.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Description {
+    /// All that can be said in words.
     pub text: String,
+    /// The media that have content, in the order of their places.
     pub media: Vec<Attachment>,
+    /// The sender's own mentions, in the order of their places.
+    pub(crate) mentions: Vec<MentionMarker>,
+    /// Whether the sender mentions the reader's account, even in a part that was left out.
+    pub(crate) mentions_reader: bool,
 }
 
+/// A picture, sticker or voice message with its content.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Attachment {
@@ -35,139 +70,104 @@ pub struct Attachment {
     pub at: usize,
     /// `image`, `emoji` or `voice`.
     pub kind: &'static str,
+    /// The content, in standard base64.
     pub base64: Text,
+}
+
+/// An `@<name:id>` in the text, for a reader that prefers a segment in its place.
+#[derive(Debug)]
+pub(crate) struct MentionMarker {
+    /// Its bytes in the text.
+    pub(crate) range: Range<usize>,
+    pub(crate) user: Id,
+    pub(crate) name: String,
 }
 
 impl From<String> for Description {
     fn from(text: String) -> Self {
-        Self { text, media: Vec::new() }
+        Self { text, ..Self::default() }
     }
 }
 
 impl Description {
+    /// Describes a message in full.
     pub fn of(segments: &[Segment]) -> Self {
-        let mut description = Self::default();
-        description.segments(segments, 0);
-        description
+        Self::for_reader(segments, Reader::default())
     }
 
+    /// Describes what someone said to `reader`. Where the length limit bites, a quote keeps its share, the sender's own
+    /// words come next, and forwards get what is left.
+    pub(crate) fn for_reader(segments: &[Segment], reader: Reader) -> Self {
+        let mut room = reader.max_chars.unwrap_or(usize::MAX);
+        let is_own_words = |segment: &Segment| !matches!(segment, Segment::Quote { .. } | Segment::Forward { .. });
+        if segments.iter().all(is_own_words) {
+            let mut whole = Writer::describe(segments, reader, Setting::Said);
+            whole.cut_to(room);
+            return whole;
+        }
+
+        let stretches: Vec<_> = segments.chunk_by(|left, right| is_own_words(left) && is_own_words(right)).collect();
+        let mut parts: Vec<Self> = stretches.iter().map(|_| Self::default()).collect();
+        let mut by_priority: Vec<_> = stretches.into_iter().zip(&mut parts).collect();
+        by_priority.sort_by_key(|(stretch, _)| match stretch {
+            [Segment::Quote { .. }] => 0,
+            [Segment::Forward { .. }] => 2,
+            _ => 1,
+        });
+        for (stretch, part) in by_priority {
+            if let [Segment::Quote { message, .. }] = stretch {
+                *part = Writer::quote(message.as_deref(), reader, room / QUOTE_SHARE);
+            } else {
+                *part = Writer::describe(stretch, reader, Setting::Said);
+                part.cut_to(room);
+            }
+            room = room.saturating_sub(part.text.chars().count());
+        }
+        let mut whole = Self::default();
+        for part in parts {
+            whole.append(part);
+        }
+        whole
+    }
+
+    /// Describes a message that must not call `reader`, whatever it says.
+    pub(crate) fn reported_to(segments: &[Segment], reader: Reader) -> Self {
+        let mut whole = Writer::describe(segments, reader, Setting::Forwarded { depth: 0 });
+        whole.cut_to(reader.max_chars.unwrap_or(usize::MAX));
+        whole
+    }
+
+    /// Whether there is neither text nor media.
     pub fn is_empty(&self) -> bool {
         self.text.is_empty() && self.media.is_empty()
     }
 
-    fn push<const N: usize>(&mut self, parts: [&str; N]) {
-        self.text.extend(parts);
+    fn append(&mut self, other: Self) {
+        let offset = self.text.len();
+        self.text.push_str(&other.text);
+        self.media.extend(other.media.into_iter().map(|media| Attachment { at: media.at + offset, ..media }));
+        self.mentions.extend(other.mentions.into_iter().map(|mention| MentionMarker {
+            range: mention.range.start + offset..mention.range.end + offset,
+            ..mention
+        }));
+        self.mentions_reader |= other.mentions_reader;
     }
 
-    /// `[label]`, or `[label：detail]`.
-    fn tag(&mut self, label: &str, detail: Option<&str>) {
-        match detail {
-            Some(detail) => self.push(["[", label, "：", detail, "]"]),
-            None => self.push(["[", label, "]"]),
+    /// Keeps the first `max_chars` characters, and says how many were left out. Media stay, after the text that is kept.
+    fn cut_to(&mut self, max_chars: usize) {
+        if self.text.len() <= max_chars {
+            return;
+        }
+        let Some((mut end, _)) = self.text.char_indices().nth(max_chars) else { return };
+        if let Some(torn) = self.mentions.iter().find(|mention| mention.range.contains(&end)) {
+            end = torn.range.start;
+        }
+        let left_out = self.text[end..].chars().count();
+        self.text.truncate(end);
+        self.text.push_str(&format!("…[省略 {left_out} 字]"));
+        self.mentions.retain(|mention| mention.range.end <= end);
+        for media in self.media.iter_mut().filter(|media| media.at > end) {
+            media.at = self.text.len();
         }
     }
-
-    fn segments(&mut self, segments: &[Segment], depth: usize) {
-        segments.iter().for_each(|segment| self.segment(segment, depth));
-    }
-
-    fn segment(&mut self, segment: &Segment, depth: usize) {
-        match segment {
-            Segment::Text(text) | Segment::Markdown(text) => self.push([text]),
-            Segment::Mention { user, name } => match (name.as_deref().unwrap_or(user.as_str()), depth) {
-                (name, 0) => self.push(["@<", name, ":", user.as_str(), ">"]),
-                // MaiBot takes the form above for a call to itself, even inside a quote or a forward.
-                (name, _) => self.push(["@", name]),
-            },
-            Segment::MentionAll => self.push(["@全体成员"]),
-            Segment::Quote { message: Some(quoted), .. } if depth == 0 => {
-                self.push(["[回复<", quoted.sender.name(), ":", quoted.sender.id.as_str(), ">："]);
-                self.segments(&quoted.segments, depth + 1);
-                self.push(["]，说："]);
-            }
-            Segment::Quote { .. } if depth == 0 => self.push(["[回复一条消息]，说："]),
-            Segment::Quote { .. } => {}
-            Segment::Face { id, name } => self.tag("表情", Some(name.as_deref().unwrap_or_else(|| face_name(id)))),
-            Segment::Image(media) => self.media("image", media, "图片"),
-            Segment::Sticker(media) => self.media("emoji", media, "表情包"),
-            Segment::Voice(media) => self.media("voice", media, "语音"),
-            Segment::Video(_) => self.tag("视频", None),
-            Segment::File(file) => {
-                self.tag("文件", Some(&file_label(file)));
-                self.link(file.url.as_deref());
-            }
-            Segment::Forward { nodes, .. } => self.forward(nodes, depth),
-            Segment::Dice(eyes) => self.tag("骰子", eyes.map(|eyes| eyes.to_string()).as_deref()),
-            Segment::RockPaperScissors(hand) => {
-                let hands = [(1, "布"), (2, "剪刀"), (3, "石头")];
-                self.tag("猜拳", hands.iter().find(|(number, _)| Some(*number) == *hand).map(|(_, name)| *name));
-            }
-            Segment::Poke => self.tag("戳一戳", None),
-            Segment::Card(json) => {
-                let card = card::summarize(json);
-                self.tag(card.label, card.words.as_deref());
-                self.link(card.url.as_deref());
-            }
-            Segment::Link { url, title } => {
-                self.tag("链接", title.as_deref());
-                self.link(Some(url));
-            }
-            Segment::Music { service, id } => self.tag("音乐", Some(&format!("{service} {}", id.as_str()))),
-            Segment::Location { title, .. } => self.tag("位置", title.as_deref()),
-            Segment::RedPacket { title } => self.tag("红包", title.as_deref()),
-            Segment::Keyboard(rows) => {
-                let labels: Vec<_> = rows.iter().flatten().filter_map(|button| button.label.as_deref()).collect();
-                self.tag("按钮", Some(labels.join(" | ")).filter(|labels| !labels.is_empty()).as_deref());
-            }
-            Segment::Other { kind, .. } => match &**kind {
-                "flashtransfer" => self.tag("闪传文件", None),
-                "avRecord" => self.tag("通话", None),
-                "contact" => self.tag("名片", None),
-                "xml" | "miniapp" => self.tag("卡片", None),
-                unknown => self.tag("不支持的消息", Some(unknown)),
-            },
-        }
-    }
-
-    fn link(&mut self, url: Option<&str>) {
-        // A "URL" from NapCat may be a path on its host.
-        if let Some(url) = url.filter(|url| url.starts_with("http")) {
-            self.push([" ", url]);
-        }
-    }
-
-    fn media(&mut self, kind: &'static str, media: &Media, label: &str) {
-        match (&media.base64, &media.summary) {
-            (Some(base64), _) => self.media.push(Attachment { at: self.text.len(), kind, base64: base64.clone() }),
-            (None, Some(summary)) if summary.starts_with('[') => self.push([summary]),
-            (None, summary) => self.tag(label, summary.as_deref()),
-        }
-    }
-
-    fn forward(&mut self, nodes: &[Message], depth: usize) {
-        self.tag("合并转发", None);
-        let indent = "  ".repeat(depth);
-        for node in nodes {
-            self.push(["\n", &indent, "【", node.sender.name(), "】："]);
-            self.segments(&node.segments, depth + 1);
-        }
-        if !nodes.is_empty() {
-            self.push(["\n", &indent, "[转发结束]"]);
-        }
-    }
-}
-
-fn face_name(id: &Id) -> &str {
-    id.as_integer().and_then(faces::name).unwrap_or(id.as_str())
-}
-
-fn file_label(file: &Media) -> String {
-    let mut label = file.name.as_deref().or(file.reference.as_deref()).unwrap_or("未命名").to_owned();
-    _ = match file.size {
-        None => Ok(()),
-        Some(size @ ..1024) => write!(label, "，{size} B"),
-        Some(size @ ..0x10_0000) => write!(label, "，{:.1} KB", size as f64 / 1024.0),
-        Some(size) => write!(label, "，{:.1} MB", size as f64 / 1024.0 / 1024.0),
-    };
-    label
 }

@@ -1,13 +1,53 @@
-use super::{face_name, faces, file_label};
-use crate::{Id, Notice, NoticeKind, Person};
+//! Notices in words.
+
+use super::{
+    Description, Reader, faces, words,
+    writer::{Setting, Writer, face_name, file_label},
+};
+use crate::{Id, Message, Notice, NoticeKind, Person, Segment};
+use std::borrow::Cow;
+
+/// How many characters of the message that a notice is about are shown.
+const EXCERPT_CHARS: usize = 60;
 
 /// A notice as a line of text, or `None` if there is nothing worth saying.
 pub fn describe_notice(notice: &Notice) -> Option<String> {
-    let actor = notice.actor.as_ref().map_or("管理员", Person::name);
-    let subject = notice.subject.as_ref().map_or("全体成员", Person::name);
+    describe_notice_to(notice, Reader::default()).map(|description| description.text)
+}
+
+/// [`describe_notice`] for a reader that must not take a notice about itself for a call.
+pub(crate) fn describe_notice_to(notice: &Notice, reader: Reader) -> Option<Description> {
+    let sentence = [Segment::Text(sentence(notice, reader)?.into())];
+    let mut description = Description::from("[通知] ".to_owned());
+    description.append(Writer::describe(&sentence, reader, Setting::Quoted));
+    description.cut_to(reader.max_chars.unwrap_or(usize::MAX));
+    Some(description)
+}
+
+fn name<'a>(person: &'a Person, reader: Reader) -> Cow<'a, str> {
+    if reader.account == Some(&person.id) { Cow::Borrowed("你") } else { words::safe_name(person.name()) }
+}
+
+/// Whose message it is, and how it starts.
+fn excerpt(message: Option<&Message>, reader: Reader) -> String {
+    let Some(message) = message.filter(|message| !message.sender.id.as_str().is_empty()) else {
+        return "一条消息".to_owned();
+    };
+    let author = name(&message.sender, reader);
+    let text = Writer::describe(&message.segments, Reader::default(), Setting::Quoted).text;
+    match text.char_indices().nth(EXCERPT_CHARS) {
+        Some((end, _)) => format!(" {author} 的消息“{}…”", &text[..end]),
+        None if text.is_empty() => format!(" {author} 的消息"),
+        None => format!(" {author} 的消息“{text}”"),
+    }
+}
+
+fn sentence(notice: &Notice, reader: Reader) -> Option<String> {
+    let actor = notice.actor.as_ref().map_or(Cow::Borrowed("管理员"), |actor| name(actor, reader));
+    let subject = notice.subject.as_ref().map_or(Cow::Borrowed("全体成员"), |subject| name(subject, reader));
     let same_person =
         notice.actor.as_ref().map(|actor| &actor.id) == notice.subject.as_ref().map(|subject| &subject.id);
-    let words = match &notice.kind {
+    Some(match &notice.kind {
         NoticeKind::Poke { verb, suffix } => {
             format!("{actor} {} {subject}{}", verb.as_deref().unwrap_or("戳了戳"), suffix.as_deref().unwrap_or(""))
         }
@@ -30,7 +70,12 @@ pub fn describe_notice(notice: &Notice) -> Option<String> {
         NoticeKind::Recall => format!("{actor} 撤回了 {subject} 的一条消息"),
         NoticeKind::Essence { added: true } => format!("{actor} 将 {subject} 的消息设为了精华"),
         NoticeKind::Essence { added: false } => format!("{actor} 将 {subject} 的消息移出了精华"),
-        NoticeKind::Reaction { emoji, added: true } => format!("{actor} 用 {} 回应了一条消息", reaction(emoji)),
+        NoticeKind::Reaction { emoji, added: true } => {
+            format!("{actor} 用 {} 回应了{}", reaction(emoji), excerpt(notice.message.as_deref(), reader))
+        }
+        NoticeKind::Reaction { emoji, added: false } if notice.message.is_some() => {
+            format!("{actor} 取消了对{}的回应 {}", excerpt(notice.message.as_deref(), reader), reaction(emoji))
+        }
         NoticeKind::Reaction { emoji, added: false } => format!("{actor} 取消了回应 {}", reaction(emoji)),
         NoticeKind::Upload(file) => format!("{actor} 上传了文件 {}", file_label(file)),
         NoticeKind::FriendAdd => format!("{actor} 成为了你的好友"),
@@ -39,8 +84,7 @@ pub fn describe_notice(notice: &Notice) -> Option<String> {
         NoticeKind::Tip { .. } | NoticeKind::Typing | NoticeKind::Offline { .. } | NoticeKind::Other { .. } => {
             return None;
         }
-    };
-    Some(format!("[通知] {words}"))
+    })
 }
 
 fn duration(seconds: u64) -> String {

@@ -67,5 +67,5 @@ pub(super) fn read_notice(notice: Json) -> Notice {
         newer => Kind::Other { name: newer.into() },
     };
     let person = |key| Some(notice.get(key)).filter(|person| person.is_object()).map(read_person);
-    Notice { kind, actor: person("actor"), subject: person("subject") }
+    Notice::new(kind, person("actor"), person("subject"))
 }

@@ -1,10 +1,15 @@
 //! What is sent to a core, in the one shape that 0.x and 1.x both accept.
 
 use crate::{
-    Body, Chat, Header, Id, Person, Segment, Text,
-    describe::{Description, describe_notice},
+    Body, Chat, Header, Id, Kind, NoticeKind, Person, Segment, Text,
+    describe::{Description, Reader, app_of_card, describe_notice_to, safe_name},
     json::{self, Object, Raw},
 };
+use std::borrow::Cow;
+
+/// How many cards of one message are passed on to plugins, and up to what size in bytes.
+const MAX_CARD_PAYLOADS: usize = 8;
+const LARGEST_CARD_PAYLOAD: usize = 64 * 1024;
 
 /// 0.x cores offer an action only if its segment types are listed here.
 const FORMAT_INFO: &str = concat!(
@@ -47,6 +52,47 @@ impl<'a> Envelope<'a> {
     }
 }
 
+/// How one core wants its messages.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct CoreOptions<'a> {
+    /// The platform name that the message goes out under.
+    pub platform: &'a str,
+    /// Mentions as `at` segments, which 0.x ignores, instead of as text.
+    pub at_segments: bool,
+    /// The most characters of text in a message, with its quotes and forwards.
+    pub max_text: Option<usize>,
+    /// The names that wake the bot. They are masked in quotes, forwards and notices.
+    pub bot_names: &'a [Text],
+}
+
+impl CoreOptions<'_> {
+    /// The default of [`Self::max_text`].
+    pub const MAX_TEXT: usize = 8000;
+}
+
+impl Default for CoreOptions<'_> {
+    fn default() -> Self {
+        Self { platform: "qq", at_segments: false, max_text: Some(Self::MAX_TEXT), bot_names: &[] }
+    }
+}
+
+/// Whether the event is a message of the account itself that no core may be given.
+///
+/// A core files a private message under its sender, so it would see the bot talking to itself. And some implementations
+/// report the account's messages as ordinary ones, which would get past the rule that these are opt-in.
+pub fn is_withheld_own_message(header: &Header) -> bool {
+    let is_own = header.kind.is_message() && header.sender.as_ref() == Some(&header.account);
+    is_own && (header.kind == Kind::Message || matches!(header.chat, Some(Chat::Private(_))))
+}
+
+/// How a message calls on the bot. Either way makes a core take a turn.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Address {
+    Mention,
+    QuoteOrPoke,
+}
+
 /// A message or notice, flattened for a core.
 #[derive(Debug)]
 pub struct Inbound<'a> {
@@ -54,41 +100,82 @@ pub struct Inbound<'a> {
     sender: &'a Person,
     message_id: Option<&'a Id>,
     group_name: Option<&'a str>,
+    /// A message's segments, for the cards among them.
+    segments: &'a [Segment],
     content: Description,
-    addressed_to_bot: bool,
+    address: Option<Address>,
+    at_segments: bool,
 }
 
 impl<'a> Inbound<'a> {
     /// `None` if there is nothing a core could use. `group_name` stands in where the body has none.
     pub fn new(header: &'a Header, body: &'a Body, group_name: Option<&'a str>) -> Option<Self> {
-        header.chat.as_ref()?;
-        let is_bot = |id: &Id| *id == header.account;
+        Self::with_options(header, body, group_name, &CoreOptions::default())
+    }
+
+    /// [`Self::new`] for a core of which more is known.
+    pub fn with_options(
+        header: &'a Header,
+        body: &'a Body,
+        group_name: Option<&'a str>,
+        options: &CoreOptions,
+    ) -> Option<Self> {
+        if header.chat.is_none() || is_withheld_own_message(header) {
+            return None;
+        }
+        let reader = Reader {
+            account: Some(&header.account),
+            names: options.bot_names,
+            wakes_at_typed_id: !options.platform.eq_ignore_ascii_case("qq"),
+            max_chars: options.max_text,
+        };
+        let is_bot = |person: &Person| person.id == header.account;
         let inbound = match body {
-            Body::Message(message) => Self {
-                header,
-                sender: &message.sender,
-                message_id: message.id.as_ref(),
-                group_name: message.group_name.as_deref().or(group_name),
-                content: Description::of(&message.segments),
-                addressed_to_bot: message
-                    .segments
-                    .iter()
-                    .any(|s| matches!(s, Segment::Mention { user, .. } if is_bot(user))),
-            },
-            Body::Notice(notice) => Self {
-                header,
-                // The account's own doings would come back to the bot as if someone had said them.
-                sender: notice.actor.as_ref().or(notice.subject.as_ref()).filter(|person| !is_bot(&person.id))?,
-                message_id: None,
-                group_name,
-                content: describe_notice(notice)?.into(),
-                addressed_to_bot: false,
-            },
+            Body::Message(message) => {
+                let quotes_bot = |segment: &Segment| matches!(segment, Segment::Quote { message: Some(quoted), .. } if is_bot(&quoted.sender));
+                let content = if is_bot(&message.sender) {
+                    Description::reported_to(&message.segments, reader)
+                } else {
+                    Description::for_reader(&message.segments, reader)
+                };
+                let address = if content.mentions_reader {
+                    Some(Address::Mention)
+                } else {
+                    (!is_bot(&message.sender) && message.segments.iter().any(quotes_bot))
+                        .then_some(Address::QuoteOrPoke)
+                };
+                Self {
+                    header,
+                    sender: &message.sender,
+                    message_id: message.id.as_ref(),
+                    group_name: message.group_name.as_deref().or(group_name),
+                    segments: &message.segments,
+                    content,
+                    address,
+                    at_segments: options.at_segments,
+                }
+            }
+            Body::Notice(notice) => {
+                let pokes_bot =
+                    matches!(notice.kind, NoticeKind::Poke { .. }) && notice.subject.as_ref().is_some_and(is_bot);
+                Self {
+                    header,
+                    // The account's own doings would come back to the bot as if someone had said them.
+                    sender: notice.actor.as_ref().or(notice.subject.as_ref()).filter(|person| !is_bot(person))?,
+                    message_id: None,
+                    group_name,
+                    segments: &[],
+                    content: describe_notice_to(notice, reader)?,
+                    address: pokes_bot.then_some(Address::QuoteOrPoke),
+                    at_segments: false,
+                }
+            }
             _ => return None,
         };
         (!inbound.content.is_empty()).then_some(inbound)
     }
 
+    /// The frame, in the dialect that the envelope asks for.
     pub fn encode(&self, envelope: &Envelope) -> Text {
         let media: usize = self.content.media.iter().map(|media| media.base64.len() + 64).sum();
         let mut out = String::with_capacity(896 + 2 * self.content.text.len() + media);
@@ -117,40 +204,98 @@ impl<'a> Inbound<'a> {
             }
             info.field("format_info", Raw(FORMAT_INFO)).object("additional_config", |config| {
                 config.field("self_id", self.header.account.as_str());
-                config.optional("at_bot", self.addressed_to_bot.then_some(true));
+                match self.address {
+                    Some(Address::Mention) => config.field("at_bot", true),
+                    Some(Address::QuoteOrPoke) => config.field("is_mentioned", true),
+                    None => config,
+                };
+                self.write_card_payloads(config);
             });
         });
         message.object("message_segment", |list| self.write_segments(list.field("type", "seglist").key("data")));
         message.field("raw_message", &self.content.text);
     }
 
+    /// Plugins look for a card's JSON where MaiBot's own QQ adapter puts that of a mini app.
+    fn write_card_payloads(&self, config: &mut Object) {
+        let cards = self.segments.iter().filter_map(|segment| match segment {
+            Segment::Card(json) if json.len() <= LARGEST_CARD_PAYLOAD => Some((app_of_card(json)?, json)),
+            _ => None,
+        });
+        let mut cards = cards.take(MAX_CARD_PAYLOADS).peekable();
+        if cards.peek().is_none() {
+            return;
+        }
+        json::array(config.key("platform_card_payloads"), cards, |out, (app, json)| {
+            let kind = if app.starts_with("com.tencent.miniapp") { "miniapp_card" } else { "json_card" };
+            json::object(out, |card| {
+                card.field("type", kind).field("app", &app).field("payload", Raw(json));
+            });
+        });
+    }
+
     /// An empty name makes a core lose the group or forget the person, so the id stands in.
     fn write_parties(&self, info: &mut Object, platform: &str) {
         info.object("user_info", |user| {
-            user.field("platform", platform).field("user_id", self.sender.id.as_str());
-            user.field("user_nickname", self.sender.nickname.as_deref().unwrap_or(self.sender.name()));
-            user.optional("user_cardname", self.sender.card.as_ref());
+            let id = self.sender.id.as_str();
+            let card = shown_name(self.sender.card.as_deref());
+            let nickname = shown_name(self.sender.nickname.as_deref());
+            user.field("platform", platform).field("user_id", id);
+            user.field("user_nickname", nickname.as_deref().or(card.as_deref()).unwrap_or(id));
+            user.optional("user_cardname", card);
         });
         if let Some(Chat::Group(id)) = &self.header.chat {
             info.object("group_info", |group| {
                 group.field("platform", platform).field("group_id", id.as_str());
-                group.field("group_name", self.group_name.unwrap_or(id.as_str()));
+                group.field("group_name", shown_name(self.group_name).as_deref().unwrap_or(id.as_str()));
             });
         }
     }
 
     /// A flat list with adjacent text merged: a nested list is lost on 1.x, and every core puts a space between segments.
     fn write_segments(&self, out: &mut String) {
-        let Description { text, media } = &self.content;
+        let Description { text, media, mentions, .. } = &self.content;
+        let mut media = media.iter().peekable();
+        let mut mentions = mentions.iter().filter(|_| self.at_segments).peekable();
         let mut written = 0;
-        let mut text_until = |end: usize| ("text", &text[std::mem::replace(&mut written, end)..end]);
-        let cuts = media.iter().map(|media| (media.at, (media.kind, &*media.base64))).chain([(text.len(), ("", ""))]);
-        json::array(out, cuts.flat_map(|(at, media)| [text_until(at), media]), |out, (kind, data)| {
-            if !data.is_empty() {
-                json::object(out, |segment| _ = segment.field("type", kind).field("data", data));
+        let pieces = std::iter::from_fn(|| {
+            if let Some(attachment) = media.next_if(|attachment| attachment.at <= written) {
+                return Some(Piece::Plain { kind: attachment.kind, data: &attachment.base64 });
             }
+            if let Some(mention) = mentions.next_if(|mention| mention.range.start <= written) {
+                written = mention.range.end;
+                return Some(Piece::At { user: &mention.user, name: &mention.name });
+            }
+            let next_media = media.peek().map_or(text.len(), |attachment| attachment.at);
+            let next_mention = mentions.peek().map_or(text.len(), |mention| mention.range.start);
+            let data = &text[written..next_media.min(next_mention)];
+            written += data.len();
+            (!data.is_empty()).then_some(Piece::Plain { kind: "text", data })
         });
+        json::array(out, pieces, |out, piece| json::object(out, |segment| piece.write(segment)));
     }
+}
+
+/// One segment of a frame.
+enum Piece<'a> {
+    Plain { kind: &'a str, data: &'a str },
+    At { user: &'a Id, name: &'a str },
+}
+
+impl Piece<'_> {
+    fn write(&self, segment: &mut Object) {
+        match self {
+            Self::Plain { kind, data } => segment.field("type", kind).field("data", data),
+            Self::At { user, name } => segment.field("type", "at").object("data", |target| {
+                target.field("target_user_id", user.as_str()).field("target_user_nickname", name);
+            }),
+        };
+    }
+}
+
+/// A name without control codes or anything that passes for a marker, unless that leaves nothing.
+fn shown_name(name: Option<&str>) -> Option<Cow<'_, str>> {
+    name.map(safe_name).filter(|name| !name.is_empty())
 }
 
 /// Tells the core the real id of a message that it sent, so that later quotes of it resolve.

@@ -1,4 +1,4 @@
-use super::{Id, Media, Person, Text};
+use super::{Id, Media, Message, Person, Text};
 
 /// Something that happened in a chat: `actor` did `kind` to `subject`.
 #[derive(Debug, Clone, PartialEq)]
@@ -7,6 +7,14 @@ pub struct Notice {
     pub kind: NoticeKind,
     pub actor: Option<Person>,
     pub subject: Option<Person>,
+    /// The message that it is about, once that has been looked up. Its id is in the event's header.
+    pub message: Option<Box<Message>>,
+}
+
+impl Notice {
+    pub(crate) fn new(kind: NoticeKind, actor: Option<Person>, subject: Option<Person>) -> Self {
+        Self { kind, actor, subject, message: None }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]

@@ -4,7 +4,7 @@ use super::{MAX_ELEMENTS, by_uid, memory::ANNEX, number, read_message, short_id}
 use crate::{
     Button, Id, Media, Segment, Text,
     json::{self, Json},
-    onebot11::without_prefix,
+    onebot11::{is_sticker_sub_type, without_prefix},
 };
 
 const MENTION_ALL: i64 = 1;
@@ -46,8 +46,10 @@ fn converted(raw: Json, element: Json, kind: &str, payload: Json, is_quoted: boo
                 .map(|user| Segment::Mention { user, name: None })
                 .or_else(|| text("content").map(Segment::Text))?,
         },
-        "pic" if int("picSubType").unwrap_or(0) == 0 => Segment::Image(Media { summary: text("summary"), ..media() }),
-        "pic" => Segment::Sticker(Media { summary: text("summary"), ..media() }),
+        "pic" if int("picSubType").is_some_and(is_sticker_sub_type) => {
+            Segment::Sticker(Media { summary: text("summary"), ..media() })
+        }
+        "pic" => Segment::Image(Media { summary: text("summary"), ..media() }),
         "file" if element.get("elementType").int().is_some_and(|kind| ONLINE_FILES.contains(&kind)) => {
             Segment::File(Media { name: text("fileName"), reference: None, ..media() })
         }

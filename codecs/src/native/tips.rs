@@ -54,7 +54,7 @@ pub(super) fn read(raw: Json) -> Option<Notice> {
     } else {
         (NoticeKind::Other { name: "notify.unknown_tip".into() }, author, None)
     };
-    Some(Notice { kind, actor, subject })
+    Some(Notice::new(kind, actor, subject))
 }
 
 fn unescape_xml(attribute: &str) -> String {

@@ -5,6 +5,8 @@ use crate::{Body, Header, Id, Kind, MAX_FORWARD_DEPTH, Message, Person, Request,
 
 /// NapCat's stand-in for a temporary chat's group when it does not know it.
 const UNKNOWN_GROUP: &str = "284840486";
+/// What NapCat calls the sender of every temporary chat.
+const TEMPORARY_CHAT_NICKNAME: &str = "临时会话";
 
 pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
     match header.kind {
@@ -16,7 +18,7 @@ pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
 }
 
 pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
-    let [user_id, id, message_type, sender, segments, group_id, group_name, content] = message.fields([
+    let [user_id, id, message_type, sender, segments, group_id, group_name, content, anonymous] = message.fields([
         "user_id",
         "message_id",
         "message_type",
@@ -25,11 +27,21 @@ pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
         "group_id",
         "group_name",
         "content",
+        "anonymous",
     ]);
     let temporary = message_type.scalar() == "private";
+    let mut sender = decode_person(sender, user_id.id());
+    if temporary {
+        sender.nickname.take_if(|nickname| *nickname == TEMPORARY_CHAT_NICKNAME);
+    }
+    // All anonymous speakers share one id and one nickname. The name that the group sees stands apart.
+    if let Some(name) = anonymous.get("name").text() {
+        sender.nickname = Some(name);
+        sender.card = None;
+    }
     Message {
         id: id.id(),
-        sender: decode_person(sender, user_id.id()),
+        sender,
         group_name: group_name.text(),
         via_group: temporary.then(|| group_id.id()?.nonzero()).flatten().filter(|id| id.as_str() != UNKNOWN_GROUP),
         // LLOneBot and go-cqhttp say `content` inside a forward.

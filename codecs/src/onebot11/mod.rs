@@ -36,4 +36,4 @@ pub(crate) use encode::{write_message_event, write_person};
 pub(crate) use interpret::{is_send, send_target};
 pub(crate) use notice::{poke, tip};
 pub(crate) use reshape::replace_text;
-pub(crate) use segment_reader::without_prefix;
+pub(crate) use segment_reader::{is_sticker_sub_type, without_prefix};

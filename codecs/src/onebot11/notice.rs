@@ -47,7 +47,7 @@ pub(super) fn decode_notice(event: Json) -> Notice {
     };
     let person = |id: Json| id.id()?.nonzero().map(Person::new);
     let actor = person(actor).map(|actor| Person { nickname: text("operator_nick"), ..actor });
-    Notice { kind, actor, subject: person(subject) }
+    Notice::new(kind, actor, person(subject))
 }
 
 pub(crate) fn poke(items: Json) -> NoticeKind {

@@ -79,7 +79,13 @@ fn known(kind: &str, data: Json, depth: u32) -> Option<Segment> {
 
 fn is_sticker(image: Json) -> bool {
     let [snake, camel, shop_id] = image.fields(["sub_type", "subType", "emoji_id"]);
-    !shop_id.is_nothing() || snake.or(camel).int().is_some_and(|sub_type| sub_type != 0)
+    !shop_id.is_nothing() || snake.or(camel).int().is_some_and(is_sticker_sub_type)
+}
+
+/// Whether QQ shows a picture of this sub-type as a sticker: one that a person collected (1), or took from QQ's
+/// galleries and suggestions (2, 3, 7, 13). The other numbers only say where an ordinary picture came from.
+pub(crate) fn is_sticker_sub_type(sub_type: i64) -> bool {
+    matches!(sub_type, 1 | 2 | 3 | 7 | 13)
 }
 
 fn media(data: Json) -> Media {

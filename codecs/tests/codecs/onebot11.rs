@@ -93,6 +93,7 @@ fn sub_type_may_be_missing_null_a_string_or_camel_case() {
             Segment::Sticker(_)
         )
     };
+    assert_eq!([r#","sub_type":4"#, r#","sub_type":9"#, r#","subType":8"#].map(is_sticker), [false; 3]);
     assert_eq!(["", r#","sub_type":null"#, r#","sub_type":"0""#, r#","subType":0"#].map(is_sticker), [false; 4]);
     assert_eq!(
         [r#","sub_type":1"#, r#","sub_type":"7""#, r#","subType":1"#, r#","emoji_id":"e""#].map(is_sticker),

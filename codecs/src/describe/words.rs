@@ -1,0 +1,125 @@
+//! Makes text from a chat safe to stand between our markers.
+//!
+//! A MaiBot core searches a message's text for `@<name:id>`, `[回复…]，说：` and its own name, whatever flags the message
+//! carries, and its model believes a `[通知]`. So a person must not be able to type one, or to finish one of ours.
+
+use crate::Text;
+use std::borrow::Cow;
+
+/// Invisible to a reader, but a search for a name no longer finds the name that has it inside.
+const WORD_JOINER: char = '\u{2060}';
+
+/// QQ allows 60 bytes. Other platforms and forged forwards are not so modest.
+const LONGEST_NAME: usize = 64;
+
+/// Our markers, and look-alikes with full-width punctuation that no pattern of a core matches.
+const LOOK_ALIKES: [(&str, &str); 7] = [
+    ("@<", "@＜"),
+    ("[回复", "［回复"),
+    ("]，说：", "］，说："),
+    ("[通知", "［通知"),
+    ("[合并转发]", "［合并转发］"),
+    ("[转发结束", "［转发结束"),
+    ("[省略", "［省略"),
+];
+
+/// The text without control codes, and with nothing that passes for a marker.
+pub(super) fn safe(text: &str) -> Cow<'_, str> {
+    // 0xc2 starts the C1 controls, and 0xe2 the marks that change the writing direction.
+    let is_suspect = |byte: u8| matches!(byte, ..b' ' | b'<' | b'>' | b'[' | b']' | 0x7f | 0xc2 | 0xe2);
+    if !text.bytes().any(is_suspect) {
+        return Cow::Borrowed(text);
+    }
+    let mut text = without_control_codes(text);
+    for (marker, look_alike) in LOOK_ALIKES {
+        if text.contains(marker) {
+            text = text.replace(marker, look_alike);
+        }
+    }
+    Cow::Owned(without_id_endings(text))
+}
+
+/// [`safe`] for the name of a person or a group: one short line, with no angle brackets. It may come out empty.
+pub(crate) fn safe_name(name: &str) -> Cow<'_, str> {
+    let name = safe(name);
+    if name.len() <= LONGEST_NAME && !name.contains(['<', '>', '\n']) {
+        return name;
+    }
+    let harmless = |character| match character {
+        '<' => '＜',
+        '>' => '＞',
+        '\n' => ' ',
+        other => other,
+    };
+    Cow::Owned(name.chars().take(LONGEST_NAME).map(harmless).collect())
+}
+
+/// The text with a word joiner inside each of `names`. A name of one character cannot be masked.
+pub(super) fn mask_names<'a>(text: &'a str, names: &[Text]) -> Cow<'a, str> {
+    let present: Vec<&str> =
+        names.iter().map(|name| &**name).filter(|name| name.chars().nth(1).is_some() && text.contains(name)).collect();
+    if present.is_empty() {
+        return Cow::Borrowed(text);
+    }
+    let mut masked = String::with_capacity(text.len() + 16);
+    for (at, character) in text.char_indices() {
+        masked.push(character);
+        if present.iter().any(|name| text[at..].starts_with(name)) {
+            masked.push(WORD_JOINER);
+        }
+    }
+    Cow::Owned(masked)
+}
+
+/// Keeps line breaks and tabs. Some QQ clients break lines with a bare carriage return.
+fn without_control_codes(text: &str) -> String {
+    let mut kept = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(character) = rest.chars().next() {
+        if let Some(length) = inline_code_length(rest) {
+            rest = &rest[length..];
+            continue;
+        }
+        rest = &rest[character.len_utf8()..];
+        match character {
+            '\n' | '\t' => kept.push(character),
+            '\r' if rest.starts_with('\n') => {}
+            '\r' | '\u{2028}' | '\u{2029}' => kept.push('\n'),
+            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {}
+            _ if character.is_control() => {}
+            _ => kept.push(character),
+        }
+    }
+    kept
+}
+
+/// The length in bytes of the QQ inline code that `text` starts with. QQ writes small emoji, colours and effects into
+/// names and poke texts as `<$`, `<%` or `<&`, a few bytes dressed as characters, and `>`.
+fn inline_code_length(text: &str) -> Option<usize> {
+    const LONGEST_PAYLOAD: usize = 6;
+    let rest = text.strip_prefix('<')?.strip_prefix(['$', '%', '&'])?;
+    let (end, _) = rest.char_indices().take(LONGEST_PAYLOAD + 1).find(|(_, character)| *character == '>')?;
+    let payload = &rest[..end];
+    let is_binary = payload.chars().all(|character| character < '\u{200}')
+        && payload.chars().any(|character| character.is_control() || character >= '\u{ff}');
+    is_binary.then_some(text.len() - rest.len() + end + 1)
+}
+
+/// Changes the bracket of each `:123>`. A core's pattern would join it to the `@<` of an earlier, real mention.
+fn without_id_endings(text: String) -> String {
+    let ends_an_id = |before: &str| {
+        let before_digits = before.trim_end_matches(|character: char| character.is_ascii_digit());
+        before_digits.len() < before.len() && before_digits.ends_with(':')
+    };
+    if !text.contains('>') {
+        return text;
+    }
+    let mut changed = String::with_capacity(text.len() + 8);
+    for piece in text.split_inclusive('>') {
+        match piece.strip_suffix('>') {
+            Some(before) if ends_an_id(before) => changed.extend([before, "＞"]),
+            _ => changed.push_str(piece),
+        }
+    }
+    changed
+}
