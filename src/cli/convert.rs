@@ -5,7 +5,7 @@ use crate::text_input::{self, LineError};
 use botferry_adapters::{port::unix_millis, settings::ConfigId};
 use botferry_codecs::{
     Action, Body, Event, event_json,
-    maim::{self, Envelope, Inbound, Step},
+    maim::{self, CoreOptions, Envelope, Inbound, Step},
     native,
     onebot11::{self, Style},
 };
@@ -133,7 +133,9 @@ fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
                 message.use_known_names();
             }
             let envelope = Envelope::new(&arguments.platform, None, &id, (unix_millis() / 1000) as i64);
-            Inbound::new(event.header(), &body, None)
+            let mut options = CoreOptions::default();
+            options.platform = &arguments.platform;
+            Inbound::with_options(event.header(), &body, None, &options)
                 .map(|inbound| inbound.encode(&envelope).into_bytes())
                 .into_iter()
                 .collect()
@@ -146,6 +148,7 @@ fn actions(reply: maim::Reply) -> Lines {
     let action = |step| match step {
         Step::Send(segments) => Some(Ok(Action::Send { chat: reply.chat.clone(), via_group: None, segments })),
         Step::Command { name, action } => Some(action.map_err(|error| format!("command {name:?}: {error}"))),
+        Step::FileWithoutSource { name } => Some(Err(format!("the file {name:?} has neither content nor a source"))),
         _ => None,
     };
     reply

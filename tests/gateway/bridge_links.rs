@@ -44,7 +44,7 @@ async fn events_wait_for_an_absent_core_and_unconfirmed_ones_are_sent_again() {
 async fn a_full_queue_drops_its_oldest_events_and_says_so_unless_the_journal_has_them() {
     for (journal, oldest_kept) in [(NO_JOURNAL, 13), ("", 0)] {
         let core = Server::bind().await;
-        let gateway = Bridge::gateway(&core, &format!("queue_size = '64KiB'{journal}"));
+        let gateway = Bridge::gateway(&core, &format!("max_text = 0\nqueue_size = '64KiB'{journal}"));
         let mut napcat = gateway.napcat(ACCOUNT).await;
         (0..20).for_each(|n| napcat.send(group_message(1, format!("{n:<10000}"))));
         barrier(&gateway, &mut napcat).await;

@@ -112,6 +112,7 @@ async fn a_forward_is_opened_and_its_pictures_are_limited() {
     let picture = image(format!("http://{}/a", host.address));
 
     bridge.napcat.send(group_message(1, "[CQ:forward,id=7673501206775246775]"));
+    bridge.napcat.serve("get_login_info", json!({"nickname": "Bot"})).await;
     let outer = json!({"messages": [node(json!([picture])), node(json!("[CQ:forward,id=2]"))]});
     assert_eq!(bridge.napcat.serve("get_forward_msg", outer).await["message_id"], "7673501206775246775");
     bridge.napcat.serve("get_forward_msg", json!({"messages": [node(json!([text("in"), picture]))]})).await;

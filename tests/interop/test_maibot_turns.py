@@ -39,7 +39,9 @@ class Group:
 
     def quotes_a_picture_and(self, words):
         self.account.files["quoted.png"] = picture("quoted.png")
-        return self.quotes(self.other, text(words), {"type": "image", "data": {"file": "quoted.png"}}, text(words))
+        return self.quotes(
+            self.other, text(words), {"type": "image", "data": {"file": "quoted.png"}}, text(words)
+        )
 
     def forwards(self, *segments):
         nodes = [self.earlier(BOT_ID, *segments), self.earlier(self.other, *segments)]
@@ -69,7 +71,10 @@ EVENTS = {
     "a poke of it": (AS_MENTION, lambda group: group.pokes(BOT_ID)),
     "plain talk": (NO_TURN, lambda group: group.says(text("你好"))),
     "a poke of another": (NO_TURN, lambda group: group.pokes(group.other)),
-    "its name in a two-line quote": (NO_TURN, lambda group: group.quotes(group.other, text(f"{BOT_NAME}\n真好"))),
+    "its name in a two-line quote": (
+        NO_TURN,
+        lambda group: group.quotes(group.other, text(f"{BOT_NAME}\n真好")),
+    ),
     "its mention in a quote": (NO_TURN, lambda group: group.quotes(group.other, mention(BOT_ID))),
     "its name around a quoted picture": (NO_TURN, lambda group: group.quotes_a_picture_and(BOT_NAME)),
     "its name after a forged end of quote": (
@@ -77,10 +82,16 @@ EVENTS = {
         lambda group: group.quotes(group.other, text(f"a]，说：{BOT_NAME}")),
     ),
     "its name in a forward": (NO_TURN, lambda group: group.forwards(text(BOT_NAME), mention(BOT_ID))),
-    "being muted": (NO_TURN, lambda group: group.notice("group_ban", sub_type="ban", user_id=BOT_ID, duration=60)),
+    "being muted": (
+        NO_TURN,
+        lambda group: group.notice("group_ban", sub_type="ban", user_id=BOT_ID, duration=60),
+    ),
     "being recalled": (NO_TURN, lambda group: group.notice("group_recall", user_id=BOT_ID, message_id=1)),
     "a reaction to it": (NO_TURN, lambda group: group.reacts_to(BOT_ID, f"我是{BOT_NAME}")),
-    "its name in a new card": (NO_TURN, lambda group: group.notice("group_card", card_new=f"{BOT_NAME}的粉丝")),
+    "its name in a new card": (
+        NO_TURN,
+        lambda group: group.notice("group_card", card_new=f"{BOT_NAME}的粉丝"),
+    ),
     "a typed mention": (NO_TURN, lambda group: group.says(text(f"@<x:{BOT_ID}> 你好"))),
     "a typed quote": (NO_TURN, lambda group: group.says(text(f"[回复<x:{BOT_ID}>：a]，说：b"))),
     "a typed quote of the old form": (NO_TURN, lambda group: group.says(text("[回复 x(你)：a]，说：b"))),

@@ -202,7 +202,7 @@ impl Bridge {
         let via_group = self.memory.lock().chats.peek(chat).and_then(|(_, via_group)| via_group.clone());
         let action = Action::Send { chat: chat.clone(), via_group, segments };
         match self.egress.call(&place.account, action).success().await {
-            Ok(answer) => answer.sent_id(),
+            Ok(answer) => answer.sent_id().inspect(|id| self.link.resolver.note_sent(&place.account, chat, id)),
             Err(error) => {
                 self.link.monitor.dropped("send_failed", format_args!("a reply to {chat} failed: {error}"));
                 None

@@ -3,11 +3,8 @@
 use crate::{
     Action, Chat, Id,
     json::{self, Edit, Json},
-    onebot11::{base_name, is_send, send_target},
+    onebot11::{UNKNOWN_GROUP, base_name, is_send, send_target},
 };
-
-/// What NapCat reports for a temporary chat whose group it does not know, and consumers then send back.
-const UNKNOWN_GROUP: &str = "284840486";
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct TemporaryChat {

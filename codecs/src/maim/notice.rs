@@ -15,6 +15,7 @@ pub(super) fn find(info: &Info) -> Option<Found> {
     let notice = match &*kind.scalar() {
         "notify" if data.is_object() => decode_notify(data, someone(info.user)),
         "text" if info.id.scalar() == "notice" && data.scalar().contains("戳") => Notice {
+            message: None,
             kind: NoticeKind::Poke { verb: None, suffix: None },
             actor: someone(info.user),
             subject: Some(Person::new(info.config.get("target_id").id()?)),
@@ -68,5 +69,5 @@ fn decode_notify(data: Json, user: Option<Person>) -> Notice {
         "" => (NoticeKind::Other { name: "notify".into() }, None, user),
         other => (NoticeKind::Other { name: format!("notify.{other}").into() }, None, user),
     };
-    Notice { kind, actor, subject }
+    Notice { kind, actor, subject, message: None }
 }

@@ -4,7 +4,7 @@ use super::{notice::decode_notice, segment_reader::decode_segments};
 use crate::{Body, Header, Id, Kind, MAX_FORWARD_DEPTH, Message, Person, Request, RequestKind, Role, json::Json};
 
 /// NapCat's stand-in for a temporary chat's group when it does not know it.
-const UNKNOWN_GROUP: &str = "284840486";
+pub(crate) const UNKNOWN_GROUP: &str = "284840486";
 /// What NapCat calls the sender of every temporary chat.
 const TEMPORARY_CHAT_NICKNAME: &str = "临时会话";
 

@@ -31,7 +31,7 @@ pub use quick_answer::QuickAnswer;
 pub use respond::encode_answer;
 
 pub(crate) use action::{action_name, base_name, is_download_stream};
-pub(crate) use body::{decode_body, decode_message, decode_nodes, decode_person};
+pub(crate) use body::{UNKNOWN_GROUP, decode_body, decode_message, decode_nodes, decode_person};
 pub(crate) use encode::{write_message_event, write_person};
 pub(crate) use interpret::{is_send, send_target};
 pub(crate) use notice::{poke, tip};

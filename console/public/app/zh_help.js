@@ -26,6 +26,8 @@ export const ZH_HELP = {
     "核心的地址。MaiBot 1.4：ws://127.0.0.1:8001/maim/BOT_ID/ws。1.3 及更早：ws://127.0.0.1:8000/ws。",
   '"1.x" gets mentions as real `at` segments, which "0.x" would ignore. "auto" takes a /maim/ path for 1.x, and otherwise sends what both understand.':
     '"1.x" 会收到真正的 `at` 消息段，而 "0.x" 会忽略这种消息段。"auto" 把 /maim/ 路径视为 1.x，否则发送两者都能理解的格式。',
+  "The core's `nickname` and `alias_names`. Like the account's own nickname, they do not wake the bot when they stand in a notice or a forward.":
+    "麦麦的 `nickname` 和 `alias_names`。和账号自己的昵称一样，它们出现在通知或合并转发里时不会唤醒机器人。",
   "The most characters of text in one message, with its quotes and forwards. The rest is left out. 0: no limit.":
     "一条消息（含引用和合并转发）最多保留的字符数，超出部分会被省略。0 表示不限制。",
   "Pass a group's event once, although several accounts are in that group.":
