@@ -35,9 +35,11 @@ pub fn describe_without_media(message: &mut Message) -> String {
     Description::of(&message.segments).text
 }
 
-/// Whom a description is for. The default is nobody in particular, with no limit.
+/// Whom a description is for. The default is an operator, who is shown all of the text, as it was typed.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Reader<'a> {
+    /// Whether the reader acts on markers, so that words must be made safe.
+    pub(crate) trusts_markers: bool,
     /// The reader's own account, which a notice calls "你".
     pub(crate) account: Option<&'a Id>,
     /// Names that wake the reader wherever they stand. They are masked in all that the sender did not say.

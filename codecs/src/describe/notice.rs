@@ -34,7 +34,7 @@ fn excerpt(message: Option<&Message>, reader: Reader) -> String {
         return "一条消息".to_owned();
     };
     let author = name(&message.sender, reader);
-    let text = Writer::describe(&message.segments, Reader::default(), Setting::Quoted).text;
+    let text = Writer::describe(&message.segments, Reader { names: &[], ..reader }, Setting::Quoted).text;
     match text.char_indices().nth(EXCERPT_CHARS) {
         Some((end, _)) => format!(" {author} 的消息“{}…”", &text[..end]),
         None if text.is_empty() => format!(" {author} 的消息"),

@@ -70,6 +70,9 @@ impl<'a> Writer<'a> {
     }
 
     fn check_words(&mut self) {
+        if !self.reader.trusts_markers {
+            return;
+        }
         let mut text = words::safe(&self.out.text[self.unchecked_from..]);
         let mut replace = |from: &str, to: &str| {
             if text.contains(from) {

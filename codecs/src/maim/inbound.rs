@@ -124,6 +124,7 @@ impl<'a> Inbound<'a> {
             return None;
         }
         let reader = Reader {
+            trusts_markers: true,
             account: Some(&header.account),
             names: options.bot_names,
             wakes_at_typed_id: !options.platform.eq_ignore_ascii_case("qq"),
