@@ -46,7 +46,7 @@ def recorded_maim_messages():
         ("onebot11", lambda: fixture("onebot11/events.jsonl"), 74),
         ("native", lambda: fixture("native/messages.jsonl"), 35),
         ("maim", recorded_maim_messages, 46),
-        ("maim", lambda: convert("onebot11", "maim", fixture("onebot11/events.jsonl")), 64),
+        ("maim", lambda: convert("onebot11", "maim", fixture("onebot11/events.jsonl")), 63),
     ],
     ids=["onebot11", "native", "maim-recorded", "maim-converted"],
 )

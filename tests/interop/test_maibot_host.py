@@ -61,7 +61,7 @@ def test_late_refusal_of_a_wrong_token_loses_nothing(start_host, start_gateway, 
     napcat = dial_as_napcat(gateway)
     user = ping(napcat)
     host.starting.unlink()
-    host.wait_for_log("swallowed")
+    host.wait_for_log("took")
     assert "auth_token" in gateway.wait_for_log("maibot", "1008")
     assert "refused our token" in gateway.doctor()
 

@@ -1,6 +1,6 @@
 """Which events force a real MaiBot core to take a turn.
 
-A reply would prove nothing, as it depends on the model. The core logs each message that forces a turn, by its id.
+A reply would prove nothing, as it depends on the model. The core logs the id of each message that does.
 """
 
 import re
@@ -112,7 +112,7 @@ def test_only_what_addresses_the_bot_forces_a_turn(core_version, bridge, account
         group = Group(account)
         napcat.emit(make(group))
         message_ids[name] = maibot.wait_for_stored(group_id=group.id).message_id
-        # The core handles a chat's messages in order, so once this one is logged, the one before has had its chance.
+        # Once this one is logged, the one before it in the chat has had its chance.
         barrier = group.says(mention(BOT_ID))
         napcat.emit(barrier)
         barrier_id = str(barrier["message_id"])

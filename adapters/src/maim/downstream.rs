@@ -40,6 +40,8 @@ pub(super) struct Bridge {
     pub(super) feedback: mpsc::Sender<Feedback>,
     /// Whether the core has replied on any connection.
     pub(super) has_answered: AtomicBool,
+    /// Whether the core refused the token last time, and has not taken it since.
+    pub(super) was_refused: AtomicBool,
     /// When a close last looked like a takeover, without saying so.
     last_suspected_takeover: Mutex<Option<Instant>>,
 }
@@ -62,6 +64,7 @@ impl Downstream for DownstreamSettings {
                 job_room: Arc::new(Semaphore::new(WAITING_REPLY_BYTES)),
                 feedback,
                 has_answered: AtomicBool::new(false),
+                was_refused: AtomicBool::new(false),
                 last_suspected_takeover: Mutex::new(None),
             });
             tasks.push(Box::pin(replies::carry_out(bridge.clone(), job_queue)));

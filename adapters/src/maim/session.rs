@@ -12,7 +12,7 @@ use super::{
 use crate::{
     chat_order::ChatOrder,
     monitor::{Connection, Problem},
-    net::{Failure, Incoming, Outflow, Socket},
+    net::{Failure, Incoming, Outflow, Retry, Socket},
     port::{Outcome, Record, unix_millis},
 };
 use botferry_codecs::{
@@ -72,54 +72,57 @@ impl<'a> Session<'a> {
     }
 
     pub(super) async fn run(mut self, feedback: &mut mpsc::Receiver<Feedback>) -> Result<(), Failure> {
-        if !self.socket.probe() {
-            self.accept();
-        }
         // Over Socket.IO the token was checked when we joined.
         if self.transport == Transport::SocketIo {
             self.pass_probation();
+        }
+        if !self.socket.probe() {
+            self.accept();
         }
         let mut stop = pin!(self.bridge.link.stop.cancelled());
         let closed = loop {
             let writable = self.accepted.is_some() && self.socket.has_room();
             tokio::select! {
-                            biased;
-                            Some(feedback) = feedback.recv(), if writable => {
-                                if self.takes_feedback {
-                                    self.send_own(|envelope| feedback.encode(envelope));
-                                }
-                            }
-                            () = &mut stop => break None,
-                            Some((record, prepared)) = self.completing.next(), if writable => {
-                                let chat = record.event.header().chat.clone();
-                                self.deliver(record, prepared);
-                                let next = self.order.finish(&chat);
-                                self.work_through(chat, next);
-                            }
-                            record = self.outflow.feed.recv(), if writable => {
-                                self.take(record);
-                                // All that is ready goes into one write.
-                                while self.socket.has_room() && let Some(record) = self.outflow.feed.recv().now_or_never() {
-                                    self.take(record);
-                                }
-                            }
-                            Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => {
-                                if let Some(problem) = self.mute.hint() {
-             self.bridge.link.monitor.problem(problem);
+                biased;
+                Some(feedback) = feedback.recv(), if writable => {
+                    if self.takes_feedback {
+                        self.send_own(|envelope| feedback.encode(envelope));
+                    }
+                }
+                () = &mut stop => break None,
+                Some((record, prepared)) = self.completing.next(), if writable => {
+                    let chat = record.event.header().chat.clone();
+                    self.deliver(record, prepared);
+                    let next = self.order.finish(&chat);
+                    self.work_through(chat, next);
+                }
+                record = self.outflow.feed.recv(), if writable => {
+                    self.take(record);
+                    // All that is ready goes into one write.
+                    while self.socket.has_room() && let Some(record) = self.outflow.feed.recv().now_or_never() {
+                        self.take(record);
+                    }
+                }
+                Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => {
+                    if let Some(problem) = self.mute.hint() {
+                        self.bridge.link.monitor.problem(problem);
+                    }
+                }
+                incoming = self.socket.next() => match incoming {
+                    Ok(Incoming::Data(frame)) => self.receive(frame)?,
+                    Ok(Incoming::Confirmed(frames)) => {
+                        self.accept();
+                        self.outflow.confirm(self.probation.confirm(frames));
+                    }
+                    Ok(Incoming::Room) => {}
+                    Err(closed) => break Some(closed),
+                },
+                // Last, so that a refusal that has already arrived is read first.
+                Some(()) = OptionFuture::from(self.probation.deadline().map(sleep_until)) => {
+                    self.pass_probation();
+                    self.accept();
+                }
             }
-                            }
-                            incoming = self.socket.next() => match incoming {
-                                Ok(Incoming::Data(frame)) => self.receive(frame)?,
-                                Ok(Incoming::Confirmed(frames)) => {
-                                    self.accept();
-                                    self.outflow.confirm(self.probation.confirm(frames));
-                                }
-                                Ok(Incoming::Room) => {}
-                                Err(closed) => break Some(closed),
-                            },
-                            // Last, so that a refusal that has already arrived is read first.
-                            Some(()) = OptionFuture::from(self.probation.deadline().map(sleep_until)) => self.pass_probation(),
-                        }
         };
         self.accepted = None;
         let last_words = |incoming| {
@@ -132,14 +135,23 @@ impl<'a> Session<'a> {
         if self.probation.is_passed_by(closed.as_ref(), failure.as_ref()) {
             self.pass_probation();
         }
+        if failure.as_ref().is_some_and(|failure| failure.retry == Retry::Refused) {
+            self.bridge.was_refused.store(true, Relaxed);
+        }
         failure.map_or(Ok(()), Err)
     }
 
     fn pass_probation(&mut self) {
+        self.bridge.was_refused.store(false, Relaxed);
         self.outflow.confirm(self.probation.pass());
     }
 
+    /// Counts the link as connected, and lets events go. After a refusal a pong is not enough for that, or `status` and
+    /// `doctor` would call a link with a wrong token connected at each new try.
     fn accept(&mut self) {
+        if self.bridge.was_refused.load(Relaxed) {
+            return;
+        }
         let Bridge { link, settings, platform, .. } = self.bridge;
         let transport = if self.transport == Transport::SocketIo { "Socket.IO" } else { "WebSocket" };
         self.accepted.get_or_insert_with(|| {

@@ -86,10 +86,9 @@ async def pass_frames(source: Connection, target: Connection) -> None:
     """Until the source ends. What the target no longer takes is lost."""
     with contextlib.suppress(ConnectionClosed):
         async for frame in source:
-            try:
+            print("took a frame")
+            with contextlib.suppress(ConnectionClosed):
                 await target.send(frame)
-            except ConnectionClosed:
-                print("swallowed a frame")
 
 
 async def main() -> None:
