@@ -6,25 +6,14 @@ mod chat_order;
 mod each_account;
 pub mod http;
 mod id_book;
-mod maim;
-mod maim_core;
-#[cfg(feature = "mcp")]
-mod mcp;
+mod links;
 pub mod monitor;
-mod napcat_native;
-#[cfg(feature = "nats")]
-mod nats;
 mod net;
-mod onebot;
-mod onebot_http;
-mod onebot_ws;
 pub mod port;
 pub mod private_files;
-mod registry;
 mod resolve;
 pub mod settings;
-mod webhook;
 
 pub use id_book::IdBook;
-pub use registry::{DownstreamType, UpstreamType};
+pub use links::{DownstreamType, UpstreamType};
 pub use resolve::{MediaSettings, Resolver, is_public_url};

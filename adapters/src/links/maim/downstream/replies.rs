@@ -1,0 +1,273 @@
+//! Carries out what the core says, in order within each chat.
+
+mod own_ids;
+
+use super::link::Bridge;
+use crate::{chat_order::ChatOrder, monitor::Problem};
+use botferry_codecs::{
+    Action, Body, Chat, Header, Id, Segment, Text,
+    maim::{self, Envelope, Reply, Step},
+    visit_segments,
+};
+use futures_util::{StreamExt, stream::FuturesUnordered};
+use lru::LruCache;
+use own_ids::{OwnIds, Place, Reach};
+use std::{collections::HashMap, num::NonZeroUsize, sync::Arc};
+use tokio::sync::{OwnedSemaphorePermit, mpsc, watch};
+use tokio_util::task::task_tracker::TaskTrackerToken;
+
+const REMEMBERED: NonZeroUsize = NonZeroUsize::new(4096).unwrap();
+
+/// What a reply leaves unsaid.
+pub(super) struct Memory {
+    first_account: Option<Id>,
+    /// The account that last heard from a chat, and the group behind it if it is a temporary one.
+    chats: LruCache<Chat, (Id, Option<Id>)>,
+    own_ids: OwnIds,
+    /// How many replies have been queued.
+    replies: u64,
+}
+
+impl Memory {
+    pub(super) fn new() -> Self {
+        Self { first_account: None, chats: LruCache::sparse(REMEMBERED), own_ids: OwnIds::new(REMEMBERED), replies: 0 }
+    }
+}
+
+pub(super) struct Job {
+    place: Place,
+    reply: Reply,
+    /// Takes the real id of the reply's first message.
+    real_id: Option<watch::Sender<Option<Id>>>,
+    _room: OwnedSemaphorePermit,
+    _work: TaskTrackerToken,
+}
+
+/// What the core is told afterwards.
+pub(super) enum Feedback {
+    Echo { core_id: Id, actual_id: Id },
+    Command { name: Text, outcome: Result<Option<Text>, String> },
+}
+
+impl Feedback {
+    pub(super) fn encode(&self, envelope: &Envelope) -> Text {
+        match self {
+            Self::Echo { core_id, actual_id } => maim::encode_echo(envelope, core_id, actual_id),
+            Self::Command { name, outcome } => maim::encode_command_response(
+                envelope,
+                name,
+                outcome.as_ref().map(Option::as_deref).map_err(String::as_str),
+            ),
+        }
+    }
+}
+
+pub(super) async fn carry_out(bridge: Arc<Bridge>, mut jobs: mpsc::UnboundedReceiver<Job>) {
+    let (mut order, mut running) = (ChatOrder::new(), FuturesUnordered::new());
+    loop {
+        let next = tokio::select! {
+            () = bridge.link.stop.cancelled() => return,
+            Some(job) = jobs.recv() => order.admit(job.reply.chat.clone(), job),
+            Some(chat) = running.next() => order.finish(&chat),
+        };
+        running.extend(next.map(|job| bridge.run_job(job)));
+    }
+}
+
+/// Drops the quotes and nodes whose ids are not among `real_ids`, and gives the number of such nodes.
+fn replace_ids(segments: &mut Vec<Segment>, real_ids: &HashMap<Id, Id>) -> usize {
+    let replace = |id: &mut Id| real_ids.get(id).map(|real| id.clone_from(real)).is_some();
+    let mut lost_nodes = 0;
+    segments.retain_mut(|segment| match segment {
+        Segment::Quote { id, .. } => replace(id),
+        Segment::Forward { nodes, .. } => {
+            nodes.retain_mut(|node| {
+                if node.segments.is_empty() {
+                    let is_known = node.id.as_mut().is_some_and(replace);
+                    lost_nodes += usize::from(!is_known);
+                    return is_known;
+                }
+                lost_nodes += replace_ids(&mut node.segments, real_ids);
+                !node.segments.is_empty()
+            });
+            !nodes.is_empty()
+        }
+        _ => true,
+    });
+    lost_nodes
+}
+
+impl Bridge {
+    pub(super) fn remember(&self, header: &Header, body: &Body) {
+        let Some(chat) = &header.chat else { return };
+        let mut memory = self.memory.lock();
+        let first = memory.first_account.get_or_insert_with(|| header.account.clone());
+        if *first != header.account {
+            let cause = format!(
+                "accounts {first} and {} share the platform name {}, and MaiBot answers only one",
+                header.account, self.platform
+            );
+            self.link
+                .monitor
+                .warn(Problem::new(cause, "Make `platform` a table with a name for each, or pick one with `accounts`"));
+        }
+        let (account, via_group) = memory.chats.get_or_insert_mut(chat.clone(), Default::default);
+        account.clone_from(&header.account);
+        if let Body::Message(message) = body {
+            via_group.clone_from(&message.via_group);
+        }
+    }
+
+    pub(super) fn queue_reply(&self, reply: Reply, size: usize) {
+        let (monitor, chat) = (&self.link.monitor, &reply.chat);
+        let Some(account) = self.account_for(&reply) else {
+            let hint = "Connect NapCat, or with several accounts make `platform` a table";
+            return monitor
+                .dropped("no_account", format_args!("dropped a reply to {chat}: no one account fits it. {hint}"));
+        };
+        if *chat == Chat::Private(account.clone()) {
+            return monitor.dropped("addressed_to_self", "dropped a reply that is addressed to the bot's own number");
+        }
+        let weight = u32::try_from(size + 1024).unwrap_or(u32::MAX);
+        let Ok(_room) = self.job_room.clone().try_acquire_many_owned(weight) else {
+            return monitor.dropped(
+                "reply_queue_full",
+                format_args!("dropped a reply to {chat}: too many wait for the upstream"),
+            );
+        };
+        let mut memory = self.memory.lock();
+        memory.replies += 1;
+        let place = Place { account, chat: chat.clone(), serial: memory.replies };
+        let sends = reply.steps.iter().any(|step| matches!(step, Step::Send(_)));
+        let real_id = reply.id.clone().filter(|_| sends).map(|id| memory.own_ids.expect(id, place.clone()));
+        _ = self.jobs.send(Job { place, reply, real_id, _room, _work: self.link.work.token() });
+    }
+
+    fn account_for(&self, reply: &Reply) -> Option<Id> {
+        let last_heard = || self.memory.lock().chats.peek(&reply.chat).map(|(account, _)| account.clone());
+        let only_one = || <[_; 1]>::try_from(self.egress.accounts()).ok().map(|[account]| account.id);
+        self.account.clone().or_else(|| reply.account.clone()).or_else(last_heard).or_else(only_one)
+    }
+
+    async fn run_job(&self, Job { place, reply, mut real_id, _room, _work }: Job) -> Chat {
+        let Reply { id, chat, steps, .. } = reply;
+        let monitor = &self.link.monitor;
+        for step in steps {
+            match step {
+                Step::Send(segments) => {
+                    if let Some(actual_id) = self.send(&place, segments).await
+                        && let Some(real_id) = real_id.take()
+                        && let Some(core_id) = id.clone()
+                    {
+                        real_id.send_replace(Some(actual_id.clone()));
+                        self.tell(Feedback::Echo { core_id, actual_id });
+                    }
+                }
+                Step::FileWithoutSource { name } => {
+                    let hint = "A plugin must give `base64`, a URL or a whole path. MaiBot 1.4's attachments have none";
+                    monitor.dropped(
+                        "file_without_source",
+                        format_args!(
+                            "refused the file {:?} for {chat}: it has neither content nor a source. {hint}",
+                            format!("{:.80}", &*name)
+                        ),
+                    );
+                }
+                Step::Command { name, action } => {
+                    let outcome = self.command(&place, action).await;
+                    if let Err(error) = &outcome {
+                        monitor.dropped("command_failed", format_args!("command {name:.40} in {chat} failed: {error}"));
+                    }
+                    self.tell(Feedback::Command { name, outcome });
+                }
+                Step::Unsupported(kind) => {
+                    monitor.dropped(
+                        "unsupported_segment",
+                        format_args!("left a `{kind:.40}` segment out of a reply to {chat}"),
+                    );
+                }
+                _ => {}
+            }
+        }
+        chat
+    }
+
+    /// Gives the id of the message, if it was sent and the upstream names one.
+    async fn send(&self, place: &Place, mut segments: Vec<Segment>) -> Option<Id> {
+        let chat = &place.chat;
+        self.use_real_ids(place, &mut segments).await;
+        if segments.is_empty() {
+            return None;
+        }
+        let via_group = self.memory.lock().chats.peek(chat).and_then(|(_, via_group)| via_group.clone());
+        let action = Action::Send { chat: chat.clone(), via_group, segments };
+        match self.egress.call(&place.account, action).success().await {
+            Ok(answer) => answer.sent_id().inspect(|id| self.link.resolver.note_sent(&place.account, chat, id)),
+            Err(error) => {
+                self.link.monitor.dropped("send_failed", format_args!("a reply to {chat} failed: {error}"));
+                None
+            }
+        }
+    }
+
+    /// Puts real ids into quotes and forwards. A quote or a node that stands for no message is left out.
+    async fn use_real_ids(&self, place: &Place, segments: &mut Vec<Segment>) {
+        let mut named = Vec::new();
+        let mut reach = Reach::SameChat;
+        visit_segments(segments, &mut |segment| match segment {
+            Segment::Quote { id, .. } => named.push(id.clone()),
+            Segment::Forward { nodes, .. } => {
+                // A forward is a message of its own, and may draw on any chat.
+                reach = Reach::AnyChat;
+                named.extend(nodes.iter().filter(|node| node.segments.is_empty()).filter_map(|node| node.id.clone()));
+            }
+            _ => {}
+        });
+        let mut real_ids = HashMap::new();
+        for id in named {
+            if let Some(real) = self.real_id(place, &id, reach).await {
+                real_ids.insert(id, real);
+            }
+        }
+        let lost_nodes = replace_ids(segments, &real_ids);
+        if lost_nodes > 0 {
+            self.link.monitor.dropped(
+                "unknown_message",
+                format_args!(
+                    "left {lost_nodes} nodes out of a forward to {}: they name no message that was sent",
+                    place.chat
+                ),
+            );
+        }
+    }
+
+    async fn command(&self, place: &Place, action: Result<Action, String>) -> Result<Option<Text>, String> {
+        let mut action = action?;
+        if let Some(id) = maim::message_id_of(&action) {
+            let real = self.real_id(place, &id, Reach::AnyChat).await;
+            maim::set_message_id(&mut action, real.ok_or("`message_id` names no one message that was sent")?);
+        }
+        let answer = self.egress.call(&place.account, action).success().await;
+        answer.map(|answer| answer.data()).map_err(|error| error.to_string())
+    }
+
+    /// `None` for an id that the core or we made up, and that stands for no message within `reach`.
+    async fn real_id(&self, place: &Place, id: &Id, reach: Reach) -> Option<Id> {
+        let candidates = self.memory.lock().own_ids.candidates(id, place, reach);
+        for sent in candidates {
+            if let Some(real) = sent.real_id(place).await {
+                return Some(real);
+            }
+        }
+        let invented = id.as_str().starts_with("send_api_") || id.as_str().starts_with("notice");
+        (!invented).then(|| id.clone())
+    }
+
+    fn tell(&self, feedback: Feedback) {
+        if self.feedback.try_send(feedback).is_err() {
+            self.link
+                .monitor
+                .dropped("feedback_queue_full", "dropped a message id echo or command response: the core is away");
+        }
+    }
+}

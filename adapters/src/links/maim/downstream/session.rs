@@ -1,0 +1,268 @@
+//! One socket to the core.
+
+use super::{
+    dialect::Transport,
+    link::Bridge,
+    mute::MuteWatch,
+    prepare::{Prepared, Start},
+    probation::Probation,
+    refusal,
+    replies::Feedback,
+};
+use crate::{
+    chat_order::ChatOrder,
+    monitor::{Connection, Problem},
+    net::{Failure, Incoming, Outflow, Retry, Socket},
+    port::{Outcome, Record, unix_millis},
+};
+use botferry_codecs::{
+    Chat, DecodeError, Id, Text, json,
+    maim::{
+        self, Envelope, Frame,
+        socketio::{self, Packet},
+    },
+};
+use bytes::Bytes;
+use futures_util::{
+    FutureExt, StreamExt,
+    future::{BoxFuture, OptionFuture},
+    stream::FuturesUnordered,
+};
+use std::{
+    collections::HashMap,
+    pin::pin,
+    sync::{Arc, atomic::Ordering::Relaxed},
+};
+use tokio::{sync::mpsc, time::sleep_until};
+
+pub(super) struct Session<'a> {
+    bridge: &'a Bridge,
+    socket: Socket,
+    transport: Transport,
+    outflow: Outflow,
+    /// Set once the peer has answered something. A core that refuses the token at once never gets this far.
+    accepted: Option<Connection>,
+    probation: Probation,
+    /// The API-Server acknowledges each envelope, which says more than a pong.
+    unacknowledged: HashMap<String, Arc<Record>>,
+    heard_a_message: bool,
+    mute: MuteWatch,
+    /// mofox-wire would take a custom message for a chat message.
+    takes_feedback: bool,
+    order: ChatOrder<Option<Chat>, Arc<Record>>,
+    completing: FuturesUnordered<BoxFuture<'a, (Arc<Record>, Prepared)>>,
+}
+
+impl<'a> Session<'a> {
+    pub(super) fn new(bridge: &'a Bridge, socket: Socket, transport: Transport) -> Self {
+        Self {
+            bridge,
+            socket,
+            transport,
+            outflow: Outflow::new(bridge.egress.subscribe(bridge.account.as_ref())),
+            accepted: None,
+            probation: Probation::begin(bridge.settings.route()),
+            unacknowledged: HashMap::new(),
+            heard_a_message: false,
+            mute: MuteWatch::new(bridge.has_answered.load(Relaxed)),
+            takes_feedback: true,
+            order: ChatOrder::new(),
+            completing: FuturesUnordered::new(),
+        }
+    }
+
+    pub(super) async fn run(mut self, feedback: &mut mpsc::Receiver<Feedback>) -> Result<(), Failure> {
+        // Over Socket.IO the token was checked when we joined.
+        if self.transport == Transport::SocketIo {
+            self.pass_probation();
+        }
+        if !self.socket.probe() {
+            self.accept();
+        }
+        let mut stop = pin!(self.bridge.link.stop.cancelled());
+        let closed = loop {
+            let writable = self.accepted.is_some() && self.socket.has_room();
+            tokio::select! {
+                biased;
+                Some(feedback) = feedback.recv(), if writable => {
+                    if self.takes_feedback {
+                        self.send_own(|envelope| feedback.encode(envelope));
+                    }
+                }
+                () = &mut stop => break None,
+                Some((record, prepared)) = self.completing.next(), if writable => {
+                    let chat = record.event.header().chat.clone();
+                    self.deliver(record, prepared);
+                    let next = self.order.finish(&chat);
+                    self.work_through(chat, next);
+                }
+                record = self.outflow.feed.recv(), if writable => {
+                    self.take(record);
+                    // All that is ready goes into one write.
+                    while self.socket.has_room() && let Some(record) = self.outflow.feed.recv().now_or_never() {
+                        self.take(record);
+                    }
+                }
+                Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => {
+                    if let Some(problem) = self.mute.hint() {
+                        self.bridge.link.monitor.problem(problem);
+                    }
+                }
+                incoming = self.socket.next() => match incoming {
+                    Ok(Incoming::Data(frame)) => self.receive(frame)?,
+                    Ok(Incoming::Confirmed(frames)) => {
+                        self.accept();
+                        self.outflow.confirm(self.probation.confirm(frames));
+                    }
+                    Ok(Incoming::Room) => {}
+                    Err(closed) => break Some(closed),
+                },
+                // Last, so that a refusal that has already arrived is read first.
+                Some(()) = OptionFuture::from(self.probation.deadline().map(sleep_until)) => {
+                    self.pass_probation();
+                    self.accept();
+                }
+            }
+        };
+        self.accepted = None;
+        let last_words = |incoming| {
+            if let Incoming::Confirmed(frames) = incoming {
+                self.outflow.confirm(self.probation.confirm(frames));
+            }
+        };
+        self.socket.finish(closed.as_ref(), last_words).await;
+        let failure = closed.as_ref().map(|closed| refusal::hung_up(&self.bridge.settings, closed));
+        if self.probation.is_passed_by(closed.as_ref(), failure.as_ref()) {
+            self.pass_probation();
+        }
+        if failure.as_ref().is_some_and(|failure| failure.retry == Retry::Refused) {
+            self.bridge.was_refused.store(true, Relaxed);
+        }
+        failure.map_or(Ok(()), Err)
+    }
+
+    fn pass_probation(&mut self) {
+        self.bridge.was_refused.store(false, Relaxed);
+        self.outflow.confirm(self.probation.pass());
+    }
+
+    /// Counts the link as connected, and lets events go. After a refusal a pong is not enough for that, or `status` and
+    /// `doctor` would call a link with a wrong token connected at each new try.
+    fn accept(&mut self) {
+        if self.bridge.was_refused.load(Relaxed) {
+            return;
+        }
+        let Bridge { link, settings, platform, .. } = self.bridge;
+        let transport = if self.transport == Transport::SocketIo { "Socket.IO" } else { "WebSocket" };
+        self.accepted.get_or_insert_with(|| {
+            link.monitor.connected(format_args!("{} as platform {platform}, over {transport}", settings.connect))
+        });
+    }
+
+    fn take(&mut self, record: Arc<Record>) {
+        if self.order.is_idle() {
+            match self.bridge.start(&record) {
+                Start::Done(prepared) => self.deliver(record, prepared),
+                Start::Incomplete(body) => {
+                    self.order.admit(record.event.header().chat.clone(), record.clone());
+                    self.completing.push(Box::pin(self.bridge.finish(record, body)));
+                }
+            }
+        } else {
+            let chat = record.event.header().chat.clone();
+            let first = self.order.admit(chat.clone(), record);
+            self.work_through(chat, first);
+        }
+    }
+
+    /// Sends a chat's waiting events until one needs a look-up.
+    fn work_through(&mut self, chat: Option<Chat>, mut next: Option<Arc<Record>>) {
+        while let Some(record) = next {
+            match self.bridge.start(&record) {
+                Start::Done(prepared) => self.deliver(record, prepared),
+                Start::Incomplete(body) => return self.completing.push(Box::pin(self.bridge.finish(record, body))),
+            }
+            next = self.order.finish(&chat);
+        }
+    }
+
+    fn deliver(&mut self, record: Arc<Record>, prepared: Prepared) {
+        if prepared.is_ok() {
+            self.mute.passed_on(&record.event, self.bridge.settings.answer_wait.0);
+        }
+        match prepared.map(|json| self.transport.frame(json)) {
+            Err(reason) => self.outflow.feed.settle(&record, Outcome::Skipped(reason)),
+            Ok(frame) if self.bridge.settings.api_key().is_none() => self.outflow.send(&mut self.socket, record, frame),
+            Ok(frame) => {
+                self.outflow.feed.sent(&record, &frame);
+                self.socket.send(frame);
+                self.unacknowledged.insert(record.id.to_string(), record);
+            }
+        }
+    }
+
+    /// Sends a frame that carries no event.
+    fn send_own(&mut self, encode: impl FnOnce(&Envelope) -> Text) {
+        let id = format!("{:032x}", fastrand::u128(..));
+        let envelope =
+            Envelope::new(&self.bridge.platform, self.bridge.settings.api_key(), &id, (unix_millis() / 1000) as i64);
+        self.socket.send(self.transport.frame(encode(&envelope).into_bytes()));
+    }
+
+    fn receive(&mut self, frame: Bytes) -> Result<(), Failure> {
+        let size = frame.len();
+        let packet =
+            if self.transport == Transport::SocketIo { socketio::decode(&frame) } else { Ok(Packet::Message(frame)) };
+        let outcome = match packet {
+            Ok(Packet::Message(batch)) => json::split_list(&batch).map(|frames| {
+                for json in frames {
+                    self.message(&json).unwrap_or_else(|error| self.bridge.link.monitor.bad_frame(json.len(), error));
+                }
+            }),
+            Ok(Packet::Ping) => {
+                self.socket.send(socketio::PONG);
+                Ok(())
+            }
+            // Over Socket.IO the API-Server lets a bad key join, and then sends it away.
+            Ok(Packet::Disconnected) if self.bridge.settings.api_key().is_some() && !self.heard_a_message => {
+                return Err(refusal::token_refused(&self.bridge.settings, "it sent us away right after we joined"));
+            }
+            Ok(Packet::Disconnected) => {
+                return Err(
+                    Problem::new("the core ended the session", "If MaiBot is not restarting, look at its log").into()
+                );
+            }
+            other => other.map(drop),
+        };
+        outcome.unwrap_or_else(|error| self.bridge.link.monitor.bad_frame(size, error));
+        Ok(())
+    }
+
+    fn message(&mut self, json: &Bytes) -> Result<(), DecodeError> {
+        self.heard_a_message = true;
+        self.pass_probation();
+        self.accept();
+        match maim::decode(json)? {
+            Frame::Message { payload, envelope_id } => {
+                if let Some(id) = envelope_id.filter(|_| self.socket.has_room()) {
+                    self.send_own(|envelope| maim::encode_ack(envelope, &id));
+                }
+                self.takes_feedback &= !payload.is_from_mofox();
+                self.bridge.has_answered.store(true, Relaxed);
+                if self.mute.answered() {
+                    self.bridge.link.monitor.recovered();
+                }
+                self.bridge.queue_reply(payload.reply()?, json.len());
+            }
+            Frame::Ack(id) => self.acknowledged(&id),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn acknowledged(&mut self, id: &Id) {
+        if let Some(record) = self.unacknowledged.remove(id.as_str()) {
+            self.outflow.feed.settle(&record, Outcome::Delivered);
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! maim_message, in both roles: `downstream` dials a MaiBot core, and `upstream` plays the core for adapters.
+
+pub(crate) mod downstream;
+pub(crate) mod upstream;
+
+use crate::{monitor::Problem, written_as_string};
+use std::str::FromStr;
+
+/// The name under which a core knows an account. It goes into an HTTP header.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct PlatformName(pub(crate) String);
+
+impl FromStr for PlatformName {
+    type Err = Problem;
+
+    fn from_str(name: &str) -> Result<Self, Problem> {
+        let valid = !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_graphic());
+        valid
+            .then(|| Self(name.to_owned()))
+            .ok_or_else(|| Problem::new("this is not a platform name", "Use letters and digits"))
+    }
+}
+
+written_as_string!(PlatformName, { "type": "string" });

@@ -1,0 +1,9 @@
+//! `maim` as an upstream: we play the core for maim_message adapters.
+
+mod actions;
+mod link;
+mod seen;
+mod session;
+mod waits;
+
+pub(crate) use link::UpstreamSettings;

@@ -1,0 +1,229 @@
+//! One adapter's socket.
+
+use super::{
+    actions::{OWN_ID_PREFIX, Plan, wants_aliases},
+    link::Core,
+    waits::{Awaited, Waits},
+};
+use crate::{
+    monitor::Problem,
+    net::{Incoming, Socket},
+    port::{Attachment, Call, CallError, Takes, next_call, unix_millis},
+};
+use botferry_codecs::{
+    Body, DecodeError, Id, IdKind, Text,
+    maim::{
+        self, Envelope, Frame, Payload, Report,
+        socketio::{self, Packet},
+    },
+};
+use bytes::Bytes;
+use futures_util::future::OptionFuture;
+use std::{
+    net::SocketAddr,
+    pin::pin,
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+    time::Duration,
+};
+use tokio::time::{Instant, interval_at, sleep_until};
+
+const MAX_WAITING_CALLS: usize = 1024;
+const MAX_ACCOUNTS: usize = 256;
+/// Within the interval that [`socketio::OPEN`] announces.
+const SOCKET_IO_PING: Duration = Duration::from_secs(20);
+
+pub(super) struct Peer {
+    pub(super) address: SocketAddr,
+    pub(super) platform: String,
+    /// Set for the API-Server dialect.
+    pub(super) api_key: Option<String>,
+    pub(super) socket_io: bool,
+    /// It has had the Socket.IO greeting over HTTP already.
+    pub(super) opened: bool,
+}
+
+impl Peer {
+    fn envelope<'a>(&'a self, id: &'a str) -> Envelope<'a> {
+        Envelope::new(&self.platform, self.api_key.as_deref(), id, (unix_millis() / 1000) as i64)
+    }
+}
+
+/// The time in microseconds, moved on where two would be equal.
+fn unique_id() -> String {
+    static LAST: AtomicU64 = AtomicU64::new(0);
+    LAST.fetch_max(unix_millis() * 1000, Relaxed);
+    format!("{OWN_ID_PREFIX}{}", LAST.fetch_add(1, Relaxed))
+}
+
+pub(super) struct Session<'a> {
+    core: &'a Core,
+    socket: Socket,
+    peer: Peer,
+    accounts: Vec<(Id, Box<dyn Attachment>)>,
+    waits: Waits,
+}
+
+impl<'a> Session<'a> {
+    pub(super) fn new(core: &'a Core, socket: Socket, peer: Peer) -> Self {
+        Self { core, socket, peer, accounts: Vec::new(), waits: Waits::default() }
+    }
+
+    pub(super) async fn run(mut self) {
+        let monitor = &self.core.link.monitor;
+        if !self.peer.socket_io {
+            self.serve_known_account();
+        } else if !self.peer.opened {
+            self.socket.send(socketio::OPEN);
+        }
+        let _counted = monitor.connected(format_args!("platform {:.40} at {}", self.peer.platform, self.peer.address));
+        let mut stop = pin!(self.core.link.stop.cancelled());
+        let mut pings = interval_at(Instant::now() + SOCKET_IO_PING, SOCKET_IO_PING);
+        let closed = loop {
+            self.core.ingress.keep_pace().await;
+            let (takes_calls, deadline) =
+                (self.socket.has_room() && self.waits.len() < MAX_WAITING_CALLS, self.waits.next_deadline());
+            tokio::select! {
+                biased;
+                () = &mut stop => break None,
+                (index, call) = next_call(&mut self.accounts, |(_, attachment)| attachment), if takes_calls => self.perform(index, call),
+                Some(()) = OptionFuture::from(deadline.map(sleep_until)) => self.waits.expire(Instant::now()),
+                _ = pings.tick(), if self.peer.socket_io => self.socket.send(socketio::PING),
+                incoming = self.socket.next() => match incoming {
+                    Ok(Incoming::Data(frame)) => self.receive(&frame).unwrap_or_else(|error| monitor.bad_frame(frame.len(), error)),
+                    Ok(_) => {}
+                    Err(closed) => break Some(closed),
+                },
+            }
+        };
+        let mut last_frames = Vec::new();
+        self.socket.finish(closed.as_ref(), |incoming| last_frames.push(incoming)).await;
+        for incoming in last_frames {
+            if let Incoming::Data(frame) = incoming {
+                self.receive(&frame).unwrap_or_else(|error| monitor.bad_frame(frame.len(), error));
+            }
+        }
+        if let Some(Problem { cause, hint }) =
+            closed.map(|closed| closed.explain("If it is not restarting, look at its log"))
+        {
+            monitor.problem(Problem::new(format!("lost the adapter for {:.40}: {cause}", self.peer.platform), hint));
+        }
+    }
+
+    /// With none known, the first message tells. A guess could leave consumers with an account that does not exist.
+    fn serve_known_account(&mut self) {
+        let last = self.core.seen.lock().accounts.get(&self.peer.platform).cloned();
+        if let Some(account) = last.or_else(|| Some(self.core.settings.account.clone()?.0)) {
+            self.serve(&account);
+        }
+    }
+
+    fn serve(&mut self, account: &Id) {
+        if self.accounts.len() < MAX_ACCOUNTS && self.accounts.iter().all(|(known, _)| known != account) {
+            self.core.remember(IdKind::Party, account);
+            self.core.seen.lock().accounts.put(self.peer.platform.clone(), account.clone());
+            self.accounts.push((account.clone(), self.core.ingress.attach(account, Takes::AllCalls)));
+            if account.as_integer().is_none() {
+                self.core
+                    .link
+                    .monitor
+                    .note(format_args!("OneBot consumers know account {account} as {}", account.alias()));
+            }
+        }
+    }
+
+    fn send(&mut self, json: Text) {
+        self.socket.send(if self.peer.socket_io { socketio::encode(json.as_bytes()) } else { json.into_bytes() });
+    }
+
+    fn perform(&mut self, index: usize, Call { action, responder, .. }: Call) {
+        let (id, limit) = (unique_id(), self.core.settings.max_frame_size);
+        match self.core.plan(&self.accounts[index].0, &action, &self.peer.envelope(&id)) {
+            Ok(Plan::Send(frame, _)) if frame.len() > limit.bytes() => {
+                responder
+                    .end(Err(CallError::TooLarge(format!("the message is larger than `max_frame_size`, {limit}"))));
+            }
+            Ok(Plan::Send(frame, awaited)) => {
+                if let Awaited::Echo(ours) = &awaited {
+                    self.core.remember(IdKind::Message, ours);
+                }
+                self.send(frame);
+                self.waits.add(
+                    awaited,
+                    responder,
+                    wants_aliases(&action),
+                    Instant::now(),
+                    self.core.settings.echo_wait.0,
+                );
+            }
+            Ok(Plan::Answer(answer)) => responder.end(Ok(answer)),
+            Err(error) => responder.end(Err(error)),
+        }
+    }
+
+    fn receive(&mut self, frame: &Bytes) -> Result<(), DecodeError> {
+        match if self.peer.socket_io { socketio::decode(frame)? } else { Packet::Message(frame.clone()) } {
+            Packet::Ping if frame == socketio::PROBE => self.socket.send(socketio::PROBED),
+            Packet::Joined => {
+                self.socket.send(socketio::JOINED);
+                self.serve_known_account();
+            }
+            Packet::Message(batch) => {
+                for json in botferry_codecs::json::split_list(&batch)? {
+                    self.message(&json).unwrap_or_else(|error| self.core.link.monitor.bad_frame(json.len(), error));
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn message(&mut self, json: &Bytes) -> Result<(), DecodeError> {
+        match maim::decode(json)? {
+            Frame::Message { payload, envelope_id } => {
+                if let Some(id) = envelope_id.filter(|_| self.socket.has_room()) {
+                    self.send(maim::encode_ack(&self.peer.envelope(&unique_id()), &id));
+                }
+                self.publish(payload)?;
+            }
+            Frame::Custom { name, content } => {
+                Report::decode(&name, &content).into_iter().for_each(|report| self.report(report))
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn publish(&mut self, payload: Payload) -> Result<(), DecodeError> {
+        let event = payload.event(self.core.settings.account.as_ref().map(|account| &account.0))?;
+        self.serve(&event.header().account);
+        let (mut header, mut body) = (event.header().clone(), event.body()?);
+        header.visit_ids(&mut |kind, id| self.core.remember(kind, id));
+        body.visit_ids(&mut |kind, id| self.core.remember(kind, id));
+        if let Body::Message(message) = body {
+            self.core.seen.lock().note(&header, message);
+        }
+        self.core.ingress.publish(event);
+        Ok(())
+    }
+
+    fn report(&mut self, report: Report) {
+        match report {
+            Report::Echo { ours, actual } => {
+                self.core.remember(IdKind::Message, &actual);
+                let mut seen = self.core.seen.lock();
+                self.accounts.iter().for_each(|(account, _)| seen.rename(account, &ours, &actual));
+                seen.actual_ids.put(ours.clone(), actual.clone());
+                self.waits.echo(&ours, &actual);
+            }
+            Report::Command { name, outcome } => {
+                if let (false, Err(reason)) = (self.waits.response(&name, &outcome, Instant::now()), outcome) {
+                    self.core
+                        .link
+                        .monitor
+                        .dropped("command_failed", format_args!("the adapter says that {name:.40} failed: {reason}"));
+                }
+            }
+            _ => {}
+        }
+    }
+}

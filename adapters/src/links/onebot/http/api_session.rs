@@ -1,0 +1,96 @@
+//! An account, for as long as its HTTP API answers.
+
+use super::{
+    api::{Api, ApiError},
+    posts::Posts,
+};
+use crate::{
+    links::onebot::report_sign_in,
+    monitor::Problem,
+    net::{Blocks, Failure},
+    port::{Ingress, Link, Takes},
+};
+use botferry_codecs::{
+    Action,
+    onebot11::{self, Frame},
+};
+use futures_util::{StreamExt, stream::FuturesUnordered};
+use std::{future::poll_fn, pin::pin, time::Duration};
+use tokio::time::sleep;
+
+/// Each holds a connection.
+const MAX_RUNNING_CALLS: usize = 256;
+
+pub(super) async fn run(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> Result<(), Failure> {
+    link.stop.run_until_cancelled(serve(api, link, ingress, posts)).await.unwrap_or(Ok(()))
+}
+
+async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> Result<(), Failure> {
+    let login = api.ask(&Action::GetAccount).await.map_err(|error| api.explain(&error))?;
+    let account = login.person().map(|person| person.id).filter(|id| !id.as_str().is_empty()).ok_or_else(|| {
+        Problem::new(format!("{} does not say which account it serves", api.url()), "Sign in to QQ in NapCat")
+    })?;
+    let mut events = if api.settings.sse { Some(api.events().await?) } else { None };
+    let mut attachment = ingress.attach(&account, Takes::AllCalls);
+    posts.leave_to_api(&account);
+    let _counted = link.monitor.connected(format_args!("account {account} at {}", api.url()));
+
+    let (mut running, mut online) = (FuturesUnordered::new(), true);
+    let mut status = pin!(status_after(api, api.settings.status_interval.0));
+    loop {
+        tokio::select! {
+                    biased;
+                    Some(healthy) = running.next() => {
+                        let healthy: bool = healthy;
+                        if !healthy {
+                            status.set(status_after(api, Duration::ZERO));
+                        }
+                    }
+                    call = poll_fn(|cx| attachment.poll_call(cx)), if running.len() < MAX_RUNNING_CALLS => running.push(api.perform(call)),
+                    answer = &mut status => {
+                        match answer {
+                            Ok(now_online) if now_online == online => {}
+                            Ok(now_online) => {
+                                online = now_online;
+                                attachment.set_online(online);
+                                report_sign_in(&link.monitor, &account, online);
+                            }
+                            // NapCat answers nothing while it parses a large call.
+                            Err(ApiError::TimedOut(_)) if !running.is_empty() => {}
+                            Err(error) => return Err(api.explain(&error)),
+                        }
+                        status.set(status_after(api, api.settings.status_interval.0));
+                    }
+                    Some(frame) = next_event(api, &mut events) => {
+                        let frame = frame?;
+                        let size = frame.len();
+                        match onebot11::decode(frame) {
+                            Ok(Frame::Event(event)) => ingress.publish(event),
+                            Ok(Frame::Response(part)) => api.part(part),
+                            Ok(_) => {}
+                            Err(error) => link.monitor.bad_frame(size, error),
+                        }
+                        // One read may hold thousands of events, and consumers need their turn.
+                        tokio::task::consume_budget().await;
+        ingress.keep_pace().await;
+                    }
+                }
+    }
+}
+
+/// Neither posts nor the event stream have heartbeats, so only asking tells whether the account is online.
+async fn status_after(api: &Api, delay: Duration) -> Result<bool, ApiError> {
+    sleep(delay).await;
+    let answer = api.ask(&Action::Opaque { name: "get_status".into(), params: "{}".into() }).await?;
+    Ok(answer.online() != Some(false))
+}
+
+async fn next_event(api: &Api, events: &mut Option<Blocks<'_>>) -> Option<Result<bytes::Bytes, Failure>> {
+    let ended = || {
+        Problem::new(format!("{} ended its event stream", api.url()), "If NapCat is not restarting, look at its log")
+    };
+    Some(match events.as_mut()?.next().await {
+        Ok(frame) => frame.ok_or_else(|| ended().into()),
+        Err(error) => Err(api.explain(&error.into())),
+    })
+}

@@ -1,0 +1,163 @@
+use super::EVENTS_PATH;
+use crate::{
+    links::onebot::{self, Desk, Pulse},
+    monitor::{Connection, Problem},
+    net::{
+        self, auth, body,
+        listen::{self, Handler, Refusal, Reply, Request, Response, header, respond},
+        tls::TlsSettings,
+    },
+    port::{Adapter, Downstream, Egress, Feed, Link, Outcome, Record, Task},
+    settings::{Invalid, ListenAddress, Period, Secret, Size, Sockets},
+};
+use botferry_codecs::{Id, onebot11};
+use bytes::Bytes;
+use futures_util::{StreamExt, stream};
+use hyper::StatusCode;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use std::{net::SocketAddr, path::Path, sync::Arc};
+
+const JSON: &str = "application/json; charset=utf-8";
+
+/// The OneBot 11 HTTP API for bots and scripts, with server-sent events at /_events.
+#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DownstreamSettings {
+    /// Wait here for calls.
+    listen: ListenAddress,
+    /// The access token that callers must send.
+    #[serde(default)]
+    token: Secret,
+    /// How often readers of /_events get a heartbeat. "0s" turns them off.
+    #[serde(default = "onebot::default_heartbeat_interval")]
+    heartbeat_interval: Period,
+    /// Allow listening beyond loopback with no token.
+    #[serde(default)]
+    insecure: bool,
+    #[serde(default)]
+    tls: TlsSettings,
+    /// The largest request to accept.
+    #[serde(default = "net::default_max_frame_size")]
+    max_body_size: Size,
+}
+
+impl Adapter for DownstreamSettings {
+    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+        self.listen.require_guard("token", &self.token, self.insecure)?;
+        self.tls.validate(base, true)
+    }
+
+    fn sockets(&self) -> Sockets<'_> {
+        Sockets { listen: Some(self.listen), connect: None, secrets: vec![&self.token] }
+    }
+}
+
+impl Downstream for DownstreamSettings {
+    fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
+        egress.want_events(false);
+        let api = Api { settings: self.clone(), desk: Desk::new(egress, link.monitor.clone()), link: link.clone() };
+        listen::serve(self.listen, &self.tls, &link, api)
+    }
+}
+
+struct Api {
+    settings: DownstreamSettings,
+    link: Link,
+    desk: Arc<Desk>,
+}
+
+impl Handler for Api {
+    async fn handle(self: Arc<Self>, mut request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
+        auth::admit(&request, &self.settings.token)?;
+        if listen::is_websocket(&request) {
+            let hint = r#"For WebSocket, add a downstream with type = "onebot-ws""#;
+            return Err(Refusal::new(
+                StatusCode::BAD_REQUEST,
+                "this is an HTTP port, and it asked for a WebSocket",
+                hint,
+            ));
+        }
+        let name = request.uri().path().trim_start_matches('/').split('/').next().unwrap_or_default().to_owned();
+        let bound = onebot::named_account(&request);
+        if name == EVENTS_PATH {
+            return Ok(self.events(bound, peer).into());
+        }
+        let content = body::read(request.body_mut(), self.settings.max_body_size, body::RAISE_LIMIT).await?;
+        let is_form =
+            header(&request, "content-type").is_some_and(|kind| kind.starts_with("application/x-www-form-urlencoded"));
+        // `curl -d` calls JSON a form too.
+        let is_form = is_form && !content.trim_ascii_start().starts_with(b"{");
+        let (form, json) = if is_form { (content, Bytes::new()) } else { (Bytes::new(), content) };
+        let query = form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes());
+        // Our token is none of the upstream's business.
+        let pairs = form_urlencoded::parse(&form).chain(query).filter(|(key, _)| key != "access_token");
+        let call = onebot11::decode_http_call(&name, &json, pairs)
+            .map_err(|error| Refusal::new(StatusCode::BAD_REQUEST, error, "Send strict JSON, a form or a query"))?;
+        let Some(call) = call else {
+            let greeting = r#"{"status":"ok","retcode":0,"data":null,"message":"botferry is running","wording":""}"#;
+            return Ok(respond(StatusCode::OK, JSON, greeting).into());
+        };
+        let streamed = call.action.as_ref().is_ok_and(|action| action.is_streamed());
+        let mut answers = self.desk.take(bound.as_ref(), call);
+        Ok(Reply::Http(if streamed {
+            body::stream(JSON, answers.flat_map(|part| stream::iter([part, Bytes::from_static(b"\r\n\r\n")])))
+        } else {
+            respond(StatusCode::OK, JSON, answers.next().await.unwrap_or_default())
+        }))
+    }
+}
+
+impl Api {
+    fn events(self: Arc<Self>, bound: Option<Id>, peer: SocketAddr) -> Response {
+        let egress = &self.desk.egress;
+        egress.want_events(true);
+        let reader = Reader {
+            feed: egress.subscribe(bound.as_ref()),
+            pulse: Pulse::new(egress.clone(), bound, "connect", self.settings.heartbeat_interval),
+            written: None,
+            _counted: self.link.monitor.connected(format_args!("{peer}, for events")),
+            api: self,
+        };
+        body::stream("text/event-stream", stream::unfold(reader, Reader::next))
+    }
+}
+
+/// One client of `/_events`.
+struct Reader {
+    api: Arc<Api>,
+    feed: Box<dyn Feed>,
+    pulse: Pulse,
+    /// SSE has no acknowledgement, so an event counts as delivered once the connection asks for more.
+    written: Option<Arc<Record>>,
+    _counted: Connection,
+}
+
+impl Reader {
+    async fn next(mut self) -> Option<(Bytes, Self)> {
+        let mut chunk = Vec::new();
+        while chunk.is_empty() {
+            if let Some(record) = self.written.take() {
+                self.feed.settle(&record, Outcome::Delivered);
+            }
+            let (meta, event) = tokio::select! {
+                biased;
+                () = self.api.link.stop.cancelled() => return None,
+                meta = self.pulse.next() => (meta, None),
+                record = self.feed.recv() => {
+                    let event = onebot::encode_or_skip(&mut *self.feed, &record, self.api.desk.style);
+                    event.iter().for_each(|frame| self.feed.sent(&record, frame));
+                    self.written = event.is_some().then_some(record);
+                    (self.pulse.overdue(), event)
+                }
+            };
+            for json in meta.into_iter().map(|(_, json)| json).chain(event) {
+                chunk.extend_from_slice(b"data: ");
+                // In valid JSON a line break is only white space, and here it would end the record.
+                chunk.extend(json.iter().map(|&byte| if matches!(byte, b'\r' | b'\n') { b' ' } else { byte }));
+                chunk.extend_from_slice(b"\n\n");
+            }
+        }
+        Some((chunk.into(), self))
+    }
+}

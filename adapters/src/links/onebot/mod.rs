@@ -1,0 +1,61 @@
+//! What the OneBot 11 links have in common, whatever their transport.
+
+mod calls;
+mod heartbeat;
+pub(crate) mod http;
+pub(crate) mod ws;
+
+pub(crate) use calls::{Answers, Desk, carry_out, retcode};
+pub(crate) use heartbeat::Pulse;
+
+use crate::{
+    monitor::{Monitor, Problem},
+    net::{
+        auth,
+        listen::{Request, header},
+    },
+    port::{Egress, Feed, Outcome, Record},
+    settings::Period,
+};
+use botferry_codecs::{
+    Id,
+    onebot11::{self, Style},
+};
+use bytes::Bytes;
+use hyper::header::{HeaderName, HeaderValue};
+
+pub(crate) const SELF_ID: HeaderName = HeaderName::from_static("x-self-id");
+
+pub(crate) const fn default_heartbeat_interval() -> Period {
+    Period::seconds(30)
+}
+
+pub(crate) fn style(egress: &dyn Egress) -> Style {
+    let preferences = egress.preferences();
+    Style::new(preferences.string_messages, preferences.native)
+}
+
+/// The event as the consumer wants it. One that has no such form is settled here.
+pub(crate) fn encode_or_skip(feed: &mut dyn Feed, record: &Record, style: Style) -> Option<Bytes> {
+    let encoded = onebot11::encode_event(&record.event, style);
+    encoded.inspect_err(|_| feed.settle(record, Outcome::Skipped("no_onebot_form"))).ok()
+}
+
+/// The account in `X-Self-ID` or `?self_id=`.
+pub(crate) fn named_account(request: &Request) -> Option<Id> {
+    let id =
+        header(request, "x-self-id").map(Id::from).or_else(|| Some(Id::from(&*auth::query(request, "self_id")?)))?;
+    Some(id.prefer_number())
+}
+
+pub(crate) fn self_id_header(account: &Id) -> Option<(HeaderName, HeaderValue)> {
+    Some((SELF_ID, HeaderValue::from_str(account.alias().as_str()).ok()?))
+}
+
+pub(crate) fn report_sign_in(monitor: &Monitor, account: &Id, online: bool) {
+    if online {
+        monitor.note(format_args!("account {account} is online again"));
+    } else {
+        monitor.problem(Problem::new(format!("account {account} is offline"), "Sign in to QQ again in NapCat"));
+    }
+}

@@ -1,0 +1,182 @@
+use super::{Role, downstream_session::Session};
+use crate::{
+    each_account::for_each_account,
+    links::onebot::{self, Desk},
+    monitor::Problem,
+    net::{
+        self, Dialer, Failure, SocketOptions, auth,
+        client::USER_AGENT,
+        listen::{self, Handler, Refusal, Reply, Request},
+        tls::TlsSettings,
+    },
+    port::{Adapter, Downstream, Egress, Finding, Link, Probe, Task},
+    settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
+};
+use botferry_codecs::Id;
+use futures_util::future::join_all;
+use hyper::header::{self, HeaderValue};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use std::{net::SocketAddr, path::Path, sync::Arc};
+
+pub(super) const START_HINT: &str = "Start the bot with a reverse WebSocket server on that port. If the bot is the client, use `listen` instead. Events wait meanwhile";
+
+/// A OneBot 11 bot, such as NoneBot or Koishi, over WebSocket.
+#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DownstreamSettings {
+    /// Wait here for the bot, as NapCat's WebSocket server would (forward WS).
+    listen: Option<ListenAddress>,
+    /// Dial the bot, once for each account, as NapCat's WebSocket client would (reverse WS).
+    connect: Option<PeerUrl>,
+    /// The access token set in the bot.
+    #[serde(default)]
+    token: Secret,
+    /// With `connect`: dial one socket for events and one for calls.
+    #[serde(default)]
+    split: bool,
+    /// With `connect`: where to dial the socket for calls, if that is another address.
+    connect_api: Option<PeerUrl>,
+    /// How often the bot gets a heartbeat. "0s" turns them off.
+    #[serde(default = "onebot::default_heartbeat_interval")]
+    pub(super) heartbeat_interval: Period,
+    /// Set to false for XiaoQing, which takes every frame for an event.
+    #[serde(default = "yes")]
+    pub(super) answer_without_echo: bool,
+    /// Allow listening beyond loopback with no token.
+    #[serde(default)]
+    insecure: bool,
+    #[serde(default)]
+    pub(super) tls: TlsSettings,
+    /// Ping after this much silence, and give up after three times as much. "0s" turns pings off.
+    #[serde(default = "net::default_ping_interval")]
+    ping_interval: Period,
+    /// The largest frame to accept.
+    #[serde(default = "net::default_max_frame_size")]
+    max_frame_size: Size,
+}
+
+fn yes() -> bool {
+    true
+}
+
+impl DownstreamSettings {
+    pub(super) fn socket_options(&self) -> SocketOptions {
+        SocketOptions { ping_interval: self.ping_interval, max_frame_size: self.max_frame_size }
+    }
+
+    /// The sockets to dial for each account.
+    pub(super) fn targets<'a>(&'a self, url: &'a PeerUrl) -> Vec<(Role, &'a PeerUrl)> {
+        match self.connect_api.as_ref().or(self.split.then_some(url)) {
+            Some(api) => vec![(Role::Api, api), (Role::Event, url)],
+            None => vec![(Role::Universal, url)],
+        }
+    }
+
+    pub(super) fn headers(&self, role: Role, account: &Id) -> hyper::HeaderMap {
+        let mut headers = self.token.bearer();
+        headers.extend(onebot::self_id_header(account));
+        headers.insert(header::USER_AGENT, USER_AGENT);
+        // Koishi accepts only this spelling.
+        let role_name = match role {
+            Role::Universal => "Universal",
+            Role::Api => "API",
+            Role::Event => "Event",
+        };
+        headers.insert("x-client-role", HeaderValue::from_static(role_name));
+        headers
+    }
+}
+
+impl Adapter for DownstreamSettings {
+    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+        match self.sockets().side()? {
+            Side::Listen(_) if self.split || self.connect_api.is_some() => {
+                let key = if self.split { "split" } else { "connect_api" };
+                let fix = "Remove it: a listener always serves /api and /event";
+                return Err(Invalid::new(key, format!("`{key}` is for a link that dials"), fix));
+            }
+            Side::Listen(address) => address.require_guard("token", &self.token, self.insecure)?,
+            Side::Connect(url) => url.require_scheme("connect", ["ws", "wss"])?,
+        }
+        self.connect_api.iter().try_for_each(|url| url.require_scheme("connect_api", ["ws", "wss"]))?;
+        self.tls.validate(base, self.listen.is_some())
+    }
+
+    fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
+        Some(Finding::of(super::probe::downstream(self, self.connect.as_ref()?, base)))
+    }
+
+    fn expected_caller(&self) -> Option<&'static str> {
+        Some("the bot's forward WebSocket client")
+    }
+
+    fn sockets(&self) -> Sockets<'_> {
+        Sockets { listen: self.listen, connect: self.connect.as_ref(), secrets: vec![&self.token] }
+    }
+}
+
+impl Downstream for DownstreamSettings {
+    fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
+        let shared =
+            Shared { settings: self.clone(), desk: Desk::new(egress, link.monitor.clone()), link: link.clone() };
+        let url = match self.sockets().side()? {
+            Side::Listen(address) => return listen::serve(address, &self.tls, &link, shared),
+            Side::Connect(url) => url,
+        };
+        let target = |(role, url): (Role, &PeerUrl)| {
+            Ok::<_, Problem>(Target { role, url: url.clone(), dialer: Dialer::new(url, &self.tls, &link.base)? })
+        };
+        let targets = self.targets(url).into_iter().map(target).collect::<Result<Vec<_>, _>>()?;
+        link.monitor.note(format_args!("will dial {url} once for each account, as soon as it is known"));
+        Ok(Box::pin(async move {
+            for_each_account(&link, &*shared.desk.egress, |account| shared.stay_connected(&targets, account)).await;
+        }))
+    }
+}
+
+struct Target {
+    role: Role,
+    url: PeerUrl,
+    dialer: Dialer,
+}
+
+/// What the sockets of one downstream have in common.
+pub(super) struct Shared {
+    pub(super) settings: DownstreamSettings,
+    pub(super) link: Link,
+    pub(super) desk: Arc<Desk>,
+}
+
+impl Shared {
+    async fn stay_connected(&self, targets: &[Target], account: Id) {
+        let account = &account;
+        join_all(targets.iter().map(|target| net::keep_dialling(&self.link, move || self.dial(target, account)))).await;
+    }
+
+    async fn dial(&self, Target { role, url, dialer }: &Target, account: &Id) -> Result<(), Failure> {
+        let headers = self.settings.headers(*role, account);
+        let dialling = dialer.websocket(url, &headers, self.settings.socket_options());
+        let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
+        let socket = dialled.map_err(|error| error.explain(url, START_HINT))?;
+        let _counted = self.link.monitor.connected(format_args!("{url} for account {account}"));
+        Ok(Session::new(self, socket, *role, Some(account.clone())).run().await?)
+    }
+}
+
+impl Handler for Shared {
+    async fn handle(self: Arc<Self>, request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
+        auth::admit(&request, &self.settings.token)?;
+        let role = match request.uri().path().trim_end_matches('/').rsplit('/').next() {
+            Some("api") => Role::Api,
+            Some("event") => Role::Event,
+            _ => Role::Universal,
+        };
+        let account = onebot::named_account(&request);
+        Ok(Reply::websocket(self.settings.socket_options(), move |socket| async move {
+            let session = Session::new(&self, socket, role, account);
+            let _counted = self.link.monitor.connected(peer);
+            session.run().await.unwrap_or_else(|problem| self.link.monitor.problem(problem));
+        }))
+    }
+}

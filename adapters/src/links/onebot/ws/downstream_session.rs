@@ -1,0 +1,135 @@
+//! One socket to a bot, whoever dialled.
+
+use super::{Role, downstream::Shared};
+use crate::{
+    links::onebot::{self, Answers, Pulse, retcode},
+    monitor::Problem,
+    net::{Closed, Incoming, Outflow, Socket},
+    port::Record,
+};
+use botferry_codecs::{Id, onebot11};
+use bytes::Bytes;
+use futures_util::{FutureExt, StreamExt, stream::SelectAll};
+use std::{future::ready, pin::pin, sync::Arc};
+
+const MAX_PENDING_CALLS: usize = 1024;
+/// A bot that leaves this much unread gets no more answers and may start no more calls. At twice as much it is cut off.
+const MAX_BACKLOG: usize = 96 << 20;
+
+struct Events {
+    outflow: Outflow,
+    pulse: Pulse,
+}
+
+enum News {
+    Meta(Vec<(Id, Bytes)>),
+    Event(Arc<Record>),
+}
+
+async fn next_news(events: &mut Option<Events>) -> Option<News> {
+    let Events { outflow, pulse } = events.as_mut()?;
+    Some(tokio::select! {
+        biased;
+        meta = pulse.next() => News::Meta(meta),
+        record = outflow.feed.recv() => News::Event(record),
+    })
+}
+
+pub(super) struct Session<'a> {
+    shared: &'a Shared,
+    socket: Socket,
+    role: Role,
+    bound: Option<Id>,
+    /// `None` on a socket for calls alone.
+    events: Option<Events>,
+    answers: SelectAll<Answers>,
+}
+
+impl<'a> Session<'a> {
+    pub(super) fn new(shared: &'a Shared, socket: Socket, role: Role, bound: Option<Id>) -> Self {
+        let egress = &shared.desk.egress;
+        let events = (role != Role::Api).then(|| Events {
+            outflow: Outflow::new(egress.subscribe(bound.as_ref())),
+            pulse: Pulse::new(egress.clone(), bound.clone(), "connect", shared.settings.heartbeat_interval),
+        });
+        Self { shared, socket, role, bound, events, answers: SelectAll::new() }
+    }
+
+    pub(super) async fn run(mut self) -> Result<(), Problem> {
+        let mut stop = pin!(self.shared.link.stop.cancelled());
+        let closed = loop {
+            let (backlog, has_room) = (self.socket.backlog(), self.socket.has_room());
+            if backlog > 2 * MAX_BACKLOG {
+                break Some(Closed::Broken("it keeps calling, and does not read the answers".to_owned()));
+            }
+            tokio::select! {
+                           biased;
+                           Some(answer) = self.answers.next(), if backlog < MAX_BACKLOG => self.socket.send(answer),
+                           () = &mut stop => break None,
+                           Some(news) = next_news(&mut self.events), if has_room => self.tell(news),
+                           incoming = self.socket.next() => match incoming {
+                               Ok(Incoming::Data(frame)) => {
+            self.receive(&frame);
+            while let Some(frame) = self.socket.buffered() { self.receive(&frame); }
+            }
+                               Ok(other) => confirm(&mut self.events, other),
+                               Err(closed) => break Some(closed),
+                           },
+                       }
+        };
+        self.socket.finish(closed.as_ref(), |incoming| confirm(&mut self.events, incoming)).await;
+        let Some(closed) = closed else { return Ok(()) };
+        let hint = match closed {
+            Closed::ByPeer { code: 1008, .. } => {
+                "Check `token`. Koishi also does this if its `selfId` is not this account"
+            }
+            _ => "If the bot is not restarting, look at its log. Events wait meanwhile",
+        };
+        let Problem { cause, hint } = closed.explain(hint);
+        Err(Problem::new(format!("lost the bot: {cause}"), hint))
+    }
+
+    fn tell(&mut self, news: News) {
+        let Some(Events { outflow, pulse }) = &mut self.events else { return };
+        let mut next = match news {
+            News::Meta(meta) => return meta.into_iter().for_each(|(_, frame)| self.socket.send(frame)),
+            News::Event(record) => Some(record),
+        };
+        // All that is ready goes into one write.
+        while let Some(record) = next {
+            pulse.overdue().into_iter().for_each(|(_, frame)| self.socket.send(frame));
+            if let Some(frame) = onebot::encode_or_skip(&mut *outflow.feed, &record, self.shared.desk.style) {
+                outflow.send(&mut self.socket, record, frame);
+            }
+            next = self.socket.has_room().then(|| outflow.feed.recv().now_or_never()).flatten();
+        }
+    }
+
+    fn receive(&mut self, frame: &Bytes) {
+        let (desk, settings) = (&self.shared.desk, &self.shared.settings);
+        let call = match onebot11::decode_call(frame) {
+            Ok(call) => call,
+            Err(error) => return self.shared.link.monitor.bad_frame(frame.len(), error),
+        };
+        let wants_answer = call.echo.is_some() || settings.answer_without_echo;
+        let refusal = if self.role == Role::Event {
+            Some((retcode::FORBIDDEN, "this socket is for events. Make calls on /api or on /"))
+        } else if self.answers.len() >= MAX_PENDING_CALLS || self.socket.backlog() >= MAX_BACKLOG {
+            Some((retcode::NEVER_SENT, "not sent: too many calls of this connection are unanswered or unread"))
+        } else {
+            None
+        };
+        match refusal.map(|(retcode, reason)| desk.refusal(&call, retcode, reason)) {
+            Some(refusal) if wants_answer => self.socket.send(refusal),
+            Some(_) => {}
+            None if wants_answer => self.answers.push(desk.take(self.bound.as_ref(), call)),
+            None => self.answers.push(desk.take(self.bound.as_ref(), call).filter(|_| ready(false)).boxed()),
+        }
+    }
+}
+
+fn confirm(events: &mut Option<Events>, incoming: Incoming) {
+    if let (Some(events), Incoming::Confirmed(frames)) = (events, incoming) {
+        events.outflow.confirm(frames);
+    }
+}

@@ -1,0 +1,133 @@
+use super::{Role, upstream_session::Session};
+use crate::{
+    links::onebot,
+    monitor::Problem,
+    net::{
+        self, Dialer, Failure, SocketOptions, auth,
+        listen::{self, Handler, Refusal, Reply, Request, header},
+        tls::TlsSettings,
+    },
+    port::{Adapter, Finding, Ingress, Link, Probe, Task, Upstream},
+    settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
+};
+use botferry_codecs::Id;
+
+use parking_lot::Mutex;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use std::{collections::HashMap, net::SocketAddr, path::Path, sync::Arc};
+use tokio_util::sync::CancellationToken;
+
+pub(super) const START_HINT: &str =
+    "Start NapCat with a WebSocket server on that port. If NapCat is set up as the client, use `listen` instead";
+
+/// NapCat, or another OneBot 11 implementation, over WebSocket.
+#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct UpstreamSettings {
+    /// Wait here for NapCat's WebSocket client (reverse WS). Any path, any number of accounts.
+    listen: Option<ListenAddress>,
+    /// Dial NapCat's WebSocket server (forward WS).
+    connect: Option<PeerUrl>,
+    /// The token set in NapCat.
+    #[serde(default)]
+    pub(super) token: Secret,
+    /// Allow listening beyond loopback with no token.
+    #[serde(default)]
+    insecure: bool,
+    #[serde(default)]
+    pub(super) tls: TlsSettings,
+    /// How long an action may take. Uploads and downloads get more.
+    #[serde(default = "net::default_call_timeout")]
+    pub(super) call_timeout: Period,
+    /// Larger actions fail here, because NapCat would close the link.
+    #[serde(default = "default_max_action_size")]
+    pub(super) max_action_size: Size,
+    /// Ping after this much silence, and give up after three times as much. "0s" turns pings off.
+    #[serde(default = "net::default_ping_interval")]
+    ping_interval: Period,
+    /// The largest frame to accept.
+    #[serde(default = "net::default_max_frame_size")]
+    max_frame_size: Size,
+}
+
+fn default_max_action_size() -> Size {
+    Size::mebibytes(50)
+}
+
+impl UpstreamSettings {
+    pub(super) fn socket_options(&self) -> SocketOptions {
+        SocketOptions { ping_interval: self.ping_interval, max_frame_size: self.max_frame_size }
+    }
+}
+
+impl Adapter for UpstreamSettings {
+    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+        match self.sockets().side()? {
+            Side::Listen(address) => address.require_guard("token", &self.token, self.insecure)?,
+            Side::Connect(url) => url.require_scheme("connect", ["ws", "wss"])?,
+        }
+        self.tls.validate(base, self.listen.is_some())
+    }
+
+    fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
+        Some(Finding::of(super::probe::upstream(self, self.connect.as_ref()?, base)))
+    }
+
+    fn expected_caller(&self) -> Option<&'static str> {
+        Some("a WebSocket client in NapCat")
+    }
+
+    fn sockets(&self) -> Sockets<'_> {
+        Sockets { listen: self.listen, connect: self.connect.as_ref(), secrets: vec![&self.token] }
+    }
+}
+
+impl Upstream for UpstreamSettings {
+    fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
+        let shared = Shared { settings: self.clone(), link: link.clone(), ingress, seats: Mutex::default() };
+        match self.sockets().side()? {
+            Side::Listen(address) => listen::serve(address, &self.tls, &link, shared),
+            Side::Connect(url) => {
+                let (url, dialer, shared) = (url.clone(), Dialer::new(url, &self.tls, &link.base)?, Arc::new(shared));
+                Ok(Box::pin(async move { net::keep_dialling(&link, || shared.dial(&dialer, &url)).await }))
+            }
+        }
+    }
+}
+
+/// What the sockets of one upstream have in common.
+pub(super) struct Shared {
+    pub(super) settings: UpstreamSettings,
+    pub(super) link: Link,
+    pub(super) ingress: Arc<dyn Ingress>,
+    /// How to evict the socket that serves an account in a role.
+    pub(super) seats: Mutex<HashMap<(Id, Role), CancellationToken>>,
+}
+
+impl Shared {
+    async fn dial(self: &Arc<Self>, dialer: &Dialer, url: &PeerUrl) -> Result<(), Failure> {
+        let headers = self.settings.token.bearer();
+        let dialling = dialer.websocket(url, &headers, self.settings.socket_options());
+        let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
+        let socket = dialled.map_err(|error| error.explain(url, START_HINT))?;
+        Session::new(self.clone(), Role::Universal, url.to_string()).run(socket, None).await
+    }
+}
+
+impl Handler for Shared {
+    async fn handle(self: Arc<Self>, request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
+        auth::admit(&request, &self.settings.token)?;
+        let account = onebot::named_account(&request);
+        let role = match header(&request, "x-client-role").map(str::to_ascii_lowercase).as_deref() {
+            Some("api") => Role::Api,
+            Some("event") => Role::Event,
+            _ => Role::Universal,
+        };
+        Ok(Reply::websocket(self.settings.socket_options(), move |socket| async move {
+            if let Err(failure) = Session::new(self.clone(), role, peer.to_string()).run(socket, account).await {
+                self.link.monitor.problem(failure.problem);
+            }
+        }))
+    }
+}

@@ -1,0 +1,253 @@
+//! One socket to an implementation, whoever dialled.
+
+use super::{Role, echoes::Echoes, upstream::Shared};
+use crate::{
+    monitor::{Connection, Problem},
+    net::{Closed, Failure, Incoming, Retry, Socket},
+    port::{Attachment, Call, CallError, Takes, next_call},
+};
+use botferry_codecs::{
+    Action, Answer, Id,
+    onebot11::{self, Frame, Meta, Response},
+};
+use bytes::Bytes;
+use std::{pin::pin, sync::Arc, time::Duration};
+use tokio::time::{Instant, sleep_until};
+use tokio_util::sync::CancellationToken;
+
+const MAX_PENDING_CALLS: usize = 4096;
+const MAX_ACCOUNTS_PER_SOCKET: usize = 1024;
+/// How long to wait for a lifecycle event before asking who is there.
+const GREETING_TIME: Duration = Duration::from_secs(1);
+const WHO_ECHO: &str = "botferry-login";
+pub(super) const AUTH_FAILED: i64 = 1403;
+
+struct Account {
+    id: Id,
+    attachment: Box<dyn Attachment>,
+    online: bool,
+    _counted: Connection,
+}
+
+enum End {
+    Stopped,
+    Replaced,
+    Refused,
+    NoHeartbeat(Duration),
+    Closed(Closed),
+}
+
+pub(super) struct Session {
+    shared: Arc<Shared>,
+    role: Role,
+    peer: String,
+    accounts: Vec<Account>,
+    echoes: Echoes,
+    /// Cancelled when the link stops, or a newer socket takes an account over.
+    evicted: CancellationToken,
+    ask_who_at: Option<Instant>,
+    /// The silence that is too long, once a heartbeat has said how often they come.
+    silence_limit: Option<Duration>,
+    heard_since_check: bool,
+    silence_check: Instant,
+}
+
+impl Session {
+    pub(super) fn new(shared: Arc<Shared>, role: Role, peer: String) -> Self {
+        let now = Instant::now();
+        Self {
+            evicted: shared.link.stop.child_token(),
+            shared,
+            role,
+            peer,
+            accounts: Vec::new(),
+            echoes: Echoes::new(fastrand::u32(..)),
+            ask_who_at: (role != Role::Event).then_some(now + GREETING_TIME),
+            silence_limit: None,
+            heard_since_check: false,
+            silence_check: now,
+        }
+    }
+
+    pub(super) async fn run(mut self, mut socket: Socket, account: Option<Id>) -> Result<(), Failure> {
+        if let Some(account) = account {
+            self.serve(&account);
+        }
+        let end = self.exchange(&mut socket).await;
+        let who = self.accounts.first().map_or_else(|| self.peer.clone(), |account| format!("account {}", account.id));
+        self.leave();
+        let last_words = |incoming| {
+            if let Incoming::Data(frame) = incoming {
+                _ = self.receive(frame);
+            }
+        };
+        let hint = "If NapCat is not restarting, look at its log";
+        let Problem { cause, hint } = match end {
+            End::Stopped => {
+                socket.finish(None, last_words).await;
+                return Ok(());
+            }
+            End::Replaced => {
+                socket.close(1000, "replaced by a newer connection", last_words).await;
+                return Ok(());
+            }
+            End::Refused => {
+                let cause = format!("{who} refused our token (authentication failed, retcode {AUTH_FAILED})");
+                let problem = Problem::new(cause, "Set `token` to the token of NapCat's WebSocket server");
+                return Err(Failure { problem, retry: Retry::Refused });
+            }
+            End::NoHeartbeat(limit) => Problem::new(format!("it went silent, with no heartbeat for {limit:?}"), hint),
+            End::Closed(closed) => {
+                socket.finish(Some(&closed), drop).await;
+                closed.explain(hint)
+            }
+        };
+        Err(Problem::new(format!("lost {who}: {cause}"), hint).into())
+    }
+
+    async fn exchange(&mut self, socket: &mut Socket) -> End {
+        let evicted = self.evicted.clone();
+        let mut evicted = pin!(evicted.cancelled());
+        let mut timer = pin!(sleep_until(Instant::now()));
+        loop {
+            let takes_calls = socket.has_room() && self.echoes.len() < MAX_PENDING_CALLS;
+            let mut wake_at = None;
+            tokio::select! {
+                biased;
+                () = &mut evicted => return if self.shared.link.stop.is_cancelled() { End::Stopped } else { End::Replaced },
+                (index, call) = next_call(&mut self.accounts, |account| &mut account.attachment), if takes_calls => {
+                    self.send(socket, index, call);
+                    wake_at = self.echoes.next_deadline();
+                }
+                () = &mut timer => match self.tick(socket, Instant::now()) {
+                    Ok(next) => timer.as_mut().reset(next),
+                    Err(end) => return end,
+                },
+                incoming = socket.next() => match incoming {
+                    Ok(Incoming::Data(frame)) => match self.receive_burst(frame, socket) {
+                        Ok(deadline) => { wake_at = deadline; self.shared.ingress.keep_pace().await; }
+                        Err(end) => return end,
+                    },
+                    Ok(_) => {}
+                    Err(closed) => return End::Closed(closed),
+                },
+            }
+            if let Some(earlier) = wake_at.filter(|at| *at < timer.deadline()) {
+                timer.as_mut().reset(earlier);
+            }
+        }
+    }
+
+    /// Does what is due, and says when to come back.
+    fn tick(&mut self, socket: &mut Socket, now: Instant) -> Result<Instant, End> {
+        if self.ask_who_at.take_if(|at| *at <= now).is_some() && self.accounts.is_empty() {
+            socket.send(onebot11::encode_call(&Action::GetAccount, Some(WHO_ECHO), None));
+            self.ask_who_at = Some(now + GREETING_TIME * 10);
+        }
+        self.echoes.expire(now);
+        if let Some(limit) = self.silence_limit.filter(|_| self.silence_check <= now) {
+            // NapCat sends nothing while it parses a large call.
+            if !std::mem::take(&mut self.heard_since_check) && self.echoes.len() == 0 {
+                return Err(End::NoHeartbeat(limit));
+            }
+            self.silence_check = now + limit;
+        }
+        let deadlines = [self.ask_who_at, self.echoes.next_deadline(), self.silence_limit.map(|_| self.silence_check)];
+        Ok(deadlines.into_iter().flatten().min().unwrap_or(now + Duration::from_secs(3600)))
+    }
+
+    fn send(&mut self, socket: &mut Socket, index: usize, Call { action, responder, .. }: Call) {
+        let settings = &self.shared.settings;
+        let account = (self.accounts.len() > 1).then(|| &self.accounts[index].id);
+        let frame = onebot11::encode_call(&action, Some(&self.echoes.next_echo()), account);
+        if frame.len() > settings.max_action_size.bytes() {
+            let (size, limit) = (frame.len(), settings.max_action_size);
+            let reason = format!(
+                "the action is too large: {size} bytes, and `max_action_size` is {limit}. Send the file by URL"
+            );
+            return responder.end(Err(CallError::TooLarge(reason)));
+        }
+        let allowance = settings.call_timeout.0 + onebot11::patience(&action, frame.len());
+        self.echoes.wait(responder, action.is_streamed(), allowance, Instant::now());
+        socket.send(frame);
+    }
+
+    fn receive_burst(&mut self, first: Bytes, socket: &mut Socket) -> Result<Option<Instant>, End> {
+        let mut deadline = self.receive(first)?;
+        while let Some(frame) = socket.buffered() {
+            deadline = self.receive(frame)?.or(deadline);
+        }
+        Ok(deadline)
+    }
+
+    /// Takes a frame in. May name a new deadline.
+    fn receive(&mut self, frame: Bytes) -> Result<Option<Instant>, End> {
+        self.heard_since_check = true;
+        let size = frame.len();
+        match onebot11::decode(frame) {
+            Ok(Frame::Event(event)) => {
+                self.serve(&event.header().account);
+                self.shared.ingress.publish(event);
+            }
+            Ok(Frame::Meta(meta)) => return Ok(self.meta(meta)),
+            Ok(Frame::Response(response)) => self.response(response)?,
+            Ok(_) => {}
+            Err(error) => self.shared.link.monitor.bad_frame(size, error),
+        }
+        Ok(None)
+    }
+
+    fn meta(&mut self, meta: Meta) -> Option<Instant> {
+        let monitor = self.shared.link.monitor.clone();
+        if let (Some(account), Some(online)) = (self.serve(&meta.account), meta.online)
+            && std::mem::replace(&mut account.online, online) != online
+        {
+            account.attachment.set_online(online);
+            crate::links::onebot::report_sign_in(&monitor, &account.id, online);
+        }
+        let limit = meta.interval? * 2 + Duration::from_secs(1);
+        (self.silence_limit, self.silence_check, self.heard_since_check) = (Some(limit), Instant::now() + limit, false);
+        Some(self.silence_check)
+    }
+
+    fn response(&mut self, response: Response) -> Result<(), End> {
+        if response.retcode() == AUTH_FAILED && self.accounts.is_empty() {
+            return Err(End::Refused);
+        }
+        if response.echo().strip_prefix(b"\"").and_then(|echo| echo.strip_suffix(b"\"")) == Some(WHO_ECHO.as_bytes()) {
+            if let Some(account) = Answer::from(response).person().filter(|person| !person.id.as_str().is_empty()) {
+                self.serve(&account.id);
+            }
+        } else if !self.echoes.answer(response, Instant::now()) {
+            self.shared.link.monitor.dropped("stray_answer", "dropped an answer that belongs to no waiting call");
+        }
+        Ok(())
+    }
+
+    /// Makes this the socket of `id`, if it is not yet.
+    fn serve(&mut self, id: &Id) -> Option<&mut Account> {
+        if let Some(index) = self.accounts.iter().position(|account| account.id == *id) {
+            return self.accounts.get_mut(index);
+        }
+        if self.evicted.is_cancelled() || self.accounts.len() >= MAX_ACCOUNTS_PER_SOCKET {
+            return None;
+        }
+        let monitor = &self.shared.link.monitor;
+        if let Some(older) = self.shared.seats.lock().insert((id.clone(), self.role), self.evicted.clone()) {
+            monitor.note(format_args!("account {id} has a new socket, which replaces its old one"));
+            older.cancel();
+        }
+        let attachment =
+            self.shared.ingress.attach(id, if self.role == Role::Event { Takes::NoCalls } else { Takes::AllCalls });
+        let _counted = monitor.connected(format_args!("account {id} at {}", self.peer));
+        self.accounts.push(Account { id: id.clone(), attachment, online: true, _counted });
+        self.accounts.last_mut()
+    }
+
+    /// Gives up this socket's own seats, and only those: a newer socket may sit there by now.
+    fn leave(&mut self) {
+        self.evicted.cancel();
+        self.accounts.clear();
+        self.shared.seats.lock().retain(|_, holder| !holder.is_cancelled());
+    }
+}

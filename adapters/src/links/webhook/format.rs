@@ -1,0 +1,69 @@
+//! The forms in which an event can be posted.
+
+use super::DownstreamSettings;
+use crate::{
+    links::onebot,
+    port::{Egress, Link, Outcome, Record},
+    resolve::Scope,
+};
+use botferry_codecs::{
+    Body, event_json,
+    maim::{self, CoreOptions, Envelope, Inbound},
+    onebot11,
+};
+use bytes::Bytes;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// As for a MaiBot core by default.
+const FORWARD_IMAGES: usize = 3;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Format {
+    #[default]
+    OneBot11,
+    Maim,
+    Event,
+}
+
+pub(super) async fn encode(
+    settings: &DownstreamSettings,
+    link: &Link,
+    egress: &dyn Egress,
+    record: &Record,
+) -> Result<Bytes, Outcome> {
+    let (event, style) = (&record.event, onebot::style(egress));
+    let encoded = match settings.format {
+        Format::OneBot11 => onebot11::encode_event(event, style).ok(),
+        Format::Event => event_json::encode(event, style.native).ok(),
+        Format::Maim => Box::pin(encode_maim(&settings.platform.0, link, egress, record)).await,
+    };
+    encoded.ok_or(Outcome::Skipped("no_such_form"))
+}
+
+async fn encode_maim(platform: &str, link: &Link, egress: &dyn Egress, record: &Record) -> Option<Bytes> {
+    let (event, header) = (&record.event, record.event.header());
+    if maim::is_withheld_own_message(header) {
+        return None;
+    }
+    if maim::passes_unchanged(event, platform) {
+        return Some(event.bytes().clone());
+    }
+    let mut body = event.body().ok().filter(|body| matches!(body, Body::Message(_) | Body::Notice(_)))?;
+    if let Body::Notice(notice) = &body {
+        link.resolver.note_notice(header, notice);
+    }
+    let mut group_name = None;
+    if !link.resolver.complete_now(header, &mut body) {
+        group_name =
+            link.resolver.complete(Scope { egress, monitor: &link.monitor, header }, &mut body, FORWARD_IMAGES).await;
+    }
+    let id = record.id.to_string();
+    let envelope = Envelope::new(platform, None, &id, (record.received / 1000) as i64);
+    let account_name = link.resolver.known_account_name(&header.account);
+    let mut options = CoreOptions::default();
+    options.platform = platform;
+    options.bot_names = account_name.as_slice();
+    Some(Inbound::with_options(header, &body, group_name.as_deref(), &options)?.encode(&envelope).into_bytes())
+}
