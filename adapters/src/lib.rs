@@ -2,8 +2,7 @@
 //!
 //! This crate exists to serve `botferry`. To embed a gateway, use that crate.
 
-mod chat_order;
-mod each_account;
+mod delivery;
 pub mod http;
 mod id_book;
 mod links;

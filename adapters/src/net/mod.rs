@@ -10,14 +10,12 @@ mod frames;
 mod keepalive;
 mod lines;
 pub(crate) mod listen;
-mod outflow;
 mod socket;
 pub(crate) mod tls;
 
 pub(crate) use backoff::{Backoff, Failure, Retry, UNCONTESTED_AFTER, keep_dialling};
 pub(crate) use dial::{DialError, Dialer};
 pub(crate) use lines::Blocks;
-pub(crate) use outflow::Outflow;
 pub(crate) use socket::{Closed, Incoming, Socket, SocketOptions};
 
 use crate::settings::{Period, Size};

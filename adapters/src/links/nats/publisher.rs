@@ -7,7 +7,7 @@ use super::{
     wire,
 };
 use crate::{
-    chat_order::ChatOrder,
+    delivery::chat_order::ChatOrder,
     links::onebot,
     monitor::Problem,
     port::{Downstream, Egress, Link, Outcome, Record, Task},

@@ -5,7 +5,7 @@ use super::{
     post::{Attempt, Poster},
 };
 use crate::{
-    chat_order::ChatOrder,
+    delivery::chat_order::ChatOrder,
     links::onebot::{self, Pulse},
     port::{Egress, Link, Outcome, Record},
 };

@@ -7,7 +7,7 @@ use super::{
     settings::{DownstreamSettings, Platforms},
 };
 use crate::{
-    each_account::for_each_account,
+    delivery::each_account::for_each_account,
     monitor::Problem,
     net::{self, Dialer, Failure, Retry},
     port::{Downstream, Egress, Link, Outcome, Task},

@@ -3,7 +3,7 @@
 mod own_ids;
 
 use super::link::Bridge;
-use crate::{chat_order::ChatOrder, monitor::Problem};
+use crate::{delivery::chat_order::ChatOrder, monitor::Problem};
 use botferry_codecs::{
     Action, Body, Chat, Header, Id, Segment, Text,
     maim::{self, Envelope, Reply, Step},

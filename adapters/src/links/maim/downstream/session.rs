@@ -10,9 +10,9 @@ use super::{
     replies::Feedback,
 };
 use crate::{
-    chat_order::ChatOrder,
+    delivery::{chat_order::ChatOrder, outflow::Outflow},
     monitor::{Connection, Problem},
-    net::{Failure, Incoming, Outflow, Retry, Socket},
+    net::{Failure, Incoming, Retry, Socket},
     port::{Outcome, Record, unix_millis},
 };
 use botferry_codecs::{

@@ -1,6 +1,6 @@
 use super::{Role, downstream_session::Session};
 use crate::{
-    each_account::for_each_account,
+    delivery::each_account::for_each_account,
     links::onebot::{self, Desk},
     monitor::Problem,
     net::{

@@ -2,9 +2,10 @@
 
 use super::{Role, downstream::Shared};
 use crate::{
+    delivery::outflow::Outflow,
     links::onebot::{self, Answers, Pulse, retcode},
     monitor::Problem,
-    net::{Closed, Incoming, Outflow, Socket},
+    net::{Closed, Incoming, Socket},
     port::Record,
 };
 use botferry_codecs::{Id, onebot11};

@@ -1,5 +1,7 @@
-use super::Socket;
-use crate::port::{Feed, Outcome, Record};
+use crate::{
+    net::Socket,
+    port::{Feed, Outcome, Record},
+};
 use bytes::Bytes;
 use std::{collections::VecDeque, sync::Arc};
 

@@ -1,0 +1,5 @@
+//! The parts that downstreams share for getting events out, in order.
+
+pub(crate) mod chat_order;
+pub(crate) mod each_account;
+pub(crate) mod outflow;
