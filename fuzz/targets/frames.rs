@@ -1,7 +1,7 @@
 //! WebSocket frames, however the network cuts them.
 #![no_main]
 
-#[path = "../../adapters/src/net/frames.rs"]
+#[path = "../../adapters/src/net/websocket/frames.rs"]
 mod frames;
 
 use frames::{Message, Reader, Violation};

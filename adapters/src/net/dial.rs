@@ -1,4 +1,6 @@
-use super::{Failure, HANDSHAKE_TIME, Io, Retry, Socket, SocketOptions, socket::accept_key, tls::TlsSettings};
+use super::{
+    Failure, HANDSHAKE_TIME, Io, Retry, Socket, SocketOptions, tls::TlsSettings, websocket::socket::accept_key,
+};
 use crate::{
     monitor::{Problem, root_cause},
     settings::PeerUrl,

@@ -1,6 +1,6 @@
 //! The HTTP server behind every listener.
 
-use super::{HANDSHAKE_TIME, Io, Socket, SocketOptions, socket::accept_key, tls::TlsSettings};
+use super::{HANDSHAKE_TIME, Io, Socket, SocketOptions, tls::TlsSettings, websocket::socket::accept_key};
 use crate::{
     monitor::Problem,
     port::{Link, Task},

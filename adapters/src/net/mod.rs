@@ -5,18 +5,15 @@ mod backoff;
 pub(crate) mod body;
 pub(crate) mod client;
 mod dial;
-mod framed;
-mod frames;
-mod keepalive;
 mod lines;
 pub(crate) mod listen;
-mod socket;
 pub(crate) mod tls;
+mod websocket;
 
 pub(crate) use backoff::{Backoff, Failure, Retry, UNCONTESTED_AFTER, keep_dialling};
 pub(crate) use dial::{DialError, Dialer};
 pub(crate) use lines::Blocks;
-pub(crate) use socket::{Closed, Incoming, Socket, SocketOptions};
+pub(crate) use websocket::socket::{Closed, Incoming, Socket, SocketOptions};
 
 use crate::settings::{Period, Size};
 use std::time::Duration;

@@ -1,10 +1,10 @@
 //! Frames over a connection, with one read and one write for each burst of them.
 
-use super::{
-    Closed, Io,
-    frames::{self, Message, Reader, Violation, opcode},
+use super::frames::{self, Message, Reader, Violation, opcode};
+use crate::{
+    monitor::root_cause,
+    net::{Closed, Io},
 };
-use crate::monitor::root_cause;
 use bytes::{Bytes, BytesMut};
 use std::{
     collections::VecDeque,

@@ -1,13 +1,13 @@
 //! A WebSocket that goes on reading while its writes are blocked.
 
 use super::{
-    Io,
     framed::Framed,
     frames::{Message, opcode},
     keepalive::{Due, Keepalive},
 };
 use crate::{
     monitor::Problem,
+    net::Io,
     settings::{Period, Size},
 };
 use bytes::Bytes;
@@ -25,7 +25,7 @@ const ROOM: usize = 96 * 1024;
 const CLOSE_TIME: Duration = Duration::from_secs(1);
 
 /// The answer to a `Sec-WebSocket-Key`.
-pub(super) fn accept_key(key: &[u8]) -> String {
+pub(in crate::net) fn accept_key(key: &[u8]) -> String {
     let digest = Sha1::new().chain_update(key).chain_update("258EAFA5-E914-47DA-95CA-C5AB0DC85B11").finalize();
     base64_simd::STANDARD.encode_to_string(digest)
 }
@@ -87,7 +87,7 @@ pub(crate) struct Socket {
 
 impl Socket {
     /// `early` came with the handshake.
-    pub(super) fn new(io: Box<dyn Io>, early: &[u8], is_client: bool, options: SocketOptions) -> Self {
+    pub(in crate::net) fn new(io: Box<dyn Io>, early: &[u8], is_client: bool, options: SocketOptions) -> Self {
         Self {
             framed: Framed::new(io, early, is_client, options.max_frame_size.bytes()),
             tracked_unflushed: 0,
