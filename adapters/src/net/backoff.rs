@@ -1,6 +1,6 @@
 //! How long to wait before dialling again.
 
-use crate::{monitor::Problem, port::Link};
+use crate::port::{Failure, Link, Retry};
 use std::time::Duration;
 use tokio::time::{Instant, sleep};
 
@@ -33,31 +33,6 @@ impl Backoff {
 
     pub(crate) fn reset(&mut self) {
         self.failures = 0;
-    }
-}
-
-/// How soon dialling again makes sense.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Retry {
-    Soon,
-    /// The peer turned our credentials down; only a person can mend that.
-    Refused,
-    /// Another client took our place. Coming back at once would throw it out, and it us, for ever.
-    Replaced,
-    /// It looks like [`Self::Replaced`], but the peer did not say. The waits are shorter: if it was something else,
-    /// the bot is silent for nothing.
-    MaybeReplaced,
-}
-
-#[derive(Debug)]
-pub(crate) struct Failure {
-    pub(crate) problem: Problem,
-    pub(crate) retry: Retry,
-}
-
-impl From<Problem> for Failure {
-    fn from(problem: Problem) -> Self {
-        Self { problem, retry: Retry::Soon }
     }
 }
 

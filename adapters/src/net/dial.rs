@@ -1,8 +1,7 @@
-use super::{
-    Failure, HANDSHAKE_TIME, Io, Retry, Socket, SocketOptions, tls::TlsSettings, websocket::socket::accept_key,
-};
+use super::{HANDSHAKE_TIME, Io, Socket, SocketOptions, tls::TlsSettings, websocket::socket::accept_key};
 use crate::{
     monitor::{Problem, root_cause},
+    port::{Failure, Retry},
     settings::PeerUrl,
 };
 use http_body_util::Empty;

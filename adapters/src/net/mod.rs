@@ -10,7 +10,7 @@ pub(crate) mod listen;
 pub(crate) mod tls;
 mod websocket;
 
-pub(crate) use backoff::{Backoff, Failure, Retry, UNCONTESTED_AFTER, keep_dialling};
+pub(crate) use backoff::{Backoff, UNCONTESTED_AFTER, keep_dialling};
 pub(crate) use dial::{DialError, Dialer};
 pub(crate) use lines::Blocks;
 pub(crate) use websocket::socket::{Closed, Incoming, Socket, SocketOptions};

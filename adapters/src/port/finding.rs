@@ -1,4 +1,5 @@
-use crate::{monitor::Problem, net::Failure};
+use super::Failure;
+use crate::monitor::Problem;
 use futures_util::future::BoxFuture;
 
 /// What trying a link has shown.

@@ -3,8 +3,7 @@
 use super::{bus::Bus, settings::Access};
 use crate::{
     monitor::{Monitor, Problem},
-    net::Failure,
-    port::Finding,
+    port::{Failure, Finding},
 };
 use std::path::Path;
 

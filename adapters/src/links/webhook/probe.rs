@@ -2,8 +2,8 @@
 
 use super::DownstreamSettings;
 use crate::{
-    net::{DialError, Dialer, Failure, HANDSHAKE_TIME},
-    port::Finding,
+    net::{DialError, Dialer, HANDSHAKE_TIME},
+    port::{Failure, Finding},
 };
 use std::path::Path;
 use tokio::time::timeout;

@@ -6,7 +6,8 @@ use super::{
 };
 use crate::{
     monitor::Problem,
-    net::{DialError, Dialer, Failure, HANDSHAKE_TIME, Incoming, Socket},
+    net::{DialError, Dialer, HANDSHAKE_TIME, Incoming, Socket},
+    port::Failure,
     settings::PeerUrl,
 };
 use botferry_codecs::maim::socketio::{self, Packet};

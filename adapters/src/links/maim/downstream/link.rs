@@ -9,8 +9,8 @@ use super::{
 use crate::{
     delivery::each_account::for_each_account,
     monitor::Problem,
-    net::{self, Dialer, Failure, Retry},
-    port::{Downstream, Egress, Link, Outcome, Task},
+    net::{self, Dialer},
+    port::{Downstream, Egress, Failure, Link, Outcome, Retry, Task},
 };
 use botferry_codecs::Id;
 use futures_util::future::join_all;

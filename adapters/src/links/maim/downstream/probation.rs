@@ -5,7 +5,10 @@
 //! something, or has had time to object.
 
 use super::route::Route;
-use crate::net::{Closed, Failure, OBJECTION_TIME, Retry};
+use crate::{
+    net::{Closed, OBJECTION_TIME},
+    port::{Failure, Retry},
+};
 use std::time::Duration;
 use tokio::time::Instant;
 

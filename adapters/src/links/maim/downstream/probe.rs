@@ -7,8 +7,8 @@ use super::{
 };
 use crate::{
     monitor::Problem,
-    net::{Closed, Dialer, Failure, Incoming, OBJECTION_TIME, Socket},
-    port::Finding,
+    net::{Closed, Dialer, Incoming, OBJECTION_TIME, Socket},
+    port::{Failure, Finding},
 };
 use botferry_codecs::maim::socketio::{self, Packet};
 use std::{path::Path, time::Duration};

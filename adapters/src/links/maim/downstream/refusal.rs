@@ -7,7 +7,8 @@ use super::{
 };
 use crate::{
     monitor::Problem,
-    net::{Closed, DialError, Dialer, Failure, Retry},
+    net::{Closed, DialError, Dialer},
+    port::{Failure, Retry},
     settings::PeerUrl,
 };
 use hyper::StatusCode;

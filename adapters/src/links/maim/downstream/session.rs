@@ -12,8 +12,8 @@ use super::{
 use crate::{
     delivery::{chat_order::ChatOrder, outflow::Outflow},
     monitor::{Connection, Problem},
-    net::{Failure, Incoming, Retry, Socket},
-    port::{Outcome, Record, unix_millis},
+    net::{Incoming, Socket},
+    port::{Failure, Outcome, Record, Retry, unix_millis},
 };
 use botferry_codecs::{
     Chat, DecodeError, Id, Text, json,

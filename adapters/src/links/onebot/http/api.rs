@@ -5,10 +5,10 @@ use crate::{
     links::onebot::retcode,
     monitor::Problem,
     net::{
-        Blocks, Dialer, Failure, Retry,
+        Blocks, Dialer,
         client::{Exchange, HttpClient, HttpError},
     },
-    port::{Call, CallError, Responder},
+    port::{Call, CallError, Failure, Responder, Retry},
     settings::PeerUrl,
 };
 use botferry_codecs::{

@@ -7,8 +7,8 @@ use super::{
 use crate::{
     links::onebot::report_sign_in,
     monitor::Problem,
-    net::{Blocks, Failure},
-    port::{Ingress, Link, Takes},
+    net::Blocks,
+    port::{Failure, Ingress, Link, Takes},
 };
 use botferry_codecs::{
     Action,

@@ -4,10 +4,10 @@ use super::{EVENTS_PATH, UpstreamSettings};
 use crate::{
     monitor::Problem,
     net::{
-        DialError, Dialer, Failure, HANDSHAKE_TIME,
+        DialError, Dialer, HANDSHAKE_TIME,
         client::{HttpClient, HttpError},
     },
-    port::Finding,
+    port::{Failure, Finding},
     settings::PeerUrl,
 };
 use hyper::StatusCode;

@@ -4,12 +4,12 @@ use crate::{
     links::onebot::{self, Desk},
     monitor::Problem,
     net::{
-        self, Dialer, Failure, SocketOptions, auth,
+        self, Dialer, SocketOptions, auth,
         client::USER_AGENT,
         listen::{self, Handler, Refusal, Reply, Request},
         tls::TlsSettings,
     },
-    port::{Adapter, Downstream, Egress, Finding, Link, Probe, Task},
+    port::{Adapter, Downstream, Egress, Failure, Finding, Link, Probe, Task},
     settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
 };
 use botferry_codecs::Id;

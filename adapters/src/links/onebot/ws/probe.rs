@@ -3,8 +3,8 @@
 use super::{DownstreamSettings, Role, UpstreamSettings, downstream, upstream, upstream_session::AUTH_FAILED};
 use crate::{
     monitor::Problem,
-    net::{Closed, Dialer, Failure, HANDSHAKE_TIME, Incoming, OBJECTION_TIME, Socket},
-    port::Finding,
+    net::{Closed, Dialer, HANDSHAKE_TIME, Incoming, OBJECTION_TIME, Socket},
+    port::{Failure, Finding},
     settings::PeerUrl,
 };
 use botferry_codecs::Id;

@@ -3,11 +3,11 @@ use crate::{
     links::onebot,
     monitor::Problem,
     net::{
-        self, Dialer, Failure, SocketOptions, auth,
+        self, Dialer, SocketOptions, auth,
         listen::{self, Handler, Refusal, Reply, Request, header},
         tls::TlsSettings,
     },
-    port::{Adapter, Finding, Ingress, Link, Probe, Task, Upstream},
+    port::{Adapter, Failure, Finding, Ingress, Link, Probe, Task, Upstream},
     settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
 };
 use botferry_codecs::Id;

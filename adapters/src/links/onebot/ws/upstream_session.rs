@@ -3,8 +3,8 @@
 use super::{Role, echoes::Echoes, upstream::Shared};
 use crate::{
     monitor::{Connection, Problem},
-    net::{Closed, Failure, Incoming, Retry, Socket},
-    port::{Attachment, Call, CallError, Takes, next_call},
+    net::{Closed, Incoming, Socket},
+    port::{Attachment, Call, CallError, Failure, Retry, Takes, next_call},
 };
 use botferry_codecs::{
     Action, Answer, Id,
