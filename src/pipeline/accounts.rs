@@ -1,8 +1,8 @@
 //! Which accounts there are, and which link each one's calls go to.
 
 use super::{
-    mailbox::MAX_ACCOUNTS,
-    outbox::{NO_LINK, Outbox, Urgency, never_sent},
+    calls::outbox::{NO_LINK, Outbox, Urgency, never_sent},
+    events::mailbox::MAX_ACCOUNTS,
 };
 use crate::config::{Pace, Routing};
 use botferry_adapters::port::{AccountState, Attachment, Call, Takes};

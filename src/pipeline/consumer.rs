@@ -2,12 +2,13 @@
 
 use super::{
     Pipeline,
-    call_stats::CallStats,
-    dedupe::Dedupe,
-    gate::Gate,
-    loader,
-    mailbox::{Limits, Mailbox, Undertaker},
-    route::{self, Pass, Rule, Subject},
+    calls::{gate::Gate, stats::CallStats},
+    events::{
+        dedupe::Dedupe,
+        mailbox::{Limits, Mailbox, Undertaker},
+        route::{self, Pass, Rule, Subject},
+    },
+    stored::loader,
 };
 use crate::{
     config::{DownstreamConfig, MessageFormat, Routing},

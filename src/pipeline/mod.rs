@@ -1,36 +1,26 @@
 //! Events from upstreams to downstreams, and actions back. Nothing here names a protocol.
 
 mod accounts;
-mod call_stats;
-mod checkpoint;
+mod calls;
 mod consumer;
-mod dedupe;
-mod gate;
-mod history;
-mod inline;
-mod lane;
-mod last_events;
-mod loader;
-mod mailbox;
-mod outbox;
-mod outlet;
-mod pacer;
-mod permit;
-mod resend;
-mod route;
-mod source;
+mod egress;
+mod events;
+mod ingress;
+mod stored;
 pub(crate) mod trace;
 
 pub(crate) use consumer::Consumer;
-pub(crate) use source::Source;
+pub(crate) use ingress::Source;
 
 use crate::journal::{Cursor, Cursors, Extent, Journal, Label};
 use accounts::Accounts;
 use botferry_adapters::port::{EventId, Record, unix_millis};
 use botferry_codecs::Id;
-use last_events::LastEvents;
+use events::{
+    last_events::LastEvents,
+    route::{Pass, Rule, Subject},
+};
 use parking_lot::Mutex;
-use route::{Pass, Rule, Subject};
 use std::{collections::BTreeMap, sync::Arc};
 use tokio::sync::{Notify, oneshot};
 use trace::{Route, Trace, Traced, TracedEvent};

@@ -3,7 +3,7 @@
 //! It is always on, so that a look can come after the fact. It takes only so many a second and readers copy from it,
 //! so neither a flood nor a reader slows delivery.
 
-use super::route::Rule;
+use super::events::route::Rule;
 use botferry_adapters::port::{EventId, Outcome, Record};
 use botferry_codecs::{Event, Header, Id};
 use bytes::Bytes;

@@ -1,10 +1,12 @@
 //! Writes the consumers' cursors down, and picks up from them at the next start.
 
-use super::{
-    Consumer, Pipeline,
-    mailbox::{Limits, Mailbox},
+use crate::{
+    journal::{Cursors, Journal, Shelf, segment_of, start_of, target_of},
+    pipeline::{
+        Consumer, Pipeline,
+        events::mailbox::{Limits, Mailbox},
+    },
 };
-use crate::journal::{Cursors, Journal, Shelf, segment_of, start_of, target_of};
 use std::{collections::HashSet, io, ops::ControlFlow, sync::Arc, time::Duration};
 use tokio::{sync::oneshot, time::timeout};
 
@@ -99,7 +101,7 @@ impl Pipeline {
         }
     }
 
-    pub(super) fn checkpoint(&self) -> impl Future<Output = ()> + use<> {
+    pub(in crate::pipeline) fn checkpoint(&self) -> impl Future<Output = ()> + use<> {
         let (waiter, saved) = oneshot::channel();
         if self.journal.is_some() {
             self.checkpoint_waiters.lock().push(waiter);

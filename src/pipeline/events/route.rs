@@ -9,19 +9,19 @@ pub(crate) type Rule = &'static str;
 
 /// Why an event passes.
 #[derive(Clone, Copy)]
-pub(super) struct Pass {
+pub(in crate::pipeline) struct Pass {
     /// The trigger that matched, if one did.
-    pub(super) trigger: Option<Rule>,
+    pub(in crate::pipeline) trigger: Option<Rule>,
     /// Whether its leading word is an alias.
-    pub(super) aliased: bool,
+    pub(in crate::pipeline) aliased: bool,
     /// Whether consumers of lower priority are not to see it.
-    pub(super) intercepts: bool,
+    pub(in crate::pipeline) intercepts: bool,
 }
 
 /// An event being routed. Its content is decoded once, and only if some rule looks at it.
-pub(super) struct Subject<'a> {
-    pub(super) upstream: &'a str,
-    pub(super) event: &'a Event,
+pub(in crate::pipeline) struct Subject<'a> {
+    pub(in crate::pipeline) upstream: &'a str,
+    pub(in crate::pipeline) event: &'a Event,
     wording: OnceCell<Wording>,
 }
 
@@ -53,7 +53,7 @@ impl Wording {
 }
 
 impl<'a> Subject<'a> {
-    pub(super) fn new(upstream: &'a str, event: &'a Event) -> Self {
+    pub(in crate::pipeline) fn new(upstream: &'a str, event: &'a Event) -> Self {
         Self { upstream, event, wording: OnceCell::new() }
     }
 
@@ -62,7 +62,7 @@ impl<'a> Subject<'a> {
     }
 }
 
-pub(super) fn decide(routing: &Routing, subject: &Subject) -> Result<Pass, Rule> {
+pub(in crate::pipeline) fn decide(routing: &Routing, subject: &Subject) -> Result<Pass, Rule> {
     let (header, filter, trigger) = (subject.event.header(), &routing.filter, &routing.trigger);
     let require = |passes: bool, rule| if passes { Ok(()) } else { Err(rule) };
     require(routing.sees_upstream(subject.upstream), "from")?;
@@ -109,7 +109,7 @@ fn alias<'a>(trigger: &'a Trigger, text: &str) -> Option<(&'a str, &'a str)> {
 }
 
 /// The event as a consumer with these aliases gets it, if that is not as it came.
-pub(super) fn apply_alias(trigger: &Trigger, event: &Event) -> Option<Event> {
+pub(in crate::pipeline) fn apply_alias(trigger: &Trigger, event: &Event) -> Option<Event> {
     if !trigger.rewrites() {
         return None;
     }

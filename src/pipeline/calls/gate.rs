@@ -1,12 +1,11 @@
 //! The one way from a downstream to an account: every action is checked here, whichever path it came by.
 
 use super::{
-    accounts::Accounts,
-    inline::Directories,
+    inline_files::Directories,
     outbox::Urgency,
     permit::{self, Conditions},
 };
-use crate::config::Routing;
+use crate::{config::Routing, pipeline::accounts::Accounts};
 use botferry_adapters::port::{Call, CallError, Pending};
 use botferry_codecs::{
     Action, Answer, Body, Chat, Event, Id, Kind,
@@ -50,7 +49,7 @@ struct Held {
     bytes: usize,
 }
 
-pub(super) struct Gate {
+pub(in crate::pipeline) struct Gate {
     name: Arc<str>,
     routing: Routing,
     accounts: Arc<Accounts>,
@@ -65,7 +64,7 @@ pub(super) struct Gate {
 
 impl Gate {
     /// `replaced` is the consumer's gate from before a reload.
-    pub(super) fn new(
+    pub(in crate::pipeline) fn new(
         name: &str,
         routing: &Routing,
         base: &Path,
@@ -89,7 +88,7 @@ impl Gate {
     }
 
     /// Notes an event that the consumer gets, so that it may act on it.
-    pub(super) fn admit(&self, event: &Event) {
+    pub(in crate::pipeline) fn admit(&self, event: &Event) {
         let header = event.header();
         let known = match header.kind {
             _ if !self.routing.filter.limits_chats() => None,
@@ -120,7 +119,7 @@ impl Gate {
         }
     }
 
-    pub(super) fn note_replayed(&self, event: &Event) {
+    pub(in crate::pipeline) fn note_replayed(&self, event: &Event) {
         if let Some(id) = event.header().message_id.clone().or_else(|| request_flag(event)) {
             self.known.lock().put((event.header().account.clone(), Known::Replayed(id.alias())), ());
         }
@@ -131,7 +130,7 @@ impl Gate {
     }
 
     /// `observer` sees the end of the call.
-    pub(super) fn submit(
+    pub(in crate::pipeline) fn submit(
         self: &Arc<Self>,
         account: &Id,
         mut action: Action,
@@ -159,7 +158,7 @@ impl Gate {
     }
 
     /// The gateway's own look-ups, for an event that the consumer may see, need no permission.
-    pub(super) fn look_up(&self, account: &Id, action: Action) -> Pending {
+    pub(in crate::pipeline) fn look_up(&self, account: &Id, action: Action) -> Pending {
         let (call, pending) = Call::new(action, |_| {});
         self.accounts.enqueue(account, &self.name, call, Urgency::NowOrNever);
         pending
@@ -194,7 +193,7 @@ impl Gate {
     }
 
     /// Works through the held calls, for as long as the consumer runs.
-    pub(super) async fn run(self: Arc<Self>) {
+    pub(in crate::pipeline) async fn run(self: Arc<Self>) {
         loop {
             let next = self.held.lock().calls.pop_front();
             let Some((account, mut call, conditions)) = next else {

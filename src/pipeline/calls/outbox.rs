@@ -16,7 +16,7 @@ const MAX_BYTES: usize = 128 << 20;
 const OVERHEAD: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Urgency {
+pub(in crate::pipeline) enum Urgency {
     MayWait,
     NowOrNever,
 }
@@ -29,27 +29,27 @@ struct Queued {
 }
 
 #[derive(Default)]
-pub(super) struct Outbox {
+pub(in crate::pipeline) struct Outbox {
     queue: VecDeque<Queued>,
-    pub(super) pace: Option<Pace>,
+    pub(in crate::pipeline) pace: Option<Pace>,
     paced: Pacer<Queued>,
     bytes: usize,
 }
 
-pub(super) fn never_sent(call: Call, reason: &str) {
+pub(in crate::pipeline) fn never_sent(call: Call, reason: &str) {
     call.responder.end(Err(CallError::NeverSent(reason.to_owned())));
 }
 
-pub(super) const NO_LINK: &str = "the account's upstream is not connected, or takes no actions";
+pub(in crate::pipeline) const NO_LINK: &str = "the account's upstream is not connected, or takes no actions";
 
 const OVER_BUDGET: &str = "it would wait longer than `send_wait` for the account's `send_rate`";
 
 impl Outbox {
-    pub(super) fn is_empty(&self) -> bool {
+    pub(in crate::pipeline) fn is_empty(&self) -> bool {
         self.bytes == 0
     }
 
-    pub(super) fn push(&mut self, consumer: &Arc<str>, call: Call, now: Instant) {
+    pub(in crate::pipeline) fn push(&mut self, consumer: &Arc<str>, call: Call, now: Instant) {
         let size = call.action.size() + OVERHEAD;
         if self.bytes + size > MAX_BYTES && !self.is_empty() {
             return never_sent(call, "too many calls are waiting for this account");
@@ -64,7 +64,7 @@ impl Outbox {
     }
 
     /// The next call, or when there will be one.
-    pub(super) fn pop(&mut self, now: Instant) -> Result<Call, Option<Instant>> {
+    pub(in crate::pipeline) fn pop(&mut self, now: Instant) -> Result<Call, Option<Instant>> {
         while let Some(queued) = self.queue.pop_front() {
             let Some(pace) = self.pace.filter(|_| !is_look_up(&queued.call.action)) else {
                 return Ok(self.release(queued));
@@ -76,7 +76,7 @@ impl Outbox {
         self.paced.pop(self.pace, now).map(|queued| self.release(queued))
     }
 
-    pub(super) fn expire(&mut self, linked: bool, now: Instant) {
+    pub(in crate::pipeline) fn expire(&mut self, linked: bool, now: Instant) {
         let (wait, reason) =
             if linked { (BUSY_WAIT, "the upstream is not taking calls") } else { (LINK_WAIT, NO_LINK) };
         while let Some(queued) = self.queue.pop_front_if(|oldest| now - oldest.since >= wait) {

@@ -16,7 +16,7 @@ pub(crate) struct CallStats {
 }
 
 impl CallStats {
-    pub(super) fn new(link: &str) -> Self {
+    pub(in crate::pipeline) fn new(link: &str) -> Self {
         let options =
             HistogramOpts::new("botferry_action_duration_seconds", "The time from a consumer's call to its answer.");
         Self {
@@ -25,7 +25,7 @@ impl CallStats {
         }
     }
 
-    pub(super) fn note(&self, result: &Result<Answer, CallError>, took: Duration) {
+    pub(in crate::pipeline) fn note(&self, result: &Result<Answer, CallError>, took: Duration) {
         let result = match result {
             Ok(answer) if answer.failure().is_none() => "ok",
             Ok(_) | Err(CallError::Failed(_)) => "failed",

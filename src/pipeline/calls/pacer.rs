@@ -4,7 +4,7 @@ use crate::config::Pace;
 use std::{collections::VecDeque, sync::Arc};
 use tokio::time::Instant;
 
-pub(super) struct Pacer<T> {
+pub(in crate::pipeline) struct Pacer<T> {
     /// The consumer whose turn it is comes first. None is empty.
     lanes: VecDeque<(Arc<str>, VecDeque<T>)>,
     /// When the budget will be whole again.
@@ -19,7 +19,13 @@ impl<T> Default for Pacer<T> {
 
 impl<T> Pacer<T> {
     /// Gives the item back if its consumer's own backlog already outlasts the longest wait.
-    pub(super) fn push(&mut self, consumer: &Arc<str>, item: T, pace: Pace, now: Instant) -> Result<(), T> {
+    pub(in crate::pipeline) fn push(
+        &mut self,
+        consumer: &Arc<str>,
+        item: T,
+        pace: Pace,
+        now: Instant,
+    ) -> Result<(), T> {
         let lane = self.lanes.iter().position(|(name, _)| name == consumer);
         let ahead = lane.map_or(0, |lane| self.lanes[lane].1.len());
         let owed = self.rested_at.map_or_else(Default::default, |at| at.saturating_duration_since(now));
@@ -33,7 +39,7 @@ impl<T> Pacer<T> {
     }
 
     /// The next item, or when there will be one.
-    pub(super) fn pop(&mut self, pace: Option<Pace>, now: Instant) -> Result<T, Option<Instant>> {
+    pub(in crate::pipeline) fn pop(&mut self, pace: Option<Pace>, now: Instant) -> Result<T, Option<Instant>> {
         if let Some(pace) = pace.filter(|_| !self.lanes.is_empty()) {
             let rested_at = self.rested_at.map_or(now, |at| at.max(now));
             let wait = (rested_at - now).saturating_sub(pace.interval * (pace.burst - 1));
@@ -48,7 +54,7 @@ impl<T> Pacer<T> {
         item.ok_or(None)
     }
 
-    pub(super) fn take_overdue(&mut self, is_overdue: impl Fn(&T) -> bool) -> Vec<T> {
+    pub(in crate::pipeline) fn take_overdue(&mut self, is_overdue: impl Fn(&T) -> bool) -> Vec<T> {
         let mut overdue = Vec::new();
         self.lanes.retain_mut(|(_, lane)| {
             overdue.extend(std::iter::from_fn(|| lane.pop_front_if(|item| is_overdue(item))));

@@ -22,14 +22,14 @@ struct Sighting {
 }
 
 #[derive(Default)]
-pub(super) struct Dedupe {
+pub(in crate::pipeline) struct Dedupe {
     by_content: HashMap<u64, VecDeque<Sighting>>,
     /// Oldest first.
     arrivals: VecDeque<(u64, u64)>,
 }
 
 impl Dedupe {
-    pub(super) fn is_copy(&mut self, event: &Event, now: u64) -> bool {
+    pub(in crate::pipeline) fn is_copy(&mut self, event: &Event, now: u64) -> bool {
         let Some(content) = fingerprint(event) else { return false };
         let crowded = self.arrivals.len() >= MAX_SIGHTINGS;
         self.forget_while(|first, arrived| (first && crowded) || now.saturating_sub(arrived) > WINDOW_MILLIS);

@@ -22,7 +22,7 @@ enum Later {
 
 /// The parts follow each other in this order.
 #[derive(Clone, Default)]
-pub(super) struct Lane {
+pub(in crate::pipeline) struct Lane {
     /// Handed out and not yet settled.
     in_flight: VecDeque<Held>,
     waiting: VecDeque<Held>,
@@ -31,7 +31,7 @@ pub(super) struct Lane {
     unwritten: VecDeque<Held>,
     entered: u64,
     len: u64,
-    pub(super) in_flight_bytes: usize,
+    pub(in crate::pipeline) in_flight_bytes: usize,
     waiting_bytes: usize,
     /// Of the events in memory after `waiting`.
     behind_bytes: usize,
@@ -60,20 +60,20 @@ impl Numbered<Run> {
 }
 
 impl Lane {
-    pub(super) fn len(&self) -> u64 {
+    pub(in crate::pipeline) fn len(&self) -> u64 {
         self.len
     }
 
     /// What it holds in memory, apart from what is in flight.
-    pub(super) fn held_bytes(&self) -> usize {
+    pub(in crate::pipeline) fn held_bytes(&self) -> usize {
         self.waiting_bytes + self.behind_bytes
     }
 
-    pub(super) fn front(&self) -> Option<&Arc<Record>> {
+    pub(in crate::pipeline) fn front(&self) -> Option<&Arc<Record>> {
         self.waiting.front().map(|held| &held.item)
     }
 
-    pub(super) fn holds(&self, place: u64) -> bool {
+    pub(in crate::pipeline) fn holds(&self, place: u64) -> bool {
         let is_among = |part: &VecDeque<Held>| part.binary_search_by_key(&place, |held| held.item.place).is_ok();
         [&self.in_flight, &self.waiting, &self.unwritten].into_iter().any(is_among)
             || self.later.iter().any(|later| match later {
@@ -83,24 +83,24 @@ impl Lane {
     }
 
     /// When the oldest unsettled event reached us.
-    pub(super) fn oldest(&self) -> Option<u64> {
+    pub(in crate::pipeline) fn oldest(&self) -> Option<u64> {
         let in_memory = self.in_flight.front().or(self.waiting.front()).map(|held| held.item.received);
         in_memory.or_else(|| Some(self.next_run()?.oldest)).or_else(|| Some(self.unwritten.front()?.item.received))
     }
 
     /// Whether all of it is in memory, and stays there.
     #[inline]
-    pub(super) fn is_plain(&self) -> bool {
+    pub(in crate::pipeline) fn is_plain(&self) -> bool {
         self.later.is_empty() && self.unwritten.is_empty()
     }
 
     /// Whether the next event would stay in memory.
-    pub(super) fn would_keep(&self, allowance: usize) -> bool {
+    pub(in crate::pipeline) fn would_keep(&self, allowance: usize) -> bool {
         self.waiting_bytes < allowance && self.is_plain()
     }
 
     /// Beyond `allowance` bytes in memory, events go by way of the disk.
-    pub(super) fn push(&mut self, record: Arc<Record>, allowance: usize) {
+    pub(in crate::pipeline) fn push(&mut self, record: Arc<Record>, allowance: usize) {
         let held = Numbered { number: self.entered, item: record };
         (self.entered, self.len) = (self.entered + 1, self.len + 1);
         if self.would_keep(allowance) {
@@ -113,7 +113,7 @@ impl Lane {
     }
 
     /// `follows` tells that no event of this lane lies between the last one and these.
-    pub(super) fn push_run(&mut self, run: Run, follows: bool, longest: u64) {
+    pub(in crate::pipeline) fn push_run(&mut self, run: Run, follows: bool, longest: u64) {
         let number = self.entered + u64::from(!follows);
         (self.entered, self.len) = (number + run.count, self.len + run.count);
         self.append_run(Numbered { number, item: run }, longest);
@@ -130,7 +130,7 @@ impl Lane {
     }
 
     /// Lets go of what has reached the disk, and moves up what needs no reading.
-    pub(super) fn arrange(&mut self, extent: Extent, allowance: usize, longest: u64) {
+    pub(in crate::pipeline) fn arrange(&mut self, extent: Extent, allowance: usize, longest: u64) {
         while self.waiting_bytes < allowance {
             let next = match self.later.pop_front_if(|later| matches!(later, Later::Memory(_))) {
                 Some(Later::Memory(held)) => Some(held),
@@ -152,7 +152,7 @@ impl Lane {
         }
     }
 
-    pub(super) fn next_run(&self) -> Option<Run> {
+    pub(in crate::pipeline) fn next_run(&self) -> Option<Run> {
         match self.later.front()? {
             Later::Disk(run) => Some(run.item),
             Later::Memory(_) => None,
@@ -160,12 +160,12 @@ impl Lane {
     }
 
     /// The run to read now, if the lane is running low.
-    pub(super) fn hunger(&self, allowance: usize) -> Option<Run> {
+    pub(in crate::pipeline) fn hunger(&self, allowance: usize) -> Option<Run> {
         self.next_run().filter(|_| self.waiting_bytes < allowance / 2)
     }
 
     /// Takes in the start of the next run, which was read up to before `resume`. Gives how many of it proved lost.
-    pub(super) fn fill(&mut self, records: &[Arc<Record>], resume: u64) -> u64 {
+    pub(in crate::pipeline) fn fill(&mut self, records: &[Arc<Record>], resume: u64) -> u64 {
         let Some(Later::Disk(Numbered { number, item: run })) = self.later.front_mut() else { return 0 };
         for record in records.iter().take(run.count as usize) {
             self.waiting_bytes += record.size();
@@ -177,14 +177,14 @@ impl Lane {
     }
 
     /// Gives the number of events that were in the next run.
-    pub(super) fn drop_run(&mut self) -> u64 {
+    pub(in crate::pipeline) fn drop_run(&mut self) -> u64 {
         let count = self.next_run().inspect(|_| _ = self.later.pop_front()).map_or(0, |run| run.count);
         self.len -= count;
         count
     }
 
     /// Drops the oldest event in memory that is not in flight.
-    pub(super) fn drop_oldest(&mut self) -> Option<Arc<Record>> {
+    pub(in crate::pipeline) fn drop_oldest(&mut self) -> Option<Arc<Record>> {
         let dropped = if let Some(held) = self.waiting.pop_front() {
             self.waiting_bytes -= held.item.size();
             held
@@ -202,11 +202,11 @@ impl Lane {
     }
 
     /// The size of the newest event in memory, which is never dropped for want of room.
-    pub(super) fn newest_size(&self) -> usize {
+    pub(in crate::pipeline) fn newest_size(&self) -> usize {
         self.unwritten.back().or(self.waiting.back()).map_or(0, |held| held.item.size())
     }
 
-    pub(super) fn hand_out(&mut self) -> Option<Arc<Record>> {
+    pub(in crate::pipeline) fn hand_out(&mut self) -> Option<Arc<Record>> {
         let held = self.waiting.pop_front()?;
         let record = held.item.clone();
         self.waiting_bytes -= record.size();
@@ -216,7 +216,7 @@ impl Lane {
     }
 
     /// False if that event is not in flight.
-    pub(super) fn settle(&mut self, place: u64) -> bool {
+    pub(in crate::pipeline) fn settle(&mut self, place: u64) -> bool {
         let settled = self.in_flight.pop_front_if(|first| first.item.place == place).or_else(|| {
             self.in_flight.remove(self.in_flight.binary_search_by_key(&place, |held| held.item.place).ok()?)
         });
@@ -227,7 +227,7 @@ impl Lane {
     }
 
     /// Takes back what is in flight, to be handed out again.
-    pub(super) fn rewind(&mut self) {
+    pub(in crate::pipeline) fn rewind(&mut self) {
         while let Some(held) = self.in_flight.pop_back() {
             self.waiting.push_front(held);
         }
@@ -235,7 +235,7 @@ impl Lane {
     }
 
     /// All that it holds, for the cursor.
-    pub(super) fn runs(&self, longest: u64) -> Vec<Run> {
+    pub(in crate::pipeline) fn runs(&self, longest: u64) -> Vec<Run> {
         let later = self.later.iter().map(|later| match later {
             Later::Disk(run) => run.clone(),
             Later::Memory(held) => run_of(held),

@@ -9,17 +9,17 @@ use botferry_codecs::{
 
 /// What is left to do before the action may go.
 #[derive(Default)]
-pub(super) struct Conditions {
+pub(in crate::pipeline) struct Conditions {
     /// Each must be in a chat that the consumer may use.
-    pub(super) messages: Vec<Id>,
+    pub(in crate::pipeline) messages: Vec<Id>,
     /// Each must have been passed to the consumer.
-    pub(super) requests: Vec<Id>,
+    pub(in crate::pipeline) requests: Vec<Id>,
     /// These must be replaced by their content.
-    pub(super) files: Vec<String>,
+    pub(in crate::pipeline) files: Vec<String>,
 }
 
 /// The error names what is missing. `may_inline` tells the references that the gateway will read itself.
-pub(super) fn check(
+pub(in crate::pipeline) fn check(
     routing: &Routing,
     action: &Action,
     may_inline: impl Fn(&str) -> bool,
@@ -57,7 +57,7 @@ pub(super) fn check(
     Ok(Conditions { messages: footprint.messages, requests: footprint.requests, files })
 }
 
-pub(super) fn check_chat(routing: &Routing, chat: &Chat) -> Result<(), String> {
+pub(in crate::pipeline) fn check_chat(routing: &Routing, chat: &Chat) -> Result<(), String> {
     routing.filter.passes_chat(chat).map_err(|key| format!("{chat} is outside this consumer's `{key}`"))
 }
 

@@ -4,10 +4,10 @@ use foldhash::HashMap;
 
 /// When each account's last event came.
 #[derive(Default)]
-pub(super) struct LastEvents(HashMap<Id, u64>);
+pub(in crate::pipeline) struct LastEvents(HashMap<Id, u64>);
 
 impl LastEvents {
-    pub(super) fn note(&mut self, account: &Id, now: u64) {
+    pub(in crate::pipeline) fn note(&mut self, account: &Id, now: u64) {
         if let Some(last) = self.0.get_mut(account) {
             *last = now;
         } else if self.0.len() < MAX_ACCOUNTS {
@@ -15,7 +15,7 @@ impl LastEvents {
         }
     }
 
-    pub(super) fn of(&self, account: &Id) -> Option<u64> {
+    pub(in crate::pipeline) fn of(&self, account: &Id) -> Option<u64> {
         self.0.get(account).copied()
     }
 }

@@ -4,18 +4,19 @@
 //! account, each gets a copy of the lane, and the last to leave keeps it.
 
 mod backlog;
+mod lane;
 mod losses;
 mod seats;
 #[cfg(test)]
 mod tests;
 
-pub(super) use backlog::{Loaded, Wanted};
+pub(in crate::pipeline) use backlog::{Loaded, Wanted};
 
-use super::lane::Lane;
 use crate::journal::{Extent, Tally};
 use botferry_adapters::port::{Outcome, Record};
 use botferry_codecs::Id;
 use foldhash::HashMap;
+use lane::Lane;
 use slab::Slab;
 use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc, task::Waker};
 
@@ -27,13 +28,13 @@ const STALLED_MILLIS: u64 = 250;
 /// The clock is read again after this many events in a row.
 const EVENTS_PER_CLOCK_READ: u32 = 64;
 /// Bounds what an upstream that invents accounts can cost.
-pub(super) const MAX_ACCOUNTS: usize = 20_000;
+pub(in crate::pipeline) const MAX_ACCOUNTS: usize = 20_000;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Limits {
-    pub(super) queue_bytes: usize,
-    pub(super) max_age_millis: u64,
-    pub(super) has_journal: bool,
+pub(in crate::pipeline) struct Limits {
+    pub(in crate::pipeline) queue_bytes: usize,
+    pub(in crate::pipeline) max_age_millis: u64,
+    pub(in crate::pipeline) has_journal: bool,
 }
 
 impl Limits {
@@ -43,7 +44,7 @@ impl Limits {
 }
 
 /// Keeps a dead letter with its reason, and tells whether it could.
-pub(super) type Undertaker = Box<dyn FnMut(&Record, &str) -> bool + Send>;
+pub(in crate::pipeline) type Undertaker = Box<dyn FnMut(&Record, &str) -> bool + Send>;
 
 struct Seat {
     lane: Lane,
@@ -75,9 +76,9 @@ struct Reader {
     ready: BinaryHeap<Reverse<(u64, usize)>>,
 }
 
-pub(super) struct Mailbox {
-    pub(super) limits: Limits,
-    pub(super) undertaker: Option<Undertaker>,
+pub(in crate::pipeline) struct Mailbox {
+    pub(in crate::pipeline) limits: Limits,
+    pub(in crate::pipeline) undertaker: Option<Undertaker>,
     index: HashMap<Id, usize>,
     /// The account of the last event, which is most often that of the next.
     last_account: usize,
@@ -90,12 +91,12 @@ pub(super) struct Mailbox {
     extent: Extent,
     /// Woken when a lane needs the disk read.
     loader: Option<Waker>,
-    pub(super) tally: Tally,
-    pub(super) last_delivered: Option<u64>,
+    pub(in crate::pipeline) tally: Tally,
+    pub(in crate::pipeline) last_delivered: Option<u64>,
 }
 
 impl Mailbox {
-    pub(super) fn new(limits: Limits) -> Self {
+    pub(in crate::pipeline) fn new(limits: Limits) -> Self {
         Self {
             limits,
             undertaker: None,
@@ -113,12 +114,12 @@ impl Mailbox {
         }
     }
 
-    pub(super) fn filtered(&mut self, rule: &'static str) {
+    pub(in crate::pipeline) fn filtered(&mut self, rule: &'static str) {
         self.tally.received += 1;
         *self.tally.filtered.entry(rule.into()).or_default() += 1;
     }
 
-    pub(super) fn push(&mut self, record: &Arc<Record>, extent: Extent) {
+    pub(in crate::pipeline) fn push(&mut self, record: &Arc<Record>, extent: Extent) {
         self.extent = extent;
         let now = record.received;
         self.tally.received += 1;
@@ -203,7 +204,12 @@ impl Mailbox {
     }
 
     /// The reader's next event. If there is none, `waker` is woken when there is.
-    pub(super) fn next(&mut self, reader: usize, waker: &Waker, now: impl Fn() -> u64) -> Option<Arc<Record>> {
+    pub(in crate::pipeline) fn next(
+        &mut self,
+        reader: usize,
+        waker: &Waker,
+        now: impl Fn() -> u64,
+    ) -> Option<Arc<Record>> {
         while let Some(Reverse((_, account))) = self.readers[reader].ready.pop() {
             let Some(seat) = self.seat_of(reader, account) else { continue };
             let Reader { in_a_row, clock, .. } = &mut self.readers[reader];
@@ -225,7 +231,7 @@ impl Mailbox {
         None
     }
 
-    pub(super) fn settle(&mut self, reader: usize, record: &Record, outcome: &Outcome) {
+    pub(in crate::pipeline) fn settle(&mut self, reader: usize, record: &Record, outcome: &Outcome) {
         let Some(account) = self.find(&record.event.header().account) else { return };
         let Some(seat) = self.seat_of(reader, account) else { return };
         if self.accounts[account].seats[seat].lane.settle(record.place) && self.conclude(account, seat) > 0 {
@@ -242,7 +248,7 @@ impl Mailbox {
     }
 
     /// Frees what has grown too old, or has reached the disk, in lanes that nobody reads or adds to.
-    pub(super) fn sweep(&mut self, now: u64, extent: Extent) {
+    pub(in crate::pipeline) fn sweep(&mut self, now: u64, extent: Extent) {
         self.extent = extent;
         for account in 0..self.accounts.len() {
             (0..self.accounts[account].seats.len()).for_each(|seat| self.tend(account, seat, Some(now)));
@@ -250,7 +256,7 @@ impl Mailbox {
     }
 
     /// Whether every connected reader has settled everything.
-    pub(super) fn is_drained(&self) -> bool {
+    pub(in crate::pipeline) fn is_drained(&self) -> bool {
         self.accounts
             .iter()
             .flat_map(|account| &account.seats)
@@ -258,18 +264,18 @@ impl Mailbox {
     }
 
     /// When the oldest event that is still owed reached us.
-    pub(super) fn oldest(&self) -> Option<u64> {
+    pub(in crate::pipeline) fn oldest(&self) -> Option<u64> {
         self.accounts.iter().filter_map(|account| account.leading_lane()?.oldest()).min()
     }
 
-    pub(super) fn holds(&self, account: &Id, place: u64) -> bool {
+    pub(in crate::pipeline) fn holds(&self, account: &Id, place: u64) -> bool {
         self.index
             .get(account)
             .and_then(|index| self.accounts[*index].leading_lane())
             .is_some_and(|lane| lane.holds(place))
     }
 
-    pub(super) fn owed_accounts(&self) -> impl Iterator<Item = &Id> {
+    pub(in crate::pipeline) fn owed_accounts(&self) -> impl Iterator<Item = &Id> {
         self.accounts.iter().filter(|account| account.owed > 0).map(|account| &account.id)
     }
 }

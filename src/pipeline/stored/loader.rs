@@ -1,14 +1,16 @@
 //! Reads a lagging consumer's events back from the journal.
 
-use super::{
-    Consumer,
-    mailbox::{Loaded, Wanted},
+use crate::{
+    journal::{Journal, Shelf},
+    pipeline::{
+        Consumer,
+        events::mailbox::{Loaded, Wanted},
+    },
 };
-use crate::journal::{Journal, Shelf};
 use botferry_adapters::{monitor::Problem, port::unix_millis};
 use std::{collections::HashMap, future::poll_fn, io, ops::ControlFlow, sync::Arc, task::Poll, time::Duration};
 
-pub(super) async fn run(consumer: Arc<Consumer>, journal: Arc<Journal>) {
+pub(in crate::pipeline) async fn run(consumer: Arc<Consumer>, journal: Arc<Journal>) {
     loop {
         let wanted = poll_fn(|cx| {
             let wanted = consumer.mailbox.lock().wanted(cx.waker());

@@ -1,7 +1,9 @@
 //! Looks back into the journal. Everything here blocks on the disk.
 
-use super::{Consumer, Pipeline};
-use crate::journal::{Shelf, start_of};
+use crate::{
+    journal::{Shelf, start_of},
+    pipeline::{Consumer, Pipeline},
+};
 use botferry_adapters::port::{EventId, History, Record};
 use lru::LruCache;
 use std::{collections::HashSet, io, num::NonZeroUsize, ops::ControlFlow};
@@ -15,14 +17,14 @@ const RELAYED_IDS: NonZeroUsize = NonZeroUsize::new(16_384).unwrap();
 const RELAYED_BYTES: u64 = 8 << 20;
 
 impl Pipeline {
-    pub(super) fn history(
+    pub(in crate::pipeline) fn history(
         &self,
         consumer: &Consumer,
         History { account, chat, limit }: History,
     ) -> io::Result<Vec<Record>> {
         let (journal, consumers, account) = (self.journal()?, self.consumers(), self.accounts.canonical(&account));
         // With a failing disk, what is there can still be read.
-        _ = super::resend::stored(journal);
+        _ = super::replay::stored(journal);
         let (mut found, mut chats, mut searched) = (Vec::new(), HashSet::new(), 0);
         for segment in journal.segments(Shelf::Events, 0).into_iter().rev().take(SEARCHED_SEGMENTS) {
             let mut places = Vec::new();
@@ -56,7 +58,7 @@ impl Pipeline {
     }
 
     /// The ids at the end of the journal: a gateway that was killed had perhaps not acknowledged them yet.
-    pub(super) fn latest_ids(&self) -> LruCache<EventId, ()> {
+    pub(in crate::pipeline) fn latest_ids(&self) -> LruCache<EventId, ()> {
         let (mut ids, mut searched) = (LruCache::sparse(RELAYED_IDS), 0);
         let Some(journal) = &self.journal else { return ids };
         for segment in journal.segments(Shelf::Events, 0).into_iter().rev() {

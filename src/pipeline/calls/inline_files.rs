@@ -12,7 +12,7 @@ use std::{
 const MAX_BYTES: u64 = 36 << 20;
 
 #[derive(Clone)]
-pub(super) struct Directories(Vec<PathBuf>);
+pub(in crate::pipeline) struct Directories(Vec<PathBuf>);
 
 fn path_of(source: &str) -> Option<PathBuf> {
     let path = percent_encoding::percent_decode_str(source.strip_prefix("file://")?).decode_utf8().ok()?;
@@ -22,7 +22,7 @@ fn path_of(source: &str) -> Option<PathBuf> {
 }
 
 impl Directories {
-    pub(super) fn new(base: &Path, listed: &[PathBuf]) -> Self {
+    pub(in crate::pipeline) fn new(base: &Path, listed: &[PathBuf]) -> Self {
         // As written and with links resolved: a consumer may use either.
         let spellings = |directory| [std::path::absolute(base.join(directory)), base.join(directory).canonicalize()];
         Self(listed.iter().flat_map(spellings).flatten().collect())
@@ -33,12 +33,12 @@ impl Directories {
     }
 
     /// Goes by the spelling alone. [`Self::inline`] looks at where it leads.
-    pub(super) fn claim(&self, source: &str) -> bool {
+    pub(in crate::pipeline) fn claim(&self, source: &str) -> bool {
         !self.0.is_empty() && path_of(source).is_some_and(|path| self.contain(&path))
     }
 
     /// Blocks while it reads.
-    pub(super) fn inline(&self, action: Action, sources: Vec<String>) -> Result<Action, String> {
+    pub(in crate::pipeline) fn inline(&self, action: Action, sources: Vec<String>) -> Result<Action, String> {
         let (mut contents, mut room) = (HashMap::<String, Text>::new(), MAX_BYTES);
         for source in sources {
             let content = self.read(&source, room)?;

@@ -1,0 +1,8 @@
+//! From downstreams to upstreams: whether an action may go, and where it waits.
+
+pub(super) mod gate;
+pub(super) mod inline_files;
+pub(super) mod outbox;
+pub(super) mod pacer;
+pub(super) mod permit;
+pub(super) mod stats;

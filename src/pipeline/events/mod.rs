@@ -1,0 +1,6 @@
+//! From upstreams to downstreams: who gets an event, and where it waits.
+
+pub(super) mod dedupe;
+pub(super) mod last_events;
+pub(super) mod mailbox;
+pub(super) mod route;
