@@ -2,22 +2,24 @@
 
 mod command;
 mod decode;
-mod inbound;
 mod marks;
 mod media;
 mod notice;
-mod outbound;
 mod python;
 mod reply;
 mod segments;
 pub mod socketio;
+mod to_adapter;
+mod to_core;
 mod unchanged;
 
 pub use command::{message_id_of, set_message_id};
 pub use decode::{Frame, Payload, decode};
-pub use inbound::*;
-pub use outbound::{Command, Outbound, Report};
 pub use reply::{Reply, Step};
+pub use to_adapter::{Command, Outbound, Report};
+pub use to_core::{
+    CoreOptions, Envelope, Inbound, encode_ack, encode_command_response, encode_echo, is_withheld_own_message,
+};
 pub use unchanged::passes_unchanged;
 
 pub(crate) use decode::decode_body;

@@ -1,6 +1,6 @@
 use crate::{Media, Notice, NoticeKind, Person, Text, json::Json};
 
-pub(super) fn decode_notice(event: Json) -> Notice {
+pub(in crate::onebot11) fn decode_notice(event: Json) -> Notice {
     let [notice_type, sub_type, user, operator, sender, target] =
         event.fields(["notice_type", "sub_type", "user_id", "operator_id", "sender_id", "target_id"]);
     let nobody = Json::default();

@@ -26,7 +26,7 @@ pub fn decode_call(bytes: &Bytes) -> Result<CallFrame, DecodeError> {
     read_frame(Json::parse_shared(&text)?)
 }
 
-pub(super) fn read_frame(frame: Json) -> Result<CallFrame, DecodeError> {
+pub(in crate::onebot11) fn read_frame(frame: Json) -> Result<CallFrame, DecodeError> {
     let [name, params, echo, account] = frame.fields(["action", "params", "echo", "self_id"]);
     if !name.exists() {
         return Err(DecodeError::Unexpected("not a call: it has no `action`"));
@@ -87,7 +87,7 @@ pub fn decode_http_call<K: AsRef<str>, V: Into<String>>(
 /// character that spans two.
 pub fn encode_http_call(action: &Action, echo: Option<&str>) -> String {
     let mut params = String::new();
-    super::encode_params(action, &mut params);
+    crate::onebot11::encode_params(action, &mut params);
     if let Some(echo) = echo {
         let original = std::mem::take(&mut params).into();
         json::object(&mut params, |target| {

@@ -1,7 +1,10 @@
 //! The content of events and of look-up results.
 
-use super::{notice::decode_notice, segment_reader::decode_segments};
-use crate::{Body, Header, Id, Kind, MAX_FORWARD_DEPTH, Message, Person, Request, RequestKind, Role, json::Json};
+use super::notice_decode::decode_notice;
+use crate::{
+    Body, Header, Id, Kind, MAX_FORWARD_DEPTH, Message, Person, Request, RequestKind, Role, json::Json,
+    onebot11::segment::decode::decode_segments,
+};
 
 /// NapCat's stand-in for a temporary chat's group when it does not know it.
 pub(crate) const UNKNOWN_GROUP: &str = "284840486";
@@ -73,7 +76,7 @@ pub(crate) fn decode_nodes(nodes: Json, depth: u32) -> Vec<Message> {
     nodes.items().filter(|node| node.is_object()).map(decode).collect()
 }
 
-pub(super) fn decode_node(data: Json, depth: u32) -> Message {
+pub(in crate::onebot11) fn decode_node(data: Json, depth: u32) -> Message {
     let [id, user_id, uin, nickname, name, content, message] =
         data.fields(["id", "user_id", "uin", "nickname", "name", "content", "message"]);
     let sender = Person { nickname: nickname.or(name).text(), ..Person::new(user_id.or(uin).id().unwrap_or_default()) };
@@ -82,7 +85,7 @@ pub(super) fn decode_node(data: Json, depth: u32) -> Message {
     Message::new(id.id(), sender, segments)
 }
 
-pub(super) fn decode_request(event: Json) -> Option<Request> {
+pub(in crate::onebot11) fn decode_request(event: Json) -> Option<Request> {
     let [request_type, sub_type, flag, comment] = event.fields(["request_type", "sub_type", "flag", "comment"]);
     let kind = match (&*request_type.scalar(), &*sub_type.scalar()) {
         ("friend", _) => RequestKind::Friend,

@@ -10,13 +10,13 @@ const MAX_KEY_DEPTH: usize = 16;
 
 /// A value, or else members.
 #[derive(Default)]
-pub(super) struct Form {
+pub(in crate::onebot11) struct Form {
     value: Option<String>,
     members: Vec<(String, Form)>,
 }
 
 impl Form {
-    pub(super) fn read<K: AsRef<str>, V: Into<String>>(
+    pub(in crate::onebot11) fn read<K: AsRef<str>, V: Into<String>>(
         pairs: impl IntoIterator<Item = (K, V)>,
     ) -> Result<Self, DecodeError> {
         let mut form = Self::default();
@@ -41,11 +41,11 @@ impl Form {
         &mut self.members[index].1
     }
 
-    pub(super) fn has(&self, key: &str) -> bool {
+    pub(in crate::onebot11) fn has(&self, key: &str) -> bool {
         self.members.iter().any(|(name, _)| name == key)
     }
 
-    pub(super) fn write(&self, target: &mut Object) {
+    pub(in crate::onebot11) fn write(&self, target: &mut Object) {
         self.members.iter().for_each(|(key, member)| member.emit(target.any_key(key)));
     }
 }

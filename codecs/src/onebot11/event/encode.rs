@@ -1,14 +1,16 @@
 //! Events for OneBot consumers.
 
 use super::{
-    cq,
-    notice_writer::{write_notice, write_request},
+    notice_encode::{write_notice, write_request},
     reshape,
-    segment_writer::{Reader, write_segments},
 };
 use crate::{
     Body, Chat, DecodeError, Event, Format, Header, Id, Message, Person, Role,
     json::{self, Json, Object},
+    onebot11::{
+        cq,
+        segment::encode::{Reader, write_segments},
+    },
 };
 use bytes::Bytes;
 
@@ -27,7 +29,7 @@ impl Style {
         Self { cq, native }
     }
 
-    pub(super) fn format_name(self) -> &'static str {
+    pub(in crate::onebot11) fn format_name(self) -> &'static str {
         if self.cq { "string" } else { "array" }
     }
 }

@@ -1,9 +1,9 @@
 //! Actions for an implementation.
 
-use super::segment_writer::{Reader, write_segments};
 use crate::{
     Action, Chat, Id, MediaKind, RequestKind, Segment,
     json::{self, Object},
+    onebot11::segment::encode::{Reader, write_segments},
 };
 
 fn is_forward(segments: &[Segment]) -> bool {

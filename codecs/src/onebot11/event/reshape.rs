@@ -1,10 +1,12 @@
 //! OneBot to OneBot: changes the form of a message and leaves every other value as it was.
 
-use super::{Style, cq};
-use crate::json::{self, Edit, Emit, Json, Object};
+use crate::{
+    json::{self, Edit, Emit, Json, Object},
+    onebot11::{Style, cq},
+};
 
 /// Writes `message` as a CQ string or as an array.
-pub(super) fn write_message(out: &mut String, message: Json, as_string: bool) {
+pub(in crate::onebot11) fn write_message(out: &mut String, message: Json, as_string: bool) {
     match (message.str(), as_string) {
         (Some(codes), false) => cq::to_array(&codes, out),
         (None, true) => cq::from_array(message).emit(out),
@@ -14,7 +16,7 @@ pub(super) fn write_message(out: &mut String, message: Json, as_string: bool) {
 }
 
 /// Copies a message event, or a result of the same shape.
-pub(super) fn write_event(target: &mut Object, event: Json, style: Style) {
+pub(in crate::onebot11) fn write_event(target: &mut Object, event: Json, style: Style) {
     json::rewrite(target, event, |target, key, value| {
         match key {
             "message" => write_message(target.key("message"), value, style.cq),
@@ -34,7 +36,7 @@ pub(crate) fn replace_text(event: &crate::Event, from: &str, to: &str) -> Option
     json::array(&mut array, Json::trusted(&original.into()).items(), |out, segment| {
         let is_it = segment.get("type").scalar() == "text" && segment.get("data").get("text").scalar() == from;
         if is_it && !std::mem::replace(&mut replaced, true) {
-            json::object(out, |segment| super::respond::write_text(segment, to));
+            json::object(out, |segment| crate::onebot11::call::answer::write_text(segment, to));
         } else {
             segment.emit(out);
         }

@@ -7,14 +7,14 @@ use crate::{
 
 /// Who will read the segments.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Reader {
+pub(in crate::onebot11) enum Reader {
     /// The segments are part of an event.
     Consumer,
     /// The segments are to be sent.
     Implementation,
 }
 
-pub(super) fn write_segments(out: &mut String, segments: &[Segment], reader: Reader) {
+pub(in crate::onebot11) fn write_segments(out: &mut String, segments: &[Segment], reader: Reader) {
     match segments {
         [Segment::Forward { id: None, nodes }] if reader == Reader::Implementation => write_nodes(out, nodes, reader),
         _ => json::array(out, segments, |out, segment| json::object(out, |o| write_segment(o, segment, reader))),

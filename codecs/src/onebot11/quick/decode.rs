@@ -1,9 +1,12 @@
 //! Quick operations, as ordinary actions. NapCat ignores half of their fields, so they are never passed on.
 
-use super::{action::base_name, body::decode_request, call::read_frame, reshape, respond::write_text};
 use crate::{
     Action, DecodeError, Id,
     json::{self, Emit, Json},
+    onebot11::{
+        call::{answer::write_text, decode::read_frame, encode::base_name},
+        event::{decode::decode_request, reshape},
+    },
 };
 use bytes::Bytes;
 

@@ -1,7 +1,7 @@
 //! A consumer's call as a typed action, for an upstream that does not speak OneBot.
 
-use super::{action::base_name, segment_reader::decode_segments};
-use crate::{Action, Chat, DecodeError, Id, Segment, json::Json};
+use super::encode::base_name;
+use crate::{Action, Chat, DecodeError, Id, Segment, json::Json, onebot11::segment::decode::decode_segments};
 
 pub(crate) fn is_send(name: &str) -> bool {
     let kind = name.strip_prefix("send_").and_then(|rest| rest.strip_suffix("msg"));

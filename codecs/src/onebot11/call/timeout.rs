@@ -1,5 +1,5 @@
-use super::{action::base_name, segment_reader::decode_segments};
-use crate::{Action, Segment, json::Json};
+use super::encode::base_name;
+use crate::{Action, Segment, json::Json, onebot11::segment::decode::decode_segments};
 use std::time::Duration;
 
 /// NapCat's own allowances for a transfer.

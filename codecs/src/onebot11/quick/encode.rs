@@ -1,9 +1,12 @@
 //! The reverse of a quick operation: actions as the response to an implementation's post, when it has no API.
 
-use super::{action::base_name, encode_params, interpret::send_target};
 use crate::{
     Action, Body, Event, Header, Id, Kind,
     json::{self, Json, Raw},
+    onebot11::{
+        call::{encode::base_name, interpret::send_target},
+        encode_params,
+    },
 };
 
 /// The response to one post, as it is put together.

@@ -1,10 +1,13 @@
 //! A OneBot message in any of its three forms, to the model.
 
-use super::{
-    body::{decode_node, decode_nodes},
-    cq,
+use crate::{
+    Button, Media, Segment, Text,
+    json::Json,
+    onebot11::{
+        cq,
+        event::decode::{decode_node, decode_nodes},
+    },
 };
-use crate::{Button, Media, Segment, Text, json::Json};
 
 pub(crate) fn decode_segments(message: Json, depth: u32) -> Vec<Segment> {
     let mut segments = Vec::new();

@@ -1,9 +1,10 @@
 //! Answers for a consumer.
 
-use super::{Style, action::base_name, cq, reshape};
+use super::encode::base_name;
 use crate::{
     Answer,
     json::{self, Edit, Emit, Json, Object, Raw},
+    onebot11::{Style, cq, event::reshape},
 };
 use bytes::Bytes;
 
@@ -76,6 +77,6 @@ fn descend(out: &mut String, value: Json, path: &[Step], style: Style) {
     }
 }
 
-pub(super) fn write_text(segment: &mut Object, text: &str) {
+pub(in crate::onebot11) fn write_text(segment: &mut Object, text: &str) {
     segment.field("type", "text").object("data", |data| _ = data.field("text", text));
 }

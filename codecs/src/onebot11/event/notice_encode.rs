@@ -10,7 +10,7 @@ fn write_common<'a, 'b>(event: &'a mut Object<'b>, header: &Header) -> &'a mut O
     event.optional("group_id", header.chat.as_ref().and_then(Chat::group))
 }
 
-pub(super) fn write_request(event: &mut Object, header: &Header, request: &Request) {
+pub(in crate::onebot11) fn write_request(event: &mut Object, header: &Header, request: &Request) {
     let (request_type, sub_type) = match request.kind {
         RequestKind::Friend => ("friend", None),
         RequestKind::Join => ("group", Some("add")),
@@ -21,7 +21,7 @@ pub(super) fn write_request(event: &mut Object, header: &Header, request: &Reque
     event.field("comment", request.comment.as_deref().unwrap_or(""));
 }
 
-pub(super) fn write_notice(event: &mut Object, header: &Header, notice: &Notice) {
+pub(in crate::onebot11) fn write_notice(event: &mut Object, header: &Header, notice: &Notice) {
     use NoticeKind as Kind;
     let nobody = Id::from(0);
     let [actor, subject] =
