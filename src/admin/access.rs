@@ -74,13 +74,13 @@ pub(super) fn publish_address(
     }
 }
 
-pub(super) struct Door {
+pub(super) struct TokenGuard {
     token: Secret,
     /// When each address will have all its free failures back.
     forgiven_at: Mutex<LruCache<IpAddr, Instant>>,
 }
 
-impl Door {
+impl TokenGuard {
     pub(super) fn new(token: Secret) -> Self {
         Self { token, forgiven_at: Mutex::new(LruCache::sparse(REMEMBERED_ADDRESSES)) }
     }

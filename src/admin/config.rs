@@ -8,7 +8,7 @@ use crate::{
         edit::{self, Change},
         secrets::{MARK, Secrets},
     },
-    gateway::Core,
+    gateway::GatewayState,
 };
 use botferry_adapters::{
     http::{Response, StatusCode},
@@ -36,7 +36,7 @@ struct Stored {
 }
 
 impl Stored {
-    fn read(core: &Core) -> Result<Self, ApiError> {
+    fn read(core: &GatewayState) -> Result<Self, ApiError> {
         let running = core.config();
         let path = running
             .editable_file()
@@ -95,7 +95,7 @@ fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
 }
 
 /// An error may quote a value, and a variable in `text` may have put a secret there.
-fn without_secrets(core: &Core, text: &str, message: &str) -> String {
+fn without_secrets(core: &GatewayState, text: &str, message: &str) -> String {
     let names = text.split("${").skip(1).filter_map(|rest| rest.split([':', '}']).next());
     let mut secrets: Vec<_> =
         names.filter_map(|name| std::env::var(name).ok()).chain(core.config().secret_values()).collect();
@@ -108,13 +108,13 @@ fn without_secrets(core: &Core, text: &str, message: &str) -> String {
 }
 
 /// `error` is about `text`, and the browser has `shown`.
-fn finding(core: &Core, text: &str, shown: &str, error: &ConfigError) -> Value {
+fn finding(core: &GatewayState, text: &str, shown: &str, error: &ConfigError) -> Value {
     let same_lines = text.matches('\n').count() == shown.matches('\n').count();
     let line = error.line().map(|line| if same_lines { line } else { Secrets::find(text).masked_line(line) });
     json!({ "line": line, "cause": without_secrets(core, text, error.cause()), "fix": without_secrets(core, text, error.fix()) })
 }
 
-pub(super) fn show(core: &Core) -> Result<Value, ApiError> {
+pub(super) fn show(core: &GatewayState) -> Result<Value, ApiError> {
     let stored = Stored::read(core)?;
     let (masked, checked) = (Secrets::find(&stored.text).masked(), Config::parse(&stored.text, &stored.path));
     Ok(json!({
@@ -143,14 +143,14 @@ pub(super) struct Save {
 }
 
 /// In a task of its own: a browser that goes away must not cut a reload short.
-pub(super) async fn save(core: &Arc<Core>, save: Save) -> Result<Response, ApiError> {
+pub(super) async fn save(core: &Arc<GatewayState>, save: Save) -> Result<Response, ApiError> {
     let core = core.clone();
     tokio::spawn(async move { carry_out(&core, save).await })
         .await
         .map_err(|error| ApiError(StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))?
 }
 
-async fn carry_out(core: &Core, Save { version, text, changes, dry_run }: Save) -> Result<Response, ApiError> {
+async fn carry_out(core: &GatewayState, Save { version, text, changes, dry_run }: Save) -> Result<Response, ApiError> {
     let _one_at_a_time = core.saving.lock().await;
     let stored = Stored::read(core)?;
     let conflict =

@@ -2,7 +2,7 @@
 
 use super::ApiError;
 use crate::{
-    gateway::Core,
+    gateway::GatewayState,
     pipeline::trace::{Excerpt, Item, Route, Traced, TracedEvent},
 };
 use botferry_adapters::{
@@ -23,7 +23,7 @@ const LONGEST_TEXT: usize = 300;
 /// The frames of maim_message's API-Server carry its key, which the config may no longer hold.
 static API_KEY: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r#"("api_key"\s*:\s*)"(?:[^"\\]|\\.)*"?"#).ok());
 
-pub(super) fn list(core: &Core, request: &Request) -> Result<Value, ApiError> {
+pub(super) fn list(core: &GatewayState, request: &Request) -> Result<Value, ApiError> {
     let number =
         |name, default| query(request, name).map_or(Ok(default), |value| value.parse::<u64>().map_err(ApiError::bad));
     let (items, last, left_out) =
@@ -35,7 +35,7 @@ pub(super) fn list(core: &Core, request: &Request) -> Result<Value, ApiError> {
 }
 
 /// One item, with the bytes that came in and those that went out.
-pub(super) fn show(core: &Core, number: &str) -> Result<Value, ApiError> {
+pub(super) fn show(core: &GatewayState, number: &str) -> Result<Value, ApiError> {
     let item = number.parse().ok().and_then(|number| core.pipeline.trace.item(number));
     let item = item.ok_or_else(|| ApiError::missing("such event among the latest"))?;
     let secrets = core.config().secret_values();
@@ -57,7 +57,7 @@ pub(super) fn show(core: &Core, number: &str) -> Result<Value, ApiError> {
 }
 
 /// Where the event stands for one downstream, and why.
-fn state<'a>(core: &Core, event: &TracedEvent, route: &'a Route) -> (&'static str, Option<&'a str>) {
+fn state<'a>(core: &GatewayState, event: &TracedEvent, route: &'a Route) -> (&'static str, Option<&'a str>) {
     let waits = || {
         core.pipeline
             .consumer(&route.downstream)
@@ -88,7 +88,7 @@ fn wording(event: &TracedEvent) -> (Option<String>, String) {
     }
 }
 
-fn summary(core: &Core, item: &Item, secrets: &[String]) -> Value {
+fn summary(core: &GatewayState, item: &Item, secrets: &[String]) -> Value {
     let mut summary = match &item.what {
         Traced::Action(action) => json!({
             "kind": "action",

@@ -2,7 +2,7 @@
 
 use super::ApiError;
 use crate::{
-    gateway::Core,
+    gateway::GatewayState,
     journal::{Entry, target_of},
     pipeline::{Consumer, Pipeline},
 };
@@ -19,7 +19,7 @@ const LISTED: usize = 100;
 const MOST_LISTED: usize = 10_000;
 
 async fn blocking<T: Send + 'static>(
-    core: &Core,
+    core: &GatewayState,
     work: impl FnOnce(&Pipeline) -> io::Result<T> + Send + 'static,
 ) -> Result<T, ApiError> {
     let pipeline = core.pipeline.clone();
@@ -34,7 +34,7 @@ async fn blocking<T: Send + 'static>(
     })
 }
 
-fn consumer(core: &Core, name: &str) -> Result<Arc<Consumer>, ApiError> {
+fn consumer(core: &GatewayState, name: &str) -> Result<Arc<Consumer>, ApiError> {
     core.pipeline.consumer(name).ok_or_else(|| ApiError::missing(format!("enabled downstream called {name:?}")))
 }
 
@@ -47,7 +47,10 @@ pub(super) struct Replay {
     until: Option<u64>,
 }
 
-pub(super) async fn replay(core: &Core, Replay { downstream, since, until }: Replay) -> Result<Value, ApiError> {
+pub(super) async fn replay(
+    core: &GatewayState,
+    Replay { downstream, since, until }: Replay,
+) -> Result<Value, ApiError> {
     let (consumer, time) = (consumer(core, &downstream)?, since..=until.unwrap_or(u64::MAX));
     if time.is_empty() {
         return Err(ApiError::bad("the range ends before it starts"));
@@ -55,7 +58,7 @@ pub(super) async fn replay(core: &Core, Replay { downstream, since, until }: Rep
     Ok(json!({ "count": blocking(core, move |pipeline| pipeline.replay(&consumer, time)).await? }))
 }
 
-fn describer(core: &Core) -> impl Fn(&Entry) -> Value + use<> {
+fn describer(core: &GatewayState) -> impl Fn(&Entry) -> Value + use<> {
     let names: HashMap<_, _> =
         core.config().downstreams.iter().map(|link| (target_of(&link.name), link.name.clone())).collect();
     move |entry| {
@@ -74,7 +77,7 @@ fn describer(core: &Core) -> impl Fn(&Entry) -> Value + use<> {
 }
 
 /// The newest ones, oldest first.
-pub(super) async fn list(core: &Core, request: &Request) -> Result<Value, ApiError> {
+pub(super) async fn list(core: &GatewayState, request: &Request) -> Result<Value, ApiError> {
     let target = query(request, "downstream").map(|name| target_of(&name));
     let limit =
         query(request, "limit").map_or(Ok(LISTED), |limit| limit.parse().map_err(ApiError::bad))?.min(MOST_LISTED);
@@ -93,7 +96,7 @@ pub(super) async fn list(core: &Core, request: &Request) -> Result<Value, ApiErr
     .await
 }
 
-pub(super) async fn show(core: &Core, id: &str) -> Result<Value, ApiError> {
+pub(super) async fn show(core: &GatewayState, id: &str) -> Result<Value, ApiError> {
     let (wanted, describe) = (id.to_owned(), describer(core));
     let found = blocking(core, move |pipeline| {
         let mut found = None;
@@ -127,7 +130,7 @@ impl Selection {
     }
 }
 
-pub(super) async fn retry(core: &Core, selection: Selection) -> Result<Value, ApiError> {
+pub(super) async fn retry(core: &GatewayState, selection: Selection) -> Result<Value, ApiError> {
     let selection = selection.checked()?;
     let consumers = match &selection.downstream {
         Some(name) => vec![consumer(core, name)?],
@@ -142,7 +145,7 @@ pub(super) async fn retry(core: &Core, selection: Selection) -> Result<Value, Ap
     Ok(json!({ "count": blocking(core, retry_all).await? }))
 }
 
-pub(super) async fn purge(core: &Core, selection: Selection) -> Result<Value, ApiError> {
+pub(super) async fn purge(core: &GatewayState, selection: Selection) -> Result<Value, ApiError> {
     let selection = selection.checked()?;
     Ok(
         json!({ "count": blocking(core, move |pipeline| pipeline.purge_dead_letters(|entry| selection.picks(entry))).await? }),

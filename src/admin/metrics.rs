@@ -1,11 +1,11 @@
 //! `/metrics`. Labels are link names and our own fixed words, never an account, a chat or an action's name.
 
-use crate::gateway::Core;
+use crate::gateway::GatewayState;
 use botferry_adapters::port::unix_millis;
 use prometheus::{GaugeVec, IntCounterVec, Opts, Registry, TextEncoder};
 
 /// The counts live with the links, so each scrape copies them into a registry of its own.
-pub(super) fn render(core: &Core) -> prometheus::Result<String> {
+pub(super) fn render(core: &GatewayState) -> prometheus::Result<String> {
     let registry = Registry::new();
     let counter = |name: &str, help, labels: &[&str]| {
         let metric = IntCounterVec::new(Opts::new(format!("botferry_{name}_total"), help), labels)?;

@@ -10,7 +10,7 @@ mod status;
 
 pub(crate) use access::{ADDRESS_FILE, TOKEN_FILE, token};
 
-use crate::{data_dir::DataDir, gateway::Core};
+use crate::{data_dir::DataDir, gateway::GatewayState};
 use botferry_adapters::{
     http::{self, Handler, Method, Refusal, Reply, Request, Response, StatusCode, respond},
     monitor::Problem,
@@ -29,10 +29,15 @@ const DEFAULT_PORT: u16 = 8096;
 const MAX_BODY: Size = Size::mebibytes(2);
 const TEXT: &str = "text/plain; charset=utf-8";
 
-pub(crate) fn start(core: &Arc<Core>, link: &Link, token: Secret, data_dir: &DataDir) -> Result<Task, Problem> {
+pub(crate) fn start(core: &Arc<GatewayState>, link: &Link, token: Secret, data_dir: &DataDir) -> Result<Task, Problem> {
     let settings = &core.config().general.admin;
     let serve = |address| {
-        http::serve(address, &settings.tls, link, Admin { core: core.clone(), door: access::Door::new(token.clone()) })
+        http::serve(
+            address,
+            &settings.tls,
+            link,
+            Admin { core: core.clone(), token_guard: access::TokenGuard::new(token.clone()) },
+        )
     };
     let on_loopback = |port| ListenAddress((Ipv4Addr::LOCALHOST, port).into());
     let task = match settings.listen {
@@ -75,8 +80,8 @@ async fn read_json<T: DeserializeOwned>(request: &mut Request) -> Result<T, ApiE
 }
 
 struct Admin {
-    core: Arc<Core>,
-    door: access::Door,
+    core: Arc<GatewayState>,
+    token_guard: access::TokenGuard,
 }
 
 impl Admin {
@@ -105,7 +110,7 @@ impl Handler for Admin {
         let path = request.uri().path().to_owned();
         Ok(Reply::Http(match (&*path, path.strip_prefix("/api/")) {
             (_, Some(route)) => {
-                self.door.admit(&request, peer)?;
+                self.token_guard.admit(&request, peer)?;
                 let answered = self.api(route, request).await;
                 answered.unwrap_or_else(|ApiError(status, reason)| json_response(status, &json!({ "error": reason })))
             }

@@ -1,15 +1,15 @@
 //! `/api/status` and readiness.
 
-use crate::gateway::Core;
+use crate::gateway::GatewayState;
 use botferry_adapters::{port::unix_millis, settings::Sockets};
 use serde_json::{Value, json};
 
 /// An absent peer does not count: the gateway is there to hold events for it.
-pub(super) fn unready(core: &Core) -> Option<String> {
+pub(super) fn unready(core: &GatewayState) -> Option<String> {
     core.pipeline.journal.as_ref()?.health().fault.map(|fault| format!("the journal cannot be written: {fault}"))
 }
 
-fn link(core: &Core, name: &str, kind: &str, sockets: &Sockets) -> Value {
+fn link(core: &GatewayState, name: &str, kind: &str, sockets: &Sockets) -> Value {
     let health = core.monitor(name).map(|monitor| monitor.health());
     let enabled = health.is_some();
     let health = health.unwrap_or_default();
@@ -34,7 +34,7 @@ fn link(core: &Core, name: &str, kind: &str, sockets: &Sockets) -> Value {
     })
 }
 
-pub(super) fn report(core: &Core) -> Value {
+pub(super) fn report(core: &GatewayState) -> Value {
     let (config, now) = (core.config(), unix_millis());
     let downstream = |config: &crate::config::DownstreamConfig| {
         let mut report = link(core, &config.name, config.kind.name(), &config.kind.adapter().sockets());

@@ -3,7 +3,7 @@
 use super::StartError;
 use crate::{
     Config,
-    pipeline::{Consumer, Pipeline, Source},
+    pipeline::{Consumer, IngressHandle, Pipeline},
 };
 use botferry_adapters::{
     IdBook, Resolver,
@@ -24,7 +24,7 @@ const CLOSE_TIME: Duration = Duration::from_secs(2);
 pub(super) struct Running {
     pub(super) monitor: Arc<Monitor>,
     /// Set for an upstream.
-    pub(super) source: Option<Arc<Source>>,
+    pub(super) source: Option<Arc<IngressHandle>>,
     pub(super) work: TaskTracker,
     stop: CancellationToken,
     task: AbortOnDropHandle<()>,
@@ -37,7 +37,7 @@ impl Running {
 }
 
 /// What the gateway shares with its admin port.
-pub(crate) struct Core {
+pub(crate) struct GatewayState {
     pub(crate) pipeline: Arc<Pipeline>,
     pub(crate) started: Instant,
     pub(super) config: Mutex<Arc<Config>>,
@@ -51,7 +51,7 @@ pub(crate) struct Core {
     pub(super) links: Mutex<Vec<Running>>,
 }
 
-impl Core {
+impl GatewayState {
     pub(super) fn new(config: Config, pipeline: Arc<Pipeline>) -> Self {
         Self {
             pipeline,
@@ -74,7 +74,7 @@ impl Core {
         self.links.lock().iter().find(|link| link.monitor.name() == name).map(|link| link.monitor.clone())
     }
 
-    pub(crate) fn source(&self, name: &str) -> Option<Arc<Source>> {
+    pub(crate) fn source(&self, name: &str) -> Option<Arc<IngressHandle>> {
         self.links.lock().iter().find(|link| link.monitor.name() == name)?.source.clone()
     }
 
@@ -103,7 +103,7 @@ impl Core {
         for link in config.upstreams.iter().filter(|link| link.common.enabled && self.monitor(&link.name).is_none()) {
             let adapter = link.kind.adapter();
             let monitor = Monitor::new(&link.name, adapter.sockets().secret_values());
-            let source = Source::new(self.pipeline.clone(), monitor.clone(), link.common.pace());
+            let source = IngressHandle::new(self.pipeline.clone(), monitor.clone(), link.common.pace());
             let running = self.launch(monitor, |own| adapter.start(own, source.clone()))?;
             self.links.lock().push(Running { source: Some(source), ..running });
         }

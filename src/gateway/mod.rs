@@ -3,7 +3,7 @@
 mod links;
 mod reload;
 
-pub(crate) use links::Core;
+pub(crate) use links::GatewayState;
 
 use crate::{Config, admin, data_dir::DataDir, journal::Journal, pipeline::Pipeline};
 use botferry_adapters::monitor::{Monitor, Problem};
@@ -33,7 +33,7 @@ impl StartError {
 
 /// A running gateway. Dropping it cuts every link at once; [`Self::shutdown`] lets them finish.
 pub struct Gateway {
-    core: Arc<Core>,
+    core: Arc<GatewayState>,
     admin: Option<Running>,
     _chores: Vec<AbortOnDropHandle<()>>,
     data_dir: Option<DataDir>,
@@ -59,7 +59,7 @@ impl Gateway {
             opened.transpose().map_err(unreadable)?.map(|(journal, cursors)| (Arc::new(journal), cursors)).unzip();
 
         let pipeline = Pipeline::new(journal.clone());
-        let core = Arc::new(Core::new(config, pipeline.clone()));
+        let core = Arc::new(GatewayState::new(config, pipeline.clone()));
         let (config, consumers) = (core.config(), core.consumers());
         let disabled = config.disabled_downstreams();
         pipeline.recover(cursors.unwrap_or_default(), &consumers, &disabled).map_err(unreadable)?;
@@ -93,7 +93,7 @@ impl Gateway {
         self.core.reload(config).await.map(drop)
     }
 
-    pub(crate) fn core(&self) -> &Arc<Core> {
+    pub(crate) fn core(&self) -> &Arc<GatewayState> {
         &self.core
     }
 

@@ -1,6 +1,6 @@
 //! A new config for a running gateway. Only the links that changed restart, and their events wait meanwhile.
 
-use super::{StartError, links::Core};
+use super::{StartError, links::GatewayState};
 use crate::{Config, logging};
 use std::{sync::Arc, time::Duration};
 use tracing::{info, warn};
@@ -9,7 +9,7 @@ const GRACE: Duration = Duration::from_secs(3);
 /// Looking is cheap, and unlike change notification it works across an editor's rename, a Docker mount and a network drive.
 const WATCH_INTERVAL: Duration = Duration::from_millis(400);
 
-impl Core {
+impl GatewayState {
     /// Gives the changed keys that take effect only at the next start. After an error the old config runs.
     pub(crate) async fn reload(&self, mut new: Config) -> Result<Vec<&'static str>, StartError> {
         let (_one_at_a_time, old) = (self.reloading.lock().await, self.config());

@@ -140,7 +140,7 @@ impl Shared {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Shelf {
+pub(crate) enum LogKind {
     Events,
     DeadLetters,
 }
@@ -238,7 +238,7 @@ impl Journal {
     }
 
     /// Keeps a dead letter. False if the disk cannot take it.
-    pub(crate) fn bury(&self, record: &Record, target: u32, reason: &str) -> bool {
+    pub(crate) fn append_dead_letter(&self, record: &Record, target: u32, reason: &str) -> bool {
         let state = &mut *self.shared.state.lock();
         let has_room = state.fault.is_none() && state.batch.dead.len() < MAX_UNWRITTEN_BYTES;
         if has_room {
@@ -285,22 +285,22 @@ impl Journal {
     }
 
     /// The numbers of the files that were last written at `since` or later. Blocks.
-    pub(crate) fn segments(&self, shelf: Shelf, since: u64) -> Vec<u32> {
+    pub(crate) fn segments(&self, log_kind: LogKind, since: u64) -> Vec<u32> {
         // Some file systems keep times only to two seconds.
         let (store, since) =
             (self.shared.store.lock(), SystemTime::UNIX_EPOCH + Duration::from_millis(since.saturating_sub(3000)));
-        let all = if shelf == Shelf::Events { &store.events.all } else { &store.dead.all };
+        let all = if log_kind == LogKind::Events { &store.events.all } else { &store.dead.all };
         all.iter().filter(|(_, segment)| segment.modified >= since).map(|(number, _)| *number).collect()
     }
 
     /// Visits the entries of one file from `place` on. Gives the number of damaged bytes that it passed. Blocks.
     pub(crate) fn scan(
         &self,
-        shelf: Shelf,
+        log_kind: LogKind,
         place: u64,
         visit: impl FnMut(u64, &Entry) -> ControlFlow<()>,
     ) -> io::Result<u64> {
-        segments::scan(&self.directories[usize::from(shelf == Shelf::DeadLetters)], place, visit)
+        segments::scan(&self.directories[usize::from(log_kind == LogKind::DeadLetters)], place, visit)
     }
 
     /// Blocks.

@@ -5,7 +5,7 @@ use super::{
     calls::{gate::Gate, stats::CallStats},
     events::{
         dedupe::Dedupe,
-        mailbox::{Limits, Mailbox, Undertaker},
+        mailbox::{DeadLetterSink, Limits, Mailbox},
         route::{self, Pass, Rule, Subject},
     },
     stored::loader,
@@ -66,8 +66,9 @@ impl Consumer {
         };
         let reported = Mutex::new(losses(&mailbox.lock().tally));
         mailbox.lock().limits = limits;
-        mailbox.lock().undertaker = (journal.clone().filter(|_| adapter.keeps_dead_letters())).map(|journal| {
-            Box::new(move |record: &Record, reason: &str| journal.bury(record, target, reason)) as Undertaker
+        mailbox.lock().dead_letter_sink = (journal.clone().filter(|_| adapter.keeps_dead_letters())).map(|journal| {
+            Box::new(move |record: &Record, reason: &str| journal.append_dead_letter(record, target, reason))
+                as DeadLetterSink
         });
         Arc::new(Self {
             name: config.name.as_str().into(),
@@ -120,7 +121,7 @@ impl Consumer {
     }
 
     /// The event as this consumer gets it. The journal has it only as it came.
-    pub(super) fn tailor(&self, record: Arc<Record>, may_be_aliased: bool) -> Arc<Record> {
+    pub(super) fn admit_and_rewrite(&self, record: Arc<Record>, may_be_aliased: bool) -> Arc<Record> {
         self.gate.admit(&record.event);
         let rewritten = may_be_aliased.then(|| route::apply_alias(&self.routing.trigger, &record.event)).flatten();
         match rewritten {
@@ -137,7 +138,7 @@ impl Consumer {
                     Some(rule) => tracing::debug!(%link, "{kind} {id} passes by `{rule}`"),
                     None => tracing::debug!(%link, "{kind} {id} passes"),
                 }
-                let record = self.tailor(record.clone(), aliased);
+                let record = self.admit_and_rewrite(record.clone(), aliased);
                 self.mailbox.lock().push(&record, extent);
             }
             Err(rule) => {

@@ -17,7 +17,7 @@ use std::{
 use tokio::sync::watch;
 use tokio_util::task::TaskTracker;
 
-struct Outlet {
+struct EgressHandle {
     consumer: Arc<Consumer>,
     pipeline: Arc<Pipeline>,
     work: TaskTracker,
@@ -25,11 +25,11 @@ struct Outlet {
 
 impl Consumer {
     pub(crate) fn egress(self: &Arc<Self>, pipeline: Arc<Pipeline>, work: TaskTracker) -> Arc<dyn Egress> {
-        Arc::new(Outlet { consumer: self.clone(), pipeline, work })
+        Arc::new(EgressHandle { consumer: self.clone(), pipeline, work })
     }
 }
 
-impl Egress for Outlet {
+impl Egress for EgressHandle {
     fn preferences(&self) -> Preferences {
         self.consumer.preferences
     }

@@ -14,7 +14,7 @@ use std::sync::{
 };
 use tokio::sync::oneshot;
 
-pub(crate) struct Source {
+pub(crate) struct IngressHandle {
     pipeline: Arc<Pipeline>,
     monitor: Arc<Monitor>,
     pace: Option<Pace>,
@@ -23,7 +23,7 @@ pub(crate) struct Source {
     last_event: AtomicU64,
 }
 
-impl Source {
+impl IngressHandle {
     pub(crate) fn new(pipeline: Arc<Pipeline>, monitor: Arc<Monitor>, pace: Option<Pace>) -> Arc<Self> {
         Arc::new(Self {
             pipeline,
@@ -53,7 +53,7 @@ fn fresh(event: Event) -> Record {
     Record::new(event, EventId { run: 0, sequence: 0 }, unix_millis())
 }
 
-impl Ingress for Source {
+impl Ingress for IngressHandle {
     fn publish(&self, event: Event) {
         self.hand_in(fresh(event));
     }

@@ -10,7 +10,7 @@ mod stored;
 pub(crate) mod trace;
 
 pub(crate) use consumer::Consumer;
-pub(crate) use ingress::Source;
+pub(crate) use ingress::IngressHandle;
 
 use crate::journal::{Cursor, Cursors, Extent, Journal, Label};
 use accounts::Accounts;

@@ -102,7 +102,7 @@ impl Inlet {
             }
         };
         let closed = loop {
-            self.ingress.keep_pace().await;
+            self.ingress.wait_for_journal().await;
             match self.link.stop.run_until_cancelled(socket.next()).await.transpose() {
                 Ok(Some(incoming)) => take(incoming),
                 ended => break ended.err(),

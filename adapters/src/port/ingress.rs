@@ -29,7 +29,7 @@ pub trait Ingress: Send + Sync {
 
 impl dyn Ingress + '_ {
     /// Holds a flood back to what the disk takes.
-    pub(crate) async fn keep_pace(&self) {
+    pub(crate) async fn wait_for_journal(&self) {
         if self.is_congested() {
             self.stored().await;
         }

@@ -1,7 +1,7 @@
 //! Writes the consumers' cursors down, and picks up from them at the next start.
 
 use crate::{
-    journal::{Cursors, Journal, Shelf, segment_of, start_of, target_of},
+    journal::{Cursors, Journal, LogKind, segment_of, start_of, target_of},
     pipeline::{
         Consumer, Pipeline,
         events::mailbox::{Limits, Mailbox},
@@ -38,9 +38,9 @@ impl Pipeline {
         }
         let mut begun = HashSet::new();
         for segment in
-            journal.segments(Shelf::Events, 0).into_iter().filter(|segment| *segment >= segment_of(cursors.place))
+            journal.segments(LogKind::Events, 0).into_iter().filter(|segment| *segment >= segment_of(cursors.place))
         {
-            let damaged = journal.scan(Shelf::Events, cursors.place.max(start_of(segment)), |place, entry| {
+            let damaged = journal.scan(LogKind::Events, cursors.place.max(start_of(segment)), |place, entry| {
                 for consumer in consumers {
                     // With no cursors at all, delivering again is better than losing.
                     if !known.contains(&consumer.target) && cursors.place > 0 {

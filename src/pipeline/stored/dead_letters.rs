@@ -2,7 +2,7 @@
 
 use super::replay::{scan_all, stored};
 use crate::{
-    journal::{Entry, Shelf, start_of},
+    journal::{Entry, LogKind, start_of},
     pipeline::{Consumer, Pipeline},
 };
 use std::{collections::HashSet, io, ops::ControlFlow};
@@ -13,7 +13,7 @@ impl Pipeline {
         let (journal, mut seen) = (self.journal()?, HashSet::new());
         // With a failing disk, what is there can still be read.
         _ = stored(journal);
-        scan_all(journal, Shelf::DeadLetters, 0, |_, entry| {
+        scan_all(journal, LogKind::DeadLetters, 0, |_, entry| {
             if seen.insert((entry.id, entry.first_target())) {
                 visit(entry);
             }
@@ -26,9 +26,9 @@ impl Pipeline {
         let (journal, mut resent) = (self.journal()?, HashSet::new());
         let _one_at_a_time = self.sorting_dead_letters.lock();
         stored(journal)?;
-        for segment in journal.segments(Shelf::DeadLetters, 0) {
+        for segment in journal.segments(LogKind::DeadLetters, 0) {
             let (mut taken, mut records) = (HashSet::new(), Vec::new());
-            journal.scan(Shelf::DeadLetters, start_of(segment), |place, entry| {
+            journal.scan(LogKind::DeadLetters, start_of(segment), |place, entry| {
                 if entry.is_for(consumer.target)
                     && picks(entry)
                     && let Ok(record) = entry.record(place)
@@ -51,7 +51,7 @@ impl Pipeline {
         let (journal, _one_at_a_time) = (self.journal()?, self.sorting_dead_letters.lock());
         _ = stored(journal);
         journal
-            .segments(Shelf::DeadLetters, 0)
+            .segments(LogKind::DeadLetters, 0)
             .into_iter()
             .map(|segment| journal.remove_dead(segment, |_, entry| picks(entry)))
             .sum()

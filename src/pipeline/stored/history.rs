@@ -1,7 +1,7 @@
 //! Looks back into the journal. Everything here blocks on the disk.
 
 use crate::{
-    journal::{Shelf, start_of},
+    journal::{LogKind, start_of},
     pipeline::{Consumer, Pipeline},
 };
 use botferry_adapters::port::{EventId, History, Record};
@@ -26,9 +26,9 @@ impl Pipeline {
         // With a failing disk, what is there can still be read.
         _ = super::replay::stored(journal);
         let (mut found, mut chats, mut searched) = (Vec::new(), HashSet::new(), 0);
-        for segment in journal.segments(Shelf::Events, 0).into_iter().rev().take(SEARCHED_SEGMENTS) {
+        for segment in journal.segments(LogKind::Events, 0).into_iter().rev().take(SEARCHED_SEGMENTS) {
             let mut places = Vec::new();
-            journal.scan(Shelf::Events, start_of(segment), |place, entry| {
+            journal.scan(LogKind::Events, start_of(segment), |place, entry| {
                 searched += entry.size();
                 let may_fit =
                     entry.account == account.as_str() && !entry.replayed && entry.payload.len() <= LARGEST_EVENT;
@@ -44,7 +44,7 @@ impl Pipeline {
             })?;
             let wanted = places.into_iter().rev().filter(|(_, own)| chat.is_some() || chats.insert(own.clone()));
             for (place, _) in wanted.take(limit - found.len()) {
-                journal.scan(Shelf::Events, place, |place, entry| {
+                journal.scan(LogKind::Events, place, |place, entry| {
                     found.extend(entry.record(place));
                     ControlFlow::Break(())
                 })?;
@@ -61,9 +61,9 @@ impl Pipeline {
     pub(in crate::pipeline) fn latest_ids(&self) -> LruCache<EventId, ()> {
         let (mut ids, mut searched) = (LruCache::sparse(RELAYED_IDS), 0);
         let Some(journal) = &self.journal else { return ids };
-        for segment in journal.segments(Shelf::Events, 0).into_iter().rev() {
+        for segment in journal.segments(LogKind::Events, 0).into_iter().rev() {
             let mut in_segment = Vec::new();
-            _ = journal.scan(Shelf::Events, start_of(segment), |_, entry| {
+            _ = journal.scan(LogKind::Events, start_of(segment), |_, entry| {
                 searched += entry.size();
                 in_segment.push(entry.id);
                 ControlFlow::Continue(())

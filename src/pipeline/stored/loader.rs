@@ -1,7 +1,7 @@
 //! Reads a lagging consumer's events back from the journal.
 
 use crate::{
-    journal::{Journal, Shelf},
+    journal::{Journal, LogKind},
     pipeline::{
         Consumer,
         events::mailbox::{Loaded, Wanted},
@@ -41,7 +41,7 @@ fn load(consumer: &Consumer, journal: &Journal, wanted: Vec<Wanted>) -> io::Resu
         (wanted.account.as_str().to_owned(), Loaded { records: Vec::new(), resume: wanted.run.last + 1, wanted })
     };
     let (mut open, mut done): (HashMap<_, _>, _) = (wanted.into_iter().map(begin).collect(), Vec::new());
-    let damaged = journal.scan(Shelf::Events, start, |place, entry| {
+    let damaged = journal.scan(LogKind::Events, start, |place, entry| {
         if let Some(loaded) = open
             .get_mut(entry.account)
             .filter(|loaded| place >= loaded.wanted.run.first && entry.is_for(consumer.target))
@@ -51,7 +51,7 @@ fn load(consumer: &Consumer, journal: &Journal, wanted: Vec<Wanted>) -> io::Resu
                 && let Ok(record) = entry.record(place)
             {
                 wanted.bytes = wanted.bytes.saturating_sub(record.size());
-                records.push(consumer.tailor(Arc::new(record), true));
+                records.push(consumer.admit_and_rewrite(Arc::new(record), true));
             }
             if wanted.bytes == 0 || place >= wanted.run.last {
                 *resume = (*resume).min(place + entry.size());

@@ -1,7 +1,7 @@
 //! Sends stored events again. Everything here blocks on the disk, so it runs on the blocking pool.
 
 use crate::{
-    journal::{Entry, Journal, Label, Shelf, start_of},
+    journal::{Entry, Journal, Label, LogKind, start_of},
     pipeline::{Consumer, Pipeline},
 };
 use botferry_adapters::port::{Record, unix_millis};
@@ -22,13 +22,13 @@ pub(in crate::pipeline) fn stored(journal: &Journal) -> io::Result<()> {
 
 pub(super) fn scan_all(
     journal: &Journal,
-    shelf: Shelf,
+    log_kind: LogKind,
     since: u64,
     mut visit: impl FnMut(u64, &Entry) -> io::Result<()>,
 ) -> io::Result<()> {
     let mut outcome = Ok(());
-    for segment in journal.segments(shelf, since) {
-        journal.scan(shelf, start_of(segment), |place, entry| {
+    for segment in journal.segments(log_kind, since) {
+        journal.scan(log_kind, start_of(segment), |place, entry| {
             outcome = visit(place, entry);
             if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
@@ -57,7 +57,7 @@ impl Pipeline {
         let intake = self.intake.lock();
         let (extent, congested) =
             journal.append(&mut record, Label { targets: &[consumer.target], upstream, note: "" });
-        consumer.mailbox.lock().push(&consumer.tailor(Arc::new(record), true), extent);
+        consumer.mailbox.lock().push(&consumer.admit_and_rewrite(Arc::new(record), true), extent);
         drop(intake);
         self.accounts.announce_if_unknown(&account);
         if congested || !extent.is_writable { stored(journal) } else { Ok(()) }
@@ -68,7 +68,7 @@ impl Pipeline {
         let (journal, consumers, mut count) = (self.journal()?, self.consumers(), 0);
         stored(journal)?;
         let end = journal.next_place();
-        scan_all(journal, Shelf::Events, *time.start(), |place, entry| {
+        scan_all(journal, LogKind::Events, *time.start(), |place, entry| {
             let is_in_range = place < end && !entry.replayed && time.contains(&entry.received);
             let Some(Ok(record)) = is_in_range.then(|| entry.record(place)) else { return Ok(()) };
             // Which of two copies came first is known only from how it went at the time.

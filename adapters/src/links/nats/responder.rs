@@ -5,7 +5,7 @@ use super::{
     wire,
 };
 use crate::{
-    links::onebot::{Desk, retcode},
+    links::onebot::{CallHandler, retcode},
     port::{Egress, Link},
 };
 use async_nats::{HeaderMap, Message, Subject};
@@ -26,7 +26,8 @@ const QUEUE_GROUP: &str = "botferry";
 
 /// Listens only for accounts that are online, so that a call for any other fails at once as "no responders".
 pub(super) async fn serve(bus: &Bus, link: &Link, egress: &Arc<dyn Egress>) {
-    let (desk, mut changes) = (Desk::new(egress.clone(), link.monitor.clone()), egress.account_changes());
+    let (call_handler, mut changes) =
+        (CallHandler::new(egress.clone(), link.monitor.clone()), egress.account_changes());
     let (mut listening, mut requests, mut running) =
         (HashMap::<Id, AbortHandle>::new(), SelectAll::new(), FuturesUnordered::new());
     changes.mark_changed();
@@ -52,7 +53,7 @@ pub(super) async fn serve(bus: &Bus, link: &Link, egress: &Arc<dyn Egress>) {
             }
             Some(request) = requests.next() => {
                 if running.len() < MAX_PENDING_CALLS {
-                    running.push(answer(bus, &desk, request));
+                    running.push(answer(bus, &call_handler, request));
                 } else if let Some(reply) = request.reply {
                     _ = bus.client.publish(reply, failure(retcode::NEVER_SENT, "not sent: too many calls are under way")).await;
                 }
@@ -93,9 +94,9 @@ fn decode(frame: &Bytes, original_ids: bool) -> Result<CallFrame, Bytes> {
     Ok(call)
 }
 
-async fn answer(bus: &Bus, desk: &Arc<Desk>, Request { account, reply, call }: Request) {
+async fn answer(bus: &Bus, call_handler: &Arc<CallHandler>, Request { account, reply, call }: Request) {
     let mut answers = match call {
-        Ok(call) => desk.take(Some(&account), call),
+        Ok(call) => call_handler.take(Some(&account), call),
         Err(refusal) => stream::iter([refusal]).boxed(),
     };
     while let Some(answer) = answers.next().await {

@@ -36,7 +36,7 @@ pub(crate) mod retcode {
 /// The frames that answer one call: one, or the parts of a download and its end.
 pub(crate) type Answers = BoxStream<'static, Bytes>;
 
-pub(crate) struct Desk {
+pub(crate) struct CallHandler {
     pub(crate) egress: Arc<dyn Egress>,
     pub(crate) style: Style,
     monitor: Arc<Monitor>,
@@ -44,7 +44,7 @@ pub(crate) struct Desk {
     turn: Mutex<()>,
 }
 
-impl Desk {
+impl CallHandler {
     pub(crate) fn new(egress: Arc<dyn Egress>, monitor: Arc<Monitor>) -> Arc<Self> {
         Arc::new(Self { style: super::style(&*egress), egress, monitor, turn: Mutex::new(()) })
     }
@@ -62,13 +62,13 @@ impl Desk {
             }
             (bound, named) => bound.or(named).cloned(),
         };
-        let (desk, name, echo) = (self.clone(), action.name().to_owned(), call.echo);
-        let mut starting = Box::pin(desk.clone().start(account, action));
+        let (call_handler, name, echo) = (self.clone(), action.name().to_owned(), call.echo);
+        let mut starting = Box::pin(call_handler.clone().start(account, action));
         let answers = match tokio::task::unconstrained(&mut starting).now_or_never() {
             Some(started) => started,
             None => starting.flatten_stream().boxed(),
         };
-        answers.map(move |answer| onebot11::encode_answer(&answer, &name, echo.as_deref(), desk.style)).boxed()
+        answers.map(move |answer| onebot11::encode_answer(&answer, &name, echo.as_deref(), call_handler.style)).boxed()
     }
 
     pub(crate) fn refuse(&self, call: &CallFrame, retcode: i64, reason: &str) -> Answers {
@@ -120,10 +120,10 @@ impl Desk {
     }
 
     async fn advance(state: Option<(Arc<Self>, Pending)>) -> Option<(Answer, Option<(Arc<Self>, Pending)>)> {
-        let (desk, mut pending) = state?;
+        let (call_handler, mut pending) = state?;
         Some(match pending.progress().await {
-            Progress::Part(part) => (part, Some((desk, pending))),
-            Progress::End(result) => (desk.word(result), None),
+            Progress::Part(part) => (part, Some((call_handler, pending))),
+            Progress::End(result) => (call_handler.word(result), None),
         })
     }
 

@@ -12,7 +12,7 @@ use tokio::{
     time::{Instant, Interval, MissedTickBehavior, interval_at},
 };
 
-pub(crate) struct Pulse {
+pub(crate) struct Heartbeats {
     egress: Arc<dyn Egress>,
     scope: Option<Id>,
     lifecycle: &'static str,
@@ -22,7 +22,7 @@ pub(crate) struct Pulse {
     timer: Option<Interval>,
 }
 
-impl Pulse {
+impl Heartbeats {
     /// `lifecycle` is the `sub_type` of each account's first event.
     pub(crate) fn new(egress: Arc<dyn Egress>, scope: Option<Id>, lifecycle: &'static str, interval: Period) -> Self {
         let mut changes = egress.account_changes();

@@ -5,8 +5,8 @@ mod heartbeat;
 pub(crate) mod http;
 pub(crate) mod ws;
 
-pub(crate) use calls::{Answers, Desk, carry_out, retcode};
-pub(crate) use heartbeat::Pulse;
+pub(crate) use calls::{Answers, CallHandler, carry_out, retcode};
+pub(crate) use heartbeat::Heartbeats;
 
 use crate::{
     monitor::{Monitor, Problem},

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     delivery::chat_order::ChatOrder,
-    links::onebot::{self, Pulse},
+    links::onebot::{self, Heartbeats},
     port::{Egress, Link, Outcome, Record},
 };
 use botferry_codecs::{
@@ -31,7 +31,7 @@ struct Job {
 
 pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) {
     let (egress, interval) = (&**shared, poster.settings.heartbeat_interval);
-    let mut pulse = interval.unless_zero().map(|_| Pulse::new(shared.clone(), None, "enable", interval));
+    let mut heartbeats = interval.unless_zero().map(|_| Heartbeats::new(shared.clone(), None, "enable", interval));
     let mut announcing = FuturesUnordered::new();
     let mut feed = egress.subscribe(None);
     let (mut posts, mut posting) = (ChatOrder::new(), FuturesUnordered::new());
@@ -70,7 +70,7 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared: &Arc<dyn Egress>) 
                 }
             }
             Some(()) = announcing.next() => {}
-            Some(meta) = async { Some(pulse.as_mut()?.next().await) }, if announcing.is_empty() => {
+            Some(meta) = async { Some(heartbeats.as_mut()?.next().await) }, if announcing.is_empty() => {
                 announcing.push(post_meta(poster, link, meta));
             }
             // So that an account's lifecycle event arrives before its first message.

@@ -29,7 +29,7 @@ impl Mailbox {
                 .seats
                 .iter()
                 .enumerate()
-                .filter_map(|(seat, held)| held.lane.hunger(self.allowance(index, seat)));
+                .filter_map(|(seat, held)| held.lane.run_to_load(self.allowance(index, seat)));
             // The client that is furthest ahead goes first: a slow one must not hold it up.
             let run = hungry.max_by_key(|run| run.first);
             wanted.extend(run.map(|run| Wanted { account: account.id.clone(), run, bytes: self.shares.1 / 2 }));
@@ -44,10 +44,10 @@ impl Mailbox {
         let Some(account) = self.find(&wanted.account) else { return };
         for seat in 0..self.accounts[account].seats.len() {
             let lane = &self.accounts[account].seats[seat].lane;
-            if lane.hunger(self.allowance(account, seat)).is_some_and(|run| run.first == wanted.run.first) {
+            if lane.run_to_load(self.allowance(account, seat)).is_some_and(|run| run.first == wanted.run.first) {
                 let lost = self.change(account, seat, |lane| lane.fill(&records, resume));
                 self.count_lost(account, seat, lost, false);
-                self.tend(account, seat, Some(now));
+                self.refresh(account, seat, Some(now));
             }
         }
     }

@@ -160,7 +160,7 @@ impl Lane {
     }
 
     /// The run to read now, if the lane is running low.
-    pub(in crate::pipeline) fn hunger(&self, allowance: usize) -> Option<Run> {
+    pub(in crate::pipeline) fn run_to_load(&self, allowance: usize) -> Option<Run> {
         self.next_run().filter(|_| self.waiting_bytes < allowance / 2)
     }
 

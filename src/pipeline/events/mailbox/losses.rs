@@ -27,7 +27,7 @@ impl Mailbox {
         let Some(run) = lane.next_run() else { return false };
         // A dead letter must be read before it can be kept.
         let expired = is_too_old(run.newest);
-        if !(expired && self.undertaker.is_none()) && segment_of(run.first) >= self.extent.oldest_segment {
+        if !(expired && self.dead_letter_sink.is_none()) && segment_of(run.first) >= self.extent.oldest_segment {
             return false;
         }
         let dropped = self.change(account, seat, Lane::drop_run);
@@ -46,7 +46,8 @@ impl Mailbox {
             Outcome::Refused(how) => (&**how, &mut self.tally.refused),
             _ => ("not taken within max_age", &mut self.tally.expired),
         };
-        let is_kept = self.undertaker.as_mut().is_some_and(|bury| bury(record, reason));
+        let is_kept =
+            self.dead_letter_sink.as_mut().is_some_and(|append_dead_letter| append_dead_letter(record, reason));
         *if is_kept { &mut self.tally.dead_lettered } else { otherwise } += 1;
     }
 

@@ -44,16 +44,16 @@ impl Limits {
 }
 
 /// Keeps a dead letter with its reason, and tells whether it could.
-pub(in crate::pipeline) type Undertaker = Box<dyn FnMut(&Record, &str) -> bool + Send>;
+pub(in crate::pipeline) type DeadLetterSink = Box<dyn FnMut(&Record, &str) -> bool + Send>;
 
-struct Seat {
+struct ReaderLane {
     lane: Lane,
     reader: Option<usize>,
     /// Whether it is in its reader's `ready` heap.
     announced: bool,
 }
 
-impl Seat {
+impl ReaderLane {
     fn new(lane: Lane) -> Self {
         Self { lane, reader: None, announced: false }
     }
@@ -62,7 +62,7 @@ impl Seat {
 struct Account {
     id: Id,
     /// Never empty.
-    seats: Vec<Seat>,
+    seats: Vec<ReaderLane>,
     /// Events that no reader has settled, so that one counts once however many read it.
     owed: u64,
 }
@@ -78,7 +78,7 @@ struct Reader {
 
 pub(in crate::pipeline) struct Mailbox {
     pub(in crate::pipeline) limits: Limits,
-    pub(in crate::pipeline) undertaker: Option<Undertaker>,
+    pub(in crate::pipeline) dead_letter_sink: Option<DeadLetterSink>,
     index: HashMap<Id, usize>,
     /// The account of the last event, which is most often that of the next.
     last_account: usize,
@@ -99,7 +99,7 @@ impl Mailbox {
     pub(in crate::pipeline) fn new(limits: Limits) -> Self {
         Self {
             limits,
-            undertaker: None,
+            dead_letter_sink: None,
             index: HashMap::default(),
             last_account: 0,
             accounts: Vec::new(),
@@ -127,7 +127,7 @@ impl Mailbox {
         self.tally.pending += 1;
         self.accounts[account].owed += 1;
         for seat in 0..self.accounts[account].seats.len() {
-            let (allowance, Seat { lane, reader, .. }) =
+            let (allowance, ReaderLane { lane, reader, .. }) =
                 (self.allowance(account, seat), &self.accounts[account].seats[seat]);
             // An event keeps the whole buffer that it was read into alive, with everyone else's events in it.
             let is_stalled =
@@ -135,7 +135,7 @@ impl Mailbox {
             let waits_long = is_stalled && lane.would_keep(allowance);
             let record = if waits_long { Arc::new(record.with_event(record.event.detached())) } else { record.clone() };
             self.change(account, seat, |lane| lane.push(record, allowance));
-            self.tend(account, seat, Some(now));
+            self.refresh(account, seat, Some(now));
         }
     }
 
@@ -158,7 +158,7 @@ impl Mailbox {
 
     /// Brings a lane up to date, and wakes whoever that concerns. With no time given, nothing expires.
     #[inline]
-    fn tend(&mut self, account: usize, seat: usize, now: Option<u64>) {
+    fn refresh(&mut self, account: usize, seat: usize, now: Option<u64>) {
         let lane = &self.accounts[account].seats[seat].lane;
         let is_too_old =
             |(now, oldest): (u64, &Arc<Record>)| now.saturating_sub(oldest.received) > self.limits.max_age_millis;
@@ -188,7 +188,7 @@ impl Mailbox {
                 break;
             }
         }
-        if self.accounts[account].seats[seat].lane.hunger(allowance).is_some()
+        if self.accounts[account].seats[seat].lane.run_to_load(allowance).is_some()
             && let Some(loader) = self.loader.take()
         {
             loader.wake();
@@ -218,10 +218,10 @@ impl Mailbox {
             }
             *in_a_row = in_a_row.wrapping_add(1);
             let now = *clock;
-            self.tend(account, seat, Some(now));
+            self.refresh(account, seat, Some(now));
             self.accounts[account].seats[seat].announced = false;
             let record = self.change(account, seat, Lane::hand_out);
-            self.tend(account, seat, None);
+            self.refresh(account, seat, None);
             if record.is_some() {
                 return record;
             }
@@ -244,14 +244,14 @@ impl Mailbox {
                 }
             }
         }
-        self.tend(account, seat, None);
+        self.refresh(account, seat, None);
     }
 
     /// Frees what has grown too old, or has reached the disk, in lanes that nobody reads or adds to.
     pub(in crate::pipeline) fn sweep(&mut self, now: u64, extent: Extent) {
         self.extent = extent;
         for account in 0..self.accounts.len() {
-            (0..self.accounts[account].seats.len()).for_each(|seat| self.tend(account, seat, Some(now)));
+            (0..self.accounts[account].seats.len()).for_each(|seat| self.refresh(account, seat, Some(now)));
         }
     }
 

@@ -1,6 +1,6 @@
 //! Which reader reads which lane, as accounts and readers come and go.
 
-use super::{Account, Lane, MAX_ACCOUNTS, MEMORY, Mailbox, Reader, SMALLEST_SHARE, Seat, WINDOW};
+use super::{Account, Lane, MAX_ACCOUNTS, MEMORY, Mailbox, Reader, ReaderLane, SMALLEST_SHARE, WINDOW};
 use botferry_codecs::Id;
 use std::collections::BinaryHeap;
 
@@ -11,7 +11,7 @@ impl Mailbox {
         }
         let account = Some(self.accounts.len()).filter(|&count| count < MAX_ACCOUNTS)?;
         self.index.insert(id.clone(), account);
-        self.accounts.push(Account { id: id.clone(), seats: vec![Seat::new(Lane::default())], owed: 0 });
+        self.accounts.push(Account { id: id.clone(), seats: vec![ReaderLane::new(Lane::default())], owed: 0 });
         self.count_seats(self.seat_count + 1);
         let readers: Vec<_> = self.readers.iter().map(|(reader, _)| reader).collect();
         readers.into_iter().for_each(|reader| self.seat_reader(reader, account));
@@ -34,13 +34,13 @@ impl Mailbox {
                 seats.iter().map(|seat| &seat.lane).min_by_key(|lane| lane.len()).cloned().unwrap_or_default();
             lane.rewind();
             self.held_bytes += lane.held_bytes();
-            seats.push(Seat::new(lane));
+            seats.push(ReaderLane::new(lane));
             self.count_seats(self.seat_count + 1);
         }
         let seats = &mut self.accounts[account].seats;
         let seat = seats.len() - 1;
         seats[seat].reader = Some(reader);
-        self.tend(account, seat, None);
+        self.refresh(account, seat, None);
     }
 
     pub(super) fn seat_of(&self, reader: usize, account: usize) -> Option<usize> {

@@ -26,7 +26,7 @@ const WAITING_REPLY_BYTES: usize = 128 << 20;
 const WAITING_FEEDBACK: usize = 1024;
 
 /// What outlives any one socket of a platform name.
-pub(super) struct Bridge {
+pub(super) struct Shared {
     pub(super) settings: DownstreamSettings,
     pub(super) link: Link,
     pub(super) egress: Arc<dyn Egress>,
@@ -53,7 +53,7 @@ impl Downstream for DownstreamSettings {
         for (account, platform) in self.platform.connections() {
             let (jobs, job_queue) = mpsc::unbounded_channel();
             let (feedback, feedback_queue) = mpsc::channel(WAITING_FEEDBACK);
-            let bridge = Arc::new(Bridge {
+            let shared = Arc::new(Shared {
                 settings: self.clone(),
                 link: link.clone(),
                 egress: egress.clone(),
@@ -67,8 +67,8 @@ impl Downstream for DownstreamSettings {
                 was_refused: AtomicBool::new(false),
                 last_suspected_takeover: Mutex::new(None),
             });
-            tasks.push(Box::pin(replies::carry_out(bridge.clone(), job_queue)));
-            tasks.push(Box::pin(bridge.stay_connected(dialer.clone(), feedback_queue)));
+            tasks.push(Box::pin(replies::carry_out(shared.clone(), job_queue)));
+            tasks.push(Box::pin(shared.stay_connected(dialer.clone(), feedback_queue)));
         }
         if let Platforms::ByAccount(names) = &self.platform {
             tasks.push(Box::pin(skip_unnamed(link, egress, names.keys().map(|account| account.0.clone()).collect())));
@@ -77,7 +77,7 @@ impl Downstream for DownstreamSettings {
     }
 }
 
-impl Bridge {
+impl Shared {
     async fn stay_connected(self: Arc<Self>, dialer: Dialer, feedback: mpsc::Receiver<Feedback>) {
         let feedback = tokio::sync::Mutex::new(feedback);
         net::keep_dialling(&self.link, || self.connect(&dialer, &feedback)).await;

@@ -1,6 +1,6 @@
 //! From an event to the frame for the core.
 
-use super::link::Bridge;
+use super::link::Shared;
 use crate::{port::Record, resolve::Scope};
 use botferry_codecs::{
     Body, Kind, Text,
@@ -14,11 +14,11 @@ pub(super) type Prepared = Result<Bytes, &'static str>;
 
 pub(super) enum Start {
     Done(Prepared),
-    /// [`Bridge::finish`] must look something up first.
+    /// [`Shared::finish`] must look something up first.
     Incomplete(Box<Body>),
 }
 
-impl Bridge {
+impl Shared {
     pub(super) fn start(&self, record: &Record) -> Start {
         let header = record.event.header();
         if maim::is_withheld_own_message(header) {

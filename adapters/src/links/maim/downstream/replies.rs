@@ -2,7 +2,7 @@
 
 mod own_ids;
 
-use super::link::Bridge;
+use super::link::Shared;
 use crate::{delivery::chat_order::ChatOrder, monitor::Problem};
 use botferry_codecs::{
     Action, Body, Chat, Header, Id, Segment, Text,
@@ -62,15 +62,15 @@ impl Feedback {
     }
 }
 
-pub(super) async fn carry_out(bridge: Arc<Bridge>, mut jobs: mpsc::UnboundedReceiver<Job>) {
+pub(super) async fn carry_out(shared: Arc<Shared>, mut jobs: mpsc::UnboundedReceiver<Job>) {
     let (mut order, mut running) = (ChatOrder::new(), FuturesUnordered::new());
     loop {
         let next = tokio::select! {
-            () = bridge.link.stop.cancelled() => return,
+            () = shared.link.stop.cancelled() => return,
             Some(job) = jobs.recv() => order.admit(job.reply.chat.clone(), job),
             Some(chat) = running.next() => order.finish(&chat),
         };
-        running.extend(next.map(|job| bridge.run_job(job)));
+        running.extend(next.map(|job| shared.run_job(job)));
     }
 }
 
@@ -97,7 +97,7 @@ fn replace_ids(segments: &mut Vec<Segment>, real_ids: &HashMap<Id, Id>) -> usize
     lost_nodes
 }
 
-impl Bridge {
+impl Shared {
     pub(super) fn remember(&self, header: &Header, body: &Body) {
         let Some(chat) = &header.chat else { return };
         let mut memory = self.memory.lock();

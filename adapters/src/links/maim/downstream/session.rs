@@ -2,7 +2,7 @@
 
 use super::{
     dialect::Transport,
-    link::Bridge,
+    link::Shared,
     mute::MuteWatch,
     prepare::{Prepared, Start},
     probation::Probation,
@@ -36,7 +36,7 @@ use std::{
 use tokio::{sync::mpsc, time::sleep_until};
 
 pub(super) struct Session<'a> {
-    bridge: &'a Bridge,
+    shared: &'a Shared,
     socket: Socket,
     transport: Transport,
     outflow: Outflow,
@@ -54,17 +54,17 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn new(bridge: &'a Bridge, socket: Socket, transport: Transport) -> Self {
+    pub(super) fn new(shared: &'a Shared, socket: Socket, transport: Transport) -> Self {
         Self {
-            bridge,
+            shared,
             socket,
             transport,
-            outflow: Outflow::new(bridge.egress.subscribe(bridge.account.as_ref())),
+            outflow: Outflow::new(shared.egress.subscribe(shared.account.as_ref())),
             accepted: None,
-            probation: Probation::begin(bridge.settings.route()),
+            probation: Probation::begin(shared.settings.route()),
             unacknowledged: HashMap::new(),
             heard_a_message: false,
-            mute: MuteWatch::new(bridge.has_answered.load(Relaxed)),
+            mute: MuteWatch::new(shared.has_answered.load(Relaxed)),
             takes_feedback: true,
             order: ChatOrder::new(),
             completing: FuturesUnordered::new(),
@@ -79,7 +79,7 @@ impl<'a> Session<'a> {
         if !self.socket.probe() {
             self.accept();
         }
-        let mut stop = pin!(self.bridge.link.stop.cancelled());
+        let mut stop = pin!(self.shared.link.stop.cancelled());
         let closed = loop {
             let writable = self.accepted.is_some() && self.socket.has_room();
             tokio::select! {
@@ -105,7 +105,7 @@ impl<'a> Session<'a> {
                 }
                 Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => {
                     if let Some(problem) = self.mute.hint() {
-                        self.bridge.link.monitor.problem(problem);
+                        self.shared.link.monitor.problem(problem);
                     }
                 }
                 incoming = self.socket.next() => match incoming {
@@ -131,28 +131,28 @@ impl<'a> Session<'a> {
             }
         };
         self.socket.finish(closed.as_ref(), last_words).await;
-        let failure = closed.as_ref().map(|closed| refusal::hung_up(&self.bridge.settings, closed));
+        let failure = closed.as_ref().map(|closed| refusal::hung_up(&self.shared.settings, closed));
         if self.probation.is_passed_by(closed.as_ref(), failure.as_ref()) {
             self.pass_probation();
         }
         if failure.as_ref().is_some_and(|failure| failure.retry == Retry::Refused) {
-            self.bridge.was_refused.store(true, Relaxed);
+            self.shared.was_refused.store(true, Relaxed);
         }
         failure.map_or(Ok(()), Err)
     }
 
     fn pass_probation(&mut self) {
-        self.bridge.was_refused.store(false, Relaxed);
+        self.shared.was_refused.store(false, Relaxed);
         self.outflow.confirm(self.probation.pass());
     }
 
     /// Counts the link as connected, and lets events go. After a refusal a pong is not enough for that, or `status` and
     /// `doctor` would call a link with a wrong token connected at each new try.
     fn accept(&mut self) {
-        if self.bridge.was_refused.load(Relaxed) {
+        if self.shared.was_refused.load(Relaxed) {
             return;
         }
-        let Bridge { link, settings, platform, .. } = self.bridge;
+        let Shared { link, settings, platform, .. } = self.shared;
         let transport = if self.transport == Transport::SocketIo { "Socket.IO" } else { "WebSocket" };
         self.accepted.get_or_insert_with(|| {
             link.monitor.connected(format_args!("{} as platform {platform}, over {transport}", settings.connect))
@@ -161,11 +161,11 @@ impl<'a> Session<'a> {
 
     fn take(&mut self, record: Arc<Record>) {
         if self.order.is_idle() {
-            match self.bridge.start(&record) {
+            match self.shared.start(&record) {
                 Start::Done(prepared) => self.deliver(record, prepared),
                 Start::Incomplete(body) => {
                     self.order.admit(record.event.header().chat.clone(), record.clone());
-                    self.completing.push(Box::pin(self.bridge.finish(record, body)));
+                    self.completing.push(Box::pin(self.shared.finish(record, body)));
                 }
             }
         } else {
@@ -178,9 +178,9 @@ impl<'a> Session<'a> {
     /// Sends a chat's waiting events until one needs a look-up.
     fn work_through(&mut self, chat: Option<Chat>, mut next: Option<Arc<Record>>) {
         while let Some(record) = next {
-            match self.bridge.start(&record) {
+            match self.shared.start(&record) {
                 Start::Done(prepared) => self.deliver(record, prepared),
-                Start::Incomplete(body) => return self.completing.push(Box::pin(self.bridge.finish(record, body))),
+                Start::Incomplete(body) => return self.completing.push(Box::pin(self.shared.finish(record, body))),
             }
             next = self.order.finish(&chat);
         }
@@ -188,11 +188,11 @@ impl<'a> Session<'a> {
 
     fn deliver(&mut self, record: Arc<Record>, prepared: Prepared) {
         if prepared.is_ok() {
-            self.mute.passed_on(&record.event, self.bridge.settings.answer_wait.0);
+            self.mute.passed_on(&record.event, self.shared.settings.answer_wait.0);
         }
         match prepared.map(|json| self.transport.frame(json)) {
             Err(reason) => self.outflow.feed.settle(&record, Outcome::Skipped(reason)),
-            Ok(frame) if self.bridge.settings.api_key().is_none() => self.outflow.send(&mut self.socket, record, frame),
+            Ok(frame) if self.shared.settings.api_key().is_none() => self.outflow.send(&mut self.socket, record, frame),
             Ok(frame) => {
                 self.outflow.feed.sent(&record, &frame);
                 self.socket.send(frame);
@@ -205,7 +205,7 @@ impl<'a> Session<'a> {
     fn send_own(&mut self, encode: impl FnOnce(&Envelope) -> Text) {
         let id = format!("{:032x}", fastrand::u128(..));
         let envelope =
-            Envelope::new(&self.bridge.platform, self.bridge.settings.api_key(), &id, (unix_millis() / 1000) as i64);
+            Envelope::new(&self.shared.platform, self.shared.settings.api_key(), &id, (unix_millis() / 1000) as i64);
         self.socket.send(self.transport.frame(encode(&envelope).into_bytes()));
     }
 
@@ -216,7 +216,7 @@ impl<'a> Session<'a> {
         let outcome = match packet {
             Ok(Packet::Message(batch)) => json::split_list(&batch).map(|frames| {
                 for json in frames {
-                    self.message(&json).unwrap_or_else(|error| self.bridge.link.monitor.bad_frame(json.len(), error));
+                    self.message(&json).unwrap_or_else(|error| self.shared.link.monitor.bad_frame(json.len(), error));
                 }
             }),
             Ok(Packet::Ping) => {
@@ -224,8 +224,8 @@ impl<'a> Session<'a> {
                 Ok(())
             }
             // Over Socket.IO the API-Server lets a bad key join, and then sends it away.
-            Ok(Packet::Disconnected) if self.bridge.settings.api_key().is_some() && !self.heard_a_message => {
-                return Err(refusal::token_refused(&self.bridge.settings, "it sent us away right after we joined"));
+            Ok(Packet::Disconnected) if self.shared.settings.api_key().is_some() && !self.heard_a_message => {
+                return Err(refusal::token_refused(&self.shared.settings, "it sent us away right after we joined"));
             }
             Ok(Packet::Disconnected) => {
                 return Err(
@@ -234,7 +234,7 @@ impl<'a> Session<'a> {
             }
             other => other.map(drop),
         };
-        outcome.unwrap_or_else(|error| self.bridge.link.monitor.bad_frame(size, error));
+        outcome.unwrap_or_else(|error| self.shared.link.monitor.bad_frame(size, error));
         Ok(())
     }
 
@@ -248,11 +248,11 @@ impl<'a> Session<'a> {
                     self.send_own(|envelope| maim::encode_ack(envelope, &id));
                 }
                 self.takes_feedback &= !payload.is_from_mofox();
-                self.bridge.has_answered.store(true, Relaxed);
+                self.shared.has_answered.store(true, Relaxed);
                 if self.mute.answered() {
-                    self.bridge.link.monitor.recovered();
+                    self.shared.link.monitor.recovered();
                 }
-                self.bridge.queue_reply(payload.reply()?, json.len());
+                self.shared.queue_reply(payload.reply()?, json.len());
             }
             Frame::Ack(id) => self.acknowledged(&id),
             _ => {}

@@ -1,6 +1,6 @@
 //! A call, as a frame for the adapter or as an answer from what we have seen.
 
-use super::{link::Core, seen::Seen, waits::Awaited};
+use super::{link::Shared, seen::Seen, waits::Awaited};
 use crate::port::CallError;
 use botferry_codecs::{
     Action, Answer, Header, Id, IdKind, Kind, Message, Person, Segment, Text,
@@ -26,7 +26,7 @@ fn unseen(what: &str) -> CallError {
     CallError::NeverSent(format!("no such {what} has been seen lately, and a maim_message adapter cannot be asked"))
 }
 
-impl Core {
+impl Shared {
     pub(super) fn plan(&self, account: &Id, original: &Action, envelope: &Envelope) -> Result<Plan, CallError> {
         if let Some(answer) = Answer::about_account(original, account, true) {
             return Ok(Plan::Answer(answer));

@@ -67,20 +67,20 @@ impl Adapter for UpstreamSettings {
 
 impl Upstream for UpstreamSettings {
     fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
-        let core = Core { settings: self.clone(), link: link.clone(), ingress, seen: Mutex::new(Seen::new()) };
-        listen::serve(self.listen, &self.tls, &link, core)
+        let shared = Shared { settings: self.clone(), link: link.clone(), ingress, seen: Mutex::new(Seen::new()) };
+        listen::serve(self.listen, &self.tls, &link, shared)
     }
 }
 
 /// What the sockets of one upstream have in common.
-pub(super) struct Core {
+pub(super) struct Shared {
     pub(super) settings: UpstreamSettings,
     pub(super) link: Link,
     pub(super) ingress: Arc<dyn Ingress>,
     pub(super) seen: Mutex<Seen>,
 }
 
-impl Core {
+impl Shared {
     pub(super) fn remember(&self, kind: IdKind, id: &Id) {
         if let Err(error) = self.link.ids.remember(kind, id) {
             let hint = "Until `data_dir` can be written, OneBot consumers cannot use this id after a restart";
@@ -89,7 +89,7 @@ impl Core {
     }
 }
 
-impl Handler for Core {
+impl Handler for Shared {
     async fn handle(self: Arc<Self>, request: Request, address: SocketAddr) -> Result<Reply, Refusal> {
         let value = |names: &[&str], key| {
             let in_header = names.iter().find_map(|name| header(&request, name)).map(str::to_owned);

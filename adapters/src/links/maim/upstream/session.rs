@@ -2,7 +2,7 @@
 
 use super::{
     actions::{OWN_ID_PREFIX, Plan, wants_aliases},
-    link::Core,
+    link::Shared,
     waits::{Awaited, Waits},
 };
 use crate::{
@@ -56,7 +56,7 @@ fn unique_id() -> String {
 }
 
 pub(super) struct Session<'a> {
-    core: &'a Core,
+    shared: &'a Shared,
     socket: Socket,
     peer: Peer,
     accounts: Vec<(Id, Box<dyn Attachment>)>,
@@ -64,22 +64,22 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn new(core: &'a Core, socket: Socket, peer: Peer) -> Self {
-        Self { core, socket, peer, accounts: Vec::new(), waits: Waits::default() }
+    pub(super) fn new(shared: &'a Shared, socket: Socket, peer: Peer) -> Self {
+        Self { shared, socket, peer, accounts: Vec::new(), waits: Waits::default() }
     }
 
     pub(super) async fn run(mut self) {
-        let monitor = &self.core.link.monitor;
+        let monitor = &self.shared.link.monitor;
         if !self.peer.socket_io {
             self.serve_known_account();
         } else if !self.peer.opened {
             self.socket.send(socketio::OPEN);
         }
         let _counted = monitor.connected(format_args!("platform {:.40} at {}", self.peer.platform, self.peer.address));
-        let mut stop = pin!(self.core.link.stop.cancelled());
+        let mut stop = pin!(self.shared.link.stop.cancelled());
         let mut pings = interval_at(Instant::now() + SOCKET_IO_PING, SOCKET_IO_PING);
         let closed = loop {
-            self.core.ingress.keep_pace().await;
+            self.shared.ingress.wait_for_journal().await;
             let (takes_calls, deadline) =
                 (self.socket.has_room() && self.waits.len() < MAX_WAITING_CALLS, self.waits.next_deadline());
             tokio::select! {
@@ -111,19 +111,19 @@ impl<'a> Session<'a> {
 
     /// With none known, the first message tells. A guess could leave consumers with an account that does not exist.
     fn serve_known_account(&mut self) {
-        let last = self.core.seen.lock().accounts.get(&self.peer.platform).cloned();
-        if let Some(account) = last.or_else(|| Some(self.core.settings.account.clone()?.0)) {
+        let last = self.shared.seen.lock().accounts.get(&self.peer.platform).cloned();
+        if let Some(account) = last.or_else(|| Some(self.shared.settings.account.clone()?.0)) {
             self.serve(&account);
         }
     }
 
     fn serve(&mut self, account: &Id) {
         if self.accounts.len() < MAX_ACCOUNTS && self.accounts.iter().all(|(known, _)| known != account) {
-            self.core.remember(IdKind::Party, account);
-            self.core.seen.lock().accounts.put(self.peer.platform.clone(), account.clone());
-            self.accounts.push((account.clone(), self.core.ingress.attach(account, Takes::AllCalls)));
+            self.shared.remember(IdKind::Party, account);
+            self.shared.seen.lock().accounts.put(self.peer.platform.clone(), account.clone());
+            self.accounts.push((account.clone(), self.shared.ingress.attach(account, Takes::AllCalls)));
             if account.as_integer().is_none() {
-                self.core
+                self.shared
                     .link
                     .monitor
                     .note(format_args!("OneBot consumers know account {account} as {}", account.alias()));
@@ -136,15 +136,15 @@ impl<'a> Session<'a> {
     }
 
     fn perform(&mut self, index: usize, Call { action, responder, .. }: Call) {
-        let (id, limit) = (unique_id(), self.core.settings.max_frame_size);
-        match self.core.plan(&self.accounts[index].0, &action, &self.peer.envelope(&id)) {
+        let (id, limit) = (unique_id(), self.shared.settings.max_frame_size);
+        match self.shared.plan(&self.accounts[index].0, &action, &self.peer.envelope(&id)) {
             Ok(Plan::Send(frame, _)) if frame.len() > limit.bytes() => {
                 responder
                     .end(Err(CallError::TooLarge(format!("the message is larger than `max_frame_size`, {limit}"))));
             }
             Ok(Plan::Send(frame, awaited)) => {
                 if let Awaited::Echo(ours) = &awaited {
-                    self.core.remember(IdKind::Message, ours);
+                    self.shared.remember(IdKind::Message, ours);
                 }
                 self.send(frame);
                 self.waits.add(
@@ -152,7 +152,7 @@ impl<'a> Session<'a> {
                     responder,
                     wants_aliases(&action),
                     Instant::now(),
-                    self.core.settings.echo_wait.0,
+                    self.shared.settings.echo_wait.0,
                 );
             }
             Ok(Plan::Answer(answer)) => responder.end(Ok(answer)),
@@ -169,7 +169,7 @@ impl<'a> Session<'a> {
             }
             Packet::Message(batch) => {
                 for json in botferry_codecs::json::split_list(&batch)? {
-                    self.message(&json).unwrap_or_else(|error| self.core.link.monitor.bad_frame(json.len(), error));
+                    self.message(&json).unwrap_or_else(|error| self.shared.link.monitor.bad_frame(json.len(), error));
                 }
             }
             _ => {}
@@ -194,30 +194,30 @@ impl<'a> Session<'a> {
     }
 
     fn publish(&mut self, payload: Payload) -> Result<(), DecodeError> {
-        let event = payload.event(self.core.settings.account.as_ref().map(|account| &account.0))?;
+        let event = payload.event(self.shared.settings.account.as_ref().map(|account| &account.0))?;
         self.serve(&event.header().account);
         let (mut header, mut body) = (event.header().clone(), event.body()?);
-        header.visit_ids(&mut |kind, id| self.core.remember(kind, id));
-        body.visit_ids(&mut |kind, id| self.core.remember(kind, id));
+        header.visit_ids(&mut |kind, id| self.shared.remember(kind, id));
+        body.visit_ids(&mut |kind, id| self.shared.remember(kind, id));
         if let Body::Message(message) = body {
-            self.core.seen.lock().note(&header, message);
+            self.shared.seen.lock().note(&header, message);
         }
-        self.core.ingress.publish(event);
+        self.shared.ingress.publish(event);
         Ok(())
     }
 
     fn report(&mut self, report: Report) {
         match report {
             Report::Echo { ours, actual } => {
-                self.core.remember(IdKind::Message, &actual);
-                let mut seen = self.core.seen.lock();
+                self.shared.remember(IdKind::Message, &actual);
+                let mut seen = self.shared.seen.lock();
                 self.accounts.iter().for_each(|(account, _)| seen.rename(account, &ours, &actual));
                 seen.actual_ids.put(ours.clone(), actual.clone());
                 self.waits.echo(&ours, &actual);
             }
             Report::Command { name, outcome } => {
                 if let (false, Err(reason)) = (self.waits.response(&name, &outcome, Instant::now()), outcome) {
-                    self.core
+                    self.shared
                         .link
                         .monitor
                         .dropped("command_failed", format_args!("the adapter says that {name:.40} failed: {reason}"));

@@ -72,7 +72,7 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
                         }
                         // One read may hold thousands of events, and consumers need their turn.
                         tokio::task::consume_budget().await;
-        ingress.keep_pace().await;
+        ingress.wait_for_journal().await;
                     }
                 }
     }

@@ -1,6 +1,6 @@
 use super::EVENTS_PATH;
 use crate::{
-    links::onebot::{self, Desk, Pulse},
+    links::onebot::{self, CallHandler, Heartbeats},
     monitor::{Connection, Problem},
     net::{
         self, auth, body,
@@ -56,7 +56,11 @@ impl Adapter for DownstreamSettings {
 impl Downstream for DownstreamSettings {
     fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
         egress.want_events(false);
-        let api = Api { settings: self.clone(), desk: Desk::new(egress, link.monitor.clone()), link: link.clone() };
+        let api = Api {
+            settings: self.clone(),
+            call_handler: CallHandler::new(egress, link.monitor.clone()),
+            link: link.clone(),
+        };
         listen::serve(self.listen, &self.tls, &link, api)
     }
 }
@@ -64,7 +68,7 @@ impl Downstream for DownstreamSettings {
 struct Api {
     settings: DownstreamSettings,
     link: Link,
-    desk: Arc<Desk>,
+    call_handler: Arc<CallHandler>,
 }
 
 impl Handler for Api {
@@ -99,7 +103,7 @@ impl Handler for Api {
             return Ok(respond(StatusCode::OK, JSON, greeting).into());
         };
         let streamed = call.action.as_ref().is_ok_and(|action| action.is_streamed());
-        let mut answers = self.desk.take(bound.as_ref(), call);
+        let mut answers = self.call_handler.take(bound.as_ref(), call);
         Ok(Reply::Http(if streamed {
             body::stream(JSON, answers.flat_map(|part| stream::iter([part, Bytes::from_static(b"\r\n\r\n")])))
         } else {
@@ -110,11 +114,11 @@ impl Handler for Api {
 
 impl Api {
     fn events(self: Arc<Self>, bound: Option<Id>, peer: SocketAddr) -> Response {
-        let egress = &self.desk.egress;
+        let egress = &self.call_handler.egress;
         egress.want_events(true);
         let reader = Reader {
             feed: egress.subscribe(bound.as_ref()),
-            pulse: Pulse::new(egress.clone(), bound, "connect", self.settings.heartbeat_interval),
+            heartbeats: Heartbeats::new(egress.clone(), bound, "connect", self.settings.heartbeat_interval),
             written: None,
             _counted: self.link.monitor.connected(format_args!("{peer}, for events")),
             api: self,
@@ -127,7 +131,7 @@ impl Api {
 struct Reader {
     api: Arc<Api>,
     feed: Box<dyn Feed>,
-    pulse: Pulse,
+    heartbeats: Heartbeats,
     /// SSE has no acknowledgement, so an event counts as delivered once the connection asks for more.
     written: Option<Arc<Record>>,
     _counted: Connection,
@@ -143,12 +147,12 @@ impl Reader {
             let (meta, event) = tokio::select! {
                 biased;
                 () = self.api.link.stop.cancelled() => return None,
-                meta = self.pulse.next() => (meta, None),
+                meta = self.heartbeats.next() => (meta, None),
                 record = self.feed.recv() => {
-                    let event = onebot::encode_or_skip(&mut *self.feed, &record, self.api.desk.style);
+                    let event = onebot::encode_or_skip(&mut *self.feed, &record, self.api.call_handler.style);
                     event.iter().for_each(|frame| self.feed.sent(&record, frame));
                     self.written = event.is_some().then_some(record);
-                    (self.pulse.overdue(), event)
+                    (self.heartbeats.overdue(), event)
                 }
             };
             for json in meta.into_iter().map(|(_, json)| json).chain(event) {

@@ -1,7 +1,7 @@
 use super::{Role, downstream_session::Session};
 use crate::{
     delivery::each_account::for_each_account,
-    links::onebot::{self, Desk},
+    links::onebot::{self, CallHandler},
     monitor::Problem,
     net::{
         self, Dialer, SocketOptions, auth,
@@ -118,8 +118,11 @@ impl Adapter for DownstreamSettings {
 
 impl Downstream for DownstreamSettings {
     fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
-        let shared =
-            Shared { settings: self.clone(), desk: Desk::new(egress, link.monitor.clone()), link: link.clone() };
+        let shared = Shared {
+            settings: self.clone(),
+            call_handler: CallHandler::new(egress, link.monitor.clone()),
+            link: link.clone(),
+        };
         let url = match self.sockets().side()? {
             Side::Listen(address) => return listen::serve(address, &self.tls, &link, shared),
             Side::Connect(url) => url,
@@ -130,7 +133,8 @@ impl Downstream for DownstreamSettings {
         let targets = self.targets(url).into_iter().map(target).collect::<Result<Vec<_>, _>>()?;
         link.monitor.note(format_args!("will dial {url} once for each account, as soon as it is known"));
         Ok(Box::pin(async move {
-            for_each_account(&link, &*shared.desk.egress, |account| shared.stay_connected(&targets, account)).await;
+            for_each_account(&link, &*shared.call_handler.egress, |account| shared.stay_connected(&targets, account))
+                .await;
         }))
     }
 }
@@ -145,7 +149,7 @@ struct Target {
 pub(super) struct Shared {
     pub(super) settings: DownstreamSettings,
     pub(super) link: Link,
-    pub(super) desk: Arc<Desk>,
+    pub(super) call_handler: Arc<CallHandler>,
 }
 
 impl Shared {

@@ -3,7 +3,7 @@
 use super::{Role, downstream::Shared};
 use crate::{
     delivery::outflow::Outflow,
-    links::onebot::{self, Answers, Pulse, retcode},
+    links::onebot::{self, Answers, Heartbeats, retcode},
     monitor::Problem,
     net::{Closed, Incoming, Socket},
     port::Record,
@@ -19,7 +19,7 @@ const MAX_BACKLOG: usize = 96 << 20;
 
 struct Events {
     outflow: Outflow,
-    pulse: Pulse,
+    heartbeats: Heartbeats,
 }
 
 enum News {
@@ -28,10 +28,10 @@ enum News {
 }
 
 async fn next_news(events: &mut Option<Events>) -> Option<News> {
-    let Events { outflow, pulse } = events.as_mut()?;
+    let Events { outflow, heartbeats } = events.as_mut()?;
     Some(tokio::select! {
         biased;
-        meta = pulse.next() => News::Meta(meta),
+        meta = heartbeats.next() => News::Meta(meta),
         record = outflow.feed.recv() => News::Event(record),
     })
 }
@@ -48,10 +48,10 @@ pub(super) struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub(super) fn new(shared: &'a Shared, socket: Socket, role: Role, bound: Option<Id>) -> Self {
-        let egress = &shared.desk.egress;
+        let egress = &shared.call_handler.egress;
         let events = (role != Role::Api).then(|| Events {
             outflow: Outflow::new(egress.subscribe(bound.as_ref())),
-            pulse: Pulse::new(egress.clone(), bound.clone(), "connect", shared.settings.heartbeat_interval),
+            heartbeats: Heartbeats::new(egress.clone(), bound.clone(), "connect", shared.settings.heartbeat_interval),
         });
         Self { shared, socket, role, bound, events, answers: SelectAll::new() }
     }
@@ -91,15 +91,15 @@ impl<'a> Session<'a> {
     }
 
     fn tell(&mut self, news: News) {
-        let Some(Events { outflow, pulse }) = &mut self.events else { return };
+        let Some(Events { outflow, heartbeats }) = &mut self.events else { return };
         let mut next = match news {
             News::Meta(meta) => return meta.into_iter().for_each(|(_, frame)| self.socket.send(frame)),
             News::Event(record) => Some(record),
         };
         // All that is ready goes into one write.
         while let Some(record) = next {
-            pulse.overdue().into_iter().for_each(|(_, frame)| self.socket.send(frame));
-            if let Some(frame) = onebot::encode_or_skip(&mut *outflow.feed, &record, self.shared.desk.style) {
+            heartbeats.overdue().into_iter().for_each(|(_, frame)| self.socket.send(frame));
+            if let Some(frame) = onebot::encode_or_skip(&mut *outflow.feed, &record, self.shared.call_handler.style) {
                 outflow.send(&mut self.socket, record, frame);
             }
             next = self.socket.has_room().then(|| outflow.feed.recv().now_or_never()).flatten();
@@ -107,7 +107,7 @@ impl<'a> Session<'a> {
     }
 
     fn receive(&mut self, frame: &Bytes) {
-        let (desk, settings) = (&self.shared.desk, &self.shared.settings);
+        let (call_handler, settings) = (&self.shared.call_handler, &self.shared.settings);
         let call = match onebot11::decode_call(frame) {
             Ok(call) => call,
             Err(error) => return self.shared.link.monitor.bad_frame(frame.len(), error),
@@ -120,11 +120,11 @@ impl<'a> Session<'a> {
         } else {
             None
         };
-        match refusal.map(|(retcode, reason)| desk.refusal(&call, retcode, reason)) {
+        match refusal.map(|(retcode, reason)| call_handler.refusal(&call, retcode, reason)) {
             Some(refusal) if wants_answer => self.socket.send(refusal),
             Some(_) => {}
-            None if wants_answer => self.answers.push(desk.take(self.bound.as_ref(), call)),
-            None => self.answers.push(desk.take(self.bound.as_ref(), call).filter(|_| ready(false)).boxed()),
+            None if wants_answer => self.answers.push(call_handler.take(self.bound.as_ref(), call)),
+            None => self.answers.push(call_handler.take(self.bound.as_ref(), call).filter(|_| ready(false)).boxed()),
         }
     }
 }

@@ -125,7 +125,7 @@ impl Session {
                 },
                 incoming = socket.next() => match incoming {
                     Ok(Incoming::Data(frame)) => match self.receive_burst(frame, socket) {
-                        Ok(deadline) => { wake_at = deadline; self.shared.ingress.keep_pace().await; }
+                        Ok(deadline) => { wake_at = deadline; self.shared.ingress.wait_for_journal().await; }
                         Err(end) => return end,
                     },
                     Ok(_) => {}
