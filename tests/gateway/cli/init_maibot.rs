@@ -1,6 +1,7 @@
 //! `botferry init` for MaiBot: pasted addresses, installations, and the steps that it prints.
 
-use crate::{init::init, maibot_files::*};
+use super::init::init;
+use crate::maibot_files::*;
 use std::fs;
 
 struct Written {
@@ -168,7 +169,7 @@ fn steps(text: &str) -> Vec<String> {
 #[test]
 fn every_step_of_the_readme_is_printed() {
     for (locale, readme) in
-        [("en_US.UTF-8", include_str!("../../README.md")), ("zh_CN.UTF-8", include_str!("../../README.zh-CN.md"))]
+        [("en_US.UTF-8", include_str!("../../../README.md")), ("zh_CN.UTF-8", include_str!("../../../README.zh-CN.md"))]
     {
         let output = init(Setup::new().path(), "--preset maibot").env("LC_ALL", locale).output().unwrap();
         let printed = steps(&String::from_utf8(output.stdout).unwrap());
@@ -192,7 +193,7 @@ fn the_questions_take_a_directory_or_an_address_and_a_token() {
         (format!("127.0.0.1:8001\nhttp://127.0.0.1:8001/maim/{FRESH_ID}/api\n\"pasted\""), "api", "pasted"),
     ] {
         let setup = two_bots();
-        let output = crate::init::answer(setup.path(), "en_US.UTF-8", &format!("1\nn\n{answers}\n\n"));
+        let output = super::init::answer(setup.path(), "en_US.UTF-8", &format!("1\nn\n{answers}\n\n"));
         assert!(output.status.success(), "{output:?}");
         let link = written_link(&setup);
         assert_eq!(link["connect"].as_str().unwrap(), format!("ws://127.0.0.1:8001/maim/{FRESH_ID}/{path}"));

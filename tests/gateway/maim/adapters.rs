@@ -1,6 +1,7 @@
 //! We play the core for a maim_message adapter.
 
-use crate::{bridge_replies, support::*};
+use super::from_core;
+use crate::support::*;
 use std::sync::Arc;
 
 // 2^52 and the top 52 bits of each id's SHA-256, from Python's hashlib. They must never change.
@@ -269,7 +270,7 @@ async fn one_adapter_feeds_several_cores_and_each_gets_its_own_echo() {
         ["other", "m-1", "alice"]
     );
     for (core, actual) in cores.iter_mut().zip(["real-1", "real-2"]) {
-        core.send(bridge_replies::reply("group", "room-1", bridge_replies::say("hi")));
+        core.send(from_core::reply("group", "room-1", from_core::say("hi")));
         let sent = adapter.json().await;
         assert_eq!(sent["message_info"]["group_info"]["group_id"], "room-1");
         adapter.send(id_echo(&sent, actual));

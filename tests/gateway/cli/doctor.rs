@@ -1,6 +1,6 @@
 //! `doctor`, against peers that say no in each of their ways.
 
-use crate::{bridge_links::BOT_ID, support::*};
+use crate::{maim::connection::BOT_ID, support::*};
 use futures_util::future::join_all;
 use std::{path::Path, sync::Arc};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};

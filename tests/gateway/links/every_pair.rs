@@ -3,7 +3,7 @@
 //! The pairs with `nats` need a nats-server, and these tests need only Rust. The interop suite runs that type against
 //! a real server, in tests/interop/test_nats*.py.
 
-use crate::{bridge_replies, support::*};
+use crate::{maim::from_core, support::*};
 use botferry_adapters::{DownstreamType, UpstreamType};
 
 const LEFT_TO_THE_INTEROP_SUITE: &str = "nats";
@@ -54,7 +54,7 @@ impl Source {
             Self::Adapter(adapter) => {
                 let sent = adapter.json().await;
                 assert_eq!(sent["message_info"]["group_info"]["group_id"], "1");
-                return assert_eq!(sent["message_segment"]["data"], bridge_replies::say("pong"));
+                return assert_eq!(sent["message_segment"]["data"], from_core::say("pong"));
             }
         };
         assert_has(&params, pong());
@@ -77,7 +77,7 @@ fn assert_maim_ping(message: &Value) {
         [&message["account_id"], &info["group_info"]["group_id"], &info["user_info"]["user_id"]],
         ["10001", "1", "20002"]
     );
-    assert_eq!(message["message_segment"]["data"], bridge_replies::say("ping"));
+    assert_eq!(message["message_segment"]["data"], from_core::say("ping"));
 }
 
 async fn check(upstream: &str, downstream: &str) {
@@ -127,7 +127,7 @@ async fn check(upstream: &str, downstream: &str) {
             let (_gateway, mut source, mut core) =
                 Source::start(upstream, &config, async |_| server.accept().await).await;
             assert_maim_ping(&core.json().await);
-            core.send(bridge_replies::reply("group", "1", bridge_replies::say("pong")));
+            core.send(from_core::reply("group", "1", from_core::say("pong")));
             source.expect_pong().await;
         }
         #[cfg(feature = "mcp")]

@@ -1,7 +1,7 @@
 //! The link to NapCat.
 
 use crate::{
-    bridge_replies::{command, reply, say},
+    maim::from_core::{command, reply, say},
     support::*,
 };
 use std::sync::Arc;

@@ -1,15 +1,12 @@
 //! `botferry import` on the files of MaiBot's adapter plugins, and the way from any adapter's file to MaiBot 1.4.
 
-use crate::{
-    import::{from, import, run, start},
-    maibot_files::*,
-    support::*,
-};
+use super::import::{from, import, run, start};
+use crate::{maibot_files::*, support::*};
 use std::collections::BTreeSet;
 
-const NAPCAT_PLUGIN: &str = include_str!("../../fixtures/import/plugin-napcat.toml");
-const QQ_PLUGIN: &str = include_str!("../../fixtures/import/plugin-qq.toml");
-const STANDALONE: &str = include_str!("../../fixtures/import/adapter-0.7.0.toml");
+const NAPCAT_PLUGIN: &str = include_str!("../../../fixtures/import/plugin-napcat.toml");
+const QQ_PLUGIN: &str = include_str!("../../../fixtures/import/plugin-qq.toml");
+const STANDALONE: &str = include_str!("../../../fixtures/import/adapter-0.7.0.toml");
 
 #[tokio::test]
 async fn napcat_is_dialled_and_the_same_messages_pass() {

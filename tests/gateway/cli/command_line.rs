@@ -19,7 +19,7 @@ pub(crate) fn on_file(arguments: &str, content: impl AsRef<[u8]>) -> Ran {
 
 #[test]
 fn the_example_config_is_valid_also_with_every_commented_setting_on() {
-    let example = include_str!("../../config.example.toml");
+    let example = include_str!("../../../config.example.toml");
     for config in [example.to_owned(), example.replace("\n#: ", "\n")] {
         let ran = on_file("check --config", config);
         assert_eq!((ran.code, &*ran.stderr), (0, ""));

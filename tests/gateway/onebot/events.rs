@@ -8,7 +8,7 @@ async fn every_client_gets_every_event_byte_for_byte_and_in_order() {
         Sidecar::start("", "native = true\nfilter.kinds = ['message', 'message_sent', 'notice', 'request', 'other']")
             .await;
     let second = gateway.bot("bot").await;
-    let fixtures = include_str!("../../fixtures/onebot11/events.jsonl").replace("3100000001", "10001");
+    let fixtures = include_str!("../../../fixtures/onebot11/events.jsonl").replace("3100000001", "10001");
     let is_passed_as_is =
         |line: &&str| !line.contains(r#""meta_event""#) && !line.contains(r#""message_format":"string""#);
     let like_a_response = r#"{"status":"ok","retcode":0,"data":{},"echo":"x","self_id":10001,"post_type":"novel"}"#;

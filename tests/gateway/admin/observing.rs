@@ -1,7 +1,7 @@
 //! What an operator sees: metrics, `status`, `tail` and the log.
 
 use crate::{
-    bridge_replies::{reply, say},
+    maim::from_core::{reply, say},
     support::*,
 };
 use std::process::Stdio;

@@ -3,11 +3,11 @@
 use crate::support::*;
 use std::process::Output;
 
-const OLD_ADAPTER: &str = include_str!("../../fixtures/import/adapter-0.2.3.toml");
-const ADAPTER: &str = include_str!("../../fixtures/import/adapter-0.7.0.toml");
-const NAPCAT_FILE: &str = include_str!("../../fixtures/import/onebot11_10001.json");
-const FILTER: &str = include_str!("../../fixtures/import/onebotfilter.yaml");
-const SHEPHERD: &str = include_str!("../../fixtures/import/botshepherd.json");
+const OLD_ADAPTER: &str = include_str!("../../../fixtures/import/adapter-0.2.3.toml");
+const ADAPTER: &str = include_str!("../../../fixtures/import/adapter-0.7.0.toml");
+const NAPCAT_FILE: &str = include_str!("../../../fixtures/import/onebot11_10001.json");
+const FILTER: &str = include_str!("../../../fixtures/import/onebotfilter.yaml");
+const SHEPHERD: &str = include_str!("../../../fixtures/import/botshepherd.json");
 const ADAPTER_TOKEN: &str = r#"se"cret\${HOME}"#;
 
 pub(crate) fn run(command: &[&str], name: &str, content: impl AsRef<[u8]>) -> Output {

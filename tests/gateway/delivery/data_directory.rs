@@ -1,8 +1,8 @@
 //! The lock, the permissions and the format of `data_dir`.
 
 use crate::{
+    maim::adapters::{ALICE, BOT, MESSAGE, ROOM},
     support::*,
-    upstream_maim::{ALICE, BOT, MESSAGE, ROOM},
 };
 use std::{fs, path::Path};
 

@@ -1,7 +1,7 @@
 //! `allow` and `deny`. Paths and addresses here are only strings, which the simulated NapCat never opens.
 
 use crate::{
-    bridge_replies::{command, reply, say},
+    maim::from_core::{command, reply, say},
     support::*,
 };
 

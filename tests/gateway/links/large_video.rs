@@ -1,6 +1,6 @@
 //! A 30 MiB video, which is 40 MiB in base64, passes each transport with the default limits.
 
-use crate::{bridge_replies::reply, support::*};
+use crate::{maim::from_core::reply, support::*};
 
 /// Puts the video into a frame, whose JSON is small until then.
 fn filled(frame: Value) -> String {

@@ -1,6 +1,6 @@
 //! `inline_files`.
 
-use crate::{bridge_replies::reply, support::*};
+use crate::{maim::from_core::reply, support::*};
 use std::fs;
 use tempfile::TempDir;
 

@@ -72,7 +72,7 @@ async fn an_open_core_before_14_and_an_adapter_plugin_are_only_noted() {
     let core = Server::bind().await;
     let setup = Setup::new()
         .with_root_bot(bot_config(KNOWN, &format!("ws_server_port = {}\nauth_token = []", core.address.port())))
-        .with("plugins/MaiBot-SnowLuma-Adapter/config.toml", include_str!("../../fixtures/import/plugin-qq.toml"));
+        .with("plugins/MaiBot-SnowLuma-Adapter/config.toml", include_str!("../../../fixtures/import/plugin-qq.toml"));
     std::fs::write(setup.path().join("config.toml"), link(&core, "/ws", "")).unwrap();
     let (passed, said) = doctor(setup.path(), &setup, &core).await;
     assert!(passed && said.contains("admits everybody") && said.contains("an adapter plugin is on"), "{said}");

@@ -87,6 +87,6 @@ fn the_manual_lists_the_keys_of_the_schema() {
 #[test]
 fn the_event_schema_is_the_documented_one() {
     let printed = botferry().args(["schema", "--event"]).output().unwrap().stdout;
-    let documented: Value = serde_json::from_str(include_str!("../../docs/event.schema.json")).unwrap();
+    let documented: Value = serde_json::from_str(include_str!("../../../docs/event.schema.json")).unwrap();
     assert_eq!(serde_json::from_slice::<Value>(&printed).unwrap(), documented);
 }

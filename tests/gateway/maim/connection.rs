@@ -1,9 +1,7 @@
 //! The link to the core: dialects, refusals, absence and shutdown.
 
-use crate::{
-    bridge_replies::{reply, say},
-    support::*,
-};
+use super::from_core::{reply, say};
+use crate::support::*;
 use std::time::Duration;
 
 pub(crate) const BOT_ID: &str = "0123456789abcdef0123456789abcdef";
