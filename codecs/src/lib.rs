@@ -22,12 +22,14 @@ pub mod maim;
 mod model;
 pub mod native;
 pub mod onebot11;
+mod protocol;
 pub mod signature;
 
 pub use answer::Answer;
 pub use error::DecodeError;
 pub use event::{Event, Format};
 pub use model::*;
+pub use protocol::Protocol;
 
 /// Forwards nested deeper than this are cut off. QQ itself stops at three.
 pub const MAX_FORWARD_DEPTH: u32 = 8;

@@ -1,7 +1,7 @@
 //! The pipeline as an upstream sees it: events go in, and calls come out.
 
 use super::{Call, Record};
-use botferry_codecs::{Event, Id};
+use botferry_codecs::{Event, Id, Protocol};
 use futures_util::future::BoxFuture;
 use std::task::{Context, Poll};
 
@@ -40,8 +40,8 @@ impl dyn Ingress + '_ {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Takes {
     NoCalls,
-    SomeCalls,
-    AllCalls,
+    Reactions(Protocol),
+    AllCalls(Protocol),
 }
 
 pub trait Attachment: Send {

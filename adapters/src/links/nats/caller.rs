@@ -4,7 +4,7 @@ use super::{bus::Bus, wire};
 use crate::port::{Call, CallError, Ingress, Responder, Takes};
 use async_nats::{HeaderMap, StatusCode, Subscriber};
 use botferry_codecs::{
-    Action, Id,
+    Action, Id, Protocol,
     onebot11::{self, Frame},
 };
 use futures_util::{StreamExt, future::OptionFuture, stream::FuturesUnordered};
@@ -28,7 +28,8 @@ pub(super) async fn serve(
         let (online, reachable) = (*presence.borrow_and_update(), *connected.borrow_and_update());
         // An offline account is only listed. Its calls wait a moment in the outbox, as they would for a local link.
         let mut attachment = online.filter(|_| reachable).map(|online| {
-            let attachment = ingress.attach(account, if online { Takes::AllCalls } else { Takes::NoCalls });
+            let attachment =
+                ingress.attach(account, if online { Takes::AllCalls(Protocol::OneBot11) } else { Takes::NoCalls });
             attachment.set_online(online);
             attachment
         });

@@ -11,7 +11,7 @@ use crate::{
     port::{Attachment, Call, CallError, Takes, next_call, unix_millis},
 };
 use botferry_codecs::{
-    Body, DecodeError, Id, IdKind, Text,
+    Body, DecodeError, Id, IdKind, Protocol, Text,
     maim::{
         self, Envelope, Frame, Payload, Report,
         socketio::{self, Packet},
@@ -121,7 +121,8 @@ impl<'a> Session<'a> {
         if self.accounts.len() < MAX_ACCOUNTS && self.accounts.iter().all(|(known, _)| known != account) {
             self.shared.remember(IdKind::Party, account);
             self.shared.seen.lock().accounts.put(self.peer.platform.clone(), account.clone());
-            self.accounts.push((account.clone(), self.shared.ingress.attach(account, Takes::AllCalls)));
+            self.accounts
+                .push((account.clone(), self.shared.ingress.attach(account, Takes::AllCalls(Protocol::OneBot11))));
             if account.as_integer().is_none() {
                 self.shared
                     .link

@@ -11,7 +11,7 @@ use crate::{
     port::{Failure, Ingress, Link, Takes},
 };
 use botferry_codecs::{
-    Action,
+    Action, Protocol,
     onebot11::{self, Frame},
 };
 use futures_util::{StreamExt, stream::FuturesUnordered};
@@ -31,7 +31,7 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
         Problem::new(format!("{} does not say which account it serves", api.url()), "Sign in to QQ in NapCat")
     })?;
     let mut events = if api.settings.sse { Some(api.events().await?) } else { None };
-    let mut attachment = ingress.attach(&account, Takes::AllCalls);
+    let mut attachment = ingress.attach(&account, Takes::AllCalls(Protocol::OneBot11));
     posts.leave_to_api(&account);
     let _counted = link.monitor.connected(format_args!("account {account} at {}", api.url()));
 

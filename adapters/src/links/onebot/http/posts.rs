@@ -10,7 +10,7 @@ use crate::{
     port::{Attachment, Call, CallError, Ingress, Link, Takes},
 };
 use botferry_codecs::{
-    Answer, Event, Id,
+    Answer, Event, Id, Protocol,
     onebot11::{self, Frame, QuickAnswer},
     signature::OneBotSigner,
 };
@@ -60,8 +60,10 @@ pub(super) struct Posts(Arc<Inner>);
 
 impl Posts {
     pub(super) fn new(settings: UpstreamSettings, link: Link, ingress: Arc<dyn Ingress>, has_api: bool) -> Self {
-        let (signer, takes) =
-            (OneBotSigner::new(settings.secret.expose()), if has_api { Takes::NoCalls } else { Takes::SomeCalls });
+        let (signer, takes) = (
+            OneBotSigner::new(settings.secret.expose()),
+            if has_api { Takes::NoCalls } else { Takes::Reactions(Protocol::OneBot11) },
+        );
         Self(Arc::new(Inner {
             settings,
             link,

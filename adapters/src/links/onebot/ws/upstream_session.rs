@@ -7,7 +7,7 @@ use crate::{
     port::{Attachment, Call, CallError, Failure, Retry, Takes, next_call},
 };
 use botferry_codecs::{
-    Action, Answer, Id,
+    Action, Answer, Id, Protocol,
     onebot11::{self, Frame, Meta, Response},
 };
 use bytes::Bytes;
@@ -237,8 +237,10 @@ impl Session {
             monitor.note(format_args!("account {id} has a new socket, which replaces its old one"));
             older.cancel();
         }
-        let attachment =
-            self.shared.ingress.attach(id, if self.role == Role::Event { Takes::NoCalls } else { Takes::AllCalls });
+        let attachment = self
+            .shared
+            .ingress
+            .attach(id, if self.role == Role::Event { Takes::NoCalls } else { Takes::AllCalls(Protocol::OneBot11) });
         let _counted = monitor.connected(format_args!("account {id} at {}", self.peer));
         self.accounts.push(Account { id: id.clone(), attachment, online: true, _counted });
         self.accounts.last_mut()
