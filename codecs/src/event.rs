@@ -20,8 +20,11 @@ pub enum Format {
 }
 
 impl Format {
-    /// As `botferry convert` and NATS headers call it.
-    pub fn name(self) -> &'static str {
+    /// Every format. The command line and the config take their values from this list.
+    pub const ALL: &[Self] = &[Self::OneBot11, Self::OneBot11Cq, Self::Maim, Self::Native, Self::EventJson];
+
+    /// Its name on the command line, in the config and in message headers.
+    pub const fn name(self) -> &'static str {
         match self {
             Self::OneBot11 => "onebot11",
             Self::OneBot11Cq => "onebot11-cq",
@@ -31,10 +34,20 @@ impl Format {
         }
     }
 
+    /// What it is, in a line of help text.
+    pub const fn description(self) -> &'static str {
+        match self {
+            Self::OneBot11 => "OneBot 11, with messages as arrays",
+            Self::OneBot11Cq => "OneBot 11, with messages as CQ strings",
+            Self::Maim => "maim_message",
+            Self::Native => "QQ's RawMessage. As a target: the one that an event carries, since none can be made up",
+            Self::EventJson => "botferry's own model",
+        }
+    }
+
+    /// The format with this [name](Self::name).
     pub fn from_name(name: &str) -> Option<Self> {
-        [Self::OneBot11, Self::OneBot11Cq, Self::Maim, Self::Native, Self::EventJson]
-            .into_iter()
-            .find(|format| format.name() == name)
+        Self::ALL.iter().copied().find(|format| format.name() == name)
     }
 
     /// Its number in stored data, which never changes.

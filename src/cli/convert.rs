@@ -4,13 +4,16 @@ use super::{Failure, tell};
 use crate::text_input::{self, LineError};
 use botferry_adapters::{port::unix_millis, settings::ConfigId};
 use botferry_codecs::{
-    Action, Body, Event, event_json,
+    Action, Body, Event, Format, event_json,
     maim::{self, CoreOptions, Envelope, Inbound, Step},
     native,
     onebot11::{self, Style},
 };
 use bytes::Bytes;
-use clap::{Args, ValueEnum};
+use clap::{
+    Args,
+    builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
+};
 use std::{
     error::Error,
     fs::File,
@@ -20,9 +23,9 @@ use std::{
 
 #[derive(Args)]
 pub(super) struct Arguments {
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", value_parser = format_parser())]
     from: Format,
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", value_parser = format_parser())]
     to: Format,
     /// The platform name in maim output
     #[arg(long, default_value = "qq")]
@@ -34,18 +37,10 @@ pub(super) struct Arguments {
     file: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    /// OneBot 11, with messages as arrays
-    Onebot11,
-    /// OneBot 11, with messages as CQ strings
-    Onebot11Cq,
-    /// maim_message
-    Maim,
-    /// QQ's RawMessage. As a target: the one that an event carries, since none can be made up
-    Native,
-    /// botferry's own model
-    Event,
+/// Accepts the name of any format, and lists them all in `--help`.
+fn format_parser() -> impl TypedValueParser<Value = Format> {
+    let values = Format::ALL.iter().map(|format| PossibleValue::new(format.name()).help(format.description()));
+    PossibleValuesParser::new(values).try_map(|name| Format::from_name(&name).ok_or("there is no such format"))
 }
 
 type Lines = Result<Vec<Bytes>, Box<dyn Error>>;
@@ -93,13 +88,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn convert(arguments: &Arguments, memory: &mut native::Memory, line: Bytes, number: usize) -> Lines {
-    let to_onebot = matches!(arguments.to, Format::Onebot11 | Format::Onebot11Cq);
+    let to_onebot = matches!(arguments.to, Format::OneBot11 | Format::OneBot11Cq);
     match arguments.from {
-        Format::Onebot11 | Format::Onebot11Cq => match onebot11::decode(line.clone())? {
+        Format::OneBot11 | Format::OneBot11Cq => match onebot11::decode(line.clone())? {
             onebot11::Frame::Event(event) => encode(arguments, &event, number),
             _ => Ok(to_onebot.then_some(line).into_iter().collect()),
         },
-        Format::Event => encode(arguments, &event_json::decode(line)?, number),
+        Format::EventJson => encode(arguments, &event_json::decode(line)?, number),
         Format::Native => {
             let line = if arguments.to == Format::Native { line } else { memory.complete(&line)? };
             encode(arguments, &native::decode(line, &arguments.account.0)?, number)
@@ -112,20 +107,21 @@ fn convert(arguments: &Arguments, memory: &mut native::Memory, line: Bytes, numb
             maim::Frame::Message { payload, .. } if to_onebot => actions(payload.reply()?),
             _ => Ok(Vec::new()),
         },
+        other => Err(format!("{} cannot be read", other.name()).into()),
     }
 }
 
 fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
     Ok(match arguments.to {
-        Format::Onebot11 | Format::Onebot11Cq => {
+        Format::OneBot11 | Format::OneBot11Cq => {
             // `raw` is kept where it was, and not added.
-            let style = Style::new(arguments.to == Format::Onebot11Cq, arguments.from != Format::Native);
+            let style = Style::new(arguments.to == Format::OneBot11Cq, arguments.from != Format::Native);
             match onebot11::encode_event(event, style) {
                 Err(_) if event.body() == Ok(Body::Other) => Vec::new(),
                 encoded => vec![encoded?],
             }
         }
-        Format::Event => vec![event_json::encode(event, arguments.from == Format::Event)?],
+        Format::EventJson => vec![event_json::encode(event, arguments.from == Format::EventJson)?],
         Format::Native => event.native().map(|raw| raw.into_bytes()).into_iter().collect(),
         Format::Maim => {
             let (mut body, id) = (event.body()?, format!("{}-{number}", event.header().time));
@@ -140,6 +136,7 @@ fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
                 .into_iter()
                 .collect()
         }
+        other => return Err(format!("{} cannot be written", other.name()).into()),
     })
 }
 

@@ -1,9 +1,9 @@
-use botferry_adapters::{
-    http::TlsSettings,
-    settings::{ListenAddress, Secret},
-};
+//! The `[admin]` table.
+
+use botferry_adapters::settings::{Guard, ListenAddress, Listener, Secret, Sockets, Tls, TlsSettings};
 use schemars::JsonSchema;
 use serde::Deserialize;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
 /// The port for health checks, metrics, the console, and commands such as `status`.
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -19,6 +19,23 @@ pub(crate) struct AdminSettings {
     pub(crate) token: Secret,
     #[serde(default)]
     pub(crate) tls: TlsSettings,
+}
+
+impl AdminSettings {
+    /// The address that is tried first if `listen` is not set.
+    pub(crate) const DEFAULT_ADDRESS: ListenAddress =
+        ListenAddress(SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 8096));
+
+    /// The admin port, declared as a link declares its sockets.
+    pub(crate) fn sockets(&self) -> Sockets<'_> {
+        let address = self.listen.unwrap_or(Self::DEFAULT_ADDRESS);
+        Sockets {
+            listen: Some(Listener { address, guard: Guard::Generated }),
+            connect: None,
+            tls: Tls::ServerCertificate(&self.tls),
+            secrets: vec![&self.token],
+        }
+    }
 }
 
 impl Default for AdminSettings {

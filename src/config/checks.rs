@@ -6,7 +6,10 @@ use super::{
     permissions,
     read::Positions,
 };
-use botferry_adapters::{port::Adapter, settings::ListenAddress};
+use botferry_adapters::{
+    port::Adapter,
+    settings::{Invalid, ListenAddress},
+};
 use std::net::SocketAddr;
 
 /// The enabled links, each with the dotted path of its table.
@@ -25,20 +28,16 @@ pub(super) fn errors(config: &Config, positions: &Positions) -> Result<(), Fault
         return Err(Fault::new(0, "there is no upstream, so no event can arrive", fix));
     }
     let general = &config.general;
-    for (table, checked) in
-        [("journal", general.journal.validate()), ("admin", general.admin.tls.validate(&config.base, true))]
-    {
-        checked.map_err(|invalid| Fault {
-            at: Some(positions.of(&format!("{table}.{}", invalid.key))),
-            problem: invalid.problem,
-        })?;
-    }
+    let locate = |table: &str, invalid: Invalid| Fault {
+        at: Some(positions.of(&format!("{table}.{}", invalid.key))),
+        problem: invalid.problem,
+    };
+    general.journal.validate().map_err(|invalid| locate("journal", invalid))?;
+    general.admin.sockets().validate(&config.base).map_err(|invalid| locate("admin", invalid))?;
     let adapters = adapters(config);
     for (path, adapter) in &adapters {
-        let locate = |key| Some(positions.of(&format!("{path}.{key}")));
-        adapter
-            .validate(&config.base)
-            .map_err(|invalid| Fault { at: locate(invalid.key), problem: invalid.problem })?;
+        adapter.validate(&config.base).map_err(|invalid| locate(path, invalid))?;
+        adapter.sockets().validate(&config.base).map_err(|invalid| locate(path, invalid))?;
     }
     config.downstreams.iter().try_for_each(|link| names(config, link, positions))?;
     ports(&adapters, general.admin.listen.filter(|_| general.admin.enabled), positions)
@@ -82,7 +81,8 @@ fn ports(
 ) -> Result<(), Fault> {
     let mut listeners: Vec<(&str, SocketAddr)> = admin.map(|admin| ("admin", admin.0)).into_iter().collect();
     for (path, adapter) in adapters {
-        let Some(address) = adapter.sockets().listen.map(|listen| listen.0).filter(|address| address.port() != 0)
+        let Some(address) =
+            adapter.sockets().listen_address().map(|listen| listen.0).filter(|address| address.port() != 0)
         else {
             continue;
         };

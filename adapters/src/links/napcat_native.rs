@@ -8,7 +8,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Attachment, Ingress, Link, Takes, Task, Upstream},
-    settings::{ConfigId, Invalid, ListenAddress, Period, Secret, Size, Sockets},
+    settings::{ConfigId, ListenAddress, Listener, Period, Secret, Size, Sockets, Tls},
 };
 use botferry_codecs::{DecodeError, json, native};
 use bytes::Bytes;
@@ -16,7 +16,7 @@ use hyper::{Method, StatusCode};
 use parking_lot::Mutex;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::{net::SocketAddr, path::Path, sync::Arc};
+use std::{net::SocketAddr, sync::Arc};
 
 /// QQ's own message objects, from a source of your own. Actions need a OneBot upstream of the same account.
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -43,13 +43,13 @@ pub struct UpstreamSettings {
 }
 
 impl Adapter for UpstreamSettings {
-    fn validate(&self, base: &Path) -> Result<(), Invalid> {
-        self.listen.require_guard("token", &self.token, self.insecure)?;
-        self.tls.validate(base, true)
-    }
-
     fn sockets(&self) -> Sockets<'_> {
-        Sockets { listen: Some(self.listen), connect: None, secrets: vec![&self.token] }
+        Sockets {
+            listen: Some(Listener::with_token(self.listen, &self.token, self.insecure)),
+            connect: None,
+            tls: Tls::ServerCertificate(&self.tls),
+            secrets: vec![&self.token],
+        }
     }
 }
 

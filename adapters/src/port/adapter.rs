@@ -19,9 +19,14 @@ pub type Task = BoxFuture<'static, ()>;
 
 /// What every link type can tell from its settings alone.
 pub trait Adapter: Send + Sync {
-    /// Checks the settings without opening a socket. Paths start at `base`.
-    fn validate(&self, base: &Path) -> Result<(), Invalid>;
+    /// Checks what is particular to this link type, without opening a socket. Paths start at `base`.
+    ///
+    /// TLS and the listener's guard are not its job: [`Sockets::validate`] checks them next, for every link.
+    fn validate(&self, _base: &Path) -> Result<(), Invalid> {
+        Ok(())
+    }
 
+    /// Declares where the link listens and dials, and with which secrets and TLS files.
     fn sockets(&self) -> Sockets<'_>;
 
     /// Tries the peer that the link dials, if this type can. It must evict no connection and cause no message.

@@ -1,3 +1,5 @@
+//! Addresses to listen on, and URLs to dial.
+
 use super::{Invalid, Secret};
 use crate::{monitor::Problem, written_as_string};
 use std::{
@@ -69,6 +71,7 @@ impl PeerUrl {
         base64_simd::STANDARD.encode_to_string(credentials).parse::<Secret>().ok()?.header("Basic ")
     }
 
+    /// The parts of the URL that must stay out of logs.
     pub(crate) fn secrets(&self) -> impl Iterator<Item = String> {
         let in_query = self.0.query_pairs().filter(|(key, _)| key.contains("token") || key.contains("key"));
         in_query.map(|(_, value)| value.into_owned()).chain(self.0.password().map(str::to_owned))
@@ -108,53 +111,3 @@ impl fmt::Debug for PeerUrl {
 }
 
 written_as_string!(PeerUrl, { "type": "string", "format": "uri" });
-
-/// The sockets that a link would open, and the secrets that it uses on them.
-#[derive(Debug, Default)]
-pub struct Sockets<'a> {
-    pub listen: Option<ListenAddress>,
-    pub connect: Option<&'a PeerUrl>,
-    pub secrets: Vec<&'a Secret>,
-}
-
-/// Who starts the connection.
-#[derive(Debug, Clone, Copy)]
-pub enum Side<'a> {
-    Listen(ListenAddress),
-    Connect(&'a PeerUrl),
-}
-
-impl<'a> Sockets<'a> {
-    /// Every value that must stay out of logs.
-    pub fn secret_values(&self) -> Vec<String> {
-        let own = self.secrets.iter().map(|secret| secret.expose().to_owned());
-        own.chain(self.connect.into_iter().flat_map(PeerUrl::secrets)).filter(|secret| !secret.is_empty()).collect()
-    }
-
-    /// For a link that either listens or dials.
-    pub(crate) fn side(&self) -> Result<Side<'a>, Invalid> {
-        let fix = "Set `listen` if the peer dials botferry, or `connect` if botferry dials the peer";
-        match (self.listen, self.connect) {
-            (Some(address), None) => Ok(Side::Listen(address)),
-            (None, Some(url)) => Ok(Side::Connect(url)),
-            (Some(_), Some(_)) => Err(Invalid::new("connect", "this link has both `listen` and `connect`", fix)),
-            (None, None) => Err(Invalid::new("type", "this link has neither `listen` nor `connect`", fix)),
-        }
-    }
-}
-
-impl ListenAddress {
-    /// A listener beyond loopback must be guarded by `secret`, whose key is `name`.
-    pub fn require_guard(self, name: &str, secret: &Secret, insecure: bool) -> Result<(), Invalid> {
-        if self.0.ip().to_canonical().is_loopback() || !secret.is_empty() || insecure {
-            return Ok(());
-        }
-        Err(Invalid::new(
-            "listen",
-            format!("{} can be reached from other machines, and there is no `{name}`", self.0),
-            format!(
-                "Set `{name}` here and in the peer, listen on 127.0.0.1, or accept the risk with `insecure = true`"
-            ),
-        ))
-    }
-}

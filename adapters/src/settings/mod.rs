@@ -1,9 +1,13 @@
 //! The building blocks of link settings.
 
 mod address;
+mod sockets;
+pub(crate) mod tls;
 mod values;
 
-pub use address::{ListenAddress, PeerUrl, Side, Sockets};
+pub use address::{ListenAddress, PeerUrl};
+pub use sockets::{Guard, Listener, Side, Sockets, Tls};
+pub use tls::TlsSettings;
 pub use values::{ConfigId, Period, Secret, Size};
 
 use crate::monitor::Problem;

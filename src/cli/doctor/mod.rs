@@ -160,7 +160,8 @@ impl Patient<'_> {
                 None => vec![Finding::Broken(Problem::new("botferry does not run this link", "Restart botferry"))],
             };
         }
-        let mut findings = Vec::from_iter(self.adapter.sockets().listen.map(|address| try_port(address.0, gateway)));
+        let mut findings =
+            Vec::from_iter(self.adapter.sockets().listen_address().map(|address| try_port(address.0, gateway)));
         findings.extend(self.probe(base).await);
         findings
     }
@@ -203,7 +204,7 @@ impl Patient<'_> {
     /// Replaces findings with what holding the port shows. A caller is hung up on unread.
     async fn watch(&self, findings: &mut [Finding], seconds: u16) {
         let sockets = self.adapter.sockets();
-        if let (Some(address), Some(finding)) = (sockets.listen, findings.first_mut()) {
+        if let (Some(address), Some(finding)) = (sockets.listen_address(), findings.first_mut()) {
             match is_dialled(address.0, seconds).await {
                 Some(true) => *finding = Finding::Works(format!("something dials {}. Its token is untried", address.0)),
                 Some(false) if self.adapter.expected_caller().is_some() => {

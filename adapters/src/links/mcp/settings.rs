@@ -7,7 +7,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Downstream, Egress, Link, Task},
-    settings::{Invalid, ListenAddress, Secret, Size, Sockets},
+    settings::{ListenAddress, Listener, Secret, Size, Sockets, Tls},
 };
 use http_body_util::{BodyExt, Full};
 use hyper::StatusCode;
@@ -16,7 +16,7 @@ use rmcp::transport::streamable_http_server::{
 };
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::{net::SocketAddr, path::Path, sync::Arc};
+use std::{net::SocketAddr, sync::Arc};
 
 /// Tools take only text.
 const MAX_BODY: Size = Size::mebibytes(1);
@@ -38,13 +38,13 @@ pub struct DownstreamSettings {
 }
 
 impl Adapter for DownstreamSettings {
-    fn validate(&self, base: &Path) -> Result<(), Invalid> {
-        self.listen.require_guard("token", &self.token, self.insecure)?;
-        self.tls.validate(base, true)
-    }
-
     fn sockets(&self) -> Sockets<'_> {
-        Sockets { listen: Some(self.listen), connect: None, secrets: vec![&self.token] }
+        Sockets {
+            listen: Some(Listener::with_token(self.listen, &self.token, self.insecure)),
+            connect: None,
+            tls: Tls::ServerCertificate(&self.tls),
+            secrets: vec![&self.token],
+        }
     }
 }
 

@@ -2,7 +2,7 @@ use crate::{
     monitor::Problem,
     net::{self, tls::TlsSettings},
     port::{Adapter, Finding, Probe},
-    settings::{ConfigId, Invalid, PeerUrl, Period, Secret, Size, Sockets},
+    settings::{ConfigId, Invalid, PeerUrl, Period, Secret, Size, Sockets, Tls},
     written_as_string,
 };
 use botferry_codecs::Id;
@@ -76,7 +76,12 @@ macro_rules! with_access {
             }
 
             fn sockets(&self) -> Sockets<'_> {
-                Sockets { listen: None, connect: Some(&self.connect), secrets: vec![&self.token, &self.password] }
+                Sockets {
+                    listen: None,
+                    connect: Some(&self.connect),
+                    tls: Tls::ClientCertificate(&self.tls),
+                    secrets: vec![&self.token, &self.password],
+                }
             }
         }
     };
@@ -205,9 +210,7 @@ impl Access {
             ));
         }
         require_name("stream", &self.stream)?;
-        self.prefix.split('.').try_for_each(|token| require_name("subject_prefix", token))?;
-        // Here a certificate is the client's own, for a server that asks for one.
-        self.tls.validate(base, true)
+        self.prefix.split('.').try_for_each(|token| require_name("subject_prefix", token))
     }
 }
 

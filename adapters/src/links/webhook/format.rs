@@ -7,24 +7,57 @@ use crate::{
     resolve::Scope,
 };
 use botferry_codecs::{
-    Body, event_json,
+    Body, Format, event_json,
     maim::{self, CoreOptions, Envelope, Inbound},
     onebot11,
 };
 use bytes::Bytes;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use std::borrow::Cow;
 
 /// As for a MaiBot core by default.
 const FORWARD_IMAGES: usize = 3;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Format {
-    #[default]
-    OneBot11,
-    Maim,
-    Event,
+/// The value of `format`: one of the formats in which a body can be posted.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct BodyFormat(pub(super) Format);
+
+impl BodyFormat {
+    /// The values that `format` may have. CQ strings are chosen by `message_format` instead.
+    const NAMES: &[&str] = &[Format::OneBot11.name(), Format::Maim.name(), Format::EventJson.name()];
+}
+
+impl Default for BodyFormat {
+    fn default() -> Self {
+        Self(Format::OneBot11)
+    }
+}
+
+impl<'de> Deserialize<'de> for BodyFormat {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let name = String::deserialize(input)?;
+        match Format::from_name(&name) {
+            Some(format) if Self::NAMES.contains(&format.name()) => Ok(Self(format)),
+            _ => Err(de::Error::unknown_variant(&name, Self::NAMES)),
+        }
+    }
+}
+
+impl Serialize for BodyFormat {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        output.serialize_str(self.0.name())
+    }
+}
+
+impl JsonSchema for BodyFormat {
+    fn schema_name() -> Cow<'static, str> {
+        "Format".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "type": "string", "enum": Self::NAMES })
+    }
 }
 
 pub(super) async fn encode(
@@ -34,10 +67,11 @@ pub(super) async fn encode(
     record: &Record,
 ) -> Result<Bytes, Outcome> {
     let (event, style) = (&record.event, onebot::style(egress));
-    let encoded = match settings.format {
+    let encoded = match settings.format.0 {
         Format::OneBot11 => onebot11::encode_event(event, style).ok(),
-        Format::Event => event_json::encode(event, style.native).ok(),
+        Format::EventJson => event_json::encode(event, style.native).ok(),
         Format::Maim => Box::pin(encode_maim(&settings.platform.0, link, egress, record)).await,
+        _ => None,
     };
     encoded.ok_or(Outcome::Skipped("no_such_form"))
 }

@@ -1,6 +1,6 @@
 //! One event to the endpoint: signed, and tried until it is taken, refused or too old.
 
-use super::{DownstreamSettings, format::Format};
+use super::DownstreamSettings;
 use crate::{
     links::onebot,
     monitor::{Connection, Monitor, Problem},
@@ -11,7 +11,7 @@ use crate::{
     port::{Link, Outcome, Record, unix_millis},
 };
 use botferry_codecs::{
-    Id,
+    Format, Id,
     signature::{OneBotSigner, StandardSigner},
 };
 use bytes::Bytes;
@@ -163,7 +163,7 @@ impl Poster {
         let headers = request.headers_mut();
         // The same spelling as in the body, where a header can carry it.
         let as_it_is =
-            HeaderValue::from_str(account.as_str()).ok().filter(|_| self.settings.format != Format::OneBot11);
+            HeaderValue::from_str(account.as_str()).ok().filter(|_| self.settings.format.0 != Format::OneBot11);
         headers.extend(as_it_is.map(|id| (onebot::SELF_ID, id)).or_else(|| onebot::self_id_header(account)));
         let mut set = |name, value: &str| {
             headers.extend(HeaderValue::from_str(value).map(|value| (HeaderName::from_static(name), value)));

@@ -1,12 +1,12 @@
-use super::{dispatch, format::Format, post::Poster};
+use super::{dispatch, format::BodyFormat, post::Poster};
 use crate::{
     links::maim::PlatformName,
     monitor::Problem,
     net::{self, tls::TlsSettings},
     port::{Adapter, Downstream, Egress, Finding, Link, Probe, Task},
-    settings::{Invalid, PeerUrl, Period, Secret, Size, Sockets},
+    settings::{Invalid, PeerUrl, Period, Secret, Size, Sockets, Tls},
 };
-use botferry_codecs::signature::StandardSigner;
+use botferry_codecs::{Format, signature::StandardSigner};
 use hyper::{HeaderMap, header::HeaderName};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -32,7 +32,7 @@ pub struct DownstreamSettings {
     pub(super) url: PeerUrl,
     /// The form of the body.
     #[serde(default)]
-    pub(super) format: Format,
+    pub(super) format: BodyFormat,
     /// With format "maim": the platform name.
     #[serde(default = "default_platform")]
     #[schemars(extend("default" = "qq"))]
@@ -116,7 +116,7 @@ impl DownstreamSettings {
 }
 
 impl Adapter for DownstreamSettings {
-    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+    fn validate(&self, _base: &Path) -> Result<(), Invalid> {
         self.url.require_scheme("url", ["http", "https"])?;
         if !(1..=1024).contains(&self.concurrency) {
             return Err(Invalid::new("concurrency", "`concurrency` is out of range", "Write a number from 1 to 1024"));
@@ -124,7 +124,7 @@ impl Adapter for DownstreamSettings {
         if self.timeout.0.is_zero() {
             return Err(Invalid::new("timeout", "no post can finish in no time", "Remove it, or make it longer"));
         }
-        if self.format != Format::OneBot11 && !self.heartbeat_interval.0.is_zero() {
+        if self.format.0 != Format::OneBot11 && !self.heartbeat_interval.0.is_zero() {
             return Err(Invalid::new(
                 "heartbeat_interval",
                 "only OneBot 11 has heartbeats",
@@ -133,7 +133,7 @@ impl Adapter for DownstreamSettings {
         }
         self.header_map()?;
         self.standard_signers()?;
-        self.tls.validate(base, false)
+        Ok(())
     }
 
     fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
@@ -146,7 +146,7 @@ impl Adapter for DownstreamSettings {
         let in_headers =
             self.headers.iter().filter(|(name, _)| is_secret(&name.to_lowercase())).map(|(_, value)| value);
         let secrets = [&self.secret, &self.token].into_iter().chain(&self.standard_secrets).chain(in_headers).collect();
-        Sockets { listen: None, connect: Some(&self.url), secrets }
+        Sockets { listen: None, connect: Some(&self.url), tls: Tls::ServerCertificate(&self.tls), secrets }
     }
 }
 

@@ -5,7 +5,7 @@ use crate::{
     links::maim::PlatformName,
     net::{self, SocketOptions, tls::TlsSettings},
     port::{Adapter, Finding, Probe},
-    settings::{ConfigId, Invalid, PeerUrl, Period, Secret, Size, Sockets},
+    settings::{ConfigId, Invalid, PeerUrl, Period, Secret, Size, Sockets, Tls},
 };
 use botferry_codecs::{Id, NoticeKind};
 use schemars::JsonSchema;
@@ -107,7 +107,7 @@ impl DownstreamSettings {
 }
 
 impl Adapter for DownstreamSettings {
-    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+    fn validate(&self, _base: &Path) -> Result<(), Invalid> {
         self.connect.require_scheme("connect", ["ws", "wss"])?;
         let mut names: Vec<_> = self.platform.connections().into_iter().map(|(_, name)| name).collect();
         names.sort_unstable();
@@ -115,7 +115,7 @@ impl Adapter for DownstreamSettings {
             let fix = r#"Give each account a name of its own: { 10001 = "qq", 10002 = "qq2" }"#;
             return Err(Invalid::new("platform", "a core takes exactly one account for each platform name", fix));
         }
-        self.tls.validate(base, false)
+        Ok(())
     }
 
     fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
@@ -123,7 +123,12 @@ impl Adapter for DownstreamSettings {
     }
 
     fn sockets(&self) -> Sockets<'_> {
-        Sockets { listen: None, connect: Some(&self.connect), secrets: vec![&self.token] }
+        Sockets {
+            listen: None,
+            connect: Some(&self.connect),
+            tls: Tls::ServerCertificate(&self.tls),
+            secrets: vec![&self.token],
+        }
     }
 }
 

@@ -10,14 +10,14 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Ingress, Link, Task, Upstream},
-    settings::{ConfigId, Invalid, ListenAddress, Period, Secret, Size, Sockets},
+    settings::{ConfigId, ListenAddress, Listener, Period, Secret, Size, Sockets, Tls},
 };
 use botferry_codecs::{Id, IdKind, maim::socketio};
 use hyper::StatusCode;
 use parking_lot::Mutex;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::{net::SocketAddr, path::Path, sync::Arc};
+use std::{net::SocketAddr, sync::Arc};
 
 /// maim_message adapters, for any platform. They dial botferry as they would a MaiBot core.
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -51,17 +51,17 @@ fn default_echo_wait() -> Period {
 }
 
 impl Adapter for UpstreamSettings {
-    fn validate(&self, base: &Path) -> Result<(), Invalid> {
-        self.listen.require_guard("token", &self.token, self.insecure)?;
-        self.tls.validate(base, true)
-    }
-
     fn expected_caller(&self) -> Option<&'static str> {
         Some("the maim_message adapter")
     }
 
     fn sockets(&self) -> Sockets<'_> {
-        Sockets { listen: Some(self.listen), connect: None, secrets: vec![&self.token] }
+        Sockets {
+            listen: Some(Listener::with_token(self.listen, &self.token, self.insecure)),
+            connect: None,
+            tls: Tls::ServerCertificate(&self.tls),
+            secrets: vec![&self.token],
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Downstream, Egress, Feed, Link, Outcome, Record, Task},
-    settings::{Invalid, ListenAddress, Period, Secret, Size, Sockets},
+    settings::{ListenAddress, Listener, Period, Secret, Size, Sockets, Tls},
 };
 use botferry_codecs::{Id, onebot11};
 use bytes::Bytes;
@@ -16,7 +16,7 @@ use futures_util::{StreamExt, stream};
 use hyper::StatusCode;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::{net::SocketAddr, path::Path, sync::Arc};
+use std::{net::SocketAddr, sync::Arc};
 
 const JSON: &str = "application/json; charset=utf-8";
 
@@ -43,13 +43,13 @@ pub struct DownstreamSettings {
 }
 
 impl Adapter for DownstreamSettings {
-    fn validate(&self, base: &Path) -> Result<(), Invalid> {
-        self.listen.require_guard("token", &self.token, self.insecure)?;
-        self.tls.validate(base, true)
-    }
-
     fn sockets(&self) -> Sockets<'_> {
-        Sockets { listen: Some(self.listen), connect: None, secrets: vec![&self.token] }
+        Sockets {
+            listen: Some(Listener::with_token(self.listen, &self.token, self.insecure)),
+            connect: None,
+            tls: Tls::ServerCertificate(&self.tls),
+            secrets: vec![&self.token],
+        }
     }
 }
 

@@ -3,7 +3,7 @@ use crate::{
     monitor::Problem,
     net::{self, Dialer, listen, tls::TlsSettings},
     port::{Adapter, Finding, Ingress, Link, Probe, Task, Upstream},
-    settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Size, Sockets},
+    settings::{Guard, Invalid, ListenAddress, Listener, PeerUrl, Period, Secret, Size, Sockets, Tls},
 };
 use futures_util::future::join_all;
 use schemars::JsonSchema;
@@ -55,7 +55,7 @@ fn default_status_interval() -> Period {
 }
 
 impl Adapter for UpstreamSettings {
-    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+    fn validate(&self, _base: &Path) -> Result<(), Invalid> {
         let fix = "Set `listen` for NapCat's HTTP client, `connect` for its HTTP server, or both";
         match (&self.listen, &self.connect) {
             (None, None) => return Err(Invalid::new("type", "this link has neither `listen` nor `connect`", fix)),
@@ -71,9 +71,10 @@ impl Adapter for UpstreamSettings {
             }
             _ => {}
         }
-        self.listen.iter().try_for_each(|address| address.require_guard("secret", &self.secret, self.insecure))?;
-        self.connect.iter().try_for_each(|url| url.require_scheme("connect", ["http", "https"]))?;
-        self.tls.validate(base, self.listen.is_some())
+        if let Some(url) = &self.connect {
+            url.require_scheme("connect", ["http", "https"])?;
+        }
+        Ok(())
     }
 
     fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
@@ -81,7 +82,13 @@ impl Adapter for UpstreamSettings {
     }
 
     fn sockets(&self) -> Sockets<'_> {
-        Sockets { listen: self.listen, connect: self.connect.as_ref(), secrets: vec![&self.token, &self.secret] }
+        let guard = Guard::Configured { key: "secret", secret: &self.secret, insecure: self.insecure };
+        Sockets {
+            listen: self.listen.map(|address| Listener { address, guard }),
+            connect: self.connect.as_ref(),
+            tls: Tls::ServerCertificate(&self.tls),
+            secrets: vec![&self.token, &self.secret],
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Downstream, Egress, Failure, Finding, Link, Probe, Task},
-    settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
+    settings::{Invalid, ListenAddress, Listener, PeerUrl, Period, Secret, Side, Size, Sockets, Tls},
 };
 use botferry_codecs::Id;
 use futures_util::future::join_all;
@@ -89,18 +89,20 @@ impl DownstreamSettings {
 }
 
 impl Adapter for DownstreamSettings {
-    fn validate(&self, base: &Path) -> Result<(), Invalid> {
+    fn validate(&self, _base: &Path) -> Result<(), Invalid> {
         match self.sockets().side()? {
             Side::Listen(_) if self.split || self.connect_api.is_some() => {
                 let key = if self.split { "split" } else { "connect_api" };
                 let fix = "Remove it: a listener always serves /api and /event";
                 return Err(Invalid::new(key, format!("`{key}` is for a link that dials"), fix));
             }
-            Side::Listen(address) => address.require_guard("token", &self.token, self.insecure)?,
+            Side::Listen(_) => {}
             Side::Connect(url) => url.require_scheme("connect", ["ws", "wss"])?,
         }
-        self.connect_api.iter().try_for_each(|url| url.require_scheme("connect_api", ["ws", "wss"]))?;
-        self.tls.validate(base, self.listen.is_some())
+        if let Some(url) = &self.connect_api {
+            url.require_scheme("connect_api", ["ws", "wss"])?;
+        }
+        Ok(())
     }
 
     fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
@@ -112,7 +114,12 @@ impl Adapter for DownstreamSettings {
     }
 
     fn sockets(&self) -> Sockets<'_> {
-        Sockets { listen: self.listen, connect: self.connect.as_ref(), secrets: vec![&self.token] }
+        Sockets {
+            listen: self.listen.map(|address| Listener::with_token(address, &self.token, self.insecure)),
+            connect: self.connect.as_ref(),
+            tls: Tls::ServerCertificate(&self.tls),
+            secrets: vec![&self.token],
+        }
     }
 }
 

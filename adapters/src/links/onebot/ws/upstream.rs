@@ -8,7 +8,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Failure, Finding, Ingress, Link, Probe, Task, Upstream},
-    settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
+    settings::{Invalid, ListenAddress, Listener, PeerUrl, Period, Secret, Side, Size, Sockets, Tls},
 };
 use botferry_codecs::Id;
 
@@ -62,12 +62,11 @@ impl UpstreamSettings {
 }
 
 impl Adapter for UpstreamSettings {
-    fn validate(&self, base: &Path) -> Result<(), Invalid> {
-        match self.sockets().side()? {
-            Side::Listen(address) => address.require_guard("token", &self.token, self.insecure)?,
-            Side::Connect(url) => url.require_scheme("connect", ["ws", "wss"])?,
+    fn validate(&self, _base: &Path) -> Result<(), Invalid> {
+        if let Side::Connect(url) = self.sockets().side()? {
+            url.require_scheme("connect", ["ws", "wss"])?;
         }
-        self.tls.validate(base, self.listen.is_some())
+        Ok(())
     }
 
     fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
@@ -79,7 +78,12 @@ impl Adapter for UpstreamSettings {
     }
 
     fn sockets(&self) -> Sockets<'_> {
-        Sockets { listen: self.listen, connect: self.connect.as_ref(), secrets: vec![&self.token] }
+        Sockets {
+            listen: self.listen.map(|address| Listener::with_token(address, &self.token, self.insecure)),
+            connect: self.connect.as_ref(),
+            tls: Tls::ServerCertificate(&self.tls),
+            secrets: vec![&self.token],
+        }
     }
 }
 
