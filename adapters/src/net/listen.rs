@@ -1,6 +1,12 @@
 //! The HTTP server behind every listener.
 
-use super::{HANDSHAKE_TIME, Io, Socket, SocketOptions, tls::TlsSettings, websocket::socket::accept_key};
+pub(crate) use super::websocket::upgrade::is_websocket;
+
+use super::{
+    HANDSHAKE_TIME, Io, Socket, SocketOptions,
+    tls::TlsSettings,
+    websocket::upgrade::{Handshake, PendingSession, Upgrade},
+};
 use crate::{
     monitor::Problem,
     port::{Link, Task},
@@ -13,7 +19,6 @@ use hyper::{
     header::{self, HeaderValue},
     server::conn::http1,
     service::service_fn,
-    upgrade::OnUpgrade,
 };
 use hyper_util::rt::{TokioIo, TokioTimer};
 use parking_lot::Mutex;
@@ -35,21 +40,17 @@ const IDLE_TIME: Duration = Duration::from_secs(120);
 pub type Request = hyper::Request<hyper::body::Incoming>;
 pub type Response = hyper::Response<UnsyncBoxBody<Bytes, Infallible>>;
 
-type Session = Box<dyn FnOnce(Socket) -> Task + Send>;
-
 pub enum Reply {
     Http(Response),
     WebSocket(Upgrade),
 }
-
-pub struct Upgrade(SocketOptions, Session);
 
 impl Reply {
     pub(crate) fn websocket<F>(options: SocketOptions, session: impl FnOnce(Socket) -> F + Send + 'static) -> Self
     where
         F: Future<Output = ()> + Send + 'static,
     {
-        Self::WebSocket(Upgrade(options, Box::new(|socket| Box::pin(session(socket)))))
+        Self::WebSocket(Upgrade::new(options, session))
     }
 }
 
@@ -102,10 +103,6 @@ pub(crate) fn no_content() -> Response {
 /// For a post whose event is passed on from memory, but would not survive a restart.
 pub(crate) fn not_stored() -> Response {
     respond(StatusCode::SERVICE_UNAVAILABLE, "text/plain; charset=utf-8", "botferry: the journal cannot be written\n")
-}
-
-pub(crate) fn is_websocket(request: &Request) -> bool {
-    header(request, "upgrade").is_some_and(|protocol| protocol.eq_ignore_ascii_case("websocket"))
 }
 
 /// Binds now, and serves when the task runs.
@@ -168,11 +165,11 @@ impl<H: Handler> Server<H> {
             _ => return,
         };
 
-        let upgrade = Mutex::new(None);
+        let pending = Mutex::new(None);
         let asked = tokio::sync::Notify::new();
         let service = service_fn(|request| {
             asked.notify_one();
-            self.answer(request, peer, &upgrade)
+            self.answer(request, peer, &pending)
         });
         let mut builder = http1::Builder::new();
         builder.timer(TokioTimer::new()).header_read_timeout(IDLE_TIME).max_buf_size(64 * 1024);
@@ -189,9 +186,8 @@ impl<H: Handler> Server<H> {
             }
         }
 
-        let Some((upgrade, options, session)) = upgrade.lock().take() else { return };
-        let Ok(Ok(parts)) = upgrade.await.map(|upgraded| upgraded.downcast::<TokioIo<Box<dyn Io>>>()) else { return };
-        session(Socket::new(parts.io.into_inner(), &parts.read_buf, false, options)).await;
+        let Some(session) = pending.lock().take() else { return };
+        session.run().await;
     }
 
     async fn open(&self, tcp: TcpStream, peer: SocketAddr) -> Option<Box<dyn Io>> {
@@ -230,30 +226,19 @@ impl<H: Handler> Server<H> {
         &self,
         mut request: Request,
         peer: SocketAddr,
-        upgrade: &Mutex<Option<(OnUpgrade, SocketOptions, Session)>>,
+        pending: &Mutex<Option<PendingSession>>,
     ) -> Result<Response, Infallible> {
-        let key = request.headers().get(header::SEC_WEBSOCKET_KEY).filter(|_| is_websocket(&request));
-        let accept = key.and_then(|key| HeaderValue::try_from(accept_key(key.as_bytes())).ok());
-        let handshake = accept.map(|accept| (accept, hyper::upgrade::on(&mut request)));
-        let Refusal { status, problem } = match (self.handler.clone().handle(request, peer).await, handshake) {
-            (Ok(Reply::Http(response)), _) => return Ok(response),
-            (Ok(Reply::WebSocket(Upgrade(options, session))), Some((accept, upgraded))) => {
-                *upgrade.lock() = Some((upgraded, options, session));
-                let mut response = Response::default();
-                *response.status_mut() = StatusCode::SWITCHING_PROTOCOLS;
-                response.headers_mut().extend([
-                    (header::CONNECTION, HeaderValue::from_static("Upgrade")),
-                    (header::UPGRADE, HeaderValue::from_static("websocket")),
-                    (header::SEC_WEBSOCKET_ACCEPT, accept),
-                ]);
-                return Ok(response);
-            }
-            (Ok(Reply::WebSocket(..)), None) => Refusal::new(
-                StatusCode::UPGRADE_REQUIRED,
-                "this is a WebSocket port, and the request was plain HTTP",
-                "Set the peer up as a WebSocket client with a ws:// URL",
-            ),
-            (Err(refusal), _) => refusal,
+        let handshake = Handshake::read(&mut request);
+        let Refusal { status, problem } = match self.handler.clone().handle(request, peer).await {
+            Ok(Reply::Http(response)) => return Ok(response),
+            Ok(Reply::WebSocket(upgrade)) => match handshake.accept(upgrade) {
+                Ok((response, session)) => {
+                    *pending.lock() = Some(session);
+                    return Ok(response);
+                }
+                Err(refusal) => refusal,
+            },
+            Err(refusal) => refusal,
         };
         let response = respond(status, "text/plain; charset=utf-8", format!("botferry: {problem}\n"));
         self.refused(peer, problem);

@@ -4,3 +4,4 @@ pub(super) mod framed;
 pub(super) mod frames;
 pub(super) mod keepalive;
 pub(super) mod socket;
+pub(super) mod upgrade;

@@ -1,0 +1,91 @@
+//! The server's side of the opening handshake: from an HTTP request to a [`Socket`].
+
+use super::socket::{Socket, SocketOptions};
+use crate::{
+    net::{
+        Io,
+        listen::{Refusal, Response},
+    },
+    port::Task,
+};
+use hyper::{Request, StatusCode, header, upgrade::OnUpgrade};
+use hyper_util::rt::TokioIo;
+use tokio_tungstenite::tungstenite::handshake::server::create_response_with_body;
+
+/// A handler's decision to serve a request as a WebSocket.
+pub struct Upgrade {
+    options: SocketOptions,
+    session: Box<dyn FnOnce(Socket) -> Task + Send>,
+}
+
+impl Upgrade {
+    /// `session` runs once the connection is a WebSocket.
+    pub(in crate::net) fn new<F>(options: SocketOptions, session: impl FnOnce(Socket) -> F + Send + 'static) -> Self
+    where
+        F: Future<Output = ()> + Send + 'static,
+    {
+        Self { options, session: Box::new(|socket| Box::pin(session(socket))) }
+    }
+}
+
+/// Whether the request asks for a WebSocket, in due form or not.
+pub(crate) fn is_websocket<B>(request: &Request<B>) -> bool {
+    let protocol = request.headers().get(header::UPGRADE);
+    protocol.is_some_and(|protocol| protocol.as_bytes().eq_ignore_ascii_case(b"websocket"))
+}
+
+/// What a request would get as a WebSocket handshake. It is read first, because the handler consumes the request.
+pub(in crate::net) enum Handshake {
+    /// The request does not ask for a WebSocket.
+    PlainHttp,
+    /// It asks for one, and breaks the rules.
+    Invalid(Refusal),
+    /// It may be answered with `response`, after which hyper gives up the `connection`.
+    Valid { response: Box<Response>, connection: OnUpgrade },
+}
+
+impl Handshake {
+    /// Checks the request's method and headers.
+    pub(in crate::net) fn read<B>(request: &mut Request<B>) -> Self {
+        if !is_websocket(request) {
+            return Self::PlainHttp;
+        }
+        match create_response_with_body(request, Default::default) {
+            Ok(response) => Self::Valid { response: Box::new(response), connection: hyper::upgrade::on(request) },
+            Err(error) => Self::Invalid(Refusal::new(
+                StatusCode::BAD_REQUEST,
+                format!("its WebSocket handshake is not valid ({error})"),
+                "It must be a GET of WebSocket version 13. A proxy in between must pass on `Upgrade` and `Connection`",
+            )),
+        }
+    }
+
+    /// Gives the response to send, and the session to run once hyper has finished with the connection.
+    pub(in crate::net) fn accept(self, upgrade: Upgrade) -> Result<(Response, PendingSession), Refusal> {
+        match self {
+            Self::Valid { response, connection } => Ok((*response, PendingSession { connection, upgrade })),
+            Self::Invalid(refusal) => Err(refusal),
+            Self::PlainHttp => Err(Refusal::new(
+                StatusCode::UPGRADE_REQUIRED,
+                "this is a WebSocket port, and the request was plain HTTP",
+                "Set the peer up as a WebSocket client with a ws:// URL",
+            )),
+        }
+    }
+}
+
+/// A session that waits for its connection.
+pub(in crate::net) struct PendingSession {
+    connection: OnUpgrade,
+    upgrade: Upgrade,
+}
+
+impl PendingSession {
+    /// Runs the session to its end. hyper must have been serving a `TokioIo<Box<dyn Io>>`, with upgrades.
+    pub(in crate::net) async fn run(self) {
+        let Ok(upgraded) = self.connection.await else { return };
+        let Ok(parts) = upgraded.downcast::<TokioIo<Box<dyn Io>>>() else { return };
+        let socket = Socket::new(parts.io.into_inner(), &parts.read_buf, false, self.upgrade.options);
+        (self.upgrade.session)(socket).await;
+    }
+}
