@@ -1,8 +1,11 @@
+//! Copies JSON with changes, and leaves the rest as it was written.
+
 use super::{Emit, Json, Object};
 use std::{borrow::Cow, fmt::Write};
 
 /// What [`rewrite`] does with a member.
 pub enum Edit {
+    /// Copy it as it is.
     Keep,
     /// Leave the original out; the callback may have written a replacement.
     Drop,
@@ -27,7 +30,10 @@ pub fn ascii_only(json: &str) -> Cow<'_, str> {
         if character.is_ascii() {
             out.push(character);
         } else {
-            character.encode_utf16(&mut [0; 2]).iter().for_each(|unit| _ = write!(out, "\\u{unit:04x}"));
+            for unit in character.encode_utf16(&mut [0; 2]) {
+                // Writing to a `String` cannot fail.
+                let _ = write!(out, "\\u{unit:04x}");
+            }
         }
     }
     Cow::Owned(out)

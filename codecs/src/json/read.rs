@@ -1,3 +1,5 @@
+//! [`Json`], a view of one value that reads its parts on demand.
+
 use super::scan::{self, MAX_DEPTH, Next, VIEW_DEPTH};
 use crate::{DecodeError, Id, Text};
 use std::borrow::Cow;
@@ -8,7 +10,9 @@ use std::borrow::Cow;
 /// it does in JavaScript and Python.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Json<'a> {
+    /// The value as it was written; empty when absent.
     raw: &'a str,
+    /// The shared buffer that `raw` lies in, if any. Text read from the value then needs no copy.
     owner: Option<&'a Text>,
 }
 
@@ -43,12 +47,13 @@ impl<'a> Json<'a> {
         Ok(scan::expect_end(text.as_bytes(), end)?)
     }
 
+    /// Visits the members of the object whose brace is at `open`, with unescaped keys. Returns the index after it.
     #[inline(always)]
-    fn walk(self, open: usize, room: u32, mut visit: impl FnMut(&[u8], Self)) -> Result<usize, scan::Fault> {
+    fn walk(self, open: usize, levels_left: u32, mut visit: impl FnMut(&[u8], Self)) -> Result<usize, scan::ScanError> {
         scan::walk_object(
             self.raw.as_bytes(),
             open,
-            room,
+            levels_left,
             #[inline(always)]
             |member| {
                 let unescaped;
@@ -68,7 +73,7 @@ impl<'a> Json<'a> {
         self.raw_members(|key, value| visit(std::str::from_utf8(key).unwrap_or_default(), value));
     }
 
-    /// Comparing keys as bytes spares checking where their characters end.
+    /// [`Self::members`] with keys as bytes, which spares checking where their characters end.
     #[inline(always)]
     fn raw_members(self, visit: impl FnMut(&[u8], Self)) {
         if self.is_object() {
@@ -92,6 +97,7 @@ impl<'a> Json<'a> {
         found
     }
 
+    /// One member of an object. Each call is a pass over the object, so prefer [`Self::fields`] for several.
     pub fn get(self, name: &str) -> Self {
         self.fields([name])[0]
     }
@@ -99,11 +105,11 @@ impl<'a> Json<'a> {
     /// The elements of an array.
     pub fn items(self) -> impl Iterator<Item = Self> {
         let bytes = self.raw.as_bytes();
-        let mut next = if self.is_array() { scan::first_element(bytes, 0, b']') } else { Next::Closed(0) };
+        let mut next = self.is_array().then(|| scan::first_element(bytes, 0, b']'));
         std::iter::from_fn(move || {
-            let Next::Element(start) = next else { return None };
+            let Some(Next::Element(start)) = next else { return None };
             let end = scan::skip_value(bytes, start, VIEW_DEPTH).ok()?;
-            next = scan::after_element(bytes, end, b']').ok()?;
+            next = Some(scan::after_element(bytes, end, b']').ok()?);
             Some(Self { raw: &self.raw[start..end], ..self })
         })
     }
@@ -113,31 +119,37 @@ impl<'a> Json<'a> {
         self.raw
     }
 
+    /// [`Self::raw`] as shared text.
     pub fn raw_text(self) -> Text {
         self.share(self.raw)
     }
 
+    /// `part`, which must lie in this value, as a slice of the shared buffer or else as a copy.
     fn share(self, part: &str) -> Text {
         self.owner.map_or_else(|| Text::from(part), |owner| owner.slice_ref(part))
     }
 
+    /// Whether there is a value, even `null`.
     pub fn exists(self) -> bool {
         !self.raw.is_empty()
     }
 
-    /// Absent or `null`.
+    /// Whether the value is absent or `null`.
     pub fn is_nothing(self) -> bool {
         matches!(self.raw, "" | "null")
     }
 
+    /// Whether the value is an object.
     pub fn is_object(self) -> bool {
         self.raw.starts_with('{')
     }
 
+    /// Whether the value is an array.
     pub fn is_array(self) -> bool {
         self.raw.starts_with('[')
     }
 
+    /// Whether the value is a string.
     pub fn is_string(self) -> bool {
         self.raw.starts_with('"')
     }
@@ -158,8 +170,8 @@ impl<'a> Json<'a> {
     /// A string's content, or a number or boolean as written; otherwise empty.
     #[inline]
     pub fn scalar(self) -> Cow<'a, str> {
-        let composite = self.is_nothing() || self.is_object() || self.is_array();
-        self.str().unwrap_or(Cow::Borrowed(if composite { "" } else { self.raw }))
+        let has_no_text = self.is_nothing() || self.is_object() || self.is_array();
+        self.str().unwrap_or(Cow::Borrowed(if has_no_text { "" } else { self.raw }))
     }
 
     /// [`Self::scalar`] as shared text, unless it is empty.
@@ -183,6 +195,7 @@ impl<'a> Json<'a> {
     /// A number, or a string holding one, without its fraction.
     #[inline]
     pub fn int(self) -> Option<i64> {
+        // Fast path: 18 digits cannot overflow.
         if self.raw.len() <= 18 && is_whole(self.raw.as_bytes()) {
             return Some(self.raw.bytes().fold(0, |number, digit| number * 10 + i64::from(digit - b'0')));
         }
@@ -201,7 +214,8 @@ impl<'a> Json<'a> {
     }
 }
 
-/// Whether a valid JSON value is digits alone. Of what such a value can start and end with, only they are 0x3_.
+/// Whether a valid JSON value consists of digits alone. Up to 16 bytes are tested as two words, for a high half of 3 in
+/// each byte. `:` to `?` have that too, but occur only inside quotes or brackets, which do not.
 #[inline]
 fn is_whole(value: &[u8]) -> bool {
     const ONES: u64 = u64::MAX / 255;
@@ -212,14 +226,15 @@ fn is_whole(value: &[u8]) -> bool {
     }
 }
 
+/// The text that a string's content stands for. A lone surrogate becomes U+FFFD.
 fn unescape(mut rest: &str) -> String {
-    let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
+    let code_unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
     let mut out = String::with_capacity(rest.len());
     while let Some(at) = memchr::memchr(b'\\', rest.as_bytes()) {
         out.push_str(&rest[..at]);
         rest = &rest[at..];
-        let (character, length) = match (unit(rest), rest.as_bytes().get(1)) {
-            (Some(first), _) => match char::decode_utf16([first].into_iter().chain(unit(&rest[6..]))).next() {
+        let (character, length) = match (code_unit(rest), rest.as_bytes().get(1)) {
+            (Some(first), _) => match char::decode_utf16([first].into_iter().chain(code_unit(&rest[6..]))).next() {
                 Some(Ok(character)) => (character, 6 * character.len_utf16()),
                 _ => (char::REPLACEMENT_CHARACTER, 6),
             },

@@ -1,13 +1,16 @@
+//! Writes JSON straight into a `String`.
+
 use super::{Json, scan::next_special};
 use crate::{Id, Text};
 use std::fmt::Write;
 
 /// A value that can be written as JSON.
 pub trait Emit {
+    /// Appends the value to `out`.
     fn emit(&self, out: &mut String);
 }
 
-/// Text that is JSON already.
+/// Text that is JSON already. Empty text is written as `null`.
 pub struct Raw<'a>(pub &'a str);
 
 impl Emit for Raw<'_> {
@@ -32,11 +35,14 @@ impl Emit for str {
 impl<const N: usize> Emit for [&str; N] {
     fn emit(&self, out: &mut String) {
         out.push('"');
-        self.iter().for_each(|part| escape(out, part));
+        for part in self {
+            escape(out, part);
+        }
         out.push('"');
     }
 }
 
+/// Appends text as the content of a JSON string.
 fn escape(out: &mut String, mut rest: &str) {
     loop {
         let at = next_special(rest.as_bytes(), 0);
@@ -48,12 +54,16 @@ fn escape(out: &mut String, mut rest: &str) {
             Some(b'\n') => out.push_str("\\n"),
             Some(b'\r') => out.push_str("\\r"),
             Some(b'\t') => out.push_str("\\t"),
-            Some(control) => _ = write!(out, "\\u{control:04x}"),
+            Some(control) => {
+                // Writing to a `String` cannot fail.
+                let _ = write!(out, "\\u{control:04x}");
+            }
         }
         rest = &rest[at + 1..];
     }
 }
 
+/// Implements [`Emit`] for several types with one body.
 macro_rules! emit_as {
     ($($type:ty),+ => |$value:ident, $out:ident| $body:expr) => {$(
         impl Emit for $type {
@@ -79,6 +89,7 @@ impl<T: Emit + ?Sized> Emit for &T {
 /// An object being written.
 pub struct Object<'a> {
     out: &'a mut String,
+    /// What goes before the next member: the opening brace at first, then a comma.
     separator: char,
 }
 
@@ -93,7 +104,7 @@ impl Object<'_> {
         self.out
     }
 
-    /// [`Self::key`] for a key from outside.
+    /// [`Self::key`] for a key that may need escaping.
     pub fn any_key(&mut self, key: &str) -> &mut String {
         self.out.push(std::mem::replace(&mut self.separator, ','));
         key.emit(self.out);
@@ -101,6 +112,7 @@ impl Object<'_> {
         self.out
     }
 
+    /// Writes a member.
     #[inline(always)]
     pub fn field(&mut self, key: &'static str, value: impl Emit) -> &mut Self {
         value.emit(self.key(key));
@@ -116,6 +128,7 @@ impl Object<'_> {
         }
     }
 
+    /// Writes a member whose value is an object, with the members that `fill` writes.
     #[inline(always)]
     pub fn object(&mut self, key: &'static str, fill: impl FnOnce(&mut Object)) -> &mut Self {
         object(self.key(key), fill);
@@ -123,6 +136,7 @@ impl Object<'_> {
     }
 }
 
+/// Writes an object with the members that `fill` writes.
 #[inline(always)]
 pub fn object(out: &mut String, fill: impl FnOnce(&mut Object)) {
     let mut object = Object { out, separator: '{' };
