@@ -8,8 +8,11 @@ const URL_KEYS: [&str; 6] = ["qqdocurl", "jumpUrl", "jump_url", "url", "pcJumpUr
 
 /// What a card shows.
 pub(super) struct Summary {
+    /// The kind of card, in Chinese.
     pub(super) label: &'static str,
+    /// Its title and details, on one line.
     pub(super) words: Option<String>,
+    /// Where it leads.
     pub(super) url: Option<String>,
 }
 
@@ -19,7 +22,7 @@ pub(crate) fn app_of_card(json: &str) -> Option<Text> {
     Some(card.get("app").text().unwrap_or_default())
 }
 
-/// Reads an "ark" card.
+/// Reads a JSON card, which QQ calls an "ark".
 pub(super) fn summarize(json: &str) -> Summary {
     let [app, view, prompt, meta] = Json::parse(json).unwrap_or_default().fields(["app", "view", "prompt", "meta"]);
     // Some apps write `meta` as a string of JSON.
@@ -29,8 +32,12 @@ pub(super) fn summarize(json: &str) -> Summary {
     let mut words: Option<String> = None;
     let mut url: Option<String> = None;
     meta.members(|_, detail| {
-        words = words.take().or_else(|| words_of(detail));
-        url = url.take().or_else(|| first_of(detail, &URL_KEYS).map(with_scheme));
+        if words.is_none() {
+            words = words_of(detail);
+        }
+        if url.is_none() {
+            url = first_of(detail, &URL_KEYS).map(with_scheme);
+        }
     });
     let words = words.or_else(|| prompt.text().map(String::from));
     Summary { label: label(&app.scalar(), &view.scalar()), words, url }
@@ -47,6 +54,7 @@ pub(super) fn summarize_song(data: Json) -> Summary {
     Summary { label: "音乐", words: words_of(data), url: first_of(data, &URL_KEYS) }
 }
 
+/// What to call a card of this app and view.
 fn label(app: &str, view: &str) -> &'static str {
     match (app.strip_prefix("com.tencent.").unwrap_or(app), view) {
         ("mannounce", _) => "群公告",
@@ -62,6 +70,7 @@ fn label(app: &str, view: &str) -> &'static str {
     }
 }
 
+/// The title, details and previews in one member of a card's `meta`.
 fn words_of(detail: Json) -> Option<String> {
     let headings = [first_of(detail, &TITLE_KEYS), first_of(detail, &DETAIL_KEYS)].into_iter().flatten();
     let previews = detail.get("news").items().map(|line| line.get("text").scalar().into_owned());
@@ -84,7 +93,7 @@ fn first_of(detail: Json, keys: &[&str]) -> Option<String> {
     Some(text.into_owned())
 }
 
-/// Mini apps leave the scheme out of their address.
+/// Adds `https://` to a mini app's address, which comes without it.
 fn with_scheme(url: String) -> String {
     if url.starts_with("m.q.qq.com/") { format!("https://{url}") } else { url }
 }

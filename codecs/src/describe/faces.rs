@@ -1,7 +1,7 @@
 //! The names of QQ's built-in faces, for implementations that send only the number.
 
-/// Runs of consecutive ids, each with its first id.
-const RUNS: &[(i64, &str)] = &[
+/// The names of consecutive ids, each list with its first id. `-` stands for an id without a name.
+const NAMES: &[(i64, &str)] = &[
     (0, "惊讶 撇嘴 色 发呆 得意 流泪 害羞 闭嘴 睡 大哭 尴尬 发怒 调皮 呲牙 微笑 难过 酷"),
     (18, "抓狂 吐 偷笑 可爱 白眼 傲慢 饥饿 困 惊恐 流汗 憨笑 悠闲 奋斗 咒骂 疑问 嘘 晕 折磨 衰 骷髅 敲打 再见"),
     (41, "发抖 爱情 跳跳 - - 猪头 - - 拥抱 - - - 蛋糕 - 炸弹 刀 - - 便便 咖啡 - - 玫瑰 凋谢 - 爱心 心碎"),
@@ -20,7 +20,8 @@ const RUNS: &[(i64, &str)] = &[
     (424, "续标识 求放过 玩火 偷感 收到"),
 ];
 
+/// The name of the face with this id, if it is known.
 pub(super) fn name(id: i64) -> Option<&'static str> {
-    let (first, names) = RUNS.iter().rfind(|(first, _)| *first <= id)?;
+    let (first, names) = NAMES.iter().rfind(|(first, _)| *first <= id)?;
     names.split(' ').nth(usize::try_from(id - first).ok()?).filter(|name| *name != "-")
 }

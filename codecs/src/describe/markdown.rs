@@ -5,7 +5,7 @@ use crate::{Id, Media, Segment};
 use percent_encoding::percent_decode_str;
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 
-/// Text, mentions and pictures without content. Links into the QQ app leave only their label.
+/// Reads markdown as text, mentions and pictures without content. Links into the QQ app leave only their label.
 pub(super) fn read(source: &str) -> Vec<Segment> {
     let mut page = Page::default();
     for event in Parser::new_ext(source, Options::ENABLE_STRIKETHROUGH | Options::ENABLE_TABLES) {
@@ -16,6 +16,7 @@ pub(super) fn read(source: &str) -> Vec<Segment> {
     page.segments
 }
 
+/// What has been read so far.
 #[derive(Default)]
 struct Page {
     segments: Vec<Segment>,
@@ -83,6 +84,7 @@ impl Page {
         }
     }
 
+    /// Writes the link that was being read: as a mention, or as its label and web address.
     fn end_link(&mut self) {
         let Some(Link { target, label }) = self.link.take() else { return };
         let mentioned = target
@@ -90,7 +92,8 @@ impl Page {
             .and_then(|query| query.split('&').find_map(|pair| pair.strip_prefix("at_tinyid=")));
         if let Some(user) = mentioned {
             let name = label.trim_start_matches('@');
-            return self.push(Segment::Mention { user: Id::from(user), name: Some(name.into()) });
+            self.push(Segment::Mention { user: Id::from(user), name: Some(name.into()) });
+            return;
         }
         self.text.push_str(&label);
         if target.starts_with("http") && target != label && !label.is_empty() {
@@ -98,7 +101,7 @@ impl Page {
         }
     }
 
-    /// QQ has tags of its own for mentions and commands. Other tags show nothing themselves.
+    /// Reads QQ's own tags for mentions and commands. Other tags show nothing themselves.
     fn html(&mut self, html: &str) {
         for (index, piece) in html.split('<').enumerate() {
             let Some((tag, text)) = piece.split_once('>').filter(|_| index > 0) else {
@@ -126,6 +129,7 @@ impl Page {
         self.segments.push(segment);
     }
 
+    /// Turns the pending text into a segment.
     fn end_text(&mut self) {
         if !self.text.is_empty() {
             self.segments.push(Segment::Text(std::mem::take(&mut self.text).into()));

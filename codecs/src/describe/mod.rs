@@ -1,7 +1,7 @@
 //! The model as the words that a reader, human or LLM, would see. The wording is Chinese, like the chats.
 //!
-//! A description is made of *markers*, which we write, and *words*, which come from the chat. `words` keeps the second
-//! from passing for the first.
+//! A description is made of *markers*, which we write, and *words*, which come from the chat. The `words` module keeps
+//! words from being mistaken for markers.
 
 mod card;
 mod faces;
@@ -19,12 +19,13 @@ pub(crate) use words::safe_name;
 
 use crate::{Id, Message, Segment, Text, visit_segments};
 use std::ops::Range;
-use writer::{Setting, Writer};
+use writer::{Origin, Writer};
 
-/// A quote gets at most this share of a message's length limit, so that it never crowds out the answer to it.
+/// A quote gets at most one part in this many of the length limit, so that it never crowds out the answer to it.
 const QUOTE_SHARE: usize = 4;
 
-/// For readers that are shown no media. Drops the media's content from `message`, so that each leaves a tag instead.
+/// Describes a message for a reader that is shown no media. Drops the media's content from `message`, so that each
+/// leaves a tag instead.
 pub fn describe_without_media(message: &mut Message) -> String {
     message.use_known_names();
     visit_segments(&mut message.segments, &mut |segment| {
@@ -97,33 +98,34 @@ impl Description {
         Self::for_reader(segments, Reader::default())
     }
 
-    /// Describes what someone said to `reader`. Where the length limit bites, a quote keeps its share, the sender's own
-    /// words come next, and forwards get what is left.
+    /// Describes what someone said to `reader`. Where the length limit is reached, a quote keeps its share, the
+    /// sender's own words come next, and forwards get what is left.
     pub(crate) fn for_reader(segments: &[Segment], reader: Reader) -> Self {
-        let mut room = reader.max_chars.unwrap_or(usize::MAX);
+        let mut chars_left = reader.max_chars.unwrap_or(usize::MAX);
         let is_own_words = |segment: &Segment| !matches!(segment, Segment::Quote { .. } | Segment::Forward { .. });
         if segments.iter().all(is_own_words) {
-            let mut whole = Writer::describe(segments, reader, Setting::Said);
-            whole.cut_to(room);
+            let mut whole = Writer::describe(segments, reader, Origin::Sender);
+            whole.cut_to(chars_left);
             return whole;
         }
 
-        let stretches: Vec<_> = segments.chunk_by(|left, right| is_own_words(left) && is_own_words(right)).collect();
-        let mut parts: Vec<Self> = stretches.iter().map(|_| Self::default()).collect();
-        let mut by_priority: Vec<_> = stretches.into_iter().zip(&mut parts).collect();
-        by_priority.sort_by_key(|(stretch, _)| match stretch {
+        // Each quote and forward is a group of its own. Groups use up the limit by priority, and are joined in order.
+        let groups: Vec<_> = segments.chunk_by(|left, right| is_own_words(left) && is_own_words(right)).collect();
+        let mut parts: Vec<Self> = groups.iter().map(|_| Self::default()).collect();
+        let mut by_priority: Vec<_> = groups.into_iter().zip(&mut parts).collect();
+        by_priority.sort_by_key(|(group, _)| match group {
             [Segment::Quote { .. }] => 0,
             [Segment::Forward { .. }] => 2,
             _ => 1,
         });
-        for (stretch, part) in by_priority {
-            if let [Segment::Quote { message, .. }] = stretch {
-                *part = Writer::quote(message.as_deref(), reader, room / QUOTE_SHARE);
+        for (group, part) in by_priority {
+            if let [Segment::Quote { message, .. }] = group {
+                *part = Writer::quote(message.as_deref(), reader, chars_left / QUOTE_SHARE);
             } else {
-                *part = Writer::describe(stretch, reader, Setting::Said);
-                part.cut_to(room);
+                *part = Writer::describe(group, reader, Origin::Sender);
+                part.cut_to(chars_left);
             }
-            room = room.saturating_sub(part.text.chars().count());
+            chars_left = chars_left.saturating_sub(part.text.chars().count());
         }
         let mut whole = Self::default();
         for part in parts {
@@ -134,7 +136,7 @@ impl Description {
 
     /// Describes a message that must not call `reader`, whatever it says.
     pub(crate) fn reported_to(segments: &[Segment], reader: Reader) -> Self {
-        let mut whole = Writer::describe(segments, reader, Setting::Forwarded { depth: 0 });
+        let mut whole = Writer::describe(segments, reader, Origin::Forwarded { depth: 0 });
         whole.cut_to(reader.max_chars.unwrap_or(usize::MAX));
         whole
     }
@@ -144,6 +146,7 @@ impl Description {
         self.text.is_empty() && self.media.is_empty()
     }
 
+    /// Adds `other` at the end, and moves its media and mentions to their new offsets.
     fn append(&mut self, other: Self) {
         let offset = self.text.len();
         self.text.push_str(&other.text);
@@ -155,14 +158,15 @@ impl Description {
         self.mentions_reader |= other.mentions_reader;
     }
 
-    /// Keeps the first `max_chars` characters, and says how many were left out. Media stay, after the text that is kept.
+    /// Keeps the first `max_chars` characters, and says how many were left out. Media stay, after the text that is
+    /// kept.
     fn cut_to(&mut self, max_chars: usize) {
         if self.text.len() <= max_chars {
             return;
         }
         let Some((mut end, _)) = self.text.char_indices().nth(max_chars) else { return };
-        if let Some(torn) = self.mentions.iter().find(|mention| mention.range.contains(&end)) {
-            end = torn.range.start;
+        if let Some(split_mention) = self.mentions.iter().find(|mention| mention.range.contains(&end)) {
+            end = split_mention.range.start;
         }
         let left_out = self.text[end..].chars().count();
         self.text.truncate(end);

@@ -2,7 +2,7 @@
 
 use super::{
     Description, Reader, faces, words,
-    writer::{Setting, Writer, face_name, file_label},
+    writer::{Origin, Writer, face_name, file_label},
 };
 use crate::{Id, Message, Notice, NoticeKind, Person, Segment};
 use std::borrow::Cow;
@@ -19,12 +19,13 @@ pub fn describe_notice(notice: &Notice) -> Option<String> {
 pub(crate) fn describe_notice_to(notice: &Notice, reader: Reader) -> Option<Description> {
     let sentence = [Segment::Text(sentence(notice, reader)?.into())];
     let mut description = Description::from("[通知] ".to_owned());
-    description.append(Writer::describe(&sentence, reader, Setting::Quoted));
+    description.append(Writer::describe(&sentence, reader, Origin::Quoted));
     description.cut_to(reader.max_chars.unwrap_or(usize::MAX));
     Some(description)
 }
 
-fn name<'a>(person: &'a Person, reader: Reader) -> Cow<'a, str> {
+/// What to call `person`: "你" if it is the reader.
+fn name_of<'a>(person: &'a Person, reader: Reader) -> Cow<'a, str> {
     if reader.account == Some(&person.id) { Cow::Borrowed("你") } else { words::safe_name(person.name()) }
 }
 
@@ -33,8 +34,8 @@ fn excerpt(message: Option<&Message>, reader: Reader) -> String {
     let Some(message) = message.filter(|message| !message.sender.id.as_str().is_empty()) else {
         return "一条消息".to_owned();
     };
-    let author = name(&message.sender, reader);
-    let text = Writer::describe(&message.segments, Reader { names: &[], ..reader }, Setting::Quoted).text;
+    let author = name_of(&message.sender, reader);
+    let text = Writer::describe(&message.segments, Reader { names: &[], ..reader }, Origin::Quoted).text;
     match text.char_indices().nth(EXCERPT_CHARS) {
         Some((end, _)) => format!(" {author} 的消息“{}…”", &text[..end]),
         None if text.is_empty() => format!(" {author} 的消息"),
@@ -42,9 +43,10 @@ fn excerpt(message: Option<&Message>, reader: Reader) -> String {
     }
 }
 
+/// What happened, or `None` if the notice is not worth telling.
 fn sentence(notice: &Notice, reader: Reader) -> Option<String> {
-    let actor = notice.actor.as_ref().map_or(Cow::Borrowed("管理员"), |actor| name(actor, reader));
-    let subject = notice.subject.as_ref().map_or(Cow::Borrowed("全体成员"), |subject| name(subject, reader));
+    let actor = notice.actor.as_ref().map_or(Cow::Borrowed("管理员"), |actor| name_of(actor, reader));
+    let subject = notice.subject.as_ref().map_or(Cow::Borrowed("全体成员"), |subject| name_of(subject, reader));
     let same_person =
         notice.actor.as_ref().map(|actor| &actor.id) == notice.subject.as_ref().map(|subject| &subject.id);
     Some(match &notice.kind {
@@ -87,6 +89,7 @@ fn sentence(notice: &Notice, reader: Reader) -> Option<String> {
     })
 }
 
+/// A length of time, in the largest unit that divides it.
 fn duration(seconds: u64) -> String {
     let units = [(86_400, "天"), (3600, "小时"), (60, "分钟")];
     let (size, unit) =
@@ -94,7 +97,7 @@ fn duration(seconds: u64) -> String {
     format!("{} {unit}", seconds / size)
 }
 
-/// A reaction's id is a face, or above the faces a Unicode code point.
+/// A reaction's emoji as text. Its id is that of a QQ face or, above the faces, a Unicode code point.
 fn reaction(emoji: &Id) -> String {
     let code_point = emoji.as_integer().filter(|&id| id > 0x2000 && faces::name(id).is_none());
     match code_point.and_then(|id| char::from_u32(id.try_into().ok()?)) {

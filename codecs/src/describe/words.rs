@@ -6,10 +6,10 @@
 use crate::Text;
 use std::borrow::Cow;
 
-/// Invisible to a reader, but a search for a name no longer finds the name that has it inside.
+/// An invisible character. A search for a name no longer finds the name that has it inside.
 const WORD_JOINER: char = '\u{2060}';
 
-/// QQ allows 60 bytes. Other platforms and forged forwards are not so modest.
+/// The most characters kept of a name. QQ allows 60 bytes, but other platforms and forged forwards have longer ones.
 const LONGEST_NAME: usize = 64;
 
 /// Our markers, and look-alikes with full-width punctuation that no pattern of a core matches.
@@ -71,7 +71,8 @@ pub(super) fn mask_names<'a>(text: &'a str, names: &[Text]) -> Cow<'a, str> {
     Cow::Owned(masked)
 }
 
-/// Keeps line breaks and tabs. Some QQ clients break lines with a bare carriage return.
+/// The text without control characters, direction marks and QQ's inline codes. Tabs stay, and every line break becomes
+/// `\n`: some QQ clients break lines with a bare carriage return.
 fn without_control_codes(text: &str) -> String {
     let mut kept = String::with_capacity(text.len());
     let mut rest = text;
@@ -94,7 +95,7 @@ fn without_control_codes(text: &str) -> String {
 }
 
 /// The length in bytes of the QQ inline code that `text` starts with. QQ writes small emoji, colours and effects into
-/// names and poke texts as `<$`, `<%` or `<&`, a few bytes dressed as characters, and `>`.
+/// names and poke texts as `<$`, `<%` or `<&`, a few bytes encoded as characters, and `>`.
 fn inline_code_length(text: &str) -> Option<usize> {
     const LONGEST_PAYLOAD: usize = 6;
     let rest = text.strip_prefix('<')?.strip_prefix(['$', '%', '&'])?;

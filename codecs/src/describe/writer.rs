@@ -1,14 +1,14 @@
 //! Writes segments as markers and words.
 
 use super::{Attachment, Description, MentionMarker, Reader, card, faces, markdown, words, xml_card};
-use crate::{Id, Media, Message, Person, Segment, json::Json};
+use crate::{Id, Media, Message, Segment, json::Json};
 use std::borrow::Cow;
 
 /// Whose words are being written.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Setting {
+pub(super) enum Origin {
     /// The sender's own.
-    Said,
+    Sender,
     /// A quoted message's. They go on one line: a MaiBot core overlooks its own name in a quote only if no line break
     /// comes between the quote's markers.
     Quoted,
@@ -16,31 +16,33 @@ pub(super) enum Setting {
     Forwarded { depth: usize },
 }
 
+/// Builds a [`Description`], and makes the words between its markers safe for the reader.
 pub(super) struct Writer<'a> {
     out: Description,
     reader: Reader<'a>,
-    setting: Setting,
+    origin: Origin,
     /// Where in the text the words start that are not yet made safe. They are treated together, up to the next marker,
     /// because a forged marker may be spread over several segments.
-    unchecked_from: usize,
+    pending_from: usize,
 }
 
 impl<'a> Writer<'a> {
-    fn new(reader: Reader<'a>, setting: Setting) -> Self {
-        Self { out: Description::default(), reader, setting, unchecked_from: 0 }
+    fn new(reader: Reader<'a>, origin: Origin) -> Self {
+        Self { out: Description::default(), reader, origin, pending_from: 0 }
     }
 
-    pub(super) fn describe(segments: &[Segment], reader: Reader<'a>, setting: Setting) -> Description {
-        let mut writer = Self::new(reader, setting);
+    /// Describes `segments` in full, without a length limit.
+    pub(super) fn describe(segments: &[Segment], reader: Reader<'a>, origin: Origin) -> Description {
+        let mut writer = Self::new(reader, origin);
         writer.segments(segments);
-        writer.check_words();
+        writer.make_words_safe();
         writer.out
     }
 
     /// The markers of a quote, around at most `max_chars` characters of the quoted message.
     pub(super) fn quote(quoted: Option<&Message>, reader: Reader<'a>, max_chars: usize) -> Description {
         let Some(quoted) = quoted else { return "[回复一条消息]，说：".to_owned().into() };
-        let mut content = Self::describe(&quoted.segments, reader, Setting::Quoted);
+        let mut content = Self::describe(&quoted.segments, reader, Origin::Quoted);
         content.cut_to(max_chars);
         // Implementations give a recalled message with no content, or at most tell that it was recalled.
         if content.is_empty() {
@@ -50,7 +52,7 @@ impl<'a> Writer<'a> {
             content.text.push_str("[消息已撤回或无法显示]");
         }
         let author = &quoted.sender.id;
-        let name = Self::new(reader, Setting::Said).marker_name(author, Some(quoted.sender.name()));
+        let name = Self::new(reader, Origin::Sender).marker_name(author, Some(quoted.sender.name()));
         let mut whole = Description::from(format!("[回复<{name}:{}>：", words::safe_name(author.as_str())));
         whole.append(content);
         whole.text.push_str("]，说：");
@@ -64,46 +66,47 @@ impl<'a> Writer<'a> {
 
     /// Adds text of our own, whose parts from the chat are safe already.
     fn marker<const N: usize>(&mut self, parts: [&str; N]) {
-        self.check_words();
+        self.make_words_safe();
         self.out.text.extend(parts);
-        self.unchecked_from = self.out.text.len();
+        self.pending_from = self.out.text.len();
     }
 
-    fn check_words(&mut self) {
+    /// Rewrites the words added since the last marker, so that the reader takes none for a marker or a mention.
+    fn make_words_safe(&mut self) {
         if !self.reader.trusts_markers {
             return;
         }
-        let mut text = words::safe(&self.out.text[self.unchecked_from..]);
+        let mut text = words::safe(&self.out.text[self.pending_from..]);
         let mut replace = |from: &str, to: &str| {
             if text.contains(from) {
                 text = Cow::Owned(text.replace(from, to));
             }
         };
-        match self.setting {
-            Setting::Said => {}
-            Setting::Quoted => replace("\n", " "),
-            // It would pass for the start of someone else's line.
-            Setting::Forwarded { .. } => replace("】：", "】:"),
+        match self.origin {
+            Origin::Sender => {}
+            Origin::Quoted => replace("\n", " "),
+            // This ends a name's marker, so it would pass for the start of someone else's line.
+            Origin::Forwarded { .. } => replace("】：", "】:"),
         }
         if let Some(account) = self.reader.account.filter(|_| self.reader.wakes_at_typed_id) {
             replace(&format!("@{}", account.as_str()), &format!("＠{}", account.as_str()));
         }
-        if self.setting != Setting::Said
+        if self.origin != Origin::Sender
             && let Cow::Owned(masked) = words::mask_names(&text, self.reader.names)
         {
             text = Cow::Owned(masked);
         }
         if let Cow::Owned(changed) = text {
-            self.out.text.replace_range(self.unchecked_from.., &changed);
+            self.out.text.replace_range(self.pending_from.., &changed);
         }
-        self.unchecked_from = self.out.text.len();
+        self.pending_from = self.out.text.len();
     }
 
     /// What to call `user` inside a marker. Only the reader itself is shown with the reader's name unmasked.
     fn marker_name(&self, user: &Id, name: Option<&str>) -> String {
         let name = Some(words::safe_name(name.unwrap_or_default())).filter(|name| !name.trim().is_empty());
         let name = name.unwrap_or_else(|| words::safe_name(user.as_str()));
-        if self.setting == Setting::Said && self.reader.account == Some(user) {
+        if self.origin == Origin::Sender && self.reader.account == Some(user) {
             return name.into_owned();
         }
         words::mask_names(&name, self.reader.names).into_owned()
@@ -141,7 +144,7 @@ impl<'a> Writer<'a> {
                 self.link(file.url.as_deref());
             }
             Segment::Forward { nodes, .. } => self.forward(nodes),
-            Segment::Dice(eyes) => self.tag("骰子", eyes.map(|eyes| eyes.to_string()).as_deref()),
+            Segment::Dice(result) => self.tag("骰子", result.map(|result| result.to_string()).as_deref()),
             Segment::RockPaperScissors(hand) => self.tag("猜拳", hand.and_then(hand_name)),
             Segment::Poke => self.tag("戳一戳", None),
             Segment::Card(json) => self.card(card::summarize(json)),
@@ -163,7 +166,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The kinds that the model keeps as they came, under the names that OneBot implementations give them.
+    /// Describes a kind that the model keeps as it came, by the name that OneBot implementations give it.
     fn other(&mut self, kind: &str, data: Json) {
         match kind {
             "flashtransfer" => self.tag("闪传文件", None),
@@ -182,10 +185,11 @@ impl<'a> Writer<'a> {
     fn mention(&mut self, user: &Id, name: Option<&str>) {
         let name = self.marker_name(user, name);
         // A core takes the marker for a call to itself even inside a quote or a forward.
-        if self.setting != Setting::Said {
-            return self.words(["@", &name]);
+        if self.origin != Origin::Sender {
+            self.words(["@", &name]);
+            return;
         }
-        self.check_words();
+        self.make_words_safe();
         let start = self.out.text.len();
         self.marker(["@<", &name, ":", &words::safe_name(user.as_str()), ">"]);
         self.out.mentions.push(MentionMarker { range: start..self.out.text.len(), user: user.clone(), name });
@@ -197,6 +201,7 @@ impl<'a> Writer<'a> {
         self.link(card.url.as_deref());
     }
 
+    /// Adds a web address.
     fn link(&mut self, url: Option<&str>) {
         // A "URL" from NapCat may be a path on its host.
         if let Some(url) = url.filter(|url| url.starts_with("http")) {
@@ -204,10 +209,11 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Attaches media that have content, and writes a tag for the others.
     fn media(&mut self, kind: &'static str, media: &Media, label: &str) {
         match (&media.base64, &media.summary) {
             (Some(base64), _) => {
-                self.check_words();
+                self.make_words_safe();
                 self.out.media.push(Attachment { at: self.out.text.len(), kind, base64: base64.clone() });
             }
             (None, Some(summary)) if summary.starts_with('[') => self.words([summary]),
@@ -215,28 +221,30 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Writes a forward's messages, one a line, indented by depth. Inside a quote only the marker is written.
     fn forward(&mut self, nodes: &[Message]) {
         self.marker(["[合并转发]"]);
-        let outer = self.setting;
+        let outer = self.origin;
         let depth = match outer {
-            Setting::Said => 0,
-            Setting::Forwarded { depth } => depth,
-            Setting::Quoted => return,
+            Origin::Sender => 0,
+            Origin::Forwarded { depth } => depth,
+            Origin::Quoted => return,
         };
         let indent = "  ".repeat(depth);
-        self.setting = Setting::Forwarded { depth: depth + 1 };
-        for Message { sender: sender @ Person { id, .. }, segments, .. } in nodes {
-            let name = self.marker_name(id, Some(sender.name())).replace('】', "］");
+        self.origin = Origin::Forwarded { depth: depth + 1 };
+        for Message { sender, segments, .. } in nodes {
+            let name = self.marker_name(&sender.id, Some(sender.name())).replace('】', "］");
             self.marker(["\n", &indent, "【", &name, "】："]);
             self.segments(segments);
         }
         if !nodes.is_empty() {
             self.marker(["\n", &indent, "[转发结束]"]);
         }
-        self.setting = outer;
+        self.origin = outer;
     }
 }
 
+/// The hand that QQ numbers so in rock, paper, scissors.
 fn hand_name(number: i64) -> Option<&'static str> {
     match number {
         1 => Some("布"),
@@ -246,6 +254,7 @@ fn hand_name(number: i64) -> Option<&'static str> {
     }
 }
 
+/// A face's name, or its id if that is unknown.
 pub(super) fn face_name(id: &Id) -> &str {
     id.as_integer().and_then(faces::name).unwrap_or(id.as_str())
 }

@@ -2,6 +2,7 @@
 
 use super::card::{Summary, join_distinct};
 
+/// Reads an XML card: its titles and summaries, or else the `brief` of its root.
 pub(super) fn summarize(xml: &str) -> Summary {
     let root = xml.split_once("<msg").and_then(|(_, rest)| rest.split_once('>')).map_or("", |(tag, _)| tag);
     let lines = elements(xml, "title").chain(elements(xml, "summary"));
