@@ -9,5 +9,6 @@ pub use write::{encode, encode_parts};
 
 pub(crate) use read::decode_body;
 
-/// Rises only when a member changes its meaning or goes away. New members and types may appear within a version.
+/// The format's version. It rises only when a member changes its meaning or goes away. New members and types may appear
+/// within a version.
 pub const VERSION: i64 = 1;

@@ -1,3 +1,5 @@
+//! Reads the `event` format.
+
 use super::{VERSION, notice::read_notice};
 use crate::{
     Body, Button, Chat, DecodeError, Event, Format, Header, Kind, MAX_FORWARD_DEPTH, Media, Message, Person, Request,
@@ -8,6 +10,7 @@ use crate::{
 };
 use bytes::Bytes;
 
+/// Validates an event and reads its header.
 pub fn decode(bytes: Bytes) -> Result<Event, DecodeError> {
     let root = Json::parse(json::utf8(&bytes)?)?;
     let [version, kind, account, time, chat, sender, operator, id, message, native] = root.fields([
@@ -25,8 +28,9 @@ pub fn decode(bytes: Bytes) -> Result<Event, DecodeError> {
     if version.int() != Some(VERSION) {
         return Err(DecodeError::Field { name: "version", expected: "1, the only one that this botferry reads" });
     }
-    // The model could not hold this event, so its own frame says more than the rest does.
-    if let Some(original) = Some(root.get("original")).filter(|original| original.is_object()) {
+    // An event that the model could not hold carries its OneBot frame, which says more than the other members do.
+    let original = root.get("original");
+    if original.is_object() {
         return onebot11::decode_event(bytes.slice_ref(original.raw().as_bytes()));
     }
     let kinds = [Kind::Message, Kind::MessageSent, Kind::Notice, Kind::Request];
@@ -53,11 +57,12 @@ pub fn decode(bytes: Bytes) -> Result<Event, DecodeError> {
     Ok(Event::new(header, Format::EventJson, bytes, quirks))
 }
 
+/// The content of an event that [`decode`] has accepted.
 pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
     match header.kind {
         Kind::Message | Kind::MessageSent => {
             let mut message = read_message(event.get("message"), 0);
-            // These stand in two places. Filters go by the header, so consumers must see the same.
+            // The sender and the id are written twice. Filters go by the header, so consumers must see its values.
             message.sender.id = header.sender.clone().unwrap_or_default();
             message.id = header.message_id.clone();
             Body::Message(message)
@@ -84,6 +89,7 @@ pub(super) fn read_person(person: Json) -> Person {
     Person { nickname: nickname.text(), card: card.text(), role, ..Person::new(id.id().unwrap_or_default()) }
 }
 
+/// Reads a message that lies inside `depth` quotes and forwards. Too deep, it loses its segments.
 fn read_message(message: Json, depth: u32) -> Message {
     let [id, sender, group_name, via_group, segments] =
         message.fields(["id", "sender", "group_name", "via_group", "segments"]);
@@ -107,8 +113,10 @@ pub(super) fn read_media(media: Json) -> Media {
     Media { name, reference, url, base64, summary, size: media.get("size").int().and_then(|size| size.try_into().ok()) }
 }
 
+/// Reads a segment. `None` for an unknown type, and for a known one that lacks a required member.
 fn read_segment(segment: Json, depth: u32) -> Option<Segment> {
-    let (text, id) = (|key| segment.get(key).text(), |key| segment.get(key).id());
+    let text = |key| segment.get(key).text();
+    let id = |key| segment.get(key).id();
     Some(match &*segment.get("type").scalar() {
         "text" => Segment::Text(text("text").unwrap_or_default()),
         "mention" => Segment::Mention { user: id("user")?, name: text("name") },

@@ -1,3 +1,5 @@
+//! Writes the `event` format.
+
 use super::{VERSION, notice::write_notice};
 use crate::{
     Body, Button, DecodeError, Event, Format, Header, Id, Media, Message, NoticeKind, Person, RequestKind, Role,
@@ -6,44 +8,51 @@ use crate::{
 };
 use bytes::Bytes;
 
-/// The keys of [`Event::shared_form`], without and with the native form.
-const FORM: u64 = 8;
+/// The [`Event::shared_form`] key of this format without the platform's own form.
+const KEY_WITHOUT_NATIVE: u64 = 8;
+/// The key of this format with the platform's own form.
+const KEY_WITH_NATIVE: u64 = 9;
 
-/// `native` keeps the platform's own form, where the event has one.
+/// The event in the `event` format. `native` keeps the platform's own form, where the event has one.
 pub fn encode(event: &Event, native: bool) -> Result<Bytes, DecodeError> {
     if event.format() == Format::EventJson && (native || !event.quirks.native) {
         return Ok(event.bytes().clone());
     }
-    event.shared_form(FORM + u64::from(native), || {
+    let key = if native { KEY_WITH_NATIVE } else { KEY_WITHOUT_NATIVE };
+    event.shared_form(key, || {
         let body = event.body()?;
         let is_unknown = match &body {
             Body::Notice(notice) => matches!(notice.kind, NoticeKind::Other { .. }),
             other => *other == Body::Other,
         };
         let from_onebot = matches!(event.format(), Format::OneBot11 | Format::OneBot11Cq);
-        let original = (is_unknown && from_onebot).then(|| original(event, native)).transpose()?;
+        let original = (is_unknown && from_onebot).then(|| original_frame(event, native)).transpose()?;
         Ok(encode_parts(event.header(), &body, native.then(|| event.native()).flatten(), original))
     })
 }
 
-fn original(event: &Event, native: bool) -> Result<Text, DecodeError> {
+/// A copy of a OneBot event's frame, with NapCat's `raw` only if `native` is set.
+fn original_frame(event: &Event, native: bool) -> Result<Text, DecodeError> {
     let frame = json::share(event.bytes())?;
     let edit = |_: &mut Object, key: &str, _: Json| if key == "raw" && !native { Edit::Drop } else { Edit::Keep };
     Ok(json::object_text(|copy| json::rewrite(copy, Json::trusted(&frame), edit)))
 }
 
-/// `original` is the frame of an event that the model cannot hold.
+/// Writes an event from its parts. `native` is the platform's own form, and `original` the frame of an event that the
+/// model cannot hold. Both are JSON text.
 pub fn encode_parts(header: &Header, body: &Body, native: Option<Text>, original: Option<Text>) -> Bytes {
     let text = json::object_text(|event| {
         event.field("version", VERSION).field("kind", header.kind.name()).field("account", header.account.as_str());
         event.field("time", header.time);
         if let Some(chat) = &header.chat {
-            event.object("chat", |object| _ = object.field("type", chat.kind()).field("id", chat.id().as_str()));
+            event.object("chat", |object| {
+                object.field("type", chat.kind()).field("id", chat.id().as_str());
+            });
         }
         // Some sources repeat the sender as the operator and some do not.
-        let operator = id(&header.operator).filter(|_| header.operator != header.sender);
-        event.optional("sender_id", id(&header.sender)).optional("operator_id", operator);
-        event.optional("message_id", id(&header.message_id));
+        let operator = id_text(&header.operator).filter(|_| header.operator != header.sender);
+        event.optional("sender_id", id_text(&header.sender)).optional("operator_id", operator);
+        event.optional("message_id", id_text(&header.message_id));
         match body {
             Body::Message(message) => event.object("message", |object| write_message(object, message)),
             Body::Notice(notice) => event.object("notice", |object| write_notice(object, notice)),
@@ -65,7 +74,7 @@ pub fn encode_parts(header: &Header, body: &Body, native: Option<Text>, original
     text.into_bytes()
 }
 
-fn id(id: &Option<Id>) -> Option<&str> {
+fn id_text(id: &Option<Id>) -> Option<&str> {
     id.as_ref().map(Id::as_str)
 }
 
@@ -75,10 +84,10 @@ pub(super) fn write_person(object: &mut Object, person: &Person) {
 }
 
 fn write_message(object: &mut Object, message: &Message) {
-    object.optional("id", id(&message.id)).object("sender", |sender| write_person(sender, &message.sender));
-    object.optional("group_name", message.group_name.as_ref()).optional("via_group", id(&message.via_group));
+    object.optional("id", id_text(&message.id)).object("sender", |sender| write_person(sender, &message.sender));
+    object.optional("group_name", message.group_name.as_ref()).optional("via_group", id_text(&message.via_group));
     json::array(object.key("segments"), &message.segments, |out, segment| {
-        json::object(out, |o| write_segment(o, segment))
+        json::object(out, |object| write_segment(object, segment))
     });
 }
 
@@ -96,9 +105,11 @@ fn write_segment(object: &mut Object, segment: &Segment) {
         }
         Segment::MentionAll => object.field("type", "mention_all"),
         Segment::Quote { id, message } => {
-            message.iter().fold(object.field("type", "quote").field("id", id.as_str()), |object, quoted| {
-                object.object("message", |object| write_message(object, quoted))
-            })
+            object.field("type", "quote").field("id", id.as_str());
+            if let Some(quoted) = message {
+                object.object("message", |object| write_message(object, quoted));
+            }
+            object
         }
         Segment::Face { id, name } => {
             object.field("type", "face").field("id", id.as_str()).optional("name", name.as_ref())
@@ -109,7 +120,7 @@ fn write_segment(object: &mut Object, segment: &Segment) {
         Segment::Video(media) => write_media(object.field("type", "video"), media),
         Segment::File(media) => write_media(object.field("type", "file"), media),
         Segment::Forward { id: forward, nodes } => {
-            let out = object.field("type", "forward").optional("id", id(forward)).key("messages");
+            let out = object.field("type", "forward").optional("id", id_text(forward)).key("messages");
             json::array(out, nodes, |out, node| json::object(out, |object| write_message(object, node)));
             object
         }

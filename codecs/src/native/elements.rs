@@ -1,50 +1,63 @@
 //! The elements of a `RawMessage`. Like NapCat, this goes by the payload that is there and not by `elementType`.
 
-use super::{MAX_ELEMENTS, by_uid, memory::ANNEX, number, read_message, short_id};
+use super::{MAX_ELEMENTS, memory::COMPLETIONS_KEY, qq_number, read_message, resolve_uid, short_id};
 use crate::{
     Button, Id, Media, Segment, Text,
     json::{self, Json},
     onebot11::{is_sticker_sub_type, without_prefix},
 };
 
+/// The `atType` of plain text.
+const NO_MENTION: i64 = 0;
+/// The `atType` of a mention of everyone. Higher ones mention one person.
 const MENTION_ALL: i64 = 1;
+/// The `faceType` of a poke.
 const POKE_FACE: i64 = 5;
+/// The `faceIndex` of a dice roll.
 const DICE: i64 = 358;
+/// The `faceIndex` of rock, paper, scissors.
 const ROCK_PAPER_SCISSORS: i64 = 359;
+/// The `elementType`s of files that are sent straight from the other device.
 const ONLINE_FILES: [i64; 2] = [23, 30];
 
-/// The payloads of an element, by their key without `Element`. QQ writes the others as null.
+/// The first segment that `read` makes of an element's payloads. It is given each key without `Element`. QQ writes the
+/// payloads that an element lacks as null.
 fn first_payload<'a>(element: Json<'a>, mut read: impl FnMut(&str, Json<'a>) -> Option<Segment>) -> Option<Segment> {
     let mut found = None;
     element.members(|key, payload| {
-        if let (None, Some(kind), true) = (&found, key.strip_suffix("Element"), payload.is_object()) {
+        if found.is_none()
+            && payload.is_object()
+            && let Some(kind) = key.strip_suffix("Element")
+        {
             found = read(kind, payload);
         }
     });
     found
 }
 
+/// Reads one element of the message `raw`. `is_quoted` says that `raw` is itself inside a quote.
 pub(super) fn read(raw: Json, element: Json, is_quoted: bool) -> Option<Segment> {
-    first_payload(element, |kind, payload| converted(raw, element, kind, payload, is_quoted))
+    first_payload(element, |kind, payload| converted_by_napcat(raw, element, kind, payload, is_quoted))
         .or_else(|| dropped_by_napcat(element))
 }
 
-fn converted(raw: Json, element: Json, kind: &str, payload: Json, is_quoted: bool) -> Option<Segment> {
-    let (text, int) = (|key| payload.get(key).text(), |key| payload.get(key).int());
+/// Reads a payload of a kind that NapCat turns into a OneBot segment.
+fn converted_by_napcat(raw: Json, element: Json, kind: &str, payload: Json, is_quoted: bool) -> Option<Segment> {
+    let text = |key| payload.get(key).text();
+    let int = |key| payload.get(key).int();
     let media = || Media {
         reference: text("fileName"),
         size: int("fileSize").and_then(|size| size.try_into().ok()),
         ..Media::default()
     };
     Some(match kind {
-        "text" => match (int("atType").unwrap_or(0), || {
-            number(payload.get("atUid")).or_else(|| by_uid(raw, payload.get("atNtUid")))
-        }) {
-            (0, _) => Segment::Text(text("content")?),
-            (MENTION_ALL, _) => Segment::MentionAll,
-            (_, user) => user()
-                .map(|user| Segment::Mention { user, name: None })
-                .or_else(|| text("content").map(Segment::Text))?,
+        "text" => match int("atType").unwrap_or(NO_MENTION) {
+            NO_MENTION => Segment::Text(text("content")?),
+            MENTION_ALL => Segment::MentionAll,
+            _ => match qq_number(payload.get("atUid")).or_else(|| resolve_uid(raw, payload.get("atNtUid"))) {
+                Some(user) => Segment::Mention { user, name: None },
+                None => Segment::Text(text("content")?),
+            },
         },
         "pic" if int("picSubType").is_some_and(is_sticker_sub_type) => {
             Segment::Sticker(Media { summary: text("summary"), ..media() })
@@ -75,7 +88,9 @@ fn converted(raw: Json, element: Json, kind: &str, payload: Json, is_quoted: boo
         "markdown" => match payload.get("mdExtInfo").get("flashTransferInfo").get("filesetId").text() {
             Some(id) => Segment::Other {
                 kind: "flashtransfer".into(),
-                data: json::object_text(|data| _ = data.field("fileSetId", id)),
+                data: json::object_text(|data| {
+                    data.field("fileSetId", id);
+                }),
             },
             None => Segment::Markdown(text("content")?),
         },
@@ -84,10 +99,12 @@ fn converted(raw: Json, element: Json, kind: &str, payload: Json, is_quoted: boo
     })
 }
 
+/// Reads a `replyElement`, with the quoted message if `records` has it.
 fn quote(raw: Json, reply: Json, is_quoted: bool) -> Option<Segment> {
     let [long_id, record_id] = reply.fields(["replayMsgId", "sourceMsgIdInRecords"]);
     // The copy in `records` has an id of its own, which is the last resort: NapCat will not know it.
-    let id = [long_id, raw.get(ANNEX).get("quoted"), record_id].into_iter().find_map(|id| short_id(raw, id))?;
+    let id =
+        [long_id, raw.get(COMPLETIONS_KEY).get("quoted"), record_id].into_iter().find_map(|id| short_id(raw, id))?;
     let record = raw.get("records").items().find(|record| record.get("msgId").id() == record_id.id());
     let message = record.filter(|_| !is_quoted).map(|record| {
         let mut quoted = read_message(record, true);
@@ -98,6 +115,7 @@ fn quote(raw: Json, reply: Json, is_quoted: bool) -> Option<Segment> {
     Some(Segment::Quote { id, message })
 }
 
+/// Reads an element of a kind that NapCat leaves out of its OneBot message.
 pub(super) fn dropped_by_napcat(element: Json) -> Option<Segment> {
     first_payload(element, |kind, payload| {
         Some(match kind {
@@ -114,10 +132,11 @@ pub(super) fn dropped_by_napcat(element: Json) -> Option<Segment> {
     })
 }
 
+/// The id and shown name of each person whom the message mentions.
 pub(super) fn mentioned_names(raw: Json) -> Vec<(Id, Text)> {
     let named = |element: Json| {
         let [user, content, kind] = element.get("textElement").fields(["atUid", "content", "atType"]);
-        Some((number(user).filter(|_| kind.int() > Some(MENTION_ALL))?, without_prefix(content.text()?, '@')))
+        Some((qq_number(user).filter(|_| kind.int() > Some(MENTION_ALL))?, without_prefix(content.text()?, '@')))
     };
     raw.get("elements").items().take(MAX_ELEMENTS).filter_map(named).collect()
 }

@@ -16,11 +16,15 @@ use crate::{
 use bytes::Bytes;
 use md5::{Digest, Md5};
 
+/// The `chatType` of a chat between friends.
 const FRIEND: i64 = 1;
+/// The `chatType` of a group.
 const GROUP: i64 = 2;
+/// The `chatType` of a temporary chat.
 const TEMPORARY: i64 = 100;
+/// The `msgType` of a message without content.
 const EMPTY_MESSAGE: i64 = 1;
-/// Far above what QQ allows. An element may cost a pass over the whole message.
+/// The most elements read of a message, since each may cost a pass over all of it. Far above what QQ allows.
 const MAX_ELEMENTS: usize = 512;
 
 /// Reads a `RawMessage` that `account` saw. [`Memory::complete`] first fills in what the message alone cannot tell.
@@ -31,7 +35,7 @@ pub fn decode(bytes: Bytes, account: &Id) -> Result<Event, DecodeError> {
     if !elements.is_array() {
         return Err(DecodeError::Unexpected("not a RawMessage: it has no `elements`"));
     }
-    let peer = || number(peer).ok_or(DecodeError::id("peerUin"));
+    let peer = || qq_number(peer).ok_or(DecodeError::id("peerUin"));
     let chat = match chat_type.int().ok_or(DecodeError::Field { name: "chatType", expected: "a number" })? {
         GROUP => Some(Chat::Group(peer()?)),
         FRIEND | TEMPORARY => Some(Chat::Private(peer()?)),
@@ -62,11 +66,15 @@ fn address_notice(header: &mut Header, notice: Notice) {
         (NoticeKind::Poke { .. }, _) => actor.clone(),
         _ => subject.or(actor.clone()),
     };
-    (header.kind, header.operator) = (Kind::Notice, actor);
+    header.kind = Kind::Notice;
+    header.operator = actor;
     // A recall takes the place of its message. The id of an essence tip would pass for that of the honoured message.
-    header.message_id.take_if(|_| !matches!(notice.kind, NoticeKind::Recall | NoticeKind::Tip { .. }));
+    if !matches!(notice.kind, NoticeKind::Recall | NoticeKind::Tip { .. }) {
+        header.message_id = None;
+    }
 }
 
+/// The content of a `RawMessage` that [`decode`] has accepted.
 pub(crate) fn decode_body(raw: Json) -> Body {
     if !matches!(raw.get("chatType").int(), Some(FRIEND | GROUP | TEMPORARY)) {
         return Body::Other;
@@ -81,19 +89,19 @@ pub(crate) fn decode_body(raw: Json) -> Body {
 /// Adds to a OneBot message what NapCat's converter left out of it. Elements and segments do not line up, so it all
 /// goes to the end.
 pub(crate) fn recover(raw: Json, message: &mut Message) {
-    let has = |segments: &[Segment], like: &Segment| {
-        segments.iter().any(|s| std::mem::discriminant(s) == std::mem::discriminant(like))
+    let has_same_kind = |segments: &[Segment], like: &Segment| {
+        segments.iter().any(|segment| std::mem::discriminant(segment) == std::mem::discriminant(like))
     };
     let mut dropped: Vec<_> =
         raw.get("elements").items().take(MAX_ELEMENTS).filter_map(elements::dropped_by_napcat).collect();
     // LLOneBot has a `raw` too, and converts some of these itself.
-    dropped.retain(|segment| matches!(segment, Segment::Other { .. }) || !has(&message.segments, segment));
+    dropped.retain(|segment| matches!(segment, Segment::Other { .. }) || !has_same_kind(&message.segments, segment));
     message.segments.append(&mut dropped);
     message.known_names = elements::mentioned_names(raw);
 }
 
 /// A QQ number, which QQ may write as a signed 32-bit integer. Zero means unknown.
-fn number(json: Json) -> Option<Id> {
+fn qq_number(json: Json) -> Option<Id> {
     match json.int()? {
         0 => None,
         negative @ ..0 => Some(i64::from(i32::try_from(negative).ok()?.cast_unsigned()).into()),
@@ -102,16 +110,17 @@ fn number(json: Json) -> Option<Id> {
 }
 
 /// The number behind one of QQ's opaque `u_` ids if it is known, and otherwise that id.
-fn by_uid(raw: Json, uid: Json) -> Option<Id> {
-    let own = || number(raw.get("senderUin")).filter(|_| raw.get("senderUid").raw() == uid.raw());
+fn resolve_uid(raw: Json, uid: Json) -> Option<Id> {
+    let own = || qq_number(raw.get("senderUin")).filter(|_| raw.get("senderUid").raw() == uid.raw());
     let uid_id = uid.id()?;
-    number(raw.get(memory::ANNEX).get("numbers").get(uid_id.as_str())).or_else(own).or(Some(uid_id))
+    qq_number(raw.get(memory::COMPLETIONS_KEY).get("numbers").get(uid_id.as_str())).or_else(own).or(Some(uid_id))
 }
 
 fn sender(raw: Json) -> Option<Id> {
-    number(raw.get("senderUin")).or_else(|| by_uid(raw, raw.get("senderUid")))
+    qq_number(raw.get("senderUin")).or_else(|| resolve_uid(raw, raw.get("senderUid")))
 }
 
+/// The id that NapCat gave the message, or would give it.
 fn message_id(raw: Json) -> Option<Id> {
     raw.get("id").id().or_else(|| short_id(raw, raw.get("msgId")))
 }
