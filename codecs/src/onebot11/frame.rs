@@ -9,11 +9,15 @@ use crate::{
 use bytes::Bytes;
 use std::{ops::Range, time::Duration};
 
+/// What an implementation sends.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Frame {
+    /// Something that happened in a chat.
     Event(Event),
+    /// A lifecycle or heartbeat event.
     Meta(Meta),
+    /// The answer to a call.
     Response(Response),
 }
 
@@ -21,6 +25,7 @@ pub enum Frame {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Meta {
+    /// The account that the link speaks for.
     pub account: Id,
     /// Whether the account is signed in, if the event says.
     pub online: Option<bool>,
@@ -32,17 +37,21 @@ pub struct Meta {
 #[derive(Debug, Clone)]
 pub struct Response {
     bytes: Bytes,
+    /// Where the value of `echo` lies in `bytes`; empty if there is none.
     echo: Range<usize>,
+    /// Where the value of `data` lies in `bytes`; empty if there is none.
     data: Range<usize>,
     retcode: i64,
     failed: bool,
 }
 
 impl Response {
+    /// The whole frame, as it arrived.
     pub fn bytes(&self) -> &Bytes {
         &self.bytes
     }
 
+    /// OneBot's result code; 0 if the frame has none.
     pub fn retcode(&self) -> i64 {
         self.retcode
     }
@@ -69,15 +78,16 @@ impl Response {
 
     /// A response of our own. `data` is JSON text.
     pub(crate) fn new(retcode: i64, data: &str, reason: &str) -> Self {
-        let (mut out, mut at) = (String::new(), 0);
+        let mut out = String::new();
+        let mut data_start = 0;
         json::object(&mut out, |response| {
             response.field("status", if retcode == 0 { "ok" } else { "failed" }).field("retcode", retcode);
             let out = response.key("data");
-            at = out.len();
+            data_start = out.len();
             out.push_str(data);
             response.field("message", reason).field("wording", reason);
         });
-        Self { bytes: out.into(), echo: 0..0, data: at..at + data.len(), retcode, failed: retcode != 0 }
+        Self { bytes: out.into(), echo: 0..0, data: data_start..data_start + data.len(), retcode, failed: retcode != 0 }
     }
 
     /// The same bytes with another echo in the place of this one, if there is one.
@@ -90,10 +100,12 @@ impl Response {
         self.failed
     }
 
+    /// The value of `data` as JSON text, which is empty if there is none.
     pub(crate) fn data(&self) -> Option<Text> {
         Text::try_from(self.bytes.slice(self.data.clone())).ok()
     }
 
+    /// The code and the reason in words, if the call failed.
     pub(crate) fn failure(&self) -> Option<String> {
         self.failed.then(|| {
             let text = json::share(&self.bytes).unwrap_or_default();
@@ -103,6 +115,7 @@ impl Response {
     }
 }
 
+/// The members of a frame that its header is read from.
 #[derive(Default)]
 struct TopLevel<'a> {
     post_type: Json<'a>,
@@ -133,7 +146,7 @@ pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
         text,
         #[inline(always)]
         |key, value| {
-            *match key {
+            let member = match key {
                 b"post_type" => &mut top.post_type,
                 b"self_id" => &mut top.self_id,
                 b"time" => &mut top.time,
@@ -153,7 +166,8 @@ pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
                 b"echo" => &mut top.echo,
                 b"data" => &mut top.data,
                 _ => return,
-            } = value;
+            };
+            *member = value;
         },
     )?;
 
@@ -164,7 +178,8 @@ pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
         }
         let retcode = top.retcode.int().unwrap_or(0);
         let failed = top.status.scalar() == "failed" || !matches!(retcode, 0 | 1);
-        let (echo, data) = (position(text, top.echo), position(text, top.data));
+        let echo = byte_range(text, top.echo);
+        let data = byte_range(text, top.data);
         return Ok(Frame::Response(Response { bytes, echo, data, retcode, failed }));
     }
 
@@ -185,9 +200,9 @@ pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
     let time = unix_seconds(top.time.int());
     let mut header = Header { account, kind, message_id: top.message_id.id(), time, ..Header::default() };
     if kind.is_message() {
-        top.address_message(&mut header)?;
+        top.fill_message_header(&mut header)?;
     } else {
-        top.address_other(&mut header);
+        top.fill_other_header(&mut header);
     }
     let is_message = header.kind.is_message();
     let format = if is_message && top.message.is_string() { Format::OneBot11Cq } else { Format::OneBot11 };
@@ -204,15 +219,16 @@ pub fn decode_event(bytes: Bytes) -> Result<Event, DecodeError> {
 }
 
 impl TopLevel<'_> {
+    /// Sets a message's chat and sender. One that is neither group nor private becomes [`Kind::Other`].
     #[inline]
-    fn address_message(&self, header: &mut Header) -> Result<(), DecodeError> {
+    fn fill_message_header(&self, header: &mut Header) -> Result<(), DecodeError> {
         let expected = "a string";
         let in_group = match &*self.message_type.str().ok_or(DecodeError::Field { name: "message_type", expected })? {
             "group" => true,
             "private" => false,
             _ => {
                 header.kind = Kind::Other;
-                self.address_other(header);
+                self.fill_other_header(header);
                 return Ok(());
             }
         };
@@ -232,7 +248,8 @@ impl TopLevel<'_> {
         Ok(())
     }
 
-    fn address_other(&self, header: &mut Header) {
+    /// Sets the chat, sender and operator of any other event, as far as it names them. An id of 0 means nobody.
+    fn fill_other_header(&self, header: &mut Header) {
         let someone = |json: Json| json.id()?.nonzero();
         header.operator = someone(self.operator_id).or_else(|| someone(self.sender_id));
         header.sender = someone(self.user_id).or_else(|| someone(self.peer_id)).or_else(|| header.operator.clone());
@@ -242,7 +259,8 @@ impl TopLevel<'_> {
     }
 }
 
-fn position(text: &str, part: Json) -> Range<usize> {
+/// Where `part` lies in `text`; empty if it is absent.
+fn byte_range(text: &str, part: Json) -> Range<usize> {
     let start = if part.exists() { part.raw().as_ptr().addr() - text.as_ptr().addr() } else { 0 };
     start..start + part.raw().len()
 }

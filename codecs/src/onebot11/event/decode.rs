@@ -11,6 +11,7 @@ pub(crate) const UNKNOWN_GROUP: &str = "284840486";
 /// What NapCat calls the sender of every temporary chat.
 const TEMPORARY_CHAT_NICKNAME: &str = "临时会话";
 
+/// The content of an event whose header has been read.
 pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
     match header.kind {
         Kind::Message | Kind::MessageSent => Body::Message(decode_message(event, 0)),
@@ -20,6 +21,7 @@ pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
     }
 }
 
+/// Reads a message event, or a result of the same shape. `depth` is the number of forwards around it.
 pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
     let [user_id, id, message_type, sender, segments, group_id, group_name, content, anonymous] = message.fields([
         "user_id",
@@ -32,9 +34,9 @@ pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
         "content",
         "anonymous",
     ]);
-    let temporary = message_type.scalar() == "private";
+    let is_private = message_type.scalar() == "private";
     let mut sender = decode_person(sender, user_id.id());
-    if temporary {
+    if is_private {
         sender.nickname.take_if(|nickname| *nickname == TEMPORARY_CHAT_NICKNAME);
     }
     // All anonymous speakers share one id and one nickname. The name that the group sees stands apart.
@@ -46,13 +48,14 @@ pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
         id: id.id(),
         sender,
         group_name: group_name.text(),
-        via_group: temporary.then(|| group_id.id()?.nonzero()).flatten().filter(|id| id.as_str() != UNKNOWN_GROUP),
+        via_group: is_private.then(|| group_id.id()?.nonzero()).flatten().filter(|id| id.as_str() != UNKNOWN_GROUP),
         // LLOneBot and go-cqhttp say `content` inside a forward.
         segments: decode_segments(segments.or(content), depth),
         known_names: Vec::new(),
     }
 }
 
+/// Reads a sender, friend or member. `known_id` takes precedence over the object's own `user_id`.
 pub(crate) fn decode_person(person: Json, known_id: Option<Id>) -> Person {
     let [id, nickname, card, role, is_robot] = person.fields(["user_id", "nickname", "card", "role", "is_robot"]);
     Person {
@@ -76,6 +79,7 @@ pub(crate) fn decode_nodes(nodes: Json, depth: u32) -> Vec<Message> {
     nodes.items().filter(|node| node.is_object()).map(decode).collect()
 }
 
+/// Reads the `data` of a `node` segment, under the spec's keys or go-cqhttp's.
 pub(in crate::onebot11) fn decode_node(data: Json, depth: u32) -> Message {
     let [id, user_id, uin, nickname, name, content, message] =
         data.fields(["id", "user_id", "uin", "nickname", "name", "content", "message"]);
@@ -85,6 +89,7 @@ pub(in crate::onebot11) fn decode_node(data: Json, depth: u32) -> Message {
     Message::new(id.id(), sender, segments)
 }
 
+/// Reads a request event. `None` if its type is unknown or it has no `flag` to answer it by.
 pub(in crate::onebot11) fn decode_request(event: Json) -> Option<Request> {
     let [request_type, sub_type, flag, comment] = event.fields(["request_type", "sub_type", "flag", "comment"]);
     let kind = match (&*request_type.scalar(), &*sub_type.scalar()) {

@@ -7,14 +7,19 @@ use crate::{
 use bytes::Bytes;
 use std::time::Duration;
 
-/// `sub_type` is `connect` on a socket and `enable` for a webhook. `now` is in Unix seconds.
+/// A lifecycle event. `sub_type` is `connect` on a socket and `enable` for a webhook. `now` is in Unix seconds.
 pub fn encode_lifecycle(account: &Id, now: u64, sub_type: &str) -> Bytes {
-    encode(account, now, "lifecycle", |event| _ = event.field("sub_type", sub_type))
+    encode(account, now, "lifecycle", |event| {
+        event.field("sub_type", sub_type);
+    })
 }
 
+/// A heartbeat event, which promises the next after `interval`. `now` is in Unix seconds.
 pub fn encode_heartbeat(account: &Id, now: u64, online: bool, interval: Duration) -> Bytes {
     encode(account, now, "heartbeat", |event| {
-        event.object("status", |status| _ = status.field("online", online).field("good", online));
+        event.object("status", |status| {
+            status.field("online", online).field("good", online);
+        });
         event.field("interval", interval.as_millis() as u64);
     })
 }

@@ -1,55 +1,60 @@
+//! OneBot notices, to the model's.
+
 use crate::{Media, Notice, NoticeKind, Person, Text, json::Json};
 
+/// Reads a notice. Its type decides which of its ids is the actor and which the subject.
 pub(in crate::onebot11) fn decode_notice(event: Json) -> Notice {
     let [notice_type, sub_type, user, operator, sender, target] =
         event.fields(["notice_type", "sub_type", "user_id", "operator_id", "sender_id", "target_id"]);
     let nobody = Json::default();
     let text = |key| event.get(key).text();
-    let (notice_type, sub_type) = (notice_type.scalar(), sub_type.scalar());
+    let person = |id: Json| id.id()?.nonzero().map(Person::new);
+    let notice = |kind: NoticeKind, actor: Json, subject: Json| {
+        let actor = person(actor).map(|actor| Person { nickname: text("operator_nick"), ..actor });
+        Notice::new(kind, actor, person(subject))
+    };
 
-    let (kind, actor, subject) = match (&*notice_type, &*sub_type) {
+    match (&*notice_type.scalar(), &*sub_type.scalar()) {
         // Between friends NapCat's `user_id` is the other party, whoever poked.
-        ("notify", "poke") => (poke(event.get("raw_info")), sender.or(user), target),
-        ("group_ban", "lift_ban") => (NoticeKind::Unban, operator, user),
+        ("notify", "poke") => notice(poke(event.get("raw_info")), sender.or(user), target),
+        ("group_ban", "lift_ban") => notice(NoticeKind::Unban, operator, user),
         ("group_ban", _) => {
             let seconds = event.get("duration").int().and_then(|seconds| seconds.try_into().ok());
-            (NoticeKind::Ban { seconds }, operator, user)
+            notice(NoticeKind::Ban { seconds }, operator, user)
         }
-        ("group_increase", how) => (NoticeKind::Join { invited: how == "invite" }, operator, user),
-        ("group_decrease", "kick" | "kick_me") => (NoticeKind::Kick, operator, user),
-        ("group_decrease", "disband") | ("group_dismiss", _) => (NoticeKind::Disband, operator.or(user), nobody),
-        ("group_decrease", _) => (NoticeKind::Leave, user, nobody),
-        ("group_admin", how) => (NoticeKind::Admin { granted: how == "set" }, nobody, user),
-        ("group_card", _) => (NoticeKind::Card { name: text("card_new") }, nobody, user),
-        ("notify", "title") => (NoticeKind::Title { title: text("title") }, nobody, user),
-        ("notify", "group_name") => (NoticeKind::GroupName { name: text("name_new") }, user, nobody),
-        ("group_recall" | "friend_recall", _) => (NoticeKind::Recall, operator.or(user), user),
-        ("essence", how) => (NoticeKind::Essence { added: how != "delete" }, operator, sender.or(user)),
+        ("group_increase", sub_type) => notice(NoticeKind::Join { invited: sub_type == "invite" }, operator, user),
+        ("group_decrease", "kick" | "kick_me") => notice(NoticeKind::Kick, operator, user),
+        ("group_decrease", "disband") | ("group_dismiss", _) => notice(NoticeKind::Disband, operator.or(user), nobody),
+        ("group_decrease", _) => notice(NoticeKind::Leave, user, nobody),
+        ("group_admin", sub_type) => notice(NoticeKind::Admin { granted: sub_type == "set" }, nobody, user),
+        ("group_card", _) => notice(NoticeKind::Card { name: text("card_new") }, nobody, user),
+        ("notify", "title") => notice(NoticeKind::Title { title: text("title") }, nobody, user),
+        ("notify", "group_name") => notice(NoticeKind::GroupName { name: text("name_new") }, user, nobody),
+        ("group_recall" | "friend_recall", _) => notice(NoticeKind::Recall, operator.or(user), user),
+        ("essence", sub_type) => notice(NoticeKind::Essence { added: sub_type != "delete" }, operator, sender.or(user)),
         ("group_msg_emoji_like", _) => {
             let emoji = event.get("likes").items().find_map(|like| like.get("emoji_id").id()).unwrap_or_default();
-            (NoticeKind::Reaction { emoji, added: event.get("is_add").flag() != Some(false) }, user, nobody)
+            notice(NoticeKind::Reaction { emoji, added: event.get("is_add").flag() != Some(false) }, user, nobody)
         }
         // Lagrange's spelling of the same.
-        ("reaction", how) => {
+        ("reaction", sub_type) => {
             let emoji = event.get("code").id().unwrap_or_default();
-            (NoticeKind::Reaction { emoji, added: how != "remove" }, operator, nobody)
+            notice(NoticeKind::Reaction { emoji, added: sub_type != "remove" }, operator, nobody)
         }
-        ("group_upload" | "offline_file", _) => (NoticeKind::Upload(upload(event.get("file"))), user, nobody),
-        ("friend_add", _) => (NoticeKind::FriendAdd, user, nobody),
-        ("notify", "gray_tip") => (NoticeKind::Tip { text: tip(&event.get("content").scalar()) }, user, nobody),
+        ("group_upload" | "offline_file", _) => notice(NoticeKind::Upload(upload(event.get("file"))), user, nobody),
+        ("friend_add", _) => notice(NoticeKind::FriendAdd, user, nobody),
+        ("notify", "gray_tip") => notice(NoticeKind::Tip { text: tip(&event.get("content").scalar()) }, user, nobody),
         ("notify", "profile_like") => {
-            (NoticeKind::ProfileLike { times: event.get("times").int().unwrap_or(1) }, operator, nobody)
+            notice(NoticeKind::ProfileLike { times: event.get("times").int().unwrap_or(1) }, operator, nobody)
         }
-        ("notify", "input_status") => (NoticeKind::Typing, user, nobody),
-        ("bot_offline", _) => (NoticeKind::Offline { reason: text("message") }, nobody, user),
-        (name, "") => (NoticeKind::Other { name: name.into() }, operator, user),
-        (name, sub_name) => (NoticeKind::Other { name: format!("{name}.{sub_name}").into() }, operator, user),
-    };
-    let person = |id: Json| id.id()?.nonzero().map(Person::new);
-    let actor = person(actor).map(|actor| Person { nickname: text("operator_nick"), ..actor });
-    Notice::new(kind, actor, person(subject))
+        ("notify", "input_status") => notice(NoticeKind::Typing, user, nobody),
+        ("bot_offline", _) => notice(NoticeKind::Offline { reason: text("message") }, nobody, user),
+        (name, "") => notice(NoticeKind::Other { name: name.into() }, operator, user),
+        (name, sub_type) => notice(NoticeKind::Other { name: format!("{name}.{sub_type}").into() }, operator, user),
+    }
 }
 
+/// A poke, with the wording in QQ's list of layout items: first the verb, then what follows the name.
 pub(crate) fn poke(items: Json) -> NoticeKind {
     let mut words = items.items().filter_map(|item| item.get("txt").text());
     NoticeKind::Poke { verb: words.next(), suffix: words.next() }

@@ -1,10 +1,11 @@
 //! The model's notices and requests as OneBot events.
 
 use crate::{
-    Chat, Header, Id, Notice, NoticeKind, Request, RequestKind,
+    Chat, Header, Id, Notice, NoticeKind, Request, RequestKind, Text,
     json::{self, Object},
 };
 
+/// Writes the members that notices and requests share.
 fn write_common<'a, 'b>(event: &'a mut Object<'b>, header: &Header) -> &'a mut Object<'b> {
     event.field("time", header.time).field("self_id", &header.account).field("post_type", header.kind.name());
     event.optional("group_id", header.chat.as_ref().and_then(Chat::group))
@@ -22,62 +23,110 @@ pub(in crate::onebot11) fn write_request(event: &mut Object, header: &Header, re
 }
 
 pub(in crate::onebot11) fn write_notice(event: &mut Object, header: &Header, notice: &Notice) {
-    use NoticeKind as Kind;
+    // OneBot writes 0 for a person who is not known.
     let nobody = Id::from(0);
-    let [actor, subject] =
-        [&notice.actor, &notice.subject].map(|person| person.as_ref().map_or(&nobody, |person| &person.id));
-    let in_group = matches!(header.chat, Some(Chat::Group(_)));
-    let either = |first: bool, [yes, no]: [&'static str; 2]| if first { yes } else { no };
-    // The type, the sub-type, and who is `user_id`.
-    let (notice_type, sub_type, user) = match &notice.kind {
-        Kind::Poke { .. } => ("notify", "poke", header.chat.as_ref().filter(|_| !in_group).map_or(actor, Chat::id)),
-        Kind::Ban { .. } => ("group_ban", "ban", subject),
-        Kind::Unban => ("group_ban", "lift_ban", subject),
-        Kind::Join { invited } => ("group_increase", either(*invited, ["invite", "approve"]), subject),
-        Kind::Leave => ("group_decrease", "leave", actor),
-        Kind::Kick => ("group_decrease", either(*subject == header.account, ["kick_me", "kick"]), subject),
-        Kind::Disband => ("group_decrease", "disband", actor),
-        Kind::Admin { granted } => ("group_admin", either(*granted, ["set", "unset"]), subject),
-        Kind::Card { .. } => ("group_card", "", subject),
-        Kind::Title { .. } => ("notify", "title", subject),
-        Kind::GroupName { .. } => ("notify", "group_name", actor),
-        Kind::Recall => (either(in_group, ["group_recall", "friend_recall"]), "", subject),
-        Kind::Essence { added } => ("essence", either(*added, ["add", "delete"]), subject),
-        Kind::Reaction { .. } => ("group_msg_emoji_like", "", actor),
-        Kind::Upload(_) => (either(in_group, ["group_upload", "offline_file"]), "", actor),
-        Kind::FriendAdd => ("friend_add", "", actor),
-        Kind::Tip { .. } => ("notify", "gray_tip", actor),
-        Kind::ProfileLike { .. } => ("notify", "profile_like", actor),
-        Kind::Typing => ("notify", "input_status", actor),
-        Kind::Offline { .. } => ("bot_offline", "", subject),
-        Kind::Other { name } => name.split_once('.').map_or((&**name, "", subject), |(kind, sub)| (kind, sub, subject)),
-    };
-    write_common(event, header)
-        .field("notice_type", notice_type)
-        .optional("sub_type", Some(sub_type).filter(|s| !s.is_empty()));
+    let actor = notice.actor.as_ref().map_or(&nobody, |actor| &actor.id);
+    let subject = notice.subject.as_ref().map_or(&nobody, |subject| &subject.id);
+    let Heading { notice_type, sub_type, user } = Heading::of(&notice.kind, header, actor, subject);
+    write_common(event, header).field("notice_type", notice_type).optional("sub_type", sub_type);
     event.field("user_id", user).field("operator_id", actor).optional("message_id", header.message_id.as_ref());
     event.optional("operator_nick", notice.actor.as_ref().and_then(|actor| actor.nickname.as_ref()));
-    let text = |text: &Option<crate::Text>| text.clone().unwrap_or_default();
-    match &notice.kind {
-        Kind::Poke { verb, suffix } => {
+    write_details(event, &notice.kind, actor, subject);
+}
+
+/// What OneBot calls a notice, and whom it files it under.
+struct Heading<'a> {
+    notice_type: &'a str,
+    sub_type: Option<&'a str>,
+    /// The `user_id`, which is the actor of some notices and the subject of others.
+    user: &'a Id,
+}
+
+impl<'a> Heading<'a> {
+    fn of(kind: &'a NoticeKind, header: &'a Header, actor: &'a Id, subject: &'a Id) -> Self {
+        let in_group = matches!(header.chat, Some(Chat::Group(_)));
+        let heading = |notice_type, sub_type, user| Self { notice_type, sub_type, user };
+        match kind {
+            NoticeKind::Poke { .. } => {
+                // Between friends NapCat's `user_id` is the other party, whoever poked.
+                let friend = header.chat.as_ref().filter(|_| !in_group).map(Chat::id);
+                heading("notify", Some("poke"), friend.unwrap_or(actor))
+            }
+            NoticeKind::Ban { .. } => heading("group_ban", Some("ban"), subject),
+            NoticeKind::Unban => heading("group_ban", Some("lift_ban"), subject),
+            NoticeKind::Join { invited: true } => heading("group_increase", Some("invite"), subject),
+            NoticeKind::Join { invited: false } => heading("group_increase", Some("approve"), subject),
+            NoticeKind::Leave => heading("group_decrease", Some("leave"), actor),
+            NoticeKind::Kick if *subject == header.account => heading("group_decrease", Some("kick_me"), subject),
+            NoticeKind::Kick => heading("group_decrease", Some("kick"), subject),
+            NoticeKind::Disband => heading("group_decrease", Some("disband"), actor),
+            NoticeKind::Admin { granted: true } => heading("group_admin", Some("set"), subject),
+            NoticeKind::Admin { granted: false } => heading("group_admin", Some("unset"), subject),
+            NoticeKind::Card { .. } => heading("group_card", None, subject),
+            NoticeKind::Title { .. } => heading("notify", Some("title"), subject),
+            NoticeKind::GroupName { .. } => heading("notify", Some("group_name"), actor),
+            NoticeKind::Recall if in_group => heading("group_recall", None, subject),
+            NoticeKind::Recall => heading("friend_recall", None, subject),
+            NoticeKind::Essence { added: true } => heading("essence", Some("add"), subject),
+            NoticeKind::Essence { added: false } => heading("essence", Some("delete"), subject),
+            NoticeKind::Reaction { .. } => heading("group_msg_emoji_like", None, actor),
+            NoticeKind::Upload(_) if in_group => heading("group_upload", None, actor),
+            NoticeKind::Upload(_) => heading("offline_file", None, actor),
+            NoticeKind::FriendAdd => heading("friend_add", None, actor),
+            NoticeKind::Tip { .. } => heading("notify", Some("gray_tip"), actor),
+            NoticeKind::ProfileLike { .. } => heading("notify", Some("profile_like"), actor),
+            NoticeKind::Typing => heading("notify", Some("input_status"), actor),
+            NoticeKind::Offline { .. } => heading("bot_offline", None, subject),
+            NoticeKind::Other { name } => match name.split_once('.') {
+                Some((notice_type, "")) => heading(notice_type, None, subject),
+                Some((notice_type, sub_type)) => heading(notice_type, Some(sub_type), subject),
+                None => heading(name, None, subject),
+            },
+        }
+    }
+}
+
+/// Writes the members that only this kind of notice has.
+fn write_details(event: &mut Object, kind: &NoticeKind, actor: &Id, subject: &Id) {
+    let text = |text: &Option<Text>| text.clone().unwrap_or_default();
+    match kind {
+        NoticeKind::Poke { verb, suffix } => {
             event.field("sender_id", actor).field("target_id", subject);
             json::array(event.key("raw_info"), verb.iter().chain(suffix), |out, words| {
-                json::object(out, |item| _ = item.field("txt", words).field("type", "nor"));
+                json::object(out, |item| {
+                    item.field("txt", words).field("type", "nor");
+                });
             });
         }
-        Kind::Ban { seconds: Some(seconds) } => _ = event.field("duration", seconds),
-        Kind::Ban { seconds: None } => _ = event.field("duration", -1),
-        Kind::Unban => _ = event.field("duration", 0),
-        Kind::Card { name } => _ = event.field("card_new", text(name)).field("card_old", ""),
-        Kind::Title { title } => _ = event.field("title", text(title)),
-        Kind::GroupName { name } => _ = event.field("name_new", text(name)),
-        Kind::Essence { .. } => _ = event.field("sender_id", subject),
-        Kind::Reaction { emoji, added } => {
+        NoticeKind::Ban { seconds: Some(seconds) } => {
+            event.field("duration", seconds);
+        }
+        NoticeKind::Ban { seconds: None } => {
+            event.field("duration", -1);
+        }
+        NoticeKind::Unban => {
+            event.field("duration", 0);
+        }
+        NoticeKind::Card { name } => {
+            event.field("card_new", text(name)).field("card_old", "");
+        }
+        NoticeKind::Title { title } => {
+            event.field("title", text(title));
+        }
+        NoticeKind::GroupName { name } => {
+            event.field("name_new", text(name));
+        }
+        NoticeKind::Essence { .. } => {
+            event.field("sender_id", subject);
+        }
+        NoticeKind::Reaction { emoji, added } => {
             json::array(event.field("is_add", added).key("likes"), [emoji], |out, emoji| {
-                json::object(out, |like| _ = like.field("emoji_id", emoji.as_str()).field("count", 1));
+                json::object(out, |like| {
+                    like.field("emoji_id", emoji.as_str()).field("count", 1);
+                });
             })
         }
-        Kind::Upload(media) => {
+        NoticeKind::Upload(media) => {
             event.object("file", |file| {
                 file.field("id", text(&media.reference))
                     .field("name", text(&media.name))
@@ -85,9 +134,15 @@ pub(in crate::onebot11) fn write_notice(event: &mut Object, header: &Header, not
                 file.field("size", media.size.unwrap_or(0)).field("busid", 0);
             });
         }
-        Kind::Tip { text } => _ = event.field("content", text),
-        Kind::ProfileLike { times } => _ = event.field("times", times),
-        Kind::Offline { reason } => _ = event.field("message", text(reason)),
+        NoticeKind::Tip { text } => {
+            event.field("content", text);
+        }
+        NoticeKind::ProfileLike { times } => {
+            event.field("times", times);
+        }
+        NoticeKind::Offline { reason } => {
+            event.field("message", text(reason));
+        }
         _ => {}
     }
 }

@@ -20,7 +20,9 @@ pub(in crate::onebot11) fn write_event(target: &mut Object, event: Json, style: 
     json::rewrite(target, event, |target, key, value| {
         match key {
             "message" => write_message(target.key("message"), value, style.cq),
-            "message_format" => _ = target.field("message_format", style.format_name()),
+            "message_format" => {
+                target.field("message_format", style.format_name());
+            }
             "raw" if !style.native => {}
             _ => return Edit::Keep,
         }
@@ -31,11 +33,15 @@ pub(in crate::onebot11) fn write_event(target: &mut Object, event: Json, style: 
 /// The event with its first text segment that says `from` saying `to`.
 pub(crate) fn replace_text(event: &crate::Event, from: &str, to: &str) -> Option<bytes::Bytes> {
     let text = json::share(event.bytes()).ok()?;
-    let (root, mut original, mut array, mut replaced) = (Json::trusted(&text), String::new(), String::new(), false);
+    let root = Json::trusted(&text);
+    let mut original = String::new();
+    let mut array = String::new();
+    let mut replaced = false;
     write_message(&mut original, root.get("message"), false);
     json::array(&mut array, Json::trusted(&original.into()).items(), |out, segment| {
-        let is_it = segment.get("type").scalar() == "text" && segment.get("data").get("text").scalar() == from;
-        if is_it && !std::mem::replace(&mut replaced, true) {
+        let is_match = segment.get("type").scalar() == "text" && segment.get("data").get("text").scalar() == from;
+        if is_match && !replaced {
+            replaced = true;
             json::object(out, |segment| crate::onebot11::call::answer::write_text(segment, to));
         } else {
             segment.emit(out);

@@ -9,35 +9,41 @@ use crate::{
     },
 };
 
+/// Reads a CQ string, a single segment or an array. `depth` is the number of forwards around it.
 pub(crate) fn decode_segments(message: Json, depth: u32) -> Vec<Segment> {
     let mut segments = Vec::new();
     if let Some(codes) = message.str() {
         let mut array = String::with_capacity(codes.len() + 64);
         cq::to_array(&codes, &mut array);
-        Json::trusted(&array.into()).items().for_each(|segment| push(&mut segments, segment, depth));
+        for segment in Json::trusted(&array.into()).items() {
+            push(&mut segments, segment, depth);
+        }
     } else if message.is_object() {
         push(&mut segments, message, depth);
     } else {
-        message.items().for_each(|segment| push(&mut segments, segment, depth));
+        for segment in message.items() {
+            push(&mut segments, segment, depth);
+        }
     }
     segments
 }
 
+/// Adds one segment. Empty text is left out, and `node` segments in a row become one forward.
 fn push(segments: &mut Vec<Segment>, segment: Json, depth: u32) {
     let [kind, data] = segment.fields(["type", "data"]);
     match (&*kind.scalar(), segments.last_mut()) {
         ("text", _) => segments.extend(data.get("text").text().map(Segment::Text)),
         ("node", Some(Segment::Forward { id: None, nodes })) => nodes.push(decode_node(data, depth)),
         ("node", _) => segments.push(Segment::Forward { id: None, nodes: vec![decode_node(data, depth)] }),
-        (name, _) => segments.push(known(name, data, depth).unwrap_or_else(|| Segment::Other {
+        (name, _) => segments.push(decode_known(name, data, depth).unwrap_or_else(|| Segment::Other {
             kind: kind.text().unwrap_or(Text::from_static("unknown")),
             data: if data.is_object() { data.raw_text() } else { Text::from_static("{}") },
         })),
     }
 }
 
-/// `None` for an unknown kind, and for a known one that lacks what it is about.
-fn known(kind: &str, data: Json, depth: u32) -> Option<Segment> {
+/// Reads a segment that the model has a type for. `None` for an unknown kind, and for one that lacks a required member.
+fn decode_known(kind: &str, data: Json, depth: u32) -> Option<Segment> {
     let text = |key| data.get(key).text();
     Some(match kind {
         "at" => match data.get("qq").id()? {
@@ -68,7 +74,7 @@ fn known(kind: &str, data: Json, depth: u32) -> Option<Segment> {
         "rps" => Segment::RockPaperScissors(data.get("result").int()),
         "poke" | "shake" => Segment::Poke,
         "json" => Segment::Card(
-            text("data").or_else(|| Some(data.get("data")).filter(|c| c.is_object()).map(Json::raw_text))?,
+            text("data").or_else(|| Some(data.get("data")).filter(|card| card.is_object()).map(Json::raw_text))?,
         ),
         "markdown" => Segment::Markdown(text("content")?),
         "redbag" => Segment::RedPacket { title: text("title") },
@@ -103,7 +109,7 @@ fn media(data: Json) -> Media {
     }
 }
 
-/// NapCat's `raw` is an object, which a CQ code carries as a string.
+/// A face's name from NapCat's `raw`. That is an object, which a CQ code carries as a string.
 fn face_name(raw: Json) -> Option<Text> {
     let name = match raw.str() {
         Some(json) => Json::parse(&json).ok()?.get("faceText").text(),
@@ -112,6 +118,7 @@ fn face_name(raw: Json) -> Option<Text> {
     name.map(|name| without_prefix(name, '/'))
 }
 
+/// `text` without a leading `prefix`, in the same buffer.
 pub(crate) fn without_prefix(text: Text, prefix: char) -> Text {
     text.slice_ref(text.strip_prefix(prefix).unwrap_or(&text))
 }
