@@ -12,18 +12,24 @@ use crate::{
 };
 use bytes::Bytes;
 
+/// What a core or an adapter sends.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Frame {
-    /// A chat message, and the envelope id that the sender wants acknowledged.
+    /// A chat message.
     Message {
+        /// The message, without its envelope.
         payload: Payload,
+        /// The id of its envelope, which the sender wants acknowledged. Only the API-Server dialect has one.
         envelope_id: Option<Id>,
     },
     /// The envelope with this id arrived.
     Ack(Id),
+    /// A message between the programs themselves, such as the outcome of a send.
     Custom {
+        /// Its type, such as `message_id_echo`.
         name: Text,
+        /// Its content as JSON text, which is empty if there is none.
         content: Text,
     },
 }
@@ -32,6 +38,7 @@ pub enum Frame {
 #[derive(Debug)]
 pub struct Payload(Text);
 
+/// Validates a frame of either dialect, and tells what kind it is.
 pub fn decode(bytes: &Bytes) -> Result<Frame, DecodeError> {
     let text = json::share(bytes)?;
     let root = Json::parse_shared(&text)?;
@@ -64,7 +71,9 @@ pub(super) struct Info<'a> {
     pub(super) user: Json<'a>,
     pub(super) group: Json<'a>,
     pub(super) receiver: Json<'a>,
+    /// `additional_config`.
     pub(super) config: Json<'a>,
+    /// The `account_id` beside `message_info`. [`Self::account`] looks in the other places too.
     account: Json<'a>,
     pub(super) segment: Json<'a>,
     /// What the person typed, where the adapter gives it.
@@ -75,7 +84,7 @@ impl<'a> Info<'a> {
     pub(super) fn of(message: Json<'a>) -> Self {
         let [info, segment, chain, account, raw_message] =
             message.fields(["message_info", "message_segment", "message_chain", "account_id", "raw_message"]);
-        // mofox-wire's other name for it.
+        // mofox-wire calls it `message_chain`.
         let segment = segment.or(chain);
         let [id, time, platform, user, group, sender, receiver, config] = info.fields([
             "message_id",
@@ -88,10 +97,12 @@ impl<'a> Info<'a> {
             "additional_config",
         ]);
         let [sender_user, sender_group] = sender.fields(["user_info", "group_info"]);
-        let (user, group) = (user.or(sender_user), group.or(sender_group));
+        let user = user.or(sender_user);
+        let group = group.or(sender_group);
         Self { id, time, platform, user, group, receiver, config, account, segment, raw_message }
     }
 
+    /// The bot's account, from the first of the places where programs write it.
     pub(super) fn account(&self) -> Option<Id> {
         let copies = self.config.fields(["platform_io_account_id", "account_id", "self_id", "bot_account"]);
         self.account.id().or_else(|| copies.into_iter().find_map(Json::id))
@@ -153,7 +164,7 @@ pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
     Body::Message(message)
 }
 
-/// A node of a forward.
+/// Reads one message of a forward.
 pub(super) fn decode_node(node: Json, author: Author, depth: u32) -> Message {
     let message = read_message(&Info::of(node), author, depth);
     // A core forwards an existing message by its id.
@@ -165,6 +176,7 @@ pub(super) fn decode_node(node: Json, author: Author, depth: u32) -> Message {
     message
 }
 
+/// Reads a `user_info`.
 pub(super) fn decode_person(user_info: Json) -> Person {
     let [id, nickname, card, role] = user_info.fields(["user_id", "user_nickname", "user_cardname", "role"]);
     // Only mofox-wire has roles, and calls an admin an operator.

@@ -1,7 +1,7 @@
 //! Adapters' own ways to mark a mention or a quote, as the model's segments.
 //!
 //! Several of them are text, which a person can type as well. Text counts as a mark only where something that the
-//! adapter alone can write bears it out.
+//! adapter alone can write confirms it.
 
 use super::decode::Info;
 use crate::{Id, Message, Person, Segment, Text, json::Json};
@@ -11,7 +11,7 @@ const QUOTE_START: &str = "[回复<";
 const AFTER_AUTHOR: &str = ">：";
 const QUOTE_END: &str = "]，说：";
 
-/// Each is searched for in the whole text.
+/// The most mentions that are looked at, since each is searched for in the whole text.
 const MAX_LISTED_MENTIONS: usize = 100;
 
 /// Rewrites the segments of `message`, which `account` received.
@@ -49,7 +49,7 @@ pub(super) fn interpret(message: &mut Message, info: &Info, account: &Id) {
     segments.splice(..0, quote);
 }
 
-/// A number below 1 is only a wish that the core may answer.
+/// Whether an adapter's flag is on. A number below 1 is not: it only suggests that the core might answer.
 fn is_set(mark: Json) -> bool {
     mark.flag() == Some(true) || mark.int().is_some_and(|number| number >= 1)
 }
@@ -73,20 +73,21 @@ fn person(name_and_id: &str) -> Option<Person> {
 
 /// Takes out the quote and the adapter's wording of it. Without the quoted message's id there is no quote.
 fn take_quote(segments: &mut Vec<Segment>, id_in_config: Option<Id>, typed: &str) -> Option<Segment> {
-    let place = segments.iter().position(|segment| matches!(segment, Segment::Quote { .. }));
-    let id = match place.map(|place| segments.remove(place)) {
+    let index = segments.iter().position(|segment| matches!(segment, Segment::Quote { .. }));
+    let id = match index.map(|index| segments.remove(index)) {
         Some(Segment::Quote { id, .. }) => id,
         _ => id_in_config?,
     };
     let mut quoted = take_wording_in_pieces(segments);
-    if quoted.is_none() && place.is_some_and(|place| place > 0) {
+    if quoted.is_none() && index.is_some_and(|index| index > 0) {
         quoted = take_wording_in_one_text(segments, &id, typed);
     }
     let message = quoted.map(|quoted| Box::new(Message { id: Some(id.clone()), ..quoted }));
     Some(Segment::Quote { id, message })
 }
 
-/// The Telegram and standalone NapCat adapters write `[回复<name:id>：`, the content and `]，说：` as segments apart.
+/// Takes out a quote's wording that spans several segments. The Telegram and standalone NapCat adapters write
+/// `[回复<name:id>：`, the content and `]，说：` as segments apart.
 fn take_wording_in_pieces(segments: &mut Vec<Segment>) -> Option<Message> {
     let author = person(text_of(segments.first()?)?.strip_prefix(QUOTE_START)?.strip_suffix(AFTER_AUTHOR)?)?;
     let end = segments.iter().position(|segment| text_of(segment) == Some(QUOTE_END))?;
@@ -94,7 +95,8 @@ fn take_wording_in_pieces(segments: &mut Vec<Segment>) -> Option<Message> {
     Some(Message::new(None, author, content))
 }
 
-/// The Discord adapter writes the whole wording as the first segment, and puts its `reply` segment behind the text.
+/// Takes out a quote's wording that is one segment. The Discord adapter writes the whole wording as the first segment,
+/// and puts its `reply` segment behind the text.
 fn take_wording_in_one_text(segments: &mut Vec<Segment>, id: &Id, typed: &str) -> Option<Message> {
     let wording = text_of(segments.first()?).filter(|wording| !typed.starts_with(wording))?;
     let wording = wording.strip_suffix(QUOTE_END)?;
@@ -112,7 +114,8 @@ fn take_wording_in_one_text(segments: &mut Vec<Segment>, id: &Id, typed: &str) -
     quoted
 }
 
-/// The standalone NapCat adapter writes `@<name:id>` as a segment of its own. A typed one is in `raw_message` too.
+/// Turns mentions written as text into segments. The standalone NapCat adapter writes `@<name:id>` as a segment of its
+/// own. A typed one is in `raw_message` too.
 fn read_written_mentions(segments: &mut [Segment], typed: &str) {
     if typed.contains("@<") && !typed.contains("[CQ:at,") {
         return;
@@ -126,7 +129,8 @@ fn read_written_mentions(segments: &mut [Segment], typed: &str) {
     }
 }
 
-/// The Discord adapter lists who is mentioned in a `mention` segment, and writes `@name` in the text.
+/// Puts listed mentions where the text names them. The Discord adapter lists who is mentioned in a `mention` segment,
+/// and writes `@name` in the text.
 fn place_listed_mentions(message: &mut Message, list: Json, account: &Id) {
     let read = |user: Json| {
         let names = user.fields(["server_nickname", "global_name", "display_name", "username"]);
@@ -173,16 +177,20 @@ fn replace_text(segments: &mut Vec<Segment>, written: &str, replacement: &Segmen
     }
 }
 
+/// `part` of `whole` as a segment, unless it is empty.
 fn text_segment(whole: &Text, part: &str) -> Option<Segment> {
     (!part.is_empty()).then(|| Segment::Text(whole.slice_ref(part)))
 }
 
 /// An `@name` in a text segment.
 struct Handle {
+    /// The index of the segment.
     segment: usize,
+    /// The segment's whole text.
     text: Text,
+    /// Where in that text the handle stands, with its `@`.
     range: Range<usize>,
-    /// As in Telegram's `/help@some_bot`.
+    /// Whether it follows a command directly, as in Telegram's `/help@some_bot`.
     ends_a_command: bool,
 }
 
@@ -192,16 +200,18 @@ impl Handle {
     }
 }
 
-/// The adapter says that the account is addressed, but not by which words. The mention replaces them if they can be
-/// told, and otherwise goes in front.
+/// Adds a mention of the account, when the adapter says that it is addressed but not by which words. The mention
+/// replaces those words if they can be told, and otherwise goes in front.
 fn place_own_mention(segments: &mut Vec<Segment>, account: &Id, quotes_account: bool) {
     let mention = Segment::Mention { user: account.clone(), name: None };
     // A quote of the account is reason enough for the mark, so then a handle may be anyone's.
     let handle = if quotes_account { None } else { own_handle(segments, account) };
     let Some(Handle { segment, text, range, ends_a_command }) = handle else {
-        return segments.insert(0, mention);
+        segments.insert(0, mention);
+        return;
     };
-    let (before, after) = (&text[..range.start], &text[range.end..]);
+    let before = &text[..range.start];
+    let after = &text[range.end..];
     let parts = if ends_a_command {
         [Some(mention), Some(Segment::Text([before, after].concat().into())), None]
     } else {
@@ -219,20 +229,22 @@ fn own_handle(segments: &[Segment], account: &Id) -> Option<Handle> {
             handles.extend(starts.filter_map(|(start, _)| handle_at(index, text, start, account)));
         }
     }
-    let is_a_bots = |handle: &Handle| handle.written().to_ascii_lowercase().ends_with("bot");
-    if handles.iter().any(is_a_bots) {
-        handles.retain(is_a_bots);
+    let ends_in_bot = |handle: &Handle| handle.written().to_ascii_lowercase().ends_with("bot");
+    if handles.iter().any(ends_in_bot) {
+        handles.retain(ends_in_bot);
     }
     let first = handles.first()?.written();
     let is_unambiguous = handles.iter().all(|handle| handle.written().eq_ignore_ascii_case(first));
     handles.into_iter().next().filter(|_| is_unambiguous)
 }
 
+/// The handle whose `@` is at `start`: a word, or an `@<name:id>` with the account's id.
 fn handle_at(segment: usize, text: &Text, start: usize, account: &Id) -> Option<Handle> {
     let is_in_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
-    let (before, name) = (&text[..start], &text[start + 1..]);
+    let before = &text[..start];
+    let name = &text[start + 1..];
     let ends_a_command = before.strip_prefix('/').is_some_and(|command| command.chars().all(is_in_word));
-    // An e-mail address.
+    // An `@` inside a word belongs to an e-mail address.
     if before.ends_with(is_in_word) && !ends_a_command {
         return None;
     }

@@ -5,10 +5,11 @@ use crate::{Media, Text, json::Json};
 use percent_encoding::percent_decode_str;
 use std::fmt::Write;
 
-/// Anything longer is content.
+/// The longest text that is taken for a path, in bytes. Anything longer is content.
 const LONGEST_PATH: usize = 4096;
 
-/// Bare base64, though plugins that follow the adapter guide add a prefix, and some give a path or a URL.
+/// Reads media that should be bare base64. Plugins that follow the adapter guide add a prefix, and some give a path or
+/// a URL.
 pub(super) fn inline(data: Json) -> Option<Media> {
     let text = data.text()?;
     // A JPEG's base64 starts with a slash too.
@@ -73,19 +74,24 @@ fn has_drive(path: &str) -> bool {
     matches!(path.as_bytes(), [b'a'..=b'z' | b'A'..=b'Z', b':', b'\\' | b'/', ..])
 }
 
+/// Whether this is a Windows network path.
 fn is_unc(path: &str) -> bool {
     path.starts_with(r"\\") || path.starts_with("//")
 }
 
-/// On Windows NapCat takes whatever follows `file:///` for the path, so a UNC path needs five slashes.
-/// Letters beyond ASCII stay as they are, which suits implementations that decode and those that do not.
+/// An absolute path as a `file://` URI. On Windows NapCat takes whatever follows `file:///` for the path, so a UNC path
+/// needs five slashes. Letters beyond ASCII stay as they are, which suits implementations that decode and those that do
+/// not.
 fn file_uri(path: &str) -> String {
     let is_windows = has_drive(path) || is_unc(path);
     let mut uri = String::from(if is_windows { "file:///" } else { "file://" });
     for character in path.chars() {
         match character {
             '\\' if is_windows => uri.push('/'),
-            '%' | '#' | '?' | '\\' | '\0'..=' ' => _ = write!(uri, "%{:02X}", u32::from(character)),
+            '%' | '#' | '?' | '\\' | '\0'..=' ' => {
+                // Writing to a `String` cannot fail.
+                let _ = write!(uri, "%{:02X}", u32::from(character));
+            }
             _ => uri.push(character),
         }
     }

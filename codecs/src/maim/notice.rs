@@ -25,49 +25,54 @@ pub(super) fn find(info: &Info) -> Option<Found> {
     Some(Found { notice, message_id: data.get("message_id").id() })
 }
 
+/// The person in a `user_info`, unless the id is missing or 0.
 fn someone(user_info: Json) -> Option<Person> {
     user_info.get("user_id").id()?.nonzero()?;
     Some(decode_person(user_info))
 }
 
-/// `user` is the message's `user_info`, who is the actor of some notices and the subject of others.
+/// Reads the data of a `notify` segment. `user` is the message's `user_info`, who is the actor of some notices and the
+/// subject of others.
 fn decode_notify(data: Json, user: Option<Person>) -> Notice {
-    let word = |key| data.get(key).scalar();
+    let text = |key| data.get(key).scalar();
     let by_id = |key| data.get(key).id().and_then(Id::nonzero).map(Person::new);
     let name = data.get("sub_type").or(data.get("type")).scalar();
-    let (kind, actor, subject) = match &*name {
+    match &*name {
         "ban" | "whole_ban" => {
             let seconds = data.get("duration").int().and_then(|seconds| seconds.try_into().ok());
-            (NoticeKind::Ban { seconds }, user, someone(data.get("banned_user_info")))
+            Notice::new(NoticeKind::Ban { seconds }, user, someone(data.get("banned_user_info")))
         }
-        "lift_ban" | "whole_lift_ban" => (NoticeKind::Unban, user, someone(data.get("lifted_user_info"))),
+        "lift_ban" | "whole_lift_ban" => Notice::new(NoticeKind::Unban, user, someone(data.get("lifted_user_info"))),
         "group_recall" | "friend_recall" => {
             let author = someone(data.get("recalled_user_info")).or_else(|| user.clone());
-            (NoticeKind::Recall, user, author)
+            Notice::new(NoticeKind::Recall, user, author)
         }
         "group_upload" => {
             let [name, id, size] = data.fields(["file_name", "file_id", "file_size"]);
             let size = size.int().and_then(|size| size.try_into().ok());
-            (
+            Notice::new(
                 NoticeKind::Upload(Media { name: name.text(), reference: id.text(), size, ..Media::default() }),
                 user,
                 None,
             )
         }
         "group_increase" => {
-            (NoticeKind::Join { invited: word("increase_type") == "invite" }, by_id("operator_id"), user)
+            Notice::new(NoticeKind::Join { invited: text("increase_type") == "invite" }, by_id("operator_id"), user)
         }
-        "group_decrease" if word("decrease_type").starts_with("kick") => (NoticeKind::Kick, by_id("operator_id"), user),
-        "group_decrease" => (NoticeKind::Leave, user, None),
-        "group_admin" => (NoticeKind::Admin { granted: word("admin_type") == "set" }, None, user),
-        "group_name" => (NoticeKind::GroupName { name: data.get("new_name").text() }, user, None),
-        "essence" => (NoticeKind::Essence { added: word("essence_type") != "delete" }, user, by_id("sender_id")),
+        "group_decrease" if text("decrease_type").starts_with("kick") => {
+            Notice::new(NoticeKind::Kick, by_id("operator_id"), user)
+        }
+        "group_decrease" => Notice::new(NoticeKind::Leave, user, None),
+        "group_admin" => Notice::new(NoticeKind::Admin { granted: text("admin_type") == "set" }, None, user),
+        "group_name" => Notice::new(NoticeKind::GroupName { name: data.get("new_name").text() }, user, None),
+        "essence" => {
+            Notice::new(NoticeKind::Essence { added: text("essence_type") != "delete" }, user, by_id("sender_id"))
+        }
         "reaction" => {
             let emoji = data.get("emoji").id().unwrap_or_default();
-            (NoticeKind::Reaction { emoji, added: word("action") != "remove" }, user, None)
+            Notice::new(NoticeKind::Reaction { emoji, added: text("action") != "remove" }, user, None)
         }
-        "" => (NoticeKind::Other { name: "notify".into() }, None, user),
-        other => (NoticeKind::Other { name: format!("notify.{other}").into() }, None, user),
-    };
-    Notice { kind, actor, subject, message: None }
+        "" => Notice::new(NoticeKind::Other { name: "notify".into() }, None, user),
+        other => Notice::new(NoticeKind::Other { name: format!("notify.{other}").into() }, None, user),
+    }
 }

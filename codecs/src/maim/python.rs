@@ -1,3 +1,5 @@
+//! Python literals as JSON, for commands that reach us as the `repr` of a dict.
+
 use crate::json::Emit;
 use std::str::Chars;
 
@@ -14,7 +16,7 @@ pub(super) fn literal_to_json(literal: &str) -> Option<String> {
         }
         let mut characters = rest.chars();
         match characters.next()? {
-            quote @ ('\'' | '"') => string(&mut characters, quote)?.emit(&mut out),
+            quote @ ('\'' | '"') => read_string(&mut characters, quote)?.emit(&mut out),
             '(' => out.push('['),
             ')' => {
                 // A tuple of one is written `(1,)`.
@@ -28,7 +30,8 @@ pub(super) fn literal_to_json(literal: &str) -> Option<String> {
     Some(out)
 }
 
-fn string(characters: &mut Chars, quote: char) -> Option<String> {
+/// Reads a string's content up to its closing `quote`, and resolves its escapes.
+fn read_string(characters: &mut Chars, quote: char) -> Option<String> {
     let mut text = String::new();
     loop {
         let mut character = characters.next()?;
@@ -50,6 +53,7 @@ fn string(characters: &mut Chars, quote: char) -> Option<String> {
     }
 }
 
+/// Reads the hex digits of an escape. A surrogate becomes U+FFFD.
 fn code_point(characters: &mut Chars, digits: usize) -> Option<char> {
     let code = (0..digits).try_fold(0, |code, _| Some(code * 16 + characters.next()?.to_digit(16)?))?;
     Some(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER))

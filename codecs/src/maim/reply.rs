@@ -7,28 +7,40 @@ use super::{
 };
 use crate::{Action, Chat, DecodeError, Id, Media, Message, Segment, Text};
 
+/// A message from a core to a chat.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Reply {
-    /// The core's own id. Not unique.
+    /// The id that the core gave it, which is not unique.
     pub id: Option<Id>,
-    /// Only 1.x cores name the account.
+    /// The account to send it from. Only 1.x cores name one.
     pub account: Option<Id>,
+    /// Where it goes.
     pub chat: Chat,
+    /// What to do, in order.
     pub steps: Vec<Step>,
 }
 
+/// One part of carrying out a [`Reply`].
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Step {
     /// One chat message.
     Send(Vec<Segment>),
-    /// A plugin's command, and either its action or what is wrong with it.
-    Command { name: Text, action: Result<Action, String> },
+    /// A plugin's command.
+    Command {
+        /// The command's name, as the plugin wrote it.
+        name: Text,
+        /// What it asks for, or what is wrong with it.
+        action: Result<Action, String>,
+    },
     /// A segment of this type, which no chat can show.
     Unsupported(Text),
     /// A file of which the core gave neither the content nor a place to get it.
-    FileWithoutSource { name: Text },
+    FileWithoutSource {
+        /// The file's name; empty if it has none.
+        name: Text,
+    },
 }
 
 impl Reply {
@@ -49,12 +61,14 @@ impl Reply {
     }
 }
 
+/// Splits segments into the messages and commands that QQ can take. The last quote goes with the first message that can
+/// carry one.
 fn plan(segments: Vec<Segment>, group: Option<&Id>) -> Vec<Step> {
     let mut steps = Vec::new();
     let mut quote = None;
     for mut segment in segments {
         if let Segment::Forward { nodes, .. } = &mut segment {
-            fit_nodes(nodes, &mut steps);
+            make_nodes_sendable(nodes, &mut steps);
         }
         match (segment, steps.last_mut()) {
             (last @ Segment::Quote { .. }, _) => quote = Some(last),
@@ -63,23 +77,27 @@ fn plan(segments: Vec<Segment>, group: Option<&Id>) -> Vec<Step> {
             (Segment::File(file) | Segment::Video(file), _) if !has_source(&file) => {
                 steps.push(Step::FileWithoutSource { name: file.name.unwrap_or_default() });
             }
-            (segment, Some(Step::Send(open))) if mixes(&segment) && open.iter().all(mixes) => open.push(segment),
+            (segment, Some(Step::Send(previous)))
+                if can_share_a_message(&segment) && previous.iter().all(can_share_a_message) =>
+            {
+                previous.push(segment)
+            }
             (segment, _) => steps.push(Step::Send(vec![segment])),
         }
     }
-    let can_quote = |segment: &Segment| mixes(segment) || matches!(segment, Segment::Link { .. });
-    let first_mixed = steps.iter_mut().find_map(|step| match step {
+    let can_quote = |segment: &Segment| can_share_a_message(segment) || matches!(segment, Segment::Link { .. });
+    let first_that_can_quote = steps.iter_mut().find_map(|step| match step {
         Step::Send(segments) if segments.first().is_some_and(can_quote) => Some(segments),
         _ => None,
     });
-    if let (Some(segments), Some(quote)) = (first_mixed, quote) {
+    if let (Some(segments), Some(quote)) = (first_that_can_quote, quote) {
         segments.insert(0, quote);
     }
     steps
 }
 
-/// QQ shows the other kinds only as messages of their own.
-fn mixes(segment: &Segment) -> bool {
+/// Whether a segment may stand beside others. QQ shows the other kinds only as messages of their own.
+fn can_share_a_message(segment: &Segment) -> bool {
     use Segment::{Face, Image, Mention, MentionAll, Sticker, Text};
     matches!(segment, Text(_) | Mention { .. } | MentionAll | Face { .. } | Image(_) | Sticker(_))
 }
@@ -90,7 +108,7 @@ fn has_source(media: &Media) -> bool {
 
 /// Makes a forward's nodes fit to send, since NapCat refuses the whole forward over one segment. Refused files are
 /// added to `steps`.
-fn fit_nodes(nodes: &mut Vec<Message>, steps: &mut Vec<Step>) {
+fn make_nodes_sendable(nodes: &mut Vec<Message>, steps: &mut Vec<Step>) {
     for mut node in std::mem::take(nodes) {
         for segment in &mut node.segments {
             match segment {
@@ -100,7 +118,7 @@ fn fit_nodes(nodes: &mut Vec<Message>, steps: &mut Vec<Step>) {
                     *segment = Segment::Text(format!("[文件：{name}]").into());
                     steps.push(Step::FileWithoutSource { name });
                 }
-                Segment::Forward { nodes, .. } => fit_nodes(nodes, steps),
+                Segment::Forward { nodes, .. } => make_nodes_sendable(nodes, steps),
                 _ => {}
             }
         }

@@ -14,22 +14,30 @@ pub(super) enum Author {
 pub(super) fn decode_segments(segment: Json, author: Author, depth: u32, out: &mut Vec<Segment>) {
     // mofox-wire allows a bare list.
     if segment.is_array() {
-        return segment.items().for_each(|item| decode_segments(item, author, depth, out));
+        for item in segment.items() {
+            decode_segments(item, author, depth, out);
+        }
+        return;
     }
     let [kind, data] = segment.fields(["type", "data"]);
     match &*kind.scalar() {
-        "seglist" => data.items().for_each(|item| decode_segments(item, author, depth, out)),
+        "seglist" => {
+            for item in data.items() {
+                decode_segments(item, author, depth, out);
+            }
+        }
         // 1.x cores wrap every type that they do not know themselves.
         "dict" if data.get("type").is_string() => decode_segments(data, author, depth, out),
         "text" => out.extend(data.text().map(Segment::Text)),
-        name => out.push(known(name, data, author, depth).unwrap_or_else(|| Segment::Other {
+        name => out.push(decode_known(name, data, author, depth).unwrap_or_else(|| Segment::Other {
             kind: kind.text().unwrap_or(Text::from_static("unknown")),
             data: if data.exists() { data.raw_text() } else { Text::from_static("null") },
         })),
     }
 }
 
-fn known(kind: &str, data: Json, author: Author, depth: u32) -> Option<Segment> {
+/// Reads a segment that the model has a type for. `None` for an unknown kind, and for one that lacks a required member.
+fn decode_known(kind: &str, data: Json, author: Author, depth: u32) -> Option<Segment> {
     Some(match kind {
         "at" => mention(data)?,
         "reply" => Segment::Quote { id: data.get("target_message_id").or(data).id()?, message: None },
@@ -52,13 +60,16 @@ fn known(kind: &str, data: Json, author: Author, depth: u32) -> Option<Segment> 
         _ if kind.ends_with("_card") => card(data)?,
         "forward" if depth < MAX_FORWARD_DEPTH => {
             let nodes: Vec<_> = data.items().map(|node| decode_node(node, author, depth + 1)).collect();
-            (!nodes.is_empty()).then_some(Segment::Forward { id: None, nodes })?
+            if nodes.is_empty() {
+                return None;
+            }
+            Segment::Forward { id: None, nodes }
         }
         _ => return None,
     })
 }
 
-/// An id, or an object with any of the keys that a 1.x core reads.
+/// Reads an `at` segment, whose data is an id, or an object with any of the keys that a 1.x core reads.
 fn mention(data: Json) -> Option<Segment> {
     let ids = data.fields(["target_user_id", "qq", "user_id", "id"]);
     let user = ids.into_iter().chain([data]).find_map(Json::id)?;
@@ -69,7 +80,7 @@ fn mention(data: Json) -> Option<Segment> {
     Some(Segment::Mention { user, name: names.into_iter().find_map(Json::text) })
 }
 
-/// Any card that is a title and an address. One without an address is its title alone.
+/// Reads a card of any kind as a link with a title. One without an address becomes its title alone.
 fn card(data: Json) -> Option<Segment> {
     let addresses = data.fields(["jump_url", "url", "source_url", "music_url"]);
     let url = addresses.into_iter().chain([data]).find_map(Json::text);

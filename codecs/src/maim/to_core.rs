@@ -1,17 +1,18 @@
 //! What is sent to a core, in the one shape that 0.x and 1.x both accept.
 
 use crate::{
-    Body, Chat, Header, Id, Kind, NoticeKind, Person, Segment, Text,
+    Body, Chat, Header, Id, Kind, Message, Notice, NoticeKind, Person, Segment, Text,
     describe::{Description, Reader, app_of_card, describe_notice_to, safe_name},
     json::{self, Object, Raw},
 };
 use std::borrow::Cow;
 
-/// How many cards of one message are passed on to plugins, and up to what size in bytes.
+/// How many cards of one message are passed on to plugins.
 const MAX_CARD_PAYLOADS: usize = 8;
+/// The largest card that is passed on, in bytes.
 const LARGEST_CARD_PAYLOAD: usize = 64 * 1024;
 
-/// 0.x cores offer an action only if its segment types are listed here.
+/// The segment types that we send and accept. 0.x cores offer an action only if its segment types are listed here.
 const FORMAT_INFO: &str = concat!(
     r#"{"content_format":["text","image","emoji","voice"],"accept_format":["text","image","emoji","reply","voice","#,
     r#""command","at","face","voiceurl","music","videourl","file","imageurl","forward","video"]}"#
@@ -21,30 +22,37 @@ const FORMAT_INFO: &str = concat!(
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Envelope<'a> {
+    /// The platform name that the frame goes out under.
     pub platform: &'a str,
-    /// Set for the API-Server dialect.
+    /// The API key, which selects the API-Server dialect.
     pub api_key: Option<&'a str>,
     /// Unique to the frame: the API-Server's `msg_id`, and the message id of a notice.
     pub id: &'a str,
-    /// Unix seconds.
+    /// The current time, in Unix seconds.
     pub now: i64,
 }
 
 impl<'a> Envelope<'a> {
+    /// An envelope with these fields.
     pub fn new(platform: &'a str, api_key: Option<&'a str>, id: &'a str, now: i64) -> Self {
         Self { platform, api_key, id, now }
     }
 
+    /// Writes the API-Server dialect's envelope around `payload`. Its type is the two parts of `kind`, joined.
     pub(super) fn wrap(&self, frame: &mut Object, kind: [&str; 2], payload: impl FnOnce(&mut Object)) {
         frame.field("ver", 1).field("msg_id", self.id).field("type", kind);
-        frame.object("meta", |meta| _ = meta.field("platform", self.platform).field("timestamp", self.now));
+        frame.object("meta", |meta| {
+            meta.field("platform", self.platform).field("timestamp", self.now);
+        });
         frame.object("payload", payload);
     }
 
+    /// A custom message called `name`, in the envelope's dialect.
     fn custom(&self, name: &str, content: impl FnOnce(&mut Object)) -> Text {
         json::object_text(|frame| {
             if self.api_key.is_some() {
-                return self.wrap(frame, ["custom_", name], content);
+                self.wrap(frame, ["custom_", name], content);
+                return;
             }
             frame.field("is_custom_message", true).field("message_type_name", name).field("platform", self.platform);
             frame.field("timestamp", self.now).object("content", content);
@@ -108,7 +116,8 @@ pub struct Inbound<'a> {
 }
 
 impl<'a> Inbound<'a> {
-    /// `None` if there is nothing a core could use. `group_name` stands in where the body has none.
+    /// Prepares an event for a core with the default options. `None` if there is nothing a core could use. `group_name`
+    /// stands in where the body has none.
     pub fn new(header: &'a Header, body: &'a Body, group_name: Option<&'a str>) -> Option<Self> {
         Self::with_options(header, body, group_name, &CoreOptions::default())
     }
@@ -130,61 +139,76 @@ impl<'a> Inbound<'a> {
             wakes_at_typed_id: !options.platform.eq_ignore_ascii_case("qq"),
             max_chars: options.max_text,
         };
-        let is_bot = |person: &Person| person.id == header.account;
         let inbound = match body {
-            Body::Message(message) => {
-                let quotes_bot = |segment: &Segment| matches!(segment, Segment::Quote { message: Some(quoted), .. } if is_bot(&quoted.sender));
-                let content = if is_bot(&message.sender) {
-                    Description::reported_to(&message.segments, reader)
-                } else {
-                    Description::for_reader(&message.segments, reader)
-                };
-                let address = if content.mentions_reader {
-                    Some(Address::Mention)
-                } else {
-                    (!is_bot(&message.sender) && message.segments.iter().any(quotes_bot))
-                        .then_some(Address::QuoteOrPoke)
-                };
-                Self {
-                    header,
-                    sender: &message.sender,
-                    message_id: message.id.as_ref(),
-                    group_name: message.group_name.as_deref().or(group_name),
-                    segments: &message.segments,
-                    content,
-                    address,
-                    at_segments: options.at_segments,
-                }
-            }
-            Body::Notice(notice) => {
-                let pokes_bot =
-                    matches!(notice.kind, NoticeKind::Poke { .. }) && notice.subject.as_ref().is_some_and(is_bot);
-                Self {
-                    header,
-                    // The account's own doings would come back to the bot as if someone had said them.
-                    sender: notice.actor.as_ref().or(notice.subject.as_ref()).filter(|person| !is_bot(person))?,
-                    message_id: None,
-                    group_name,
-                    segments: &[],
-                    content: describe_notice_to(notice, reader)?,
-                    address: pokes_bot.then_some(Address::QuoteOrPoke),
-                    at_segments: false,
-                }
-            }
+            Body::Message(message) => Self::of_message(header, message, group_name, reader, options.at_segments),
+            Body::Notice(notice) => Self::of_notice(header, notice, group_name, reader)?,
             _ => return None,
         };
         (!inbound.content.is_empty()).then_some(inbound)
     }
 
+    fn of_message(
+        header: &'a Header,
+        message: &'a Message,
+        group_name: Option<&'a str>,
+        reader: Reader,
+        at_segments: bool,
+    ) -> Self {
+        let is_from_bot = |message: &Message| message.sender.id == header.account;
+        let quotes_bot =
+            |segment: &Segment| matches!(segment, Segment::Quote { message: Some(quoted), .. } if is_from_bot(quoted));
+        let content = if is_from_bot(message) {
+            Description::reported_to(&message.segments, reader)
+        } else {
+            Description::for_reader(&message.segments, reader)
+        };
+        let address = if content.mentions_reader {
+            Some(Address::Mention)
+        } else if !is_from_bot(message) && message.segments.iter().any(quotes_bot) {
+            Some(Address::QuoteOrPoke)
+        } else {
+            None
+        };
+        Self {
+            header,
+            sender: &message.sender,
+            message_id: message.id.as_ref(),
+            group_name: message.group_name.as_deref().or(group_name),
+            segments: &message.segments,
+            content,
+            address,
+            at_segments,
+        }
+    }
+
+    fn of_notice(header: &'a Header, notice: &'a Notice, group_name: Option<&'a str>, reader: Reader) -> Option<Self> {
+        let is_bot = |person: &Person| person.id == header.account;
+        let pokes_bot = matches!(notice.kind, NoticeKind::Poke { .. }) && notice.subject.as_ref().is_some_and(is_bot);
+        Some(Self {
+            header,
+            // What the account did itself would come back to the bot as if someone had said it.
+            sender: notice.actor.as_ref().or(notice.subject.as_ref()).filter(|person| !is_bot(person))?,
+            message_id: None,
+            group_name,
+            segments: &[],
+            content: describe_notice_to(notice, reader)?,
+            address: pokes_bot.then_some(Address::QuoteOrPoke),
+            at_segments: false,
+        })
+    }
+
     /// The frame, in the dialect that the envelope asks for.
     pub fn encode(&self, envelope: &Envelope) -> Text {
-        let media: usize = self.content.media.iter().map(|media| media.base64.len() + 64).sum();
-        let mut out = String::with_capacity(896 + 2 * self.content.text.len() + media);
+        let media_bytes: usize = self.content.media.iter().map(|media| media.base64.len() + 64).sum();
+        // The text is written twice: in the segments, and as `raw_message`.
+        let mut out = String::with_capacity(896 + 2 * self.content.text.len() + media_bytes);
         json::object(&mut out, |frame| match envelope.api_key {
             None => self.write(frame.field("account_id", self.header.account.as_str()), envelope),
             Some(key) => envelope.wrap(frame, ["sys_", "std"], |payload| {
                 self.write(payload, envelope);
-                payload.object("message_dim", |dim| _ = dim.field("api_key", key).field("platform", envelope.platform));
+                payload.object("message_dim", |dim| {
+                    dim.field("api_key", key).field("platform", envelope.platform);
+                });
             }),
         });
         out.into()
@@ -200,7 +224,9 @@ impl<'a> Inbound<'a> {
             // A 1.x core loses a message whose time is 0.
             info.field("time", if self.header.time > 0 { self.header.time } else { envelope.now });
             match envelope.api_key {
-                Some(_) => _ = info.object("sender_info", |sender| self.write_parties(sender, envelope.platform)),
+                Some(_) => {
+                    info.object("sender_info", |sender| self.write_parties(sender, envelope.platform));
+                }
                 None => self.write_parties(info, envelope.platform),
             }
             info.field("format_info", Raw(FORMAT_INFO)).object("additional_config", |config| {
@@ -217,7 +243,8 @@ impl<'a> Inbound<'a> {
         message.field("raw_message", &self.content.text);
     }
 
-    /// Plugins look for a card's JSON where MaiBot's own QQ adapter puts that of a mini app.
+    /// Writes the JSON of the message's cards. Plugins look for a card's JSON where MaiBot's own QQ adapter puts that
+    /// of a mini app.
     fn write_card_payloads(&self, config: &mut Object) {
         let cards = self.segments.iter().filter_map(|segment| match segment {
             Segment::Card(json) if json.len() <= LARGEST_CARD_PAYLOAD => Some((app_of_card(json)?, json)),
@@ -235,7 +262,8 @@ impl<'a> Inbound<'a> {
         });
     }
 
-    /// An empty name makes a core lose the group or forget the person, so the id stands in.
+    /// Writes the sender and the group. An empty name makes a core lose the group or forget the person, so the id
+    /// stands in.
     fn write_parties(&self, info: &mut Object, platform: &str) {
         info.object("user_info", |user| {
             let id = self.sender.id.as_str();
@@ -253,7 +281,8 @@ impl<'a> Inbound<'a> {
         }
     }
 
-    /// A flat list with adjacent text merged: a nested list is lost on 1.x, and every core puts a space between segments.
+    /// Writes a flat list with adjacent text merged, because a nested list is lost on 1.x, and every core puts a space
+    /// between segments.
     fn write_segments(&self, out: &mut String) {
         let Description { text, media, mentions, .. } = &self.content;
         let mut media = media.iter().peekable();
@@ -318,9 +347,11 @@ pub fn encode_command_response(envelope: &Envelope, name: &str, outcome: Result<
 pub fn encode_ack(envelope: &Envelope, received: &Id) -> Text {
     json::object_text(|frame| {
         frame.field("ver", 1).field("msg_id", envelope.id).field("type", "sys_ack");
-        frame.object("meta", |meta| _ = meta.field("acked_msg_id", received).field("timestamp", envelope.now));
+        frame.object("meta", |meta| {
+            meta.field("acked_msg_id", received).field("timestamp", envelope.now);
+        });
         frame.object("payload", |payload| {
-            _ = payload.field("status", "received").field("client_timestamp", envelope.now)
+            payload.field("status", "received").field("client_timestamp", envelope.now);
         });
     })
 }

@@ -28,21 +28,24 @@ pub fn passes_unchanged(event: &Event, platform: &str) -> bool {
         && is_flat_and_known(segment)
 }
 
+/// Whether `time` is a positive number of Unix seconds, not text or a finer unit.
 fn is_in_seconds(time: Json) -> bool {
     !time.is_string() && time.int().is_some_and(|time| time > 0 && unix_seconds(Some(time)) == time)
 }
 
-/// An empty name makes a core forget the person or the group.
+/// Whether a person or a group has an id and a name under these keys. An empty name makes a core forget them.
 fn is_named(party: Json, keys: [&str; 2]) -> bool {
     let [id, name] = party.fields(keys);
     id.id().is_some() && name.str().is_some_and(|name| !name.is_empty())
 }
 
+/// Whether this is one segment that a core takes, or a list of such with no list inside.
 fn is_flat_and_known(segment: Json) -> bool {
     let [kind, data] = segment.fields(["type", "data"]);
     if kind.scalar() == "seglist" { data.is_array() && data.items().all(is_known) } else { is_known(segment) }
 }
 
+/// Whether a core knows the segment's type, and its data has the shape that the core expects.
 fn is_known(segment: Json) -> bool {
     let [kind, data] = segment.fields(["type", "data"]);
     match &*kind.scalar() {
