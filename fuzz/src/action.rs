@@ -9,9 +9,11 @@ use botferry_codecs::{
     onebot11,
 };
 
+/// Checks that the action encodes to valid JSON in every protocol, and that permissions see the chat it reaches.
 pub fn check(action: &Action) {
     let footprint = check_as_onebot(action);
-    let (account, envelope) = (Id::from(1), Envelope::new("qq", None, "id", 1));
+    let account = Id::from(1);
+    let envelope = Envelope::new("qq", None, "id", 1);
     let Ok(typed) = onebot11::interpret(action) else { return };
     check_as_onebot(&typed);
     let reached = match typed.clone() {
@@ -31,8 +33,10 @@ pub fn check(action: &Action) {
     }
 }
 
+/// Checks that the action keeps its footprint through a OneBot frame, and returns that footprint.
 fn check_as_onebot(action: &Action) -> Footprint {
-    let (frame, footprint) = (onebot11::encode_call(action, Some("e"), None), Footprint::of(action));
+    let frame = onebot11::encode_call(action, Some("e"), None);
+    let footprint = Footprint::of(action);
     assert_json(&frame);
     onebot11::patience(action, frame.len());
     if let Some(call) = reread(onebot11::decode_call(&frame.into())) {

@@ -7,8 +7,10 @@ use botferry_codecs::{
     onebot11,
 };
 
+/// Checks that the event can be stored and restored, and converts to every format.
 pub fn check(event: &Event) {
-    let (header, body) = (event.header(), event.body().unwrap());
+    let header = event.header();
+    let body = event.body().unwrap();
     assert_json(event.bytes());
 
     let restored = Event::restore(event.format().code(), &header.account, event.bytes().clone()).unwrap();

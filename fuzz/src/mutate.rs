@@ -3,6 +3,7 @@
 use botferry_codecs::json::{Json, MAX_DEPTH};
 use std::sync::LazyLock;
 
+/// Values that decoders are likely to get wrong.
 const ODD_VALUES: &str = r#"[null, true, false, 0, -0, 1, 2, -1, 1.5, 1e3, 1e999, 4294967296, 9007199254740993,
     -9223372036854775808, 99999999999999999999, "", " ", "0", "01", " 1", "all", "\ud83c", "\u0000", "é🍜", [], {}, [[]],
     [{}], "base64://AA==", "file:///a/b", "http://a/b", "[CQ:image,file=a]", "[CQ:node,content=&#91;CQ:file&#44;file=a&#93;]",
@@ -25,10 +26,11 @@ macro_rules! json_target {
     };
 }
 
+/// A libFuzzer mutator: changes a JSON value three times in four, and otherwise bytes. Returns the new size.
 pub fn json(data: &mut [u8], size: usize, max_size: usize, seed: u32) -> usize {
     let mut random = fastrand::Rng::with_seed(seed.into());
     let text = str::from_utf8(&data[..size]).ok().filter(|_| random.u8(..4) > 0);
-    match text.and_then(|text| graft(text, &mut random)).filter(|text| text.len() <= max_size) {
+    match text.and_then(|text| change_one_value(text, &mut random)).filter(|text| text.len() <= max_size) {
         Some(text) => {
             data[..text.len()].copy_from_slice(text.as_bytes());
             text.len()
@@ -38,32 +40,42 @@ pub fn json(data: &mut [u8], size: usize, max_size: usize, seed: u32) -> usize {
 }
 
 /// Replaces one value, or adds a member to it.
-fn graft(text: &str, random: &mut fastrand::Rng) -> Option<String> {
+fn change_one_value(text: &str, random: &mut fastrand::Rng) -> Option<String> {
     let mut values = Vec::new();
-    list(Json::parse(text).ok()?, 0, &mut values);
-    let (old, depth) = *random.choice(&values)?;
-    let adds = old.len() > 2 && old.starts_with('{') && random.bool();
+    collect_values(Json::parse(text).ok()?, 0, &mut values);
+    let Nested { text: old, depth } = *random.choice(&values)?;
+    let adds_member = old.len() > 2 && old.starts_with('{') && random.bool();
     let new = match random.u8(..16) {
         0 => {
-            let room = MAX_DEPTH.saturating_sub(depth + u32::from(adds)) as usize;
-            "[".repeat(room) + "0" + &"]".repeat(room)
+            let levels_left = MAX_DEPTH.saturating_sub(depth + u32::from(adds_member)) as usize;
+            "[".repeat(levels_left) + "0" + &"]".repeat(levels_left)
         }
         1 => format!("[{old},{old}]"),
         2 => format!("{{{}:{old}}}", random.choice(&*WORDS)?),
-        3..6 => random.choice(&values)?.0.to_owned(),
+        3..6 => random.choice(&values)?.text.to_owned(),
         6..11 => random.choice(&*WORDS)?.clone(),
         _ => random.choice(Json::parse(ODD_VALUES).unwrap().items().collect::<Vec<_>>())?.raw().to_owned(),
     };
-    let new = if adds { format!("{},{}:{new}}}", &old[..old.len() - 1], random.choice(&*WORDS)?) } else { new };
+    let new = if adds_member { format!("{},{}:{new}}}", &old[..old.len() - 1], random.choice(&*WORDS)?) } else { new };
     let start = old.as_ptr().addr() - text.as_ptr().addr();
     Some([&text[..start], &new, &text[start + old.len()..]].concat())
 }
 
-fn list<'a>(value: Json<'a>, depth: u32, values: &mut Vec<(&'a str, u32)>) {
-    values.push((value.raw(), depth));
-    // A tower of brackets would crowd out every other value.
+/// A value, and how many levels lie around it.
+#[derive(Clone, Copy)]
+struct Nested<'a> {
+    text: &'a str,
+    depth: u32,
+}
+
+/// Adds `value` and all that it contains to `values`.
+fn collect_values<'a>(value: Json<'a>, depth: u32, values: &mut Vec<Nested<'a>>) {
+    values.push(Nested { text: value.raw(), depth });
+    // The levels of a deeply nested array would crowd out every other value.
     if !value.raw().starts_with("[[[") {
-        value.members(|_, member| list(member, depth + 1, values));
-        value.items().for_each(|item| list(item, depth + 1, values));
+        value.members(|_, member| collect_values(member, depth + 1, values));
+        for item in value.items() {
+            collect_values(item, depth + 1, values);
+        }
     }
 }

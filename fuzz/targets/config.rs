@@ -8,8 +8,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     if text.contains("tls") {
         return;
     }
-    let problems =
-        Config::parse(text, "config.toml".as_ref()).map_or_else(|error| vec![error], |c| c.warnings().into());
+    let problems: Vec<_> = match Config::parse(text, "config.toml".as_ref()) {
+        Ok(config) => config.warnings().into(),
+        Err(error) => vec![error],
+    };
     for problem in problems {
         assert!(!problem.cause().is_empty() && !problem.fix().is_empty(), "{problem:?}");
         assert!(problem.line().is_none_or(|line| (1..=text.split('\n').count()).contains(&line)), "{problem:?}");

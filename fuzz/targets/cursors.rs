@@ -5,12 +5,14 @@
 #[path = "../../src/journal/cursors.rs"]
 mod cursors;
 
+/// A cursor file with this content and its checksum.
 fn file(json: &[u8]) -> Vec<u8> {
     [format!("{:08x}\n", crc32fast::hash(json)).as_bytes(), json, b"\n"].concat()
 }
 
 botferry_fuzz::json_target!(|data: bytes::Bytes| {
-    _ = cursors::decode(&data);
+    // This must not panic, whatever the content.
+    let _ = cursors::decode(&data);
     let Some(decoded) = cursors::decode(&file(&data)) else { return };
     let mut written = file(&serde_json::to_vec(&decoded).unwrap());
     let at = crc32fast::hash(&data) as usize % (written.len() - 1);

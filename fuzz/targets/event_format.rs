@@ -4,7 +4,11 @@
 use botferry_codecs::{event_json, onebot11};
 use botferry_fuzz::{bytes, event, mutate};
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| event_json::decode(bytes(data)).iter().for_each(event::check));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    if let Ok(decoded) = event_json::decode(bytes(data)) {
+        event::check(&decoded);
+    }
+});
 
 // The seeds are OneBot events. Their first mutation converts them.
 libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {

@@ -39,9 +39,12 @@ fn check(data: Bytes) {
     }
 }
 
+/// The value as our views read it, in serde_json's type.
 fn rebuild(json: Json) -> Value {
     let mut members = serde_json::Map::new();
-    json.members(|key, value| _ = members.insert(key.to_owned(), rebuild(value)));
+    json.members(|key, value| {
+        members.insert(key.to_owned(), rebuild(value));
+    });
     match json.str() {
         Some(text) => text.into(),
         None if json.is_object() => members.into(),
@@ -50,6 +53,7 @@ fn rebuild(json: Json) -> Value {
     }
 }
 
+/// The JSON with U+FFFD for each lone surrogate, which serde_json would refuse.
 fn without_lone_surrogates(mut rest: &str) -> String {
     let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
     let mut out = String::new();

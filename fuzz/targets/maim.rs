@@ -9,7 +9,9 @@ use botferry_fuzz::{action, assert_json, event};
 
 botferry_fuzz::json_target!(|data| match maim::decode(&data) {
     Ok(Frame::Message { payload, envelope_id }) => {
-        _ = (payload.looks_like_reply(), payload.is_from_mofox());
+        // These must not panic, whatever they answer.
+        let _ = payload.looks_like_reply();
+        let _ = payload.is_from_mofox();
         if let Some(id) = envelope_id {
             let ack = maim::encode_ack(&Envelope::new("qq", Some("key"), "id", 1), &id).into_bytes();
             assert!(matches!(maim::decode(&ack), Ok(Frame::Ack(acked)) if acked == id));
@@ -26,7 +28,9 @@ botferry_fuzz::json_target!(|data| match maim::decode(&data) {
                 }
             }
         }
-        payload.event(None).iter().for_each(event::check);
+        if let Ok(decoded) = payload.event(None) {
+            event::check(&decoded);
+        }
     }
     Ok(Frame::Custom { name, content }) => {
         if let Some(Report::Command { outcome: Ok(data), .. }) = Report::decode(&name, &content) {

@@ -23,7 +23,8 @@ fn repr(text: &str, ascii: bool) -> String {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    _ = python::literal_to_json(text);
+    // This must not panic, whatever the text.
+    let _ = python::literal_to_json(text);
     let [plain, ascii] = [false, true].map(|ascii| repr(text, ascii));
     let literal = format!("{{{plain}: [{ascii}, True, None, (False, -1.5), ({plain},), ()]}}");
     let converted: Value = serde_json::from_str(&python::literal_to_json(&literal).unwrap()).unwrap();

@@ -20,7 +20,8 @@ fn schema() -> Value {
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let secrets = Secrets::find(text);
     let masked = secrets.masked();
-    _ = secrets.restore(text);
+    // This must not panic, whatever the text.
+    let _ = secrets.restore(text);
     assert_eq!(secrets.masked_line(usize::MAX), masked.split('\n').count());
     if !text.contains(MARK) {
         assert_eq!(secrets.restore(&masked).as_deref(), Ok(text));

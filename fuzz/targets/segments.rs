@@ -18,13 +18,14 @@ const HEAD: [u8; 34] = {
     head
 };
 
-/// A checksum is beyond a fuzzer's guessing.
+/// An entry with this content and the right length and checksum, which a fuzzer could not guess.
 fn framed(content: &[u8]) -> Vec<u8> {
     [MAGIC, &(content.len() as u32).to_le_bytes(), &crc32fast::hash(content).to_le_bytes(), content].concat()
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let (mut file, mut planted) = (Vec::new(), Vec::new());
+    let mut file = Vec::new();
+    let mut whole_places = Vec::new();
     for (kind, content) in data.split(|byte| *byte == b'\n').filter_map(<[u8]>::split_first).take(32) {
         let whole = framed(&[&HEAD, content].concat());
         match kind % 8 {
@@ -34,7 +35,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             // Brings the next pieces to the edge of the read buffer.
             4 if file.len() < 1 << 16 => file.extend(framed(&vec![0; (128 << 10) - file.len() - usize::from(*kind)])),
             _ => {
-                planted.push(file.len() as u64);
+                whole_places.push(file.len() as u64);
                 file.extend(whole);
             }
         }
@@ -42,18 +43,22 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
 
     let mut found = Vec::new();
     let damaged = segments::scan_reader(&*file, file.len() as u64, 0, |place, entry| {
-        _ = (entry.record(place), entry.first_target(), entry.is_for(0));
+        // These must not panic, whatever they answer.
+        let _ = entry.record(place);
+        let _ = entry.first_target();
+        let _ = entry.is_for(0);
         found.push(place..place + entry.size());
         ControlFlow::Continue(())
     });
 
-    let (mut expected, mut at) = (Vec::new(), 0);
+    let mut expected = Vec::new();
+    let mut at = 0;
     while at < file.len() {
         let size = entry::size(&file[at..]).filter(|size| file[at..].get(..*size).and_then(Entry::read).is_some());
         expected.extend(size.map(|size| at as u64..(at + size) as u64));
         at += size.unwrap_or(1);
     }
     assert_eq!(found, expected);
-    assert!(planted.iter().all(|place| found.iter().any(|entry| entry.contains(place))), "a whole entry is lost");
+    assert!(whole_places.iter().all(|place| found.iter().any(|entry| entry.contains(place))), "a whole entry is lost");
     assert_eq!(damaged.unwrap() + found.iter().map(|entry| entry.end - entry.start).sum::<u64>(), file.len() as u64);
 });

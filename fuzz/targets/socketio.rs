@@ -9,7 +9,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         assert_json(&json);
         assert_eq!(socketio::decode(&socketio::encode(&json)), Ok(Packet::Message(json)));
     }
-    if let Some(packet) = is_json(data).then(|| reread(socketio::decode(&socketio::encode(data)))).flatten() {
+    if is_json(data)
+        && let Some(packet) = reread(socketio::decode(&socketio::encode(data)))
+    {
         assert_eq!(packet, Packet::Message(bytes(data.trim_ascii())));
     }
 });
