@@ -4,6 +4,12 @@ use crate::{Body, DecodeError, Header, Id, Segment, Text, event_json, json, maim
 use bytes::Bytes;
 use parking_lot::Mutex;
 
+// The formats' numbers in stored data.
+const ONEBOT11_CODE: u8 = 1;
+const MAIM_CODE: u8 = 2;
+const NATIVE_CODE: u8 = 3;
+const EVENT_JSON_CODE: u8 = 4;
+
 /// A wire format for events.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -12,6 +18,7 @@ pub enum Format {
     OneBot11,
     /// OneBot 11 with messages as CQ strings.
     OneBot11Cq,
+    /// maim_message, MaiBot's protocol.
     Maim,
     /// QQ's own `RawMessage`, as NapCat exposes it.
     Native,
@@ -53,10 +60,10 @@ impl Format {
     /// Its number in stored data, which never changes.
     pub fn code(self) -> u8 {
         match self {
-            Self::OneBot11 | Self::OneBot11Cq => 1,
-            Self::Maim => 2,
-            Self::Native => 3,
-            Self::EventJson => 4,
+            Self::OneBot11 | Self::OneBot11Cq => ONEBOT11_CODE,
+            Self::Maim => MAIM_CODE,
+            Self::Native => NATIVE_CODE,
+            Self::EventJson => EVENT_JSON_CODE,
         }
     }
 }
@@ -68,7 +75,15 @@ pub struct Event {
     format: Format,
     bytes: Bytes,
     pub(crate) quirks: Quirks,
-    forms: Mutex<Vec<(u64, Bytes)>>,
+    /// The encodings that [`Self::shared_form`] has made so far.
+    forms: Mutex<Vec<SharedForm>>,
+}
+
+/// One encoding of an event.
+#[derive(Debug)]
+struct SharedForm {
+    key: u64,
+    bytes: Bytes,
 }
 
 /// What keeps an event from being passed on as it is.
@@ -86,29 +101,32 @@ impl Event {
         Self { header, format, bytes, quirks, forms: Mutex::default() }
     }
 
-    /// An event again, from its format's [code](Format::code), its account and its bytes.
+    /// Rebuilds a stored event from its format's [code](Format::code), its account and its bytes.
     pub fn restore(format: u8, account: &Id, bytes: Bytes) -> Result<Self, DecodeError> {
         match format {
-            1 => onebot11::decode_event(bytes),
-            2 => match maim::decode(&bytes)? {
+            ONEBOT11_CODE => onebot11::decode_event(bytes),
+            MAIM_CODE => match maim::decode(&bytes)? {
                 maim::Frame::Message { payload, .. } => payload.event(Some(account)),
                 _ => Err(DecodeError::Unexpected("not a chat message")),
             },
-            3 => native::decode(bytes, account),
-            4 => event_json::decode(bytes),
+            NATIVE_CODE => native::decode(bytes, account),
+            EVENT_JSON_CODE => event_json::decode(bytes),
             _ => Err(DecodeError::Unexpected("a format that this botferry does not know")),
         }
     }
 
-    /// A copy that does not keep the socket's whole read buffer alive, for a long wait.
+    /// A copy in a buffer of its own, so that an event that waits long does not keep the socket's whole read buffer
+    /// alive.
     pub fn detached(&self) -> Self {
         Self::new(self.header.clone(), self.format, Bytes::copy_from_slice(&self.bytes), self.quirks)
     }
 
+    /// What routing needs: the account, kind, chat, sender and ids.
     pub fn header(&self) -> &Header {
         &self.header
     }
 
+    /// The format of [`Self::bytes`].
     pub fn format(&self) -> Format {
         self.format
     }
@@ -125,7 +143,9 @@ impl Event {
         Ok(match self.format {
             Format::OneBot11 | Format::OneBot11Cq => {
                 let mut body = onebot11::decode_body(root, &self.header);
-                if let (true, Body::Message(message)) = (self.quirks.native, &mut body) {
+                if self.quirks.native
+                    && let Body::Message(message) = &mut body
+                {
                     native::recover(root.get("raw"), message);
                 }
                 body
@@ -148,7 +168,8 @@ impl Event {
         Some(json::Json::trusted(&text).get(key)).filter(|raw| raw.is_object()).map(json::Json::raw_text)
     }
 
-    /// A copy in which the message proper starts with `to` instead of `from`.
+    /// A copy whose text starts with `to` instead of `from`, after any quote and mention of the account. `None` if it
+    /// is no message that starts so.
     pub fn with_leading_word(&self, from: &str, to: &str) -> Option<Self> {
         let Ok(Body::Message(mut message)) = self.body() else { return None };
         let lead = message.lead(&self.header.account);
@@ -165,11 +186,11 @@ impl Event {
 
     /// The event in another form, encoded once for all who ask with the same `key`. Keys below 256 are the codecs' own.
     pub fn shared_form<E>(&self, key: u64, encode: impl FnOnce() -> Result<Bytes, E>) -> Result<Bytes, E> {
-        if let Some((_, form)) = self.forms.lock().iter().find(|(known, _)| *known == key) {
-            return Ok(form.clone());
+        if let Some(form) = self.forms.lock().iter().find(|form| form.key == key) {
+            return Ok(form.bytes.clone());
         }
-        let form = encode()?;
-        self.forms.lock().push((key, form.clone()));
-        Ok(form)
+        let bytes = encode()?;
+        self.forms.lock().push(SharedForm { key, bytes: bytes.clone() });
+        Ok(bytes)
     }
 }
