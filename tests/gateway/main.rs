@@ -4,7 +4,6 @@ mod admin;
 mod cli;
 mod delivery;
 mod links;
-mod maibot_files;
 mod maim;
 #[cfg(feature = "mcp")]
 mod mcp;

@@ -1,39 +1,12 @@
-use crate::{captured_events, event, native::native_events, round_trips::TEXT, value};
+//! Our own event format.
+
+use crate::support::*;
 use botferry_codecs::{
     Event, Kind, event_json, maim, native,
     onebot11::{self, Style},
 };
 use proptest::prelude::*;
 use serde_json::{Value, json};
-
-pub(crate) fn normalised(event: &Event) -> Value {
-    value(event_json::encode(event, false).unwrap())
-}
-
-/// Removes these members at every depth.
-pub(crate) fn without(json: Value, keys: &[&str]) -> Value {
-    match json {
-        Value::Array(items) => items.into_iter().map(|item| without(item, keys)).collect(),
-        Value::Object(members) => {
-            let kept = members.into_iter().filter(|(key, _)| !keys.contains(&key.as_str()));
-            kept.map(|(key, member)| (key, without(member, keys))).collect()
-        }
-        scalar => scalar,
-    }
-}
-
-fn read(json: &Value) -> Event {
-    event_json::decode(json.to_string().into()).unwrap()
-}
-
-/// Writes from the model, where `encode` would hand back the bytes that it was given.
-fn rewritten(event: &Event) -> Value {
-    value(event_json::encode_parts(event.header(), &event.body().unwrap(), None, None))
-}
-
-pub(crate) fn assert_round_trip(event: &Event) {
-    assert_eq!(rewritten(&read(&normalised(event))), rewritten(event));
-}
 
 fn as_onebot(event: &Event) -> Value {
     value(onebot11::encode_event(event, Style::default()).unwrap())
@@ -83,7 +56,7 @@ fn onebot_notices_and_requests_survive_a_trip_through_it() {
     let events: Vec<_> = captured_events().into_iter().filter(|event| !event.header().kind.is_message()).collect();
     assert_eq!(events.len(), 33);
     for original in events {
-        let back = as_onebot(&read(&normalised(&original)));
+        let back = as_onebot(&read_normalised(&normalised(&original)));
         assert_eq!(normalised(&event(&back)), normalised(&original));
         let (before, after) = (without(value(original.bytes()), &lost), without(back, &lost));
         // 0 is OneBot's "nobody".
@@ -102,7 +75,7 @@ fn an_unknown_event_travels_whole_but_for_raw() {
     for (native, expected) in [(true, frame.clone()), (false, without(frame.clone(), &["raw"]))] {
         let written = value(event_json::encode(&event(&frame), native).unwrap());
         assert_eq!((&written["kind"], &written["original"]), (&json!("other"), &expected));
-        assert_eq!(value(read(&written).bytes()), expected);
+        assert_eq!(value(read_normalised(&written).bytes()), expected);
     }
 }
 
@@ -111,9 +84,9 @@ fn newer_types_are_read_and_broken_events_are_named() {
     let mut newer = greeting();
     newer["message"]["segments"] = json!([{"type": "poll", "options": 2}]);
     let expected = json!([{"type": "other", "name": "poll", "data": {"type": "poll", "options": 2}}]);
-    assert_eq!(rewritten(&read(&newer))["message"]["segments"], expected);
+    assert_eq!(rewritten(&read_normalised(&newer))["message"]["segments"], expected);
     newer["kind"] = json!("presence");
-    assert_eq!(read(&newer).header().kind, Kind::Other);
+    assert_eq!(read_normalised(&newer).header().kind, Kind::Other);
 
     for (key, wrong) in [("version", json!(2)), ("account", Value::Null), ("chat", json!({})), ("message", json!("a"))]
     {
@@ -159,6 +132,6 @@ proptest! {
         let mut original = greeting();
         (original["message_id"], original["sender_id"]) = (message["id"].clone(), message["sender"]["id"].clone());
         original["message"] = message;
-        assert_eq!(rewritten(&read(&original)), original);
+        assert_eq!(rewritten(&read_normalised(&original)), original);
     }
 }

@@ -1,6 +1,6 @@
 //! What the targets in fuzz/ found.
 
-use crate::{group_message, value};
+use crate::support::*;
 use botferry_codecs::{
     Action, Answer, Body, Chat, event_json,
     footprint::Footprint,

@@ -1,25 +1,12 @@
+//! The JSON reader and writer.
+
+use crate::support::*;
 use botferry_codecs::{
     DecodeError,
     json::{Emit, Json, ascii_only},
 };
 use proptest::prelude::*;
 use serde_json::Value;
-
-pub(crate) fn any_json() -> impl Strategy<Value = Value> {
-    let leaf = prop_oneof![
-        Just(Value::Null),
-        any::<bool>().prop_map(Value::from),
-        any::<i64>().prop_map(Value::from),
-        any::<i32>().prop_map(|n| Value::from(f64::from(n) / 8.0)),
-        "(?s).{0,40}".prop_map(Value::from),
-    ];
-    leaf.prop_recursive(4, 32, 5, |inner| {
-        prop_oneof![
-            prop::collection::vec(inner.clone(), 0..5).prop_map(Value::from),
-            prop::collection::vec(("(?s).{0,6}", inner), 0..5).prop_map(|members| members.into_iter().collect()),
-        ]
-    })
-}
 
 fn rebuild(json: Json) -> Value {
     let mut members = serde_json::Map::new();

@@ -1,6 +1,6 @@
 //! From adapters. The frames are model-written, after the Telegram, Discord and standalone NapCat adapters' source.
 
-use crate::{segments, value};
+use crate::support::*;
 use botferry_codecs::{
     Event, Kind, Segment,
     maim::{self, Frame},

@@ -1,17 +1,11 @@
 //! Towards the core.
 
-use crate::{captured_events, event, group_message, value};
+use crate::support::*;
 use botferry_codecs::{
     Body, Event, Kind, Segment,
     maim::{CoreOptions, Envelope, Inbound},
 };
 use serde_json::{Value, json};
-
-pub(crate) fn encode(event: &Event, api_key: Option<&str>) -> Option<Value> {
-    let body = event.body().unwrap();
-    Inbound::new(event.header(), &body, None)
-        .map(|inbound| value(inbound.encode(&Envelope::new("qq", api_key, "e1", 77)).as_bytes()))
-}
 
 #[test]
 fn a_message_has_the_shape_that_every_core_accepts() {
@@ -19,7 +13,7 @@ fn a_message_has_the_shape_that_every_core_accepts() {
         r#"[{"type":"at","data":{"qq":"1","name":"Bot"}},{"type":"text","data":{"text":" a"}},
         {"type":"image","data":{"file":"base64://AAAA"}},{"type":"dice","data":{}}]"#,
     );
-    let mut frame = encode(&event, None).unwrap();
+    let mut frame = to_core(&event, None).unwrap();
     assert!(frame["message_info"]["format_info"].take()["accept_format"].as_array().unwrap().contains(&json!("emoji")));
     let expected = json!({
         "account_id": "1",
@@ -42,7 +36,7 @@ fn the_api_server_dialect_moves_the_sender_and_adds_an_envelope() {
     let private = event(
         r#"{"self_id":1,"user_id":2,"post_type":"message","message_type":"private","sender":{"nickname":""},"message":"x"}"#,
     );
-    let frame = encode(&private, Some("key")).unwrap();
+    let frame = to_core(&private, Some("key")).unwrap();
     assert_eq!((&frame["type"], &frame["msg_id"]), (&json!("sys_std"), &json!("e1")));
     assert_eq!(frame["payload"]["message_dim"], json!({"api_key": "key", "platform": "qq"}));
     let info = &frame["payload"]["message_info"];
@@ -56,7 +50,7 @@ fn a_mention_inside_a_forward_does_not_call_the_bot() {
         r#"[{"type":"forward","data":{"id":"9","content":[{"sender":{"nickname":"A"},"message":[
         {"type":"forward","data":{"content":[{"sender":{"nickname":"B"},"content":"[CQ:at,qq=1]"}]}}]}]}}]"#,
     );
-    let frame = encode(&event, None).unwrap();
+    let frame = to_core(&event, None).unwrap();
     assert_eq!(frame["raw_message"], "[合并转发]\n【A】：[合并转发]\n  【B】：@1\n  [转发结束]\n[转发结束]");
     assert_eq!(frame["message_info"]["additional_config"], json!({"self_id": "1"}));
 }
@@ -64,7 +58,7 @@ fn a_mention_inside_a_forward_does_not_call_the_bot() {
 #[test]
 fn notices_become_text() {
     let notices = captured_events().into_iter().filter(|event| event.header().kind == Kind::Notice);
-    let frames: Vec<_> = notices.filter_map(|event| encode(&event, None)).collect();
+    let frames: Vec<_> = notices.filter_map(|event| to_core(&event, None)).collect();
     assert!(frames.iter().all(|frame| frame["message_info"]["message_id"] == "notice-e1"));
     let text = frames
         .iter()
@@ -85,8 +79,8 @@ fn the_bots_own_poke_and_an_empty_message_are_left_out() {
     let poke = event(
         r#"{"self_id":1,"post_type":"notice","notice_type":"notify","sub_type":"poke","user_id":2,"sender_id":1,"target_id":2}"#,
     );
-    assert_eq!(encode(&poke, None), None);
-    assert_eq!(encode(&group_message("[]"), None), None);
+    assert_eq!(to_core(&poke, None), None);
+    assert_eq!(to_core(&group_message("[]"), None), None);
 }
 
 /// The frame for a core that is called 小麦, with any quote resolved to `quoted`.
@@ -270,7 +264,7 @@ fn plugins_get_the_json_of_cards() {
         {"type": "miniapp_card", "app": "com.tencent.miniapp_01", "payload": mini_app},
         {"type": "json_card", "app": "b", "payload": {"app": "b"}},
     ]);
-    assert_eq!(flags(&encode(&group_message(json!(message)), None).unwrap())["platform_card_payloads"], expected);
+    assert_eq!(flags(&to_core(&group_message(json!(message)), None).unwrap())["platform_card_payloads"], expected);
 }
 
 #[test]
@@ -280,7 +274,7 @@ fn the_accounts_own_messages_are_never_someone_elses() {
             "message_type": message_type, "sender": {"nickname": "小麦"}, "message": "小麦[CQ:at,qq=1,name=M]"}))
     };
     for (post_type, message_type) in [("message", "group"), ("message", "private"), ("message_sent", "private")] {
-        assert_eq!(encode(&own(post_type, message_type), None), None);
+        assert_eq!(to_core(&own(post_type, message_type), None), None);
     }
     let frame = encode_for_core(&own("message_sent", "group"), None, |_| {});
     assert_eq!(frame["message_info"]["user_info"]["user_id"], "1");
@@ -291,5 +285,5 @@ fn the_accounts_own_messages_are_never_someone_elses() {
 fn an_anonymous_speaker_has_the_name_that_the_group_sees() {
     let anonymous = event(json!({"self_id": 1, "user_id": 80000000, "group_id": 3, "post_type": "message",
         "message_type": "group", "anonymous": {"name": "灯笼鱼"}, "sender": {"nickname": "匿名消息"}, "message": "hi"}));
-    assert_eq!(encode(&anonymous, None).unwrap()["message_info"]["user_info"]["user_nickname"], "灯笼鱼");
+    assert_eq!(to_core(&anonymous, None).unwrap()["message_info"]["user_info"]["user_nickname"], "灯笼鱼");
 }

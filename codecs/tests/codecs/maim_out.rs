@@ -1,6 +1,6 @@
 //! From the core.
 
-use crate::{fixture, value};
+use crate::support::*;
 use botferry_codecs::{
     Action, Chat,
     maim::{self, Frame, Reply, Step},

@@ -1,31 +1,13 @@
 //! QQ's `RawMessage`. Results are spelt in the event format, which shows the whole model.
 
-use crate::{
-    captured_events, event,
-    event_format::{assert_round_trip, normalised, without},
-    fixture,
-    json::any_json,
-    maim_in,
-    round_trips::{convert_every_way, graft},
-    value,
-};
+use crate::support::*;
 use botferry_codecs::{
-    DecodeError, Event, Kind, event_json,
-    native::{self, Memory},
+    Event, Kind, event_json,
+    native::Memory,
     onebot11::{self, Style},
 };
 use proptest::prelude::*;
 use serde_json::{Value, json};
-
-fn read(memory: &mut Memory, raw: impl ToString) -> Result<Event, DecodeError> {
-    native::decode(memory.complete(&raw.to_string().into())?, &3_100_000_001.into())
-}
-
-/// The fixtures in order, as one upstream would see them.
-pub(crate) fn native_events() -> Vec<Event> {
-    let mut memory = Memory::default();
-    fixture("native/messages.jsonl").iter().map(|line| read(&mut memory, line).unwrap()).collect()
-}
 
 /// From user 2 in group 3.
 fn raw(elements: Value) -> Value {
@@ -34,7 +16,7 @@ fn raw(elements: Value) -> Value {
 }
 
 fn alone(raw: Value) -> Value {
-    normalised(&read(&mut Memory::default(), raw).unwrap())
+    normalised(&read_native(&mut Memory::default(), raw).unwrap())
 }
 
 #[test]
@@ -149,7 +131,7 @@ fn every_element_has_its_segment() {
 fn a_quote_has_its_content_always_and_its_id_once_the_message_was_seen() {
     let quote = |event: &Event| normalised(event)["message"]["segments"][0].take();
     let seen = quote(&native_events()[9]);
-    let unseen = quote(&read(&mut Memory::default(), &fixture("native/messages.jsonl")[9]).unwrap());
+    let unseen = quote(&read_native(&mut Memory::default(), &fixture("native/messages.jsonl")[9]).unwrap());
     assert_eq!(seen["id"], "1665434267");
     assert_ne!(unseen["id"], seen["id"]);
     for quote in [seen, unseen] {
@@ -162,7 +144,7 @@ fn what_is_no_chat_message_is_other_or_an_error() {
     let with = |key: &str, changed: Value| {
         let mut message = raw(json!([]));
         message[key] = changed;
-        read(&mut Memory::default(), message).map(|event| event.header().kind).map_err(|error| error.to_string())
+        read_native(&mut Memory::default(), message).map(|event| event.header().kind).map_err(|error| error.to_string())
     };
     assert_eq!([with("chatType", json!(4)), with("msgType", json!(1))], [Ok(Kind::Other), Ok(Kind::Other)]);
     for key in ["elements", "chatType", "peerUin"] {
@@ -180,7 +162,7 @@ fn dropped_elements_are_recovered_from_raw_for_the_model_only() {
         {"inlineKeyboardElement": {"rows": [{"buttons": [{"label": "A"}, {"label": "B"}]}]}},
     ]));
     let with_raw = event(&frame);
-    assert_eq!(maim_in::encode(&with_raw, None).unwrap()["raw_message"], "a[红包：恭喜][位置：西湖][按钮：A | B]");
+    assert_eq!(to_core(&with_raw, None).unwrap()["raw_message"], "a[红包：恭喜][位置：西湖][按钮：A | B]");
     for (native, expected) in [(false, &plain), (true, &frame)] {
         assert_eq!(&value(onebot11::encode_event(&with_raw, Style::new(false, native)).unwrap()), expected);
         assert_eq!(value(event_json::encode(&with_raw, native).unwrap()).get("native"), expected.get("raw"));
@@ -188,7 +170,7 @@ fn dropped_elements_are_recovered_from_raw_for_the_model_only() {
 
     frame["message"] = json!([{"type": "location", "data": {"title": "converted already"}}]);
     assert_eq!(
-        maim_in::encode(&event(&frame), None).unwrap()["raw_message"],
+        to_core(&event(&frame), None).unwrap()["raw_message"],
         "[位置：converted already][红包：恭喜][按钮：A | B]"
     );
 }
@@ -198,7 +180,7 @@ proptest! {
     fn a_wrong_type_anywhere_is_an_error_or_harmless(line in prop::sample::select(fixture("native/messages.jsonl")), mut index in 0..60_usize, scion in any_json()) {
         let mut frame = value(line);
         graft(&mut frame, &mut index, &scion);
-        match read(&mut Memory::default(), frame) {
+        match read_native(&mut Memory::default(), frame) {
             Ok(event) if event.header().kind == Kind::Other => assert_round_trip(&event),
             Ok(event) => convert_every_way(&event),
             Err(_) => {}

@@ -1,4 +1,6 @@
-use crate::{captured_events, event, fixture, group_message, segments, value};
+//! OneBot 11 frames.
+
+use crate::support::*;
 use botferry_codecs::{
     Action, Body, Chat, Id, Kind, NoticeKind, Segment,
     describe::Description,

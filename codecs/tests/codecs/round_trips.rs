@@ -1,15 +1,9 @@
-use crate::{event, fixture, group_message, json::any_json, maim_in, segments, value};
-use botferry_codecs::{
-    Event, Segment,
-    describe::Description,
-    maim,
-    onebot11::{self, Style},
-};
+//! Generated events must survive conversion.
+
+use crate::support::*;
+use botferry_codecs::{Event, Segment, describe::Description, maim, onebot11};
 use proptest::prelude::*;
 use serde_json::{Value, json};
-
-/// Rich in the characters that CQ codes and JSON escape.
-pub(crate) const TEXT: &str = r#"(\[CQ:|&amp;|&#91;|[\[\],&="\\\n]|\PC){1,12}"#;
 
 fn cq_message() -> impl Strategy<Value = Value> {
     let code = ("[a-s_]{1,8}", prop::collection::btree_map("[a-z_]{1,6}", TEXT, 0..4));
@@ -22,32 +16,6 @@ fn cq_message() -> impl Strategy<Value = Value> {
             })
             .collect()
     })
-}
-
-fn restyle(original: &Event, cq: bool) -> Event {
-    onebot11::decode_event(onebot11::encode_event(original, Style::new(cq, true)).unwrap()).unwrap()
-}
-
-/// Every conversion must succeed and give valid JSON.
-pub(crate) fn convert_every_way(event: &Event) {
-    crate::event_format::assert_round_trip(event);
-    maim_in::encode(event, None);
-    for cq in [true, false] {
-        assert_eq!(restyle(event, cq).header().kind, event.header().kind);
-    }
-}
-
-/// Replaces the `index`th value of a document, counting depth first.
-pub(crate) fn graft(target: &mut Value, index: &mut usize, scion: &Value) {
-    if *index == 0 {
-        *target = scion.clone();
-    }
-    *index = index.wrapping_sub(1);
-    match target {
-        Value::Array(items) => items.iter_mut().for_each(|item| graft(item, index, scion)),
-        Value::Object(members) => members.values_mut().for_each(|member| graft(member, index, scion)),
-        _ => {}
-    }
 }
 
 proptest! {
@@ -70,7 +38,7 @@ proptest! {
             [json!({"type": "text", "data": {"text": text}}), json!({"type": "image", "data": {"file": format!("base64://{image}"), "sub_type": sub_type}})]
         }).collect();
         let original = group_message(message);
-        let frame = maim_in::encode(&original, api_server.then_some("key")).unwrap();
+        let frame = to_core(&original, api_server.then_some("key")).unwrap();
         let maim::Frame::Message { payload, .. } = maim::decode(&frame.to_string().into()).unwrap() else { panic!() };
         let back = restyle(&payload.event(None).unwrap(), false);
         assert_eq!(back.header(), original.header());

@@ -1,3 +1,5 @@
+//! Frames that are passed on are not copied.
+
 use botferry_codecs::onebot11::{self, Frame, Style};
 use bytes::Bytes;
 

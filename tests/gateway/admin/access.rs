@@ -10,11 +10,11 @@ fn bearer(token: &str) -> String {
 #[tokio::test]
 async fn a_generated_token_guards_the_api_lasts_and_is_never_logged() {
     let site = Site::new();
-    let first = site.run(&posts_to_bot("")).await;
+    let first = site.run(posts_to_bot("")).await;
     let token = fs::read_to_string(site.data("admin.token")).unwrap();
     assert!(token.trim().len() >= 32 && !first.log().contains(token.trim()));
     drop(first);
-    let gateway = site.run(&posts_to_bot("")).await;
+    let gateway = site.run(posts_to_bot("")).await;
     for (path, headers, status) in [
         ("/healthz", String::new(), 200),
         ("/readyz", String::new(), 200),
@@ -37,7 +37,7 @@ async fn a_generated_token_guards_the_api_lasts_and_is_never_logged() {
 #[tokio::test]
 async fn a_configured_token_is_not_written_down_and_wrong_ones_are_slowed() {
     let site = Site::new();
-    let gateway = site.run(&posts_to_bot("[admin]\nlisten = '127.0.0.1:0'\ntoken = 'admin-secret'")).await;
+    let gateway = site.run(posts_to_bot("").and(ADMIN.set("token = 'admin-secret'"))).await;
     assert!(!site.data("admin.token").exists());
     assert_eq!(site.command("dead-letters list").await.as_deref(), Ok(""));
     for _ in 0..10 {
@@ -50,7 +50,7 @@ async fn a_configured_token_is_not_written_down_and_wrong_ones_are_slowed() {
 #[tokio::test]
 async fn with_the_port_and_the_journal_off_there_is_no_data_directory() {
     let site = Site::new();
-    let gateway = Gateway::run_in(site.0.clone(), &posts_to_bot(&format!("[admin]\nenabled = false{NO_JOURNAL}")));
+    let gateway = Gateway::run_in(site.0.clone(), posts_to_bot("").and([ADMIN.set("enabled = false"), NO_JOURNAL]));
     gateway.accepts([1]).await;
     assert!(!gateway.log().contains("[admin]") && !site.data("").exists());
 }

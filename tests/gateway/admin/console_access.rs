@@ -6,7 +6,7 @@ use crate::support::*;
 async fn every_route_needs_the_token_and_guessing_shuts_out_the_right_one_too() {
     let console = Console::start(NAPCAT).await;
     let (address, file) = (console.gateway.address("admin").await, console.file());
-    let save = json!({"version": console.get("config").await["version"], "text": NAPCAT}).to_string();
+    let save = json!({"version": console.get("config").await["version"], "text": NAPCAT.to_string()}).to_string();
     let routes = "status config config/schema events events/1 replay dead-letters dead-letters/1 dead-letters/retry dead-letters/purge";
     for route in routes.split(' ') {
         for method in ["GET", "PUT", "POST"] {

@@ -14,16 +14,15 @@ fn sent(item: &Value, downstream: &str) -> Value {
 #[tokio::test]
 async fn an_event_shows_its_fate_and_form_for_each_downstream() {
     let (core_server, mut hook, mut picky) = (Server::bind().await, HttpServer::bind().await, HttpServer::bind().await);
-    let console = Console::start(&format!(
-        "{NAPCAT}{}message_format = 'string'\n{}filter.groups.allow = [2]\n{}{}{}\n\
-         [downstream.core]\ntype = 'maim'\nconnect = 'ws://{}/ws'\n",
-        listener("bot", "onebot-ws"),
-        listener("other", "onebot-ws"),
+    let console = Console::start([
+        NAPCAT,
+        listener("bot", "onebot-ws").set("message_format = 'string'"),
+        listener("other", "onebot-ws").set("filter.groups.allow = [2]"),
         listener("absent", "onebot-ws"),
-        webhook("hook", &hook) + "\nformat = 'event'\ntoken = 'hush-hook'\n",
+        webhook("hook", &hook).set("format = 'event'\ntoken = 'hush-hook'"),
         webhook("picky", &picky),
-        core_server.address,
-    ))
+        maim_core("core", &core_server),
+    ])
     .await;
     let mut napcat = console.gateway.napcat(ACCOUNT).await;
     let (mut bot, mut core) = (console.gateway.bot("bot").await, core_server.accept().await);
@@ -60,7 +59,7 @@ async fn an_event_shows_its_fate_and_form_for_each_downstream() {
 
 #[tokio::test]
 async fn an_event_that_grew_too_old_is_dropped() {
-    let console = Console::start(&posts_to_bot("max_age = '1ms'")).await;
+    let console = Console::start(posts_to_bot("max_age = '1ms'")).await;
     console.gateway.accepts([1]).await;
     let item = console.once("events/1", |item| route(item, "bot")["state"] == "dropped").await;
     assert!(route(&item, "bot")["reason"].as_str().unwrap().contains("max_age"));
@@ -69,12 +68,8 @@ async fn an_event_that_grew_too_old_is_dropped() {
 #[tokio::test]
 async fn a_frame_shows_no_key_even_after_the_key_has_changed() {
     let server = Server::bind().await;
-    let link = format!("type = 'maim'\nconnect = 'ws://{}/ws'\ndialect = 'api-server'\ntoken = 'hush'", server.address);
-    let console = Console::start(&format!(
-        "{NAPCAT}[downstream.core]\n{link}\n{}token = 'hush-bot'",
-        listener("bot", "onebot-ws")
-    ))
-    .await;
+    let core = maim_core("core", &server).set("dialect = 'api-server'\ntoken = 'hush'");
+    let console = Console::start([NAPCAT, core, listener("bot", "onebot-ws").set("token = 'hush-bot'")]).await;
     let (mut napcat, mut core) = (console.gateway.napcat(ACCOUNT).await, server.accept().await);
     napcat.send(group_message(1, "token:hush-bot"));
     assert_eq!(core.json().await["payload"]["message_dim"]["api_key"], "hush");
@@ -89,7 +84,7 @@ async fn a_frame_shows_no_key_even_after_the_key_has_changed() {
 
 #[tokio::test]
 async fn an_action_shows_its_caller_result_and_time() {
-    let console = Console::start(&format!("{NAPCAT}{}", listener("bot", "onebot-ws"))).await;
+    let console = Console::start([NAPCAT, listener("bot", "onebot-ws")]).await;
     let (mut napcat, mut bot) = (console.gateway.napcat(ACCOUNT).await, console.gateway.bot("bot").await);
     bot.ask("get_group_list", json!({}));
     napcat.serve("get_group_list", json!([])).await;
@@ -110,7 +105,7 @@ async fn an_action_shows_its_caller_result_and_time() {
 
 #[tokio::test]
 async fn a_flood_leaves_the_trace_bounded() {
-    let console = Console::start(&format!("{NAPCAT}{NO_JOURNAL}")).await;
+    let console = Console::start([NAPCAT, NO_JOURNAL]).await;
     let mut napcat = console.gateway.napcat(ACCOUNT).await;
     let seen =
         |count: u64| move |list: &Value| list["last"].as_u64().unwrap() + list["left_out"].as_u64().unwrap() == count;

@@ -101,7 +101,8 @@ async fn errors_are_those_of_check_and_save_nothing() {
     assert_eq!(console.file(), FILE);
 
     // The line is the editor's, where a hidden value takes one.
-    fs::write(console.path(), format!("{NAPCAT}token = '''\nhush'''\nsend_rate = 1\n")).unwrap();
+    let text = "[upstream.napcat]\ntype = 'onebot-ws'\nlisten = '127.0.0.1:0'\ntoken = '''\nhush'''\nsend_rate = 1\n";
+    fs::write(console.path(), text).unwrap();
     assert_eq!(console.get("config").await["invalid"]["line"], 5);
     assert_eq!(console.save(json!({"text": console.text().await})).await.1["invalid"]["line"], 5);
 }

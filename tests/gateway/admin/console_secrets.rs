@@ -161,7 +161,7 @@ async fn secrets_survive_every_kind_of_save() {
 
 #[tokio::test]
 async fn a_mark_cannot_be_moved_to_where_it_would_show() {
-    let console = Console::start(&format!("{NAPCAT}token = 'hush'\n# token = \"hush-old\"\n")).await;
+    let console = Console::start(NAPCAT.set("token = 'hush'\n# token = \"hush-old\"")).await;
     let file = console.file();
     for line in [
         "listen = \"••••1\"",

@@ -1,8 +1,8 @@
 //! What an operator sees: metrics, `status`, `tail` and the log.
 
-use crate::{
-    maim::from_core::{reply, say},
-    support::*,
+use crate::support::{
+    core_frames::{reply, say},
+    *,
 };
 use std::process::Stdio;
 use tokio::io::{AsyncBufReadExt, BufReader};
@@ -14,9 +14,10 @@ fn assert_harmless(output: &str) {
 }
 
 /// Three events, of which `bot` takes two and the absent `away` none, one bad frame, and three calls.
-async fn busy(more: &str) -> (Site, Sidecar) {
-    let (site, [bot, away]) = (Site::new(), ["bot", "away"].map(|name| listener(name, "onebot-ws")));
-    let gateway = site.run(&format!("{NAPCAT}{bot}filter.groups.deny = [2]{away}{more}")).await;
+async fn busy(log: Table) -> (Site, Sidecar) {
+    let site = Site::new();
+    let bot = listener("bot", "onebot-ws").set("filter.groups.deny = [2]");
+    let gateway = site.run([NAPCAT, bot, listener("away", "onebot-ws"), log]).await;
     let (mut napcat, mut bot) = (gateway.napcat(ACCOUNT).await, gateway.bot("bot").await);
     napcat.send(format!("{{\"message\":\"{HOSTILE}"));
     napcat.send(numbered(1, 1));
@@ -41,7 +42,7 @@ async fn status(site: &Site) -> Value {
 
 #[tokio::test]
 async fn metrics_count_what_happened_and_name_no_account_or_action() {
-    let (_site, sidecar) = busy("").await;
+    let (_site, sidecar) = busy(LOG).await;
     let metrics = sidecar.gateway.get("/metrics", "").await.body;
     let value = |series: &str| -> f64 {
         let found = metrics.lines().find_map(|line| line.strip_prefix(&format!("botferry_{series} ")));
@@ -76,7 +77,7 @@ async fn metrics_count_what_happened_and_name_no_account_or_action() {
 
 #[tokio::test]
 async fn status_tells_socket_account_and_last_event_apart() {
-    let (site, Sidecar { gateway: _gateway, mut napcat, bot: _bot }) = busy("").await;
+    let (site, Sidecar { gateway: _gateway, mut napcat, bot: _bot }) = busy(LOG).await;
     let before = status(&site).await;
     assert_has(&before, json!({"ready": true, "config_error": null}));
     assert_has(&before["upstreams"][0], json!({"socket": "connected", "events": {"received": 3}}));
@@ -110,7 +111,7 @@ async fn status_tells_socket_account_and_last_event_apart() {
 
 #[tokio::test]
 async fn tail_shows_routes_and_calls_with_control_characters_escaped() {
-    let (site, _sidecar) = busy("").await;
+    let (site, _sidecar) = busy(LOG).await;
     let shown = site.command("tail --no-follow").await.unwrap();
     assert_harmless(&shown);
     let expected = [
@@ -136,7 +137,7 @@ async fn tail_shows_routes_and_calls_with_control_characters_escaped() {
 #[tokio::test]
 async fn tail_follows_and_repeats_nothing() {
     let site = Site::new();
-    let gateway = site.run(&posts_to_bot("")).await;
+    let gateway = site.run(posts_to_bot("")).await;
     let mut command = tokio::process::Command::from(botferry());
     let mut tail = command.arg("tail").current_dir(&*site.0).stdout(Stdio::piped()).kill_on_drop(true).spawn().unwrap();
     let mut lines = BufReader::new(tail.stdout.take().unwrap()).lines();
@@ -150,8 +151,8 @@ async fn tail_follows_and_repeats_nothing() {
 #[cfg(unix)]
 #[tokio::test]
 async fn the_log_holds_no_chat_text_by_default_and_no_control_characters_ever() {
-    for (settings, is_default) in [("", true), ("[log]\nlevel = 'debug'", false)] {
-        let (_site, mut sidecar) = busy(settings).await;
+    for (log, is_default) in [(LOG, true), (LOG.set("level = 'debug'"), false)] {
+        let (_site, mut sidecar) = busy(log).await;
         sidecar.bot.ask("get_friend_list", json!({}));
         let (echo, words) = (sidecar.napcat.json().await["echo"].take(), HOSTILE.replace("秘密", "peer says"));
         sidecar
@@ -171,7 +172,7 @@ async fn the_log_holds_no_chat_text_by_default_and_no_control_characters_ever() 
 async fn every_line_of_a_json_log_is_an_object() {
     let mut command = botferry();
     command.args(["--log-format", "json"]);
-    let gateway = Gateway::run_by(command, Site::new().0, &format!("{NAPCAT}[log]\nformat = 'text'"));
+    let gateway = Gateway::run_by(command, Site::new().0, [NAPCAT, LOG.set("format = 'text'")]);
     let line: Value = serde_json::from_str(&gateway.logged(r#""link":"napcat""#).await).unwrap();
     assert!(line["message"].as_str().unwrap().starts_with("listening on 127.0.0.1:"), "{line}");
     for line in gateway.log().lines() {
@@ -184,7 +185,9 @@ async fn every_line_of_a_json_log_is_an_object() {
 #[tokio::test]
 async fn only_a_core_that_is_addressed_and_never_answers_gets_the_qq_account_hint() {
     let mention = || group_message(1, [json!({"type": "at", "data": {"qq": "10001", "name": "Bot"}})]);
-    let (site, mut config, mut servers) = (Site::new(), NAPCAT.to_owned(), Vec::new());
+    let site = Site::new();
+    let mut config = Config::from(NAPCAT);
+    let mut servers = Vec::new();
     // The mute one waits longest, so a wrong hint for another would be there before its own.
     for (name, more) in [
         ("mute", "answer_wait = '300ms'"),
@@ -193,7 +196,7 @@ async fn only_a_core_that_is_addressed_and_never_answers_gets_the_qq_account_hin
         ("off", "answer_wait = '0s'"),
     ] {
         let server = Server::bind().await;
-        config += &format!("[downstream.{name}]\ntype = 'maim'\nconnect = 'ws://{}/ws'\n{more}\n", server.address);
+        config = config.and(maim_core(name, &server).set(more));
         servers.push(server);
     }
     let gateway = site.run(&config).await;

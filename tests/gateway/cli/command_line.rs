@@ -1,21 +1,9 @@
 //! `check`, and how files are read.
 
-use crate::support::*;
+use crate::support::{commands::on_file, *};
 
-pub(crate) struct Ran {
-    pub(crate) code: i32,
-    pub(crate) stdout: String,
-    pub(crate) stderr: String,
-}
-
-/// Runs a command whose last argument is a file that holds `content`.
-pub(crate) fn on_file(arguments: &str, content: impl AsRef<[u8]>) -> Ran {
-    let directory = tempfile::tempdir().unwrap();
-    std::fs::write(directory.path().join("file"), content).unwrap();
-    let output = botferry().args(arguments.split(' ')).arg("file").current_dir(&directory).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ran { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
-}
+/// The first three lines of each config below. Errors are located by line, so it is literal text.
+const NAPCAT: &str = "[upstream.napcat]\ntype = 'onebot-ws'\nlisten = '127.0.0.1:0'\n";
 
 #[test]
 fn the_example_config_is_valid_also_with_every_commented_setting_on() {

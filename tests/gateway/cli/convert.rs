@@ -1,7 +1,10 @@
 //! `convert`.
 
-use super::command_line::on_file;
 use crate::support::*;
+use crate::support::{
+    commands::on_file,
+    core_frames::{reply, say},
+};
 
 const FORMATS: [&str; 5] = ["onebot11", "onebot11-cq", "maim", "native", "event"];
 
@@ -63,7 +66,6 @@ fn a_bad_line_is_explained_and_the_rest_keep_every_member() {
 
 #[test]
 fn a_cores_reply_becomes_actions() {
-    use crate::maim::from_core::{reply, say};
     let ran = on_file("convert --from maim --to onebot11", reply("user", "2", say("hi")).to_string());
     assert_eq!(
         ran.stdout,

@@ -1,6 +1,6 @@
 //! `doctor`, against peers that say no in each of their ways.
 
-use crate::{maim::connection::BOT_ID, support::*};
+use crate::support::*;
 use futures_util::future::join_all;
 use std::{path::Path, sync::Arc};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -22,7 +22,7 @@ async fn doctor_in(directory: &Path, arguments: &[&str]) -> (i32, String) {
 
 async fn doctor(config: &str, arguments: &[&str]) -> (i32, String) {
     let directory = tempfile::tempdir().unwrap();
-    let rest = if config.starts_with("[upstream") { "" } else { NAPCAT };
+    let rest = if config.starts_with("[upstream") { String::new() } else { NAPCAT.to_string() };
     std::fs::write(directory.path().join("config.toml"), format!("{config}\n{rest}")).unwrap();
     doctor_in(directory.path(), arguments).await
 }
@@ -132,7 +132,7 @@ async fn waiting_tells_an_absent_peer_from_one_that_dials_too() {
     let config = FORWARD.replace("PEER", &address);
     let (code, said) = doctor(&config, &[]).await;
     assert!(code == 1 && said.contains("connection refused"), "{said}");
-    let (code, said) = doctor(NAPCAT, &["--wait", "1"]).await;
+    let (code, said) = doctor(&Config::from(NAPCAT).to_string(), &["--wait", "1"]).await;
     assert!(code == 1 && said.contains("nobody dials"), "{said}");
     let redial = async {
         while tokio::net::TcpStream::connect(&address).await.is_err() {
@@ -146,8 +146,7 @@ async fn waiting_tells_an_absent_peer_from_one_that_dials_too() {
 #[tokio::test]
 async fn a_running_gateway_is_asked_and_its_connected_peers_are_not_dialled() {
     let (directory, server) = (Arc::new(tempfile::tempdir().unwrap()), Server::bind().await);
-    let config = format!("{NAPCAT}{}", CORE.replace("PEER", &server.address.to_string()));
-    let gateway = Gateway::run_in(directory.clone(), &config);
+    let gateway = Gateway::run_in(directory.clone(), [NAPCAT, maim_core("it", &server).set("token = 'hunter2'")]);
     let mut core = server.accept().await;
     gateway.logged("[it] connected").await;
     gateway.address("admin").await;

@@ -1,6 +1,6 @@
 //! `doctor --maibot`: what MaiBot's files say, against our config and the running gateway.
 
-use crate::{maibot_files::*, support::*};
+use crate::support::{maibot_files::*, *};
 use std::{path::Path, sync::Arc};
 
 const LISTED: &str = "auth_token = ['hunter2']";
@@ -25,12 +25,9 @@ async fn doctor(directory: &Path, setup: &Setup, core: &Server) -> (bool, String
     (output.status.success(), said)
 }
 
-fn link(core: &Server, path: &str, more: &str) -> String {
+fn link(core: &Server, path: &str, keys: &str) -> Config {
     let path = path.replace("ID", FRESH_ID);
-    format!(
-        "{NAPCAT}[downstream.it]\ntype = 'maim'\nconnect = 'ws://{}{path}'\ntoken = 'hunter2'\n{more}\n",
-        core.address
-    )
+    Config::from([NAPCAT, maim_core_at("it", core, &path).set("token = 'hunter2'").set(keys)])
 }
 
 fn hosted(core: &Server, bot: &str, maim_message: &str) -> Setup {
@@ -60,7 +57,7 @@ async fn each_mismatch_is_named() {
     futures_util::future::join_all(cases.map(async |(path, more, bot, maim_message, passes, words)| {
         let core = Server::bind().await;
         let setup = hosted(&core, bot, maim_message);
-        std::fs::write(setup.path().join("config.toml"), link(&core, path, more)).unwrap();
+        std::fs::write(setup.path().join("config.toml"), link(&core, path, more).to_string()).unwrap();
         let (passed, said) = doctor(setup.path(), &setup, &core).await;
         assert!(passed == passes && said.contains(words), "{words}: {said}");
     }))
@@ -73,7 +70,7 @@ async fn an_open_core_before_14_and_an_adapter_plugin_are_only_noted() {
     let setup = Setup::new()
         .with_root_bot(bot_config(KNOWN, &format!("ws_server_port = {}\nauth_token = []", core.address.port())))
         .with("plugins/MaiBot-SnowLuma-Adapter/config.toml", include_str!("../../../fixtures/import/plugin-qq.toml"));
-    std::fs::write(setup.path().join("config.toml"), link(&core, "/ws", "")).unwrap();
+    std::fs::write(setup.path().join("config.toml"), link(&core, "/ws", "").to_string()).unwrap();
     let (passed, said) = doctor(setup.path(), &setup, &core).await;
     assert!(passed && said.contains("admits everybody") && said.contains("an adapter plugin is on"), "{said}");
 }
@@ -82,7 +79,7 @@ async fn an_open_core_before_14_and_an_adapter_plugin_are_only_noted() {
 async fn qq_account_is_compared_with_the_running_gateways_account() {
     let core = Server::bind().await;
     let directory = Arc::new(tempfile::tempdir().unwrap());
-    let gateway = Gateway::run_in(directory.clone(), &link(&core, "/maim/ID/ws", ""));
+    let gateway = Gateway::run_in(directory.clone(), link(&core, "/maim/ID/ws", ""));
     let _napcat = gateway.napcat(ACCOUNT).await;
     let _connection = core.accept().await;
     gateway.logged("[it] connected").await;

@@ -1,7 +1,9 @@
 //! `botferry import`: each result is run, and must treat peers as its source did.
 
-use crate::support::*;
-use std::process::Output;
+use crate::support::{
+    commands::{import, run_import, run_on_file},
+    *,
+};
 
 const OLD_ADAPTER: &str = include_str!("../../../fixtures/import/adapter-0.2.3.toml");
 const ADAPTER: &str = include_str!("../../../fixtures/import/adapter-0.7.0.toml");
@@ -10,39 +12,9 @@ const FILTER: &str = include_str!("../../../fixtures/import/onebotfilter.yaml");
 const SHEPHERD: &str = include_str!("../../../fixtures/import/botshepherd.json");
 const ADAPTER_TOKEN: &str = r#"se"cret\${HOME}"#;
 
-pub(crate) fn run(command: &[&str], name: &str, content: impl AsRef<[u8]>) -> Output {
-    let directory = tempfile::tempdir().unwrap();
-    std::fs::write(directory.path().join(name), content).unwrap();
-    botferry().current_dir(directory.path()).args(command).arg(name).output().unwrap()
-}
-
-/// The config, which has passed `check`, and stderr.
-pub(crate) fn import(source: impl AsRef<[u8]>) -> (String, String) {
-    let output = run(&["import"], "source", source);
-    let (config, notes) = (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
-    assert!(output.status.success(), "{notes}");
-    let checked = run(&["check", "--config"], "config.toml", &config);
-    assert!(checked.status.success(), "{checked:?}\n{config}");
-    (config, notes)
-}
-
-/// Runs the import with each port of the source changed, to a mock's or to 0 for any free one.
-pub(crate) fn start(source: &str, ports: &[(u16, u16)]) -> (Gateway, toml::Table) {
-    let marked = ports.iter().fold(import(source).0, |config, (old, _)| {
-        assert!(config.contains(&format!(":{old}")), "no port {old} in {config}");
-        config.replace(&format!(":{old}"), &format!(":<{old}>"))
-    });
-    let config = ports.iter().fold(marked, |config, (old, new)| config.replace(&format!("<{old}>"), &new.to_string()));
-    (Gateway::run(&config), config.parse().unwrap())
-}
-
 async fn dial(gateway: &Gateway, link: &str, token: &str) -> Result<Peer, u16> {
     let headers = [("x-self-id", "10001"), ("authorization", &*format!("Bearer {token}"))];
     Peer::dial(&format!("ws://{}/ws", gateway.address(link).await), &headers).await
-}
-
-pub(crate) fn from(user: i64, event: Value) -> Value {
-    with(event, json!({"user_id": user, "sender": {"user_id": user, "nickname": "Bob"}}))
 }
 
 #[tokio::test]
@@ -62,7 +34,7 @@ async fn every_adapter_version_admits_the_same_chats() {
     ];
     for (source, token, platform) in versions {
         let server = Server::bind().await;
-        let (gateway, config) = start(source, &[(8095, 0), (8000, server.address.port())]);
+        let (gateway, config) = run_import(source, &[(8095, 0), (8000, server.address.port())]);
         assert_eq!(config["downstream"]["maibot"]["forward_images"].as_integer(), Some(2));
         if !token.is_empty() {
             assert_eq!(dial(&gateway, "napcat", "wrong").await.err(), Some(403));
@@ -72,7 +44,7 @@ async fn every_adapter_version_admits_the_same_chats() {
         assert_eq!(core.request["platform"], platform);
         napcat.send(group_message(2, "other group"));
         napcat.send(private_message(30003, "other person"));
-        napcat.send(from(40004, group_message(1, "banned")));
+        napcat.send(sent_by(40004, group_message(1, "banned")));
         napcat.send(private_message(40004, "banned"));
         for event in [group_message(1, "passes"), private_message(20002, "passes")] {
             napcat.send(event);
@@ -85,7 +57,7 @@ async fn every_adapter_version_admits_the_same_chats() {
 async fn the_adapters_api_server_gets_its_key() {
     let server = Server::bind().await;
     let source = ADAPTER.replace("enable_api_server = false", "enable_api_server = true");
-    let (gateway, _) = start(&source, &[(8095, 0), (18095, server.address.port())]);
+    let (gateway, _) = run_import(&source, &[(8095, 0), (18095, server.address.port())]);
     let _napcat = dial(&gateway, "napcat", ADAPTER_TOKEN).await.unwrap();
     assert_eq!(server.accept().await.request["x-apikey"], "secret-key");
 }
@@ -95,7 +67,7 @@ async fn napcats_peers_keep_their_tokens_and_formats() {
     let (server, mut hook) = (Server::bind().await, HttpServer::bind().await);
     // A peer is on 8095, so NapCat is given 8097.
     let ports = [(8097, 0), (3000, 0), (3001, 0), (8095, server.address.port()), (9000, hook.address.port())];
-    let (gateway, config) = start(NAPCAT_FILE, &ports);
+    let (gateway, config) = run_import(NAPCAT_FILE, &ports);
     assert_eq!(config["downstream"]["unused"]["enabled"].as_bool(), Some(false));
     for link in ["napcat", "正向-ws"] {
         assert_eq!(dial(&gateway, link, "wrong").await.err(), Some(403));
@@ -122,7 +94,7 @@ async fn napcats_peers_keep_their_tokens_and_formats() {
 async fn onebotfilters_bots_hear_the_same_messages() {
     let servers = [Server::bind().await, Server::bind().await, Server::bind().await];
     let port = |index: usize| servers[index].address.port();
-    let (gateway, _) = start(FILTER, &[(3939, 0), (8081, port(0)), (8082, port(1)), (8083, port(2))]);
+    let (gateway, _) = run_import(FILTER, &[(3939, 0), (8081, port(0)), (8082, port(1)), (8083, port(2))]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     let mut bots = Vec::new();
     for server in &servers {
@@ -138,7 +110,7 @@ async fn onebotfilters_bots_hear_the_same_messages() {
         said(1, "看广告"),
         said(2, "/elsewhere"),
         said(3, "/denied"),
-        from(40004, said(1, "/banned")),
+        sent_by(40004, said(1, "/banned")),
         private_message(20002, [text("/private")]),
         private_message(20002, [text("hello")]),
         json!({"self_id": ACCOUNT, "time": 1, "post_type": "notice", "notice_type": "group_increase", "group_id": 1, "user_id": 20002}),
@@ -160,7 +132,7 @@ async fn onebotfilters_bots_hear_the_same_messages() {
 async fn botshepherds_targets_all_get_events_and_may_call() {
     let servers = [Server::bind().await, Server::bind().await];
     let (gateway, _) =
-        start(SHEPHERD, &[(2537, 0), (8081, servers[0].address.port()), (8082, servers[1].address.port())]);
+        run_import(SHEPHERD, &[(2537, 0), (8081, servers[0].address.port()), (8082, servers[1].address.port())]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     napcat.send(group_message(1, [text("hi")]));
     for (server, uri) in servers.iter().zip(["/OneBotv11", "/ws?access_token=secret-query"]) {
@@ -213,7 +185,7 @@ fn a_bad_source_gives_a_reason_and_no_config() {
         ("a.toml", "[napcat_server]\nport = 8000", "would dial botferry itself"),
         ("a.yaml", &FILTER.replace("mode: off", "mode: of"), "`bot-apps[1].private-message.mode` must be"),
     ] {
-        let output = run(&["import"], name, source);
+        let output = run_on_file(&["import"], name, source);
         let error = String::from_utf8(output.stderr).unwrap();
         assert!(error.contains(expected) && !error.contains("secret"), "{expected}: {error}");
         assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0));

@@ -1,7 +1,10 @@
 //! `botferry import` on the files of MaiBot's adapter plugins, and the way from any adapter's file to MaiBot 1.4.
 
-use super::import::{from, import, run, start};
-use crate::{maibot_files::*, support::*};
+use crate::support::{
+    commands::{import, run_import, run_on_file},
+    maibot_files::*,
+    *,
+};
 use std::collections::BTreeSet;
 
 const NAPCAT_PLUGIN: &str = include_str!("../../../fixtures/import/plugin-napcat.toml");
@@ -23,11 +26,11 @@ async fn napcat_is_dialled_and_the_same_messages_pass() {
     for (source, expected) in cases {
         let napcat_server = Server::bind().await;
         let core_server = Server::bind().await;
-        let _gateway = start(source, &[(3001, napcat_server.address.port()), (8000, core_server.address.port())]);
+        let _gateway = run_import(source, &[(3001, napcat_server.address.port()), (8000, core_server.address.port())]);
         let mut napcat = napcat_server.accept().await;
         assert_eq!(napcat.request["authorization"], "Bearer secret-napcat");
         let mut core = core_server.accept().await;
-        napcat.send(from(40004, group_message(1, "广告 banned")));
+        napcat.send(sent_by(40004, group_message(1, "广告 banned")));
         napcat.send(group_message(1, "listed"));
         napcat.send(group_message(2, "unlisted"));
         napcat.send(private_message(30003, "denied"));
@@ -73,7 +76,7 @@ fn an_installation_gives_every_adapters_import_the_address_of_14() {
     let setup = Setup::new().with_fresh_bot(bot_config("", "auth_token = ['hunter2']"));
     let directory = setup.path().join("MaiBot");
     for source in [NAPCAT_PLUGIN, QQ_PLUGIN, STANDALONE] {
-        let output = run(&["import", "--maibot", directory.to_str().unwrap()], "config.toml", source);
+        let output = run_on_file(&["import", "--maibot", directory.to_str().unwrap()], "config.toml", source);
         let config: toml::Table = String::from_utf8(output.stdout).unwrap().parse().unwrap();
         let link = &config["downstream"]["maibot"];
         assert_eq!(link["connect"].as_str().unwrap(), format!("ws://127.0.0.1:8001/maim/{FRESH_ID}/ws"));

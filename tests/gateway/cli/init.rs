@@ -1,14 +1,7 @@
 //! `botferry init`: what it prints must be what the gateway then asks of its peers.
 
-use crate::support::*;
-use std::{fs, path::Path, process::Command};
-
-pub(crate) fn init(directory: &Path, arguments: &str) -> Command {
-    let mut command = botferry();
-    command.current_dir(directory).env_remove("LANGUAGE").env("LC_ALL", "en_US.UTF-8");
-    command.arg("init").args(arguments.split_whitespace());
-    command
-}
+use crate::support::{commands::init, *};
+use std::fs;
 
 fn tokens(text: &str) -> Vec<&str> {
     text.split(|c: char| !c.is_ascii_hexdigit()).filter(|word| word.len() == 32).collect()
@@ -94,27 +87,13 @@ fn nothing_is_written_or_replaced_by_mistake() {
     }
 }
 
-/// Runs `init` on a terminal, which util-linux's `script` supplies.
-#[cfg(target_os = "linux")]
-pub(crate) fn answer(directory: &Path, locale: &str, answers: &str) -> std::process::Output {
-    let file = directory.join("answers");
-    fs::write(&file, answers).unwrap();
-    Command::new("script")
-        .args(["-qec", "\"$BOTFERRY\" init", "/dev/null"])
-        .envs([("BOTFERRY", env!("CARGO_BIN_EXE_botferry")), ("LC_ALL", locale), ("SHELL", "/bin/sh")])
-        .env_remove("LANGUAGE")
-        .current_dir(directory)
-        .stdin(fs::File::open(file).unwrap())
-        .output()
-        .unwrap()
-}
-
 #[cfg(target_os = "linux")]
 #[test]
 fn a_terminal_is_asked_in_its_language_until_the_answers_work() {
     for (locale, question) in [("en_US.UTF-8", "Which groups"), ("zh_CN.UTF-8", "接收哪些群")] {
         let directory = tempfile::tempdir().unwrap();
-        let output = answer(directory.path(), locale, "9\n2\ny\nhttp://127.0.0.1:1\n\nsome\n11，22\n");
+        let output =
+            commands::init_on_terminal(directory.path(), locale, "9\n2\ny\nhttp://127.0.0.1:1\n\nsome\n11，22\n");
         assert_eq!(String::from_utf8_lossy(&output.stdout).matches(question).count(), 2, "{output:?}");
         let config = fs::read_to_string(directory.path().join("config.toml")).unwrap();
         for line in ["\"0.0.0.0:8095\"", "\"ws://127.0.0.1:8080/onebot/v11/ws\"", "\nfilter.groups.allow = [11, 22]"] {

@@ -1,7 +1,6 @@
 //! `botferry init` for MaiBot: pasted addresses, installations, and the steps that it prints.
 
-use super::init::init;
-use crate::maibot_files::*;
+use crate::support::{commands::init, maibot_files::*};
 use std::fs;
 
 struct Written {
@@ -193,7 +192,8 @@ fn the_questions_take_a_directory_or_an_address_and_a_token() {
         (format!("127.0.0.1:8001\nhttp://127.0.0.1:8001/maim/{FRESH_ID}/api\n\"pasted\""), "api", "pasted"),
     ] {
         let setup = two_bots();
-        let output = super::init::answer(setup.path(), "en_US.UTF-8", &format!("1\nn\n{answers}\n\n"));
+        let output =
+            crate::support::commands::init_on_terminal(setup.path(), "en_US.UTF-8", &format!("1\nn\n{answers}\n\n"));
         assert!(output.status.success(), "{output:?}");
         let link = written_link(&setup);
         assert_eq!(link["connect"].as_str().unwrap(), format!("ws://127.0.0.1:8001/maim/{FRESH_ID}/{path}"));

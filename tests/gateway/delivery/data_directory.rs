@@ -1,8 +1,8 @@
 //! The lock, the permissions and the format of `data_dir`.
 
-use crate::{
-    maim::adapters::{ALICE, BOT, MESSAGE, ROOM},
-    support::*,
+use crate::support::{
+    adapter_aliases::{ALICE, BOT, MESSAGE, ROOM},
+    *,
 };
 use std::{fs, path::Path};
 
@@ -25,7 +25,7 @@ async fn everything_in_it_is_for_the_owner_only() {
     use std::os::unix::fs::PermissionsExt;
     let (site, mut hook, mut lax) = (Site::new(), HttpServer::bind().await, std::process::Command::new("sh"));
     lax.args(["-c", r#"umask 0; exec "$0" "$@""#, env!("CARGO_BIN_EXE_botferry")]);
-    let gateway = Gateway::run_by(lax, site.0.clone(), &format!("{MAIM}account = 'bot-1'{}", webhook("hook", &hook)));
+    let gateway = Gateway::run_by(lax, site.0.clone(), [MAIM.set("account = 'bot-1'"), webhook("hook", &hook)]);
     let mut adapter = gateway.adapter().await;
     adapter.send(adapter_message("m-1", "room-1", "alice", "hello"));
     hook.next().await.answer(400, "", "");
@@ -52,7 +52,7 @@ async fn a_newer_or_foreign_format_is_refused_untouched() {
             everything_in(&site.data("")).into_iter().map(look).collect()
         };
         let before = state();
-        let mut gateway = Gateway::run_in(site.0.clone(), &posts_to_bot(""));
+        let mut gateway = Gateway::run_in(site.0.clone(), posts_to_bot(""));
         assert_eq!(gateway.exit_code().await, Some(1));
         gateway.logged(said).await;
         assert_eq!(state(), before);
@@ -69,8 +69,8 @@ async fn a_directory_of_format_1_opens() {
         fs::create_dir_all(copy.parent().unwrap()).unwrap();
         fs::write(copy, fs::read(file).unwrap()).unwrap();
     }
-    let downstreams = posts_to_bot(&format!("max_age = '0s'{}max_age = '0s'", webhook("hook", &hook)));
-    let gateway = site.run(&format!("{MAIM}account = 'bot-1'\n{downstreams}")).await;
+    let downstreams = posts_to_bot("max_age = '0s'").and(webhook("hook", &hook).set("max_age = '0s'"));
+    let gateway = site.run(Config::from(MAIM.set("account = 'bot-1'")).and(downstreams)).await;
     site.counts(&gateway, "bot", json!({"received": 4, "pending": 4})).await;
     site.counts(&gateway, "hook", json!({"received": 4, "delivered": 3, "dead_lettered": 1})).await;
 

@@ -6,7 +6,7 @@ use crate::support::*;
 /// The webhooks `a` and `b` have each refused events 1 to 3, and the gateway has restarted since.
 async fn refused_by_two() -> (Site, Gateway, [HttpServer; 2]) {
     let (site, mut hooks) = (Site::new(), [HttpServer::bind().await, HttpServer::bind().await]);
-    let config = posts_to_bot(&(webhook("a", &hooks[0]) + &webhook("b", &hooks[1])));
+    let config = posts_to_bot("").and([webhook("a", &hooks[0]), webhook("b", &hooks[1])]);
     let gateway = site.run(&config).await;
     gateway.accepts(1..=3).await;
     for (hook, (name, status)) in hooks.iter_mut().zip([("a", 400), ("b", 404)]) {
@@ -80,7 +80,8 @@ async fn purge_deletes_what_it_names_and_gives_the_space_back() {
 #[tokio::test]
 async fn they_take_at_most_a_quarter_of_max_size() {
     let (site, mut hook) = (Site::new(), HttpServer::bind().await);
-    let config = format!("{POSTS}quick_wait = '0s'{}[journal]\nmax_size = '256KiB'", webhook("hook", &hook));
+    let config =
+        Config::from([POSTS.set("quick_wait = '0s'"), webhook("hook", &hook), JOURNAL.set("max_size = '256KiB'")]);
     let gateway = site.run(&config).await;
     let mut last = String::new();
     for id in 0..20 {

@@ -17,7 +17,7 @@ async fn without_a_journal_stalled_consumers_lose_their_oldest_events() {
 
 #[tokio::test]
 async fn with_a_journal_a_stalled_socket_catches_up_on_everything() {
-    let (_gateway, stalled) = flood_past_stalled_consumers("").await;
+    let (_gateway, stalled) = flood_past_stalled_consumers(JOURNAL).await;
     let mut stalled = Peer::new(stalled).greeted(ACCOUNT).await;
     for n in 0..TOTAL / EVENT_SIZE {
         assert!(stalled.text().await.starts_with(&format!(r#"{{"n":"{}.{}","#, n / BATCH, n % BATCH)), "event {n}");
@@ -25,12 +25,16 @@ async fn with_a_journal_a_stalled_socket_catches_up_on_everything() {
 }
 
 /// A stalled socket and a hanging webhook must hold up nobody, and take bounded memory.
-async fn flood_past_stalled_consumers(journal: &str) -> (Gateway, WebSocketStream<TcpStream>) {
+async fn flood_past_stalled_consumers(journal: Table) -> (Gateway, WebSocketStream<TcpStream>) {
     let (mut hook, hanging) = (HttpServer::bind().await, HttpServer::bind().await);
     let small = "queue_size = '1MiB'";
-    let (stalled, hangs) = (listener("stalled", "onebot-ws"), webhook("hangs", &hanging));
-    let more = format!("{}{stalled}{small}\nping_interval = '1h'{hangs}{small}{journal}", webhook("hook", &hook));
-    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("", &more).await;
+    let others = [
+        webhook("hook", &hook),
+        listener("stalled", "onebot-ws").set(small).set("ping_interval = '1h'"),
+        webhook("hangs", &hanging).set(small),
+        journal,
+    ];
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start_with("", "", others).await;
     let stalled = Peer::dial_mute(&format!("ws://{}/", gateway.address("stalled").await), &[]).await.unwrap();
     #[cfg(target_os = "linux")]
     let before = gateway.peak_memory();
@@ -55,7 +59,7 @@ async fn flood_past_stalled_consumers(journal: &str) -> (Gateway, WebSocketStrea
 #[tokio::test]
 async fn a_webhook_can_make_calls_while_it_holds_its_post() {
     let mut hook = HttpServer::bind().await;
-    let gateway = Gateway::run(&format!("{NAPCAT}{}{}", webhook("hook", &hook), listener("api", "onebot-http")));
+    let gateway = Gateway::run([NAPCAT, webhook("hook", &hook), listener("api", "onebot-http")]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     (0..100).for_each(|id| napcat.send(numbered(1, id)));
     let _held = hook.next().await;
@@ -67,7 +71,7 @@ async fn a_webhook_can_make_calls_while_it_holds_its_post() {
 #[tokio::test]
 async fn an_answer_overtakes_a_backlog_of_events() {
     const EVENTS: usize = 200;
-    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("", &listener("behind", "onebot-ws")).await;
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start_with("", "", listener("behind", "onebot-ws")).await;
     let mut behind = Peer::dial_mute(&format!("ws://{}/", gateway.address("behind").await), &[]).await.unwrap();
     let event = group_message(1, [text(&"x".repeat(64 << 10))]).to_string();
     for _ in 0..EVENTS {

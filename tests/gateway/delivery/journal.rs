@@ -9,7 +9,8 @@ fn bulky(id: usize) -> Value {
 #[tokio::test]
 async fn an_acknowledged_post_outlasts_a_kill() {
     for sync in ["periodic", "always"] {
-        let (site, config) = (Site::new(), posts_to_bot(&format!("[journal]\nsync = '{sync}'")));
+        let site = Site::new();
+        let config = posts_to_bot("").and(JOURNAL.set(format!("sync = '{sync}'")));
         for round in 0..5 {
             site.run(&config).await.accepts(round * 3..round * 3 + 3).await;
         }
@@ -24,7 +25,7 @@ async fn an_acknowledged_post_outlasts_a_kill() {
 #[tokio::test]
 async fn a_restart_repeats_nothing_and_keeps_ids_and_figures() {
     let (site, mut hook) = (Site::new(), HttpServer::bind().await);
-    let config = posts_to_bot(&format!("{}filter.groups.deny = [2]", webhook("hook", &hook)));
+    let config = posts_to_bot("").and(webhook("hook", &hook).set("filter.groups.deny = [2]"));
     let gateway = site.run(&config).await;
     gateway.accepts([1, 2]).await;
     assert_eq!(gateway.offer(numbered(2, 3)).await, 204);
@@ -43,14 +44,14 @@ async fn a_restart_repeats_nothing_and_keeps_ids_and_figures() {
 async fn a_new_downstream_starts_now_a_disabled_one_keeps_its_place_and_a_removed_one_loses_it() {
     let site = Site::new();
     let [paused, removed, new] = ["paused", "removed", "new"].map(|name| listener(name, "onebot-ws"));
-    for (id, more) in [(1, format!("{paused}{removed}")), (2, format!("{paused}enabled = false"))] {
-        let gateway = site.run(&posts_to_bot(&more)).await;
+    for (id, more) in [(1, vec![paused.clone(), removed.clone()]), (2, vec![paused.clone().set("enabled = false")])] {
+        let gateway = site.run(posts_to_bot("").and(Config::from_iter(more))).await;
         gateway.accepts([id]).await;
         if id == 2 {
             gateway.logged("1 events waited for `removed`").await;
         }
     }
-    let gateway = site.run(&posts_to_bot(&format!("{paused}{removed}{new}"))).await;
+    let gateway = site.run(posts_to_bot("").and([paused, removed, new])).await;
     gateway.accepts([3]).await;
     for (name, ids) in [("bot", vec![1, 2, 3]), ("paused", vec![1, 3]), ("removed", vec![3]), ("new", vec![3])] {
         gateway.bot(name).await.hears(ids).await;
@@ -79,11 +80,12 @@ async fn each_account_has_its_own_cursor() {
 #[tokio::test]
 async fn an_event_from_the_disk_is_the_same_as_a_live_one_whatever_its_source() {
     let forms = ["", "message_format = 'string'", "native = true", "trigger.aliases = { hi = '/greet' }"];
-    let downstreams = |side: &str| -> String {
-        let table = |(index, form)| format!("{}{form}", listener(&format!("{side}{index}"), "onebot-ws"));
+    let downstreams = |side: &str| -> Config {
+        let table = |(index, form)| listener(&format!("{side}{index}"), "onebot-ws").set(form);
         forms.into_iter().enumerate().map(table).collect()
     };
-    let config = format!("{NAPCAT}{NATIVE}{MAIM}account = '10001'{}{}", downstreams("live"), downstreams("late"));
+    let config =
+        Config::from([NAPCAT, NATIVE, MAIM.set("account = '10001'")]).and(downstreams("live")).and(downstreams("late"));
     let site = Site::new();
     let gateway = site.run(&config).await;
     let (mut napcat, mut live) = (gateway.napcat(ACCOUNT).await, Vec::new());
@@ -133,7 +135,7 @@ async fn an_event_from_the_disk_is_the_same_as_a_live_one_whatever_its_source() 
 #[tokio::test]
 async fn beyond_max_size_the_oldest_events_go_and_are_counted() {
     let site = Site::new();
-    let gateway = site.run(&posts_to_bot("[journal]\nmax_size = '256KiB'")).await;
+    let gateway = site.run(posts_to_bot("").and(JOURNAL.set("max_size = '256KiB'"))).await;
     for id in 0..100 {
         assert_eq!(gateway.offer(bulky(id)).await, 204);
         assert!(site.bytes_in("journal") <= 256 << 10, "after event {id}");
@@ -149,8 +151,8 @@ async fn beyond_max_size_the_oldest_events_go_and_are_counted() {
 #[tokio::test]
 async fn retention_gives_the_space_back_also_when_all_is_quiet() {
     let (site, mut hook) = (Site::new(), HttpServer::bind().await);
-    let journal = "[journal]\nretention = '1s'\ndead_letter_retention = '1s'";
-    let gateway = site.run(&posts_to_bot(&format!("{}{journal}", webhook("hook", &hook)))).await;
+    let journal = JOURNAL.set("retention = '1s'\ndead_letter_retention = '1s'");
+    let gateway = site.run(posts_to_bot("").and([webhook("hook", &hook), journal])).await;
     gateway.accepts([1]).await;
     hook.next().await.answer(400, "", "");
     site.counts(&gateway, "hook", json!({"dead_lettered": 1})).await;
@@ -162,9 +164,12 @@ async fn retention_gives_the_space_back_also_when_all_is_quiet() {
 #[tokio::test]
 async fn max_age_holds_for_events_from_before_a_restart() {
     let (site, hook) = (Site::new(), HttpServer::bind().await);
-    let config = |age| posts_to_bot(&format!("max_age = '{age}'{}max_age = '{age}'", webhook("hook", &hook)));
-    site.run(&config("1h")).await.accepts(0..3).await;
-    let gateway = site.run(&config("1ms")).await;
+    let config = |age| {
+        let max_age = format!("max_age = '{age}'");
+        posts_to_bot(&max_age).and(webhook("hook", &hook).set(&max_age))
+    };
+    site.run(config("1h")).await.accepts(0..3).await;
+    let gateway = site.run(config("1ms")).await;
     site.counts(&gateway, "bot", json!({"expired": 3, "pending": 0})).await;
     site.counts(&gateway, "hook", json!({"dead_lettered": 3, "pending": 0})).await;
     assert_has(&site.dead_letters("").await[2], json!({"downstream": "hook", "reason": "not taken within max_age"}));
@@ -173,7 +178,7 @@ async fn max_age_holds_for_events_from_before_a_restart() {
 #[tokio::test]
 async fn with_the_journal_off_no_event_reaches_the_disk() {
     let site = Site::new();
-    let gateway = site.run(&posts_to_bot(NO_JOURNAL)).await;
+    let gateway = site.run(posts_to_bot("").and(NO_JOURNAL)).await;
     gateway.accepts([1]).await;
     for command in ["replay --to bot --since 1h", "dead-letters list"] {
         assert!(site.command(command).await.unwrap_err().contains("the journal is off"));

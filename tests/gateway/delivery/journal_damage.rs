@@ -6,7 +6,7 @@ use std::{fs, path::PathBuf};
 /// Ten events wait for `bot`, in the file that is returned.
 async fn ten_pending() -> (Site, PathBuf) {
     let site = Site::new();
-    site.run(&posts_to_bot("")).await.accepts(0..10).await;
+    site.run(posts_to_bot("")).await.accepts(0..10).await;
     let [file] = site.logs("journal").try_into().unwrap();
     (site, file)
 }
@@ -30,7 +30,7 @@ async fn damage_costs_only_the_event_that_it_touches() {
     let run = async |(name, damage, lost): (&str, Damage, Option<usize>), is_in_cursor: bool| {
         let (site, file) = ten_pending().await;
         if is_in_cursor {
-            let gateway = site.run(&posts_to_bot("")).await;
+            let gateway = site.run(posts_to_bot("")).await;
             // Its cursors are written before this is acknowledged. No downstream takes an account's own messages.
             assert_eq!(gateway.offer(with(numbered(1, 99), json!({"post_type": "message_sent"}))).await, 204);
         }
@@ -38,7 +38,7 @@ async fn damage_costs_only_the_event_that_it_touches() {
         let size = content.len() / 10;
         damage(&mut content, size);
         fs::write(&file, content).unwrap();
-        let gateway = site.run(&posts_to_bot("")).await;
+        let gateway = site.run(posts_to_bot("")).await;
         gateway.accepts([10]).await;
         let mut bot = gateway.bot("bot").await;
         for id in (0..=10).filter(|id| Some(*id) != lost) {
@@ -61,7 +61,7 @@ async fn damage_costs_only_the_event_that_it_touches() {
 async fn with_every_cursor_damaged_stored_events_are_delivered_again() {
     let (site, _) = ten_pending().await;
     cursor_files(&site).for_each(|path| fs::write(path, "00000000\n[99,{\"place\":0").unwrap());
-    let gateway = site.run(&posts_to_bot("")).await;
+    let gateway = site.run(posts_to_bot("")).await;
     gateway.logged("the cursors are missing or damaged").await;
     gateway.bot("bot").await.hears(0..10).await;
 }
@@ -70,7 +70,7 @@ async fn with_every_cursor_damaged_stored_events_are_delivered_again() {
 #[tokio::test]
 async fn with_the_newest_cursor_torn_an_older_one_serves() {
     let (site, _) = ten_pending().await;
-    let gateway = site.run(&posts_to_bot("")).await;
+    let gateway = site.run(posts_to_bot("")).await;
     gateway.accepts([10]).await;
     gateway.stop().await;
     let generation = |path: &PathBuf| {
@@ -79,7 +79,7 @@ async fn with_the_newest_cursor_torn_an_older_one_serves() {
     };
     let newest = cursor_files(&site).max_by_key(generation).unwrap();
     fs::write(&newest, &fs::read(&newest).unwrap()[..30]).unwrap();
-    let gateway = site.run(&posts_to_bot("")).await;
+    let gateway = site.run(posts_to_bot("")).await;
     site.counts(&gateway, "bot", json!({"received": 11, "pending": 11})).await;
     gateway.bot("bot").await.hears(0..=10).await;
     assert!(!gateway.log().contains("missing or damaged"));
@@ -92,7 +92,7 @@ async fn readiness(gateway: &Gateway, status: u16) {
 #[tokio::test]
 async fn a_failing_disk_is_loud_acknowledges_nothing_and_is_used_again_once_mended() {
     let site = Site::new();
-    let config = format!("{NATIVE}{}", posts_to_bot(&listener("away", "onebot-ws")));
+    let config = Config::from(NATIVE).and(posts_to_bot("")).and(listener("away", "onebot-ws"));
     fs::create_dir(site.data("")).unwrap();
     fs::write(site.data("journal"), "in the way").unwrap();
     let gateway = site.run(&config).await;
@@ -119,13 +119,13 @@ async fn what_is_acknowledged_after_the_disk_is_mended_outlasts_a_kill() {
     let site = Site::new();
     fs::create_dir(site.data("")).unwrap();
     fs::write(site.data("journal"), "in the way").unwrap();
-    let gateway = site.run(&posts_to_bot("")).await;
+    let gateway = site.run(posts_to_bot("")).await;
     assert_eq!(gateway.offer(numbered(1, 1)).await, 503);
     fs::remove_file(site.data("journal")).unwrap();
     readiness(&gateway, 200).await;
     gateway.accepts([2, 3]).await;
     drop(gateway);
-    site.run(&posts_to_bot("")).await.bot("bot").await.hears([2, 3]).await;
+    site.run(posts_to_bot("")).await.bot("bot").await.hears([2, 3]).await;
 }
 
 #[tokio::test]
@@ -133,7 +133,7 @@ async fn while_the_disk_fails_queue_size_bounds_what_waits() {
     let site = Site::new();
     fs::create_dir(site.data("")).unwrap();
     fs::write(site.data("journal"), "in the way").unwrap();
-    let gateway = site.run(&posts_to_bot("queue_size = '64KiB'")).await;
+    let gateway = site.run(posts_to_bot("queue_size = '64KiB'")).await;
     for id in 0..20 {
         assert_eq!(gateway.offer(with(numbered(1, id), json!({"padding": "x".repeat(10_000)}))).await, 503);
     }
@@ -149,7 +149,7 @@ async fn while_the_disk_fails_queue_size_bounds_what_waits() {
 async fn a_write_that_is_cut_short_loses_nothing_acknowledged() {
     let (site, mut limited) = (Site::new(), std::process::Command::new("sh"));
     limited.args(["-c", r#"trap '' XFSZ; ulimit -f 256; exec "$0" "$@""#, env!("CARGO_BIN_EXE_botferry")]);
-    let (gateway, mut acknowledged) = (Gateway::run_by(limited, site.0.clone(), &posts_to_bot("")), Vec::new());
+    let (gateway, mut acknowledged) = (Gateway::run_by(limited, site.0.clone(), posts_to_bot("")), Vec::new());
     for id in 0..30 {
         match gateway.offer(with(numbered(1, id), json!({"padding": "x".repeat(20_000)}))).await {
             204 => acknowledged.push(id),
@@ -159,5 +159,5 @@ async fn a_write_that_is_cut_short_loses_nothing_acknowledged() {
     }
     assert!((20..29).contains(&acknowledged.len()), "{acknowledged:?}");
     drop(gateway);
-    site.run(&posts_to_bot("")).await.bot("bot").await.hears(acknowledged).await;
+    site.run(posts_to_bot("")).await.bot("bot").await.hears(acknowledged).await;
 }

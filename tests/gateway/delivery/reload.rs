@@ -5,17 +5,16 @@ use std::{collections::BTreeSet, fs};
 
 const RELOADED: &str = "reloaded the config";
 const REFUSED: &str = "the old config goes on running";
-const ADMIN: &str = "\n[admin]\nlisten = '127.0.0.1:0'\n";
 
 /// As editors save: a new file takes the name of the old one.
-fn save(site: &Site, config: &str) {
+fn save(site: &Site, config: impl Into<Config>) {
     let draft = site.0.path().join("config.toml~");
-    fs::write(&draft, format!("{config}{}", if config.contains("[admin]") { "" } else { ADMIN })).unwrap();
+    fs::write(&draft, config.into().file_text()).unwrap();
     fs::rename(draft, site.0.path().join("config.toml")).unwrap();
 }
 
 /// Saves, and waits for one more log line that holds `outcome`.
-async fn reload(site: &Site, gateway: &Gateway, config: &str, outcome: &str) -> String {
+async fn reload(site: &Site, gateway: &Gateway, config: impl Into<Config>, outcome: &str) -> String {
     let before = gateway.log().lines().filter(|line| line.contains(outcome)).count();
     save(site, config);
     gateway.logged_times(outcome, before + 1).await
@@ -28,12 +27,14 @@ async fn status(site: &Site) -> Value {
 #[tokio::test]
 async fn only_the_changed_link_restarts() {
     let (site, server) = (Site::new(), Server::bind().await);
-    let config = format!("{NAPCAT}{}{}", listener("same", "onebot-ws"), dialler("changed", server.address));
+    let config_with =
+        |keys| Config::from([NAPCAT, listener("same", "onebot-ws"), dialler("changed", server.address).set(keys)]);
+    let config = config_with("");
     let gateway = site.run(&config).await;
     let (mut napcat, mut same) = (gateway.napcat(ACCOUNT).await, gateway.bot("same").await);
     let mut old = server.accept().await.greeted(ACCOUNT).await;
 
-    let more = format!("{config}filter.groups.allow = [2]\n{}", listener("added", "onebot-ws"));
+    let more = config_with("filter.groups.allow = [2]").and(listener("added", "onebot-ws"));
     reload(&site, &gateway, &more, RELOADED).await;
     assert_eq!(old.closed().await, Some(1001));
     let (mut changed, mut added) = (server.accept().await.greeted(ACCOUNT).await, gateway.bot("added").await);
@@ -52,9 +53,9 @@ async fn only_the_changed_link_restarts() {
 #[tokio::test]
 async fn a_changed_upstream_restarts_and_its_consumers_stay_connected() {
     let (site, bot) = (Site::new(), listener("bot", "onebot-ws"));
-    let gateway = site.run(&format!("{NAPCAT}{bot}")).await;
+    let gateway = site.run([NAPCAT, bot.clone()]).await;
     let (mut old, mut consumer) = (gateway.napcat(ACCOUNT).await, gateway.bot("bot").await);
-    reload(&site, &gateway, &format!("{NAPCAT}token = 'rotated'\n{bot}"), RELOADED).await;
+    reload(&site, &gateway, [NAPCAT.set("token = 'rotated'"), bot], RELOADED).await;
     assert_eq!(old.closed().await, Some(1001));
 
     let url = format!("ws://{}/", status(&site).await["upstreams"][0]["listening"].as_str().unwrap());
@@ -74,8 +75,8 @@ async fn sighup_reloads_although_the_file_is_the_same() {
     bot.round_trip(&mut napcat).await;
 }
 
-/// Sends events without a pause through three restarts of the last link, and gives how many.
-async fn flood(site: &Site, gateway: &Gateway, config: &str) -> usize {
+/// Sends events without a pause through three restarts of `link`, and gives how many. `rest` is the other tables.
+async fn flood(site: &Site, gateway: &Gateway, rest: &Config, link: &Table) -> usize {
     let (mut napcat, mut sent) = (gateway.napcat(ACCOUNT).await, 0);
     let sending = async {
         loop {
@@ -88,7 +89,8 @@ async fn flood(site: &Site, gateway: &Gateway, config: &str) -> usize {
     };
     let reloading = async {
         for priority in 1..=3 {
-            reload(site, gateway, &format!("{config}priority = {priority}\n"), RELOADED).await;
+            let changed = link.clone().set(format!("priority = {priority}"));
+            reload(site, gateway, rest.clone().and(changed), RELOADED).await;
         }
     };
     tokio::select! { () = sending => {}, () = reloading => {} }
@@ -98,12 +100,14 @@ async fn flood(site: &Site, gateway: &Gateway, config: &str) -> usize {
 
 #[tokio::test]
 async fn under_load_a_socket_gets_every_event_in_order() {
-    for journal in ["", NO_JOURNAL] {
+    for journal in [JOURNAL, NO_JOURNAL] {
         let (site, server) = (Site::new(), Server::bind().await);
-        let config = format!("{journal}{NAPCAT}{}", dialler("bot", server.address));
-        let (gateway, mut sockets) = (site.run(&config).await, Vec::new());
+        let rest = Config::from([journal.clone(), NAPCAT]);
+        let link = dialler("bot", server.address);
+        let gateway = site.run(rest.clone().and(link.clone())).await;
+        let mut sockets = Vec::new();
         let sent = tokio::select! {
-            sent = flood(&site, &gateway, &config) => sent,
+            sent = flood(&site, &gateway, &rest, &link) => sent,
             () = async { loop { sockets.push(server.accept().await) } } => unreachable!(),
         };
         drop(gateway);
@@ -121,10 +125,11 @@ async fn under_load_a_socket_gets_every_event_in_order() {
 
 #[tokio::test]
 async fn under_load_a_webhook_gets_every_event() {
-    for journal in ["", NO_JOURNAL] {
+    for journal in [JOURNAL, NO_JOURNAL] {
         let (site, mut hook, mut heard) = (Site::new(), HttpServer::bind().await, BTreeSet::new());
-        let config = format!("{journal}{NAPCAT}{}", webhook("bot", &hook));
-        let gateway = site.run(&config).await;
+        let rest = Config::from([journal.clone(), NAPCAT]);
+        let link = webhook("bot", &hook);
+        let gateway = site.run(rest.clone().and(link.clone())).await;
         let answering = async {
             loop {
                 let post = hook.whenever().await;
@@ -132,7 +137,8 @@ async fn under_load_a_webhook_gets_every_event() {
                 post.ok("");
             }
         };
-        let sent = tokio::select! { sent = flood(&site, &gateway, &config) => sent, () = answering => unreachable!() };
+        let flooding = flood(&site, &gateway, &rest, &link);
+        let sent = tokio::select! { sent = flooding => sent, () = answering => unreachable!() };
         assert!(heard.iter().copied().eq(0..sent as u64), "{} of {sent} with {journal:?}", heard.len());
     }
 }
@@ -140,15 +146,16 @@ async fn under_load_a_webhook_gets_every_event() {
 #[tokio::test]
 async fn a_bad_file_leaves_the_old_config_running_until_it_is_mended() {
     let (site, taken) = (Site::new(), Server::bind().await);
-    let config = format!("{NAPCAT}{}", listener("bot", "onebot-ws"));
+    let config_with = |keys| Config::from([NAPCAT, listener("bot", "onebot-ws").set(keys)]);
+    let config = config_with("");
     let gateway = site.run(&config).await;
     let (mut napcat, mut bot) = (gateway.napcat(ACCOUNT).await, gateway.bot("bot").await);
-    let clash = format!("[downstream.clash]\ntype = 'onebot-ws'\nlisten = '{}'\n", taken.address);
+    let clash = Table::downstream("clash", "onebot-ws").set(format!("listen = '{}'", taken.address));
     for (bad, reason) in [
-        (format!("{config}tokne = 'hunter2'"), "config.toml:9: unknown key `tokne`"),
-        (format!("{config}token = "), "not valid TOML"),
-        (format!("{config}{clash}"), "[clash]"),
-        (String::new(), "there is no upstream"),
+        (config_with("tokne = 'hunter2'"), "config.toml:9: unknown key `tokne`"),
+        (config_with("token = "), "not valid TOML"),
+        (config.clone().and(clash), "[clash]"),
+        (Config::default(), "there is no upstream"),
     ] {
         let line = reload(&site, &gateway, &bad, REFUSED).await;
         assert!(line.contains(reason) && !line.contains("hunter2"), "{line}");
@@ -167,15 +174,15 @@ async fn a_bad_file_leaves_the_old_config_running_until_it_is_mended() {
 #[tokio::test]
 async fn a_taken_port_brings_back_the_links_that_had_stopped_with_their_events() {
     let (site, taken, off) = (Site::new(), Server::bind().await, listener("off", "onebot-ws"));
-    let config = |more: &str| posts_to_bot(&format!("{}{more}", listener("removed", "onebot-ws")));
-    let gateway = site.run(&config(&off)).await;
+    let config = |last: &Table| posts_to_bot("").and([listener("removed", "onebot-ws"), last.clone()]);
+    let gateway = site.run(config(&off)).await;
     gateway.accepts([1]).await;
-    reload(&site, &gateway, &config(&format!("{off}enabled = false")), RELOADED).await;
+    reload(&site, &gateway, config(&off.clone().set("enabled = false")), RELOADED).await;
 
-    let moved = posts_to_bot("").replace("'onebot-ws'\nlisten = '127.0.0.1:0'", "'onebot-ws'\nlisten = '@'");
-    reload(&site, &gateway, &moved.replace('@', &taken.address.to_string()), REFUSED).await;
+    let moved = posts_to_bot(&format!("listen = '{}'", taken.address));
+    reload(&site, &gateway, moved, REFUSED).await;
     gateway.accepts([2]).await;
-    reload(&site, &gateway, &config(&off), RELOADED).await;
+    reload(&site, &gateway, config(&off), RELOADED).await;
     gateway.accepts([3]).await;
     for (link, ids) in
         status(&site).await["downstreams"].as_array().unwrap().iter().zip([&[1, 2, 3][..], &[1, 2, 3], &[1, 3]])
@@ -188,17 +195,20 @@ async fn a_taken_port_brings_back_the_links_that_had_stopped_with_their_events()
 #[tokio::test]
 async fn disabled_links_close_and_come_back() {
     let (site, server) = (Site::new(), Server::bind().await);
-    let config = |on: bool| format!("{NAPCAT}enabled = {on}{}enabled = {on}", dialler("bot", server.address));
-    let gateway = site.run(&config(true)).await;
+    let config = |on: bool| {
+        let enabled = format!("enabled = {on}");
+        Config::from([NAPCAT.set(&enabled), dialler("bot", server.address).set(&enabled)])
+    };
+    let gateway = site.run(config(true)).await;
     let (mut napcat, mut bot) = (gateway.napcat(ACCOUNT).await, server.accept().await);
-    reload(&site, &gateway, &config(false), RELOADED).await;
+    reload(&site, &gateway, config(false), RELOADED).await;
     assert_eq!((napcat.closed().await, bot.closed().await), (Some(1001), Some(1001)));
     let off = status(&site).await;
     for role in ["upstreams", "downstreams"] {
         assert_has(&off[role][0], json!({"enabled": false, "socket": "disabled", "listening": null}));
     }
 
-    reload(&site, &gateway, &config(true), RELOADED).await;
+    reload(&site, &gateway, config(true), RELOADED).await;
     let url = format!("ws://{}/", status(&site).await["upstreams"][0]["listening"].as_str().unwrap());
     let mut napcat = Peer::dial(&url, &[("x-self-id", "10001")]).await.unwrap();
     napcat.send(numbered(1, 1));
@@ -208,8 +218,8 @@ async fn disabled_links_close_and_come_back() {
 #[tokio::test]
 async fn keys_that_need_a_restart_are_named_and_the_rest_applies() {
     let site = Site::new();
-    let gateway = site.run(&posts_to_bot("")).await;
-    let new = format!("data_dir = 'elsewhere'\n{}{NO_JOURNAL}{ADMIN}token = 'new'", posts_to_bot("accounts = [7]"));
+    let gateway = site.run(posts_to_bot("")).await;
+    let new = posts_to_bot("accounts = [7]").and([NO_JOURNAL, ADMIN.set("token = 'new'")]).data_dir("elsewhere");
     let line = reload(&site, &gateway, &new, RELOADED).await;
     assert!(line.contains("`data_dir`, `journal`, `admin`") && line.contains("restart"), "{line}");
     gateway.accepts([1]).await;
@@ -220,7 +230,7 @@ async fn keys_that_need_a_restart_are_named_and_the_rest_applies() {
 #[tokio::test]
 async fn the_log_format_changes_at_once() {
     let site = Site::new();
-    let gateway = site.run(&posts_to_bot("")).await;
-    let line = reload(&site, &gateway, &posts_to_bot("[log]\nformat = 'json'"), RELOADED).await;
+    let gateway = site.run(posts_to_bot("")).await;
+    let line = reload(&site, &gateway, posts_to_bot("").and(LOG.set("format = 'json'")), RELOADED).await;
     assert_has(&serde_json::from_str(&line).unwrap(), json!({"level": "info", "link": null, "message": RELOADED}));
 }

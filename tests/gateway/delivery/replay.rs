@@ -18,7 +18,7 @@ async fn divide() -> Timestamp {
 #[tokio::test]
 async fn a_time_range_goes_to_one_downstream_by_its_present_rules() {
     let site = Site::new();
-    let gateway = site.run(&posts_to_bot("")).await;
+    let gateway = site.run(posts_to_bot("")).await;
     gateway.accepts([1]).await;
     let since = divide().await;
     gateway.accepts([2, 3]).await;
@@ -27,7 +27,7 @@ async fn a_time_range_goes_to_one_downstream_by_its_present_rules() {
     gateway.accepts([5]).await;
     drop(gateway);
 
-    let gateway = site.run(&posts_to_bot(&(listener("new", "onebot-ws") + "filter.groups.deny = [2]"))).await;
+    let gateway = site.run(posts_to_bot("").and(listener("new", "onebot-ws").set("filter.groups.deny = [2]"))).await;
     // The second finds none of the copies that the first has made.
     for (range, count) in [(format!("--since {since} --until {until}"), 2), ("--since 1h".to_owned(), 4)] {
         assert_eq!(
@@ -49,9 +49,9 @@ async fn a_time_range_goes_to_one_downstream_by_its_present_rules() {
 #[tokio::test]
 async fn what_another_consumer_intercepts_is_not_replayed_even_while_that_one_has_no_reader() {
     let site = Site::new();
-    site.run(&posts_to_bot("")).await.accepts([1, 2]).await;
-    let interceptor = listener("first", "onebot-http") + "priority = 1\nintercept = true";
-    let _gateway = site.run(&posts_to_bot(&interceptor)).await;
+    site.run(posts_to_bot("")).await.accepts([1, 2]).await;
+    let interceptor = listener("first", "onebot-http").set("priority = 1\nintercept = true");
+    let _gateway = site.run(posts_to_bot("").and(interceptor)).await;
     assert_eq!(site.command("replay --to bot --since 1h").await, Ok("queued 0 events for bot".to_owned()));
     assert_eq!(site.command("replay --to first --since 1h").await, Ok("queued 2 events for first".to_owned()));
 }
@@ -59,7 +59,7 @@ async fn what_another_consumer_intercepts_is_not_replayed_even_while_that_one_ha
 #[tokio::test]
 async fn a_replayed_event_keeps_its_id_and_gets_no_quick_action_also_after_a_kill() {
     let (site, mut hook) = (Site::new(), HttpServer::bind().await);
-    let config = format!("{NAPCAT}{}", webhook("hook", &hook));
+    let config = Config::from([NAPCAT, webhook("hook", &hook)]);
     let gateway = site.run(&config).await;
     let mut napcat = gateway.napcat(ACCOUNT).await;
     napcat.send(numbered(1, 1));
@@ -85,7 +85,7 @@ async fn a_replayed_event_keeps_its_id_and_gets_no_quick_action_also_after_a_kil
 #[tokio::test]
 async fn the_hidden_action_is_refused_for_a_replayed_event() {
     let site = Site::new();
-    let gateway = site.run(&format!("{NAPCAT}{}", listener("bot", "onebot-ws"))).await;
+    let gateway = site.run([NAPCAT, listener("bot", "onebot-ws")]).await;
     let mut sidecar = Sidecar { napcat: gateway.napcat(ACCOUNT).await, bot: gateway.bot("bot").await, gateway };
     let request =
         json!({"self_id": ACCOUNT, "post_type": "request", "request_type": "friend", "user_id": 2, "flag": "f"});
@@ -109,8 +109,8 @@ async fn the_hidden_action_is_refused_for_a_replayed_event() {
 #[tokio::test]
 async fn a_stale_event_gets_no_quick_action() {
     let (mut stale, mut patient) = (HttpServer::bind().await, HttpServer::bind().await);
-    let hooks = format!("{}quick_max_age = '100ms'{}", webhook("stale", &stale), webhook("patient", &patient));
-    let gateway = Gateway::run(&format!("{NAPCAT}{hooks}"));
+    let gateway =
+        Gateway::run([NAPCAT, webhook("stale", &stale).set("quick_max_age = '100ms'"), webhook("patient", &patient)]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     napcat.send(numbered(1, 1));
     stale.next().await.answer(503, "retry-after: 1\r\n", "");

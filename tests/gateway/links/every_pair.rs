@@ -3,7 +3,10 @@
 //! The pairs with `nats` need a nats-server, and these tests need only Rust. The interop suite runs that type against
 //! a real server, in tests/interop/test_nats*.py.
 
-use crate::{maim::from_core, support::*};
+use crate::support::{
+    core_frames::{reply, say},
+    *,
+};
 use botferry_adapters::{DownstreamType, UpstreamType};
 
 const LEFT_TO_THE_INTEROP_SUITE: &str = "nats";
@@ -16,16 +19,16 @@ enum Source {
 
 impl Source {
     /// Starts the gateway, and has user 20002 say "ping" in group 1 when `ready` is done.
-    async fn start<T>(kind: &str, downstream: &str, ready: impl AsyncFnOnce(&Gateway) -> T) -> (Gateway, Self, T) {
+    async fn start<T>(kind: &str, downstream: Table, ready: impl AsyncFnOnce(&Gateway) -> T) -> (Gateway, Self, T) {
         let mut api = Api::bind().await;
         let upstream = match kind {
-            "onebot-ws" => NAPCAT.to_owned(),
-            "onebot-http" => api.config("listen = '127.0.0.1:0'"),
-            "maim" => format!("{MAIM}account = 10001\necho_wait = '10ms'"),
-            "napcat-native" => format!("{NATIVE}{NAPCAT}"),
+            "onebot-ws" => Config::from(NAPCAT),
+            "onebot-http" => Config::from(api.upstream().set("listen = '127.0.0.1:0'")),
+            "maim" => Config::from(MAIM.set("account = 10001\necho_wait = '10ms'")),
+            "napcat-native" => Config::from([NATIVE, NAPCAT]),
             other => panic!("the upstream type {other} needs a row in this test"),
         };
-        let gateway = Gateway::run(&format!("{upstream}{downstream}"));
+        let gateway = Gateway::run(upstream.and(downstream));
         let mut source = match kind {
             "onebot-http" => {
                 api.sign_in().await;
@@ -54,7 +57,7 @@ impl Source {
             Self::Adapter(adapter) => {
                 let sent = adapter.json().await;
                 assert_eq!(sent["message_info"]["group_info"]["group_id"], "1");
-                return assert_eq!(sent["message_segment"]["data"], from_core::say("pong"));
+                return assert_eq!(sent["message_segment"]["data"], say("pong"));
             }
         };
         assert_has(&params, pong());
@@ -77,14 +80,14 @@ fn assert_maim_ping(message: &Value) {
         [&message["account_id"], &info["group_info"]["group_id"], &info["user_info"]["user_id"]],
         ["10001", "1", "20002"]
     );
-    assert_eq!(message["message_segment"]["data"], from_core::say("ping"));
+    assert_eq!(message["message_segment"]["data"], say("ping"));
 }
 
 async fn check(upstream: &str, downstream: &str) {
     match downstream {
         "onebot-ws" => {
             let ready = async |gateway: &Gateway| gateway.bot("bot").await;
-            let (_gateway, mut source, mut bot) = Source::start(upstream, &listener("bot", downstream), ready).await;
+            let (_gateway, mut source, mut bot) = Source::start(upstream, listener("bot", downstream), ready).await;
             assert_ping(&bot.news().await);
             bot.ask("send_group_msg", pong());
             source.expect_pong().await;
@@ -93,7 +96,7 @@ async fn check(upstream: &str, downstream: &str) {
             let ready = async |gateway: &Gateway| {
                 Client::connect(&gateway.address("api").await).await.subscribe("/_events", ACCOUNT).await
             };
-            let (gateway, mut source, mut events) = Source::start(upstream, &listener("api", downstream), ready).await;
+            let (gateway, mut source, mut events) = Source::start(upstream, listener("api", downstream), ready).await;
             assert_ping(&serde_json::from_str(&events.record().await).unwrap());
             let _caller = post(&gateway.address("api").await, "/send_group_msg", "", pong()).await;
             source.expect_pong().await;
@@ -101,8 +104,8 @@ async fn check(upstream: &str, downstream: &str) {
         "webhook" => {
             for format in ["onebot11", "maim", "event"] {
                 let mut hook = HttpServer::bind().await;
-                let config = format!("{}format = '{format}'", webhook("hook", &hook));
-                let (_gateway, mut source, ()) = Source::start(upstream, &config, async |_| ()).await;
+                let link = webhook("hook", &hook).set(format!("format = '{format}'"));
+                let (_gateway, mut source, ()) = Source::start(upstream, link, async |_| ()).await;
                 let request = hook.next().await;
                 let body = request.json();
                 match format {
@@ -123,11 +126,10 @@ async fn check(upstream: &str, downstream: &str) {
         }
         "maim" => {
             let server = Server::bind().await;
-            let config = format!("\n[downstream.core]\ntype = 'maim'\nconnect = 'ws://{}/ws'", server.address);
             let (_gateway, mut source, mut core) =
-                Source::start(upstream, &config, async |_| server.accept().await).await;
+                Source::start(upstream, maim_core("core", &server), async |_| server.accept().await).await;
             assert_maim_ping(&core.json().await);
-            core.send(from_core::reply("group", "1", from_core::say("pong")));
+            core.send(reply("group", "1", say("pong")));
             source.expect_pong().await;
         }
         #[cfg(feature = "mcp")]

@@ -1,6 +1,6 @@
 //! A 30 MiB video, which is 40 MiB in base64, passes each transport with the default limits.
 
-use crate::{maim::from_core::reply, support::*};
+use crate::support::{core_frames::reply, *};
 
 /// Puts the video into a frame, whose JSON is small until then.
 fn filled(frame: Value) -> String {
@@ -24,9 +24,8 @@ fn params(group: i64) -> Value {
 #[tokio::test]
 async fn in_a_call_from_each_kind_of_consumer() {
     let (mut hook, core) = (HttpServer::bind().await, Server::bind().await);
-    let maibot = format!("[downstream.maibot]\ntype = 'maim'\nconnect = 'ws://{}/ws'", core.address);
-    let more = format!("{}{}{maibot}", listener("api", "onebot-http"), webhook("hook", &hook));
-    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("", &more).await;
+    let others = [listener("api", "onebot-http"), webhook("hook", &hook), maim_core("maibot", &core)];
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start_with("", "", others).await;
     let mut core = core.accept().await;
 
     bot.send(filled(json!({"action": "send_group_msg", "params": params(1)})));
@@ -43,7 +42,7 @@ async fn in_a_call_from_each_kind_of_consumer() {
 #[tokio::test]
 async fn in_a_call_to_an_http_api_and_to_an_adapter() {
     let mut api = Api::bind().await;
-    let gateway = Gateway::run(&format!("{}{MAIM}account = '7'{}", api.config(""), listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([api.upstream(), MAIM.set("account = '7'"), listener("bot", "onebot-ws")]);
     api.sign_in().await;
     let (mut adapter, mut bot) = (gateway.adapter().await, gateway.dial("bot", "/api").await);
     bot.send(filled(json!({"action": "send_group_msg", "self_id": ACCOUNT, "params": params(1)})));
@@ -55,9 +54,14 @@ async fn in_a_call_to_an_http_api_and_to_an_adapter() {
 #[tokio::test]
 async fn in_an_event_from_each_onebot_upstream_live_and_from_the_disk() {
     let (mut api, mut hook) = (Api::bind().await, HttpServer::bind().await);
-    let others = api.config("sse = true").replace("napcat", "sse") + &POSTS.replace("napcat", "posts");
-    let more = listener("http", "onebot-http") + &listener("late", "onebot-ws") + &webhook("hook", &hook);
-    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start(&format!("{others}quick_wait = '0s'"), &more).await;
+    let others = [
+        api.upstream().named("sse").set("sse = true"),
+        POSTS.named("posts").set("quick_wait = '0s'"),
+        listener("http", "onebot-http"),
+        listener("late", "onebot-ws"),
+        webhook("hook", &hook),
+    ];
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start_with("", "", others).await;
     let stream = api.events().await;
     let mut sse = Client::connect(&gateway.address("http").await).await.subscribe("/_events", ACCOUNT).await;
     let event = filled(group_message(1, video()));

@@ -8,13 +8,9 @@ use tokio::{
 
 #[tokio::test]
 async fn a_frame_over_the_limit_closes_its_socket_with_1009() {
-    let limit = "max_frame_size = '4KiB'\n";
     let core = Server::bind().await;
-    let maibot = format!("[downstream.maibot]\ntype = 'maim'\nconnect = 'ws://{}/ws'\n{limit}", core.address);
-    let gateway = Gateway::run(&format!(
-        "{NAPCAT}{limit}{NATIVE}{limit}{MAIM}{limit}{}{limit}{maibot}",
-        listener("bot", "onebot-ws")
-    ));
+    let links = [NAPCAT, NATIVE, MAIM, listener("bot", "onebot-ws"), maim_core("maibot", &core)];
+    let gateway = Gateway::run(links.map(|link| link.set("max_frame_size = '4KiB'")));
     let peers = [
         ("napcat", gateway.napcat(ACCOUNT).await),
         ("native", gateway.dial("native", "/").await),
@@ -32,7 +28,7 @@ async fn a_frame_over_the_limit_closes_its_socket_with_1009() {
 
 #[tokio::test]
 async fn a_body_over_the_limit_is_refused_before_it_is_sent() {
-    let gateway = Gateway::run(&format!("{POSTS}{NATIVE}{}", listener("api", "onebot-http")));
+    let gateway = Gateway::run([POSTS, NATIVE, listener("api", "onebot-http")]);
     for (link, key) in [("napcat", "max_body_size"), ("api", "max_body_size"), ("native", "max_frame_size")] {
         let address = gateway.address(link).await;
         let (mut client, length) = (Client::connect(&address).await, (64 << 20) + 1);
@@ -44,7 +40,7 @@ async fn a_body_over_the_limit_is_refused_before_it_is_sent() {
 
 #[tokio::test]
 async fn a_chunked_body_is_refused_once_it_passes_the_limit() {
-    let gateway = Gateway::run(&format!("{POSTS}max_body_size = '1KiB'{}", listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([POSTS.set("max_body_size = '1KiB'"), listener("bot", "onebot-ws")]);
     let address = gateway.address("napcat").await;
     let (mut client, chunks) = (Client::connect(&address).await, format!("200\r\n{:512}\r\n", "").repeat(3));
     client.write(format!("POST / HTTP/1.1\r\nhost: {address}\r\ntransfer-encoding: chunked\r\n\r\n{chunks}")).await;
@@ -55,8 +51,8 @@ async fn a_chunked_body_is_refused_once_it_passes_the_limit() {
 async fn json_may_be_128_levels_deep() {
     let nested =
         |levels: usize| format!(r#"{{"deep":{}{},{}"#, "[".repeat(levels - 1), "]".repeat(levels - 1), &FRAGILE[1..]);
-    let posts = POSTS.replace("napcat", "posts");
-    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start(&posts, &listener("api", "onebot-http")).await;
+    let others = [POSTS.named("posts"), listener("api", "onebot-http")];
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start_with("", "", others).await;
     for levels in [129, 100_000] {
         napcat.send(nested(levels));
         for link in ["posts", "api"] {
@@ -73,7 +69,7 @@ async fn json_may_be_128_levels_deep() {
 async fn forwards_are_converted_eight_deep_and_passed_on_whole() {
     let mut hook = HttpServer::bind().await;
     let Sidecar { gateway: _gateway, mut napcat, mut bot } =
-        Sidecar::start("", &(webhook("hook", &hook) + "format = 'event'")).await;
+        Sidecar::start_with("", "", webhook("hook", &hook).set("format = 'event'")).await;
     let wrap = |inner: Value, level: usize| {
         let node = group_message(1, [text(&format!("level {level}.")), inner]);
         json!({"type": "forward", "data": {"id": level.to_string(), "content": [node]}})
@@ -91,7 +87,7 @@ async fn a_listener_takes_4096_connections() {
     // Many systems allow a process 1024 open files unless it asks. The gateway inherits this.
     let own = format!("--pid={}", std::process::id());
     assert!(std::process::Command::new("prlimit").args([&own, "--nofile=8192:"]).status().unwrap().success());
-    let gateway = Gateway::run(&posts_to_bot(""));
+    let gateway = Gateway::run(posts_to_bot(""));
     let (address, mut open) = (gateway.address("admin").await, Vec::new());
     for _ in 0..4096 {
         let mut client = Client::connect(&address).await;
@@ -114,7 +110,7 @@ async fn a_listener_takes_4096_connections() {
 #[tokio::test]
 async fn a_handshake_that_stalls_is_given_up_in_both_directions() {
     let mute = Server::bind().await;
-    let gateway = Gateway::run(&format!("{NAPCAT}{}{}", listener("bot", "onebot-ws"), dialler("dials", mute.address)));
+    let gateway = Gateway::run([NAPCAT, listener("bot", "onebot-ws"), dialler("dials", mute.address)]);
     let _napcat = gateway.napcat(ACCOUNT).await;
     let mut stalled = vec![mute.tcp().await];
     for (link, opening) in [("napcat", ""), ("bot", "GET / HTTP/1.1\r\n")] {

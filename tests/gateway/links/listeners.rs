@@ -4,13 +4,9 @@ use crate::support::*;
 use std::sync::Arc;
 
 /// The upstream `posts` and the downstreams `ws` and `http`, each continued by `more`.
-fn config(more: &str) -> String {
-    let posts = POSTS.replace("napcat", "posts");
-    format!(
-        "{posts}quick_wait = '1ms'\n{more}{}{more}{}{more}",
-        listener("ws", "onebot-ws"),
-        listener("http", "onebot-http")
-    )
+fn config(keys: &str) -> Config {
+    let posts = POSTS.named("posts").set("quick_wait = '1ms'");
+    Config::from([posts, listener("ws", "onebot-ws"), listener("http", "onebot-http")].map(|link| link.set(keys)))
 }
 
 async fn status(gateway: &Gateway, link: &str, request: &str, headers: &str, body: &str) -> u16 {
@@ -21,11 +17,11 @@ async fn status(gateway: &Gateway, link: &str, request: &str, headers: &str, bod
 
 #[tokio::test]
 async fn every_form_of_token_is_accepted() {
-    let gateway = Gateway::run(&format!(
-        "{NAPCAT}{}token = 'tk'{}token = 'tk'",
-        listener("ws", "onebot-ws"),
-        listener("http", "onebot-http")
-    ));
+    let gateway = Gateway::run([
+        NAPCAT,
+        listener("ws", "onebot-ws").set("token = 'tk'"),
+        listener("http", "onebot-http").set("token = 'tk'"),
+    ]);
     let cases = [
         ("", "authorization: Bearer tk\r\n", None),
         ("", "authorization: Token tk\r\n", None),
@@ -49,7 +45,7 @@ async fn every_form_of_token_is_accepted() {
 
 #[tokio::test]
 async fn without_a_token_web_pages_are_refused_and_programs_admitted() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{}", config("")));
+    let gateway = Gateway::run(Config::from(NAPCAT).and(config("")));
     let doors = [
         ("napcat", "GET /", UPGRADE, "", 101),
         ("posts", "POST /", "", FRAGILE, 204),
@@ -76,7 +72,7 @@ async fn without_a_token_web_pages_are_refused_and_programs_admitted() {
 
 #[tokio::test]
 async fn napcats_roles_are_compared_ignoring_case() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{}", listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([NAPCAT, listener("bot", "onebot-ws")]);
     let (url, mut sockets) = (format!("ws://{}/", gateway.address("napcat").await), Vec::new());
     for role in ["Api", "EVENT"] {
         sockets.push(Peer::dial(&url, &[("x-self-id", "10001"), ("x-client-role", role)]).await.unwrap());
@@ -89,7 +85,7 @@ async fn napcats_roles_are_compared_ignoring_case() {
 async fn each_listener_speaks_tls() {
     let directory = Arc::new(tempfile::tempdir().unwrap());
     let (_, connector) = certificate(directory.path());
-    let gateway = Gateway::run_in(directory, &config("tls.cert = 'cert.pem'\ntls.key = 'key.pem'"));
+    let gateway = Gateway::run_in(directory, config("tls.cert = 'cert.pem'\ntls.key = 'key.pem'"));
     let mut posts = Client::connect_tls(&gateway.address("posts").await, &connector).await;
     posts.send("POST /", "", FRAGILE).await;
     assert_eq!(posts.reply().await.status, 204);

@@ -33,17 +33,17 @@ impl Napcat {
     }
 }
 
-async fn serves_every_downstream(upstream: &str, connect: impl AsyncFnOnce(&Gateway) -> Napcat) {
+async fn serves_every_downstream(upstream: Table, connect: impl AsyncFnOnce(&Gateway) -> Napcat) {
     let (universal, split, mut hook) = (Server::bind().await, Server::bind().await, HttpServer::bind().await);
-    let downstreams = [
+    let gateway = Gateway::run([
+        upstream,
         listener("forward", "onebot-ws"),
         listener("paths", "onebot-ws"),
         listener("http", "onebot-http"),
         dialler("reverse", universal.address),
-        dialler("split", split.address) + "split = true",
+        dialler("split", split.address).set("split = true"),
         webhook("hook", &hook),
-    ];
-    let gateway = Gateway::run(&format!("{upstream}{}", downstreams.concat()));
+    ]);
     let mut napcat = connect(&gateway).await;
     let mut halves = [split.accept().await, split.accept().await];
     halves.sort_by_key(|half| half.request["x-client-role"].clone());
@@ -89,33 +89,33 @@ async fn reverse_websocket() {
 #[tokio::test]
 async fn forward_websocket() {
     let server = Server::bind().await;
-    let upstream = format!("[upstream.napcat]\ntype = 'onebot-ws'\nconnect = 'ws://{}'", server.address);
+    let upstream = napcat_at(format!("ws://{}", server.address));
     let connect = async |_: &Gateway| {
         let mut napcat = server.accept().await;
         napcat.serve("get_login_info", json!({"user_id": ACCOUNT})).await;
         Napcat::Socket(napcat)
     };
-    serves_every_downstream(&upstream, connect).await;
+    serves_every_downstream(upstream, connect).await;
 }
 
 #[tokio::test]
 async fn webhook_posts_with_the_api() {
     let mut api = Api::bind().await;
-    let upstream = api.config("listen = '127.0.0.1:0'");
+    let upstream = api.upstream().set("listen = '127.0.0.1:0'");
     let connect = async move |gateway: &Gateway| {
         api.sign_in().await;
         Napcat::Posts(api, gateway.address("napcat").await)
     };
-    serves_every_downstream(&upstream, connect).await;
+    serves_every_downstream(upstream, connect).await;
 }
 
 #[tokio::test]
 async fn sse_with_the_api() {
     let mut api = Api::bind().await;
-    let upstream = api.config("sse = true");
+    let upstream = api.upstream().set("sse = true");
     let connect = async move |_: &Gateway| {
         let stream = api.events().await;
         Napcat::Sse(api, stream)
     };
-    serves_every_downstream(&upstream, connect).await;
+    serves_every_downstream(upstream, connect).await;
 }

@@ -1,19 +1,14 @@
 //! We play the core for a maim_message adapter.
 
-use super::from_core;
-use crate::support::*;
+use crate::support::{
+    adapter_aliases::*,
+    core_frames::{reply, say},
+    *,
+};
 use std::sync::Arc;
 
-// 2^52 and the top 52 bits of each id's SHA-256, from Python's hashlib. They must never change.
-pub(crate) const BOT: i64 = 8281526387519816;
-pub(crate) const ALICE: i64 = 5274908856152288;
-pub(crate) const ROOM: i64 = 5290153618768208;
-pub(crate) const MESSAGE: i64 = 7395432366650394;
-const REAL: i64 = 7167958860207316;
-const PLATFORM: i64 = 8618893852450949;
-
-fn config(upstream: &str, downstream: &str) -> String {
-    format!("{MAIM}account = 'bot-1'\n{upstream}{}{downstream}", listener("bot", "onebot-ws"))
+fn config(upstream: &str, downstream: &str) -> Config {
+    Config::from([MAIM.set("account = 'bot-1'").set(upstream), listener("bot", "onebot-ws").set(downstream)])
 }
 
 fn hello() -> Value {
@@ -26,7 +21,7 @@ async fn connect(gateway: &Gateway) -> (Peer, Peer) {
 
 /// A gateway, an adapter that has said [`hello`], and a bot that has heard it.
 async fn start(upstream: &str, downstream: &str) -> (Gateway, Peer, Peer) {
-    let gateway = Gateway::run(&config(upstream, downstream));
+    let gateway = Gateway::run(config(upstream, downstream));
     let (mut adapter, mut bot) = connect(&gateway).await;
     adapter.send(hello());
     let expected =
@@ -160,8 +155,8 @@ async fn look_ups_are_answered_from_what_was_seen_and_the_rest_fail() {
 
 #[tokio::test]
 async fn aliases_are_still_known_after_the_process_is_killed() {
-    let (directory, config) =
-        (Arc::new(tempfile::tempdir().unwrap()), format!("data_dir = 'state'\n{}", config("", "")));
+    let directory = Arc::new(tempfile::tempdir().unwrap());
+    let config = config("", "").data_dir("state");
     for is_first_run in [true, false] {
         let gateway = Gateway::run_in(directory.clone(), &config);
         let (mut adapter, mut bot) = connect(&gateway).await;
@@ -205,7 +200,7 @@ async fn the_account_is_the_messages_own_or_else_the_platform() {
     let mut own = hello();
     own["message_info"]["additional_config"] = json!({"self_id": "42"});
     for (message, account) in [(hello(), PLATFORM), (own, 42)] {
-        let gateway = Gateway::run(&format!("{MAIM}{}", listener("bot", "onebot-ws")));
+        let gateway = Gateway::run([MAIM, listener("bot", "onebot-ws")]);
         let mut adapter = gateway.adapter().await;
         adapter.send("{\"no\": \"message\"}");
         adapter.send(message);
@@ -218,7 +213,7 @@ async fn every_dialect_carries_both_directions_and_needs_the_token() {
     for (query, header, scheme) in
         [("", "authorization", ""), ("/?EIO=4&transport=websocket", "authorization", "Bearer "), ("", "x-apikey", "")]
     {
-        let gateway = Gateway::run(&config("token = 'hunter2'", ""));
+        let gateway = Gateway::run(config("token = 'hunter2'", ""));
         let (url, enveloped) = (format!("ws://{}/ws{query}", gateway.address("adapters").await), header == "x-apikey");
         let platform = (if enveloped { "x-platform" } else { "platform" }, "tg");
         assert_eq!(Peer::dial(&url, &[platform]).await.err(), Some(401));
@@ -254,11 +249,11 @@ async fn every_dialect_carries_both_directions_and_needs_the_token() {
 #[tokio::test]
 async fn one_adapter_feeds_several_cores_and_each_gets_its_own_echo() {
     let servers = [Server::bind().await, Server::bind().await];
-    let core = |name, platform, server: &Server| {
-        format!("\n[downstream.{name}]\ntype = 'maim'\nconnect = 'ws://{}/ws'\nplatform = '{platform}'", server.address)
-    };
-    let cores = core("same", "tg", &servers[0]) + &core("renamed", "other", &servers[1]);
-    let gateway = Gateway::run(&format!("{MAIM}echo_wait = '20s'{cores}"));
+    let gateway = Gateway::run([
+        MAIM.set("echo_wait = '20s'"),
+        maim_core("same", &servers[0]).set("platform = 'tg'"),
+        maim_core("renamed", &servers[1]).set("platform = 'other'"),
+    ]);
     let (mut adapter, mut message) = (gateway.adapter().await, with(hello(), json!({"unknown_member": 1.0})));
     message["message_info"]["additional_config"] = json!({"self_id": "10001"});
     adapter.send(format!("{message:#}"));
@@ -270,7 +265,7 @@ async fn one_adapter_feeds_several_cores_and_each_gets_its_own_echo() {
         ["other", "m-1", "alice"]
     );
     for (core, actual) in cores.iter_mut().zip(["real-1", "real-2"]) {
-        core.send(from_core::reply("group", "room-1", from_core::say("hi")));
+        core.send(reply("group", "room-1", say("hi")));
         let sent = adapter.json().await;
         assert_eq!(sent["message_info"]["group_info"]["group_id"], "room-1");
         adapter.send(id_echo(&sent, actual));
@@ -281,7 +276,7 @@ async fn one_adapter_feeds_several_cores_and_each_gets_its_own_echo() {
 #[tokio::test]
 async fn a_telegram_mention_sets_off_triggers_and_a_typed_one_does_not() {
     for trigger in ["trigger.mention = true", "trigger.prefix = ['/']"] {
-        let gateway = Gateway::run(&config("", trigger));
+        let gateway = Gateway::run(config("", trigger));
         let (mut adapter, mut bot) = connect(&gateway).await;
         adapter.send(adapter_message("m-0", "room-1", "alice", "@<Bot:bot-1> /typed"));
         let mut marked = hello();

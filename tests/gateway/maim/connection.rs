@@ -1,15 +1,15 @@
 //! The link to the core: dialects, refusals, absence and shutdown.
 
-use super::from_core::{reply, say};
-use crate::support::*;
+use crate::support::{
+    core_frames::{reply, say},
+    *,
+};
 use std::time::Duration;
 
-pub(crate) const BOT_ID: &str = "0123456789abcdef0123456789abcdef";
-
 /// A config whose core is at `path`, in which `ID` stands for a bot id.
-fn config_at(core: &Server, path: &str, more: &str) -> String {
+fn config_at(core: &Server, path: &str, keys: &str) -> Config {
     let path = path.replace("ID", BOT_ID);
-    format!("{NAPCAT}[downstream.maibot]\ntype = 'maim'\nconnect = 'ws://{}{path}'\n{more}", core.address)
+    Config::from([NAPCAT, maim_core_at("maibot", core, &path).set(keys)])
 }
 
 /// Proves that the gateway has read everything that NapCat sent so far.
@@ -40,9 +40,10 @@ async fn events_wait_for_an_absent_core_and_unconfirmed_ones_are_sent_again() {
 
 #[tokio::test]
 async fn a_full_queue_drops_its_oldest_events_and_says_so_unless_the_journal_has_them() {
-    for (journal, oldest_kept) in [(NO_JOURNAL, 13), ("", 0)] {
+    for (journal, oldest_kept) in [(NO_JOURNAL, 13), (JOURNAL, 0)] {
         let core = Server::bind().await;
-        let gateway = Bridge::gateway(&core, &format!("max_text = 0\nqueue_size = '64KiB'{journal}"));
+        let gateway =
+            Gateway::run([NAPCAT, maim_core("maibot", &core).set("max_text = 0\nqueue_size = '64KiB'"), journal]);
         let mut napcat = gateway.napcat(ACCOUNT).await;
         (0..20).for_each(|n| napcat.send(group_message(1, format!("{n:<10000}"))));
         barrier(&gateway, &mut napcat).await;
@@ -95,7 +96,7 @@ async fn only_the_api_path_of_a_host_implies_the_api_server() {
         ("/bot/api", "authorization"),
     ] {
         let server = Server::bind().await;
-        let _gateway = Gateway::run(&config_at(&server, path, "token = 'key'"));
+        let _gateway = Gateway::run(config_at(&server, path, "token = 'key'"));
         let core = server.accept().await;
         assert_eq!(core.request[header], "key", "{path}");
         assert_eq!(core.request["uri"], path.replace("ID", BOT_ID).trim_end_matches('/'));
@@ -108,7 +109,7 @@ async fn events_that_a_relay_confirmed_before_the_token_was_refused_are_sent_aga
     let run = async |(path, code, lag_millis)| {
         let directory = std::sync::Arc::new(tempfile::tempdir().unwrap());
         let server = Server::bind().await;
-        let mut gateway = Gateway::run_in(directory.clone(), &config_at(&server, path, "token = 'wrong'"));
+        let mut gateway = Gateway::run_in(directory.clone(), config_at(&server, path, "token = 'wrong'"));
         let mut napcat = gateway.napcat(ACCOUNT).await;
         napcat.send(group_message(1, "kept"));
         barrier(&gateway, &mut napcat).await;
@@ -121,7 +122,7 @@ async fn events_that_a_relay_confirmed_before_the_token_was_refused_are_sent_aga
         gateway.exit_code().await;
 
         let server = Server::bind().await;
-        let _gateway = Gateway::run_in(directory, &config_at(&server, path, "token = 'right'"));
+        let _gateway = Gateway::run_in(directory, config_at(&server, path, "token = 'right'"));
         assert_eq!(server.accept().await.json().await["raw_message"], "kept", "{path} {code}");
     };
     let cases = [("/maim/ID/ws", 1008, 3000), ("/maim/ID/ws", 1001, 200), ("/proxied", 1008, 3000), ("/ws", 1008, 200)];
@@ -131,7 +132,7 @@ async fn events_that_a_relay_confirmed_before_the_token_was_refused_are_sent_aga
 #[tokio::test]
 async fn a_reply_proves_the_token_and_nothing_is_sent_twice() {
     let server = Server::bind().await;
-    let gateway = Gateway::run(&config_at(&server, "/maim/ID/ws", ""));
+    let gateway = Gateway::run(config_at(&server, "/maim/ID/ws", ""));
     let mut napcat = gateway.napcat(ACCOUNT).await;
     let mut core = server.accept().await;
     napcat.send(group_message(1, "first"));
@@ -150,7 +151,7 @@ async fn a_reply_proves_the_token_and_nothing_is_sent_twice() {
 async fn a_close_without_a_reason_starts_no_fight() {
     let run = async |(path, closes)| {
         let server = Server::bind().await;
-        let gateway = Gateway::run(&config_at(&server, path, ""));
+        let gateway = Gateway::run(config_at(&server, path, ""));
         for _ in 0..closes {
             let mut core = server.accept().await;
             core.close(1000, "");

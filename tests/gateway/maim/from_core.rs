@@ -1,25 +1,9 @@
 //! What MaiBot says.
 
-use crate::support::*;
-
-/// As a 1.x core writes it. `target` is `group` or `user`.
-pub(crate) fn reply(target: &str, id: &str, segments: Value) -> Value {
-    json!({
-        "message_info": {
-            "platform": "qq", "message_id": "send_api_1", "user_info": {"user_id": "10001"},
-            "additional_config": {"platform_io_account_id": "10001", format!("platform_io_target_{target}_id"): id},
-        },
-        "message_segment": {"type": "seglist", "data": segments},
-    })
-}
-
-pub(crate) fn say(words: &str) -> Value {
-    json!([{"type": "text", "data": words}])
-}
-
-pub(crate) fn command(name: &str, args: Value) -> Value {
-    reply("group", "1", json!([{"type": "dict", "data": {"type": "command", "data": {"name": name, "args": args}}}]))
-}
+use crate::support::{
+    core_frames::{command, reply, say},
+    *,
+};
 
 #[tokio::test]
 async fn replies_to_one_chat_go_in_order_and_other_chats_do_not_wait() {

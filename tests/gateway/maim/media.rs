@@ -2,7 +2,10 @@
 
 use crate::support::*;
 
-const ALLOW: &str = "[media]\nallow_hosts = ['127.0.0.1']\n";
+/// Lets the gateway download from the test's own server.
+fn allow_loopback() -> Table {
+    MEDIA.set("allow_hosts = ['127.0.0.1']")
+}
 
 fn image(url: impl std::fmt::Display) -> Value {
     json!({"type": "image", "data": {"file": "a.jpg", "url": url.to_string()}})
@@ -21,7 +24,7 @@ async fn refuse_upstream_ways(bridge: &mut Bridge) {
 
 #[tokio::test]
 async fn a_slow_image_holds_up_only_its_own_chat() {
-    let (mut bridge, mut host) = (Bridge::start(ALLOW).await, HttpServer::bind().await);
+    let (mut bridge, mut host) = (Bridge::start_with("", allow_loopback()).await, HttpServer::bind().await);
     bridge.napcat.send(group_message(1, [text("see"), image(format!("http://{}/a", host.address))]));
     bridge.napcat.send(group_message(1, "after it"));
     bridge.napcat.send(group_message(2, "elsewhere"));
@@ -40,7 +43,7 @@ async fn a_slow_image_holds_up_only_its_own_chat() {
 
 #[tokio::test]
 async fn a_refused_download_goes_through_the_upstreams_stream() {
-    let (mut bridge, mut host) = (Bridge::start(ALLOW).await, HttpServer::bind().await);
+    let (mut bridge, mut host) = (Bridge::start_with("", allow_loopback()).await, HttpServer::bind().await);
     bridge.napcat.send(group_message(1, format!("[CQ:image,file=a.gif,subType=1,url=http://{}/a]", host.address)));
     drop(host.next().await);
     let call = bridge.napcat.call("download_file_image_stream").await;
@@ -82,7 +85,7 @@ async fn unlisted_local_hosts_are_not_fetched_by_address_or_by_name() {
 #[tokio::test]
 async fn a_redirect_cannot_leave_the_listed_hosts() {
     let (mut bridge, mut host) =
-        (Bridge::start("[media]\nallow_hosts = ['localhost']").await, HttpServer::bind().await);
+        (Bridge::start_with("", MEDIA.set("allow_hosts = ['localhost']")).await, HttpServer::bind().await);
     bridge.napcat.send(group_message(1, [image(format!("http://localhost:{}/a", host.address.port()))]));
     host.next().await.answer(302, &format!("location: http://{}/private\r\n", host.address), "");
     refuse_upstream_ways(&mut bridge).await;
@@ -92,8 +95,10 @@ async fn a_redirect_cannot_leave_the_listed_hosts() {
 
 #[tokio::test]
 async fn the_size_cap_and_the_deadline_give_placeholders() {
-    let (mut bridge, mut host) =
-        (Bridge::start(&format!("{ALLOW}max_size = '4B'\ntimeout = '2s'")).await, HttpServer::bind().await);
+    let (mut bridge, mut host) = (
+        Bridge::start_with("", allow_loopback().set("max_size = '4B'\ntimeout = '2s'")).await,
+        HttpServer::bind().await,
+    );
     bridge.napcat.send(group_message(1, [image(format!("http://{}/large", host.address))]));
     host.next().await.answer_raw("HTTP/1.1 200 OK\r\ntransfer-encoding: chunked\r\n\r\n5\r\n12345\r\n");
     assert_eq!(bridge.heard().await, "[图片]");
@@ -107,7 +112,7 @@ async fn the_size_cap_and_the_deadline_give_placeholders() {
 #[tokio::test]
 async fn a_forward_is_opened_and_its_pictures_are_limited() {
     let (mut bridge, mut host) =
-        (Bridge::start(&format!("forward_images = 1\n{ALLOW}")).await, HttpServer::bind().await);
+        (Bridge::start_with("forward_images = 1", allow_loopback()).await, HttpServer::bind().await);
     let node = |message: Value| json!({"sender": {"nickname": "Bob"}, "message": message});
     let picture = image(format!("http://{}/a", host.address));
 

@@ -17,7 +17,7 @@ async fn the_token_or_else_the_browser_guard_decides_who_is_served() {
     let open =
         [("/mcp", "", 200), ("/mcp/", "", 200), ("/mcp", PAGE, 403), ("/mcp", "sec-fetch-site: cross-site\r\n", 403)];
     for (token, cases) in [("tk", guarded), ("", open)] {
-        let gateway = Gateway::run(&format!("{NAPCAT}{MCP}token = '{token}'"));
+        let gateway = Gateway::run([NAPCAT, MCP.set(format!("token = '{token}'"))]);
         for (path, header, status) in cases {
             let headers = format!("{MCP_HEADERS}{header}");
             let reply = post(&gateway.address("agent").await, path, &headers, &hello).await.reply().await;
@@ -45,7 +45,7 @@ async fn only_permitted_tools_are_listed() {
         ("allow = ['moderate']\ndeny = ['set_group_kick']", "recall_message ban_member"),
         ("deny = ['send']", "list_accounts list_chats read_messages get_members"),
     ] {
-        let tools = tools(&Gateway::run(&format!("{NAPCAT}{MCP}{rules}"))).await;
+        let tools = tools(&Gateway::run([NAPCAT, MCP.set(rules)])).await;
         let names: Vec<_> = tools.iter().map(|tool| tool["name"].as_str().unwrap()).collect();
         assert_eq!(names.join(" "), expected, "{rules}");
     }
@@ -54,7 +54,7 @@ async fn only_permitted_tools_are_listed() {
 /// Some model providers refuse a whole request for a reference or a union of types.
 #[tokio::test]
 async fn every_argument_is_described_and_has_one_plain_type() {
-    let tools = tools(&Gateway::run(&format!("{NAPCAT}{MCP}allow = ['read', 'send', 'moderate']"))).await;
+    let tools = tools(&Gateway::run([NAPCAT, MCP.set("allow = ['read', 'send', 'moderate']")])).await;
     assert_eq!(tools.len(), 8);
     for tool in tools {
         for argument in tool["inputSchema"]["properties"].as_object().unwrap().values() {
@@ -67,7 +67,7 @@ async fn every_argument_is_described_and_has_one_plain_type() {
 
 #[tokio::test]
 async fn forbidden_calls_and_bad_arguments_never_reach_napcat() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{MCP}deny = ['send_private_msg', 'get_friend_msg_history']"));
+    let gateway = Gateway::run([NAPCAT, MCP.set("deny = ['send_private_msg', 'get_friend_msg_history']")]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     for (tool, arguments, reason) in [
         ("ban_member", json!({"group_id": "1", "user_id": "2", "seconds": 60}), "`moderate`"),
@@ -94,7 +94,7 @@ async fn forbidden_calls_and_bad_arguments_never_reach_napcat() {
 #[tokio::test]
 async fn chats_outside_the_filters_are_out_of_reach() {
     let rules = "allow = ['read', 'send', 'moderate']\nfilter.groups.allow = [1, 3]\nfilter.private.deny = [7]";
-    let gateway = Gateway::run(&format!("{NAPCAT}{MCP}{rules}"));
+    let gateway = Gateway::run([NAPCAT, MCP.set(rules)]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     for event in [numbered(2, 20), private_message(7, "hidden"), private_message(8, "hello"), numbered(1, 10)] {
         napcat.send(event);
@@ -145,7 +145,7 @@ async fn chats_outside_the_filters_are_out_of_reach() {
 
 #[tokio::test]
 async fn a_denied_list_is_not_pieced_together_from_the_journal() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{MCP}deny = ['get_friend_list']"));
+    let gateway = Gateway::run([NAPCAT, MCP.set("deny = ['get_friend_list']")]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     napcat.send(private_message(8, "hello"));
     napcat.send(numbered(1, 10));

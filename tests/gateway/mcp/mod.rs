@@ -1,4 +1,4 @@
 //! The MCP tools.
 
-pub(crate) mod access;
-pub(crate) mod tools;
+mod access;
+mod tools;

@@ -8,7 +8,7 @@ fn texts(messages: &[Value]) -> Vec<&str> {
 
 #[tokio::test]
 async fn actions_reach_napcat_and_cq_codes_stay_text() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{MCP}allow = ['send', 'moderate']"));
+    let gateway = Gateway::run([NAPCAT, MCP.set("allow = ['send', 'moderate']")]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     let codes = "[CQ:at,qq=all] &amp; [CQ:image,file=a.png]";
     let (quote, at) = (json!({"type": "reply", "data": {"id": "5"}}), json!({"type": "at", "data": {"qq": "2"}}));
@@ -66,7 +66,7 @@ async fn actions_reach_napcat_and_cq_codes_stay_text() {
 
 #[tokio::test]
 async fn members_are_found_by_id_or_by_name() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{MCP}"));
+    let gateway = Gateway::run([NAPCAT, MCP]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     let alice = json!({"user_id": 2, "nickname": "Alice", "card": "Captain", "role": "owner"});
     let all = json!([alice, {"user_id": 3, "nickname": "Bob", "card": "", "role": "member"}]);
@@ -88,8 +88,9 @@ async fn members_are_found_by_id_or_by_name() {
 #[tokio::test]
 async fn filtered_and_intercepted_messages_are_not_read() {
     // Nobody reads its events, as after a restart.
-    let commands = format!("{}trigger.prefix = ['/']\npriority = 1\nintercept = true", listener("bot", "onebot-http"));
-    let gateway = Gateway::run(&format!("{NAPCAT}{MCP}filter.users.deny = [9]\nfilter.block = ['spam']{commands}"));
+    let agent = MCP.set("filter.users.deny = [9]\nfilter.block = ['spam']");
+    let commands = listener("bot", "onebot-http").set("trigger.prefix = ['/']\npriority = 1\nintercept = true");
+    let gateway = Gateway::run([NAPCAT, agent, commands]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     for event in [
         group_message(1, "[CQ:reply,id=4]first"),
@@ -115,7 +116,7 @@ async fn filtered_and_intercepted_messages_are_not_read() {
 
 #[tokio::test]
 async fn several_accounts_are_kept_apart() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{MCP}accounts = [10001, 10002]"));
+    let gateway = Gateway::run([NAPCAT, MCP.set("accounts = [10001, 10002]")]);
     gateway.tool("list_chats", json!({})).await.fails("no account").await;
     let mut napcats = Vec::new();
     for account in [10001, 10002, 10003] {
@@ -140,7 +141,7 @@ async fn several_accounts_are_kept_apart() {
 
 #[tokio::test]
 async fn history_spans_restarts_and_is_there_while_the_account_is_offline() {
-    let (site, config) = (Site::new(), format!("{NAPCAT}{MCP}"));
+    let (site, config) = (Site::new(), Config::from([NAPCAT, MCP]));
     for (said, expected) in [(["a", "b"], "a b"), (["c", "d"], "b c d")] {
         let gateway = site.run(&config).await;
         let mut napcat = gateway.napcat(ACCOUNT).await;
@@ -159,7 +160,7 @@ async fn history_spans_restarts_and_is_there_while_the_account_is_offline() {
 
 #[tokio::test]
 async fn with_the_journal_off_only_reading_fails() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{MCP}{NO_JOURNAL}"));
+    let gateway = Gateway::run([NAPCAT, MCP, NO_JOURNAL]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     gateway.tool("read_messages", in_group(1, json!({}))).await.fails("the journal is off").await;
     let listing = gateway.tool("list_chats", json!({})).await;
@@ -170,7 +171,7 @@ async fn with_the_journal_off_only_reading_fails() {
 
 #[tokio::test]
 async fn another_platforms_ids_go_back_as_they_came() {
-    let gateway = Gateway::run(&format!("{MAIM}account = 'bot-1'\necho_wait = '20s'{MCP}"));
+    let gateway = Gateway::run([MAIM.set("account = 'bot-1'\necho_wait = '20s'"), MCP]);
     let (mut adapter, room) = (gateway.adapter().await, "room 1,a");
     gateway.account_appears().await;
     adapter.send(adapter_message("m-1", room, "alice", "hello"));

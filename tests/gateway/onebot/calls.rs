@@ -5,7 +5,7 @@ use tokio_tungstenite::tungstenite::Message;
 
 #[tokio::test]
 async fn any_echo_returns_unchanged_to_its_caller_alone() {
-    let Sidecar { gateway, mut napcat, bot } = Sidecar::start("", &listener("other", "onebot-ws")).await;
+    let Sidecar { gateway, mut napcat, bot } = Sidecar::start_with("", "", listener("other", "onebot-ws")).await;
     let mut bots = [bot, gateway.bot("bot").await, gateway.bot("other").await];
     for echo in ["0", r#""1""#, r#"{"seq": 1}"#, "9007199254740993", "1.0", r#""\ud83c""#, r#""""#, ""] {
         let member = if echo.is_empty() { String::new() } else { format!(r#","echo":{echo}"#) };
@@ -141,7 +141,7 @@ async fn with_several_accounts_a_call_goes_to_the_bound_or_named_one() {
 
 #[tokio::test]
 async fn a_call_made_before_any_account_is_known_waits_for_the_first() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{}", listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([NAPCAT, listener("bot", "onebot-ws")]);
     let mut bot = gateway.dial("bot", "/api").await;
     bot.ask("get_login_info", json!({}));
     let mut napcat = gateway.napcat(ACCOUNT).await;

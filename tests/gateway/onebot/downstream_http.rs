@@ -6,7 +6,7 @@ const FORM: &str = "content-type: application/x-www-form-urlencoded\r\n";
 const JSON: &str = "content-type: application/json\r\n";
 
 async fn start(more: &str) -> (Gateway, Peer, String) {
-    let gateway = Gateway::run(&format!("{NAPCAT}{}{more}", listener("api", "onebot-http")));
+    let gateway = Gateway::run([NAPCAT, listener("api", "onebot-http").set(more)]);
     let (napcat, address) = (gateway.napcat(ACCOUNT).await, gateway.address("api").await);
     (gateway, napcat, address)
 }
@@ -93,7 +93,7 @@ async fn sse_survives_line_breaks_in_an_event() {
 
 #[tokio::test]
 async fn sse_has_heartbeats() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{}", listener("api", "onebot-http").replace("0s", "50ms")));
+    let gateway = Gateway::run([NAPCAT, listener("api", "onebot-http").set("heartbeat_interval = '50ms'")]);
     let _napcat = gateway.napcat(ACCOUNT).await;
     let mut events = Client::connect(&gateway.address("api").await).await.subscribe("/_events", ACCOUNT).await;
     let expected = json!({"meta_event_type": "heartbeat", "interval": 50, "status": {"online": true, "good": true}});

@@ -24,8 +24,8 @@ async fn every_client_gets_every_event_byte_for_byte_and_in_order() {
 
 #[tokio::test]
 async fn own_messages_and_native_data_are_opt_in() {
-    let all = format!("{}native = true\nfilter.kinds = ['message', 'message_sent']", listener("all", "onebot-ws"));
-    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("", &all).await;
+    let all = listener("all", "onebot-ws").set("native = true\nfilter.kinds = ['message', 'message_sent']");
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start_with("", "", all).await;
     let mut all = gateway.bot("all").await;
     let own = with(numbered(1, 1), json!({"post_type": "message_sent"}));
     let native = with(numbered(1, 2), json!({"raw": {"msgId": "7"}}));
@@ -51,8 +51,8 @@ async fn a_group_id_does_not_make_a_group_chat() {
 
 #[tokio::test]
 async fn message_format_converts_events_and_results_and_nothing_else() {
-    let more = format!("message_format = 'string'{}", listener("arrays", "onebot-ws"));
-    let Sidecar { gateway, mut napcat, bot: mut strings } = Sidecar::start("", &more).await;
+    let Sidecar { gateway, mut napcat, bot: mut strings } =
+        Sidecar::start_with("", "message_format = 'string'", listener("arrays", "onebot-ws")).await;
     let mut arrays = gateway.bot("arrays").await;
     let array = json!([text("a&[b]"), {"type": "image", "data": {"file": "x,y"}}]);
     let string = json!("a&amp;&#91;b&#93;[CQ:image,file=x&#44;y]");
@@ -93,7 +93,7 @@ async fn message_format_converts_events_and_results_and_nothing_else() {
 
 #[tokio::test]
 async fn heartbeats_show_the_real_state_and_the_consumer_outlives_a_restart() {
-    let gateway = Gateway::run(&format!("{NAPCAT}{}", listener("bot", "onebot-ws").replace("0s", "50ms")));
+    let gateway = Gateway::run([NAPCAT, listener("bot", "onebot-ws").set("heartbeat_interval = '50ms'")]);
     let early = gateway.dial("bot", "/").await;
     let mut napcat = gateway.napcat(ACCOUNT).await;
     let mut bot = early.greeted(ACCOUNT).await;
@@ -117,8 +117,7 @@ async fn heartbeats_show_the_real_state_and_the_consumer_outlives_a_restart() {
 #[tokio::test]
 async fn dialling_opens_a_socket_for_each_account_and_keeps_it_while_napcat_is_away() {
     let server = Server::bind().await;
-    let gateway =
-        Gateway::run(&format!("{NAPCAT}{}token = 'tk'", dialler("bot", server.address).replace("'0s'", "'1h'")));
+    let gateway = Gateway::run([NAPCAT, dialler("bot", server.address).set("heartbeat_interval = '1h'\ntoken = 'tk'")]);
     let mut pairs = Vec::new();
     for account in [1, 2] {
         let (napcat, bot) = (gateway.napcat(account).await, server.accept().await.greeted(account).await);
@@ -138,7 +137,7 @@ async fn dialling_opens_a_socket_for_each_account_and_keeps_it_while_napcat_is_a
 
 #[tokio::test]
 async fn split_paths_carry_only_calls_or_only_events() {
-    let Sidecar { gateway, mut napcat, .. } = Sidecar::start("", &listener("split", "onebot-ws")).await;
+    let Sidecar { gateway, mut napcat, .. } = Sidecar::start_with("", "", listener("split", "onebot-ws")).await;
     let mut api = gateway.dial("split", "/onebot/api/").await;
     let mut events = gateway.dial("split", "/event").await.greeted(ACCOUNT).await;
     napcat.send(numbered(1, 1));
@@ -150,7 +149,7 @@ async fn split_paths_carry_only_calls_or_only_events() {
 
 #[tokio::test]
 async fn events_wait_for_an_absent_consumer_and_unconfirmed_ones_come_again() {
-    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("", &listener("late", "onebot-ws")).await;
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start_with("", "", listener("late", "onebot-ws")).await;
     napcat.send(numbered(1, 1));
     bot.json().await;
     // Read as plain bytes, so that no ping is answered.
@@ -166,8 +165,8 @@ async fn events_wait_for_an_absent_consumer_and_unconfirmed_ones_come_again() {
 #[tokio::test]
 async fn the_socket_for_calls_may_have_its_own_address() {
     let (events, api) = (Server::bind().await, Server::bind().await);
-    let config = format!("{NAPCAT}{}connect_api = 'ws://{}/'", dialler("bot", events.address), api.address);
-    let gateway = Gateway::run(&config);
+    let bot = dialler("bot", events.address).set(format!("connect_api = 'ws://{}/'", api.address));
+    let gateway = Gateway::run([NAPCAT, bot]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     let (events, mut api) = (events.accept().await.greeted(ACCOUNT).await, api.accept().await);
     assert_eq!([&events.request["x-client-role"], &api.request["x-client-role"]], ["Event", "API"]);

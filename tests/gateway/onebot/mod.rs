@@ -1,9 +1,9 @@
 //! OneBot 11 links in both roles, on every transport.
 
-pub(crate) mod calls;
-pub(crate) mod downstream_http;
-pub(crate) mod events;
-pub(crate) mod native;
-pub(crate) mod quick_actions;
-pub(crate) mod upstream_http;
-pub(crate) mod upstream_ws;
+mod calls;
+mod downstream_http;
+mod events;
+mod native;
+mod quick_actions;
+mod upstream_http;
+mod upstream_ws;

@@ -8,7 +8,7 @@ fn said(id: i64) -> Value {
 
 #[tokio::test]
 async fn it_takes_a_message_a_list_or_an_event_by_post_or_websocket() {
-    let gateway = Gateway::run(&format!("{NATIVE}token = 'tk'{}", listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([NATIVE.set("token = 'tk'"), listener("bot", "onebot-ws")]);
     let (address, mut socket) = (gateway.address("native").await, gateway.dial("native", "/?access_token=tk").await);
     let status = async |headers, body: &str| post(&address, "/", headers, body).await.reply().await.status;
     let (mut bot, token) = (gateway.bot("bot").await, "authorization: Bearer tk\r\n");
@@ -39,7 +39,7 @@ async fn it_takes_a_message_a_list_or_an_event_by_post_or_websocket() {
 
 #[tokio::test]
 async fn earlier_messages_complete_mentions_and_grey_tips_become_notices() {
-    let gateway = Gateway::run(&format!("{NATIVE}{}native = true", listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([NATIVE, listener("bot", "onebot-ws").set("native = true")]);
     let mut native = gateway.dial("native", "/").await;
     native.send(said(1));
     let mut bot = gateway.bot("bot").await;
@@ -58,7 +58,7 @@ async fn earlier_messages_complete_mentions_and_grey_tips_become_notices() {
 
 #[tokio::test]
 async fn it_is_receive_only_and_calls_use_a_onebot_upstream_of_the_account() {
-    let gateway = Gateway::run(&format!("{NATIVE}{NAPCAT}{}from = ['native', 'napcat']", listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([NATIVE, NAPCAT, listener("bot", "onebot-ws").set("from = ['native', 'napcat']")]);
     let mut native = gateway.dial("native", "/").await;
     native.send(said(1));
     let (mut bot, send) = (gateway.bot("bot").await, json!({"group_id": 1, "message": "a"}));

@@ -1,6 +1,6 @@
 //! Quick operations become ordinary actions.
 
-use crate::{support::*, webhooks::posts};
+use crate::support::*;
 
 type Calls = Vec<(&'static str, Value)>;
 
@@ -73,7 +73,7 @@ async fn serve_all(napcat: &mut Peer, calls: Calls) {
 
 #[tokio::test]
 async fn from_a_webhooks_response() {
-    let (_gateway, mut napcat, mut hook) = posts::start("").await;
+    let Hooked { gateway: _gateway, mut napcat, mut hook } = Hooked::start("").await;
     for (event, operation, calls) in cases() {
         napcat.send(event);
         hook.next().await.ok(operation);
@@ -97,7 +97,7 @@ async fn from_the_hidden_action_and_its_async_form() {
 
 #[tokio::test]
 async fn the_hidden_action_reports_failure_also_over_http() {
-    let Sidecar { gateway, mut napcat, .. } = Sidecar::start("", &listener("api", "onebot-http")).await;
+    let Sidecar { gateway, mut napcat, .. } = Sidecar::start_with("", "", listener("api", "onebot-http")).await;
     let (address, path) = (gateway.address("api").await, "/.handle_quick_operation");
     assert_eq!(
         post(&address, path, "", json!({"operation": {"reply": "a"}})).await.reply().await.json()["retcode"],
@@ -111,7 +111,7 @@ async fn the_hidden_action_reports_failure_also_over_http() {
 
 #[tokio::test]
 async fn a_list_of_actions_runs_in_order_past_a_failure() {
-    let (_gateway, mut napcat, mut hook) = posts::start("").await;
+    let Hooked { gateway: _gateway, mut napcat, mut hook } = Hooked::start("").await;
     napcat.send(numbered(1, 1));
     let params = json!({"group_id": 2, "message": [text("a")]});
     hook.next().await.ok(json!({"actions": [{"action": "first"}, {"action": "send_group_msg", "params": params}]}));

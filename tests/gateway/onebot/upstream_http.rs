@@ -4,7 +4,7 @@ use crate::support::*;
 
 async fn with_api(more: &str) -> (Gateway, Api, Peer) {
     let mut api = Api::bind().await;
-    let gateway = Gateway::run(&(api.config(more) + &listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([api.upstream().set(more), listener("bot", "onebot-ws")]);
     api.sign_in().await;
     let bot = gateway.bot("bot").await;
     (gateway, api, bot)
@@ -90,8 +90,10 @@ async fn a_download_is_passed_on_as_it_arrives() {
 #[tokio::test]
 async fn health_comes_from_polling_get_status() {
     let mut api = Api::bind().await;
-    let gateway =
-        Gateway::run(&(api.config("status_interval = '50ms'") + &listener("bot", "onebot-ws").replace("0s", "1h")));
+    let gateway = Gateway::run([
+        api.upstream().set("status_interval = '50ms'"),
+        listener("bot", "onebot-ws").set("heartbeat_interval = '1h'"),
+    ]);
     api.sign_in().await;
     let mut bot = gateway.bot("bot").await;
     for online in [false, true] {
@@ -103,7 +105,7 @@ async fn health_comes_from_polling_get_status() {
 #[tokio::test]
 async fn sse_passes_only_events_and_is_reopened() {
     let mut api = Api::bind().await;
-    let gateway = Gateway::run(&(api.config("sse = true\ntoken = 'tk'") + &listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([api.upstream().set("sse = true\ntoken = 'tk'"), listener("bot", "onebot-ws")]);
     let stream = api.events().await;
     assert_eq!((&*stream.method, &*stream.headers["authorization"]), ("GET", "Bearer tk"));
     stream.write(format!(": comment\n\ndata: {}\n\n", success(json!({"type": "stream", "post_type": "message"}))));
@@ -119,7 +121,7 @@ async fn sse_passes_only_events_and_is_reopened() {
 #[tokio::test]
 async fn a_downloads_parts_on_the_sse_stream_reach_its_caller_before_its_end() {
     let mut api = Api::bind().await;
-    let gateway = Gateway::run(&(api.config("sse = true") + &listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([api.upstream().set("sse = true"), listener("bot", "onebot-ws")]);
     let (stream, mut bot) = (api.events().await, gateway.bot("bot").await);
     bot.ask("download_file_stream", json!({}));
     let request = api.request("/download_file_stream").await;
@@ -136,7 +138,7 @@ async fn a_downloads_parts_on_the_sse_stream_reach_its_caller_before_its_end() {
 
 #[tokio::test]
 async fn with_no_api_the_first_quick_action_answers_the_post() {
-    let gateway = Gateway::run(&format!("{POSTS}quick_wait = '1h'{}", listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([POSTS.set("quick_wait = '1h'"), listener("bot", "onebot-ws")]);
     let address = gateway.address("napcat").await;
     let notice = json!({"self_id": ACCOUNT, "post_type": "notice", "notice_type": "friend_add", "user_id": 2});
     assert_eq!(post(&address, "/", "", &notice).await.reply().await.status, 204);
@@ -181,7 +183,7 @@ async fn with_no_api_the_first_quick_action_answers_the_post() {
 
 #[tokio::test]
 async fn a_post_that_nobody_acts_on_is_released_after_the_wait() {
-    let gateway = Gateway::run(&format!("{POSTS}quick_wait = '50ms'{}", listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([POSTS.set("quick_wait = '50ms'"), listener("bot", "onebot-ws")]);
     let address = gateway.address("napcat").await;
     assert_eq!(post(&address, "/", "", "{").await.reply().await.status, 400);
     assert_eq!(post(&address, "/", "", numbered(1, 1)).await.reply().await.status, 204);
@@ -190,7 +192,7 @@ async fn a_post_that_nobody_acts_on_is_released_after_the_wait() {
 #[tokio::test]
 async fn with_only_webhooks_their_answer_releases_the_post() {
     let mut hook = HttpServer::bind().await;
-    let gateway = Gateway::run(&format!("{POSTS}quick_wait = '1h'{}", webhook("hook", &hook)));
+    let gateway = Gateway::run([POSTS.set("quick_wait = '1h'"), webhook("hook", &hook)]);
     let address = gateway.address("napcat").await;
     let mut held = post(&address, "/", "", numbered(1, 1)).await;
     hook.next().await.ok("{}");

@@ -1,21 +1,14 @@
 //! The link to NapCat.
 
-use crate::{
-    maim::from_core::{command, reply, say},
-    support::*,
+use crate::support::{
+    core_frames::{command, reply, say},
+    *,
 };
 use std::sync::Arc;
 
-fn with_core(upstream: &str, core: &Server) -> String {
-    format!(
-        "[upstream.napcat]\ntype = 'onebot-ws'\n{upstream}\n[downstream.maibot]\ntype = 'maim'\nconnect = 'ws://{}/ws'",
-        core.address
-    )
-}
-
 #[tokio::test]
 async fn a_listener_checks_the_token_and_never_prints_it() {
-    let gateway = Gateway::run(&format!("{NAPCAT}token = 'right-token'"));
+    let gateway = Gateway::run(NAPCAT.set("token = 'right-token'"));
     let url = format!("ws://{}/", gateway.address("napcat").await);
     assert_eq!(Peer::dial(&url, &[("authorization", "Bearer")]).await.err(), Some(401));
     assert_eq!(Peer::dial(&format!("{url}?access_token=wrong-token"), &[]).await.err(), Some(403));
@@ -42,7 +35,7 @@ async fn a_new_socket_replaces_the_old_one_whose_close_does_not_disturb_it() {
 
 #[tokio::test]
 async fn a_reply_waits_briefly_for_napcat_to_return() {
-    let Bridge { gateway, napcat, mut core, .. } = Bridge::start("[log]\nlevel = 'debug'").await;
+    let Bridge { gateway, napcat, mut core, .. } = Bridge::start_with("", LOG.set("level = 'debug'")).await;
     drop(napcat);
     gateway.logged("lost account 10001").await;
     core.send(reply("group", "1", say("late")));
@@ -53,7 +46,7 @@ async fn a_reply_waits_briefly_for_napcat_to_return() {
 #[tokio::test]
 async fn an_unanswered_call_meets_our_own_deadline() {
     let server = Server::bind().await;
-    let gateway = Gateway::run(&with_core("listen = '127.0.0.1:0'\ncall_timeout = '200ms'", &server));
+    let gateway = Gateway::run([NAPCAT.set("call_timeout = '200ms'"), maim_core("maibot", &server)]);
     let (_napcat, mut core) = (gateway.napcat(ACCOUNT).await, server.accept().await);
     core.send(command("GET_LOGIN_INFO", json!({})));
     assert_eq!(core.json().await["content"]["error"], "sent, outcome unknown: no answer within 200ms");
@@ -62,10 +55,7 @@ async fn an_unanswered_call_meets_our_own_deadline() {
 #[tokio::test]
 async fn dialling_asks_who_is_there_and_redials_when_heartbeats_stop() {
     let server = Server::bind().await;
-    let gateway = Gateway::run(&format!(
-        "[upstream.napcat]\ntype = 'onebot-ws'\nconnect = 'ws://{}'\ntoken = 'tk'",
-        server.address
-    ));
+    let gateway = Gateway::run(napcat_at(format!("ws://{}", server.address)).set("token = 'tk'"));
     let mut napcat = server.accept().await;
     assert_eq!(napcat.request["authorization"], "Bearer tk");
     napcat.serve("get_login_info", json!({"user_id": ACCOUNT, "nickname": "Bot"})).await;
@@ -78,7 +68,7 @@ async fn dialling_asks_who_is_there_and_redials_when_heartbeats_stop() {
 
 #[tokio::test]
 async fn a_half_dead_socket_is_noticed() {
-    let gateway = Gateway::run(&format!("{NAPCAT}ping_interval = '100ms'"));
+    let gateway = Gateway::run(NAPCAT.set("ping_interval = '100ms'"));
     let _mute = Peer::dial_mute(&format!("ws://{}/", gateway.address("napcat").await), &[("x-self-id", "7")]).await;
     gateway.logged("lost account 7: the peer went silent").await;
 }
@@ -86,10 +76,7 @@ async fn a_half_dead_socket_is_noticed() {
 #[tokio::test]
 async fn retcode_1403_after_the_upgrade_is_an_authentication_failure() {
     let server = Server::bind().await;
-    let gateway = Gateway::run(&format!(
-        "[upstream.napcat]\ntype = 'onebot-ws'\nconnect = 'ws://{}/?access_token=in-the-url'",
-        server.address
-    ));
+    let gateway = Gateway::run(napcat_at(format!("ws://{}/?access_token=in-the-url", server.address)));
     let mut napcat = server.accept().await;
     napcat.send(r#"{"status":"failed","retcode":1403,"data":null,"message":"token验证失败","wording":"token验证失败","echo":null,"stream":"normal-action"}"#);
     assert!(gateway.logged("authentication failed, retcode 1403").await.contains("Set `token`"));
@@ -100,12 +87,10 @@ async fn retcode_1403_after_the_upgrade_is_an_authentication_failure() {
 async fn tls_works_listening_and_dialling_and_is_verified() {
     let (directory, server) = (Arc::new(tempfile::tempdir().unwrap()), Server::bind().await);
     let (acceptor, connector) = certificate(directory.path());
-    let dials = format!("[upstream.out]\ntype = 'onebot-ws'\nconnect = 'wss://localhost:{}'\n", server.address.port());
+    let dials = napcat_at(format!("wss://localhost:{}", server.address.port())).named("out");
 
-    let gateway = Gateway::run_in(
-        directory,
-        &format!("{NAPCAT}tls.cert = 'cert.pem'\ntls.key = 'key.pem'\n{dials}tls.ca = 'cert.pem'"),
-    );
+    let listens = NAPCAT.set("tls.cert = 'cert.pem'\ntls.key = 'key.pem'");
+    let gateway = Gateway::run_in(directory, [listens, dials.clone().set("tls.ca = 'cert.pem'")]);
     let mut dialled = Server::upgrade(acceptor.accept(server.tcp().await).await.unwrap()).await;
     let mut dialling = Peer::dial_tls(&gateway.address("napcat").await, &connector).await;
     dialled.send(with(group_message(1, "x"), json!({"self_id": 1})));
@@ -114,7 +99,7 @@ async fn tls_works_listening_and_dialling_and_is_verified() {
     gateway.logged("[napcat] connected: account 2").await;
     drop(gateway);
 
-    let distrusting = Gateway::run(&dials);
+    let distrusting = Gateway::run(dials);
     assert!(acceptor.accept(server.tcp().await).await.is_err());
     assert!(distrusting.logged("TLS failed").await.contains("tls.ca"));
 }
@@ -122,7 +107,7 @@ async fn tls_works_listening_and_dialling_and_is_verified() {
 #[tokio::test]
 async fn a_taken_port_is_a_clear_failure_at_start() {
     let taken = Server::bind().await;
-    let mut gateway = Gateway::run(&format!("[upstream.napcat]\ntype = 'onebot-ws'\nlisten = '{}'", taken.address));
+    let mut gateway = Gateway::run(NAPCAT.set(format!("listen = '{}'", taken.address)));
     assert_eq!(gateway.exit_code().await, Some(1));
     gateway.logged("Another program has that port").await;
 }

@@ -5,7 +5,7 @@ use crate::support::*;
 #[tokio::test]
 async fn what_two_accounts_see_passes_once_and_a_real_repeat_passes_again() {
     let Sidecar { gateway, napcat, mut bot } =
-        Sidecar::start("", &format!("dedupe = true{}", listener("all", "onebot-ws"))).await;
+        Sidecar::start_with("", "dedupe = true", listener("all", "onebot-ws")).await;
     let (mut all, mut napcats) = (gateway.bot("all").await, [napcat, gateway.napcat(10002).await]);
     let said = |words: &str| group_message(1, [text(words)]);
     let picture = |url: &str| group_message(1, [json!({"type": "image", "data": {"file": "A1.png", "url": url}})]);

@@ -1,6 +1,6 @@
 //! `inline_files`.
 
-use crate::{maim::from_core::reply, support::*};
+use crate::support::{core_frames::reply, *};
 use std::fs;
 use tempfile::TempDir;
 

@@ -1,8 +1,8 @@
 //! `allow` and `deny`. Paths and addresses here are only strings, which the simulated NapCat never opens.
 
-use crate::{
-    maim::from_core::{command, reply, say},
-    support::*,
+use crate::support::{
+    core_frames::{command, reply, say},
+    *,
 };
 
 const CLASSES: [(&str, &str); 7] = [
@@ -129,7 +129,7 @@ async fn a_send_that_names_napcats_host_needs_files() {
 #[tokio::test]
 async fn http_calls_are_checked_as_they_will_be_forwarded() {
     let rules = "allow = ['send', 'get_status']\nfilter.groups.allow = [1]";
-    let gateway = Gateway::run(&format!("{NAPCAT}{}{rules}", listener("api", "onebot-http")));
+    let gateway = Gateway::run([NAPCAT, listener("api", "onebot-http").set(rules)]);
     let (mut napcat, address) = (gateway.napcat(ACCOUNT).await, gateway.address("api").await);
     for (path, body, reason) in [
         ("/get_cookies", json!({}), "credentials"),
@@ -167,7 +167,7 @@ async fn quick_operations_are_checked_by_what_they_do() {
 #[tokio::test]
 async fn a_webhooks_response_is_checked() {
     let mut hook = HttpServer::bind().await;
-    let gateway = Gateway::run(&format!("{NAPCAT}{}allow = ['read']", webhook("hook", &hook)));
+    let gateway = Gateway::run([NAPCAT, webhook("hook", &hook).set("allow = ['read']")]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     napcat.send(numbered(1, 5));
     let nested = json!({"action": ".handle_quick_operation", "params": {"context": numbered(1, 5), "operation": {"kick": true}}});

@@ -26,8 +26,8 @@ fn notice(group: i64) -> Value {
 /// first. A notice in group 1 ends the run, so all rules must pass it.
 async fn assert_routes(rules: &[&str], cases: &[(Value, &str)]) -> Gateway {
     let names = || ["a", "b", "c", "d"].into_iter().zip(rules);
-    let consumers: String = names().map(|(name, rule)| listener(name, "onebot-ws") + rule).collect();
-    let gateway = Gateway::run(&format!("[log]\nlevel = 'debug'\n{NAPCAT}{consumers}"));
+    let consumers: Config = names().map(|(name, rule)| listener(name, "onebot-ws").set(rule)).collect();
+    let gateway = Gateway::run(Config::from([LOG.set("level = 'debug'"), NAPCAT]).and(consumers));
     let (mut napcat, mut bots) = (gateway.napcat(ACCOUNT).await, Vec::new());
     for (name, _) in names() {
         bots.push((name, gateway.bot(name).await));
@@ -146,8 +146,8 @@ async fn a_consumer_intercepts_only_what_it_gets() {
 
 #[tokio::test]
 async fn with_no_trigger_it_intercepts_everything_that_it_gets() {
-    let owner = listener("owner", "onebot-ws") + "filter.groups.allow = [1]\nintercept = true";
-    let mut rest = Sidecar::start("", &format!("priority = -1{owner}")).await;
+    let owner = listener("owner", "onebot-ws").set("filter.groups.allow = [1]\nintercept = true");
+    let mut rest = Sidecar::start_with("", "priority = -1", owner).await;
     for event in [said("hi"), notice(1), notice(2)] {
         rest.napcat.send(event);
     }
@@ -157,8 +157,7 @@ async fn with_no_trigger_it_intercepts_everything_that_it_gets() {
 #[tokio::test]
 async fn an_alias_rewrites_a_whole_leading_word_for_that_consumer_alone() {
     let rules = "trigger.prefix = ['/']\ntrigger.aliases = { r = '/roll', '骰子' = '/roll 1d6' }";
-    let Sidecar { gateway, mut napcat, mut bot } =
-        Sidecar::start("", &format!("{rules}{}", listener("other", "onebot-ws"))).await;
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start_with("", rules, listener("other", "onebot-ws")).await;
     let mut other = gateway.bot("other").await;
     for (original, rewritten) in [
         ("run", None),
@@ -183,8 +182,7 @@ async fn an_alias_rewrites_a_whole_leading_word_for_that_consumer_alone() {
 #[tokio::test]
 async fn from_and_accounts_limit_both_events_and_calls() {
     for rule in ["from = ['napcat']", "accounts = [10001]"] {
-        let second = NAPCAT.replace("napcat", "second");
-        let mut sidecar = Sidecar::start(&second, &format!("{rule}{}", listener("all", "onebot-ws"))).await;
+        let mut sidecar = Sidecar::start_with("", rule, [NAPCAT.named("second"), listener("all", "onebot-ws")]).await;
         let (mut all, mut second) = (sidecar.gateway.bot("all").await, sidecar.gateway.dial("second", "/").await);
         second.send(with(numbered(1, 1), json!({"self_id": 10002})));
         while all.json().await["message_id"] != 1 {}
@@ -197,7 +195,7 @@ async fn from_and_accounts_limit_both_events_and_calls() {
 #[tokio::test]
 async fn triggers_and_aliases_work_on_every_source() {
     let rules = "trigger.prefix = ['/']\ntrigger.aliases.r = '/roll'";
-    let gateway = Gateway::run(&format!("{NATIVE}{MAIM}account = 10001{}{rules}", listener("bot", "onebot-ws")));
+    let gateway = Gateway::run([NATIVE, MAIM.set("account = 10001"), listener("bot", "onebot-ws").set(rules)]);
     let (mut adapter, mut native) = (gateway.adapter().await, gateway.dial("native", "/").await);
     let mut bot = gateway.bot("bot").await;
     for words in ["chat", "r 1"] {

@@ -9,7 +9,7 @@ fn send(words: &str) -> Value {
 #[tokio::test]
 async fn consumers_share_an_accounts_budget_and_look_ups_skip_it() {
     let pace = "send_rate = '1/3600s'\nsend_burst = 2\nsend_wait = '1s'";
-    let mut sidecar = Sidecar::start(pace, &listener("other", "onebot-ws")).await;
+    let mut sidecar = Sidecar::start_with(pace, "", listener("other", "onebot-ws")).await;
     let mut other = sidecar.gateway.bot("other").await;
     sidecar.passes("send_group_msg", send("1")).await;
     sidecar.passes("set_group_ban", json!({"group_id": 1, "user_id": 2})).await;
@@ -36,7 +36,8 @@ async fn consumers_take_turns_and_each_keeps_its_order() {
     // The long backlog leaves the quiet consumer ten seconds in which to queue up.
     const BACKLOG: usize = 200;
     let pace = "send_rate = '20/s'\nsend_wait = '5m'";
-    let Sidecar { gateway, mut napcat, bot: mut busy } = Sidecar::start(pace, &listener("quiet", "onebot-ws")).await;
+    let Sidecar { gateway, mut napcat, bot: mut busy } =
+        Sidecar::start_with(pace, "", listener("quiet", "onebot-ws")).await;
     let mut quiet = gateway.bot("quiet").await;
     // A look-up at the end of each batch shows when all of it is queued.
     let mut order = Vec::new();

@@ -2,8 +2,6 @@
 
 use super::{Client, Gateway, Value, json, post};
 
-/// The downstream `agent`.
-pub(crate) const MCP: &str = "\n[downstream.agent]\ntype = 'mcp'\nlisten = '127.0.0.1:0'\n";
 pub(crate) const MCP_HEADERS: &str =
     "accept: application/json, text/event-stream\r\nmcp-protocol-version: 2025-06-18\r\n";
 

@@ -1,4 +1,6 @@
-use super::{ACCOUNT, HttpServer, Served, Value, json};
+//! A simulated NapCat that is called over HTTP.
+
+use super::{ACCOUNT, HttpServer, Served, Table, Value, json};
 
 /// NapCat's HTTP API.
 pub(crate) struct Api(pub(crate) HttpServer);
@@ -12,9 +14,9 @@ impl Api {
         Self(HttpServer::bind().await)
     }
 
-    /// The upstream `napcat`, continued by `more`.
-    pub(crate) fn config(&self, more: &str) -> String {
-        format!("[upstream.napcat]\ntype = 'onebot-http'\nconnect = 'http://{}'\n{more}\n", self.0.address)
+    /// The upstream `napcat`, which calls this API.
+    pub(crate) fn upstream(&self) -> Table {
+        Table::upstream("napcat", "onebot-http").set(format!("connect = 'http://{}'", self.0.address))
     }
 
     /// The next request, which must be for `path`. The gateway's own probes are answered on the way.

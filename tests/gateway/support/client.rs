@@ -1,3 +1,5 @@
+//! An HTTP client that sends exactly what a test writes.
+
 use super::{Value, http::read_head, soon};
 use std::collections::HashMap;
 use tokio::{
@@ -120,3 +122,6 @@ impl Client {
         }
     }
 }
+
+/// The headers that ask for a WebSocket.
+pub(crate) const UPGRADE: &str = "connection: upgrade\r\nupgrade: websocket\r\nsec-websocket-version: 13\r\nsec-websocket-key: dGhlIHNhbXBsZSBub25jZQ==\r\n";

@@ -1,6 +1,6 @@
 //! The admin API, as the console's page uses it.
 
-use super::{Client, Gateway, Site, Value, botferry, json, until};
+use super::{Client, Config, Gateway, Site, Value, botferry, json, until};
 use std::{fs, path::PathBuf};
 
 pub(crate) struct Console {
@@ -10,7 +10,7 @@ pub(crate) struct Console {
 
 impl Console {
     /// `config` is followed by an `[admin]` table unless it has one.
-    pub(crate) async fn start(config: &str) -> Self {
+    pub(crate) async fn start(config: impl Into<Config>) -> Self {
         let (site, mut command) = (Site::new(), botferry());
         command.env("BOT_TOKEN", "hush-variable").env("UNUSED", "hush\"unused");
         let gateway = Gateway::run_by(command, site.0.clone(), config);

@@ -1,3 +1,5 @@
+//! An HTTP server whose answers the test writes.
+
 use super::{Value, soon};
 use std::{collections::HashMap, net::SocketAddr};
 use tokio::{

@@ -1,3 +1,5 @@
+//! Simulated WebSocket peers, dialling and listening.
+
 use super::{Value, json, soon};
 use futures_util::{SinkExt, StreamExt};
 use std::{collections::HashMap, net::SocketAddr, path::Path, sync::Arc};

@@ -1,4 +1,6 @@
-use super::{Peer, json, soon};
+//! The gateway as a child process, and its log.
+
+use super::{Config, Peer, json, soon};
 use parking_lot::Mutex;
 use std::{
     io::{BufRead, BufReader},
@@ -7,9 +9,6 @@ use std::{
     time::Duration,
 };
 use tempfile::TempDir;
-
-const ADMIN: &str = "\n[admin]\nlisten = '127.0.0.1:0'\n";
-pub(crate) const NO_JOURNAL: &str = "\n[journal]\nenabled = false\n";
 
 pub(crate) fn botferry() -> Command {
     Command::new(env!("CARGO_BIN_EXE_botferry"))
@@ -23,19 +22,18 @@ pub(crate) struct Gateway {
 }
 
 impl Gateway {
-    pub(crate) fn run(config: &str) -> Self {
+    pub(crate) fn run(config: impl Into<Config>) -> Self {
         Self::run_in(Arc::new(TempDir::new().unwrap()), config)
     }
 
-    pub(crate) fn run_in(directory: Arc<TempDir>, config: &str) -> Self {
+    pub(crate) fn run_in(directory: Arc<TempDir>, config: impl Into<Config>) -> Self {
         Self::run_by(botferry(), directory, config)
     }
 
     /// `data_dir` is beside the config, so in `directory`. The admin port is any free one unless `config` has `[admin]`.
-    pub(crate) fn run_by(mut command: Command, directory: Arc<TempDir>, config: &str) -> Self {
+    pub(crate) fn run_by(mut command: Command, directory: Arc<TempDir>, config: impl Into<Config>) -> Self {
         let file = directory.path().join("config.toml");
-        let admin = if config.contains("[admin]") { "" } else { ADMIN };
-        std::fs::write(&file, format!("{config}{admin}")).unwrap();
+        std::fs::write(&file, config.into().file_text()).unwrap();
         let mut child = command.arg("run").arg("--config").arg(file).stderr(Stdio::piped()).spawn().unwrap();
         let (log, stderr) = (Arc::<Mutex<String>>::default(), BufReader::new(child.stderr.take().unwrap()));
         let written = log.clone();

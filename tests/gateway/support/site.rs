@@ -1,6 +1,6 @@
 //! What outlasts a process, and the operator's ways in: commands and the admin port.
 
-use super::{Client, Gateway, Value, botferry, post, soon};
+use super::{Client, Config, Gateway, Value, botferry, post, soon};
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -18,7 +18,7 @@ impl Site {
     }
 
     /// Returns once the gateway has started in full. Dropping it is a SIGKILL.
-    pub(crate) async fn run(&self, config: &str) -> Gateway {
+    pub(crate) async fn run(&self, config: impl Into<Config>) -> Gateway {
         let gateway = Gateway::run_in(self.0.clone(), config);
         gateway.get("/healthz", "").await;
         gateway
@@ -84,15 +84,6 @@ pub(crate) fn everything_in(directory: &Path) -> Vec<PathBuf> {
     all
 }
 
-pub(crate) async fn until(what: &str, mut holds: impl AsyncFnMut() -> bool) {
-    let held = async {
-        while !holds().await {
-            tokio::time::sleep(Duration::from_millis(10)).await;
-        }
-    };
-    soon(what, held).await;
-}
-
 impl Gateway {
     /// A request to the admin port.
     pub(crate) async fn get(&self, path: &str, headers: &str) -> super::client::Reply {
@@ -118,18 +109,4 @@ impl Gateway {
         self.signal("TERM");
         assert_eq!(self.exit_code().await, Some(0));
     }
-}
-
-impl super::Peer {
-    /// The next events must have exactly these message ids.
-    pub(crate) async fn hears(&mut self, ids: impl IntoIterator<Item = usize>) {
-        for id in ids {
-            assert_eq!(self.news().await["message_id"], id);
-        }
-    }
-}
-
-/// The upstream `napcat`, which answers each post as soon as it is stored, and the downstream `bot`.
-pub(crate) fn posts_to_bot(more: &str) -> String {
-    format!("{}quick_wait = '0s'{}{more}", super::POSTS, super::listener("bot", "onebot-ws"))
 }

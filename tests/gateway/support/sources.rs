@@ -2,11 +2,6 @@
 
 use super::{Gateway, Peer, Value, json};
 
-/// The upstream `adapters`, where we play the core.
-pub(crate) const MAIM: &str = "[upstream.adapters]\ntype = 'maim'\nlisten = '127.0.0.1:0'\n";
-/// The upstream `native`.
-pub(crate) const NATIVE: &str = "[upstream.native]\ntype = 'napcat-native'\nlisten = '127.0.0.1:0'\naccount = 10001\n";
-
 /// As an adapter for the platform `tg` writes it. It names no account.
 pub(crate) fn adapter_message(id: &str, group: &str, user: &str, words: &str) -> Value {
     json!({

@@ -4,7 +4,7 @@ use crate::support::*;
 
 /// A gateway, NapCat, and the first post after NapCat has sent `event`.
 async fn posted(hook: &mut HttpServer, settings: &str, event: &Value) -> (Gateway, Peer, Served) {
-    let gateway = Gateway::run(&format!("{NAPCAT}{}{settings}", webhook("hook", hook)));
+    let gateway = Gateway::run([NAPCAT, webhook("hook", hook).set(settings)]);
     let mut napcat = gateway.napcat(ACCOUNT).await;
     napcat.send(event);
     (gateway, napcat, hook.next().await)

@@ -1,4 +1,4 @@
 //! Webhooks: posting, retrying, and the formats.
 
-pub(crate) mod formats;
-pub(crate) mod posts;
+mod formats;
+mod posts;

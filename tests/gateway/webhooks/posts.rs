@@ -5,13 +5,6 @@ use base64_simd::STANDARD as BASE64;
 use ring::hmac;
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
-pub(crate) async fn start(more: &str) -> (Gateway, Peer, HttpServer) {
-    let hook = HttpServer::bind().await;
-    let gateway = Gateway::run(&format!("{NAPCAT}{}{more}", webhook("hook", &hook)));
-    let napcat = gateway.napcat(ACCOUNT).await;
-    (gateway, napcat, hook)
-}
-
 async fn expect(hook: &mut HttpServer, id: usize) -> Served {
     let request = hook.next().await;
     assert_eq!(request.json()["message_id"], id);
@@ -20,7 +13,8 @@ async fn expect(hook: &mut HttpServer, id: usize) -> Served {
 
 #[tokio::test]
 async fn a_post_has_the_events_bytes_their_signature_and_a_separate_token() {
-    let (_gateway, mut napcat, mut hook) = start("secret = 'tk'\ntoken = 'bearer'\nheaders.X-Mode = 'actions'").await;
+    let Hooked { gateway: _gateway, mut napcat, mut hook } =
+        Hooked::start("secret = 'tk'\ntoken = 'bearer'\nheaders.X-Mode = 'actions'").await;
     napcat.send(FRAGILE);
     let request = hook.next().await;
     assert_eq!([&request.method, &request.path, &request.body], ["POST", "/event", FRAGILE]);
@@ -35,7 +29,8 @@ async fn a_post_has_the_events_bytes_their_signature_and_a_separate_token() {
 async fn signatures_cover_the_converted_bytes_with_each_key_of_a_rotation() {
     let keys =
         "standard_secrets = ['whsec_b2xkLW9sZC1vbGQtb2xkLW9sZC1vbGQt', 'whsec_bmV3LW5ldy1uZXctbmV3LW5ldy1uZXct']";
-    let (_gateway, mut napcat, mut hook) = start(&format!("message_format = 'string'\nsecret = 'tk'\n{keys}")).await;
+    let Hooked { gateway: _gateway, mut napcat, mut hook } =
+        Hooked::start(&format!("message_format = 'string'\nsecret = 'tk'\n{keys}")).await;
     let now = || SystemTime::now().duration_since(UNIX_EPOCH).unwrap().as_secs();
     let before = now();
     napcat.send(numbered(1, 1));
@@ -57,7 +52,7 @@ async fn signatures_cover_the_converted_bytes_with_each_key_of_a_rotation() {
 
 #[tokio::test]
 async fn passing_failures_are_retried_under_the_same_id_before_the_chat_goes_on() {
-    let (_gateway, mut napcat, mut hook) = start("").await;
+    let Hooked { gateway: _gateway, mut napcat, mut hook } = Hooked::start("").await;
     let mut ids = std::collections::HashSet::new();
     let failures = [None, Some(500), Some(503), Some(408), Some(429)];
     (0..failures.len()).for_each(|id| napcat.send(numbered(1, id)));
@@ -78,7 +73,7 @@ async fn passing_failures_are_retried_under_the_same_id_before_the_chat_goes_on(
 
 #[tokio::test]
 async fn retries_back_off_and_obey_retry_after() {
-    let (_gateway, mut napcat, mut hook) = start("").await;
+    let Hooked { gateway: _gateway, mut napcat, mut hook } = Hooked::start("").await;
     napcat.send(numbered(1, 1));
     let mut request = hook.next().await;
     // Lower bounds only, which load cannot break.
@@ -92,7 +87,7 @@ async fn retries_back_off_and_obey_retry_after() {
 
 #[tokio::test]
 async fn a_post_that_hangs_is_tried_again() {
-    let (_gateway, mut napcat, mut hook) = start("timeout = '300ms'").await;
+    let Hooked { gateway: _gateway, mut napcat, mut hook } = Hooked::start("timeout = '300ms'").await;
     napcat.send(numbered(1, 1));
     let _hanging = expect(&mut hook, 1).await;
     expect(&mut hook, 1).await;
@@ -100,7 +95,7 @@ async fn a_post_that_hangs_is_tried_again() {
 
 #[tokio::test]
 async fn refusals_and_plain_successes_are_final_and_connections_are_reused() {
-    let (gateway, mut napcat, mut hook) = start("").await;
+    let Hooked { gateway, mut napcat, mut hook } = Hooked::start("").await;
     let answers = [
         (200, ""),
         (204, ""),
@@ -127,7 +122,9 @@ async fn refusals_and_plain_successes_are_final_and_connections_are_reused() {
 
 #[tokio::test]
 async fn chats_go_in_parallel_up_to_the_limit_and_each_in_order() {
-    let (gateway, mut napcat, mut hook) = start(&format!("concurrency = 2{}", listener("bot", "onebot-ws"))).await;
+    let mut hook = HttpServer::bind().await;
+    let gateway = Gateway::run([NAPCAT, webhook("hook", &hook).set("concurrency = 2"), listener("bot", "onebot-ws")]);
+    let mut napcat = gateway.napcat(ACCOUNT).await;
     napcat.send(numbered(1, 1));
     let first = expect(&mut hook, 1).await;
     napcat.send(numbered(1, 2));
@@ -146,7 +143,7 @@ async fn chats_go_in_parallel_up_to_the_limit_and_each_in_order() {
 
 #[tokio::test]
 async fn heartbeats_are_opt_in_and_follow_a_lifecycle_event() {
-    let (_gateway, _napcat, mut hook) = start("heartbeat_interval = '50ms'").await;
+    let Hooked { gateway: _gateway, napcat: _napcat, mut hook } = Hooked::start("heartbeat_interval = '50ms'").await;
     let lifecycle = hook.next().await;
     assert_has(&lifecycle.json(), json!({"meta_event_type": "lifecycle", "sub_type": "enable", "self_id": ACCOUNT}));
     lifecycle.answer(500, "", "");
@@ -158,8 +155,10 @@ async fn heartbeats_are_opt_in_and_follow_a_lifecycle_event() {
 
 #[tokio::test]
 async fn retries_end_at_max_age_and_the_chat_goes_on() {
-    for (journal, said) in [(NO_JOURNAL, "waited longer than `max_age`"), ("", "dead letter")] {
-        let (gateway, mut napcat, mut hook) = start(&format!("max_age = '1s'{journal}")).await;
+    for (journal, said) in [(NO_JOURNAL, "waited longer than `max_age`"), (JOURNAL, "dead letter")] {
+        let mut hook = HttpServer::bind().await;
+        let gateway = Gateway::run([NAPCAT, webhook("hook", &hook).set("max_age = '1s'"), journal]);
+        let mut napcat = gateway.napcat(ACCOUNT).await;
         napcat.send(numbered(1, 1));
         expect(&mut hook, 1).await.answer(503, "retry-after: 3600\r\n", "");
         gateway.logged(said).await;

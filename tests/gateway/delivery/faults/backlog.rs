@@ -1,6 +1,6 @@
 //! A backlog larger than the memory that the process may use. benches/backlog.rs measures far longer ones.
 
-use super::{ADMIN, balanced_counters, drained, ledger::number_in};
+use super::{admin, balanced_counters, drained, ledger::number_in};
 use crate::support::*;
 use std::sync::Arc;
 use tempfile::TempDir;
@@ -16,8 +16,9 @@ fn assert_small(_gateway: &Gateway) {
 
 #[tokio::test]
 async fn a_backlog_stays_on_disk_survives_a_kill_and_arrives_whole_and_in_order() {
-    let (live, away) = (listener("live", "onebot-ws"), listener("away", "onebot-ws"));
-    let config = format!("{ADMIN}{NAPCAT}{}{live}{away}max_age = '24h'", POSTS.replace("napcat", "posts"));
+    let live = listener("live", "onebot-ws");
+    let away = listener("away", "onebot-ws").set("max_age = '24h'");
+    let config = Config::from([admin(), NAPCAT, POSTS.named("posts"), live, away]);
     let template = group_message(1, [text(&format!("#N#{:EVENT_SIZE$}", ""))]).to_string();
     let event = |number: usize| template.replacen("#N#", &format!("#{number}#"), 1);
     let directory = Arc::new(TempDir::new().unwrap());

@@ -19,7 +19,9 @@ use tokio::{
 };
 use tokio_util::task::AbortOnDropHandle;
 
-const ADMIN: &str = "[admin]\nlisten = '127.0.0.1:0'\ntoken = 'admin-token'\n";
+fn admin() -> Table {
+    ADMIN.set("token = 'admin-token'")
+}
 
 fn setting(name: &str, default: usize) -> usize {
     std::env::var(name).map_or(default, |value| value.parse().unwrap_or_else(|_| panic!("{name} is not a number")))
@@ -67,19 +69,18 @@ async fn drained(gateway: &Gateway) -> Value {
     counters
 }
 
-fn config(api: &Api, hook: &HttpServer, dialled: &TcpListener) -> String {
-    let filter = format!("filter.users.deny = [{BLOCKED_USER}]\n");
-    let socket = format!("{filter}ping_interval = '300ms'\nmax_age = '24h'\n");
-    [
-        ADMIN,
-        "[journal]\nmax_size = '8GiB'\n",
-        &api.config("listen = '127.0.0.1:0'\nquick_wait = '0s'"),
-        &(listener("dialling", "onebot-ws") + &socket),
-        &(dialler("dialled", dialled.local_addr().unwrap()) + &socket),
-        &(webhook("hook", hook) + &filter + "timeout = '1s'\nquick_max_age = '0s'\n"),
-        &(listener("absent", "onebot-ws") + &filter + "max_age = '1s'\n"),
-    ]
-    .concat()
+fn config(api: &Api, hook: &HttpServer, dialled: &TcpListener) -> Config {
+    let filter = format!("filter.users.deny = [{BLOCKED_USER}]");
+    let socket = "ping_interval = '300ms'\nmax_age = '24h'";
+    Config::from([
+        admin(),
+        JOURNAL.set("max_size = '8GiB'"),
+        api.upstream().set("listen = '127.0.0.1:0'\nquick_wait = '0s'"),
+        listener("dialling", "onebot-ws").set(&filter).set(socket),
+        dialler("dialled", dialled.local_addr().unwrap()).set(&filter).set(socket),
+        webhook("hook", hook).set(&filter).set("timeout = '1s'\nquick_max_age = '0s'"),
+        listener("absent", "onebot-ws").set(&filter).set("max_age = '1s'"),
+    ])
 }
 
 #[tokio::test]
@@ -127,7 +128,7 @@ struct Life {
 }
 
 impl Life {
-    async fn begin(directory: &Arc<TempDir>, config: &str, ledger: &Shared, events: usize) -> Self {
+    async fn begin(directory: &Arc<TempDir>, config: &Config, ledger: &Shared, events: usize) -> Self {
         let gateway = Gateway::run_in(directory.clone(), config);
         balanced_counters(&gateway).await;
         let bot =

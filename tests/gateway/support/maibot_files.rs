@@ -7,8 +7,8 @@ use tempfile::TempDir;
 pub(crate) const UPGRADED_ID: &str = "a1a1a1a1a1a1a1a1a1a1a1a1a1a1a1a1";
 /// The bot that [`REGISTRY_OF_MANY`] has under `bots/`.
 pub(crate) const FRESH_ID: &str = "b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2b2";
-pub(crate) const REGISTRY_OF_ONE: &[u8] = include_bytes!("../../fixtures/maibot/registry-upgraded.sqlite3");
-pub(crate) const REGISTRY_OF_MANY: &[u8] = include_bytes!("../../fixtures/maibot/registry-many.sqlite3");
+pub(crate) const REGISTRY_OF_ONE: &[u8] = include_bytes!("../../../fixtures/maibot/registry-upgraded.sqlite3");
+pub(crate) const REGISTRY_OF_MANY: &[u8] = include_bytes!("../../../fixtures/maibot/registry-many.sqlite3");
 
 /// A working directory with an installation in `MaiBot`.
 pub(crate) struct Setup(TempDir);
@@ -22,6 +22,7 @@ impl Setup {
         self.0.path()
     }
 
+    /// Adds a file, whose path starts at the installation.
     pub(crate) fn with(self, file: &str, content: impl AsRef<[u8]>) -> Self {
         let path = self.path().join("MaiBot").join(file);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
@@ -34,6 +35,7 @@ impl Setup {
         self.with("config/bot_config.toml", config)
     }
 
+    /// Adds the bot [`FRESH_ID`], as 1.4 creates one.
     pub(crate) fn with_fresh_bot(self, config: impl AsRef<[u8]>) -> Self {
         self.with(&format!("bots/{FRESH_ID}/config/bot_config.toml"), config)
     }
