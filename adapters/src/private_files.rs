@@ -8,6 +8,7 @@ use std::{
     path::Path,
 };
 
+/// Creates the directory and its parents, unless they exist.
 pub fn create_directory(path: &Path) -> io::Result<()> {
     let mut builder = DirBuilder::new();
     #[cfg(unix)]

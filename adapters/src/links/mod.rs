@@ -13,13 +13,14 @@ use crate::port::{Downstream, Upstream};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Deserializer};
 
+/// Declares the enum of one role's link types, from a list of `"type" => Variant(Settings)`.
 macro_rules! link_types {
     ($(#[$doc:meta])* $name:ident: $role:ident { $($(#[$cfg:meta])* $type:literal => $variant:ident($settings:ty),)+ }) => {
         $(#[$doc])*
         #[derive(Debug, Clone, PartialEq)]
         #[non_exhaustive]
         pub enum $name {
-            $($(#[$cfg])* $variant(Box<$settings>),)+
+            $($(#[$cfg])* #[doc = concat!("`type = \"", $type, "\"`.")] $variant(Box<$settings>),)+
         }
 
         impl $name {
@@ -39,12 +40,14 @@ macro_rules! link_types {
                 vec![$($(#[$cfg])* ($type, <$settings>::json_schema(generator)),)+]
             }
 
+            /// The value of `type`.
             pub fn name(&self) -> &'static str {
                 match self {
                     $($(#[$cfg])* Self::$variant(_) => $type,)+
                 }
             }
 
+            /// The settings, as the adapter that starts the link.
             pub fn adapter(&self) -> &dyn $role {
                 match self {
                     $($(#[$cfg])* Self::$variant(settings) => &**settings,)+

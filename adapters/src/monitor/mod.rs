@@ -3,6 +3,7 @@
 mod throttle;
 
 use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
 use std::{
     collections::BTreeMap,
     fmt::{self, Display},
@@ -13,16 +14,24 @@ use std::{
 };
 use throttle::Throttle;
 
+/// Log lines are cut at this many bytes.
 const LONGEST_LINE: usize = 700;
+/// How often a note is shown before its repeats are held back.
+const NOTE_BURST: u32 = 10;
+/// How often a warning is shown before its repeats are held back.
+const WARNING_BURST: u32 = 2;
 
 /// What went wrong, and what the operator can do about it.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, thiserror::Error)]
 pub struct Problem {
+    /// What happened.
     pub cause: String,
+    /// What to try. Empty if there is nothing to suggest.
     pub hint: String,
 }
 
 impl Problem {
+    /// A problem from its cause and its hint.
     pub fn new(cause: impl Display, hint: impl Display) -> Self {
         Self { cause: cause.to_string(), hint: hint.to_string() }
     }
@@ -38,11 +47,13 @@ impl Display for Problem {
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Health {
+    /// The address that its listener is bound to.
     pub listening: Option<SocketAddr>,
     /// Whether the listener speaks TLS.
     pub tls: bool,
+    /// Connections that are open now.
     pub connections: usize,
-    /// How many there have been in all.
+    /// Connections that were made since the link started.
     pub connects: u64,
     /// The latest problem, until the link next connects.
     pub problem: Option<Problem>,
@@ -50,6 +61,7 @@ pub struct Health {
     pub drops: BTreeMap<&'static str, u64>,
 }
 
+/// One link's log and counters. Its lines carry the link's name, hide secrets, and are held back when they repeat.
 pub struct Monitor {
     name: String,
     secrets: Vec<String>,
@@ -58,7 +70,7 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    /// `secrets` are blanked in every line, in case a peer quotes one back.
+    /// A monitor for the link called `name`. `secrets` are blanked in every line, in case a peer quotes one back.
     pub fn new(name: &str, secrets: Vec<String>) -> Arc<Self> {
         Arc::new(Self {
             name: name.to_owned(),
@@ -68,17 +80,21 @@ impl Monitor {
         })
     }
 
+    /// The link's name.
     pub fn name(&self) -> &str {
         &self.name
     }
 
+    /// A copy of the counters and the latest problem.
     pub fn health(&self) -> Health {
         self.health.lock().clone()
     }
 
+    /// Records and logs that the listener is bound.
     pub fn listening(&self, address: SocketAddr, tls: bool) {
         let mut health = self.health.lock();
-        (health.listening, health.tls) = (Some(address), tls);
+        health.listening = Some(address);
+        health.tls = tls;
         drop(health);
         self.note(format_args!("listening on {address}"));
     }
@@ -94,24 +110,27 @@ impl Monitor {
         Connection(self.clone())
     }
 
+    /// Logs at the level "info".
     pub fn note(&self, what: impl Display) {
-        if let Some(line) = self.line(&what.to_string(), 10) {
+        if let Some(line) = self.line(&what.to_string(), NOTE_BURST) {
             tracing::info!(link = %self.name, "{line}");
         }
     }
 
+    /// Logs at the level "warn".
     pub fn warn(&self, what: impl Display) {
-        if let Some(line) = self.line(&what.to_string(), 2) {
+        if let Some(line) = self.line(&what.to_string(), WARNING_BURST) {
             tracing::warn!(link = %self.name, "{line}");
         }
     }
 
+    /// Logs a warning, and keeps it as the link's latest problem.
     pub fn problem(&self, problem: Problem) {
         self.warn(&problem);
         self.remember(problem);
     }
 
-    /// The latest problem is over, although no new connection was made.
+    /// Forgets the latest problem, which is over although no new connection was made.
     pub fn recovered(&self) {
         self.health.lock().problem = None;
     }
@@ -132,14 +151,17 @@ impl Monitor {
         self.health.lock().problem = Some(Problem { cause: self.clean(&problem.cause), hint: problem.hint });
     }
 
+    /// Counts a frame of `size` bytes that could not be read.
     pub fn bad_frame(&self, size: usize, error: impl Display) {
         self.dropped("bad_frame", format_args!("dropped a frame of {size} bytes: {error}"));
     }
 
-    /// Lines that differ only in their numbers count as the same.
+    /// `text` as a log line, or `None` if it has come too often. Lines that differ only in their numbers count as one.
     fn line(&self, text: &str, burst: u32) -> Option<String> {
         let mut key = DefaultHasher::new();
-        text.bytes().take(LONGEST_LINE).filter(|byte| !byte.is_ascii_digit()).for_each(|byte| key.write_u8(byte));
+        for byte in text.bytes().take(LONGEST_LINE).filter(|byte| !byte.is_ascii_digit()) {
+            key.write_u8(byte);
+        }
         let held_back = self.throttle.lock().admit(key.finish(), burst, Instant::now())?;
         let line = self.clean(text);
         Some(if held_back == 0 { line } else { format!("{line} [{held_back} like this not shown]") })
@@ -152,11 +174,13 @@ impl Monitor {
     }
 }
 
+/// `text` with each of `secrets` replaced by stars.
 pub fn blank_all(text: &str, secrets: &[String]) -> String {
     secrets.iter().fold(text.to_owned(), |text, secret| blank(&text, secret))
 }
 
-/// A very short secret is blanked only where it stands alone, or the blanks would spell it out.
+/// `text` with `secret` replaced by stars. A very short secret is replaced only where it stands alone, or the stars
+/// would spell it out.
 fn blank(text: &str, secret: &str) -> String {
     match secret.len() {
         0 => text.to_owned(),
@@ -165,6 +189,7 @@ fn blank(text: &str, secret: &str) -> String {
     }
 }
 
+/// Whether `character` could break a line, drive a terminal or reverse the text around it.
 pub fn is_unprintable(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
@@ -182,7 +207,7 @@ pub fn printable(text: &str) -> String {
     out
 }
 
-/// An open connection, for the count.
+/// Counts as an open connection until it is dropped.
 pub struct Connection(Arc<Monitor>);
 
 impl Drop for Connection {

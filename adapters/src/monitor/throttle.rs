@@ -1,12 +1,15 @@
+//! Holds back log lines that repeat, so that one fault cannot flood the log.
+
 use lru::LruCache;
 use std::{
     num::NonZeroUsize,
     time::{Duration, Instant},
 };
 
+/// The pause after a line's burst. Each further one is four times as long.
 const FIRST_PAUSE: Duration = Duration::from_secs(60);
 const LONGEST_PAUSE: Duration = Duration::from_secs(6 * 3600);
-/// A line that has not come up for this long is news again.
+/// A line that has not come up for this long is shown as if it were new.
 const FORGET_AFTER: Duration = Duration::from_secs(20 * 60);
 /// Lines of any kind in one minute, so that ever new ones cannot flood the log either.
 const LINES_PER_MINUTE: u32 = 240;
@@ -15,9 +18,16 @@ const REMEMBERED_LINES: NonZeroUsize = NonZeroUsize::new(256).unwrap();
 /// Lets a line through a few times, then ever more rarely.
 pub(super) struct Throttle {
     lines: LruCache<u64, Line>,
-    minute: Option<(Instant, u32)>,
+    minute: Option<Minute>,
 }
 
+/// The minute against which [`LINES_PER_MINUTE`] is counted.
+struct Minute {
+    start: Instant,
+    shown: u32,
+}
+
+/// The history of one line.
 struct Line {
     shown: u32,
     held_back: u64,
@@ -34,19 +44,21 @@ impl Throttle {
     pub(super) fn admit(&mut self, key: u64, burst: u32, now: Instant) -> Option<u64> {
         let line =
             self.lines.get_or_insert_mut(key, || Line { shown: 0, held_back: 0, last_shown: now, last_seen: now });
-        if now - std::mem::replace(&mut line.last_seen, now) > FORGET_AFTER {
+        if now - line.last_seen > FORGET_AFTER {
             line.shown = 0;
         }
+        line.last_seen = now;
         let pause =
             line.shown.checked_sub(burst).map(|extra| (FIRST_PAUSE * 4_u32.pow(extra.min(5))).min(LONGEST_PAUSE));
-        self.minute.take_if(|(start, _)| now - *start >= Duration::from_secs(60));
-        let (_, this_minute) = self.minute.get_or_insert((now, 0));
-        if pause.is_some_and(|pause| now - line.last_shown < pause) || *this_minute >= LINES_PER_MINUTE {
+        self.minute.take_if(|minute| now - minute.start >= Duration::from_secs(60));
+        let minute = self.minute.get_or_insert(Minute { start: now, shown: 0 });
+        if pause.is_some_and(|pause| now - line.last_shown < pause) || minute.shown >= LINES_PER_MINUTE {
             line.held_back += 1;
             return None;
         }
-        *this_minute += 1;
-        (line.shown, line.last_shown) = (line.shown + 1, now);
+        minute.shown += 1;
+        line.shown += 1;
+        line.last_shown = now;
         Some(std::mem::take(&mut line.held_back))
     }
 }
@@ -57,7 +69,8 @@ mod tests {
 
     #[test]
     fn a_repeated_line_comes_ever_more_rarely_and_says_how_often_it_was_held_back() {
-        let (mut throttle, start) = (Throttle::new(), Instant::now());
+        let mut throttle = Throttle::new();
+        let start = Instant::now();
         let shown: Vec<_> = (0..1500)
             .filter_map(|second| Some((second, throttle.admit(1, 2, start + Duration::from_secs(second))?)))
             .collect();
@@ -66,7 +79,8 @@ mod tests {
 
     #[test]
     fn ever_new_lines_are_limited_too() {
-        let (mut throttle, now) = (Throttle::new(), Instant::now());
+        let mut throttle = Throttle::new();
+        let now = Instant::now();
         assert_eq!((0..1000).filter_map(|key| throttle.admit(key, 1, now)).count(), 240);
     }
 }

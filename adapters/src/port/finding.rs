@@ -1,3 +1,5 @@
+//! The result of trying a link, for `doctor`.
+
 use super::Failure;
 use crate::monitor::Problem;
 use futures_util::future::BoxFuture;
@@ -5,16 +7,19 @@ use futures_util::future::BoxFuture;
 /// What trying a link has shown.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Finding {
+    /// The text says what was seen to work.
     Works(String),
     /// Nothing is known to be wrong. The text says what could not be tried.
     Unsure(String),
+    /// The link cannot work until the problem is mended.
     Broken(Problem),
 }
 
+/// An attempt on a peer. See [`Adapter::probe`](super::Adapter::probe).
 pub type Probe<'a> = BoxFuture<'a, Finding>;
 
 impl Finding {
-    /// Lets a probe give up with `?`.
+    /// The probe that runs `attempt` and reports its failure as [`Self::Broken`], so that it can give up with `?`.
     pub(crate) fn of<'a>(attempt: impl Future<Output = Result<Self, Failure>> + Send + 'a) -> Probe<'a> {
         Box::pin(async { attempt.await.unwrap_or_else(|failure| Self::Broken(failure.problem)) })
     }

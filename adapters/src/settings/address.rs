@@ -55,6 +55,7 @@ impl PeerUrl {
         Some((ip, self.0.port_or_known_default()?).into())
     }
 
+    /// Refuses a URL under `key` whose scheme is neither of `schemes`: the plain one, then the one with TLS.
     pub(crate) fn require_scheme(&self, key: &'static str, schemes: [&str; 2]) -> Result<(), Invalid> {
         if schemes.contains(&self.0.scheme()) {
             return Ok(());

@@ -18,10 +18,12 @@ use std::fmt::Display;
 pub struct Invalid {
     /// The key to point at, relative to the link's table.
     pub key: &'static str,
+    /// What is wrong with it, and the fix.
     pub problem: Problem,
 }
 
 impl Invalid {
+    /// `key` cannot work because of `cause`, and `fix` says what to write instead.
     pub fn new(key: &'static str, cause: impl Display, fix: impl Display) -> Self {
         Self { key, problem: Problem::new(cause, fix) }
     }

@@ -1,3 +1,5 @@
+//! Values that are written as text: secrets, periods, sizes and ids.
+
 use crate::{monitor::Problem, written_as_string};
 use botferry_codecs::Id;
 use hyper::header::HeaderValue;
@@ -17,15 +19,17 @@ impl Secret {
         Ok(Self(format!("{:032x}", u128::from_le_bytes(bytes))))
     }
 
+    /// The secret itself, which must not reach a log.
     pub fn expose(&self) -> &str {
         &self.0
     }
 
+    /// Whether no secret is set.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// Compares in constant time.
+    /// Whether `offered` is the secret, compared in constant time.
     pub fn matches(&self, offered: &[u8]) -> bool {
         self.0.as_bytes().ct_eq(offered).into()
     }
@@ -70,11 +74,12 @@ written_as_string!(Secret, { "type": "string", "format": "password", "writeOnly"
 pub struct Period(pub Duration);
 
 impl Period {
+    /// That many seconds.
     pub const fn seconds(seconds: u64) -> Self {
         Self(Duration::from_secs(seconds))
     }
 
-    /// Zero turns the thing off.
+    /// The duration, or `None` for zero, which turns a timer or a limit off.
     pub fn unless_zero(self) -> Option<Duration> {
         (!self.0.is_zero()).then_some(self.0)
     }
@@ -84,7 +89,7 @@ impl FromStr for Period {
     type Err = Problem;
 
     fn from_str(text: &str) -> Result<Self, Problem> {
-        // Keeps every sum of an instant and a period in range.
+        // The limit keeps every sum of an instant and a period in range.
         const LONGEST: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
         let parsed = humantime::parse_duration(text).ok().filter(|period| *period <= LONGEST);
         parsed.map(Self).ok_or_else(|| {
@@ -109,10 +114,12 @@ written_as_string!(Period, { "type": "string", "examples": ["30s", "5m"] });
 pub struct Size(pub u64);
 
 impl Size {
+    /// That many MiB.
     pub const fn mebibytes(count: u64) -> Self {
         Self(count << 20)
     }
 
+    /// The size, or the most that this machine can address.
     pub fn bytes(self) -> usize {
         usize::try_from(self.0).unwrap_or(usize::MAX)
     }
