@@ -9,6 +9,8 @@
 //! # }
 //! ```
 
+#![warn(missing_docs)]
+
 mod admin;
 #[doc(hidden)]
 pub mod bench;
@@ -19,10 +21,13 @@ mod data_dir;
 mod gateway;
 mod import;
 mod journal;
+mod lifecycle;
 mod logging;
 mod pipeline;
+mod status;
 mod terminal;
 mod text_input;
 
 pub use config::{Config, ConfigError};
-pub use gateway::{Gateway, StartError};
+pub use gateway::StartError;
+pub use lifecycle::Gateway;

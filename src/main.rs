@@ -1,3 +1,5 @@
+//! The `botferry` program: the command line, with an allocator that counts.
+
 use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
 use std::{alloc::System, process::ExitCode};
 

@@ -1,101 +1,144 @@
-//! `/metrics`. Labels are link names and our own fixed words, never an account, a chat or an action's name.
+//! `/metrics`: the gateway's [`Status`] for Prometheus.
+//!
+//! Labels are link names and our own fixed words, never an account, a chat or an action's name.
 
-use crate::gateway::GatewayState;
-use botferry_adapters::port::unix_millis;
-use prometheus::{GaugeVec, IntCounterVec, Opts, Registry, TextEncoder};
+use crate::{
+    gateway::GatewayState,
+    status::{Status, dropped_by_reason},
+};
+use prometheus::{GaugeVec, IntCounterVec, Opts, Registry, Result, TextEncoder};
 
-/// The counts live with the links, so each scrape copies them into a registry of its own.
-pub(super) fn render(core: &GatewayState) -> prometheus::Result<String> {
-    let registry = Registry::new();
-    let counter = |name: &str, help, labels: &[&str]| {
-        let metric = IntCounterVec::new(Opts::new(format!("botferry_{name}_total"), help), labels)?;
-        registry.register(Box::new(metric.clone())).map(|()| metric)
-    };
-    let gauge = |name: &str, help, labels: &[&str]| {
-        let metric = GaugeVec::new(Opts::new(format!("botferry_{name}"), help), labels)?;
-        registry.register(Box::new(metric.clone())).map(|()| metric)
-    };
-    let received =
-        counter("events_received", "Events that an upstream sent, or that were routed for a downstream.", &["link"])?;
-    let delivered = counter("events_delivered", "Events that the consumer confirmed.", &["link"])?;
-    let filtered = counter("events_filtered", "Events that a rule kept from the consumer.", &["link", "rule"])?;
-    let dropped = counter(
-        "events_dropped",
-        "Events that were meant for the consumer and did not reach it.",
-        &["link", "reason"],
-    )?;
-    let drops = counter("link_drops", "Frames, replies and media that a link lost.", &["link", "reason"])?;
-    let connects = counter("link_connects", "Connections that were established.", &["link"])?;
-    let actions = counter("actions", "The consumer's calls, by result.", &["link", "result"])?;
-    let connections = gauge("link_connections", "Open connections.", &["link"])?;
-    let last_event =
-        gauge("last_event_timestamp_seconds", "When the link's last event reached the gateway.", &["link"])?;
-    let pending = gauge("events_pending", "Events that wait for the consumer.", &["link"])?;
-    let lag = gauge("lag_seconds", "The age of the oldest event that waits for the consumer.", &["link"])?;
-    let seconds = |millis: u64| millis as f64 / 1000.0;
-
-    let config = core.config();
-    for name in config.upstreams.iter().map(|link| &*link.name).chain(config.downstreams.iter().map(|link| &*link.name))
-    {
-        let Some(health) = core.monitor(name).map(|monitor| monitor.health()) else { continue };
-        connections.with_label_values(&[name]).set(health.connections as f64);
-        connects.with_label_values(&[name]).inc_by(health.connects);
-        health.drops.iter().for_each(|(reason, count)| drops.with_label_values(&[name, reason]).inc_by(*count));
-        if let Some((count, last)) = core.source(name).map(|source| source.activity()) {
-            received.with_label_values(&[name]).inc_by(count);
-            last.into_iter().for_each(|time| last_event.with_label_values(&[name]).set(seconds(time)));
+/// The text of one scrape.
+pub(super) fn render(gateway: &GatewayState) -> Result<String> {
+    let status = gateway.status();
+    let scrape = Scrape(Registry::new());
+    scrape.add_links(&status)?;
+    scrape.add_arrivals(&status)?;
+    scrape.add_deliveries(&status)?;
+    scrape.add_accounts(&status)?;
+    scrape.add_gateway(&status)?;
+    // A histogram cannot be rebuilt from figures, so each consumer's own is registered.
+    for consumer in gateway.pipeline.consumers() {
+        if let Some(latency) = &consumer.calls.latency {
+            scrape.0.register(Box::new(latency.clone()))?;
         }
     }
-    for consumer in core.pipeline.consumers() {
-        let (name, tally) = (&*consumer.name, consumer.tally());
-        received.with_label_values(&[name]).inc_by(tally.received);
-        delivered.with_label_values(&[name]).inc_by(tally.delivered);
-        tally.filtered.iter().for_each(|(rule, count)| filtered.with_label_values(&[name, rule]).inc_by(*count));
-        let losses = [
-            ("expired", tally.expired),
-            ("dead_lettered", tally.dead_lettered),
-            ("refused", tally.refused),
-            ("overflowed", tally.overflowed),
-            ("missed_by_slow_client", tally.missed_by_slow_client),
-        ];
-        losses.into_iter().for_each(|(reason, count)| dropped.with_label_values(&[name, reason]).inc_by(count));
-        pending.with_label_values(&[name]).set(tally.pending as f64);
-        lag.with_label_values(&[name])
-            .set(consumer.oldest_pending().map_or(0.0, |oldest| seconds(unix_millis().saturating_sub(oldest))));
-        consumer.last_delivered().into_iter().for_each(|time| last_event.with_label_values(&[name]).set(seconds(time)));
-        consumer
-            .calls
-            .results
-            .lock()
-            .iter()
-            .for_each(|(result, count)| actions.with_label_values(&[name, result]).inc_by(*count));
-        consumer.calls.latency.iter().try_for_each(|latency| registry.register(Box::new(latency.clone())))?;
+    TextEncoder::new().encode_to_string(&scrape.0.gather())
+}
+
+/// The metrics of one scrape. The counts live with the links, so each scrape copies them into a registry of its own.
+struct Scrape(Registry);
+
+impl Scrape {
+    fn counter(&self, name: &str, help: &str, labels: &[&str]) -> Result<IntCounterVec> {
+        let metric = IntCounterVec::new(Opts::new(format!("botferry_{name}_total"), help), labels)?;
+        self.0.register(Box::new(metric.clone()))?;
+        Ok(metric)
     }
 
-    let accounts = gauge("accounts", "Accounts, by state.", &["state"])?;
-    let overview = core.pipeline.accounts.overview();
-    for (state, signed_in) in [("online", Some(true)), ("signed_out", Some(false)), ("disconnected", None)] {
-        accounts
-            .with_label_values(&[state])
-            .set(overview.iter().filter(|account| account.signed_in == signed_in).count() as f64);
+    fn gauge(&self, name: &str, help: &str, labels: &[&str]) -> Result<GaugeVec> {
+        let metric = GaugeVec::new(Opts::new(format!("botferry_{name}"), help), labels)?;
+        self.0.register(Box::new(metric.clone()))?;
+        Ok(metric)
     }
-    let flag = |name, help, value: bool| {
-        Ok::<_, prometheus::Error>(gauge(name, help, &[])?.with_label_values::<&str>(&[]))
-            .map(|flag| flag.set(value.into()))
-    };
-    flag(
-        "config_valid",
-        "0 while the config file is not the one that runs, because of an error.",
-        core.config_error.lock().is_none(),
-    )?;
-    if let Some(health) = core.pipeline.journal.as_ref().map(|journal| journal.health()) {
-        flag("journal_writable", "0 while the journal cannot be written.", health.fault.is_none())?;
-        let size = gauge("journal_size_bytes", "What the journal takes on disk.", &["part"])?;
-        size.with_label_values(&["events"]).set(health.event_bytes as f64);
-        size.with_label_values(&["dead_letters"]).set(health.dead_letter_bytes as f64);
+
+    /// Adds a gauge with no labels that is 1 or 0.
+    fn flag(&self, name: &str, help: &str, value: bool) -> Result<()> {
+        self.gauge(name, help, &[])?.with_label_values::<&str>(&[]).set(value.into());
+        Ok(())
     }
-    gauge("build_info", "The version, as a label.", &["version"])?
-        .with_label_values(&[env!("CARGO_PKG_VERSION")])
-        .set(1.0);
-    TextEncoder::new().encode_to_string(&registry.gather())
+
+    /// Adds the connections and losses of every running link.
+    fn add_links(&self, status: &Status) -> Result<()> {
+        let connections = self.gauge("link_connections", "Open connections.", &["link"])?;
+        let connects = self.counter("link_connects", "Connections that were established.", &["link"])?;
+        let drops = self.counter("link_drops", "Frames, replies and media that a link lost.", &["link", "reason"])?;
+        for link in status.links().filter(|link| link.enabled) {
+            let name = link.name.as_str();
+            connections.with_label_values(&[name]).set(link.connections as f64);
+            connects.with_label_values(&[name]).inc_by(link.connects);
+            for (reason, count) in &link.drops {
+                drops.with_label_values(&[name, reason]).inc_by(*count);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds how many events each link has had, and when the last one came.
+    fn add_arrivals(&self, status: &Status) -> Result<()> {
+        let help = "Events that an upstream sent, or that were routed for a downstream.";
+        let received = self.counter("events_received", help, &["link"])?;
+        let help = "When the link's last event reached the gateway.";
+        let last_event = self.gauge("last_event_timestamp_seconds", help, &["link"])?;
+        let add = |name: &str, count: u64, last: Option<u64>| {
+            received.with_label_values(&[name]).inc_by(count);
+            if let Some(millis) = last {
+                last_event.with_label_values(&[name]).set(millis as f64 / 1000.0);
+            }
+        };
+        for upstream in &status.upstreams {
+            if let Some(traffic) = &upstream.traffic {
+                add(&upstream.link.name, traffic.events.received, traffic.last_event);
+            }
+        }
+        for downstream in &status.downstreams {
+            if let Some(traffic) = &downstream.traffic {
+                add(&downstream.link.name, traffic.events.received, traffic.last_event);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds what became of each downstream's events and calls.
+    fn add_deliveries(&self, status: &Status) -> Result<()> {
+        let delivered = self.counter("events_delivered", "Events that the consumer confirmed.", &["link"])?;
+        let help = "Events that a rule kept from the consumer.";
+        let filtered = self.counter("events_filtered", help, &["link", "rule"])?;
+        let help = "Events that were meant for the consumer and did not reach it.";
+        let dropped = self.counter("events_dropped", help, &["link", "reason"])?;
+        let pending = self.gauge("events_pending", "Events that wait for the consumer.", &["link"])?;
+        let lag = self.gauge("lag_seconds", "The age of the oldest event that waits for the consumer.", &["link"])?;
+        let actions = self.counter("actions", "The consumer's calls, by result.", &["link", "result"])?;
+        for downstream in &status.downstreams {
+            let Some(traffic) = &downstream.traffic else { continue };
+            let name = downstream.link.name.as_str();
+            delivered.with_label_values(&[name]).inc_by(traffic.events.delivered);
+            for (rule, count) in &traffic.events.filtered {
+                filtered.with_label_values(&[name, rule]).inc_by(*count);
+            }
+            for (reason, count) in dropped_by_reason(&traffic.events) {
+                dropped.with_label_values(&[name, reason]).inc_by(count);
+            }
+            pending.with_label_values(&[name]).set(traffic.events.pending as f64);
+            lag.with_label_values(&[name]).set(traffic.lag_seconds);
+            for (result, count) in &traffic.actions {
+                actions.with_label_values(&[name, result]).inc_by(*count);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_accounts(&self, status: &Status) -> Result<()> {
+        let accounts = self.gauge("accounts", "Accounts, by state.", &["state"])?;
+        for (state, signed_in) in [("online", Some(true)), ("signed_out", Some(false)), ("disconnected", None)] {
+            let count = status.accounts.iter().filter(|account| account.signed_in == signed_in).count();
+            accounts.with_label_values(&[state]).set(count as f64);
+        }
+        Ok(())
+    }
+
+    /// Adds the config's and the journal's health, and the version.
+    fn add_gateway(&self, status: &Status) -> Result<()> {
+        let help = "0 while the config file is not the one that runs, because of an error.";
+        self.flag("config_valid", help, status.config_error.is_none())?;
+        if let Some(journal) = &status.journal {
+            self.flag("journal_writable", "0 while the journal cannot be written.", journal.fault.is_none())?;
+            let size = self.gauge("journal_size_bytes", "What the journal takes on disk.", &["part"])?;
+            size.with_label_values(&["events"]).set(journal.event_bytes as f64);
+            size.with_label_values(&["dead_letters"]).set(journal.dead_letter_bytes as f64);
+        }
+        let build = self.gauge("build_info", "The version, as a label.", &["version"])?;
+        build.with_label_values(&[&status.version]).set(1.0);
+        Ok(())
+    }
 }

@@ -1,4 +1,4 @@
-//! `run`: the gateway, until a signal stops it.
+//! `botferry run`: the gateway, until a signal stops it.
 
 use super::{
     Failure, Options,
@@ -9,6 +9,9 @@ use crate::{Config, Gateway, logging};
 use std::time::Duration;
 use tokio_util::task::AbortOnDropHandle;
 use tracing::{info, warn};
+
+/// How often to look for a link whose task has ended.
+const LINK_CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(super) fn run(options: &Options) -> Result<(), Failure> {
     let config = options.load()?;
@@ -21,7 +24,7 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
              run `botferry init`"
         );
     }
-    config.warnings().iter().for_each(|warning| warn!("{}. {}", warning.cause(), warning.fix()));
+    config.log_warnings();
 
     // One thread: an event goes from socket to socket without being handed over.
     block_on(serve(config))
@@ -30,11 +33,14 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
 async fn serve(config: Config) -> Result<(), Failure> {
     let mut signals = Signals::listen()?;
     let gateway = Gateway::start(config).map_err(|error| Failure::Runtime(error.to_string()))?;
-    let watching = AbortOnDropHandle::new(tokio::spawn(gateway.core().clone().watch_file()));
+    let watching = AbortOnDropHandle::new(tokio::spawn(gateway.state().clone().watch_file()));
     let outcome = loop {
-        match tokio::time::timeout(Duration::from_secs(1), signals.next()).await {
+        match tokio::time::timeout(LINK_CHECK_INTERVAL, signals.next()).await {
             Ok(Request::Stop) => break Ok(()),
-            Ok(Request::Reload) => _ = gateway.core().reload_file().await,
+            Ok(Request::Reload) => {
+                // The outcome is logged, and after an error the old config runs.
+                _ = gateway.state().reload_file().await;
+            }
             Err(_) => {}
         }
         if let Some(link) = gateway.broken_link() {
@@ -43,7 +49,7 @@ async fn serve(config: Config) -> Result<(), Failure> {
             )));
         }
     };
-    gateway.core().between_reloads(|| drop(watching)).await;
+    gateway.state().between_reloads(|| drop(watching)).await;
     info!("stopping: finishing what is under way. Ask again to stop at once");
     tokio::select! {
         () = gateway.shutdown() => info!("stopped"),

@@ -1,12 +1,15 @@
-//! `botferry status`.
+//! `botferry status`: the running gateway's [`Status`] as tables.
 
 use super::{
     Failure, Options,
-    remote::{Remote, block_on, text},
+    remote::{Remote, block_on},
 };
-use crate::terminal::safe_json;
+use crate::{
+    status::{AccountStatus, DownstreamStatus, LinkStatus, Status, UpstreamStatus, dropped},
+    terminal::safe_json,
+};
+use botferry_adapters::monitor::printable;
 use clap::Args;
-use serde_json::Value;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
@@ -17,6 +20,93 @@ pub(super) struct Arguments {
     json: bool,
 }
 
+pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failure> {
+    let answer = block_on(Remote::find(options)?.ask("/api/status", None))?;
+    let out = &mut io::stdout().lock();
+    if arguments.json {
+        return Ok(writeln!(out, "{}", safe_json(&answer.to_string()))?);
+    }
+    let status = serde_json::from_value(answer).map_err(|error| {
+        let cause = printable(&error.to_string());
+        Failure::Runtime(format!("cannot read the gateway's status ({cause}). Add --json to see it as it is"))
+    })?;
+    Ok(write_status(out, &status)?)
+}
+
+fn write_status(out: &mut impl Write, status: &Status) -> io::Result<()> {
+    let journal = match &status.journal {
+        None => "off".to_owned(),
+        Some(journal) => match &journal.fault {
+            Some(fault) => format!("FAILING: {}", printable(fault)),
+            None => format!("{:.1} MiB", journal.event_bytes as f64 / f64::from(1 << 20)),
+        },
+    };
+    writeln!(out, "botferry {}, up {}, journal {journal}", printable(&status.version), span(status.uptime_seconds))?;
+
+    let now = status.time;
+    let head = ["UPSTREAM", "TYPE", "ADDRESS", "SOCKET", "LAST EVENT", "EVENTS"];
+    write_table(out, &head, status.upstreams.iter().map(|upstream| upstream_row(upstream, now)))?;
+    let head = ["ACCOUNT", "SOCKET", "STATE", "LAST EVENT"];
+    write_table(out, &head, status.accounts.iter().map(|account| account_row(account, now)))?;
+    let head = ["DOWNSTREAM", "TYPE", "ADDRESS", "SOCKET", "LAST EVENT", "DELIVERED", "FILTERED", "WAITING", "DROPPED"];
+    write_table(out, &head, status.downstreams.iter().map(|downstream| downstream_row(downstream, now)))?;
+
+    if let Some(error) = &status.config_error {
+        writeln!(out, "\nconfig: the old one goes on running. {}", printable(error))?;
+    }
+    for link in status.links() {
+        if let Some(problem) = &link.problem {
+            writeln!(out, "\n{}: {}", printable(&link.name), printable(&problem.cause))?;
+            writeln!(out, "  fix: {}", printable(&problem.hint))?;
+        }
+    }
+    Ok(())
+}
+
+/// The cells that the rows of upstreams and downstreams start with.
+fn link_cells(link: &LinkStatus) -> Vec<String> {
+    let address = link.listening.map(|address| address.to_string()).or_else(|| link.peer.clone());
+    let address = address.unwrap_or_else(|| "-".to_owned());
+    vec![link.name.clone(), link.kind.clone(), address, link.socket.name().to_owned()]
+}
+
+fn upstream_row(upstream: &UpstreamStatus, now: u64) -> Vec<String> {
+    let traffic = upstream.traffic.as_ref();
+    let mut row = link_cells(&upstream.link);
+    row.push(ago(traffic.and_then(|traffic| traffic.last_event), now));
+    row.push(traffic.map_or("-".to_owned(), |traffic| traffic.events.received.to_string()));
+    row
+}
+
+fn downstream_row(downstream: &DownstreamStatus, now: u64) -> Vec<String> {
+    let traffic = downstream.traffic.as_ref();
+    let events = traffic.map(|traffic| traffic.events.clone()).unwrap_or_default();
+    let filtered = events.filtered.values().sum();
+    let mut row = link_cells(&downstream.link);
+    row.push(ago(traffic.and_then(|traffic| traffic.last_event), now));
+    row.extend([events.delivered, filtered, events.pending, dropped(&events)].map(|count| count.to_string()));
+    row
+}
+
+fn account_row(account: &AccountStatus, now: u64) -> Vec<String> {
+    let socket = if account.connected { "connected" } else { "disconnected" };
+    let state = match account.signed_in {
+        Some(true) => "signed in",
+        Some(false) => "signed out",
+        None => "unknown",
+    };
+    vec![account.id.clone(), socket.to_owned(), state.to_owned(), ago(account.last_event, now)]
+}
+
+/// How long before `now` something last happened. Both are Unix milliseconds.
+fn ago(time: Option<u64>, now: u64) -> String {
+    match time {
+        Some(time) => format!("{} ago", span(now.saturating_sub(time) / 1000)),
+        None => "never".to_owned(),
+    }
+}
+
+/// A length of time in the unit that suits it.
 fn span(seconds: u64) -> String {
     match seconds {
         ..120 => format!("{seconds} s"),
@@ -26,82 +116,78 @@ fn span(seconds: u64) -> String {
     }
 }
 
-fn table(out: &mut impl Write, head: &[&str], rows: impl Iterator<Item = Vec<String>>) -> io::Result<()> {
-    let rows: Vec<Vec<_>> = std::iter::once(head.iter().map(ToString::to_string).collect()).chain(rows).collect();
+/// Writes a blank line and then aligned columns. Cells are escaped, since peers choose some of them.
+fn write_table(out: &mut impl Write, head: &[&str], body: impl Iterator<Item = Vec<String>>) -> io::Result<()> {
+    let mut rows: Vec<Vec<String>> = vec![head.iter().map(ToString::to_string).collect()];
+    rows.extend(body.map(|row| row.iter().map(|cell| printable(cell)).collect()));
     let widths: Vec<_> =
         (0..head.len()).map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0)).collect();
     writeln!(out)?;
-    rows.iter().try_for_each(|row| {
-        let cells =
-            row.iter().zip(&widths).map(|(cell, width)| format!("{cell}{}", " ".repeat(width + 2 - cell.width())));
-        writeln!(out, "{}", cells.collect::<String>().trim_end())
-    })
-}
-
-pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failure> {
-    let (status, out) = (block_on(Remote::find(options)?.ask("/api/status", None))?, &mut io::stdout().lock());
-    if arguments.json {
-        return Ok(writeln!(out, "{}", safe_json(&status.to_string()))?);
-    }
-    let number = |value: &Value| value.as_u64().unwrap_or(0);
-    let all = |key: &str| status[key].as_array().into_iter().flatten();
-    let ago = |time: &Value| {
-        time.as_u64().map_or("never".to_owned(), |time| {
-            format!("{} ago", span(number(&status["time"]).saturating_sub(time) / 1000))
-        })
-    };
-    let journal = match &status["journal"] {
-        Value::Null => "off".to_owned(),
-        journal if journal["fault"].is_string() => format!("FAILING: {}", text(&journal["fault"])),
-        journal => format!("{:.1} MiB", number(&journal["event_bytes"]) as f64 / f64::from(1 << 20)),
-    };
-    writeln!(
-        out,
-        "botferry {}, up {}, journal {journal}",
-        text(&status["version"]),
-        span(number(&status["uptime_seconds"]))
-    )?;
-
-    let link = |link: &Value| {
-        let address = if link["listening"].is_null() { &link["peer"] } else { &link["listening"] };
-        vec![text(&link["name"]), text(&link["type"]), text(address), text(&link["socket"]), ago(&link["last_event"])]
-    };
-    let upstream = |upstream: &Value| [link(upstream), vec![text(&upstream["events"]["received"])]].concat();
-    table(out, &["UPSTREAM", "TYPE", "ADDRESS", "SOCKET", "LAST EVENT", "EVENTS"], all("upstreams").map(upstream))?;
-    let account = |account: &Value| {
-        let socket = if account["connected"] == true { "connected" } else { "disconnected" };
-        let state =
-            account["signed_in"].as_bool().map_or("unknown", |yes| if yes { "signed in" } else { "signed out" });
-        vec![text(&account["id"]), socket.to_owned(), state.to_owned(), ago(&account["last_event"])]
-    };
-    table(out, &["ACCOUNT", "SOCKET", "STATE", "LAST EVENT"], all("accounts").map(account))?;
-    let downstream = |downstream: &Value| {
-        let events = &downstream["events"];
-        let filtered = events["filtered"].as_object().into_iter().flatten().map(|(_, count)| number(count)).sum();
-        let dropped =
-            ["expired", "dead_lettered", "refused", "overflowed"].iter().map(|key| number(&events[key])).sum();
-        [
-            link(downstream),
-            [number(&events["delivered"]), filtered, number(&events["pending"]), dropped]
-                .map(|n: u64| n.to_string())
-                .into(),
-        ]
-        .concat()
-    };
-    let head = ["DOWNSTREAM", "TYPE", "ADDRESS", "SOCKET", "LAST EVENT", "DELIVERED", "FILTERED", "WAITING", "DROPPED"];
-    table(out, &head, all("downstreams").map(downstream))?;
-
-    if status["config_error"].is_string() {
-        writeln!(out, "\nconfig: the old one goes on running. {}", text(&status["config_error"]))?;
-    }
-    for link in all("upstreams").chain(all("downstreams")).filter(|link| link["problem"].is_object()) {
-        writeln!(
-            out,
-            "\n{}: {}\n  fix: {}",
-            text(&link["name"]),
-            text(&link["problem"]["cause"]),
-            text(&link["problem"]["hint"])
-        )?;
+    for row in &rows {
+        let mut line = String::new();
+        for (cell, width) in row.iter().zip(&widths) {
+            line += cell;
+            line += &" ".repeat(width + 2 - cell.width());
+        }
+        writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The fields that 0.1.0 sends: no `connects` and no `dropped`.
+    const RELEASED: &str = r#"{
+        "version": "0.1.0", "uptime_seconds": 300, "ready": true, "time": 1000000, "config_error": null,
+        "journal": {"fault": null, "event_bytes": 1048576, "dead_letter_bytes": 0},
+        "accounts": [{"id": "10001", "upstreams": ["qq"], "connected": true, "signed_in": true, "last_event": 995000}],
+        "upstreams": [
+            {"name": "qq", "type": "onebot-ws", "enabled": true, "listening": "127.0.0.1:8095", "peer": null,
+             "tls": false, "connections": 1, "socket": "connected", "problem": null, "drops": {"bad_frame": 1},
+             "events": {"received": 100}, "last_event": 995000},
+            {"name": "off", "type": "onebot-ws", "enabled": false, "listening": null, "peer": null,
+             "tls": false, "connections": 0, "socket": "disabled", "problem": null, "drops": {}}
+        ],
+        "downstreams": [
+            {"name": "bot", "type": "maim", "enabled": true, "listening": null, "peer": "ws://127.0.0.1:8000/ws",
+             "tls": false, "connections": 0, "socket": "failing", "drops": {},
+             "problem": {"cause": "refused", "hint": "Start it"},
+             "events": {"received": 100, "delivered": 70, "filtered": {"trigger": 4, "dedupe": 5}, "pending": 6,
+                        "expired": 1, "dead_lettered": 2, "refused": 4, "overflowed": 8, "missed_by_slow_client": 16},
+             "actions": {"ok": 3}, "last_event": null, "lag_seconds": 0.0}
+        ]
+    }"#;
+
+    #[test]
+    fn the_status_of_a_released_gateway_is_shown_with_every_kind_of_loss_summed() {
+        let mut shown = Vec::new();
+        write_status(&mut shown, &serde_json::from_str(RELEASED).unwrap()).unwrap();
+        let shown = String::from_utf8(shown).unwrap();
+        let rows: Vec<_> = shown.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+        for row in [
+            "botferry 0.1.0, up 5 min, journal 1.0 MiB",
+            "qq onebot-ws 127.0.0.1:8095 connected 5 s ago 100",
+            "off onebot-ws - disabled never -",
+            "10001 connected signed in 5 s ago",
+            "bot maim ws://127.0.0.1:8000/ws failing never 70 9 6 31",
+            "bot: refused",
+            "fix: Start it",
+        ] {
+            assert!(rows.iter().any(|shown| shown == row), "no {row:?} in {shown}");
+        }
+    }
+
+    #[test]
+    fn every_released_field_is_still_written() {
+        let status: Status = serde_json::from_str(RELEASED).unwrap();
+        let mut written = serde_json::to_value(&status).unwrap();
+        for role in ["upstreams", "downstreams"] {
+            for link in written[role].as_array_mut().unwrap() {
+                link.as_object_mut().unwrap().retain(|key, _| key != "connects" && key != "dropped");
+            }
+        }
+        assert_eq!(written, serde_json::from_str::<serde_json::Value>(RELEASED).unwrap());
+    }
 }

@@ -1,3 +1,5 @@
+//! Errors in a config file: where they are, and wording that helps to mend them.
+
 use botferry_adapters::monitor::{Problem, printable};
 use std::{
     fmt,
@@ -17,15 +19,17 @@ impl ConfigError {
         Self { file: file.to_owned(), line, problem }
     }
 
-    /// Counted from 1.
+    /// The line at fault, counted from 1. `None` if the file as a whole is.
     pub fn line(&self) -> Option<usize> {
         self.line
     }
 
+    /// What is wrong.
     pub fn cause(&self) -> &str {
         &self.problem.cause
     }
 
+    /// How to mend it.
     pub fn fix(&self) -> &str {
         &self.problem.hint
     }
@@ -34,7 +38,9 @@ impl ConfigError {
 impl fmt::Display for ConfigError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.file.display())?;
-        self.line.map_or(Ok(()), |line| write!(f, ":{line}"))?;
+        if let Some(line) = self.line {
+            write!(f, ":{line}")?;
+        }
         write!(f, ": {}\n  fix: {}", printable(self.cause()), printable(self.fix()))
     }
 }
@@ -53,11 +59,13 @@ impl Fault {
         Self { at: Some(at), problem: Problem::new(cause, fix) }
     }
 
+    /// Turns the offset into a line of `text`, which is the content of `file`.
     pub(super) fn locate(self, text: &str, file: &Path) -> ConfigError {
         let line = self.at.map(|at| 1 + text.bytes().take(at).filter(|byte| *byte == b'\n').count());
         ConfigError::new(file, line, self.problem)
     }
 
+    /// Rewords the TOML parser's message, and looks for the usual causes on its line.
     pub(super) fn syntax(error: &toml::de::Error, text: &str) -> Self {
         let at = error.span().map_or(0, |span| text.floor_char_boundary(span.start));
         let line = text[text[..at].rfind('\n').map_or(0, |newline| newline + 1)..].lines().next().unwrap_or_default();
@@ -117,6 +125,7 @@ impl Fault {
     }
 }
 
+/// The fix for a misspelt word: the one of `known` that was probably meant, or else all of them.
 pub(super) fn suggest(written: &str, known: &[&str]) -> String {
     let likeness = |candidate: &&str| strsim::jaro_winkler(&written.to_lowercase(), candidate);
     match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|best| likeness(best) > 0.8) {

@@ -162,6 +162,12 @@ impl Config {
     pub fn warnings(&self) -> &[ConfigError] {
         &self.warnings
     }
+
+    pub(crate) fn log_warnings(&self) {
+        for warning in &self.warnings {
+            tracing::warn!("{}. {}", warning.cause(), warning.fix());
+        }
+    }
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<String, ConfigError> {

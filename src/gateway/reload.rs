@@ -1,33 +1,38 @@
 //! A new config for a running gateway. Only the links that changed restart, and their events wait meanwhile.
 
-use super::{StartError, links::GatewayState};
-use crate::{Config, logging};
+use super::{GatewayState, StartError};
+use crate::{
+    Config,
+    config::{General, read_text},
+    logging,
+};
 use std::{sync::Arc, time::Duration};
 use tracing::{info, warn};
 
+/// How long a link that changed may take to finish its calls and posts.
 const GRACE: Duration = Duration::from_secs(3);
-/// Looking is cheap, and unlike change notification it works across an editor's rename, a Docker mount and a network drive.
+/// How often the config file is read. Polling is cheap, and unlike change notification it works across an editor's
+/// rename, a Docker mount and a network drive.
 const WATCH_INTERVAL: Duration = Duration::from_millis(400);
 
 impl GatewayState {
-    /// Gives the changed keys that take effect only at the next start. After an error the old config runs.
+    /// Switches to `new`, and gives the changed keys that take effect only at the next start.
+    ///
+    /// After an error the old config runs.
     pub(crate) async fn reload(&self, mut new: Config) -> Result<Vec<&'static str>, StartError> {
-        let (_one_at_a_time, old) = (self.reloading.lock().await, self.config());
-        let (wanted, running) = (&mut new.general, &old.general);
-        let fixed = [
-            ("data_dir", std::mem::replace(&mut wanted.data_dir, running.data_dir.clone()) != running.data_dir),
-            ("journal", std::mem::replace(&mut wanted.journal, running.journal.clone()) != running.journal),
-            ("admin", std::mem::replace(&mut wanted.admin, running.admin.clone()) != running.admin),
-        ];
+        let _one_at_a_time = self.reloading.lock().await;
+        let old = self.config();
+        let needs_restart = keep_restart_only_keys(&mut new.general, &old.general);
         if let Err(error) = self.switch_to(Arc::new(new)).await {
             if let Err(again) = self.switch_to(old).await {
                 warn!("the old config could not be restored whole: {again}");
             }
             return Err(error);
         }
-        Ok(fixed.into_iter().filter(|(_, changed)| *changed).map(|(key, _)| key).collect())
+        Ok(needs_restart)
     }
 
+    /// Stops the links that differ in `new`, and starts their successors.
     async fn switch_to(&self, new: Arc<Config>) -> Result<(), StartError> {
         let old = self.config();
         let upstreams =
@@ -44,7 +49,8 @@ impl GatewayState {
         logging::apply(&new.general.log);
         *self.config.lock() = new.clone();
         // Nothing is awaited from here on, so no event sees a mixture of old and new rules.
-        let (before, disabled) = (self.pipeline.consumers(), new.disabled_downstreams());
+        let before = self.pipeline.consumers();
+        let disabled = new.disabled_downstreams();
         let consumers = self.consumers();
         // Until all have started, one that is on its way out keeps its events, in case the old config must return.
         let leaving = before.into_iter().filter(|old| consumers.iter().all(|new| new.name != old.name));
@@ -52,12 +58,12 @@ impl GatewayState {
         self.pipeline.set_consumers(leaving.chain(consumers.clone()).collect(), &still_parked);
         self.start_links()?;
         self.pipeline.set_consumers(consumers, &disabled);
-        self.pipeline.accounts.keep_upstreams(|name| self.source(name).is_some());
+        self.pipeline.accounts.keep_upstreams(|name| self.ingress(name).is_some());
         self.pipeline.save_cursors();
         Ok(())
     }
 
-    /// A reload that is cut short would leave links stopped.
+    /// Runs `work` while no reload is under way. A reload that is cut short would leave links stopped.
     pub(crate) async fn between_reloads(&self, work: impl FnOnce()) {
         let _none_under_way = self.reloading.lock().await;
         work();
@@ -69,14 +75,14 @@ impl GatewayState {
             None => Err("there is no config file".to_owned()),
             Some(Err(error)) => Err(error.to_string().replace("\n  fix:", ".")),
             Some(Ok(config)) => {
-                config.warnings().iter().for_each(|warning| warn!("{}. {}", warning.cause(), warning.fix()));
+                config.log_warnings();
                 self.reload(config).await.map_err(|error| error.to_string())
             }
         };
         match &outcome {
-            Ok(fixed) if fixed.is_empty() => info!("reloaded the config"),
-            Ok(fixed) => {
-                warn!("reloaded the config, apart from `{}`, which only a restart changes", fixed.join("`, `"))
+            Ok(needs_restart) if needs_restart.is_empty() => info!("reloaded the config"),
+            Ok(needs_restart) => {
+                warn!("reloaded the config, apart from `{}`, which only a restart changes", needs_restart.join("`, `"))
             }
             Err(error) => warn!("the old config goes on running: {error}"),
         }
@@ -86,15 +92,19 @@ impl GatewayState {
 
     /// Reloads once the file has changed and then stayed the same for a moment, so that half a save is never read.
     pub(crate) async fn watch_file(self: Arc<Self>) {
-        let (mut applied, mut last) = (Some(self.config().text.0.clone()), None);
+        // Each is `None` for a file that cannot be read.
+        let mut applied = Some(self.config().text.0.clone());
+        let mut last_seen = None;
         loop {
             tokio::time::sleep(WATCH_INTERVAL).await;
             let _not_while_saving = self.saving.lock().await;
             let Some(path) = self.config().file.clone() else { continue };
-            let Ok(text) = tokio::task::spawn_blocking(move || crate::config::read_text(&path).ok()).await else {
+            let Ok(text) = tokio::task::spawn_blocking(move || read_text(&path).ok()).await else {
                 return;
             };
-            if std::mem::replace(&mut last, text.clone()) == text && applied != text {
+            let is_steady = last_seen == text;
+            last_seen.clone_from(&text);
+            if is_steady && applied != text {
                 // The console and SIGHUP may have been there first.
                 if text.as_ref() != Some(&self.config().text.0) || self.config_error.lock().is_some() {
                     _ = self.reload_file().await;
@@ -103,4 +113,22 @@ impl GatewayState {
             }
         }
     }
+}
+
+/// Undoes the changes in `wanted` that only a restart can make, and gives their keys.
+fn keep_restart_only_keys(wanted: &mut General, running: &General) -> Vec<&'static str> {
+    let mut changed = Vec::new();
+    if wanted.data_dir != running.data_dir {
+        wanted.data_dir = running.data_dir.clone();
+        changed.push("data_dir");
+    }
+    if wanted.journal != running.journal {
+        wanted.journal = running.journal.clone();
+        changed.push("journal");
+    }
+    if wanted.admin != running.admin {
+        wanted.admin = running.admin.clone();
+        changed.push("admin");
+    }
+    changed
 }

@@ -1,3 +1,4 @@
+// The form that asks for the admin token.
 import { useState } from "../vendor/hooks.js";
 import { api, asApiError, setToken } from "./api.js";
 import { t } from "./i18n.js";

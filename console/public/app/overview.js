@@ -26,7 +26,7 @@ const lastEvent = (time, now) => (time ? t("last event {} ago", span((now - time
 const sum = (counts) => counts.reduce((/** @type {number} */ total, count) => total + (count ?? 0), 0);
 
 /** @param {{link: Link}} props */
-function Numbers({ link: { events, actions, lag_seconds: lag } }) {
+function Numbers({ link: { events, dropped, actions, lag_seconds: lag } }) {
   if (!events?.filtered) return null;
   const { ok = 0, ...failures } = actions ?? {};
   const waiting = events.pending && lag && lag >= 2 ? `${number(events.pending)} · ${span(lag)}` : undefined;
@@ -35,7 +35,7 @@ function Numbers({ link: { events, actions, lag_seconds: lag } }) {
     [t("Delivered"), events.delivered ?? 0],
     [t("Filtered"), sum(Object.values(events.filtered))],
     [t("Waiting"), events.pending ?? 0, waiting ? "warn" : undefined, waiting],
-    [t("Dropped"), sum([events.expired, events.dead_lettered, events.refused, events.overflowed]), "bad"],
+    [t("Dropped"), dropped ?? 0, "bad"],
     [t("Actions"), ok],
     [t("Failed"), sum(Object.values(failures)), "bad"],
   ];

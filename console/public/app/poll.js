@@ -1,3 +1,4 @@
+// Asking the admin API again and again.
 import { useEffect, useState } from "../vendor/hooks.js";
 import { api, asApiError } from "./api.js";
 

@@ -1,4 +1,4 @@
-// The shapes of the admin API's answers.
+// The shapes of the admin API's answers. `Status` and its parts follow src/status.rs.
 
 /**
  * @typedef {object} Link
@@ -10,6 +10,7 @@
  * @property {boolean} tls
  * @property {{cause: string, hint: string} | null} problem
  * @property {Tally} [events]
+ * @property {number} [dropped]
  * @property {Record<string, number>} [actions]
  * @property {number | null} [last_event]
  * @property {number} [lag_seconds]
@@ -17,7 +18,7 @@
 
 /**
  * An upstream has only `received`.
- * @typedef {Partial<Record<"delivered" | "pending" | "expired" | "dead_lettered" | "refused" | "overflowed", number>>
+ * @typedef {Partial<Record<"delivered" | "pending", number>>
  *   & {received: number, filtered?: Record<string, number>}} Tally
  */
 

@@ -4,10 +4,10 @@ use crate::{
     Config,
     config::DownstreamConfig,
     import::maibot::{ADDRESS_PATTERN, Address, Bot, Endpoint, Generation, Installation},
+    status::Status,
 };
 use botferry_adapters::{monitor::Problem, port::Finding, settings::Secret};
 use botferry_codecs::Id;
-use serde_json::Value;
 
 /// A `maim` downstream.
 pub(super) struct MaimLink<'a> {
@@ -69,11 +69,13 @@ impl<'a> MaimLink<'a> {
         installation.bots.iter().any(|bot| is_on_its_port(bot) || has_its_id(bot))
     }
 
+    /// Compares the link with its bot's files.
+    ///
     /// `status` is that of the running gateway. `is_reached` says whether something answers at the link's address.
     pub(super) fn compare(
         &self,
         installation: &Installation,
-        status: Option<&Value>,
+        status: Option<&Status>,
         is_reached: bool,
     ) -> Vec<Finding> {
         let mut findings = Vec::new();
@@ -146,17 +148,12 @@ impl<'a> MaimLink<'a> {
     }
 
     /// The running gateway's accounts that this link sees.
-    fn accounts<'s>(&self, status: &'s Value) -> Vec<&'s str> {
+    fn accounts<'s>(&self, status: &'s Status) -> Vec<&'s str> {
         let routing = &self.config.common;
-        let has_visible_upstream = |account: &&Value| {
-            let upstreams = account["upstreams"].as_array().into_iter().flatten();
-            routing.from.is_none() || upstreams.filter_map(Value::as_str).any(|name| routing.sees_upstream(name))
-        };
-        let accounts = status["accounts"].as_array().into_iter().flatten().filter(has_visible_upstream);
-        accounts
-            .filter_map(|account| account["id"].as_str())
-            .filter(|id| routing.sees_account(&Id::from(*id)))
-            .collect()
+        let is_visible =
+            |upstreams: &[String]| routing.from.is_none() || upstreams.iter().any(|name| routing.sees_upstream(name));
+        let accounts = status.accounts.iter().filter(|account| is_visible(&account.upstreams));
+        accounts.map(|account| account.id.as_str()).filter(|id| routing.sees_account(&Id::from(*id))).collect()
     }
 }
 
@@ -201,6 +198,7 @@ impl Platform {
     }
 }
 
+/// The fix that consists of making `change` in the bot's config file.
 fn edit(bot: &Bot, change: &str) -> String {
     format!("In {}, {change}, and restart MaiBot", bot.config_file())
 }

@@ -1,0 +1,144 @@
+//! Examines one link: its port, the peer that it dials, and what the running gateway says of it.
+
+use super::Gateway;
+use crate::status::{LinkStatus, SocketState};
+use botferry_adapters::{
+    monitor::Problem,
+    port::{Adapter, Finding},
+};
+use std::{io, net::SocketAddr, path::Path, time::Duration};
+use tokio::{net::TcpListener, time::timeout};
+
+/// An enabled link of the config.
+pub(super) struct ConfiguredLink<'a> {
+    pub(super) name: &'a str,
+    pub(super) adapter: &'a dyn Adapter,
+}
+
+impl ConfiguredLink<'_> {
+    /// A finding for the link's listener, then one for the peer that it dials.
+    pub(super) async fn examine(&self, gateway: &Gateway, base: &Path) -> Vec<Finding> {
+        if let Gateway::Running(status) = gateway {
+            return match status.links().find(|link| link.name == self.name && link.enabled) {
+                Some(link) => self.examine_running(link, base).await,
+                None => vec![Finding::Broken(Problem::new("botferry does not run this link", "Restart botferry"))],
+            };
+        }
+        let mut findings = Vec::new();
+        if let Some(address) = self.adapter.sockets().listen_address() {
+            findings.push(try_port(address.0, gateway));
+        }
+        findings.extend(self.probe(base).await);
+        findings
+    }
+
+    /// Tries the peer. `None` if the link dials nobody.
+    async fn probe(&self, base: &Path) -> Option<Finding> {
+        let url = self.adapter.sockets().connect?;
+        Some(match self.adapter.probe(base) {
+            Some(probe) => probe.await,
+            None => Finding::Unsure(format!("{url} was not tried: this link type has no probe")),
+        })
+    }
+
+    /// What a running link's `status` shows, and a probe if it is not connected.
+    async fn examine_running(&self, status: &LinkStatus, base: &Path) -> Vec<Finding> {
+        let mut findings = Vec::new();
+        if status.socket == SocketState::Connected {
+            findings.push(Finding::Works("connected".to_owned()));
+            if let Some(problem) = &status.problem {
+                findings.push(Finding::Unsure(format!("since it last connected: {problem}")));
+            }
+            return findings;
+        }
+        let probed = self.probe(base).await;
+        if let Some(broken @ Finding::Broken(_)) = probed {
+            return vec![broken];
+        }
+        if let Some(problem) = &status.problem {
+            // The gateway uses the real account and platform name, and so meets what a probe cannot.
+            findings.extend(probed);
+            findings.push(Finding::Broken(problem.clone()));
+        } else {
+            findings.extend(status.listening.map(|address| self.nobody_dials(address)));
+            findings.extend(probed);
+        }
+        findings
+    }
+
+    /// The finding for a listener that has no caller.
+    fn nobody_dials(&self, address: SocketAddr) -> Finding {
+        match self.adapter.expected_caller() {
+            Some(caller) => Finding::Broken(Problem::new(
+                format!("nobody dials {address}"),
+                format!("Point {caller} at it. If the peer is set up as a server, both sides are listening"),
+            )),
+            None => Finding::Unsure(format!("listening on {address}. No peer is connected, which this type allows")),
+        }
+    }
+
+    /// Replaces findings with what holding the port shows. A caller is hung up on unread.
+    pub(super) async fn watch(&self, findings: &mut [Finding], seconds: u16) {
+        let sockets = self.adapter.sockets();
+        if let (Some(address), Some(finding)) = (sockets.listen_address(), findings.first_mut()) {
+            match hold_port(address.0, seconds).await {
+                Held::Dialled => {
+                    *finding = Finding::Works(format!("something dials {}. Its token is untried", address.0))
+                }
+                Held::Quiet if self.adapter.expected_caller().is_some() => {
+                    *finding = self.nobody_dials(address.0);
+                }
+                Held::Quiet | Held::Unavailable => {}
+            }
+        }
+        let local = sockets.connect.and_then(|url| url.socket_address()).filter(|address| address.ip().is_loopback());
+        if let (Some(address), Some(Finding::Broken(problem))) = (local, findings.last_mut())
+            && hold_port(address, seconds).await == Held::Dialled
+        {
+            *problem = Problem::new(
+                format!("both sides are dialling: nothing listens on {address}, and another program dials it too"),
+                format!(r#"Set the peer up as a server, or if this type can listen, write `listen = "{address}"`"#),
+            );
+        }
+    }
+}
+
+/// What came of holding a port.
+#[derive(PartialEq)]
+enum Held {
+    Dialled,
+    Quiet,
+    /// The port cannot be had.
+    Unavailable,
+}
+
+/// Listens on `address` until somebody dials it, or for `seconds`.
+async fn hold_port(address: SocketAddr, seconds: u16) -> Held {
+    let Ok(listener) = TcpListener::bind(address).await else { return Held::Unavailable };
+    match timeout(Duration::from_secs(seconds.into()), listener.accept()).await {
+        Ok(_) => Held::Dialled,
+        Err(_) => Held::Quiet,
+    }
+}
+
+/// Whether the link could listen on `address`.
+fn try_port(address: SocketAddr, gateway: &Gateway) -> Finding {
+    let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AddrInUse;
+    match std::net::TcpListener::bind(address) {
+        Ok(_) => Finding::Unsure(format!(
+            "{address} is free. To see whether the peer dials it, start botferry and ask again, or add --wait 35"
+        )),
+        Err(error) if is_taken(&error) && matches!(gateway, Gateway::Unknown) => {
+            Finding::Unsure(format!("{address} is taken, which is right only if botferry is running"))
+        }
+        Err(error) if is_taken(&error) => Finding::Broken(Problem::new(
+            format!("another program holds {address}"),
+            "If it is the peer, both sides are listening: make it a client, or use `connect` here. If it is an old \
+             adapter or a second botferry, stop it",
+        )),
+        Err(error) => Finding::Broken(Problem::new(
+            format!("cannot listen on {address}: {error}"),
+            "Use an address of this machine, such as 127.0.0.1, and a port above 1023",
+        )),
+    }
+}
