@@ -16,24 +16,31 @@ const EVENTS: &str = include_str!("../fixtures/onebot11/events.jsonl");
 const CALL: &str = r#"{"action":"send_group_msg","params":{"group_id":720000001,"message":[{"type":"reply","data":{"id":"555"}},{"type":"text","data":{"text":"吃面吧"}}]},"echo":"17"}"#;
 const REPLY: &str = r#"{"message_info":{"message_id":"send_api_1","group_info":{"group_id":"720000001"}},"message_segment":{"type":"seglist","data":[{"type":"reply","data":"555"},{"type":"text","data":"吃面吧"}]}}"#;
 
+/// The name of the baseline for decoding.
 pub const PARSE: &str = "serde_json::Value: parse";
+/// The name of the baseline for converting.
 pub const PARSE_AND_WRITE: &str = "serde_json::Value: parse and write";
 
 /// One piece of work, and the frames that it is done on.
 pub struct Case {
+    /// What the report calls it.
     pub name: &'static str,
     /// The case that does the same with a general JSON library.
     pub baseline: Option<&'static str>,
+    /// The frames.
     pub inputs: Vec<Bytes>,
     work: Box<dyn Fn(&Bytes)>,
 }
 
 impl Case {
-    /// Once on every input.
+    /// Does the work once on every input.
     pub fn run(&self) {
-        self.inputs.iter().for_each(|input| (self.work)(black_box(input)));
+        for input in &self.inputs {
+            (self.work)(black_box(input));
+        }
     }
 
+    /// The size of all inputs together.
     pub fn bytes(&self) -> usize {
         self.inputs.iter().map(Bytes::len).sum()
     }
@@ -88,10 +95,14 @@ fn case<T>(
 /// Every case that `events`, which are OneBot 11, give some input for. Each starts from bytes.
 pub fn cases(events: &[Bytes]) -> Vec<Case> {
     let made = |make: &dyn Fn(&Bytes) -> Option<Bytes>| events.iter().filter_map(make).collect::<Vec<_>>();
-    let (as_cq, as_maim, as_event) = (made(&|frame| to_onebot(event(frame), true)), made(&to_maim), made(&to_event));
+    let as_cq = made(&|frame| to_onebot(event(frame), true));
+    let as_maim = made(&to_maim);
+    let as_event = made(&to_event);
     let as_native = made(&|frame| Some(event(frame)?.native()?.into_bytes()));
     let as_base64 = made(&|frame| Some(STANDARD.encode_to_string(frame).into()));
-    let (parse, rewrite, signer) = (Some(PARSE), Some(PARSE_AND_WRITE), OneBotSigner::new("benchmark"));
+    let parse = Some(PARSE);
+    let rewrite = Some(PARSE_AND_WRITE);
+    let signer = OneBotSigner::new("benchmark");
     let mut cases = vec![
         case(PARSE, None, events, |frame| serde_json::from_slice::<Value>(frame)),
         case(PARSE_AND_WRITE, None, events, |frame| {
@@ -124,7 +135,7 @@ pub fn cases(events: &[Bytes]) -> Vec<Case> {
     cases
 }
 
-/// The way back, from a consumer to an account.
+/// The cases for the way back, from a consumer to an account.
 pub fn action_cases() -> Vec<Case> {
     let call =
         |frame: &Bytes| Some(onebot11::encode_call(&onebot11::decode_call(frame).ok()?.action.ok()?, Some("1"), None));

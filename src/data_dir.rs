@@ -7,15 +7,17 @@ use std::{
     path::{Path, PathBuf},
 };
 
+/// The version of the directory's layout, which is written to its file `format`.
 const FORMAT: u32 = 1;
 
-/// Held for as long as a gateway uses the directory. The system releases the lock when the process dies.
+/// The data directory, locked for as long as a gateway uses it. The system releases the lock when the process dies.
 pub(crate) struct DataDir {
     pub(crate) path: PathBuf,
     _lock: File,
 }
 
 impl DataDir {
+    /// Creates the directory if it is missing, and locks it.
     pub(crate) fn open(path: &Path) -> Result<Self, Problem> {
         let unusable = |error: std::io::Error| {
             Problem::new(
@@ -23,10 +25,11 @@ impl DataDir {
                 "Set `data_dir` to a directory that botferry may write to",
             )
         };
-        // First of all, so that a directory which we do not understand stays untouched.
+        // The format is checked first, so that a directory which we do not understand stays untouched.
         let is_marked = check_format(path)?;
         private_files::create_directory(path).map_err(unusable)?;
-        // One that holds other things is its owner's to manage. Our own files are private in any case.
+        // An empty directory is made private. One that holds other things is its owner's to manage, and our own files
+        // are private in any case.
         #[cfg(unix)]
         if fs::read_dir(path).map_err(unusable)?.next().is_none() {
             _ = fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o700));
@@ -49,12 +52,15 @@ impl DataDir {
     }
 }
 
+/// Refuses a directory in another format, and says whether this one has its `format` file yet.
 fn check_format(path: &Path) -> Result<bool, Problem> {
     let text = match fs::read_to_string(path.join("format")) {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return Ok(false),
-        read => read.map_err(|error| {
-            Problem::new(format!("cannot read {}: {error}", path.join("format").display()), "Check its permissions")
-        })?,
+        Err(error) => {
+            let cause = format!("cannot read {}: {error}", path.join("format").display());
+            return Err(Problem::new(cause, "Check its permissions"));
+        }
+        Ok(text) => text,
     };
     match text.trim().parse::<u32>() {
         Ok(FORMAT) => Ok(true),

@@ -22,9 +22,11 @@ use tracing_subscriber::{
     util::SubscriberInitExt,
 };
 
+/// Whether lines are written as JSON. A reload may change it.
 static JSON: AtomicBool = AtomicBool::new(false);
 static LOGGER: OnceLock<Logger> = OnceLock::new();
 
+/// The installed logger's controls.
 struct Logger {
     filter: reload::Handle<Targets, Registry>,
     /// From the command line, which outranks the config.
@@ -32,12 +34,13 @@ struct Logger {
     format: Option<LogFormat>,
 }
 
+/// Installs the process's logger. `level` and `format` are the command line's.
 pub(crate) fn init(settings: &LogSettings, level: Option<LogLevel>, format: Option<LogFormat>) {
     LOGGER.get_or_init(|| {
         let (layer, filter) = reload::Layer::new(Targets::new());
         let lines = tracing_subscriber::fmt::layer()
             .log_internal_errors(false)
-            .event_format(Lines)
+            .event_format(LineFormat)
             .with_writer(std::io::stderr);
         _ = tracing_subscriber::registry().with(layer).with(lines).try_init();
         Logger { filter, level, format }
@@ -45,6 +48,8 @@ pub(crate) fn init(settings: &LogSettings, level: Option<LogLevel>, format: Opti
     apply(settings);
 }
 
+/// Switches to the level and format of `settings`.
+///
 /// Does nothing in a program that embeds the gateway and has a logger of its own.
 pub(crate) fn apply(settings: &LogSettings) {
     let Some(logger) = LOGGER.get() else { return };
@@ -59,6 +64,7 @@ pub(crate) fn apply(settings: &LogSettings) {
     _ = logger.filter.reload(Targets::new().with_target("botferry", level));
 }
 
+/// The fields of one log line.
 #[derive(Default)]
 struct Fields {
     link: Option<String>,
@@ -74,15 +80,18 @@ impl Visit for Fields {
     }
 }
 
-struct Lines;
+/// Writes a log line as text or as JSON.
+struct LineFormat;
 
-impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'static> FormatEvent<S, N> for Lines {
+impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'static> FormatEvent<S, N> for LineFormat {
     fn format_event(&self, _: &FmtContext<'_, S, N>, mut out: Writer<'_>, event: &Event<'_>) -> fmt::Result {
         let mut fields = Fields::default();
         event.record(&mut fields);
-        let (now, level) = (jiff::Zoned::now(), event.metadata().level());
+        let now = jiff::Zoned::now();
+        let level = event.metadata().level();
         if JSON.load(Relaxed) {
-            let (time, level) = (format!("{:.3}", now.timestamp()), level.as_str().to_lowercase());
+            let time = format!("{:.3}", now.timestamp());
+            let level = level.as_str().to_lowercase();
             let line =
                 serde_json::json!({ "time": time, "level": level, "link": fields.link, "message": fields.message });
             return writeln!(out, "{}", crate::terminal::safe_json(&line.to_string()));

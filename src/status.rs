@@ -183,3 +183,19 @@ pub(crate) struct AccountStatus {
     pub(crate) signed_in: Option<bool>,
     pub(crate) last_event: Option<u64>,
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use serde_json::json;
+
+    #[test]
+    fn the_sum_that_the_console_reads_counts_every_kind_of_loss_and_nothing_else() {
+        let events = json!({
+            "received": 1000, "delivered": 500, "filtered": {"trigger": 385}, "pending": 100,
+            "expired": 1, "dead_lettered": 2, "refused": 4, "overflowed": 8, "missed_by_slow_client": 16,
+        });
+        let traffic = DownstreamTraffic::new(serde_json::from_value(events).unwrap(), BTreeMap::new(), None, 0.0);
+        assert_eq!(json!(traffic)["dropped"], 31);
+    }
+}

@@ -1,7 +1,6 @@
 //! Text from outside, on its way to a terminal.
 
 use botferry_adapters::monitor::is_unprintable;
-use std::fmt::Write;
 
 /// The same JSON on one line, with nothing in it that could drive a terminal.
 pub(crate) fn safe_json(json: &str) -> String {
@@ -10,7 +9,7 @@ pub(crate) fn safe_json(json: &str) -> String {
         match character {
             // In valid JSON these stand only between values.
             '\n' | '\r' | '\t' => out.push(' '),
-            _ if is_unprintable(character) => _ = write!(out, "\\u{:04x}", u32::from(character)),
+            _ if is_unprintable(character) => out.push_str(&format!("\\u{:04x}", u32::from(character))),
             _ => out.push(character),
         }
     }

@@ -4,6 +4,7 @@ use encoding_rs::{Encoding, GB18030, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::io::{self, BufRead, BufReader};
 
+/// Why a line could not be read.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum LineError {
     #[error(transparent)]
@@ -25,13 +26,14 @@ pub(crate) fn lines(mut input: impl BufRead) -> io::Result<impl Iterator<Item = 
     Ok(BufReader::with_capacity(1 << 16, reader).split(b'\n').map(move |line| {
         let mut line = line?;
         line.pop_if(|byte| *byte == b'\r');
-        match String::from_utf8(line) {
-            Ok(text) if text.is_ascii() || *encoding.get_or_insert(UTF_8) == UTF_8 => Ok(text),
-            not_utf8 => {
-                let bytes = not_utf8.map_or_else(std::string::FromUtf8Error::into_bytes, String::into_bytes);
-                let text = encoding.unwrap_or(GB18030).decode_without_bom_handling_and_without_replacement(&bytes);
-                text.map(String::from).inspect(|_| encoding = Some(GB18030)).ok_or(LineError::Encoding)
-            }
-        }
+        let bytes = match String::from_utf8(line) {
+            Ok(text) if text.is_ascii() || *encoding.get_or_insert(UTF_8) == UTF_8 => return Ok(text),
+            Ok(text) => text.into_bytes(),
+            Err(error) => error.into_bytes(),
+        };
+        let text = encoding.unwrap_or(GB18030).decode_without_bom_handling_and_without_replacement(&bytes);
+        let text = text.ok_or(LineError::Encoding)?.into_owned();
+        encoding = Some(GB18030);
+        Ok(text)
     }))
 }

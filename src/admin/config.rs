@@ -15,7 +15,7 @@ use botferry_adapters::{
     monitor::blank_all,
     private_files,
 };
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use std::{
     fs,
@@ -28,34 +28,46 @@ use std::{
 const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
 /// The file as it is now, which may not be what runs.
-struct Stored {
+struct ConfigFile {
     path: PathBuf,
     /// `None` while the built-in bridge runs with no file.
     bytes: Option<Vec<u8>>,
     text: String,
 }
 
-impl Stored {
-    fn read(core: &GatewayState) -> Result<Self, ApiError> {
-        let running = core.config();
+impl ConfigFile {
+    fn read(gateway: &GatewayState) -> Result<Self, ApiError> {
+        let running = gateway.config();
         let path = running
             .editable_file()
             .ok_or_else(|| ApiError::missing("config file: this gateway is embedded in a program"))?;
         let bytes = match fs::read(&path) {
+            Ok(bytes) => Some(bytes),
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-            read => Some(read.map_err(|error| {
-                ApiError(StatusCode::INTERNAL_SERVER_ERROR, format!("cannot read the config file: {error}"))
-            })?),
+            Err(error) => return Err(internal_error(format!("cannot read the config file: {error}"))),
         };
-        let text = bytes.as_ref().map_or_else(|| Ok(running.text.0.clone()), |bytes| decode_text(bytes, &path));
-        Ok(Self {
-            text: text.map_err(|error| ApiError(StatusCode::UNPROCESSABLE_ENTITY, error.to_string()))?,
-            path,
-            bytes,
+        let text = match &bytes {
+            Some(bytes) => decode_text(bytes, &path)
+                .map_err(|error| ApiError(StatusCode::UNPROCESSABLE_ENTITY, error.to_string()))?,
+            None => running.text.0.clone(),
+        };
+        Ok(Self { path, bytes, text })
+    }
+
+    /// Writes `text` over the file, unless somebody has changed it since it was read.
+    fn replace(&self, text: &str) -> Result<(), ApiError> {
+        if fs::read(&self.path).ok() != self.bytes {
+            return Err(conflict());
+        }
+        write_atomically(&self.path, &self.encode(text)).map_err(|error| {
+            let hint = "botferry must be allowed to write to the file's directory. In Docker, mount the directory and \
+                        not the file";
+            internal_error(format!("cannot save the file: {error}. {hint}"))
         })
     }
 
-    /// Keyed, so that it cannot be used to test guesses at a secret.
+    /// A hash of the file, by which a save notices another's change. It is keyed, so that it cannot
+    /// be used to test guesses at a secret.
     fn version(&self) -> String {
         static KEY: LazyLock<RandomState> = LazyLock::new(RandomState::new);
         format!("{:016x}", KEY.hash_one(&self.bytes))
@@ -71,7 +83,16 @@ impl Stored {
     }
 }
 
-/// A reader sees the old content or the new, never a part. A link stays a link, and the permissions stay too.
+fn internal_error(reason: impl ToString) -> ApiError {
+    ApiError(StatusCode::INTERNAL_SERVER_ERROR, reason.to_string())
+}
+
+fn conflict() -> ApiError {
+    ApiError(StatusCode::CONFLICT, "the file has changed since it was loaded. Load it again".to_owned())
+}
+
+/// Replaces a file so that a reader sees the old content or the new, never a part. A symbolic link stays one, and the
+/// permissions stay too.
 fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let draft = path.with_extension(format!("{:08x}.tmp", fastrand::u32(..)));
@@ -79,7 +100,7 @@ fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
         let mut file = private_files::options().write(true).create_new(true).open(&draft)?;
         file.write_all(content)?;
         if let Ok(old) = fs::metadata(&path) {
-            // Only root may, and only root needs to.
+            // Keeps the owner. Only root may change it, and only root needs to.
             #[cfg(unix)]
             {
                 use std::os::unix::fs::{MetadataExt, fchown};
@@ -91,14 +112,18 @@ fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
         drop(file);
         fs::rename(&draft, &path)
     };
-    write().inspect_err(|_| _ = fs::remove_file(&draft))
+    let written = write();
+    if written.is_err() {
+        _ = fs::remove_file(&draft);
+    }
+    written
 }
 
-/// An error may quote a value, and a variable in `text` may have put a secret there.
-fn without_secrets(core: &GatewayState, text: &str, message: &str) -> String {
+/// `message` with secrets blanked. An error may quote a value, and a variable in `text` may have put a secret there.
+fn without_secrets(gateway: &GatewayState, text: &str, message: &str) -> String {
     let names = text.split("${").skip(1).filter_map(|rest| rest.split([':', '}']).next());
     let mut secrets: Vec<_> =
-        names.filter_map(|name| std::env::var(name).ok()).chain(core.config().secret_values()).collect();
+        names.filter_map(|name| std::env::var(name).ok()).chain(gateway.config().secret_values()).collect();
     secrets.retain(|secret| !secret.is_empty());
     secrets.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
     let unquoted = secrets.iter().fold(message.to_owned(), |message, secret| {
@@ -107,29 +132,52 @@ fn without_secrets(core: &GatewayState, text: &str, message: &str) -> String {
     blank_all(&unquoted, &secrets)
 }
 
-/// `error` is about `text`, and the browser has `shown`.
-fn finding(core: &GatewayState, text: &str, shown: &str, error: &ConfigError) -> Value {
-    let same_lines = text.matches('\n').count() == shown.matches('\n').count();
-    let line = error.line().map(|line| if same_lines { line } else { Secrets::find(text).masked_line(line) });
-    json!({ "line": line, "cause": without_secrets(core, text, error.cause()), "fix": without_secrets(core, text, error.fix()) })
+/// An error or a warning, as the console shows it.
+#[derive(Serialize)]
+struct Finding {
+    /// In the text that the browser has.
+    line: Option<usize>,
+    cause: String,
+    fix: String,
 }
 
-pub(super) fn show(core: &GatewayState) -> Result<Value, ApiError> {
-    let stored = Stored::read(core)?;
-    let (masked, checked) = (Secrets::find(&stored.text).masked(), Config::parse(&stored.text, &stored.path));
+impl Finding {
+    /// The finding for `error`, which is about `text`, for a browser that has `shown`.
+    fn new(gateway: &GatewayState, text: &str, shown: &str, error: &ConfigError) -> Self {
+        let same_lines = text.matches('\n').count() == shown.matches('\n').count();
+        Self {
+            line: error.line().map(|line| if same_lines { line } else { Secrets::find(text).masked_line(line) }),
+            cause: without_secrets(gateway, text, error.cause()),
+            fix: without_secrets(gateway, text, error.fix()),
+        }
+    }
+
+    /// The response that refuses a save because of this finding.
+    fn refusal(&self) -> Response {
+        json_response(StatusCode::UNPROCESSABLE_ENTITY, &json!({ "error": self.cause, "invalid": self }))
+    }
+}
+
+/// `GET /api/config`.
+pub(super) fn show(gateway: &GatewayState) -> Result<Value, ApiError> {
+    let file = ConfigFile::read(gateway)?;
+    let masked = Secrets::find(&file.text).masked();
+    let checked = Config::parse(&file.text, &file.path);
+    let finding = |error| Finding::new(gateway, &file.text, &masked, error);
+    let warnings: Vec<_> = checked.iter().flat_map(Config::warnings).map(finding).collect();
     Ok(json!({
-        "file": stored.path.display().to_string(),
-        "exists": stored.bytes.is_some(),
-        "version": stored.version(),
+        "file": file.path.display().to_string(),
+        "exists": file.bytes.is_some(),
+        "version": file.version(),
         "values": edit::values(&masked),
         "text": masked,
         "secret_mark": MARK,
-        "invalid": checked.as_ref().err().map(|error| finding(core, &stored.text, &masked, error)),
-        "warnings": checked.iter().flat_map(Config::warnings).map(|warning| finding(core, &stored.text, &masked, warning)).collect::<Vec<_>>(),
+        "invalid": checked.as_ref().err().map(finding),
+        "warnings": warnings,
     }))
 }
 
-/// The whole text, or changes to single keys.
+/// The body of a save: the whole text, or changes to single keys.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Save {
@@ -142,77 +190,67 @@ pub(super) struct Save {
     dry_run: bool,
 }
 
-/// In a task of its own: a browser that goes away must not cut a reload short.
-pub(super) async fn save(core: &Arc<GatewayState>, save: Save) -> Result<Response, ApiError> {
-    let core = core.clone();
-    tokio::spawn(async move { carry_out(&core, save).await })
-        .await
-        .map_err(|error| ApiError(StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))?
+/// `PUT /api/config`. It runs in a task of its own, because a browser that goes away must not cut a reload short.
+pub(super) async fn save(gateway: &Arc<GatewayState>, save: Save) -> Result<Response, ApiError> {
+    let gateway = gateway.clone();
+    tokio::spawn(async move { validate_and_save(&gateway, save).await }).await.map_err(internal_error)?
 }
 
-async fn carry_out(core: &GatewayState, Save { version, text, changes, dry_run }: Save) -> Result<Response, ApiError> {
-    let _one_at_a_time = core.saving.lock().await;
-    let stored = Stored::read(core)?;
-    let conflict =
-        || ApiError(StatusCode::CONFLICT, "the file has changed since it was loaded. Load it again".to_owned());
-    if version != stored.version() {
+async fn validate_and_save(gateway: &GatewayState, save: Save) -> Result<Response, ApiError> {
+    let _one_at_a_time = gateway.saving.lock().await;
+    let file = ConfigFile::read(gateway)?;
+    if save.version != file.version() {
         return Err(conflict());
     }
-    let invalid = |finding: Value| {
-        Ok(json_response(StatusCode::UNPROCESSABLE_ENTITY, &json!({ "error": finding["cause"], "invalid": finding })))
-    };
-    let secrets = Secrets::find(&stored.text);
-    let mut edited = text.map_or_else(|| secrets.masked(), |text| text.replace("\r\n", "\n"));
-    if !changes.is_empty() {
-        edited = edit::apply(&edited, &changes).map_err(ApiError::bad)?;
+    let secrets = Secrets::find(&file.text);
+    let mut edited = save.text.map_or_else(|| secrets.masked(), |text| text.replace("\r\n", "\n"));
+    if !save.changes.is_empty() {
+        edited = edit::apply(&edited, &save.changes).map_err(ApiError::bad)?;
     }
     let text = match secrets.restore(&edited) {
         Ok(text) => text,
         Err(line) => {
-            let fix = "Leave a hidden value as it is, under a key for secrets, or replace all of it";
-            return invalid(
-                json!({ "line": line, "cause": "this mark for a hidden value cannot be used here", "fix": fix }),
-            );
+            let cause = "this mark for a hidden value cannot be used here".to_owned();
+            let fix = "Leave a hidden value as it is, under a key for secrets, or replace all of it".to_owned();
+            return Ok(Finding { line: Some(line), cause, fix }.refusal());
         }
     };
-    let config = match Config::parse(&text, &stored.path) {
-        Ok(config) => Config { file: Some(stored.path.clone()), ..config },
-        Err(error) => return invalid(finding(core, &text, &edited, &error)),
+    let config = match Config::parse(&text, &file.path) {
+        Ok(config) => Config { file: Some(file.path.clone()), ..config },
+        Err(error) => return Ok(Finding::new(gateway, &text, &edited, &error).refusal()),
     };
-    let warnings: Vec<_> = config.warnings().iter().map(|warning| finding(core, &text, &edited, warning)).collect();
-    if dry_run {
+    if save.dry_run {
+        let warnings: Vec<_> =
+            config.warnings().iter().map(|warning| Finding::new(gateway, &text, &edited, warning)).collect();
         return Ok(json_response(StatusCode::OK, &json!({ "warnings": warnings })));
     }
+    reload_and_write(gateway, file, config, text).await
+}
 
-    // Tried first and written after, so that the file never holds a config that cannot start.
-    let running = core.config();
-    let needs_restart = match core.reload(config).await {
+/// Runs `config` first and writes its `text` after, so that the file never holds a config that cannot start.
+async fn reload_and_write(
+    gateway: &GatewayState,
+    file: ConfigFile,
+    config: Config,
+    text: String,
+) -> Result<Response, ApiError> {
+    let previous = gateway.config();
+    let needs_restart = match gateway.reload(config).await {
         Ok(keys) => keys,
         Err(error) => {
-            return invalid(
-                json!({ "line": null, "cause": without_secrets(core, &text, &error.to_string()), "fix": "Nothing was saved, and the old config runs" }),
-            );
+            let cause = without_secrets(gateway, &text, &error.to_string());
+            let fix = "Nothing was saved, and the old config runs".to_owned();
+            return Ok(Finding { line: None, cause, fix }.refusal());
         }
     };
-    let (path, content) = (stored.path.clone(), stored.encode(&text));
-    let written = tokio::task::spawn_blocking(move || {
-        if fs::read(&path).ok() != stored.bytes {
-            return Err(conflict());
-        }
-        write_atomically(&path, &content).map_err(|error| {
-            let hint = "botferry must be allowed to write to the file's directory. In Docker, mount the directory and not the file";
-            ApiError(StatusCode::INTERNAL_SERVER_ERROR, format!("cannot save the file: {error}. {hint}"))
-        })
-    });
-    if let Err(error) =
-        written.await.unwrap_or_else(|error| Err(ApiError(StatusCode::INTERNAL_SERVER_ERROR, error.to_string())))
-    {
-        _ = core.reload(Config::clone(&running)).await;
+    let written = tokio::task::spawn_blocking(move || file.replace(&text)).await;
+    if let Err(error) = written.unwrap_or_else(|error| Err(internal_error(error))) {
+        _ = gateway.reload(Config::clone(&previous)).await;
         return Err(error);
     }
-    *core.config_error.lock() = None;
+    *gateway.config_error.lock() = None;
     tracing::info!("saved and reloaded the config, from the admin port");
-    let mut saved = show(core)?;
+    let mut saved = show(gateway)?;
     saved["needs_restart"] = needs_restart.into();
     Ok(json_response(StatusCode::OK, &saved))
 }

@@ -2,8 +2,10 @@
 
 use botferry_adapters::http::{Response, StatusCode, respond};
 
+/// Each file's URL path and content.
 static FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/console_files.rs"));
 
+/// Sent with every file. They keep the page from loading anything foreign, and from being framed.
 const HEADERS: [(&str, &str); 5] = [
     (
         "content-security-policy",
@@ -16,6 +18,7 @@ const HEADERS: [(&str, &str); 5] = [
     ("cache-control", "no-cache"),
 ];
 
+/// The response for the file at `path`, if the console has one.
 pub(super) fn file(path: &str) -> Option<Response> {
     let path = if path == "/" { "/index.html" } else { path };
     let (_, content) = FILES.iter().find(|(name, _)| *name == path)?;

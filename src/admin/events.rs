@@ -18,33 +18,37 @@ use regex::Regex;
 use serde_json::{Value, json};
 use std::sync::LazyLock;
 
+/// The most items in one answer.
 const LISTED: u64 = 200;
+/// An event's text is cut at this many characters.
 const LONGEST_TEXT: usize = 300;
-/// The frames of maim_message's API-Server carry its key, which the config may no longer hold.
+/// Finds the key in a frame of maim_message's API-Server. The config may no longer hold it, so it is found by its name.
 static API_KEY: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r#"("api_key"\s*:\s*)"(?:[^"\\]|\\.)*"?"#).ok());
 
-pub(super) fn list(core: &GatewayState, request: &Request) -> Result<Value, ApiError> {
+/// The items whose number is above `?after=`.
+pub(super) fn list(gateway: &GatewayState, request: &Request) -> Result<Value, ApiError> {
     let number =
         |name, default| query(request, name).map_or(Ok(default), |value| value.parse::<u64>().map_err(ApiError::bad));
     let (items, last, left_out) =
-        core.pipeline.trace.since(number("after", 0)?, number("limit", LISTED)?.min(LISTED) as usize);
-    let secrets = core.config().secret_values();
-    Ok(
-        json!({ "items": items.iter().map(|item| summary(core, item, &secrets)).collect::<Vec<_>>(), "last": last, "left_out": left_out }),
-    )
+        gateway.pipeline.trace.since(number("after", 0)?, number("limit", LISTED)?.min(LISTED) as usize);
+    let secrets = gateway.config().secret_values();
+    let items: Vec<_> = items.iter().map(|item| summary(gateway, item, &secrets)).collect();
+    Ok(json!({ "items": items, "last": last, "left_out": left_out }))
 }
 
 /// One item, with the bytes that came in and those that went out.
-pub(super) fn show(core: &GatewayState, number: &str) -> Result<Value, ApiError> {
-    let item = number.parse().ok().and_then(|number| core.pipeline.trace.item(number));
+pub(super) fn show(gateway: &GatewayState, number: &str) -> Result<Value, ApiError> {
+    let item = number.parse().ok().and_then(|number| gateway.pipeline.trace.item(number));
     let item = item.ok_or_else(|| ApiError::missing("such event among the latest"))?;
-    let secrets = core.config().secret_values();
-    let mut detail = summary(core, &item, &secrets);
+    let secrets = gateway.config().secret_values();
+    let mut detail = summary(gateway, &item, &secrets);
     let as_in_json = |secret: &String| Value::from(&**secret).to_string().trim_matches('"').to_owned();
     let secrets: Vec<_> = secrets.iter().map(as_in_json).chain(secrets.clone()).collect();
     let show = |excerpt: &Excerpt| {
-        let text = blank_all(&String::from_utf8_lossy(&excerpt.bytes), &secrets);
-        let text = API_KEY.iter().fold(text, |text, key| key.replace_all(&text, r#"$1"***""#).into_owned());
+        let mut text = blank_all(&String::from_utf8_lossy(&excerpt.bytes), &secrets);
+        if let Some(key) = &*API_KEY {
+            text = key.replace_all(&text, r#"$1"***""#).into_owned();
+        }
         json!({ "text": text, "size": excerpt.size, "whole": excerpt.bytes.len() == excerpt.size })
     };
     if let Traced::Event(event) = &item.what {
@@ -56,39 +60,71 @@ pub(super) fn show(core: &GatewayState, number: &str) -> Result<Value, ApiError>
     Ok(detail)
 }
 
-/// Where the event stands for one downstream, and why.
-fn state<'a>(core: &GatewayState, event: &TracedEvent, route: &'a Route) -> (&'static str, Option<&'a str>) {
+/// Where an event stands for one downstream, with the reason if it will not arrive.
+enum Delivery<'a> {
+    Waiting,
+    Delivered,
+    Filtered(&'a str),
+    Dropped(&'a str),
+}
+
+fn delivery<'a>(gateway: &GatewayState, event: &TracedEvent, route: &'a Route) -> Delivery<'a> {
     let waits = || {
-        core.pipeline
+        gateway
+            .pipeline
             .consumer(&route.downstream)
             .is_some_and(|consumer| consumer.holds(&event.header.account, event.place))
     };
     match (route.verdict, &route.outcome) {
-        (Err(rule), _) => ("filtered", Some(rule)),
-        (_, Some(Outcome::Skipped(reason))) => ("filtered", Some(reason)),
-        (_, Some(Outcome::Refused(how))) => ("dropped", Some(how)),
-        (_, Some(Outcome::Expired)) => ("dropped", Some("max_age")),
-        (_, Some(_)) => ("delivered", None),
-        (_, None) if waits() => ("waiting", None),
-        (_, None) => ("dropped", Some("max_age or overflow")),
+        (Err(rule), _) => Delivery::Filtered(rule),
+        (_, Some(Outcome::Skipped(reason))) => Delivery::Filtered(reason),
+        (_, Some(Outcome::Refused(how))) => Delivery::Dropped(how),
+        (_, Some(Outcome::Expired)) => Delivery::Dropped("max_age"),
+        (_, Some(_)) => Delivery::Delivered,
+        (_, None) if waits() => Delivery::Waiting,
+        (_, None) => Delivery::Dropped("max_age or overflow"),
     }
 }
 
-/// The sender's name, and what it says.
-fn wording(event: &TracedEvent) -> (Option<String>, String) {
-    match event.event().and_then(|event| event.body().ok()) {
+fn route_summary(gateway: &GatewayState, event: &TracedEvent, route: &Route) -> Value {
+    let (state, reason) = match delivery(gateway, event, route) {
+        Delivery::Waiting => ("waiting", None),
+        Delivery::Delivered => ("delivered", None),
+        Delivery::Filtered(reason) => ("filtered", Some(reason)),
+        Delivery::Dropped(reason) => ("dropped", Some(reason)),
+    };
+    json!({
+        "downstream": &*route.downstream,
+        "passes": route.verdict.is_ok(),
+        "rule": route.verdict.unwrap_or_else(Some),
+        "state": state,
+        "reason": reason,
+    })
+}
+
+/// An event in words.
+struct Wording {
+    sender_name: Option<String>,
+    text: String,
+}
+
+fn wording(event: &TracedEvent) -> Wording {
+    let mut sender_name = None;
+    let text = match event.event().and_then(|event| event.body().ok()) {
         Some(Body::Message(mut message)) => {
-            let text = describe_without_media(&mut message);
-            (message.sender.known_name().map(ToString::to_string), text)
+            sender_name = message.sender.known_name().map(ToString::to_string);
+            describe_without_media(&mut message)
         }
-        Some(Body::Notice(notice)) => (None, describe_notice(&notice).unwrap_or_default()),
-        Some(Body::Request(request)) => (None, request.comment.as_deref().unwrap_or_default().to_owned()),
-        Some(_) => (None, String::new()),
-        None => (None, format!("[{} KiB]", event.content.size >> 10)),
-    }
+        Some(Body::Notice(notice)) => describe_notice(&notice).unwrap_or_default(),
+        Some(Body::Request(request)) => request.comment.as_deref().unwrap_or_default().to_owned(),
+        Some(_) => String::new(),
+        None => format!("[{} KiB]", event.content.size >> 10),
+    };
+    Wording { sender_name, text }
 }
 
-fn summary(core: &GatewayState, item: &Item, secrets: &[String]) -> Value {
+/// An event or an action as a line of the list.
+fn summary(gateway: &GatewayState, item: &Item, secrets: &[String]) -> Value {
     let mut summary = match &item.what {
         Traced::Action(action) => json!({
             "kind": "action",
@@ -99,11 +135,9 @@ fn summary(core: &GatewayState, item: &Item, secrets: &[String]) -> Value {
             "milliseconds": action.took.as_secs_f64() * 1000.0,
         }),
         Traced::Event(event) => {
-            let ((name, text), header) = (wording(event), &event.header);
-            let routes = event.routes.iter().map(|route| {
-                let ((state, reason), rule) = (state(core, event, route), route.verdict.unwrap_or_else(Some));
-                json!({ "downstream": &*route.downstream, "passes": route.verdict.is_ok(), "rule": rule, "state": state, "reason": reason })
-            });
+            let Wording { sender_name, text } = wording(event);
+            let header = &event.header;
+            let routes = event.routes.iter().map(|route| route_summary(gateway, event, route));
             json!({
                 "kind": header.kind.name(),
                 "id": event.id.to_string(),
@@ -111,12 +145,13 @@ fn summary(core: &GatewayState, item: &Item, secrets: &[String]) -> Value {
                 "account": header.account.as_str(),
                 "chat": header.chat.as_ref().map(|chat| json!({ "type": chat.kind(), "id": chat.id().as_str() })),
                 "sender": header.sender.as_ref().map(Id::as_str),
-                "sender_name": name,
+                "sender_name": sender_name,
                 "text": blank_all(&text, secrets).chars().take(LONGEST_TEXT).collect::<String>(),
                 "routes": routes.collect::<Vec<_>>(),
             })
         }
     };
-    (summary["number"], summary["time"]) = (item.number.into(), item.time.into());
+    summary["number"] = item.number.into();
+    summary["time"] = item.time.into();
     summary
 }

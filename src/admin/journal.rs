@@ -1,4 +1,4 @@
-//! Replay and dead letters.
+//! `/api/replay` and `/api/dead-letters`.
 
 use super::ApiError;
 use crate::{
@@ -15,14 +15,16 @@ use std::{
     sync::Arc,
 };
 
+/// How many dead letters are listed unless `?limit=` is given.
 const LISTED: usize = 100;
 const MOST_LISTED: usize = 10_000;
 
+/// Runs `work`, which reads the journal's files, off the link thread.
 async fn blocking<T: Send + 'static>(
-    core: &GatewayState,
+    gateway: &GatewayState,
     work: impl FnOnce(&Pipeline) -> io::Result<T> + Send + 'static,
 ) -> Result<T, ApiError> {
-    let pipeline = core.pipeline.clone();
+    let pipeline = gateway.pipeline.clone();
     let outcome = tokio::task::spawn_blocking(move || work(&pipeline)).await.unwrap_or_else(|error| Err(error.into()));
     outcome.map_err(|error| {
         let status = if error.kind() == io::ErrorKind::Unsupported {
@@ -34,11 +36,11 @@ async fn blocking<T: Send + 'static>(
     })
 }
 
-fn consumer(core: &GatewayState, name: &str) -> Result<Arc<Consumer>, ApiError> {
-    core.pipeline.consumer(name).ok_or_else(|| ApiError::missing(format!("enabled downstream called {name:?}")))
+fn consumer(gateway: &GatewayState, name: &str) -> Result<Arc<Consumer>, ApiError> {
+    gateway.pipeline.consumer(name).ok_or_else(|| ApiError::missing(format!("enabled downstream called {name:?}")))
 }
 
-/// Times are Unix milliseconds.
+/// The body of a replay request. Times are Unix milliseconds.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Replay {
@@ -47,20 +49,23 @@ pub(super) struct Replay {
     until: Option<u64>,
 }
 
+/// Queues the events of a time range for one downstream again.
 pub(super) async fn replay(
-    core: &GatewayState,
+    gateway: &GatewayState,
     Replay { downstream, since, until }: Replay,
 ) -> Result<Value, ApiError> {
-    let (consumer, time) = (consumer(core, &downstream)?, since..=until.unwrap_or(u64::MAX));
+    let consumer = consumer(gateway, &downstream)?;
+    let time = since..=until.unwrap_or(u64::MAX);
     if time.is_empty() {
         return Err(ApiError::bad("the range ends before it starts"));
     }
-    Ok(json!({ "count": blocking(core, move |pipeline| pipeline.replay(&consumer, time)).await? }))
+    Ok(json!({ "count": blocking(gateway, move |pipeline| pipeline.replay(&consumer, time)).await? }))
 }
 
-fn describer(core: &GatewayState) -> impl Fn(&Entry) -> Value + use<> {
+/// A function that gives a dead letter's summary. It owns what it needs, so it can move to another thread.
+fn describer(gateway: &GatewayState) -> impl Fn(&Entry) -> Value + use<> {
     let names: HashMap<_, _> =
-        core.config().downstreams.iter().map(|link| (target_of(&link.name), link.name.clone())).collect();
+        gateway.config().downstreams.iter().map(|link| (target_of(&link.name), link.name.clone())).collect();
     move |entry| {
         let record = entry.record(0).ok();
         let header = record.as_ref().map(|record| record.event.header());
@@ -76,14 +81,15 @@ fn describer(core: &GatewayState) -> impl Fn(&Entry) -> Value + use<> {
     }
 }
 
-/// The newest ones, oldest first.
-pub(super) async fn list(core: &GatewayState, request: &Request) -> Result<Value, ApiError> {
+/// The newest dead letters, oldest first.
+pub(super) async fn list(gateway: &GatewayState, request: &Request) -> Result<Value, ApiError> {
     let target = query(request, "downstream").map(|name| target_of(&name));
     let limit =
         query(request, "limit").map_or(Ok(LISTED), |limit| limit.parse().map_err(ApiError::bad))?.min(MOST_LISTED);
-    let describe = describer(core);
-    blocking(core, move |pipeline| {
-        let (mut total, mut newest) = (0, VecDeque::new());
+    let describe = describer(gateway);
+    blocking(gateway, move |pipeline| {
+        let mut total = 0;
+        let mut newest = VecDeque::new();
         pipeline.dead_letters(|entry| {
             if target.is_none_or(|target| entry.is_for(target)) {
                 total += 1;
@@ -96,13 +102,17 @@ pub(super) async fn list(core: &GatewayState, request: &Request) -> Result<Value
     .await
 }
 
-pub(super) async fn show(core: &GatewayState, id: &str) -> Result<Value, ApiError> {
-    let (wanted, describe) = (id.to_owned(), describer(core));
-    let found = blocking(core, move |pipeline| {
+/// One dead letter, with its event.
+pub(super) async fn show(gateway: &GatewayState, id: &str) -> Result<Value, ApiError> {
+    let wanted = id.to_owned();
+    let describe = describer(gateway);
+    let found = blocking(gateway, move |pipeline| {
         let mut found = None;
         pipeline.dead_letters(|entry| {
             if entry.id.to_string() == wanted {
-                found.insert(describe(entry))["event"] = String::from_utf8_lossy(entry.payload).into();
+                let mut letter = describe(entry);
+                letter["event"] = String::from_utf8_lossy(entry.payload).into();
+                found = Some(letter);
             }
         })?;
         Ok(found)
@@ -110,6 +120,7 @@ pub(super) async fn show(core: &GatewayState, id: &str) -> Result<Value, ApiErro
     found.await?.ok_or_else(|| ApiError::missing(format!("dead letter {id:?}")))
 }
 
+/// The dead letters that a request is about.
 #[derive(Deserialize, Default)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Selection {
@@ -119,6 +130,7 @@ pub(super) struct Selection {
 }
 
 impl Selection {
+    /// Refuses a selection that names nothing, which would otherwise pick everything.
     fn checked(self) -> Result<Self, ApiError> {
         let names_some = self.all || self.downstream.is_some() || !self.ids.is_empty();
         if names_some { Ok(self) } else { Err(ApiError::bad("name some ids, a downstream, or all")) }
@@ -130,11 +142,12 @@ impl Selection {
     }
 }
 
-pub(super) async fn retry(core: &GatewayState, selection: Selection) -> Result<Value, ApiError> {
+/// Queues the selected dead letters for their downstreams again.
+pub(super) async fn retry(gateway: &GatewayState, selection: Selection) -> Result<Value, ApiError> {
     let selection = selection.checked()?;
     let consumers = match &selection.downstream {
-        Some(name) => vec![consumer(core, name)?],
-        None => core.pipeline.consumers(),
+        Some(name) => vec![consumer(gateway, name)?],
+        None => gateway.pipeline.consumers(),
     };
     let retry_all = move |pipeline: &Pipeline| {
         consumers
@@ -142,12 +155,12 @@ pub(super) async fn retry(core: &GatewayState, selection: Selection) -> Result<V
             .map(|consumer| pipeline.retry_dead_letters(consumer, |entry| selection.picks(entry)))
             .sum::<io::Result<u64>>()
     };
-    Ok(json!({ "count": blocking(core, retry_all).await? }))
+    Ok(json!({ "count": blocking(gateway, retry_all).await? }))
 }
 
-pub(super) async fn purge(core: &GatewayState, selection: Selection) -> Result<Value, ApiError> {
+/// Deletes the selected dead letters.
+pub(super) async fn purge(gateway: &GatewayState, selection: Selection) -> Result<Value, ApiError> {
     let selection = selection.checked()?;
-    Ok(
-        json!({ "count": blocking(core, move |pipeline| pipeline.purge_dead_letters(|entry| selection.picks(entry))).await? }),
-    )
+    let count = blocking(gateway, move |pipeline| pipeline.purge_dead_letters(|entry| selection.picks(entry))).await?;
+    Ok(json!({ "count": count }))
 }

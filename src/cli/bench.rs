@@ -1,4 +1,4 @@
-//! `botferry bench`.
+//! `botferry bench`: times the codec cases, and prints the figures.
 
 use super::{Failure, tell};
 use crate::{
@@ -8,6 +8,7 @@ use crate::{
 use botferry_codecs::onebot11::{self, Frame};
 use bytes::Bytes;
 use clap::Args;
+use serde::Serialize;
 use serde_json::json;
 use std::{
     fs::File,
@@ -16,7 +17,8 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// The cases take turns, and the best round of each counts: other work on the machine can only slow one down.
+/// How often each case is timed. The cases take turns, and the best round of each counts: other work on the machine
+/// can only slow one down.
 const ROUNDS: u32 = 8;
 const ROUND_TIME: Duration = Duration::from_millis(8);
 
@@ -46,16 +48,73 @@ fn read_events(path: &Path) -> Result<Vec<Bytes>, Failure> {
     if events.is_empty() { Err(Failure::Runtime(format!("{name} holds no OneBot 11 event"))) } else { Ok(events) }
 }
 
+/// Times one round of `case`. It runs in growing batches, so that reading the clock costs next to nothing.
 fn nanoseconds_per_event(case: &Case) -> f64 {
-    let (started, mut runs, mut batch) = (Instant::now(), 0, 1);
+    let started = Instant::now();
+    let mut runs = 0;
+    let mut batch = 1;
     while started.elapsed() < ROUND_TIME {
-        (0..batch).for_each(|_| case.run());
-        (runs, batch) = (runs + batch, batch + batch / 2 + 1);
+        for _ in 0..batch {
+            case.run();
+        }
+        runs += batch;
+        batch += batch / 2 + 1;
     }
     started.elapsed().as_nanos() as f64 / (runs * case.inputs.len()) as f64
 }
 
-/// `allocations` counts those of the whole process so far.
+/// The figures of one case.
+#[derive(Serialize)]
+struct Figures {
+    set: &'static str,
+    case: &'static str,
+    events: usize,
+    ns_per_event: f64,
+    mb_per_second: f64,
+    allocations_per_event: f64,
+    baseline: Option<&'static str>,
+    /// How many times faster it is than its baseline.
+    speedup: Option<f64>,
+}
+
+fn measure(set: &'static str, cases: &[Case], allocations: fn() -> usize) -> Vec<Figures> {
+    let mut times = vec![f64::INFINITY; cases.len()];
+    for _ in 0..ROUNDS {
+        for (case, best) in cases.iter().zip(&mut times) {
+            *best = best.min(nanoseconds_per_event(case));
+        }
+    }
+    let mut figures = Vec::new();
+    for (case, &nanoseconds) in cases.iter().zip(&times) {
+        let before = allocations();
+        case.run();
+        let allocated = allocations() - before;
+        let events = case.inputs.len();
+        let baseline = cases.iter().position(|other| Some(other.name) == case.baseline);
+        figures.push(Figures {
+            set,
+            case: case.name,
+            events,
+            ns_per_event: nanoseconds,
+            mb_per_second: case.bytes() as f64 / events as f64 / nanoseconds * 1000.0,
+            allocations_per_event: allocated as f64 / events as f64,
+            baseline: case.baseline,
+            speedup: baseline.map(|baseline| times[baseline] / nanoseconds),
+        });
+    }
+    figures
+}
+
+fn write_table(out: &mut impl Write, set: &str, figures: &[Figures]) -> io::Result<()> {
+    writeln!(out, "\n{set:<36}{:>12}{:>10}{:>13}{:>10}", "ns/event", "MB/s", "allocations", "vs Value")?;
+    for Figures { case, ns_per_event, mb_per_second, allocations_per_event, speedup, .. } in figures {
+        let speedup = speedup.map_or(String::new(), |speedup| format!("{speedup:.1}x"));
+        writeln!(out, "{case:<36}{ns_per_event:>12.0}{mb_per_second:>10.0}{allocations_per_event:>13.1}{speedup:>10}")?;
+    }
+    Ok(())
+}
+
+/// Runs the command. `allocations` counts those of the whole process so far.
 pub(super) fn run(arguments: &Arguments, allocations: fn() -> usize) -> Result<(), Failure> {
     if cfg!(debug_assertions) {
         tell("note: this is a debug build, and many times slower than a release build");
@@ -68,33 +127,14 @@ pub(super) fn run(arguments: &Arguments, allocations: fn() -> usize) -> Result<(
             .chain([("actions", bench::action_cases())])
             .collect(),
     };
-    let (mut out, mut report) = (io::stdout().lock(), Vec::new());
+    let mut out = io::stdout().lock();
+    let mut report = Vec::new();
     for (set, cases) in sets {
-        let mut times = vec![f64::INFINITY; cases.len()];
-        for _ in 0..ROUNDS {
-            cases.iter().zip(&mut times).for_each(|(case, best)| *best = best.min(nanoseconds_per_event(case)));
-        }
+        let figures = measure(set, &cases, allocations);
         if !arguments.json {
-            writeln!(out, "\n{set:<36}{:>12}{:>10}{:>13}{:>10}", "ns/event", "MB/s", "allocations", "vs Value")?;
+            write_table(&mut out, set, &figures)?;
         }
-        for (case, nanoseconds) in cases.iter().zip(&times) {
-            let (events, before) = (case.inputs.len() as f64, allocations());
-            case.run();
-            let (allocated, megabytes) =
-                ((allocations() - before) as f64 / events, case.bytes() as f64 / events / nanoseconds * 1000.0);
-            let speedup = cases
-                .iter()
-                .position(|other| Some(other.name) == case.baseline)
-                .map(|baseline| times[baseline] / nanoseconds);
-            report.push(json!({
-                "set": set, "case": case.name, "events": case.inputs.len(), "ns_per_event": nanoseconds, "mb_per_second": megabytes,
-                "allocations_per_event": allocated, "baseline": case.baseline, "speedup": speedup,
-            }));
-            if !arguments.json {
-                let speedup = speedup.map_or(String::new(), |speedup| format!("{speedup:.1}x"));
-                writeln!(out, "{:<36}{nanoseconds:>12.0}{megabytes:>10.0}{allocated:>13.1}{speedup:>10}", case.name)?;
-            }
-        }
+        report.extend(figures);
     }
     if arguments.json {
         writeln!(out, "{:#}", json!({ "version": env!("CARGO_PKG_VERSION"), "results": report }))?;

@@ -1,11 +1,16 @@
+//! `botferry check`: validates the config file, and opens no socket.
+
 use super::{Failure, Options, tell};
 use crate::Config;
 use std::io::{self, Write};
 
 pub(super) fn run(options: &Options) -> Result<(), Failure> {
     let config = Config::load(options.config_path())?;
-    config.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
-    let (file, upstreams, downstreams) =
-        (options.config_path().display(), config.upstreams.len(), config.downstreams.len());
+    for warning in config.warnings() {
+        tell(format_args!("warning: {warning}"));
+    }
+    let file = options.config_path().display();
+    let upstreams = config.upstreams.len();
+    let downstreams = config.downstreams.len();
     Ok(writeln!(io::stdout(), "{file} is valid: {upstreams} upstream, {downstreams} downstream")?)
 }

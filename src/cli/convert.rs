@@ -1,4 +1,4 @@
-//! `botferry convert`.
+//! `botferry convert`: events from one format to another, a line at a time.
 
 use super::{Failure, tell};
 use crate::text_input::{self, LineError};
@@ -18,7 +18,7 @@ use std::{
     error::Error,
     fs::File,
     io::{self, BufRead, BufReader, BufWriter, Write},
-    path::PathBuf,
+    path::{Path, PathBuf},
 };
 
 #[derive(Args)]
@@ -43,7 +43,27 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(values).try_map(|name| Format::from_name(&name).ok_or("there is no such format"))
 }
 
+/// What one input line becomes. It is empty if the target format has no form for it.
 type Lines = Result<Vec<Bytes>, Box<dyn Error>>;
+
+/// The file or stream to convert.
+struct Input {
+    /// What errors call it.
+    name: String,
+    reader: Box<dyn BufRead>,
+}
+
+impl Input {
+    /// Opens `file`, or standard input if there is none or it is "-".
+    fn open(file: Option<&Path>) -> Result<Self, Failure> {
+        let Some(path) = file.filter(|path| path.as_os_str() != "-") else {
+            return Ok(Self { name: "standard input".to_owned(), reader: Box::new(io::stdin().lock()) });
+        };
+        let name = path.display().to_string();
+        let file = File::open(path).map_err(|error| Failure::Usage(format!("cannot read {name}: {error}")))?;
+        Ok(Self { name, reader: Box::new(BufReader::new(file)) })
+    }
+}
 
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if (arguments.from, arguments.to) == (Format::Maim, Format::Native) {
@@ -52,17 +72,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         ));
     }
     let mut memory = native::Memory::default();
-    let (name, input): (_, Box<dyn BufRead>) = match arguments.file.as_ref().filter(|path| path.as_os_str() != "-") {
-        Some(path) => {
-            let file =
-                File::open(path).map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))?;
-            (path.display().to_string(), Box::new(BufReader::new(file)))
-        }
-        None => ("standard input".to_owned(), Box::new(io::stdin().lock())),
-    };
+    let Input { name, reader } = Input::open(arguments.file.as_deref())?;
     let mut output = BufWriter::new(io::stdout().lock());
-    let (mut bad, mut left_out) = (0, 0);
-    for (number, line) in (1..).zip(text_input::lines(input)?) {
+    let mut bad = 0;
+    let mut left_out = 0;
+    for (number, line) in (1..).zip(text_input::lines(reader)?) {
         let converted = match line {
             Err(LineError::Io(error)) => return Err(Failure::Runtime(format!("cannot read {name}: {error}"))),
             Err(undecodable) => Err(undecodable.into()),
@@ -72,7 +86,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
         match converted {
             Ok(lines) if lines.is_empty() => left_out += 1,
             Ok(lines) => {
-                lines.iter().try_for_each(|line| output.write_all(line).and_then(|()| output.write_all(b"\n")))?
+                for line in lines {
+                    output.write_all(&line)?;
+                    output.write_all(b"\n")?;
+                }
             }
             Err(error) => {
                 bad += 1;
@@ -87,6 +104,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if bad > 0 { Err(Failure::Runtime(format!("{bad} of the lines could not be converted"))) } else { Ok(()) }
 }
 
+/// Converts input line `number`.
 fn convert(arguments: &Arguments, memory: &mut native::Memory, line: Bytes, number: usize) -> Lines {
     let to_onebot = matches!(arguments.to, Format::OneBot11 | Format::OneBot11Cq);
     match arguments.from {
@@ -111,6 +129,7 @@ fn convert(arguments: &Arguments, memory: &mut native::Memory, line: Bytes, numb
     }
 }
 
+/// Writes the event of input line `number` in the target format.
 fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
     Ok(match arguments.to {
         Format::OneBot11 | Format::OneBot11Cq => {
@@ -124,7 +143,8 @@ fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
         Format::EventJson => vec![event_json::encode(event, arguments.from == Format::EventJson)?],
         Format::Native => event.native().map(|raw| raw.into_bytes()).into_iter().collect(),
         Format::Maim => {
-            let (mut body, id) = (event.body()?, format!("{}-{number}", event.header().time));
+            let mut body = event.body()?;
+            let id = format!("{}-{number}", event.header().time);
             if let Body::Message(message) = &mut body {
                 message.use_known_names();
             }
@@ -140,7 +160,7 @@ fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
     })
 }
 
-/// A core's reply is no event: its OneBot form is the actions that carry it out.
+/// The OneBot actions that carry out a core's reply, which is no event.
 fn actions(reply: maim::Reply) -> Lines {
     let action = |step| match step {
         Step::Send(segments) => Some(Ok(Action::Send { chat: reply.chat.clone(), via_group: None, segments })),

@@ -1,10 +1,11 @@
-//! `botferry dead-letters`.
+//! `botferry dead-letters`: lists, shows, retries and purges the running gateway's dead letters.
 
 use super::{
     Failure, Options,
     remote::{Remote, block_on, text, time},
     tell,
 };
+use crate::terminal::safe_json;
 use clap::{Args, Subcommand};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
@@ -54,40 +55,51 @@ struct Selection {
 }
 
 pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure> {
-    let (remote, mut out) = (Remote::find(options)?, io::stdout().lock());
-    let change = |verb: &str, Selection { ids, downstream, all }| -> Result<Value, Failure> {
-        let body = json!({ "ids": ids, "downstream": downstream, "all": all });
-        let count = block_on(remote.ask(&format!("/api/dead-letters/{verb}"), Some(body)))?["count"].take();
-        if count == 0 && !ids.is_empty() {
-            Err(Failure::Runtime("there is no such dead letter".to_owned()))
-        } else {
-            Ok(count)
-        }
-    };
+    let remote = Remote::find(options)?;
     match arguments.command.unwrap_or(Command::List { downstream: None, limit: DEFAULT_LIMIT, json: false }) {
-        Command::List { downstream, limit, json } => {
-            let downstream = utf8_percent_encode(downstream.as_deref().unwrap_or_default(), NON_ALPHANUMERIC);
-            let list = block_on(remote.ask(&format!("/api/dead-letters?limit={limit}&downstream={downstream}"), None))?;
-            let letters = list["letters"].as_array().map_or(&[][..], Vec::as_slice);
-            for letter in letters {
-                let [id, downstream, kind, chat, reason] =
-                    ["id", "downstream", "kind", "chat", "reason"].map(|key| text(&letter[key]));
-                if json {
-                    writeln!(out, "{letter}")?;
-                } else {
-                    writeln!(out, "{id}  {}  {downstream}  {kind} in {chat}  {reason}", time(&letter["received"]))?;
-                }
-            }
-            tell(format_args!("{} of {} dead letters", letters.len(), list["total"]));
+        Command::List { downstream, limit, json } => list(&remote, downstream.as_deref(), limit, json)?,
+        Command::Show { id } => show(&remote, &id)?,
+        Command::Retry(selection) => {
+            writeln!(io::stdout(), "queued {} events again", change(&remote, "retry", &selection)?)?;
         }
-        Command::Show { id } => {
-            let id: String = id.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '-').collect();
-            let letter = block_on(remote.ask(&format!("/api/dead-letters/{id}"), None))?;
-            tell(format_args!("for {}: {}", text(&letter["downstream"]), text(&letter["reason"])));
-            writeln!(out, "{}", crate::terminal::safe_json(letter["event"].as_str().unwrap_or_default()))?;
+        Command::Purge(selection) => {
+            writeln!(io::stdout(), "deleted {} dead letters", change(&remote, "purge", &selection)?)?;
         }
-        Command::Retry(selection) => writeln!(out, "queued {} events again", change("retry", selection)?)?,
-        Command::Purge(selection) => writeln!(out, "deleted {} dead letters", change("purge", selection)?)?,
     }
     Ok(())
+}
+
+fn list(remote: &Remote, downstream: Option<&str>, limit: usize, as_json: bool) -> Result<(), Failure> {
+    let downstream = utf8_percent_encode(downstream.unwrap_or_default(), NON_ALPHANUMERIC);
+    let list = block_on(remote.ask(&format!("/api/dead-letters?limit={limit}&downstream={downstream}"), None))?;
+    let letters = list["letters"].as_array().map_or(&[][..], Vec::as_slice);
+    let mut out = io::stdout().lock();
+    for letter in letters {
+        if as_json {
+            writeln!(out, "{letter}")?;
+        } else {
+            let [id, downstream, kind, chat, reason] =
+                ["id", "downstream", "kind", "chat", "reason"].map(|key| text(&letter[key]));
+            writeln!(out, "{id}  {}  {downstream}  {kind} in {chat}  {reason}", time(&letter["received"]))?;
+        }
+    }
+    tell(format_args!("{} of {} dead letters", letters.len(), list["total"]));
+    Ok(())
+}
+
+fn show(remote: &Remote, id: &str) -> Result<(), Failure> {
+    let id: String = id.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '-').collect();
+    let letter = block_on(remote.ask(&format!("/api/dead-letters/{id}"), None))?;
+    tell(format_args!("for {}: {}", text(&letter["downstream"]), text(&letter["reason"])));
+    Ok(writeln!(io::stdout(), "{}", safe_json(letter["event"].as_str().unwrap_or_default()))?)
+}
+
+/// Has the gateway "retry" or "purge" the selection, and gives how many it found.
+fn change(remote: &Remote, verb: &str, selection: &Selection) -> Result<Value, Failure> {
+    let body = json!({ "ids": selection.ids, "downstream": selection.downstream, "all": selection.all });
+    let count = block_on(remote.ask(&format!("/api/dead-letters/{verb}"), Some(body)))?["count"].take();
+    if count == 0 && !selection.ids.is_empty() {
+        return Err(Failure::Runtime("there is no such dead letter".to_owned()));
+    }
+    Ok(count)
 }

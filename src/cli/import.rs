@@ -1,4 +1,4 @@
-//! `import`: prints the config that does what another program's file did.
+//! `botferry import`: prints the config that does what another program's file did.
 
 use super::{Failure, maibot_flags, tell};
 use crate::{config::read_text, import::import};
@@ -37,7 +37,11 @@ pub(super) fn run(Arguments { file, maibot, connect, token }: &Arguments) -> Res
         .check()
         .map_err(|error| refuse(&format!("it gives no valid config: {}. {}", error.cause(), error.fix())))?;
     io::stdout().write_all(draft.text().as_bytes())?;
-    draft.notes().for_each(tell);
-    config.warnings().iter().for_each(|warning| tell(format_args!("warning: {}", printable(warning.cause()))));
+    for note in draft.notes() {
+        tell(note);
+    }
+    for warning in config.warnings() {
+        tell(format_args!("warning: {}", printable(warning.cause())));
+    }
     Ok(())
 }

@@ -113,6 +113,7 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+/// Why a command failed. `Config` and `Usage` exit with 2, and the others with 1.
 #[derive(Debug, thiserror::Error)]
 enum Failure {
     #[error(transparent)]
@@ -130,7 +131,7 @@ impl Options {
         self.config.as_deref().unwrap_or(Path::new(DEFAULT_CONFIG))
     }
 
-    /// With no file and no flag, the built-in bridge runs.
+    /// Whether the built-in bridge runs, which it does with no file and no `--config`.
     fn uses_built_in(&self) -> bool {
         self.config.is_none()
             && self.config_path().symlink_metadata().is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
@@ -141,11 +142,13 @@ impl Options {
     }
 }
 
-/// Unlike `eprintln!`, does not panic when stderr is closed.
+/// Writes a line to stderr. Unlike `eprintln!`, it does not panic when stderr is closed.
 fn tell(line: impl std::fmt::Display) {
     _ = writeln!(io::stderr(), "{line}");
 }
 
+/// Runs the command that the process's arguments name.
+///
 /// `allocations` counts those of the whole process so far.
 pub fn main(allocations: fn() -> usize) -> ExitCode {
     let Cli { command, options } = Cli::parse();

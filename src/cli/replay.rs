@@ -1,4 +1,4 @@
-//! `botferry replay`.
+//! `botferry replay`: has the running gateway send a time range's events again.
 
 use super::{
     Failure, Options,
@@ -23,6 +23,7 @@ pub(super) struct Arguments {
     until: Option<u64>,
 }
 
+/// Reads a time in any of the forms that `--since` takes.
 fn unix_millis(text: &str) -> Result<u64, &'static str> {
     let local = || Some(text.parse::<DateTime>().ok()?.to_zoned(TimeZone::system()).ok()?.timestamp());
     let ago = || Timestamp::now().saturating_sub(text.parse::<Period>().ok()?.0).ok();

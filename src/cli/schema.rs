@@ -1,4 +1,4 @@
-//! `botferry schema`.
+//! `botferry schema`: prints the JSON Schema of the config file, or of the `event` format.
 
 use super::Failure;
 use clap::Args;

@@ -2,6 +2,7 @@
 
 use std::io;
 
+/// What a signal asks for.
 pub(super) enum Request {
     Stop,
     #[cfg_attr(windows, expect(dead_code, reason = "Windows has no such signal"))]
@@ -9,27 +10,38 @@ pub(super) enum Request {
 }
 
 impl Signals {
+    /// Completes at the next request to stop, and ignores requests to reload.
     pub(super) async fn stop_requested(&mut self) {
         while !matches!(self.next().await, Request::Stop) {}
     }
 }
 
 #[cfg(unix)]
-pub(super) struct Signals([tokio::signal::unix::Signal; 3]);
+use tokio::signal::unix::{Signal, SignalKind, signal};
+
+/// The signals that we listen for.
+#[cfg(unix)]
+pub(super) struct Signals {
+    interrupt: Signal,
+    terminate: Signal,
+    hangup: Signal,
+}
 
 #[cfg(unix)]
 impl Signals {
     pub(super) fn listen() -> io::Result<Self> {
-        use tokio::signal::unix::{SignalKind, signal};
-        Ok(Self([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?, signal(SignalKind::hangup())?]))
+        Ok(Self {
+            interrupt: signal(SignalKind::interrupt())?,
+            terminate: signal(SignalKind::terminate())?,
+            hangup: signal(SignalKind::hangup())?,
+        })
     }
 
     pub(super) async fn next(&mut self) -> Request {
-        let [interrupt, terminate, hangup] = &mut self.0;
         tokio::select! {
-            _ = interrupt.recv() => Request::Stop,
-            _ = terminate.recv() => Request::Stop,
-            _ = hangup.recv() => Request::Reload,
+            _ = self.interrupt.recv() => Request::Stop,
+            _ = self.terminate.recv() => Request::Stop,
+            _ = self.hangup.recv() => Request::Reload,
         }
     }
 }
@@ -37,21 +49,32 @@ impl Signals {
 #[cfg(windows)]
 use tokio::signal::windows;
 
+/// The console events that we listen for.
 #[cfg(windows)]
-pub(super) struct Signals(windows::CtrlC, windows::CtrlBreak, windows::CtrlClose, windows::CtrlShutdown);
+pub(super) struct Signals {
+    ctrl_c: windows::CtrlC,
+    ctrl_break: windows::CtrlBreak,
+    close: windows::CtrlClose,
+    shutdown: windows::CtrlShutdown,
+}
 
 #[cfg(windows)]
 impl Signals {
     pub(super) fn listen() -> io::Result<Self> {
-        Ok(Self(windows::ctrl_c()?, windows::ctrl_break()?, windows::ctrl_close()?, windows::ctrl_shutdown()?))
+        Ok(Self {
+            ctrl_c: windows::ctrl_c()?,
+            ctrl_break: windows::ctrl_break()?,
+            close: windows::ctrl_close()?,
+            shutdown: windows::ctrl_shutdown()?,
+        })
     }
 
     pub(super) async fn next(&mut self) -> Request {
         tokio::select! {
-            _ = self.0.recv() => {}
-            _ = self.1.recv() => {}
-            _ = self.2.recv() => {}
-            _ = self.3.recv() => {}
+            _ = self.ctrl_c.recv() => {}
+            _ = self.ctrl_break.recv() => {}
+            _ = self.close.recv() => {}
+            _ = self.shutdown.recv() => {}
         }
         Request::Stop
     }

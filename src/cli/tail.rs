@@ -1,4 +1,4 @@
-//! `botferry tail`.
+//! `botferry tail`: follows the running gateway's events and actions.
 
 use super::{
     Failure, Options,
@@ -34,8 +34,10 @@ pub(super) struct Arguments {
     json: bool,
 }
 
+/// An event or an action as one line of text.
 fn line(item: &Value) -> String {
-    let (at, account) = (time(&item["time"]), text(&item["account"]));
+    let at = time(&item["time"]);
+    let account = text(&item["account"]);
     if item["kind"] == "action" {
         let result = if item["failure"].is_null() { "ok".to_owned() } else { text(&item["failure"]) };
         let took = item["milliseconds"].as_f64().unwrap_or(0.0);
@@ -56,31 +58,42 @@ fn line(item: &Value) -> String {
     format!("{at} {account} -> [{}] {kind} in {chat_type} {chat}, {sender}: {words}", routes.join(", "))
 }
 
+impl Arguments {
+    /// Whether `item` passes `--chat` and `--account`.
+    fn picks(&self, item: &Value) -> bool {
+        let passes = |wanted: &Option<String>, value: &Value| wanted.as_ref().is_none_or(|wanted| value == wanted);
+        passes(&self.chat, &item["chat"]["id"]) && passes(&self.account, &item["account"])
+    }
+}
+
 pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failure> {
-    let remote = Remote::find(options)?;
-    let is = |wanted: &Option<String>, value: &Value| wanted.as_ref().is_none_or(|wanted| value == wanted);
-    block_on(async {
-        let (mut after, mut left_out) = (0, None);
-        loop {
-            let page = remote.ask(&format!("/api/events?after={after}"), None).await?;
-            let items = page["items"].as_array().into_iter().flatten();
-            let items: Vec<_> = items
-                .filter(|item| is(&arguments.chat, &item["chat"]["id"]) && is(&arguments.account, &item["account"]))
-                .collect();
-            let skipped = if left_out.is_none() { items.len().saturating_sub(arguments.lines as usize) } else { 0 };
-            for item in &items[skipped..] {
-                writeln!(io::stdout(), "{}", if arguments.json { safe_json(&item.to_string()) } else { line(item) })?;
-            }
-            let total = page["left_out"].as_u64().unwrap_or(0);
-            if let Some(known) = left_out.replace(total).filter(|known| total > *known) {
-                tell(format_args!("({} more came too fast to be shown)", total - known));
-            }
-            if arguments.no_follow {
-                return Ok(());
-            }
-            // Lower than before if the gateway has restarted.
-            after = page["last"].as_u64().filter(|last| *last >= after).unwrap_or(0);
-            tokio::time::sleep(POLL_INTERVAL).await;
+    block_on(follow(&Remote::find(options)?, arguments))
+}
+
+async fn follow(remote: &Remote, arguments: &Arguments) -> Result<(), Failure> {
+    let mut after = 0;
+    let mut is_first_page = true;
+    // How many items the gateway had not kept, as of the previous page.
+    let mut left_out_before = 0;
+    loop {
+        let page = remote.ask(&format!("/api/events?after={after}"), None).await?;
+        let items: Vec<_> =
+            page["items"].as_array().into_iter().flatten().filter(|item| arguments.picks(item)).collect();
+        let skipped = if is_first_page { items.len().saturating_sub(arguments.lines as usize) } else { 0 };
+        for item in &items[skipped..] {
+            writeln!(io::stdout(), "{}", if arguments.json { safe_json(&item.to_string()) } else { line(item) })?;
         }
-    })
+        let left_out = page["left_out"].as_u64().unwrap_or(0);
+        if !is_first_page && left_out > left_out_before {
+            tell(format_args!("({} more came too fast to be shown)", left_out - left_out_before));
+        }
+        if arguments.no_follow {
+            return Ok(());
+        }
+        is_first_page = false;
+        left_out_before = left_out;
+        // `last` is lower than before if the gateway has restarted, and then we start over.
+        after = page["last"].as_u64().filter(|last| *last >= after).unwrap_or(0);
+        tokio::time::sleep(POLL_INTERVAL).await;
+    }
 }

@@ -1,9 +1,9 @@
-//! What can be wrong although every value is right by itself.
+//! The checks on a whole config: what can be wrong although every value is right by itself.
 
 use super::{
     Config, DownstreamConfig,
     error::{Fault, suggest},
-    permissions,
+    permissions::{self, UnknownEntry},
     read::Positions,
 };
 use botferry_adapters::{
@@ -12,16 +12,25 @@ use botferry_adapters::{
 };
 use std::net::SocketAddr;
 
-/// The enabled links, each with the dotted path of its table.
-fn adapters(config: &Config) -> Vec<(String, &dyn Adapter)> {
-    let upstreams = config.upstreams.iter().filter(|link| link.common.enabled);
-    let downstreams = config.downstreams.iter().filter(|link| link.common.enabled);
-    upstreams
-        .map(|link| (format!("upstream.{}", link.name), link.kind.adapter() as &dyn Adapter))
-        .chain(downstreams.map(|link| (format!("downstream.{}", link.name), link.kind.adapter() as &dyn Adapter)))
-        .collect()
+/// An enabled link of either role.
+struct EnabledLink<'a> {
+    /// The dotted path of its table.
+    path: String,
+    adapter: &'a dyn Adapter,
 }
 
+fn enabled_links(config: &Config) -> Vec<EnabledLink<'_>> {
+    let mut links = Vec::new();
+    for link in config.upstreams.iter().filter(|link| link.common.enabled) {
+        links.push(EnabledLink { path: format!("upstream.{}", link.name), adapter: link.kind.adapter() });
+    }
+    for link in config.downstreams.iter().filter(|link| link.common.enabled) {
+        links.push(EnabledLink { path: format!("downstream.{}", link.name), adapter: link.kind.adapter() });
+    }
+    links
+}
+
+/// Finds the first reason why the config cannot run.
 pub(super) fn errors(config: &Config, positions: &Positions) -> Result<(), Fault> {
     if config.upstreams.is_empty() {
         let fix = r#"Add [upstream.napcat] with type = "onebot-ws" and listen = "127.0.0.1:8095""#;
@@ -34,16 +43,20 @@ pub(super) fn errors(config: &Config, positions: &Positions) -> Result<(), Fault
     };
     general.journal.validate().map_err(|invalid| locate("journal", invalid))?;
     general.admin.sockets().validate(&config.base).map_err(|invalid| locate("admin", invalid))?;
-    let adapters = adapters(config);
-    for (path, adapter) in &adapters {
+    let links = enabled_links(config);
+    for EnabledLink { path, adapter } in &links {
         adapter.validate(&config.base).map_err(|invalid| locate(path, invalid))?;
         adapter.sockets().validate(&config.base).map_err(|invalid| locate(path, invalid))?;
     }
-    config.downstreams.iter().try_for_each(|link| names(config, link, positions))?;
-    ports(&adapters, general.admin.listen.filter(|_| general.admin.enabled), positions)
+    for link in &config.downstreams {
+        check_routing(config, link, positions)?;
+    }
+    let ports = bound_ports(&links, general.admin.listen.filter(|_| general.admin.enabled), positions)?;
+    check_no_link_dials_us(&links, &ports, positions)
 }
 
-fn names(config: &Config, link: &DownstreamConfig, positions: &Positions) -> Result<(), Fault> {
+/// Checks the keys that every downstream takes, and that what they name exists.
+fn check_routing(config: &Config, link: &DownstreamConfig, positions: &Positions) -> Result<(), Fault> {
     let upstreams: Vec<_> = config.upstreams.iter().map(|upstream| upstream.name.as_str()).collect();
     let at = |key: &str| positions.of(&format!("downstream.{}.{key}", link.name));
     if upstreams.contains(&link.name.as_str()) {
@@ -74,13 +87,24 @@ fn names(config: &Config, link: &DownstreamConfig, positions: &Positions) -> Res
     }
 }
 
-fn ports(
-    adapters: &[(String, &dyn Adapter)],
+/// A fixed port that the gateway would listen on.
+struct BoundPort<'a> {
+    /// The dotted path of the table that asks for it.
+    owner: &'a str,
+    address: SocketAddr,
+}
+
+/// The fixed ports of the admin port and the links. Two that clash are an error.
+fn bound_ports<'a>(
+    links: &'a [EnabledLink],
     admin: Option<ListenAddress>,
     positions: &Positions,
-) -> Result<(), Fault> {
-    let mut listeners: Vec<(&str, SocketAddr)> = admin.map(|admin| ("admin", admin.0)).into_iter().collect();
-    for (path, adapter) in adapters {
+) -> Result<Vec<BoundPort<'a>>, Fault> {
+    let mut ports = Vec::new();
+    if let Some(admin) = admin {
+        ports.push(BoundPort { owner: "admin", address: admin.0 });
+    }
+    for EnabledLink { path, adapter } in links {
         let Some(address) =
             adapter.sockets().listen_address().map(|listen| listen.0).filter(|address| address.port() != 0)
         else {
@@ -89,27 +113,33 @@ fn ports(
         let overlaps = |other: SocketAddr| {
             other.ip() == address.ip() || other.ip().is_unspecified() || address.ip().is_unspecified()
         };
-        if let Some((first, _)) = listeners.iter().find(|(_, other)| other.port() == address.port() && overlaps(*other))
+        if let Some(first) =
+            ports.iter().find(|other| other.address.port() == address.port() && overlaps(other.address))
         {
-            let cause = format!("{first} and {path} both listen on port {}", address.port());
+            let cause = format!("{} and {path} both listen on port {}", first.owner, address.port());
             return Err(Fault::new(positions.of(&format!("{path}.listen")), cause, "Give each a port of its own"));
         }
-        listeners.push((path, address));
+        ports.push(BoundPort { owner: path, address });
     }
-    for (path, adapter) in adapters {
+    Ok(ports)
+}
+
+fn check_no_link_dials_us(links: &[EnabledLink], ports: &[BoundPort], positions: &Positions) -> Result<(), Fault> {
+    for EnabledLink { path, adapter } in links {
         let Some(target) = adapter.sockets().connect.and_then(|url| url.socket_address()) else { continue };
         let reaches = |own: SocketAddr| {
             own == target || (own.port() == target.port() && own.ip().is_unspecified() && target.ip().is_loopback())
         };
-        if let Some((listener, _)) = listeners.iter().find(|(_, own)| reaches(*own)) {
+        if let Some(BoundPort { owner, .. }) = ports.iter().find(|own| reaches(own.address)) {
             let at = positions.of(&format!("{path}.connect")).max(positions.of(&format!("{path}.url")));
-            let cause = format!("{path} would dial botferry itself: {listener} listens on port {}", target.port());
+            let cause = format!("{path} would dial botferry itself: {owner} listens on port {}", target.port());
             return Err(Fault::new(at, cause, "Dial the port that the peer listens on"));
         }
     }
     Ok(())
 }
 
+/// Finds what is valid, but probably not meant.
 pub(super) fn warnings(config: &Config, positions: &Positions) -> Vec<Fault> {
     let mut warnings = Vec::new();
     if config.downstreams.iter().all(|link| !link.common.enabled) {
@@ -121,10 +151,10 @@ pub(super) fn warnings(config: &Config, positions: &Positions) -> Vec<Fault> {
     }
     for DownstreamConfig { name, common, .. } in config.downstreams.iter().filter(|link| link.common.enabled) {
         for (key, list) in [("allow", common.allowed()), ("deny", &*common.deny)] {
-            warnings.extend(permissions::unknown_entry(list).map(|(entry, fix)| {
+            if let Some(UnknownEntry { entry, fix }) = permissions::unknown_entry(list) {
                 let cause = format!("`{entry}` in `{key}` of `{name}` is no class and no action that botferry knows");
-                Fault::new(positions.of(&format!("downstream.{name}.{key}")), cause, fix)
-            }));
+                warnings.push(Fault::new(positions.of(&format!("downstream.{name}.{key}")), cause, fix));
+            }
         }
         let empty = [
             ("filter.groups.allow", common.filter.groups.admits_nobody()),
@@ -133,14 +163,13 @@ pub(super) fn warnings(config: &Config, positions: &Positions) -> Vec<Fault> {
             ("accounts", common.accounts.as_ref().is_some_and(Vec::is_empty)),
             ("from", common.from.as_ref().is_some_and(Vec::is_empty)),
         ];
-        warnings.extend(empty.into_iter().filter(|(_, is_empty)| *is_empty).map(|(key, _)| {
-            let fix = "If that is not meant, list the ids to pass, or remove the key to pass all";
-            Fault::new(
-                positions.of(&format!("downstream.{name}.{key}")),
-                format!("`{key}` of `{name}` admits nobody"),
-                fix,
-            )
-        }));
+        for (key, admits_nobody) in empty {
+            if admits_nobody {
+                let cause = format!("`{key}` of `{name}` admits nobody");
+                let fix = "If that is not meant, list the ids to pass, or remove the key to pass all";
+                warnings.push(Fault::new(positions.of(&format!("downstream.{name}.{key}")), cause, fix));
+            }
+        }
     }
     warnings
 }

@@ -15,6 +15,7 @@ pub(crate) struct Change {
     value: Json,
 }
 
+/// `text` with the changes made, in order. The error is a sentence for the user.
 pub(crate) fn apply(text: &str, changes: &[Change]) -> Result<String, String> {
     let parse = |text: &str| {
         text.parse::<DocumentMut>()
@@ -25,7 +26,8 @@ pub(crate) fn apply(text: &str, changes: &[Change]) -> Result<String, String> {
         if path.len() > DEEPEST_PATH {
             return Err("a key cannot lie that deep".to_owned());
         }
-        let (old, mut removals) = (values(&text).unwrap_or_default(), Vec::new());
+        let old = values(&text).unwrap_or_default();
+        let mut removals = Vec::new();
         find_removals(path, path.iter().fold(&old, |table, key| &table[key]), value, &mut removals);
         for (path, value) in removals.iter().map(|path| (path, &Json::Null)).chain([(path, value)]) {
             let mut document = parse(&text)?;
@@ -39,7 +41,7 @@ pub(crate) fn apply(text: &str, changes: &[Change]) -> Result<String, String> {
     Ok(text)
 }
 
-/// The keys under `path` that `old` has and `new` has not.
+/// Adds to `removals` the keys under `path` that `old` has and `new` has not.
 fn find_removals(path: &[String], old: &Json, new: &Json, removals: &mut Vec<Vec<String>>) {
     for (key, old) in old.as_object().filter(|_| new.is_object()).into_iter().flatten() {
         let path = [path, std::slice::from_ref(key)].concat();
@@ -50,11 +52,17 @@ fn find_removals(path: &[String], old: &Json, new: &Json, removals: &mut Vec<Vec
     }
 }
 
-/// toml_edit removes the comments above a key or a table with it, although they may be about anything. This puts them back.
+/// `after`, with the comments of `before` put back.
+///
+/// toml_edit removes the comments above a key or a table with it, although they may be about anything.
 fn with_comments_of(before: &str, after: String) -> String {
-    let (mut out, mut left, mut is_inside) = (String::new(), after.split_inclusive('\n').peekable(), false);
+    let mut out = String::new();
+    let mut left = after.split_inclusive('\n').peekable();
+    // Whether the line is within the part that was removed, whose own comments go with it.
+    let mut is_inside = false;
     for line in before.split_inclusive('\n') {
-        let (is_blank, is_comment) = (line.trim().is_empty(), line.trim_start().starts_with('#'));
+        let is_blank = line.trim().is_empty();
+        let is_comment = line.trim_start().starts_with('#');
         let ends_in_comment = || out.lines().next_back().is_some_and(|last| last.trim_start().starts_with('#'));
         if left.next_if_eq(&line).is_some() {
             is_inside = false;
@@ -68,26 +76,54 @@ fn with_comments_of(before: &str, after: String) -> String {
     if left.peek().is_none() { out } else { after.clone() }
 }
 
-/// A list of several lines with other items. Each that stays keeps the comments above it and beside it.
+/// The white space and comments between two items of a list.
+#[derive(PartialEq)]
+struct Gap<'a> {
+    /// The rest of the earlier item's line.
+    beside: &'a str,
+    /// The lines above the later item, and its indentation.
+    above: &'a str,
+}
+
+impl<'a> Gap<'a> {
+    /// What stands for a gap with no line break.
+    const PLAIN: Self = Self { beside: "", above: "  " };
+
+    fn new(text: &'a str) -> Self {
+        text.split_once('\n').map_or(Self::PLAIN, |(beside, above)| Self { beside, above })
+    }
+}
+
+/// The list `old` with other items, of which each that stays keeps the comments above it and beside it.
+///
+/// `None` if `old` stands on one line.
 fn refill(old: &Array, items: &[Json]) -> Option<Value> {
     let raw = |text: Option<&RawString>| text.and_then(RawString::as_str).unwrap_or_default().to_owned();
     let mut gaps: Vec<_> =
         old.iter().map(|item| raw(item.decor().prefix())).chain([raw(Some(old.trailing()))]).collect();
-    old.iter().zip(&mut gaps[1..]).for_each(|(item, gap)| gap.insert_str(0, &raw(item.decor().suffix())));
-    let gaps: Vec<_> = gaps.iter().map(|gap| gap.split_once('\n').unwrap_or(("", "  "))).collect();
-    let (first, last) = (gaps.first()?, gaps.last().filter(|_| gaps.iter().any(|gap| *gap != ("", "  ")))?);
-    let mut text = format!("[{}\n", first.0);
-    for item in items {
-        let (above, mut value, beside) = match old.iter().enumerate().find(|(_, old)| to_json(old) == *item) {
-            Some((index, old)) => (gaps[index].1, old.clone(), gaps[index + 1].0),
-            None => (first.1.rsplit('\n').next()?, to_toml(item)?, ""),
-        };
-        value.decor_mut().clear();
-        text += &format!("{above}{value},{beside}\n");
+    for (item, gap) in old.iter().zip(&mut gaps[1..]) {
+        gap.insert_str(0, &raw(item.decor().suffix()));
     }
-    format!("{text}{}]", last.1).parse().ok()
+    let gaps: Vec<_> = gaps.iter().map(|gap| Gap::new(gap)).collect();
+    if gaps.iter().all(|gap| *gap == Gap::PLAIN) {
+        return None;
+    }
+    let first = gaps.first()?;
+    let indentation = first.above.rsplit('\n').next()?;
+    let mut text = format!("[{}\n", first.beside);
+    for item in items {
+        if let Some(index) = old.iter().position(|old| to_json(old) == *item) {
+            let mut value = old.get(index)?.clone();
+            value.decor_mut().clear();
+            text += &format!("{}{value},{}\n", gaps[index].above, gaps[index + 1].beside);
+        } else {
+            text += &format!("{indentation}{},\n", to_toml(item)?);
+        }
+    }
+    format!("{text}{}]", gaps.last()?.above).parse().ok()
 }
 
+/// Sets or removes the key at `path`. The first `headers` tables on the way get a header if they must be created.
 fn set(table: &mut dyn TableLike, path: &[String], value: &Json, headers: usize) -> Option<()> {
     let (key, rest) = path.split_first()?;
     // The space before an inline table's `}` belongs to its last value, and would end up before the new comma.
@@ -99,14 +135,16 @@ fn set(table: &mut dyn TableLike, path: &[String], value: &Json, headers: usize)
         last.decor_mut().set_suffix("");
     }
     match (rest, value) {
-        ([], Json::Null) => _ = table.remove(key),
+        ([], Json::Null) => {
+            table.remove(key);
+        }
         ([], Json::Object(members)) => {
             let inner = enter(table, key, headers)?;
             let mut members: Vec<_> = members.iter().collect();
             members.sort_by_key(|(key, _)| *key != "type");
-            members
-                .into_iter()
-                .try_for_each(|(key, value)| set(inner, std::slice::from_ref(key), value, headers.saturating_sub(1)))?;
+            for (key, value) in members {
+                set(inner, std::slice::from_ref(key), value, headers.saturating_sub(1))?;
+            }
         }
         ([], _) => match table.get_mut(key) {
             Some(Item::Value(old)) if to_json(old) == *value => {}
@@ -116,7 +154,9 @@ fn set(table: &mut dyn TableLike, path: &[String], value: &Json, headers: usize)
                 *old = list.or_else(|| to_toml(value))?;
                 *old.decor_mut() = decor;
             }
-            _ => _ = table.insert(key, Item::Value(to_toml(value)?)),
+            _ => {
+                table.insert(key, Item::Value(to_toml(value)?));
+            }
         },
         (_, Json::Null) if !table.contains_key(key) => {}
         _ => set(enter(table, key, headers)?, rest, value, headers.saturating_sub(1))?,
@@ -124,6 +164,7 @@ fn set(table: &mut dyn TableLike, path: &[String], value: &Json, headers: usize)
     Some(())
 }
 
+/// The table under `key`, which is created if there is none.
 fn enter<'a>(table: &'a mut dyn TableLike, key: &str, headers: usize) -> Option<&'a mut dyn TableLike> {
     if !table.get(key).is_some_and(Item::is_table_like) {
         let mut new = Table::new();
@@ -151,7 +192,7 @@ fn to_toml(value: &Json) -> Option<Value> {
 fn to_json(value: &Value) -> Json {
     match value {
         Value::String(text) => text.value().as_str().into(),
-        // JavaScript would round it, and an id may be a string.
+        // A large number becomes a string: JavaScript would round it, and an id may be written either way.
         Value::Integer(number) if number.value().unsigned_abs() >= 1 << 53 => number.value().to_string().into(),
         Value::Integer(number) => (*number.value()).into(),
         Value::Float(number) => (*number.value()).into(),

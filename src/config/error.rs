@@ -127,9 +127,12 @@ impl Fault {
 
 /// The fix for a misspelt word: the one of `known` that was probably meant, or else all of them.
 pub(super) fn suggest(written: &str, known: &[&str]) -> String {
+    did_you_mean(written, known).unwrap_or_else(|| format!("Use one of: {}", known.join(", ")))
+}
+
+/// A question that names the one of `known` that is most like `written`, if any is close.
+pub(super) fn did_you_mean(written: &str, known: &[&str]) -> Option<String> {
     let likeness = |candidate: &&str| strsim::jaro_winkler(&written.to_lowercase(), candidate);
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|best| likeness(best) > 0.8) {
-        Some(best) => format!("Did you mean `{best}`?"),
-        None => format!("Use one of: {}", known.join(", ")),
-    }
+    let best = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))?;
+    (likeness(best) > 0.8).then(|| format!("Did you mean `{best}`?"))
 }

@@ -1,3 +1,5 @@
+//! The `[journal]` table.
+
 use botferry_adapters::settings::{Invalid, Period, Size};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -39,7 +41,7 @@ impl Default for JournalSettings {
 }
 
 impl JournalSettings {
-    /// Space is given back a file at a time.
+    /// The size of one journal file. Space is given back a file at a time, so it is a small part of `max_size`.
     pub(crate) fn segment_size(&self) -> u64 {
         (self.max_size.0 / 16).min(16 << 20)
     }
@@ -49,8 +51,11 @@ impl JournalSettings {
         if self.max_size.0 < 256 << 10 {
             return Err(Invalid::new("max_size", "the journal needs at least 256KiB", off));
         }
-        let periods = [("retention", self.retention), ("dead_letter_retention", self.dead_letter_retention)];
-        let too_short = periods.into_iter().find(|(_, period)| period.0.as_secs() == 0);
-        too_short.map_or(Ok(()), |(key, _)| Err(Invalid::new(key, format!("`{key}` must be at least 1s"), off)))
+        for (key, period) in [("retention", self.retention), ("dead_letter_retention", self.dead_letter_retention)] {
+            if period.0.as_secs() == 0 {
+                return Err(Invalid::new(key, format!("`{key}` must be at least 1s"), off));
+            }
+        }
+        Ok(())
     }
 }

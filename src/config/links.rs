@@ -1,3 +1,5 @@
+//! A link's table, and the keys that every upstream takes.
+
 use super::{Pace, Routing, rate::Rate};
 use botferry_adapters::{DownstreamType, UpstreamType, settings::Period};
 use schemars::JsonSchema;
@@ -40,6 +42,7 @@ fn default_send_wait() -> Period {
 }
 
 impl UpstreamCommon {
+    /// How its accounts' sends are spaced. `None` without `send_rate`.
     pub(crate) fn pace(&self) -> Option<Pace> {
         Some(Pace { interval: self.send_rate?.0, burst: self.send_burst.get().into(), longest_wait: self.send_wait.0 })
     }

@@ -30,6 +30,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
+/// The config that runs when there is no file.
 const BUILT_IN: &str = r#"
 [upstream.napcat]
 type = "onebot-ws"
@@ -138,6 +139,7 @@ impl Config {
         Self::parse(BUILT_IN, Path::new("config.toml"))
     }
 
+    /// The names of the downstreams with `enabled = false`.
     pub(crate) fn disabled_downstreams(&self) -> Vec<&str> {
         self.downstreams.iter().filter(|link| !link.common.enabled).map(|link| link.name.as_str()).collect()
     }
@@ -170,6 +172,7 @@ impl Config {
     }
 }
 
+/// Reads a config file as text. See [`decode_text`].
 pub(crate) fn read_text(path: &Path) -> Result<String, ConfigError> {
     let unreadable = |error: std::io::Error| {
         let fix = "Name the file with --config, or write one with `botferry init`";
@@ -178,6 +181,7 @@ pub(crate) fn read_text(path: &Path) -> Result<String, ConfigError> {
     decode_text(&std::fs::read(path).map_err(unreadable)?, path)
 }
 
+/// The `bytes` of the file at `path` as text with plain line feeds, from any encoding that [`text_input`] reads.
 pub(crate) fn decode_text(bytes: &[u8], path: &Path) -> Result<String, ConfigError> {
     let unreadable =
         |error: std::io::Error| ConfigError::new(path, None, Problem::new(error, "Save the file as UTF-8"));

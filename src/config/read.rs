@@ -29,6 +29,7 @@ impl Positions<'_> {
     }
 }
 
+/// Parses `text`, expands its variables, and validates it.
 pub(super) fn read(text: &str, file: &Path, environment: Environment) -> Result<Config, ConfigError> {
     let locate = |fault: Fault| fault.locate(text, file);
     let table = DeTable::parse(text).map_err(|error| locate(Fault::syntax(&error, text)))?;
@@ -47,6 +48,7 @@ pub(super) fn read(text: &str, file: &Path, environment: Environment) -> Result<
     Ok(config)
 }
 
+/// Reads only `data_dir` and `[admin]`, and overlooks errors elsewhere.
 pub(super) fn admin_part(text: &str, file: &Path, environment: Environment) -> Option<Config> {
     let (table, _) = DeTable::parse_recoverable(text);
     let mut root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
@@ -55,6 +57,7 @@ pub(super) fn admin_part(text: &str, file: &Path, environment: Environment) -> O
     build(part, file).ok()
 }
 
+/// Reads every table into its struct. The checks across tables come later.
 fn build(mut root: Value, file: &Path) -> Result<Config, Fault> {
     let roles = ["upstream", "downstream"].map(String::from);
     let links = split_off(&mut root, &roles);
@@ -88,6 +91,7 @@ fn split_off<'a>(value: &mut Value<'a>, keys: &[String]) -> Value<'a> {
     Spanned::new(value.span(), DeValue::Table(taken))
 }
 
+/// Reads the links of one `role`. `read_type` reads the keys of the type that it is given the name of.
 fn read_links<Common: DeserializeOwned + JsonSchema, Type>(
     links: Option<Value>,
     role: &str,
@@ -114,7 +118,8 @@ fn read_links<Common: DeserializeOwned + JsonSchema, Type>(
         .collect();
 
     let read_link = |(name, mut table): (Spanned<toml::de::DeString>, Value)| {
-        let (at, name) = (name.span().start, name.into_inner().into_owned());
+        let at = name.span().start;
+        let name = name.into_inner().into_owned();
         if !table.get_ref().is_table() {
             return Err(unnamed(at));
         }

@@ -105,6 +105,7 @@ enum KindName {
 }
 
 impl Filter {
+    /// Whether it needs a message's content, and not only its header.
     pub(crate) fn reads_messages(&self) -> bool {
         self.roles.is_some() || !self.block.is_empty()
     }
@@ -118,13 +119,14 @@ impl Filter {
         self.roles.as_ref().is_none_or(|roles| roles.contains(&name))
     }
 
-    /// The error is the key that keeps the chat out.
+    /// Checks `chat` against the lists of chats. The error is the key that keeps the chat out.
     pub(crate) fn passes_chat(&self, chat: &Chat) -> Result<(), &'static str> {
         let (list, key) =
             if chat.group().is_some() { (&self.groups, "filter.groups") } else { (&self.private, "filter.private") };
         if list.passes(chat.id()) { Ok(()) } else { Err(key) }
     }
 
+    /// Whether any chat is kept out.
     pub(crate) fn limits_chats(&self) -> bool {
         self.groups.is_set() || self.private.is_set()
     }
@@ -170,10 +172,12 @@ impl IdSet {
 }
 
 impl IdList {
+    /// Whether it can keep anybody out.
     pub(crate) fn is_set(&self) -> bool {
         self.allow.is_some() || !self.deny.0.is_empty()
     }
 
+    /// Whether `id` passes `allow`, whatever `deny` says.
     pub(crate) fn allows(&self, id: &Id) -> bool {
         self.allow.as_ref().is_none_or(|allow| allow.contains(id))
     }
@@ -182,6 +186,7 @@ impl IdList {
         self.deny.contains(id)
     }
 
+    /// Whether `id` passes both lists.
     pub(crate) fn passes(&self, id: &Id) -> bool {
         self.allows(id) && !self.denies(id)
     }
@@ -192,10 +197,12 @@ impl IdList {
 }
 
 impl Routing {
+    /// Whether `from` admits the upstream.
     pub(crate) fn sees_upstream(&self, name: &str) -> bool {
         self.from.as_ref().is_none_or(|names| names.iter().any(|listed| listed == name))
     }
 
+    /// Whether `accounts` admits the account, under its id or its alias.
     pub(crate) fn sees_account(&self, id: &Id) -> bool {
         self.accounts
             .as_ref()

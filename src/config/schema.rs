@@ -32,20 +32,24 @@ pub(crate) fn schema() -> Value {
     root
 }
 
-/// Each type gets `x-order`, its own keys as they are declared, and `x-common`, those that every type takes.
+/// The schema of each link type of one role.
+///
+/// Each gets `x-order`, its own keys as they are declared, and `x-common`, those that every type takes.
 fn links<Common: JsonSchema + DeserializeOwned>(
     types: Vec<(&str, Schema)>,
     generator: &mut SchemaGenerator,
     read: impl Fn(&str, KeyOrder),
 ) -> Vec<Value> {
-    let (common, mut common_keys) = (Common::json_schema(generator), &[][..]);
+    let common = Common::json_schema(generator);
+    let mut common_keys = &[][..];
     _ = Common::deserialize(KeyOrder(&mut common_keys));
     let link = |(name, own): (&str, Schema)| {
         let mut link = own.to_value();
         link["title"] = name.into();
         let mut keys = &[][..];
         read(name, KeyOrder(&mut keys));
-        (link["x-order"], link["x-common"]) = (keys.into(), common_keys.into());
+        link["x-order"] = keys.into();
+        link["x-common"] = common_keys.into();
         link["properties"]["type"] = json!({ "const": name });
         for (key, property) in common.get("properties").and_then(Value::as_object).into_iter().flatten() {
             link["properties"][key] = property.clone();
@@ -82,10 +86,14 @@ impl<'de> de::Deserializer<'de> for KeyOrder<'_> {
     }
 }
 
-/// TOML has no null: an optional key is simply left out.
+/// Takes null out of types and defaults. TOML has no null: an optional key is simply left out.
 fn without_null(schema: &mut Value) {
     match schema {
-        Value::Array(items) => items.iter_mut().for_each(without_null),
+        Value::Array(items) => {
+            for item in items {
+                without_null(item);
+            }
+        }
         Value::Object(object) => {
             object.retain(|key, value| key != "default" || !value.is_null());
             if let Some(Value::Array(types)) = object.get_mut("type") {
@@ -94,7 +102,9 @@ fn without_null(schema: &mut Value) {
                     object["type"] = only.clone();
                 }
             }
-            object.values_mut().for_each(without_null);
+            for member in object.values_mut() {
+                without_null(member);
+            }
         }
         _ => {}
     }

@@ -11,29 +11,34 @@ use toml::{
     de::{DeTable, DeValue},
 };
 
+/// What stands for a secret, followed by its number.
 pub(crate) const MARK: &str = "••••";
 
 fn pattern(text: &str) -> Option<Regex> {
     Regex::new(text).ok()
 }
 
-/// A variable with no default holds no secret itself.
+/// A value that is empty or only a variable. One with no default holds no secret itself.
 static REFERENCE: LazyLock<Option<Regex>> = LazyLock::new(|| pattern(r"^(Bearer )?(\$\{\w+(:-)?\})?$"));
+/// A URL with credentials or a query.
 static URL_WITH_SECRET: LazyLock<Option<Regex>> =
     LazyLock::new(|| pattern(r#"\w+://(?:[^\s/"']*@|[^\s"'?]*\?)[^\s"']*"#));
-/// For comments, and for a file that does not parse. A match ends where the value starts.
+/// A key that sounds secret, in a comment or in a file that does not parse. A match ends where the value starts.
 static ASSIGNMENT: LazyLock<Option<Regex>> = LazyLock::new(|| {
     pattern(r#"(?i)(tls\.)?(?:tok|secre|passw|key|auth|cookie|headers|密码|密钥|令牌)[\w"'.-]*[ \t]*([=＝:：])[ \t]*"#)
 });
+/// Any key at the start of a line, commented out or not.
 static FIRST_KEY: LazyLock<Option<Regex>> =
     LazyLock::new(|| pattern(r#"^[#\s]*((?:[\w.-]|"[^"]*"|'[^']*')+)[ \t]*[=＝][ \t]*"#));
+/// A line of nothing but quoted items, which may continue a list of secrets.
 static LIST_LINE: LazyLock<Option<Regex>> =
     LazyLock::new(|| pattern(r#"^[#\s]*(["'][^\s#]*["'])(?:\s*,\s*["'][^\s#]*["'])*[\s,\]]*(?:#.*)?$"#));
 
 static SCHEMA: LazyLock<Value> = LazyLock::new(super::schema);
 /// The keys that hold no secret, wherever they stand.
 static ORDINARY_KEYS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
-    let (mut keys, mut unseen) = (HashSet::new(), vec![&*SCHEMA]);
+    let mut keys = HashSet::new();
+    let mut unseen = vec![&*SCHEMA];
     while let Some(schema) = unseen.pop() {
         let is_secret = |key: &Value| {
             [key, &key["items"], &key["additionalProperties"]].iter().any(|part| part["writeOnly"] == true)
@@ -64,27 +69,36 @@ fn member<'a>(schema: &'a Value, key: &str, value: &DeValue) -> &'a Value {
     found["oneOf"].as_array().and_then(|choices| choices.iter().find(of_kind)).unwrap_or(found)
 }
 
+/// Where values stand in a TOML text.
+#[derive(Default)]
+struct Spans {
+    all: Vec<Range<usize>>,
+    secret: Vec<Range<usize>>,
+}
+
+/// Adds `value`, or every value inside it, to `spans`.
+///
 /// A key that the schema does not know may be a misspelt secret, and so may a value that stands in place of a table.
-fn walk(
-    key: &str,
-    value: &Spanned<DeValue>,
-    schema: &Value,
-    hidden: &mut Vec<Range<usize>>,
-    values: &mut Vec<Range<usize>>,
-) {
+fn walk(key: &str, value: &Spanned<DeValue>, schema: &Value, spans: &mut Spans) {
     let wants_link = schema["oneOf"][0]["type"] == "object";
     let single = schema.get("items").unwrap_or(schema);
     let is_secret = !single.is_object() || single["writeOnly"] == true || single["type"] == "object" || wants_link;
     let hide = match value.get_ref() {
         DeValue::Table(table) => {
             for (key, item) in table {
-                let (key, ordinary) = (key.get_ref(), Value::Object(Default::default()));
+                let key = key.get_ref();
+                let ordinary = Value::Object(Default::default());
                 let known = if wants_link && key == "type" { &ordinary } else { member(schema, key, item.get_ref()) };
-                walk(key, item, known, hidden, values);
+                walk(key, item, known, spans);
             }
             return;
         }
-        DeValue::Array(items) => return items.iter().for_each(|item| walk(key, item, single, hidden, values)),
+        DeValue::Array(items) => {
+            for item in items {
+                walk(key, item, single, spans);
+            }
+            return;
+        }
         DeValue::String(text) => {
             (is_secret && !matches(&REFERENCE, text))
                 || (single["format"] == "uri" && text.contains(['@', '?']))
@@ -95,8 +109,10 @@ fn walk(
         DeValue::Boolean(_) => false,
         _ => is_secret,
     };
-    values.push(value.span());
-    hidden.extend(hide.then(|| value.span()));
+    spans.all.push(value.span());
+    if hide {
+        spans.secret.push(value.span());
+    }
 }
 
 /// Where the secrets of a file are.
@@ -107,14 +123,16 @@ pub(crate) struct Secrets<'a> {
 }
 
 impl<'a> Secrets<'a> {
+    /// Finds the secrets in the values and comments of `text`, which need not be valid TOML.
     pub(crate) fn find(text: &'a str) -> Self {
-        let (mut ranges, mut values) = (Vec::new(), Vec::new());
+        let mut spans = Spans::default();
         let table = DeTable::parse(text).ok();
         let parses = table.is_some();
         if let Some(table) = table {
             let root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
-            walk("", &root, &SCHEMA, &mut ranges, &mut values);
+            walk("", &root, &SCHEMA, &mut spans);
         }
+        let Spans { all: values, secret: mut ranges } = spans;
         let known: Vec<_> = ranges
             .iter()
             .map(|range| text[range.clone()].trim_matches(['"', '\'']))
@@ -140,8 +158,10 @@ impl<'a> Secrets<'a> {
         Self { text, ranges }
     }
 
+    /// The text with a quoted mark in place of each secret.
     pub(crate) fn masked(&self) -> String {
-        let (mut out, mut copied) = (String::new(), 0);
+        let mut out = String::new();
+        let mut copied = 0;
         for (index, range) in self.ranges.iter().enumerate() {
             out.extend([&self.text[copied..range.start], &format!("\"{MARK}{}\"", index + 1)]);
             copied = range.end;
@@ -157,7 +177,9 @@ impl<'a> Secrets<'a> {
 
     /// `edited` with the secrets in the place of their marks. The error is the line of a mark that cannot be used.
     pub(crate) fn restore(&self, edited: &str) -> Result<String, usize> {
-        let (mut out, mut restored, mut rest) = (String::new(), Vec::new(), edited);
+        let mut out = String::new();
+        let mut restored = Vec::new();
+        let mut rest = edited;
         let line = |text: &str| 1 + text.matches('\n').count();
         while let Some((before, after)) = rest.split_once(MARK) {
             let quote = before.chars().next_back().filter(|quote| matches!(quote, '"' | '\''));
@@ -189,7 +211,8 @@ impl<'a> Secrets<'a> {
 
 /// In text that is no TOML value: what looks like a secret being set, and copies of the `known` ones.
 fn loose_secrets(line: &str, known: &[&str]) -> Vec<Range<usize>> {
-    let (line, mut found) = (line.trim_end(), Vec::new());
+    let line = line.trim_end();
+    let mut found = Vec::new();
     let is_comment = line.trim_start().starts_with('#');
     for assignment in ASSIGNMENT.iter().flat_map(|regex| regex.captures_iter(line)) {
         let at = assignment.get_match().end();
@@ -231,8 +254,11 @@ fn loose_secrets(line: &str, known: &[&str]) -> Vec<Range<usize>> {
 /// Hides the value that starts at `at`. If it cannot be told where that ends, the rest of the line goes too.
 fn hide_value(line: &str, at: usize, found: &mut Vec<Range<usize>>) {
     let Some(rest) = line.get(at..).filter(|rest| !matches!(*rest, "[" | "{")) else { return };
-    let (assignment, mut hidden) = (format!("x={rest}"), Vec::new());
+    let assignment = format!("x={rest}");
     let Ok(table) = DeTable::parse(&assignment) else { return found.push(at..line.len()) };
-    table.get_ref().values().for_each(|value| walk("", value, &Value::Null, &mut hidden, &mut Vec::new()));
-    found.extend(hidden.into_iter().map(|range| at + range.start - "x=".len()..at + range.end - "x=".len()));
+    let mut spans = Spans::default();
+    for value in table.get_ref().values() {
+        walk("", value, &Value::Null, &mut spans);
+    }
+    found.extend(spans.secret.into_iter().map(|range| at + range.start - "x=".len()..at + range.end - "x=".len()));
 }

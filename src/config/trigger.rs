@@ -1,3 +1,5 @@
+//! A downstream's `trigger` table, and the regular expressions of the config.
+
 use botferry_adapters::{monitor::Problem, written_as_string};
 use regex::Regex;
 use schemars::JsonSchema;
@@ -26,16 +28,18 @@ pub(crate) struct Trigger {
 }
 
 impl Trigger {
+    /// Whether it may change a message's leading word.
     pub(crate) fn rewrites(&self) -> bool {
         !self.aliases.is_empty() || !self.force.is_empty()
     }
 
+    /// Whether a message must match to pass.
     pub(crate) fn gates(&self) -> bool {
         self.mention || !self.prefix.is_empty() || !self.regex.is_empty()
     }
 }
 
-/// Matching takes linear time, whatever people type.
+/// A regular expression. Matching takes linear time, whatever people type.
 #[derive(Debug, Clone)]
 pub(crate) struct Pattern(pub(crate) Regex);
 

@@ -4,9 +4,10 @@ use super::error::Fault;
 use botferry_adapters::monitor::Problem;
 use toml::{Spanned, de::DeValue};
 
+/// Looks a variable up by its name.
 pub(super) type Environment<'a> = &'a dyn Fn(&str) -> Option<String>;
 
-/// Expands after parsing, so that a variable's value is never read as TOML.
+/// Expands every string in `value`. This happens after parsing, so that a variable's value is never read as TOML.
 pub(super) fn expand_all(value: &mut Spanned<DeValue>, environment: Environment) -> Result<(), Fault> {
     let at = Some(value.span().start);
     match value.get_mut() {

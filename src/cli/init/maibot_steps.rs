@@ -4,7 +4,7 @@ use super::Language;
 use crate::import::maibot::{ADDRESS_BEFORE_14, ADDRESS_PATTERN, CoreLink, Endpoint};
 use botferry_adapters::settings::Secret;
 
-/// `fresh_token` is in our config `file` unless the link has a token of its own.
+/// The steps to take in MaiBot. `fresh_token` is in our config `file` unless the link has a token of its own.
 pub(super) fn steps(link: &CoreLink, fresh_token: &Secret, file: &str, language: Language) -> Vec<String> {
     let plugin = language.pick(
         "Turn MaiBot's own QQ or NapCat adapter plugin off, or it takes the replies: in the WebUI, or with\n   \

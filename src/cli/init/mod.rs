@@ -1,4 +1,4 @@
-//! A first config, from a preset or a few questions.
+//! `botferry init`: a first config, from a preset or a few questions.
 
 mod language;
 mod maibot_steps;
@@ -41,7 +41,8 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure> {
-    let (path, language) = (options.config_path(), Language::of_user());
+    let path = options.config_path();
+    let language = Language::of_user();
     if !arguments.force && path.symlink_metadata().is_ok() {
         return Err(Failure::Usage(format!("{} exists. Add --force to replace it", path.display())));
     }
@@ -82,6 +83,7 @@ fn plan_from_flags(preset: Preset, arguments: &Arguments) -> Result<Plan, Failur
     Ok(plan)
 }
 
+/// Writes the config so that only its owner can read it, since it holds tokens.
 fn save(path: &Path, text: &str, replace: bool) -> io::Result<()> {
     let mut file = private_files::options().write(true).create_new(!replace).truncate(true).open(path)?;
     // A file that is replaced would keep its old mode.

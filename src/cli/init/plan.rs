@@ -23,11 +23,13 @@ pub(super) enum Preset {
     Webhook,
 }
 
+/// Freshly generated tokens, one for each side.
 pub(super) struct Tokens {
     pub(super) napcat: Secret,
     pub(super) bot: Secret,
 }
 
+/// What the user has chosen.
 #[derive(Clone)]
 pub(super) struct Plan {
     pub(super) preset: Preset,
@@ -64,6 +66,7 @@ impl Plan {
         Self { token: core.token.clone(), core, ..self.clone() }
     }
 
+    /// The config file, with its comments in `language`.
     pub(super) fn draft(&self, language: Language, tokens: &Tokens) -> Draft {
         let mut draft = Draft::default();
         draft.comment(language.pick(
@@ -117,7 +120,7 @@ impl Plan {
         self.core.write_address(draft);
     }
 
-    /// `flags` is what `botferry` needs to find the file.
+    /// What to enter in the peers, as numbered steps. `flags` is what `botferry` needs to find the file.
     pub(super) fn instructions(&self, language: Language, tokens: &Tokens, file: &Path, flags: &str) -> String {
         let file = file.display().to_string();
         let url = url_of(self.listen, language);
@@ -177,7 +180,7 @@ impl Plan {
     }
 }
 
-/// A wildcard address cannot be dialled.
+/// The URL that a peer dials to reach `listener`. A wildcard address cannot be dialled, so it becomes a placeholder.
 fn url_of(listener: SocketAddr, language: Language) -> String {
     if listener.ip().is_unspecified() {
         format!("ws://{}:{}", language.pick("<this machine's address>", "<本机地址>"), listener.port())

@@ -116,7 +116,8 @@ enum Place {
     Address(Option<String>),
 }
 
-/// A mistyped path must not pass for a host name, so an address has a scheme or a port, or is a bot's id or path.
+/// Whether `answer` is meant as a directory. A mistyped path must not pass for a host name, so an address has a scheme
+/// or a port, or is a bot's id or path.
 fn is_directory(answer: &str) -> bool {
     let answer = answer.replace('：', ":");
     let has_port = answer.split(':').skip(1).any(|rest| rest.starts_with(|first: char| first.is_ascii_digit()));
@@ -130,6 +131,7 @@ struct Terminal<I, O> {
 }
 
 impl<I: BufRead, O: Write> Terminal<I, O> {
+    /// Asks until `read` accepts the answer. Its error is shown before the question is asked again.
     fn ask<T>(&mut self, question: &str, default: &str, read: impl Fn(&str) -> Result<T, String>) -> io::Result<T> {
         loop {
             write!(self.output, "{question} [{default}]: ")?;
