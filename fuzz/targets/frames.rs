@@ -1,37 +1,56 @@
-//! WebSocket frames, however the network cuts them.
+//! WebSocket frames give the same messages however the network cuts them, in both roles.
 #![no_main]
 
 #[path = "../../adapters/src/net/websocket/frames.rs"]
 mod frames;
 
 use frames::{Message, Reader, Violation};
+use tokio_tungstenite::tungstenite::protocol::{
+    Role,
+    frame::coding::{Data, OpCode},
+};
 
-const LIMIT: usize = 300;
+const MAX_MESSAGE_SIZE: usize = 300;
+const LONGEST_HEADER: usize = 14;
 
-fn read(wire: &[u8], chunk: usize) -> (Vec<Message>, Option<Violation>) {
-    let (mut reader, mut messages) = (Reader::new(b"", LIMIT), Vec::new());
-    for piece in wire.chunks(chunk) {
+#[derive(Debug, PartialEq)]
+struct Outcome {
+    messages: Vec<Message>,
+    violation: Option<Violation>,
+}
+
+fn read(wire: &[u8], role: Role, read_size: usize) -> Outcome {
+    let mut reader = Reader::new(b"", role, MAX_MESSAGE_SIZE);
+    let mut messages = Vec::new();
+    for piece in wire.chunks(read_size) {
         reader.input.extend_from_slice(piece);
         loop {
             match reader.next() {
                 Ok(Some(message)) => messages.push(message),
                 Ok(None) => break,
-                Err(violation) => return (messages, Some(violation)),
+                Err(violation) => return Outcome { messages, violation: Some(violation) },
             }
         }
-        assert!(reader.needed <= LIMIT + 14);
+        assert!(reader.awaited_size.is_none_or(|size| size <= MAX_MESSAGE_SIZE + LONGEST_HEADER));
     }
-    (messages, None)
+    Outcome { messages, violation: None }
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let whole = read(data, usize::MAX);
-    assert_eq!(read(data, 1), whole);
-    for message in whole.0 {
-        let Message::Data(payload) = &message else { continue };
-        assert!(payload.len() <= LIMIT);
-        let mut wire = Vec::new();
-        frames::write(&mut wire, frames::opcode::TEXT, true, payload, data.first_chunk().copied());
-        assert_eq!(read(&wire, 7), (vec![message], None));
+    for role in [Role::Server, Role::Client] {
+        let whole = read(data, role, usize::MAX);
+        assert_eq!(read(data, role, 1), whole);
+        for message in whole.messages {
+            let (kind, payload) = match &message {
+                Message::Text(payload) => (Data::Text, payload),
+                Message::Binary(payload) => (Data::Binary, payload),
+                _ => continue,
+            };
+            assert!(payload.len() <= MAX_MESSAGE_SIZE);
+            let mask = data.first_chunk().copied().filter(|_| role == Role::Server);
+            let mut wire = Vec::new();
+            frames::write(&mut wire, OpCode::Data(kind), true, payload, mask);
+            assert_eq!(read(&wire, role, 7), Outcome { messages: vec![message], violation: None });
+        }
     }
 });

@@ -20,17 +20,20 @@ pub(crate) struct Backoff {
 }
 
 impl Backoff {
+    /// Starts at `first`.
     pub(crate) const fn new(first: Duration, longest: Duration) -> Self {
         Self { first, longest, failures: 0 }
     }
 
-    /// `jitter`, from 0 to 1, takes up to half off, so that links that failed together do not return together.
+    /// The next delay. `jitter`, from 0 to 1, takes up to half off, so that links that failed together do not return
+    /// together.
     pub(crate) fn next(&mut self, jitter: f64) -> Duration {
         let full = self.first.saturating_mul(1 << self.failures.min(31)).min(self.longest);
         self.failures = self.failures.saturating_add(1);
         full.mul_f64(1.0 - jitter / 2.0)
     }
 
+    /// Goes back to the first delay.
     pub(crate) fn reset(&mut self) {
         self.failures = 0;
     }

@@ -1,29 +1,33 @@
-use super::{HANDSHAKE_TIME, Io, Socket, SocketOptions, tls::TlsSettings, websocket::socket::accept_key};
+//! Opens TCP, TLS and WebSocket connections to a peer, and explains why that failed.
+
+use super::{HANDSHAKE_TIME, Io, Socket, SocketOptions, tls::TlsSettings, websocket};
 use crate::{
-    monitor::{Problem, root_cause},
+    monitor::Problem,
     port::{Failure, Retry},
     settings::PeerUrl,
 };
-use http_body_util::Empty;
-use hyper::{HeaderMap, Request, StatusCode, client::conn::http1, header};
-use hyper_util::rt::TokioIo;
+use hyper::{HeaderMap, StatusCode};
 use std::{io, path::Path, sync::Arc};
 use tokio::{net::TcpStream, time::timeout};
 use tokio_rustls::{TlsConnector, rustls::pki_types::ServerName};
-use url::Position;
 
+/// Why no connection came about.
 #[derive(Debug)]
 pub enum DialError {
+    /// The name did not resolve, or TCP failed.
     Unreachable(io::Error),
+    /// The TLS handshake failed.
     Tls(io::Error),
     /// The server answered the upgrade with this instead of 101.
     Status(StatusCode),
+    /// The answer was no WebSocket handshake, for this reason.
     NotWebSocket(String),
+    /// The peer did not finish its handshakes in time.
     TimedOut,
 }
 
 impl DialError {
-    /// `start_hint` says what should be listening at `url`.
+    /// Words the error for the operator. `start_hint` says what should be listening at `url`.
     pub(crate) fn explain(&self, url: &PeerUrl, start_hint: &str) -> Failure {
         let (cause, hint) = match self {
             Self::Unreachable(error) if error.kind() == io::ErrorKind::ConnectionRefused => {
@@ -57,11 +61,13 @@ pub(crate) struct Dialer {
 }
 
 impl Dialer {
+    /// Uses TLS if the scheme of `url` asks for it. Paths in `tls` are relative to `base`.
     pub(crate) fn new(url: &PeerUrl, tls: &TlsSettings, base: &Path) -> Result<Self, Problem> {
         let secure = matches!(url.0.scheme(), "wss" | "https");
         Ok(Self { tls: secure.then(|| tls.client(base)).transpose()?.map(|config| Arc::new(config).into()) })
     }
 
+    /// Connects, with TLS if the dialer has it. The caller sets the time limit.
     pub(crate) async fn stream(&self, url: &PeerUrl) -> Result<Box<dyn Io>, DialError> {
         let host = url.0.host_str().unwrap_or_default().trim_matches(['[', ']']);
         let port = url.0.port_or_known_default().unwrap_or_default();
@@ -72,48 +78,14 @@ impl Dialer {
         Ok(Box::new(tls.connect(name, tcp).await.map_err(DialError::Tls)?))
     }
 
+    /// Connects and upgrades, with `headers` added to the request.
     pub(crate) async fn websocket(
         &self,
         url: &PeerUrl,
         headers: &HeaderMap,
         options: SocketOptions,
     ) -> Result<Socket, DialError> {
-        let broken = |error: hyper::Error| DialError::NotWebSocket(root_cause(&error));
-        let handshake = async {
-            let key = base64_simd::STANDARD.encode_to_string(rand::random::<[u8; 16]>());
-            let mut request = Request::get(&url.0[Position::BeforePath..Position::AfterQuery])
-                .header(header::HOST, &url.0[Position::BeforeHost..Position::AfterPort])
-                .header(header::CONNECTION, "Upgrade")
-                .header(header::UPGRADE, "websocket")
-                .header(header::SEC_WEBSOCKET_VERSION, "13")
-                .header(header::SEC_WEBSOCKET_KEY, &key)
-                .body(Empty::<bytes::Bytes>::new())
-                .map_err(|error| DialError::NotWebSocket(error.to_string()))?;
-            request.headers_mut().extend(url.basic_auth().map(|credentials| (header::AUTHORIZATION, credentials)));
-            request.headers_mut().extend(headers.clone());
-            let opening =
-                http1::Builder::new().title_case_headers(true).handshake(TokioIo::new(self.stream(url).await?));
-            let (mut sender, connection) = opening.await.map_err(broken)?;
-            let upgrading = async {
-                let response = sender.send_request(request).await.map_err(broken)?;
-                if response.status() != StatusCode::SWITCHING_PROTOCOLS {
-                    return Err(DialError::Status(response.status()));
-                }
-                if response
-                    .headers()
-                    .get(header::SEC_WEBSOCKET_ACCEPT)
-                    .is_none_or(|answer| *answer != accept_key(key.as_bytes()))
-                {
-                    return Err(DialError::NotWebSocket("its answer does not fit our key".to_owned()));
-                }
-                hyper::upgrade::on(response).await.map_err(broken)
-            };
-            // The request tells of any error of the connection.
-            let driving = async { Ok(connection.with_upgrades().await) };
-            let parts = tokio::try_join!(upgrading, driving)?.0.downcast::<TokioIo<Box<dyn Io>>>();
-            let parts = parts.map_err(|_| DialError::NotWebSocket("the upgrade failed".to_owned()))?;
-            Ok(Socket::new(parts.io.into_inner(), &parts.read_buf, true, options))
-        };
+        let handshake = async { websocket::client::handshake(self.stream(url).await?, url, headers, options).await };
         timeout(HANDSHAKE_TIME, handshake).await.unwrap_or(Err(DialError::TimedOut))
     }
 }

@@ -13,6 +13,7 @@ mod websocket;
 pub(crate) use backoff::{Backoff, UNCONTESTED_AFTER, keep_dialling};
 pub(crate) use dial::{DialError, Dialer};
 pub(crate) use lines::Blocks;
+pub(crate) use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
 pub(crate) use websocket::socket::{Closed, Incoming, Socket, SocketOptions};
 
 use crate::settings::{Period, Size};
@@ -25,15 +26,17 @@ pub(crate) const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
 /// How long a probe waits for a peer that refuses only after the upgrade.
 pub(crate) const OBJECTION_TIME: Duration = Duration::from_secs(2);
 
+/// The default of every `ping_interval` key.
 pub(crate) const fn default_ping_interval() -> Period {
     Period::seconds(15)
 }
 
+/// The default of every `call_timeout` key.
 pub(crate) const fn default_call_timeout() -> Period {
     Period::seconds(30)
 }
 
-/// Above a 30 MiB video in base64, and above NapCat's own limit of 50 MiB.
+/// The default of `max_frame_size`: above a 30 MiB video in base64, and above NapCat's own limit of 50 MiB.
 pub(crate) const fn default_max_frame_size() -> Size {
     Size::mebibytes(64)
 }

@@ -5,3 +5,4 @@ mod large_video;
 mod limits;
 mod listeners;
 mod transports;
+mod websocket;

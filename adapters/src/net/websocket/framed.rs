@@ -1,10 +1,8 @@
 //! Frames over a connection, with one read and one write for each burst of them.
+//!
+//! The WebSocket benchmark includes this file by path, so it uses nothing of this crate but `frames`.
 
-use super::frames::{self, Message, Reader, Violation, opcode};
-use crate::{
-    monitor::root_cause,
-    net::{Closed, Io},
-};
+use super::frames::{self, Message, Reader, Violation};
 use bytes::{Bytes, BytesMut};
 use std::{
     collections::VecDeque,
@@ -12,39 +10,58 @@ use std::{
     pin::Pin,
     task::{Context, Poll, ready},
 };
-use tokio::io::AsyncWrite;
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio_tungstenite::tungstenite::protocol::{
+    Role,
+    frame::coding::{CloseCode, Control, Data, OpCode},
+};
 
-/// Events share the buffer that they were read into, so a quiet socket gets small ones.
+/// The read buffer of a quiet socket. It is small because events keep alive the buffer that they were read into.
 const SMALL_READ: usize = 8 << 10;
+/// The read buffer of a busy socket.
 const LARGE_READ: usize = 64 << 10;
 /// Larger messages go in fragments, so that the write buffer never grows to the size of a video.
-const FRAGMENT: usize = 256 << 10;
+const FRAGMENT_SIZE: usize = 256 << 10;
 
-impl From<io::Error> for Closed {
-    fn from(error: io::Error) -> Self {
-        Self::Broken(root_cause(&error))
-    }
+/// A frame that does not fit into the write buffer yet.
+struct QueuedFrame {
+    opcode: OpCode,
+    is_final: bool,
+    payload: Bytes,
 }
 
-pub(super) struct Framed {
-    io: Box<dyn Io>,
-    is_client: bool,
+/// A connection with its read and write buffers.
+pub(super) struct Framed<S> {
+    io: S,
+    role: Role,
     reader: Reader,
-    /// The last read filled the buffer, so more is probably waiting.
-    pub(super) is_busy: bool,
+    /// Whether the last read was large, so that more is probably waiting.
+    is_busy: bool,
+    /// Encoded frames, of which the first `written` bytes have been sent.
     output: Vec<u8>,
     written: usize,
-    /// What does not fit into `output` yet: the opcode, whether it is final, and the payload.
-    queue: VecDeque<(u8, bool, Bytes)>,
+    queue: VecDeque<QueuedFrame>,
     queued_bytes: usize,
     needs_flush: bool,
+    /// Whether a close frame has been queued. Nothing may follow one.
+    has_sent_close: bool,
 }
 
-impl Framed {
-    /// `early` came with the handshake.
-    pub(super) fn new(io: Box<dyn Io>, early: &[u8], is_client: bool, limit: usize) -> Self {
-        let (reader, output, queue) = (Reader::new(early, limit), Vec::new(), VecDeque::new());
-        Self { io, is_client, reader, is_busy: false, output, written: 0, queue, queued_bytes: 0, needs_flush: false }
+impl<S: AsyncRead + AsyncWrite + Unpin> Framed<S> {
+    /// `early` holds the bytes that came with the handshake. `role` is our own.
+    pub(super) fn new(io: S, early: &[u8], role: Role, max_message_size: usize) -> Self {
+        Self {
+            io,
+            role,
+            reader: Reader::new(early, role, max_message_size),
+            is_busy: false,
+            output: Vec::new(),
+            written: 0,
+            queue: VecDeque::new(),
+            queued_bytes: 0,
+            needs_flush: false,
+            has_sent_close: false,
+        }
     }
 
     /// The bytes that the peer has not taken yet.
@@ -52,46 +69,57 @@ impl Framed {
         self.output.len() - self.written + self.queued_bytes
     }
 
+    /// Whether more input is probably waiting.
+    pub(super) fn is_busy(&self) -> bool {
+        self.is_busy
+    }
+
+    /// Whether anything has been queued since the last complete flush.
     pub(super) fn needs_flush(&self) -> bool {
         self.needs_flush
     }
 
-    fn encode(&mut self, opcode: u8, is_final: bool, payload: &[u8]) {
-        frames::write(
-            &mut self.output,
-            opcode,
-            is_final,
-            payload,
-            self.is_client.then(|| rand::random::<u32>().to_ne_bytes()),
-        );
+    fn encode(&mut self, opcode: OpCode, is_final: bool, payload: &[u8]) {
+        let mask = (self.role == Role::Client).then(|| rand::random::<u32>().to_ne_bytes());
+        frames::write(&mut self.output, opcode, is_final, payload, mask);
     }
 
+    /// Queues a message behind all earlier ones.
     #[inline]
-    pub(super) fn send(&mut self, mut kind: u8, payload: &Bytes) {
+    pub(super) fn send(&mut self, mut opcode: OpCode, payload: &Bytes) {
+        if self.has_sent_close {
+            return;
+        }
         self.needs_flush = true;
-        if self.queue.is_empty() && self.output.len() + payload.len() <= FRAGMENT {
-            return self.encode(kind, true, payload);
+        if self.queue.is_empty() && self.output.len() + payload.len() <= FRAGMENT_SIZE {
+            return self.encode(opcode, true, payload);
         }
-        let mut payload = payload.clone();
-        self.queued_bytes += payload.len();
-        while payload.len() > FRAGMENT {
-            self.queue.push_back((
-                std::mem::replace(&mut kind, opcode::CONTINUATION),
-                false,
-                payload.split_to(FRAGMENT),
-            ));
+        let mut rest = payload.clone();
+        self.queued_bytes += rest.len();
+        while rest.len() > FRAGMENT_SIZE {
+            self.queue.push_back(QueuedFrame { opcode, is_final: false, payload: rest.split_to(FRAGMENT_SIZE) });
+            opcode = OpCode::Data(Data::Continue);
         }
-        self.queue.push_back((kind, true, payload));
+        self.queue.push_back(QueuedFrame { opcode, is_final: true, payload: rest });
     }
 
-    /// Ahead of the queue, since the peer is timing it. A peer that pings and does not read gets no more.
-    pub(super) fn pong(&mut self, payload: &[u8]) {
-        if self.output.len() <= 3 * FRAGMENT {
+    /// Queues a pong ahead of the waiting messages, since the peer is timing it. A peer that pings and does not read
+    /// gets no more.
+    pub(super) fn send_pong(&mut self, payload: &[u8]) {
+        if !self.has_sent_close && self.output.len() <= 3 * FRAGMENT_SIZE {
             self.needs_flush = true;
-            self.encode(opcode::PONG, true, payload);
+            self.encode(OpCode::Control(Control::Pong), true, payload);
         }
     }
 
+    /// Queues a close frame, unless there has been one. `reason` must fit in 123 bytes.
+    pub(super) fn send_close(&mut self, code: CloseCode, reason: &str) {
+        let payload = [&u16::from(code).to_be_bytes(), reason.as_bytes()].concat();
+        self.send(OpCode::Control(Control::Close), &payload.into());
+        self.has_sent_close = true;
+    }
+
+    /// Writes everything that is queued.
     pub(super) fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         loop {
             while self.written < self.output.len() {
@@ -102,11 +130,11 @@ impl Framed {
             }
             self.output.clear();
             self.written = 0;
-            while self.output.len() < FRAGMENT
-                && let Some((kind, is_final, payload)) = self.queue.pop_front()
+            while self.output.len() < FRAGMENT_SIZE
+                && let Some(frame) = self.queue.pop_front()
             {
-                self.queued_bytes -= payload.len();
-                self.encode(kind, is_final, &payload);
+                self.queued_bytes -= frame.payload.len();
+                self.encode(frame.opcode, frame.is_final, &frame.payload);
             }
             if self.output.is_empty() {
                 break;
@@ -118,31 +146,51 @@ impl Framed {
         Poll::Ready(Ok(()))
     }
 
-    /// A message that has been read already.
-    #[inline]
-    pub(super) fn buffered(&mut self) -> Result<Option<Message>, Closed> {
-        self.reader.next().map_err(|violation| match violation {
-            Violation::TooLarge => Closed::TooLarge,
-            Violation::Protocol(how) => Closed::Broken(how.to_owned()),
-        })
+    /// Ends our half of the connection.
+    pub(super) fn poll_shutdown(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.io).poll_shutdown(cx)
     }
 
-    pub(super) fn poll_read(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Closed>> {
-        let Reader { input, needed, .. } = &mut self.reader;
-        let (size, room) = (if self.is_busy { LARGE_READ } else { SMALL_READ }, input.capacity() - input.len());
-        if input.capacity() < *needed || (*needed < size && room < size / 4) {
-            let capacity = size.max(*needed).max(input.len() + size / 2);
-            if !input.try_reclaim(capacity - input.len()) || input.capacity() > 4 * capacity {
-                let mut fresh = BytesMut::with_capacity(capacity);
-                fresh.extend_from_slice(input);
-                *input = fresh;
-            }
-        }
+    /// The next message among the bytes that have been read already.
+    #[inline]
+    pub(super) fn buffered(&mut self) -> Result<Option<Message>, Violation> {
+        self.reader.next()
+    }
+
+    /// Forgets the bytes that have been read, after which no message can be told from the next.
+    pub(super) fn discard_input(&mut self) {
+        self.reader.input.clear();
+        self.reader.awaited_size = None;
+    }
+
+    /// Reads once. The end of the stream is an error, since a close frame should have come first.
+    pub(super) fn poll_read(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.reserve_input();
+        let input = &mut self.reader.input;
         let room = input.capacity() - input.len();
-        match ready!(tokio_util::io::poll_read_buf(Pin::new(&mut self.io), cx, input))? {
-            0 => return Poll::Ready(Err(Closed::Broken("it ended without a goodbye".to_owned()))),
-            count => self.is_busy = count == room || count >= SMALL_READ,
+        let count = ready!(tokio_util::io::poll_read_buf(Pin::new(&mut self.io), cx, input))?;
+        if count == 0 {
+            return Poll::Ready(Err(io::Error::new(io::ErrorKind::UnexpectedEof, "it ended without a close frame")));
         }
+        self.is_busy = count == room || count >= SMALL_READ;
         Poll::Ready(Ok(()))
+    }
+
+    /// Makes room for the awaited frame, or else for a read of the usual size.
+    fn reserve_input(&mut self) {
+        let input = &mut self.reader.input;
+        let awaited_size = self.reader.awaited_size.unwrap_or(0);
+        let read_size = if self.is_busy { LARGE_READ } else { SMALL_READ };
+        let is_nearly_full = awaited_size < read_size && input.capacity() - input.len() < read_size / 4;
+        if input.capacity() >= awaited_size && !is_nearly_full {
+            return;
+        }
+        let capacity = read_size.max(awaited_size).max(input.len() + read_size / 2);
+        // The old buffer is used again, unless an event still points into it or a huge message has left it oversized.
+        if !input.try_reclaim(capacity - input.len()) || input.capacity() > 4 * capacity {
+            let mut fresh = BytesMut::with_capacity(capacity);
+            fresh.extend_from_slice(input);
+            *input = fresh;
+        }
     }
 }

@@ -7,15 +7,18 @@ use tokio::time::Instant;
 const CONFIRM_DELAY: Duration = Duration::from_millis(20);
 const CONFIRM_BYTES: usize = 512 * 1024;
 /// A peer is dead after this many intervals of silence.
-const PATIENCE: u32 = 3;
+const SILENT_INTERVALS: u32 = 3;
 
+/// What the socket must do now.
 #[derive(Debug, PartialEq)]
 pub(super) enum Due {
     /// Send a ping with this payload.
     Ping(u64),
+    /// Give the peer up.
     Dead,
 }
 
+/// A ping that has not been answered yet.
 struct Ping {
     payload: u64,
     sent: Instant,
@@ -23,19 +26,23 @@ struct Ping {
     covers: usize,
 }
 
+/// The ping schedule of one socket. It does no I/O.
 pub(super) struct Keepalive {
     interval: Duration,
     last_heard: Instant,
     last_ping: Instant,
+    /// How many pings have been sent, which is also the payload of the last.
     pings: u64,
     outstanding: Option<Ping>,
+    /// Tracked frames that were sent after the last ping.
     uncovered: usize,
     uncovered_bytes: usize,
-    /// Ping without waiting.
+    /// Whether to ping without waiting.
     urgent: bool,
 }
 
 impl Keepalive {
+    /// `interval` is the silence after which a ping is due.
     pub(super) fn new(interval: Duration, now: Instant) -> Self {
         Self {
             interval,
@@ -49,19 +56,23 @@ impl Keepalive {
         }
     }
 
+    /// Notes that bytes have arrived.
     pub(super) fn heard(&mut self, now: Instant) {
         self.last_heard = now;
     }
 
+    /// Notes a sent frame that a pong should confirm.
     pub(super) fn track(&mut self, size: usize) {
         self.uncovered += 1;
         self.uncovered_bytes += size;
     }
 
+    /// Whether any tracked frame still waits for a pong.
     pub(super) fn has_unconfirmed(&self) -> bool {
         self.uncovered > 0 || self.outstanding.as_ref().is_some_and(|ping| ping.covers > 0)
     }
 
+    /// Makes the next ping due at once.
     pub(super) fn hurry(&mut self) {
         self.urgent = true;
     }
@@ -75,14 +86,15 @@ impl Keepalive {
     pub(super) fn deadline(&self) -> Instant {
         match &self.outstanding {
             // Other traffic shows that the peer lives, but only a pong frees the frames that wait for one.
-            Some(ping) if ping.covers + self.uncovered > 0 => ping.sent + self.interval * PATIENCE,
-            Some(ping) => (self.last_heard + self.interval * PATIENCE).max(ping.sent + self.interval),
+            Some(ping) if ping.covers + self.uncovered > 0 => ping.sent + self.interval * SILENT_INTERVALS,
+            Some(ping) => (self.last_heard + self.interval * SILENT_INTERVALS).max(ping.sent + self.interval),
             None if self.urgent || self.uncovered_bytes >= CONFIRM_BYTES => self.last_ping,
             None if self.uncovered > 0 => self.last_ping + CONFIRM_DELAY,
             None => self.last_heard + self.interval,
         }
     }
 
+    /// What is due, if anything. A ping that it asks for counts as sent.
     pub(super) fn poll(&mut self, now: Instant) -> Option<Due> {
         if now < self.deadline() {
             return None;
@@ -92,7 +104,9 @@ impl Keepalive {
         }
         self.pings += 1;
         self.outstanding = Some(Ping { payload: self.pings, sent: now, covers: std::mem::take(&mut self.uncovered) });
-        (self.last_ping, self.uncovered_bytes, self.urgent) = (now, 0, false);
+        self.last_ping = now;
+        self.uncovered_bytes = 0;
+        self.urgent = false;
         Some(Due::Ping(self.pings))
     }
 }

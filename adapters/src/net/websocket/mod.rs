@@ -1,7 +1,13 @@
-//! WebSockets in both roles: framing, keepalive, and confirmation of what was sent.
+//! WebSockets in both roles: the handshake, framing, keepalive, and confirmation of what was sent.
+//!
+//! tungstenite does the handshakes, frame headers and close codes. The buffering in `frames` and `framed` is our own,
+//! because it is faster than tungstenite's `WebSocketStream`: docs/performance.md has the figures.
 
-pub(super) mod framed;
-pub(super) mod frames;
-pub(super) mod keepalive;
+#[cfg(test)]
+mod autobahn;
+pub(super) mod client;
+mod framed;
+mod frames;
+mod keepalive;
 pub(super) mod socket;
 pub(super) mod upgrade;

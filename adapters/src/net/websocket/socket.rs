@@ -2,40 +2,43 @@
 
 use super::{
     framed::Framed,
-    frames::{Message, opcode},
+    frames::{Message, Violation},
     keepalive::{Due, Keepalive},
 };
 use crate::{
-    monitor::Problem,
+    monitor::{Problem, root_cause},
     net::Io,
     settings::{Period, Size},
 };
 use bytes::Bytes;
-use sha1::{Digest, Sha1};
 use std::{
     future::poll_fn,
+    io,
     pin::Pin,
     task::{Context, Poll, ready},
     time::Duration,
 };
 use tokio::time::{Instant, Sleep, sleep, timeout};
+use tokio_tungstenite::tungstenite::protocol::{
+    Role,
+    frame::coding::{CloseCode, Control, Data, OpCode},
+};
 
-/// Events wait in their queue beyond this, so that an answer is never written behind many of them.
-const ROOM: usize = 96 * 1024;
+/// The backlog at which a socket has no room. Events then wait in their mailbox, so that an answer is never written
+/// behind many of them.
+const FULL_BACKLOG: usize = 96 * 1024;
+/// How long the closing handshake may take.
 const CLOSE_TIME: Duration = Duration::from_secs(1);
+const TEXT: OpCode = OpCode::Data(Data::Text);
 
-/// The answer to a `Sec-WebSocket-Key`.
-pub(in crate::net) fn accept_key(key: &[u8]) -> String {
-    let digest = Sha1::new().chain_update(key).chain_update("258EAFA5-E914-47DA-95CA-C5AB0DC85B11").finalize();
-    base64_simd::STANDARD.encode_to_string(digest)
-}
-
+/// The settings that every WebSocket link has.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct SocketOptions {
     pub(crate) ping_interval: Period,
     pub(crate) max_frame_size: Size,
 }
 
+/// What happened on a socket.
 #[derive(Debug)]
 pub(crate) enum Incoming {
     /// A text or binary message.
@@ -46,50 +49,76 @@ pub(crate) enum Incoming {
     Room,
 }
 
+/// Why a socket ended.
 #[derive(Debug, Clone, thiserror::Error)]
 pub(crate) enum Closed {
     #[error("the peer closed the connection (code {code}{}{reason})", if reason.is_empty() { "" } else { ", " })]
-    ByPeer { code: u16, reason: String },
+    ByPeer { code: CloseCode, reason: String },
     #[error("the connection broke: {0}")]
     Broken(String),
     #[error("the peer went silent and does not answer pings")]
     Silent,
     #[error("the peer sent a frame above `max_frame_size`")]
     TooLarge,
+    /// `code` is the one that we close with.
+    #[error("the peer broke the WebSocket protocol: it sent {what}")]
+    ProtocolError { code: CloseCode, what: &'static str },
+}
+
+impl From<io::Error> for Closed {
+    fn from(error: io::Error) -> Self {
+        Self::Broken(root_cause(&error))
+    }
+}
+
+impl From<Violation> for Closed {
+    fn from(violation: Violation) -> Self {
+        match violation {
+            Violation::TooLarge => Self::TooLarge,
+            Violation::Protocol { code, what } => Self::ProtocolError { code, what },
+        }
+    }
 }
 
 impl Closed {
-    /// `otherwise` is the hint for an ordinary close.
+    /// Adds what the operator can try. `otherwise` is the hint for an ordinary close.
     pub(crate) fn explain(&self, otherwise: &str) -> Problem {
         let hint = match self {
             Self::Silent => r#"Check whether it hangs. If it never answers pings, set `ping_interval = "0s"`"#,
             Self::TooLarge => "Raise `max_frame_size`",
-            _ => otherwise,
+            Self::ProtocolError { .. } => "Check its WebSocket library, and any proxy in between",
+            Self::ByPeer { .. } | Self::Broken(_) => otherwise,
         };
         Problem::new(self, hint)
     }
 }
 
+/// An open WebSocket, in either role.
 pub(crate) struct Socket {
-    framed: Framed,
-    /// With pings off, a flush is all the confirmation there is.
+    framed: Framed<Box<dyn Io>>,
+    /// Tracked frames that wait for a flush, which with pings off is all the confirmation there is.
     tracked_unflushed: usize,
+    /// `None` with pings off.
     keepalive: Option<Keepalive>,
+    /// Wakes the task for `keepalive`.
     timer: Pin<Box<Sleep>>,
-    /// The frames of the last read are still being handed out.
+    /// Whether the frames of the last read are still being handed out.
     in_burst: bool,
-    /// Met while [`Self::buffered`] looked for data.
+    /// What [`Self::buffered`] met while it looked for data. [`Self::next`] gives it out first.
     held: Option<Result<Incoming, Closed>>,
-    /// A failed write is reported only after what the peer said has been read: that holds the reason.
+    /// A failed write. It is reported only after what the peer sent has been read, which may hold the reason.
     write_error: Option<Closed>,
     peer_has_closed: bool,
+    /// The opcode of the last data message. Links treat text and binary alike, but an echo must not.
+    #[cfg(test)]
+    last_opcode: OpCode,
 }
 
 impl Socket {
-    /// `early` came with the handshake.
-    pub(in crate::net) fn new(io: Box<dyn Io>, early: &[u8], is_client: bool, options: SocketOptions) -> Self {
+    /// `early` holds the bytes that came with the handshake. `role` is our own.
+    pub(super) fn new(io: Box<dyn Io>, early: &[u8], role: Role, options: SocketOptions) -> Self {
         Self {
-            framed: Framed::new(io, early, is_client, options.max_frame_size.bytes()),
+            framed: Framed::new(io, early, role, options.max_frame_size.bytes()),
             tracked_unflushed: 0,
             keepalive: options.ping_interval.unless_zero().map(|interval| Keepalive::new(interval, Instant::now())),
             timer: Box::pin(sleep(Duration::ZERO)),
@@ -97,12 +126,14 @@ impl Socket {
             held: None,
             write_error: None,
             peer_has_closed: false,
+            #[cfg(test)]
+            last_opcode: TEXT,
         }
     }
 
     /// Queues UTF-8 as a text message. It is written while [`Self::next`] is awaited.
     pub(crate) fn send(&mut self, text: impl Into<Bytes>) {
-        self.framed.send(opcode::TEXT, &text.into());
+        self.framed.send(TEXT, &text.into());
     }
 
     /// [`Self::send`], and [`Incoming::Confirmed`] tells when it has arrived.
@@ -111,12 +142,20 @@ impl Socket {
             Some(keepalive) => keepalive.track(text.len()),
             None => self.tracked_unflushed += 1,
         }
-        self.framed.send(opcode::TEXT, text);
+        self.framed.send(TEXT, text);
     }
 
-    /// Pings at once, unless pings are off.
+    /// Queues `payload` as the same kind of message as the last one received.
+    #[cfg(test)]
+    pub(super) fn echo(&mut self, payload: &Bytes) {
+        self.framed.send(self.last_opcode, payload);
+    }
+
+    /// Pings at once. False if pings are off.
     pub(crate) fn probe(&mut self) -> bool {
-        self.keepalive.as_mut().map(Keepalive::hurry).is_some()
+        let Some(keepalive) = &mut self.keepalive else { return false };
+        keepalive.hurry();
+        true
     }
 
     /// The bytes that the peer has not taken yet.
@@ -124,13 +163,22 @@ impl Socket {
         self.framed.backlog()
     }
 
+    /// Whether the backlog is small enough for another event.
     pub(crate) fn has_room(&self) -> bool {
-        self.backlog() < ROOM
+        self.backlog() < FULL_BACKLOG
     }
 
     /// Writes what is queued and waits for something to happen. Safe to cancel.
     pub(crate) fn next(&mut self) -> impl Future<Output = Result<Incoming, Closed>> {
-        poll_fn(|cx| self.poll_next(cx))
+        poll_fn(|cx| {
+            let next = ready!(self.poll_next(cx));
+            if let Err(closed) = &next {
+                // One try at once, so that the peer learns the code even from a caller that just drops the socket.
+                self.queue_close_for(closed);
+                _ = self.framed.poll_flush(cx);
+            }
+            Poll::Ready(next)
+        })
     }
 
     /// The next message if it came in the same read as the last, which spares the caller's whole loop.
@@ -146,25 +194,31 @@ impl Socket {
         None
     }
 
+    /// The next thing to report among the frames that have been read already. Pings are answered on the way.
     #[inline]
     fn take_buffered(&mut self) -> Option<Result<Incoming, Closed>> {
         loop {
-            match self.framed.buffered().transpose()? {
-                Ok(Message::Data(frame)) => return Some(Ok(Incoming::Data(frame))),
-                Ok(Message::Ping(payload)) => self.framed.pong(&payload),
-                Ok(Message::Pong(payload)) => {
+            let message = match self.framed.buffered() {
+                Ok(message) => message?,
+                Err(violation) => return Some(Err(violation.into())),
+            };
+            #[cfg(test)]
+            {
+                self.last_opcode =
+                    if matches!(message, Message::Binary(_)) { OpCode::Data(Data::Binary) } else { TEXT };
+            }
+            match message {
+                Message::Text(frame) | Message::Binary(frame) => return Some(Ok(Incoming::Data(frame))),
+                Message::Ping(payload) => self.framed.send_pong(&payload),
+                Message::Pong(payload) => {
                     if let Some(frames) = self.keepalive.as_mut().and_then(|keepalive| keepalive.pong(&payload)) {
                         return Some(Ok(Incoming::Confirmed(frames)));
                     }
                 }
-                Ok(Message::Close(payload)) => {
-                    let (code, reason) = payload
-                        .split_first_chunk()
-                        .map_or((1005, &[][..]), |(code, reason)| (u16::from_be_bytes(*code), reason));
+                Message::Close { code, reason } => {
                     self.peer_has_closed = true;
-                    return Some(Err(Closed::ByPeer { code, reason: String::from_utf8_lossy(reason).into_owned() }));
+                    return Some(Err(Closed::ByPeer { code, reason }));
                 }
-                Err(closed) => return Some(Err(closed)),
             }
         }
     }
@@ -176,17 +230,17 @@ impl Socket {
                 return Poll::Ready(incoming);
             }
             let is_overdue = self.poll_keepalive(cx);
-            if let Some(news) = self.poll_write(cx) {
-                return Poll::Ready(Ok(news));
+            if let Some(progress) = self.poll_write(cx) {
+                return Poll::Ready(Ok(progress));
             }
             // Other tasks get a turn between reads.
-            if std::mem::take(&mut self.in_burst) && self.framed.is_busy {
+            if std::mem::take(&mut self.in_burst) && self.framed.is_busy() {
                 cx.waker().wake_by_ref();
                 return Poll::Pending;
             }
             // If we were the ones held up, an overdue answer is waiting to be read.
             match self.poll_read(cx)? {
-                Poll::Ready(()) if is_overdue && !self.has_room() => return Poll::Ready(self.only_pong()),
+                Poll::Ready(()) if is_overdue && !self.has_room() => return Poll::Ready(self.pong_or_silent()),
                 Poll::Ready(()) => {}
                 Poll::Pending if is_overdue => return Poll::Ready(Err(Closed::Silent)),
                 Poll::Pending => return self.write_error.take().map_or(Poll::Pending, |error| Poll::Ready(Err(error))),
@@ -194,8 +248,8 @@ impl Socket {
         }
     }
 
-    /// A peer that talks and does not read is as good as dead.
-    fn only_pong(&mut self) -> Result<Incoming, Closed> {
+    /// Gives an overdue peer's pong or close, and otherwise gives it up: one that sends and does not read is stuck.
+    fn pong_or_silent(&mut self) -> Result<Incoming, Closed> {
         self.take_buffered()
             .filter(|incoming| !matches!(incoming, Ok(Incoming::Data(_))))
             .unwrap_or(Err(Closed::Silent))
@@ -203,7 +257,9 @@ impl Socket {
 
     fn poll_read(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Closed>> {
         ready!(self.framed.poll_read(cx))?;
-        self.keepalive.iter_mut().for_each(|keepalive| keepalive.heard(Instant::now()));
+        if let Some(keepalive) = &mut self.keepalive {
+            keepalive.heard(Instant::now());
+        }
         self.in_burst = true;
         Poll::Ready(Ok(()))
     }
@@ -213,7 +269,7 @@ impl Socket {
         let Some(keepalive) = &mut self.keepalive else { return false };
         match keepalive.poll(Instant::now()) {
             Some(Due::Dead) => return true,
-            Some(Due::Ping(payload)) => self.framed.send(opcode::PING, &payload.to_string().into()),
+            Some(Due::Ping(payload)) => self.framed.send(OpCode::Control(Control::Ping), &payload.to_string().into()),
             None => {}
         }
         // A timer that is early only costs a wake-up, which is cheaper than moving it for every frame.
@@ -227,6 +283,7 @@ impl Socket {
         false
     }
 
+    /// Writes what it can, and reports if that confirmed frames or made room.
     fn poll_write(&mut self, cx: &mut Context<'_>) -> Option<Incoming> {
         if !self.framed.needs_flush() || self.write_error.is_some() {
             return None;
@@ -242,40 +299,68 @@ impl Socket {
         (was_full && self.has_room()).then_some(Incoming::Room)
     }
 
-    /// Says goodbye, and hands over what the peer sent before it heard.
-    pub(crate) async fn close(&mut self, code: u16, reason: &'static str, mut last_words: impl FnMut(Incoming)) {
-        // Libraries drop a pong that is still unsent when the close arrives, so the last one is waited for first.
-        let confirming = async {
-            while !self.peer_has_closed
-                && self.keepalive.as_ref().is_some_and(Keepalive::has_unconfirmed)
-                && self.probe()
-            {
-                let Ok(incoming) = self.next().await else { break };
-                last_words(incoming);
-            }
-        };
-        _ = timeout(CLOSE_TIME / 2, confirming).await;
-        self.framed.send(opcode::CLOSE, &[&code.to_be_bytes(), reason.as_bytes()].concat().into());
-        let goodbye = async {
-            _ = poll_fn(|cx| self.framed.poll_flush(cx)).await;
-            while !self.peer_has_closed {
-                match self.held.take().or_else(|| self.take_buffered()) {
-                    Some(Ok(incoming)) => last_words(incoming),
-                    None if poll_fn(|cx| self.poll_read(cx)).await.is_ok() => {}
-                    _ => break,
-                }
-            }
-        };
-        _ = timeout(CLOSE_TIME, goodbye).await;
+    /// Does the closing handshake. `on_incoming` gets what the peer sent before it saw our close frame.
+    pub(crate) async fn close(&mut self, code: CloseCode, reason: &'static str, mut on_incoming: impl FnMut(Incoming)) {
+        _ = timeout(CLOSE_TIME / 2, self.await_confirmation(&mut on_incoming)).await;
+        self.framed.send_close(code, reason);
+        _ = timeout(CLOSE_TIME, self.await_peers_close(&mut on_incoming)).await;
     }
 
-    /// [`Self::close`], with the code that fits how the session ended.
-    pub(crate) async fn finish(&mut self, end: Option<&Closed>, last_words: impl FnMut(Incoming)) {
-        match end {
-            None => self.close(1001, "botferry is stopping", last_words).await,
-            Some(Closed::TooLarge) => self.close(1009, "frame too large", drop).await,
-            Some(Closed::ByPeer { .. }) => self.close(1000, "", drop).await,
-            Some(Closed::Silent | Closed::Broken(_)) => {}
+    /// Closes in the way that fits how the session ended. `end` is `None` if the link is stopping.
+    pub(crate) async fn finish(&mut self, end: Option<&Closed>, on_incoming: impl FnMut(Incoming)) {
+        let Some(closed) = end else { return self.close(CloseCode::Away, "botferry is stopping", on_incoming).await };
+        self.queue_close_for(closed);
+        match closed {
+            Closed::ByPeer { .. } => {
+                _ = timeout(CLOSE_TIME, poll_fn(|cx| self.framed.poll_flush(cx))).await;
+            }
+            Closed::TooLarge | Closed::ProtocolError { .. } => {
+                _ = timeout(CLOSE_TIME, self.shut_down_and_drain()).await;
+            }
+            Closed::Silent | Closed::Broken(_) => {}
+        }
+    }
+
+    /// Queues the close frame that answers `closed`, if the peer is there to read one.
+    fn queue_close_for(&mut self, closed: &Closed) {
+        match closed {
+            Closed::ByPeer { .. } => self.framed.send_close(CloseCode::Normal, ""),
+            Closed::TooLarge => self.framed.send_close(CloseCode::Size, "frame too large"),
+            Closed::ProtocolError { code, what } => self.framed.send_close(*code, what),
+            Closed::Silent | Closed::Broken(_) => {}
+        }
+    }
+
+    /// Waits for the pong that covers the last tracked frames. It must come before our close frame goes, because
+    /// libraries drop a pong that is still unsent when a close arrives.
+    async fn await_confirmation(&mut self, on_incoming: &mut impl FnMut(Incoming)) {
+        while !self.peer_has_closed && self.keepalive.as_ref().is_some_and(Keepalive::has_unconfirmed) {
+            self.probe();
+            let Ok(incoming) = self.next().await else { break };
+            on_incoming(incoming);
+        }
+    }
+
+    /// Writes what is queued, and reads up to the peer's close frame.
+    async fn await_peers_close(&mut self, on_incoming: &mut impl FnMut(Incoming)) {
+        _ = poll_fn(|cx| self.framed.poll_flush(cx)).await;
+        while !self.peer_has_closed {
+            match self.held.take().or_else(|| self.take_buffered()) {
+                Some(Ok(incoming)) => on_incoming(incoming),
+                None if poll_fn(|cx| self.poll_read(cx)).await.is_ok() => {}
+                _ => break,
+            }
+        }
+    }
+
+    /// Writes what is queued, and discards input until the peer disconnects. Dropping a connection with unread input
+    /// resets it, and the peer may then lose our close frame.
+    async fn shut_down_and_drain(&mut self) -> io::Result<()> {
+        poll_fn(|cx| self.framed.poll_flush(cx)).await?;
+        poll_fn(|cx| self.framed.poll_shutdown(cx)).await?;
+        loop {
+            self.framed.discard_input();
+            poll_fn(|cx| self.framed.poll_read(cx)).await?;
         }
     }
 }

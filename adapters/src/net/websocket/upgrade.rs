@@ -8,9 +8,13 @@ use crate::{
     },
     port::Task,
 };
-use hyper::{Request, StatusCode, header, upgrade::OnUpgrade};
+use hyper::{
+    Request, StatusCode,
+    header::{self, HeaderValue},
+    upgrade::OnUpgrade,
+};
 use hyper_util::rt::TokioIo;
-use tokio_tungstenite::tungstenite::handshake::server::create_response_with_body;
+use tokio_tungstenite::tungstenite::{handshake::server::create_response_with_body, protocol::Role};
 
 /// A handler's decision to serve a request as a WebSocket.
 pub struct Upgrade {
@@ -51,7 +55,12 @@ impl Handshake {
             return Self::PlainHttp;
         }
         match create_response_with_body(request, Default::default) {
-            Ok(response) => Self::Valid { response: Box::new(response), connection: hyper::upgrade::on(request) },
+            Ok(mut response) => {
+                if let Some(subprotocol) = choose_subprotocol(request) {
+                    response.headers_mut().insert(header::SEC_WEBSOCKET_PROTOCOL, subprotocol);
+                }
+                Self::Valid { response: Box::new(response), connection: hyper::upgrade::on(request) }
+            }
             Err(error) => Self::Invalid(Refusal::new(
                 StatusCode::BAD_REQUEST,
                 format!("its WebSocket handshake is not valid ({error})"),
@@ -74,6 +83,44 @@ impl Handshake {
     }
 }
 
+/// The first subprotocol on offer that holds no credential of the request.
+///
+/// No protocol of ours depends on one, but browsers and Node's `ws` fail a connection whose offer goes unanswered.
+/// Browsers cannot set headers, so some clients put their token among the offers, and proxies log responses.
+fn choose_subprotocol<B>(request: &Request<B>) -> Option<HeaderValue> {
+    let credentials = credentials(request);
+    let lists = request.headers().get_all(header::SEC_WEBSOCKET_PROTOCOL).iter().filter_map(|list| list.to_str().ok());
+    let mut offers = lists.flat_map(|list| list.split(',')).map(str::trim).filter(|offer| !offer.is_empty());
+    let chosen = offers.find(|offer| !credentials.iter().any(|credential| holds(offer, credential)))?;
+    HeaderValue::from_str(chosen).ok()
+}
+
+/// The tokens and API keys that the request presents, wherever a listener looks for one.
+fn credentials<B>(request: &Request<B>) -> Vec<String> {
+    let mut credentials = Vec::new();
+    for name in ["authorization", "x-apikey"] {
+        let value = request.headers().get(name).and_then(|value| value.to_str().ok());
+        // The last word leaves out a scheme such as `Bearer`.
+        credentials.extend(value.and_then(|value| value.split_whitespace().next_back()).map(str::to_owned));
+    }
+    for (name, value) in form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes()) {
+        if matches!(&*name, "access_token" | "token" | "api_key") && !value.is_empty() {
+            // A space was a `+` that the client did not escape.
+            credentials.push(value.replace(' ', "+"));
+        }
+    }
+    credentials
+}
+
+/// Whether `credential` stands in `offer` as a word of its own, as in `bearer.T`.
+fn holds(offer: &str, credential: &str) -> bool {
+    offer.match_indices(credential).any(|(start, _)| {
+        let before = &offer[..start];
+        let after = &offer[start + credential.len()..];
+        !before.ends_with(char::is_alphanumeric) && !after.starts_with(char::is_alphanumeric)
+    })
+}
+
 /// A session that waits for its connection.
 pub(in crate::net) struct PendingSession {
     connection: OnUpgrade,
@@ -85,7 +132,7 @@ impl PendingSession {
     pub(in crate::net) async fn run(self) {
         let Ok(upgraded) = self.connection.await else { return };
         let Ok(parts) = upgraded.downcast::<TokioIo<Box<dyn Io>>>() else { return };
-        let socket = Socket::new(parts.io.into_inner(), &parts.read_buf, false, self.upgrade.options);
+        let socket = Socket::new(parts.io.into_inner(), &parts.read_buf, Role::Server, self.upgrade.options);
         (self.upgrade.session)(socket).await;
     }
 }

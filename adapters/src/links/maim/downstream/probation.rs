@@ -6,7 +6,7 @@
 
 use super::route::Route;
 use crate::{
-    net::{Closed, OBJECTION_TIME},
+    net::{CloseCode, Closed, OBJECTION_TIME},
     port::{Failure, Retry},
 };
 use std::time::Duration;
@@ -55,7 +55,7 @@ impl Probation {
             return false;
         }
         // The host says 1001 when it does not know the core's code, as when a write of ours overtook the refusal.
-        let core_has_closed = matches!(closed, Some(Closed::ByPeer { code, .. }) if *code != 1001);
+        let core_has_closed = matches!(closed, Some(Closed::ByPeer { code, .. }) if *code != CloseCode::Away);
         core_has_closed || !self.route.is_relayed()
     }
 }

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     monitor::Problem,
-    net::{Closed, Dialer, Incoming, OBJECTION_TIME, Socket},
+    net::{CloseCode, Closed, Dialer, Incoming, OBJECTION_TIME, Socket},
     port::{Failure, Finding},
 };
 use botferry_codecs::maim::socketio::{self, Packet};
@@ -46,7 +46,7 @@ async fn attempt(settings: &DownstreamSettings, dialer: &Dialer) -> Result<Trans
     if let Ok(failure) = timeout(patience, objection(settings, &mut socket, transport)).await {
         return Err(failure);
     }
-    socket.close(1000, "", drop).await;
+    socket.close(CloseCode::Normal, "", drop).await;
     Ok(transport)
 }
 
@@ -55,7 +55,7 @@ async fn objection(settings: &DownstreamSettings, socket: &mut Socket, transport
     loop {
         match socket.next().await {
             // Nobody else has the probe's platform name, so this is no takeover.
-            Err(Closed::ByPeer { code: 1000, reason }) if reason.is_empty() => {
+            Err(Closed::ByPeer { code: CloseCode::Normal, reason }) if reason.is_empty() => {
                 return refusal::token_refused(settings, "close code 1000, with no reason");
             }
             Err(closed) => return refusal::hung_up(settings, &closed),

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     monitor::Problem,
-    net::{Closed, DialError, Dialer},
+    net::{CloseCode, Closed, DialError, Dialer},
     port::{Failure, Retry},
     settings::PeerUrl,
 };
@@ -133,16 +133,18 @@ pub(super) fn token_refused(settings: &DownstreamSettings, how: &str) -> Failure
 /// MaiBot 1.4's host drops the reason.
 pub(super) fn hung_up(settings: &DownstreamSettings, closed: &Closed) -> Failure {
     match closed {
-        Closed::ByPeer { code: 1008, .. } => token_refused(settings, "close code 1008"),
-        Closed::ByPeer { code: 1000, reason } if reason.starts_with("Authentication failed") => {
+        Closed::ByPeer { code: CloseCode::Policy, .. } => token_refused(settings, "close code 1008"),
+        Closed::ByPeer { code: CloseCode::Normal, reason } if reason.starts_with("Authentication failed") => {
             token_refused(settings, "authentication failed")
         }
-        Closed::ByPeer { code: 1000, reason } if reason.contains("新的连接") || reason.contains("replaced") => {
+        Closed::ByPeer { code: CloseCode::Normal, reason }
+            if reason.contains("新的连接") || reason.contains("replaced") =>
+        {
             let cause = "the core replaced our connection with another client of the same platform name";
             Failure { problem: Problem::new(cause, STOP_THE_OTHER), retry: Retry::Replaced }
         }
         // The API-Server lets clients share a platform name, so there it is no takeover.
-        Closed::ByPeer { code: 1000, reason } if reason.is_empty() && settings.api_key().is_none() => {
+        Closed::ByPeer { code: CloseCode::Normal, reason } if reason.is_empty() && settings.api_key().is_none() => {
             let cause = "the core closed with code 1000 and no reason: another client of the same platform name \
                          has probably replaced our connection";
             let hint = format!("MaiBot then logs 已有连接. {STOP_THE_OTHER}. Messages wait meanwhile");

@@ -5,7 +5,7 @@ use crate::{
     delivery::outflow::Outflow,
     links::onebot::{self, Answers, Heartbeats, retcode},
     monitor::Problem,
-    net::{Closed, Incoming, Socket},
+    net::{CloseCode, Closed, Incoming, Socket},
     port::Record,
 };
 use botferry_codecs::{Id, onebot11};
@@ -81,7 +81,7 @@ impl<'a> Session<'a> {
         self.socket.finish(closed.as_ref(), |incoming| confirm(&mut self.events, incoming)).await;
         let Some(closed) = closed else { return Ok(()) };
         let hint = match closed {
-            Closed::ByPeer { code: 1008, .. } => {
+            Closed::ByPeer { code: CloseCode::Policy, .. } => {
                 "Check `token`. Koishi also does this if its `selfId` is not this account"
             }
             _ => "If the bot is not restarting, look at its log. Events wait meanwhile",

@@ -3,7 +3,7 @@
 use super::{DownstreamSettings, Role, UpstreamSettings, downstream, upstream, upstream_session::AUTH_FAILED};
 use crate::{
     monitor::Problem,
-    net::{Closed, Dialer, HANDSHAKE_TIME, Incoming, OBJECTION_TIME, Socket},
+    net::{CloseCode, Closed, Dialer, HANDSHAKE_TIME, Incoming, OBJECTION_TIME, Socket},
     port::{Failure, Finding},
     settings::PeerUrl,
 };
@@ -23,7 +23,7 @@ pub(super) async fn upstream(settings: &UpstreamSettings, url: &PeerUrl, base: &
     let mut socket = dialled.map_err(|error| error.explain(url, upstream::START_HINT))?;
     socket.send(WHO);
     let greeted = timeout(HANDSHAKE_TIME, greeting(&mut socket)).await;
-    socket.close(1000, "", drop).await;
+    socket.close(CloseCode::Normal, "", drop).await;
     let hint = "Check that this is the port of NapCat's WebSocket server";
     greeted
         .map_err(|_| Problem::new(format!("{url} is a WebSocket server, but does not answer as OneBot"), hint))??;
@@ -49,7 +49,7 @@ async fn greeting(socket: &mut Socket) -> Result<(), Problem> {
                 }
             }
             Ok(_) => {}
-            Err(Closed::ByPeer { code: 1008, .. }) => return Err(refused("close code 1008")),
+            Err(Closed::ByPeer { code: CloseCode::Policy, .. }) => return Err(refused("close code 1008")),
             Err(closed) => return Err(closed.explain("Check the port and the path, and look at its log")),
         }
     }
@@ -61,15 +61,15 @@ pub(super) async fn downstream(settings: &DownstreamSettings, url: &PeerUrl, bas
         let dialled = dialer.websocket(url, &headers, settings.socket_options()).await;
         let mut socket = dialled.map_err(|error| error.explain(url, downstream::START_HINT))?;
         let Ok(closed) = timeout(OBJECTION_TIME, end_of(&mut socket)).await else {
-            socket.close(1000, "", drop).await;
+            socket.close(CloseCode::Normal, "", drop).await;
             continue;
         };
         return match closed {
-            Closed::ByPeer { code: 1008, .. } if role == Role::Universal => Ok(Finding::Unsure(format!(
+            Closed::ByPeer { code: CloseCode::Policy, .. } if role == Role::Universal => Ok(Finding::Unsure(format!(
                 "{url} turned our made-up account away ({closed}). Koishi does that to all but its `selfId`, so check \
                  that this is your QQ number. With another bot, check `token`"
             ))),
-            Closed::ByPeer { code: 1008, .. } => {
+            Closed::ByPeer { code: CloseCode::Policy, .. } => {
                 let hint = "Koishi takes one socket only: remove `split` and `connect_api`. Otherwise check `token`";
                 Err(Problem::new(closed, hint).into())
             }

@@ -3,7 +3,7 @@
 use super::{Role, echoes::Echoes, upstream::Shared};
 use crate::{
     monitor::{Connection, Problem},
-    net::{Closed, Incoming, Socket},
+    net::{CloseCode, Closed, Incoming, Socket},
     port::{Attachment, Call, CallError, Failure, Retry, Takes, next_call},
 };
 use botferry_codecs::{
@@ -88,7 +88,7 @@ impl Session {
                 return Ok(());
             }
             End::Replaced => {
-                socket.close(1000, "replaced by a newer connection", last_words).await;
+                socket.close(CloseCode::Normal, "replaced by a newer connection", last_words).await;
                 return Ok(());
             }
             End::Refused => {
