@@ -22,8 +22,9 @@ use tokio_tungstenite::{WebSocketStream, tungstenite::Message};
 
 const BOT: u32 = 10001;
 const USER: u32 = 20002;
-const PATIENCE: Duration = Duration::from_secs(30);
-/// Pings are off because nothing runs while we wait for a line.
+/// How long the start, or one round trip, may take.
+const TIME_LIMIT: Duration = Duration::from_secs(30);
+/// The config, but for the core's address. Pings are off because nothing runs while we wait for a line.
 const CONFIG: &str = r#"
 admin.enabled = false
 journal.enabled = false
@@ -40,20 +41,22 @@ ping_interval = "0s"
 
 type Socket = WebSocketStream<TcpStream>;
 
+/// The simulated programs, each at its end of a socket to the gateway.
 struct Peers {
     napcat: Socket,
     core: Socket,
 }
 
+/// Sends each line of standard input through the gateway and back.
 pub(super) fn run() -> Result<(), Failure> {
     block_on(async {
-        let (gateway, mut peers) = patiently(start()).await?;
+        let (gateway, mut peers) = with_time_limit(start()).await?;
         tell("NapCat and MaiBot are simulated. The gateway and the sockets between them are real.");
         tell("Type a message and press Enter. Ctrl-C ends the demo.");
         for (number, line) in (1..).zip(text_input::lines(io::stdin().lock())?) {
             match line {
                 Ok(line) if line.trim().is_empty() => {}
-                Ok(line) => patiently(peers.round_trip(number, &line)).await?,
+                Ok(line) => with_time_limit(peers.round_trip(number, &line)).await?,
                 Err(LineError::Io(error)) => return Err(error.into()),
                 Err(error) => tell(format_args!("line {number}: {error}")),
             }
@@ -67,14 +70,15 @@ pub(super) fn run() -> Result<(), Failure> {
 async fn start() -> Result<(Gateway, Peers), Failure> {
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     let config = format!("{CONFIG}connect = \"ws://{}/ws\"\n", listener.local_addr()?);
-    let gateway = Gateway::start(Config::parse(&config, Path::new("demo.toml"))?).map_err(broke)?;
-    let address = gateway.address("napcat").ok_or_else(|| broke("the gateway does not listen"))?;
-    let (to_gateway, from_gateway) = (TcpStream::connect(address).await?, listener.accept().await?.0);
+    let gateway = Gateway::start(Config::parse(&config, Path::new("demo.toml"))?).map_err(failure)?;
+    let address = gateway.address("napcat").ok_or_else(|| failure("the gateway does not listen"))?;
+    let to_gateway = TcpStream::connect(address).await?;
+    let (from_gateway, _) = listener.accept().await?;
     to_gateway.set_nodelay(true)?;
     from_gateway.set_nodelay(true)?;
-    let core = tokio_tungstenite::accept_async(from_gateway).await.map_err(broke)?;
+    let core = tokio_tungstenite::accept_async(from_gateway).await.map_err(failure)?;
     let (mut napcat, _) =
-        tokio_tungstenite::client_async(format!("ws://{address}/"), to_gateway).await.map_err(broke)?;
+        tokio_tungstenite::client_async(format!("ws://{address}/"), to_gateway).await.map_err(failure)?;
     let hello = json!({
         "time": unix_millis() / 1000, "self_id": BOT, "post_type": "meta_event", "meta_event_type": "lifecycle",
         "sub_type": "connect",
@@ -84,6 +88,7 @@ async fn start() -> Result<(Gateway, Peers), Failure> {
 }
 
 impl Peers {
+    /// Sends `line` as a private message, and plays both peers until the reply reaches NapCat.
     async fn round_trip(&mut self, number: u64, line: &str) -> Result<(), Failure> {
         let event = private_message(number, line);
         show("you", line)?;
@@ -94,8 +99,7 @@ impl Peers {
                 frame = receive(&mut self.core) => self.answer_as_core(number, &frame?).await?,
                 call = receive(&mut self.napcat) => {
                     let call = call?;
-                    let data = json!({"message_id": number + (1 << 30), "user_id": BOT, "nickname": "Bot"});
-                    send(&mut self.napcat, &json!({"status": "ok", "retcode": 0, "data": data, "echo": call["echo"]})).await?;
+                    self.answer_as_napcat(number, &call).await?;
                     if let Some(action) = call["action"].as_str().filter(|action| action.starts_with("send_")) {
                         show(&format!("  4. botferry -> NapCat (OneBot 11 {action})"), &call["params"])?;
                         return show("bot", text_of(&call["params"]["message"], "/data/text"));
@@ -105,8 +109,15 @@ impl Peers {
         }
     }
 
+    /// Answers any call with data that suits both `get_login_info` and a send.
+    async fn answer_as_napcat(&mut self, number: u64, call: &Value) -> Result<(), Failure> {
+        let data = json!({"message_id": number + (1 << 30), "user_id": BOT, "nickname": "Bot"});
+        send(&mut self.napcat, &json!({"status": "ok", "retcode": 0, "data": data, "echo": call["echo"]})).await
+    }
+
+    /// Replies to a message by repeating it.
     async fn answer_as_core(&mut self, number: u64, frame: &Value) -> Result<(), Failure> {
-        // A frame without one tells the core the id of its last reply.
+        // A frame with no segment only tells the core the id of its last reply.
         let Some(heard) = frame.get("message_segment") else { return Ok(()) };
         show("  2. botferry -> MaiBot (maim_message)", heard)?;
         let said = heard["data"].as_str().map_or_else(|| text_of(&heard["data"], "/data"), str::to_owned);
@@ -132,6 +143,7 @@ fn private_message(number: u64, line: &str) -> Value {
     })
 }
 
+/// Joins the strings that stand at `pointer` in each segment.
 fn text_of(segments: &Value, pointer: &str) -> String {
     segments.as_array().into_iter().flatten().filter_map(|segment| segment.pointer(pointer)?.as_str()).collect()
 }
@@ -141,21 +153,23 @@ fn show(label: &str, what: impl Display) -> Result<(), Failure> {
 }
 
 async fn send(socket: &mut Socket, frame: &Value) -> Result<(), Failure> {
-    socket.send(Message::text(frame.to_string())).await.map_err(broke)
+    socket.send(Message::text(frame.to_string())).await.map_err(failure)
 }
 
 async fn receive(socket: &mut Socket) -> Result<Value, Failure> {
     loop {
-        if let Message::Text(text) = socket.next().await.ok_or_else(|| broke("the gateway hung up"))?.map_err(broke)? {
-            return serde_json::from_str(&text).map_err(broke);
+        if let Message::Text(text) =
+            socket.next().await.ok_or_else(|| failure("the gateway hung up"))?.map_err(failure)?
+        {
+            return serde_json::from_str(&text).map_err(failure);
         }
     }
 }
 
-async fn patiently<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
-    timeout(PATIENCE, work).await.map_err(|_| broke("nothing came back"))?
+async fn with_time_limit<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    timeout(TIME_LIMIT, work).await.map_err(|_| failure("nothing came back"))?
 }
 
-fn broke(cause: impl Display) -> Failure {
+fn failure(cause: impl Display) -> Failure {
     Failure::Runtime(format!("the demo broke off: {cause}"))
 }

@@ -1,14 +1,18 @@
+//! Keeps each chat's jobs in order while different chats go on side by side.
+
 use std::{
     collections::{HashMap, VecDeque, hash_map::Entry},
     hash::Hash,
 };
 
-/// One job at a time for each chat, and any number of chats at once. Whoever feeds it bounds it.
+/// One job at a time for each chat, and any number of chats at once. It has no size limit: the caller must set one.
 pub(crate) struct ChatOrder<K, T> {
+    /// The chats with a running job, and the jobs that wait behind it.
     busy: HashMap<K, VecDeque<T>>,
 }
 
 impl<K: Hash + Eq, T> ChatOrder<K, T> {
+    /// Starts with no job.
     pub(crate) fn new() -> Self {
         Self { busy: HashMap::new() }
     }
@@ -34,6 +38,7 @@ impl<K: Hash + Eq, T> ChatOrder<K, T> {
         next
     }
 
+    /// Whether no job is running.
     pub(crate) fn is_idle(&self) -> bool {
         self.busy.is_empty()
     }

@@ -1,3 +1,5 @@
+//! Runs one task for each account, as accounts become known.
+
 use crate::port::{Egress, Link};
 use botferry_codecs::Id;
 use futures_util::{StreamExt, stream::FuturesUnordered};
@@ -9,14 +11,19 @@ pub(crate) async fn for_each_account<F: Future<Output = ()>>(
     egress: &dyn Egress,
     mut serve: impl FnMut(Id) -> F,
 ) {
-    let (mut changes, mut known, mut running) = (egress.account_changes(), HashSet::new(), FuturesUnordered::new());
+    let mut known = HashSet::new();
+    let mut running = FuturesUnordered::new();
+    let mut changes = egress.account_changes();
     changes.mark_changed();
     loop {
         tokio::select! {
             () = link.stop.cancelled() => break,
             Ok(()) = changes.changed() => {
-                let accounts = egress.accounts().into_iter().map(|account| account.id);
-                running.extend(accounts.filter(|id| known.insert(id.clone())).map(&mut serve));
+                for account in egress.accounts() {
+                    if known.insert(account.id.clone()) {
+                        running.push(serve(account.id));
+                    }
+                }
             }
             Some(()) = running.next() => {}
         }

@@ -55,65 +55,75 @@ impl Adapter for UpstreamSettings {
 
 impl Upstream for UpstreamSettings {
     fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
-        let inlet = Inlet {
+        let shared = Shared {
             settings: self.clone(),
             link: link.clone(),
             ingress,
             memory: Mutex::default(),
             posting: Mutex::default(),
         };
-        listen::serve(self.listen, &self.tls, &link, inlet)
+        listen::serve(self.listen, &self.tls, &link, shared)
     }
 }
 
-struct Inlet {
+/// What the posts and sockets of one upstream have in common.
+struct Shared {
     settings: UpstreamSettings,
     link: Link,
     ingress: Arc<dyn Ingress>,
     memory: Mutex<native::Memory>,
-    /// From the first post on. Posts have no connection whose end would tell that the sender is gone.
+    /// Keeps the account attached from the first post on, since posts have no connection whose end would detach it.
     posting: Mutex<Option<Box<dyn Attachment>>>,
 }
 
-impl Inlet {
+impl Shared {
     fn attach(&self) -> Box<dyn Attachment> {
         self.ingress.attach(&self.settings.account.0, Takes::NoCalls)
     }
 
-    /// A bad message in a list costs only itself. The error is the last one.
-    fn take(&self, frame: &Bytes) -> Result<(), DecodeError> {
+    /// Publishes a message or a list of them. A bad message in a list costs only itself. The error is the last one.
+    fn publish(&self, frame: &Bytes) -> Result<(), DecodeError> {
         let report = |size, error: &DecodeError| self.link.monitor.bad_frame(size, error);
         let mut outcome = Ok(());
         for message in json::split_list(frame).inspect_err(|error| report(frame.len(), error))? {
             let completed = self.memory.lock().complete(&message);
             match completed.and_then(|completed| native::decode(completed, &self.settings.account.0)) {
                 Ok(event) => self.ingress.publish(event),
-                Err(error) => outcome = Err(error).inspect_err(|error| report(message.len(), error)),
+                Err(error) => {
+                    report(message.len(), &error);
+                    outcome = Err(error);
+                }
             }
         }
         outcome
     }
 
+    /// Publishes what arrives on a socket until it ends.
     async fn read(self: Arc<Self>, mut socket: Socket, peer: SocketAddr) {
-        let (_attached, _counted) = (self.attach(), self.link.monitor.connected(peer));
-        let take = |incoming| {
+        let _attached = self.attach();
+        let _counted = self.link.monitor.connected(peer);
+        let on_incoming = |incoming| {
             if let Incoming::Data(frame) = incoming {
-                _ = self.take(&frame);
+                // An error has been logged, and a socket has no way to answer it.
+                _ = self.publish(&frame);
             }
         };
         let closed = loop {
             self.ingress.wait_for_journal().await;
-            match self.link.stop.run_until_cancelled(socket.next()).await.transpose() {
-                Ok(Some(incoming)) => take(incoming),
-                ended => break ended.err(),
+            match self.link.stop.run_until_cancelled(socket.next()).await {
+                Some(Ok(incoming)) => on_incoming(incoming),
+                Some(Err(closed)) => break Some(closed),
+                None => break None,
             }
         };
-        socket.finish(closed.as_ref(), take).await;
-        closed.into_iter().for_each(|closed| self.link.monitor.problem(closed.explain("")));
+        socket.finish(closed.as_ref(), on_incoming).await;
+        if let Some(closed) = closed {
+            self.link.monitor.problem(closed.explain(""));
+        }
     }
 }
 
-impl Handler for Inlet {
+impl Handler for Shared {
     async fn handle(self: Arc<Self>, mut request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
         let UpstreamSettings { ping_interval, max_frame_size, .. } = self.settings;
         auth::admit(&request, &self.settings.token)?;
@@ -124,7 +134,7 @@ impl Handler for Inlet {
         }
         let content = body::read(request.body_mut(), max_frame_size, "Raise `max_frame_size`").await?;
         self.posting.lock().get_or_insert_with(|| self.attach());
-        Ok(Reply::Http(match self.take(&content) {
+        Ok(Reply::Http(match self.publish(&content) {
             Ok(()) if !self.ingress.stored().await => not_stored(),
             Ok(()) => no_content(),
             Err(error) => respond(StatusCode::BAD_REQUEST, "text/plain; charset=utf-8", format!("botferry: {error}\n")),

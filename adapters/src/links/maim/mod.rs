@@ -14,10 +14,10 @@ impl FromStr for PlatformName {
     type Err = Problem;
 
     fn from_str(name: &str) -> Result<Self, Problem> {
-        let valid = !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_graphic());
-        valid
-            .then(|| Self(name.to_owned()))
-            .ok_or_else(|| Problem::new("this is not a platform name", "Use letters and digits"))
+        if name.is_empty() || !name.bytes().all(|byte| byte.is_ascii_graphic()) {
+            return Err(Problem::new("this is not a platform name", "Use letters and digits"));
+        }
+        Ok(Self(name.to_owned()))
     }
 }
 

@@ -24,12 +24,15 @@ use botferry_codecs::{
 use bytes::Bytes;
 use hyper::header::{HeaderName, HeaderValue};
 
+/// The header that names the account of a socket or post.
 pub(crate) const SELF_ID: HeaderName = HeaderName::from_static("x-self-id");
 
+/// The default of every `heartbeat_interval` key.
 pub(crate) const fn default_heartbeat_interval() -> Period {
     Period::seconds(30)
 }
 
+/// The form in which the consumer wants its messages.
 pub(crate) fn style(egress: &dyn Egress) -> Style {
     let preferences = egress.preferences();
     Style::new(preferences.string_messages, preferences.native)
@@ -38,20 +41,27 @@ pub(crate) fn style(egress: &dyn Egress) -> Style {
 /// The event as the consumer wants it. One that has no such form is settled here.
 pub(crate) fn encode_or_skip(feed: &mut dyn Feed, record: &Record, style: Style) -> Option<Bytes> {
     let encoded = onebot11::encode_event(&record.event, style);
-    encoded.inspect_err(|_| feed.settle(record, Outcome::Skipped("no_onebot_form"))).ok()
+    if encoded.is_err() {
+        feed.settle(record, Outcome::Skipped("no_onebot_form"));
+    }
+    encoded.ok()
 }
 
 /// The account in `X-Self-ID` or `?self_id=`.
 pub(crate) fn named_account(request: &Request) -> Option<Id> {
-    let id =
-        header(request, "x-self-id").map(Id::from).or_else(|| Some(Id::from(&*auth::query(request, "self_id")?)))?;
+    let id = match header(request, "x-self-id") {
+        Some(id) => Id::from(id),
+        None => Id::from(&*auth::query(request, "self_id")?),
+    };
     Some(id.prefer_number())
 }
 
+/// The `X-Self-ID` header of `account`, unless its id cannot stand in a header.
 pub(crate) fn self_id_header(account: &Id) -> Option<(HeaderName, HeaderValue)> {
     Some((SELF_ID, HeaderValue::from_str(account.alias().as_str()).ok()?))
 }
 
+/// Logs that an account went offline or came back.
 pub(crate) fn report_sign_in(monitor: &Monitor, account: &Id, online: bool) {
     if online {
         monitor.note(format_args!("account {account} is online again"));

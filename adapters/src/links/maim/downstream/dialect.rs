@@ -1,4 +1,4 @@
-//! Finding out how a core talks.
+//! Dials a core, and finds out which transport it speaks.
 
 use super::{
     refusal,
@@ -18,6 +18,7 @@ use hyper::{
 };
 use tokio::time::timeout;
 
+/// What carries the messages.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Transport {
     WebSocket,
@@ -25,10 +26,12 @@ pub(super) enum Transport {
 }
 
 impl Transport {
+    /// Wraps a message for sending.
     pub(super) fn frame(self, json: Bytes) -> Bytes {
         if self == Self::SocketIo { socketio::encode(&json) } else { json }
     }
 
+    /// The address at which a core serves this transport.
     fn url(self, configured: &PeerUrl) -> PeerUrl {
         let mut url = configured.clone();
         // Each library is strict about the trailing slash, in the opposite way. A bare host means the default path.
@@ -36,14 +39,17 @@ impl Transport {
         url.0.set_path(path);
         if self == Self::SocketIo {
             url.0.set_path(&format!("{path}/"));
-            url.0.set_query(Some(
-                &configured.0.query().into_iter().chain([socketio::QUERY]).collect::<Vec<_>>().join("&"),
-            ));
+            let query = match configured.0.query() {
+                Some(query) => format!("{query}&{}", socketio::QUERY),
+                None => socketio::QUERY.to_owned(),
+            };
+            url.0.set_query(Some(&query));
         }
         url
     }
 }
 
+/// Connects as `platform`, trying each transport that `dialect` allows.
 pub(super) async fn dial(
     settings: &DownstreamSettings,
     dialer: &Dialer,
@@ -81,6 +87,7 @@ pub(super) async fn dial(
     Err(refusal::turned_down(settings, dialer, first_status.unwrap_or(StatusCode::FORBIDDEN)).await)
 }
 
+/// The headers that give the platform name and the token.
 fn headers(settings: &DownstreamSettings, platform: &str) -> HeaderMap {
     let header =
         |name, value: &str| Some((HeaderName::from_static(name), HeaderValue::from_bytes(value.as_bytes()).ok()?));
@@ -92,6 +99,7 @@ fn headers(settings: &DownstreamSettings, platform: &str) -> HeaderMap {
     headers.into_iter().flatten().collect()
 }
 
+/// Does Socket.IO's own handshake.
 async fn join(settings: &DownstreamSettings, socket: &mut Socket) -> Result<(), Failure> {
     loop {
         let Incoming::Data(frame) = socket.next().await.map_err(|closed| refusal::hung_up(settings, &closed))? else {

@@ -4,7 +4,7 @@ use super::{
     dialect, refusal,
     replies::{self, Feedback, Job, Memory},
     session::Session,
-    settings::{DownstreamSettings, Platforms},
+    settings::{DownstreamSettings, PlatformConnection, Platforms},
 };
 use crate::{
     delivery::each_account::for_each_account,
@@ -21,7 +21,7 @@ use tokio::{
     time::Instant,
 };
 
-/// Replies that wait for their turn. The core cannot be slowed down, so beyond this they are lost.
+/// The most bytes of replies that wait for their turn. The core cannot be slowed down, so further ones are lost.
 const WAITING_REPLY_BYTES: usize = 128 << 20;
 const WAITING_FEEDBACK: usize = 1024;
 
@@ -34,9 +34,11 @@ pub(super) struct Shared {
     /// Set if the config ties the platform name to one account.
     pub(super) account: Option<Id>,
     pub(super) memory: Mutex<Memory>,
+    /// Replies that wait to be carried out.
     pub(super) jobs: mpsc::UnboundedSender<Job>,
     /// Bounds `jobs`, in bytes.
     pub(super) job_room: Arc<Semaphore>,
+    /// What to tell the core about its replies.
     pub(super) feedback: mpsc::Sender<Feedback>,
     /// Whether the core has replied on any connection.
     pub(super) has_answered: AtomicBool,
@@ -50,7 +52,7 @@ impl Downstream for DownstreamSettings {
     fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
         let dialer = Dialer::new(&self.connect, &self.tls, &link.base)?;
         let mut tasks: Vec<Task> = Vec::new();
-        for (account, platform) in self.platform.connections() {
+        for PlatformConnection { account, platform } in self.platform.connections() {
             let (jobs, job_queue) = mpsc::unbounded_channel();
             let (feedback, feedback_queue) = mpsc::channel(WAITING_FEEDBACK);
             let shared = Arc::new(Shared {
@@ -73,7 +75,9 @@ impl Downstream for DownstreamSettings {
         if let Platforms::ByAccount(names) = &self.platform {
             tasks.push(Box::pin(skip_unnamed(link, egress, names.keys().map(|account| account.0.clone()).collect())));
         }
-        Ok(Box::pin(async { _ = join_all(tasks).await }))
+        Ok(Box::pin(async {
+            join_all(tasks).await;
+        }))
     }
 }
 
@@ -92,12 +96,14 @@ impl Shared {
         let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
         let (socket, transport) = dialled?;
         let outcome = Session::new(self, socket, transport).run(&mut *feedback.lock().await).await;
-        outcome.map_err(|failure| self.excuse_lone_close(failure))
+        outcome.map_err(|failure| self.discount_first_takeover(failure))
     }
 
+    /// Turns a first suspected takeover into an ordinary loss of the connection.
+    ///
     /// A core at `/ws` gives its reason for a takeover, so one close without a reason is taken for an ordinary end.
     /// A second soon after it points to a relay that drops reasons.
-    fn excuse_lone_close(&self, failure: Failure) -> Failure {
+    fn discount_first_takeover(&self, failure: Failure) -> Failure {
         if failure.retry != Retry::MaybeReplaced || self.settings.route().is_relayed() {
             return failure;
         }

@@ -5,35 +5,35 @@ use botferry_codecs::{Body, Chat, Event, Id, Kind, Segment};
 use std::time::Duration;
 use tokio::time::Instant;
 
-/// In a group, one or two may go unanswered because the model chose so.
+/// How many unanswered mentions raise the suspicion. In a group, one or two may go unanswered because the model
+/// chose so.
 const SUSPICIOUS_MENTIONS: u32 = 3;
 /// What MaiBot 1.3.15 logs for a message to an account that it does not take for its own.
 const CORE_LOG_LINE: &str = "适配器名单禁止创建聊天运行实例";
 
 /// Watches one connection.
 pub(super) enum MuteWatch {
-    Counting {
-        mentions: u32,
-    },
+    /// The core has not been addressed enough to expect an answer.
+    Counting { mentions: u32 },
     /// The core was addressed as `account`, and should answer by `deadline`.
-    Waiting {
-        deadline: Instant,
-        account: Id,
-    },
+    Waiting { deadline: Instant, account: Id },
+    /// The operator has been told.
     Hinted,
+    /// The core has replied, which ends the watch.
     Answered,
 }
 
 impl MuteWatch {
-    /// A core that has answered on an earlier connection is not suspected again.
+    /// Starts the watch. A core that has answered on an earlier connection is not suspected again.
     pub(super) fn new(has_answered: bool) -> Self {
         if has_answered { Self::Answered } else { Self::Counting { mentions: 0 } }
     }
 
-    pub(super) fn passed_on(&mut self, event: &Event, patience: Duration) {
+    /// Notes an event that was sent to the core, which then has `answer_wait` to reply.
+    pub(super) fn passed_on(&mut self, event: &Event, answer_wait: Duration) {
         let Self::Counting { mentions } = self else { return };
         let header = event.header();
-        if header.kind != Kind::Message || patience.is_zero() {
+        if header.kind != Kind::Message || answer_wait.is_zero() {
             return;
         }
         let is_private = matches!(header.chat, Some(Chat::Private(_)));
@@ -41,15 +41,16 @@ impl MuteWatch {
             *mentions += 1;
         }
         if is_private || *mentions >= SUSPICIOUS_MENTIONS {
-            *self = Self::Waiting { deadline: Instant::now() + patience, account: header.account.clone() };
+            *self = Self::Waiting { deadline: Instant::now() + answer_wait, account: header.account.clone() };
         }
     }
 
-    /// True if that disproves the hint.
+    /// Notes a reply. True if the operator was given the hint, which is now disproved.
     pub(super) fn answered(&mut self) -> bool {
         matches!(std::mem::replace(self, Self::Answered), Self::Hinted)
     }
 
+    /// When [`Self::hint`] is due.
     pub(super) fn deadline(&self) -> Option<Instant> {
         match self {
             Self::Waiting { deadline, .. } => Some(*deadline),

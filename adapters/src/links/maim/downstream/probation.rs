@@ -12,9 +12,10 @@ use crate::{
 use std::time::Duration;
 use tokio::time::Instant;
 
-/// Behind a relay the objection comes from a second process, which may be busy starting.
+/// How long a refusal may take behind a relay. It comes from a second process, which may be busy starting.
 const RELAYED_OBJECTION_TIME: Duration = Duration::from_secs(10);
 
+/// Holds confirmations back until the token counts as accepted.
 pub(super) struct Probation {
     route: Route,
     /// `None` once the token counts as accepted.
@@ -24,12 +25,13 @@ pub(super) struct Probation {
 }
 
 impl Probation {
-    /// Even `/ws` gets one, since a proxy may lead from there to a host.
+    /// Starts the wait. Even `/ws` gets one, since a proxy may lead from there to a host.
     pub(super) fn begin(route: Route) -> Self {
         let length = if route.is_relayed() { RELAYED_OBJECTION_TIME } else { OBJECTION_TIME };
         Self { route, deadline: Some(Instant::now() + length), held_frames: 0 }
     }
 
+    /// When silence counts as acceptance. `None` once the token is accepted.
     pub(super) fn deadline(&self) -> Option<Instant> {
         self.deadline
     }

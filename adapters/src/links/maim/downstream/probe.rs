@@ -15,8 +15,9 @@ use std::{path::Path, time::Duration};
 use tokio::time::timeout;
 
 /// How long a refusal may take to come through a relay. Shorter than a link waits, since a person is watching.
-const RELAYED_PATIENCE: Duration = Duration::from_secs(5);
+const RELAYED_OBJECTION_TIME: Duration = Duration::from_secs(5);
 
+/// Tries the configured dialect, and if that fails looks for one that works.
 pub(super) async fn run(settings: &DownstreamSettings, base: &Path) -> Result<Finding, Failure> {
     let dialer = Dialer::new(&settings.connect, &settings.tls, base)?;
     let failure = match attempt(settings, &dialer).await {
@@ -38,19 +39,20 @@ pub(super) async fn run(settings: &DownstreamSettings, base: &Path) -> Result<Fi
     Err(failure)
 }
 
+/// Connects under a made-up platform name, and waits to see whether the core refuses the token.
 async fn attempt(settings: &DownstreamSettings, dialer: &Dialer) -> Result<Transport, Failure> {
     // The core gives a platform name to the newest connection, so a real name would evict its holder.
     let platform = format!("botferry-doctor-{:08x}", fastrand::u32(..));
     let (mut socket, transport) = dialect::dial(settings, dialer, &platform).await?;
-    let patience = if settings.route().is_relayed() { RELAYED_PATIENCE } else { OBJECTION_TIME };
-    if let Ok(failure) = timeout(patience, objection(settings, &mut socket, transport)).await {
+    let objection_time = if settings.route().is_relayed() { RELAYED_OBJECTION_TIME } else { OBJECTION_TIME };
+    if let Ok(failure) = timeout(objection_time, objection(settings, &mut socket, transport)).await {
         return Err(failure);
     }
     socket.close(CloseCode::Normal, "", drop).await;
     Ok(transport)
 }
 
-/// The core checks the token after the upgrade, and says nothing if it is right.
+/// Waits for a refusal. The core checks the token after the upgrade, and says nothing if it is right.
 async fn objection(settings: &DownstreamSettings, socket: &mut Socket, transport: Transport) -> Failure {
     loop {
         match socket.next().await {

@@ -16,6 +16,7 @@ use std::io::ErrorKind;
 use url::Position;
 
 const FIND_BOT_ID: &str = "The bot id is on the /bots page of MaiBot's WebUI, and in `maibot host status -d DIR`";
+/// The hint for an ordinary loss of the connection.
 pub(super) const LOOK_AT_ITS_LOG: &str = "If MaiBot is not restarting, look at its log. Messages wait meanwhile";
 const STOP_THE_OTHER: &str = "Stop the other adapter or second botferry, or give this link its own `platform`";
 

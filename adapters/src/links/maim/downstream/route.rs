@@ -4,6 +4,7 @@ use crate::settings::PeerUrl;
 
 const BOT_ID_LENGTH: usize = 32;
 
+/// The kinds of path.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Route {
     /// `/ws`, or no path: where a core up to MaiBot 1.3 listens itself.
@@ -19,7 +20,7 @@ pub(super) enum Route {
 }
 
 impl Route {
-    /// A proxy's prefix and a trailing slash make no difference to a host's path.
+    /// Classifies `url`. A proxy's prefix and a trailing slash make no difference to a host's path.
     pub(super) fn of(url: &PeerUrl) -> Self {
         let mut from_the_end = url.0.path().rsplit('/').filter(|segment| !segment.is_empty());
         match [from_the_end.next(), from_the_end.next(), from_the_end.next()] {

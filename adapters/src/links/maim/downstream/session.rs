@@ -12,7 +12,7 @@ use super::{
 use crate::{
     delivery::{chat_order::ChatOrder, outflow::Outflow},
     monitor::{Connection, Problem},
-    net::{Incoming, Socket},
+    net::{Closed, Incoming, Socket},
     port::{Failure, Outcome, Record, Retry, unix_millis},
 };
 use botferry_codecs::{
@@ -35,6 +35,7 @@ use std::{
 };
 use tokio::{sync::mpsc, time::sleep_until};
 
+/// Sends a core its events, and queues its replies.
 pub(super) struct Session<'a> {
     shared: &'a Shared,
     socket: Socket,
@@ -43,17 +44,20 @@ pub(super) struct Session<'a> {
     /// Set once the peer has answered something. A core that refuses the token at once never gets this far.
     accepted: Option<Connection>,
     probation: Probation,
-    /// The API-Server acknowledges each envelope, which says more than a pong.
+    /// Sent events by envelope id. The API-Server acknowledges each envelope, which says more than a pong.
     unacknowledged: HashMap<String, Arc<Record>>,
     heard_a_message: bool,
     mute: MuteWatch,
-    /// mofox-wire would take a custom message for a chat message.
+    /// Whether the core may be sent feedback. mofox-wire would take a custom message for a chat message.
     takes_feedback: bool,
+    /// Events that wait behind a look-up in their chat.
     order: ChatOrder<Option<Chat>, Arc<Record>>,
+    /// Events that wait for a look-up of their own.
     completing: FuturesUnordered<BoxFuture<'a, (Arc<Record>, Prepared)>>,
 }
 
 impl<'a> Session<'a> {
+    /// Subscribes to the events of the platform name.
     pub(super) fn new(shared: &'a Shared, socket: Socket, transport: Transport) -> Self {
         Self {
             shared,
@@ -71,6 +75,7 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// Serves the socket until the link stops, or else says why it was lost.
     pub(super) async fn run(mut self, feedback: &mut mpsc::Receiver<Feedback>) -> Result<(), Failure> {
         // Over Socket.IO the token was checked when we joined.
         if self.transport == Transport::SocketIo {
@@ -84,30 +89,11 @@ impl<'a> Session<'a> {
             let writable = self.accepted.is_some() && self.socket.has_room();
             tokio::select! {
                 biased;
-                Some(feedback) = feedback.recv(), if writable => {
-                    if self.takes_feedback {
-                        self.send_own(|envelope| feedback.encode(envelope));
-                    }
-                }
+                Some(feedback) = feedback.recv(), if writable => self.send_feedback(&feedback),
                 () = &mut stop => break None,
-                Some((record, prepared)) = self.completing.next(), if writable => {
-                    let chat = record.event.header().chat.clone();
-                    self.deliver(record, prepared);
-                    let next = self.order.finish(&chat);
-                    self.work_through(chat, next);
-                }
-                record = self.outflow.feed.recv(), if writable => {
-                    self.take(record);
-                    // All that is ready goes into one write.
-                    while self.socket.has_room() && let Some(record) = self.outflow.feed.recv().now_or_never() {
-                        self.take(record);
-                    }
-                }
-                Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => {
-                    if let Some(problem) = self.mute.hint() {
-                        self.shared.link.monitor.problem(problem);
-                    }
-                }
+                Some((record, prepared)) = self.completing.next(), if writable => self.resume_chat(record, prepared),
+                record = self.outflow.feed.recv(), if writable => self.take_burst(record),
+                Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => self.report_mute_core(),
                 incoming = self.socket.next() => match incoming {
                     Ok(Incoming::Data(frame)) => self.receive(frame)?,
                     Ok(Incoming::Confirmed(frames)) => {
@@ -124,13 +110,18 @@ impl<'a> Session<'a> {
                 }
             }
         };
+        self.finish(closed).await
+    }
+
+    /// Closes the socket, and settles what the core is known to have taken. `closed` is `None` if the link is stopping.
+    async fn finish(&mut self, closed: Option<Closed>) -> Result<(), Failure> {
         self.accepted = None;
-        let last_words = |incoming| {
+        let on_incoming = |incoming| {
             if let Incoming::Confirmed(frames) = incoming {
                 self.outflow.confirm(self.probation.confirm(frames));
             }
         };
-        self.socket.finish(closed.as_ref(), last_words).await;
+        self.socket.finish(closed.as_ref(), on_incoming).await;
         let failure = closed.as_ref().map(|closed| refusal::hung_up(&self.shared.settings, closed));
         if self.probation.is_passed_by(closed.as_ref(), failure.as_ref()) {
             self.pass_probation();
@@ -141,6 +132,19 @@ impl<'a> Session<'a> {
         failure.map_or(Ok(()), Err)
     }
 
+    fn send_feedback(&mut self, feedback: &Feedback) {
+        if self.takes_feedback {
+            self.send_own(|envelope| feedback.encode(envelope));
+        }
+    }
+
+    fn report_mute_core(&mut self) {
+        if let Some(problem) = self.mute.hint() {
+            self.shared.link.monitor.problem(problem);
+        }
+    }
+
+    /// Takes the token as accepted, and settles the events that were confirmed meanwhile.
     fn pass_probation(&mut self) {
         self.shared.was_refused.store(false, Relaxed);
         self.outflow.confirm(self.probation.pass());
@@ -159,6 +163,17 @@ impl<'a> Session<'a> {
         });
     }
 
+    /// Takes `first` and every other event that is ready, so that they go into one write.
+    fn take_burst(&mut self, first: Arc<Record>) {
+        self.take(first);
+        while self.socket.has_room()
+            && let Some(record) = self.outflow.feed.recv().now_or_never()
+        {
+            self.take(record);
+        }
+    }
+
+    /// Sends an event, unless it needs a look-up or must wait behind one in its chat.
     fn take(&mut self, record: Arc<Record>) {
         if self.order.is_idle() {
             match self.shared.start(&record) {
@@ -171,12 +186,20 @@ impl<'a> Session<'a> {
         } else {
             let chat = record.event.header().chat.clone();
             let first = self.order.admit(chat.clone(), record);
-            self.work_through(chat, first);
+            self.send_waiting(chat, first);
         }
     }
 
+    /// Sends an event whose look-up is done, and then those that waited behind it.
+    fn resume_chat(&mut self, record: Arc<Record>, prepared: Prepared) {
+        let chat = record.event.header().chat.clone();
+        self.deliver(record, prepared);
+        let next = self.order.finish(&chat);
+        self.send_waiting(chat, next);
+    }
+
     /// Sends a chat's waiting events until one needs a look-up.
-    fn work_through(&mut self, chat: Option<Chat>, mut next: Option<Arc<Record>>) {
+    fn send_waiting(&mut self, chat: Option<Chat>, mut next: Option<Arc<Record>>) {
         while let Some(record) = next {
             match self.shared.start(&record) {
                 Start::Done(prepared) => self.deliver(record, prepared),
@@ -186,6 +209,7 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// Sends a prepared event, or settles it as skipped.
     fn deliver(&mut self, record: Arc<Record>, prepared: Prepared) {
         if prepared.is_ok() {
             self.mute.passed_on(&record.event, self.shared.settings.answer_wait.0);
@@ -209,20 +233,14 @@ impl<'a> Session<'a> {
         self.socket.send(self.transport.frame(encode(&envelope).into_bytes()));
     }
 
+    /// Takes a frame from the core. An error ends the session.
     fn receive(&mut self, frame: Bytes) -> Result<(), Failure> {
         let size = frame.len();
         let packet =
             if self.transport == Transport::SocketIo { socketio::decode(&frame) } else { Ok(Packet::Message(frame)) };
-        let outcome = match packet {
-            Ok(Packet::Message(batch)) => json::split_list(&batch).map(|frames| {
-                for json in frames {
-                    self.message(&json).unwrap_or_else(|error| self.shared.link.monitor.bad_frame(json.len(), error));
-                }
-            }),
-            Ok(Packet::Ping) => {
-                self.socket.send(socketio::PONG);
-                Ok(())
-            }
+        match packet {
+            Ok(Packet::Message(batch)) => self.receive_batch(&batch, size),
+            Ok(Packet::Ping) => self.socket.send(socketio::PONG),
             // Over Socket.IO the API-Server lets a bad key join, and then sends it away.
             Ok(Packet::Disconnected) if self.shared.settings.api_key().is_some() && !self.heard_a_message => {
                 return Err(refusal::token_refused(&self.shared.settings, "it sent us away right after we joined"));
@@ -232,13 +250,26 @@ impl<'a> Session<'a> {
                     Problem::new("the core ended the session", "If MaiBot is not restarting, look at its log").into()
                 );
             }
-            other => other.map(drop),
-        };
-        outcome.unwrap_or_else(|error| self.shared.link.monitor.bad_frame(size, error));
+            Ok(_) => {}
+            Err(error) => self.shared.link.monitor.bad_frame(size, error),
+        }
         Ok(())
     }
 
-    fn message(&mut self, json: &Bytes) -> Result<(), DecodeError> {
+    /// Takes a message or a list of them. A bad message in a list costs only itself.
+    fn receive_batch(&mut self, batch: &Bytes, frame_size: usize) {
+        let messages = match json::split_list(batch) {
+            Ok(messages) => messages,
+            Err(error) => return self.shared.link.monitor.bad_frame(frame_size, error),
+        };
+        for json in messages {
+            if let Err(error) = self.receive_message(&json) {
+                self.shared.link.monitor.bad_frame(json.len(), error);
+            }
+        }
+    }
+
+    fn receive_message(&mut self, json: &Bytes) -> Result<(), DecodeError> {
         self.heard_a_message = true;
         self.pass_probation();
         self.accept();

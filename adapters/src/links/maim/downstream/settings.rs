@@ -81,10 +81,12 @@ fn default_max_frame_size() -> Size {
 }
 
 impl DownstreamSettings {
+    /// The keys that the socket itself needs.
     pub(super) fn socket_options(&self) -> SocketOptions {
         SocketOptions { ping_interval: self.ping_interval, max_frame_size: self.max_frame_size }
     }
 
+    /// What the path of `connect` says about who answers there.
     pub(super) fn route(&self) -> Route {
         Route::of(&self.connect)
     }
@@ -109,7 +111,7 @@ impl DownstreamSettings {
 impl Adapter for DownstreamSettings {
     fn validate(&self, _base: &Path) -> Result<(), Invalid> {
         self.connect.require_scheme("connect", ["ws", "wss"])?;
-        let mut names: Vec<_> = self.platform.connections().into_iter().map(|(_, name)| name).collect();
+        let mut names: Vec<_> = self.platform.connections().into_iter().map(|connection| connection.platform).collect();
         names.sort_unstable();
         if names.is_empty() || names.windows(2).any(|pair| pair[0] == pair[1]) {
             let fix = r#"Give each account a name of its own: { 10001 = "qq", 10002 = "qq2" }"#;
@@ -173,12 +175,22 @@ impl Default for Platforms {
     }
 }
 
+/// One connection to make to the core.
+pub(super) struct PlatformConnection<'a> {
+    /// The one account that it is for, if `platform` is a table.
+    pub(super) account: Option<&'a Id>,
+    pub(super) platform: &'a str,
+}
+
 impl Platforms {
-    /// The core needs a connection for each name.
-    pub(super) fn connections(&self) -> Vec<(Option<&Id>, &str)> {
+    /// The connections that the core needs: one for each name.
+    pub(super) fn connections(&self) -> Vec<PlatformConnection<'_>> {
         match self {
-            Self::One(name) => vec![(None, &name.0)],
-            Self::ByAccount(names) => names.iter().map(|(account, name)| (Some(&account.0), &*name.0)).collect(),
+            Self::One(name) => vec![PlatformConnection { account: None, platform: &name.0 }],
+            Self::ByAccount(names) => names
+                .iter()
+                .map(|(account, name)| PlatformConnection { account: Some(&account.0), platform: &name.0 })
+                .collect(),
         }
     }
 }
@@ -241,6 +253,7 @@ impl Default for Notices {
 }
 
 impl Notices {
+    /// Whether the bot is told of this kind of notice.
     pub(super) fn wants(&self, kind: &NoticeKind) -> bool {
         match kind {
             NoticeKind::Poke { .. } => self.poke,

@@ -1,3 +1,5 @@
+//! The `onebot-ws` downstream: its keys, and how it listens for a bot or dials one.
+
 use super::{Role, downstream_session::Session};
 use crate::{
     delivery::each_account::for_each_account,
@@ -19,6 +21,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{net::SocketAddr, path::Path, sync::Arc};
 
+/// What to try when nothing listens at `connect`.
 pub(super) const START_HINT: &str = "Start the bot with a reverse WebSocket server on that port. If the bot is the client, use `listen` instead. Events wait meanwhile";
 
 /// A OneBot 11 bot, such as NoneBot or Koishi, over WebSocket.
@@ -60,19 +63,27 @@ fn yes() -> bool {
     true
 }
 
+/// Where to dial for one role.
+pub(super) struct Endpoint<'a> {
+    pub(super) role: Role,
+    pub(super) url: &'a PeerUrl,
+}
+
 impl DownstreamSettings {
+    /// The keys that the socket itself needs.
     pub(super) fn socket_options(&self) -> SocketOptions {
         SocketOptions { ping_interval: self.ping_interval, max_frame_size: self.max_frame_size }
     }
 
     /// The sockets to dial for each account.
-    pub(super) fn targets<'a>(&'a self, url: &'a PeerUrl) -> Vec<(Role, &'a PeerUrl)> {
+    pub(super) fn endpoints<'a>(&'a self, url: &'a PeerUrl) -> Vec<Endpoint<'a>> {
         match self.connect_api.as_ref().or(self.split.then_some(url)) {
-            Some(api) => vec![(Role::Api, api), (Role::Event, url)],
-            None => vec![(Role::Universal, url)],
+            Some(api) => vec![Endpoint { role: Role::Api, url: api }, Endpoint { role: Role::Event, url }],
+            None => vec![Endpoint { role: Role::Universal, url }],
         }
     }
 
+    /// The headers with which NapCat would dial for `account`.
     pub(super) fn headers(&self, role: Role, account: &Id) -> hyper::HeaderMap {
         let mut headers = self.token.bearer();
         headers.extend(onebot::self_id_header(account));
@@ -134,10 +145,10 @@ impl Downstream for DownstreamSettings {
             Side::Listen(address) => return listen::serve(address, &self.tls, &link, shared),
             Side::Connect(url) => url,
         };
-        let target = |(role, url): (Role, &PeerUrl)| {
-            Ok::<_, Problem>(Target { role, url: url.clone(), dialer: Dialer::new(url, &self.tls, &link.base)? })
-        };
-        let targets = self.targets(url).into_iter().map(target).collect::<Result<Vec<_>, _>>()?;
+        let mut targets = Vec::new();
+        for Endpoint { role, url } in self.endpoints(url) {
+            targets.push(Target { role, url: url.clone(), dialer: Dialer::new(url, &self.tls, &link.base)? });
+        }
         link.monitor.note(format_args!("will dial {url} once for each account, as soon as it is known"));
         Ok(Box::pin(async move {
             for_each_account(&link, &*shared.call_handler.egress, |account| shared.stay_connected(&targets, account))
@@ -146,6 +157,7 @@ impl Downstream for DownstreamSettings {
     }
 }
 
+/// An [`Endpoint`] with the means to dial it.
 struct Target {
     role: Role,
     url: PeerUrl,
@@ -187,7 +199,9 @@ impl Handler for Shared {
         Ok(Reply::websocket(self.settings.socket_options(), move |socket| async move {
             let session = Session::new(&self, socket, role, account);
             let _counted = self.link.monitor.connected(peer);
-            session.run().await.unwrap_or_else(|problem| self.link.monitor.problem(problem));
+            if let Err(problem) = session.run().await {
+                self.link.monitor.problem(problem);
+            }
         }))
     }
 }

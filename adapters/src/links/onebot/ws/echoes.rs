@@ -8,27 +8,33 @@ use std::{
 };
 use tokio::time::Instant;
 
+/// A call that has been sent.
 struct Waiting {
     responder: Responder,
+    /// Whether the answer comes in parts.
     streamed: bool,
+    /// How long the answer, or each part of it, may take.
     allowance: Duration,
     deadline: Instant,
 }
 
-/// Dropping it fails every call at once.
+/// The waiting calls, by the number in their echo. Dropping it fails every call at once.
 pub(super) struct Echoes {
-    /// Random, because after a reconnect NapCat may answer an old call on the new socket.
+    /// The start of each echo. It is random, because after a reconnect NapCat may answer an old call on the new socket.
     prefix: String,
+    /// The number of the last call.
     issued: u64,
     waiting: HashMap<u64, Waiting>,
     deadlines: BTreeSet<(Instant, u64)>,
 }
 
 impl Echoes {
+    /// `nonce` tells this socket's echoes from those of earlier ones.
     pub(super) fn new(nonce: u32) -> Self {
         Self { prefix: format!("bf{nonce:x}-"), issued: 0, waiting: HashMap::new(), deadlines: BTreeSet::new() }
     }
 
+    /// How many calls are waiting.
     pub(super) fn len(&self) -> usize {
         self.waiting.len()
     }
@@ -38,6 +44,7 @@ impl Echoes {
         format!("{}{}", self.prefix, self.issued + 1)
     }
 
+    /// Registers a call that is sent with [`Self::next_echo`].
     pub(super) fn wait(&mut self, responder: Responder, streamed: bool, allowance: Duration, now: Instant) {
         self.issued += 1;
         self.insert(self.issued, Waiting { responder, streamed, allowance, deadline: now + allowance });
@@ -49,9 +56,12 @@ impl Echoes {
     }
 
     fn remove(&mut self, number: u64) -> Option<Waiting> {
-        self.waiting.remove(&number).inspect(|waiting| _ = self.deadlines.remove(&(waiting.deadline, number)))
+        let waiting = self.waiting.remove(&number)?;
+        self.deadlines.remove(&(waiting.deadline, number));
+        Some(waiting)
     }
 
+    /// The number in `echo`, a JSON string, if this socket issued it.
     fn number(&self, echo: &[u8]) -> Option<u64> {
         std::str::from_utf8(echo).ok()?.strip_prefix('"')?.strip_prefix(&self.prefix)?.strip_suffix('"')?.parse().ok()
     }
@@ -68,10 +78,12 @@ impl Echoes {
         true
     }
 
+    /// When [`Self::expire`] next has work.
     pub(super) fn next_deadline(&self) -> Option<Instant> {
         self.deadlines.first().map(|(deadline, _)| *deadline)
     }
 
+    /// Fails the calls whose time is up.
     pub(super) fn expire(&mut self, now: Instant) {
         while let Some(&(deadline, number)) = self.deadlines.first()
             && deadline <= now
@@ -105,7 +117,8 @@ mod tests {
 
     #[test]
     fn an_answer_without_our_echo_is_not_guessed_at() {
-        let (mut echoes, now) = (Echoes::new(0xa), Instant::now());
+        let mut echoes = Echoes::new(0xa);
+        let now = Instant::now();
         let mut pending = call(&mut echoes, false, now);
         for echo in ["null", r#""""#, "1", r#""bfb-1""#, r#""bfa-2""#] {
             assert!(!echoes.answer(response(echo), now), "{echo}");
@@ -119,7 +132,8 @@ mod tests {
 
     #[test]
     fn each_part_of_a_download_renews_its_deadline() {
-        let (mut echoes, start) = (Echoes::new(0xa), Instant::now());
+        let mut echoes = Echoes::new(0xa);
+        let start = Instant::now();
         let mut pending = call(&mut echoes, true, start);
         echoes.answer(response(r#""bfa-1""#), start + TEN_SECONDS / 2);
         echoes.expire(start + TEN_SECONDS);

@@ -13,7 +13,10 @@ pub(crate) use upstream::UpstreamSettings;
 /// What a socket carries. The spec lets a link be split in two.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 enum Role {
+    /// Events and calls.
     Universal,
+    /// Calls only.
     Api,
+    /// Events only.
     Event,
 }

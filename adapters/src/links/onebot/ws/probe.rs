@@ -1,6 +1,11 @@
 //! Tries a OneBot peer without passing on an event or carrying out a call.
 
-use super::{DownstreamSettings, Role, UpstreamSettings, downstream, upstream, upstream_session::AUTH_FAILED};
+use super::{
+    DownstreamSettings, Role, UpstreamSettings,
+    downstream::{self, Endpoint},
+    upstream,
+    upstream_session::AUTH_FAILED,
+};
 use crate::{
     monitor::Problem,
     net::{CloseCode, Closed, Dialer, HANDSHAKE_TIME, Incoming, OBJECTION_TIME, Socket},
@@ -12,16 +17,18 @@ use serde_json::Value;
 use std::path::Path;
 use tokio::time::timeout;
 
-const WHO: &str = r#"{"action":"get_login_info","params":{},"echo":"botferry-doctor"}"#;
-/// Below the lowest QQ number. With a real one, aiocqhttp would drop the socket that has it.
-const NOBODY: i64 = 1;
+const LOGIN_INFO_CALL: &str = r#"{"action":"get_login_info","params":{},"echo":"botferry-doctor"}"#;
+/// The account that a probe of a bot claims, below the lowest QQ number. With a real one, aiocqhttp would drop
+/// the socket that has it.
+const MADE_UP_ACCOUNT: i64 = 1;
 
-/// NapCat serves any number of clients, so one more disturbs none.
+/// Dials an implementation and asks who it is. NapCat serves any number of clients, so one more disturbs none.
 pub(super) async fn upstream(settings: &UpstreamSettings, url: &PeerUrl, base: &Path) -> Result<Finding, Failure> {
-    let (dialer, headers) = (Dialer::new(url, &settings.tls, base)?, settings.token.bearer());
+    let dialer = Dialer::new(url, &settings.tls, base)?;
+    let headers = settings.token.bearer();
     let dialled = dialer.websocket(url, &headers, settings.socket_options()).await;
     let mut socket = dialled.map_err(|error| error.explain(url, upstream::START_HINT))?;
-    socket.send(WHO);
+    socket.send(LOGIN_INFO_CALL);
     let greeted = timeout(HANDSHAKE_TIME, greeting(&mut socket)).await;
     socket.close(CloseCode::Normal, "", drop).await;
     let hint = "Check that this is the port of NapCat's WebSocket server";
@@ -33,7 +40,7 @@ pub(super) async fn upstream(settings: &UpstreamSettings, url: &PeerUrl, base: &
     Ok(Finding::Works(format!("{url} answers as OneBot")))
 }
 
-/// NapCat upgrades whatever the token, so only the first frame tells.
+/// Waits for the first OneBot frame. NapCat upgrades whatever the token, so only that frame tells if it was right.
 async fn greeting(socket: &mut Socket) -> Result<(), Problem> {
     let refused =
         |how| Problem::new(format!("it refused our token ({how})"), "Set `token` to that of its WebSocket server");
@@ -55,9 +62,11 @@ async fn greeting(socket: &mut Socket) -> Result<(), Problem> {
     }
 }
 
+/// Dials a bot as a made-up account, and waits to see whether it closes the socket.
 pub(super) async fn downstream(settings: &DownstreamSettings, url: &PeerUrl, base: &Path) -> Result<Finding, Failure> {
-    for (role, url) in settings.targets(url) {
-        let (dialer, headers) = (Dialer::new(url, &settings.tls, base)?, settings.headers(role, &Id::from(NOBODY)));
+    for Endpoint { role, url } in settings.endpoints(url) {
+        let dialer = Dialer::new(url, &settings.tls, base)?;
+        let headers = settings.headers(role, &Id::from(MADE_UP_ACCOUNT));
         let dialled = dialer.websocket(url, &headers, settings.socket_options()).await;
         let mut socket = dialled.map_err(|error| error.explain(url, downstream::START_HINT))?;
         let Ok(closed) = timeout(OBJECTION_TIME, end_of(&mut socket)).await else {
@@ -79,7 +88,7 @@ pub(super) async fn downstream(settings: &DownstreamSettings, url: &PeerUrl, bas
     Ok(Finding::Works(format!("{url} let a made-up account in")))
 }
 
-/// Whatever the bot asks of the made-up account goes nowhere.
+/// Waits for the socket to end. Calls that the bot makes meanwhile are dropped.
 async fn end_of(socket: &mut Socket) -> Closed {
     loop {
         if let Err(closed) = socket.next().await {

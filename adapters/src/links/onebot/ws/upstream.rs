@@ -1,3 +1,5 @@
+//! The `onebot-ws` upstream: its keys, and how it listens for an implementation or dials one.
+
 use super::{Role, upstream_session::Session};
 use crate::{
     links::onebot,
@@ -11,13 +13,13 @@ use crate::{
     settings::{Invalid, ListenAddress, Listener, PeerUrl, Period, Secret, Side, Size, Sockets, Tls},
 };
 use botferry_codecs::Id;
-
 use parking_lot::Mutex;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{collections::HashMap, net::SocketAddr, path::Path, sync::Arc};
 use tokio_util::sync::CancellationToken;
 
+/// What to try when nothing listens at `connect`.
 pub(super) const START_HINT: &str =
     "Start NapCat with a WebSocket server on that port. If NapCat is set up as the client, use `listen` instead";
 
@@ -56,6 +58,7 @@ fn default_max_action_size() -> Size {
 }
 
 impl UpstreamSettings {
+    /// The keys that the socket itself needs.
     pub(super) fn socket_options(&self) -> SocketOptions {
         SocketOptions { ping_interval: self.ping_interval, max_frame_size: self.max_frame_size }
     }
@@ -89,11 +92,13 @@ impl Adapter for UpstreamSettings {
 
 impl Upstream for UpstreamSettings {
     fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
-        let shared = Shared { settings: self.clone(), link: link.clone(), ingress, seats: Mutex::default() };
+        let shared = Shared { settings: self.clone(), link: link.clone(), ingress, sockets: Mutex::default() };
         match self.sockets().side()? {
             Side::Listen(address) => listen::serve(address, &self.tls, &link, shared),
             Side::Connect(url) => {
-                let (url, dialer, shared) = (url.clone(), Dialer::new(url, &self.tls, &link.base)?, Arc::new(shared));
+                let dialer = Dialer::new(url, &self.tls, &link.base)?;
+                let url = url.clone();
+                let shared = Arc::new(shared);
                 Ok(Box::pin(async move { net::keep_dialling(&link, || shared.dial(&dialer, &url)).await }))
             }
         }
@@ -105,8 +110,8 @@ pub(super) struct Shared {
     pub(super) settings: UpstreamSettings,
     pub(super) link: Link,
     pub(super) ingress: Arc<dyn Ingress>,
-    /// How to evict the socket that serves an account in a role.
-    pub(super) seats: Mutex<HashMap<(Id, Role), CancellationToken>>,
+    /// For each account and role, the token that evicts the socket now serving it.
+    pub(super) sockets: Mutex<HashMap<(Id, Role), CancellationToken>>,
 }
 
 impl Shared {

@@ -17,26 +17,33 @@ use tokio_util::sync::CancellationToken;
 
 const MAX_PENDING_CALLS: usize = 4096;
 const MAX_ACCOUNTS_PER_SOCKET: usize = 1024;
-/// How long to wait for a lifecycle event before asking who is there.
+/// How long to wait for a lifecycle event before asking for the account with `get_login_info`.
 const GREETING_TIME: Duration = Duration::from_secs(1);
-const WHO_ECHO: &str = "botferry-login";
+const LOGIN_INFO_ECHO: &str = "botferry-login";
+/// The retcode with which NapCat refuses a token, after the upgrade.
 pub(super) const AUTH_FAILED: i64 = 1403;
 
+/// An account that this socket serves.
 struct Account {
     id: Id,
     attachment: Box<dyn Attachment>,
     online: bool,
+    /// Counts as a connection in the status for as long as it lives.
     _counted: Connection,
 }
 
+/// Why a session ended.
 enum End {
     Stopped,
+    /// A newer socket took one of its accounts over.
     Replaced,
+    /// The implementation refused our token.
     Refused,
     NoHeartbeat(Duration),
     Closed(Closed),
 }
 
+/// Publishes an implementation's events, and sends it calls.
 pub(super) struct Session {
     shared: Arc<Shared>,
     role: Role,
@@ -45,7 +52,8 @@ pub(super) struct Session {
     echoes: Echoes,
     /// Cancelled when the link stops, or a newer socket takes an account over.
     evicted: CancellationToken,
-    ask_who_at: Option<Instant>,
+    /// When to ask for the account, if none is known by then.
+    ask_login_info_at: Option<Instant>,
     /// The silence that is too long, once a heartbeat has said how often they come.
     silence_limit: Option<Duration>,
     heard_since_check: bool,
@@ -53,6 +61,7 @@ pub(super) struct Session {
 }
 
 impl Session {
+    /// `peer` names the other side in the log.
     pub(super) fn new(shared: Arc<Shared>, role: Role, peer: String) -> Self {
         let now = Instant::now();
         Self {
@@ -62,13 +71,14 @@ impl Session {
             peer,
             accounts: Vec::new(),
             echoes: Echoes::new(fastrand::u32(..)),
-            ask_who_at: (role != Role::Event).then_some(now + GREETING_TIME),
+            ask_login_info_at: (role != Role::Event).then_some(now + GREETING_TIME),
             silence_limit: None,
             heard_since_check: false,
             silence_check: now,
         }
     }
 
+    /// Serves the socket until it ends. `account` is the one that the handshake named.
     pub(super) async fn run(mut self, mut socket: Socket, account: Option<Id>) -> Result<(), Failure> {
         if let Some(account) = account {
             self.serve(&account);
@@ -76,7 +86,7 @@ impl Session {
         let end = self.exchange(&mut socket).await;
         let who = self.accounts.first().map_or_else(|| self.peer.clone(), |account| format!("account {}", account.id));
         self.leave();
-        let last_words = |incoming| {
+        let on_incoming = |incoming| {
             if let Incoming::Data(frame) = incoming {
                 _ = self.receive(frame);
             }
@@ -84,11 +94,11 @@ impl Session {
         let hint = "If NapCat is not restarting, look at its log";
         let Problem { cause, hint } = match end {
             End::Stopped => {
-                socket.finish(None, last_words).await;
+                socket.finish(None, on_incoming).await;
                 return Ok(());
             }
             End::Replaced => {
-                socket.close(CloseCode::Normal, "replaced by a newer connection", last_words).await;
+                socket.close(CloseCode::Normal, "replaced by a newer connection", on_incoming).await;
                 return Ok(());
             }
             End::Refused => {
@@ -105,6 +115,7 @@ impl Session {
         Err(Problem::new(format!("lost {who}: {cause}"), hint).into())
     }
 
+    /// Passes events and calls until something ends the session.
     async fn exchange(&mut self, socket: &mut Socket) -> End {
         let evicted = self.evicted.clone();
         let mut evicted = pin!(evicted.cancelled());
@@ -114,7 +125,7 @@ impl Session {
             let mut wake_at = None;
             tokio::select! {
                 biased;
-                () = &mut evicted => return if self.shared.link.stop.is_cancelled() { End::Stopped } else { End::Replaced },
+                () = &mut evicted => return self.eviction_cause(),
                 (index, call) = next_call(&mut self.accounts, |account| &mut account.attachment), if takes_calls => {
                     self.send(socket, index, call);
                     wake_at = self.echoes.next_deadline();
@@ -125,7 +136,10 @@ impl Session {
                 },
                 incoming = socket.next() => match incoming {
                     Ok(Incoming::Data(frame)) => match self.receive_burst(frame, socket) {
-                        Ok(deadline) => { wake_at = deadline; self.shared.ingress.wait_for_journal().await; }
+                        Ok(deadline) => {
+                            wake_at = deadline;
+                            self.shared.ingress.wait_for_journal().await;
+                        }
                         Err(end) => return end,
                     },
                     Ok(_) => {}
@@ -138,11 +152,15 @@ impl Session {
         }
     }
 
+    fn eviction_cause(&self) -> End {
+        if self.shared.link.stop.is_cancelled() { End::Stopped } else { End::Replaced }
+    }
+
     /// Does what is due, and says when to come back.
     fn tick(&mut self, socket: &mut Socket, now: Instant) -> Result<Instant, End> {
-        if self.ask_who_at.take_if(|at| *at <= now).is_some() && self.accounts.is_empty() {
-            socket.send(onebot11::encode_call(&Action::GetAccount, Some(WHO_ECHO), None));
-            self.ask_who_at = Some(now + GREETING_TIME * 10);
+        if self.ask_login_info_at.take_if(|at| *at <= now).is_some() && self.accounts.is_empty() {
+            socket.send(onebot11::encode_call(&Action::GetAccount, Some(LOGIN_INFO_ECHO), None));
+            self.ask_login_info_at = Some(now + GREETING_TIME * 10);
         }
         self.echoes.expire(now);
         if let Some(limit) = self.silence_limit.filter(|_| self.silence_check <= now) {
@@ -152,16 +170,19 @@ impl Session {
             }
             self.silence_check = now + limit;
         }
-        let deadlines = [self.ask_who_at, self.echoes.next_deadline(), self.silence_limit.map(|_| self.silence_check)];
+        let deadlines =
+            [self.ask_login_info_at, self.echoes.next_deadline(), self.silence_limit.map(|_| self.silence_check)];
         Ok(deadlines.into_iter().flatten().min().unwrap_or(now + Duration::from_secs(3600)))
     }
 
+    /// Sends a call of the account at `index`.
     fn send(&mut self, socket: &mut Socket, index: usize, Call { action, responder, .. }: Call) {
         let settings = &self.shared.settings;
         let account = (self.accounts.len() > 1).then(|| &self.accounts[index].id);
         let frame = onebot11::encode_call(&action, Some(&self.echoes.next_echo()), account);
         if frame.len() > settings.max_action_size.bytes() {
-            let (size, limit) = (frame.len(), settings.max_action_size);
+            let size = frame.len();
+            let limit = settings.max_action_size;
             let reason = format!(
                 "the action is too large: {size} bytes, and `max_action_size` is {limit}. Send the file by URL"
             );
@@ -172,6 +193,7 @@ impl Session {
         socket.send(frame);
     }
 
+    /// Takes `first`, and the frames that came in the same read. May name a new deadline.
     fn receive_burst(&mut self, first: Bytes, socket: &mut Socket) -> Result<Option<Instant>, End> {
         let mut deadline = self.receive(first)?;
         while let Some(frame) = socket.buffered() {
@@ -197,6 +219,7 @@ impl Session {
         Ok(None)
     }
 
+    /// Takes a lifecycle or heartbeat event. After a heartbeat, gives the time of the next check for silence.
     fn meta(&mut self, meta: Meta) -> Option<Instant> {
         let monitor = self.shared.link.monitor.clone();
         if let (Some(account), Some(online)) = (self.serve(&meta.account), meta.online)
@@ -206,7 +229,9 @@ impl Session {
             crate::links::onebot::report_sign_in(&monitor, &account.id, online);
         }
         let limit = meta.interval? * 2 + Duration::from_secs(1);
-        (self.silence_limit, self.silence_check, self.heard_since_check) = (Some(limit), Instant::now() + limit, false);
+        self.silence_limit = Some(limit);
+        self.silence_check = Instant::now() + limit;
+        self.heard_since_check = false;
         Some(self.silence_check)
     }
 
@@ -214,7 +239,9 @@ impl Session {
         if response.retcode() == AUTH_FAILED && self.accounts.is_empty() {
             return Err(End::Refused);
         }
-        if response.echo().strip_prefix(b"\"").and_then(|echo| echo.strip_suffix(b"\"")) == Some(WHO_ECHO.as_bytes()) {
+        if response.echo().strip_prefix(b"\"").and_then(|echo| echo.strip_suffix(b"\""))
+            == Some(LOGIN_INFO_ECHO.as_bytes())
+        {
             if let Some(account) = Answer::from(response).person().filter(|person| !person.id.as_str().is_empty()) {
                 self.serve(&account.id);
             }
@@ -233,7 +260,7 @@ impl Session {
             return None;
         }
         let monitor = &self.shared.link.monitor;
-        if let Some(older) = self.shared.seats.lock().insert((id.clone(), self.role), self.evicted.clone()) {
+        if let Some(older) = self.shared.sockets.lock().insert((id.clone(), self.role), self.evicted.clone()) {
             monitor.note(format_args!("account {id} has a new socket, which replaces its old one"));
             older.cancel();
         }
@@ -246,10 +273,10 @@ impl Session {
         self.accounts.last_mut()
     }
 
-    /// Gives up this socket's own seats, and only those: a newer socket may sit there by now.
+    /// Stops serving this socket's accounts. An account that a newer socket has taken over stays with that one.
     fn leave(&mut self) {
         self.evicted.cancel();
         self.accounts.clear();
-        self.shared.seats.lock().retain(|_, holder| !holder.is_cancelled());
+        self.shared.sockets.lock().retain(|_, holder| !holder.is_cancelled());
     }
 }
