@@ -5,7 +5,7 @@
 
 use crate::private_files;
 use botferry_codecs::{
-    Id, IdKind,
+    Action, Body, Header, Id, IdKind,
     json::{Emit, Json},
 };
 use parking_lot::Mutex;
@@ -18,23 +18,57 @@ use std::{
 
 const LONGEST_ID: usize = 512;
 
+/// Shared by all upstreams whose ids are not integers. Such a link calls [`Self::remember_all`] for each event, and
+/// [`Self::resolve_all`] for each action.
 pub struct IdBook {
     parties: Mutex<Table>,
     messages: Mutex<Table>,
 }
 
 impl IdBook {
-    /// Touches no file until an id needs it.
+    /// A book in `data_dir`. It touches no file until an id needs it.
     pub fn new(data_dir: &Path) -> Self {
         let table = |name, capacity| Mutex::new(Table::new(data_dir.join("ids").join(name), capacity));
-        Self { parties: table("parties.jsonl", 250_000), messages: table("messages.jsonl", 25_000) }
+        Self { parties: table("parties.jsonl", 250_000), messages: table("messages.jsonl", 50_000) }
     }
 
     fn table(&self, kind: IdKind) -> &Mutex<Table> {
         if kind == IdKind::Message { &self.messages } else { &self.parties }
     }
 
-    /// After an error the id is still known until the next restart.
+    /// Stores the way back for every id that a consumer may see in this event.
+    pub(crate) fn remember_all(&self, header: &Header, body: &Body) -> io::Result<()> {
+        let mut header = header.clone();
+        let mut body = body.clone();
+        let mut outcome = Ok(());
+        let mut remember = |kind, id: &mut Id| {
+            if let Err(error) = self.remember(kind, id) {
+                outcome = Err(error);
+            }
+        };
+        // An older gateway behind NATS hands out the alias of the platform's own id.
+        if let Some(id) = &mut header.message_id {
+            remember(IdKind::Message, id);
+        }
+        header.make_ids_unique(&mut body);
+        header.visit_ids(&mut remember);
+        body.visit_ids(&mut remember);
+        outcome
+    }
+
+    /// Replaces each alias in `action` by the id that it stands for. The error is an alias of no known person or group.
+    /// One of no known message stays, because a lost quote need not cost a send.
+    pub(crate) fn resolve_all(&self, action: &mut Action) -> Result<(), Id> {
+        let mut outcome = Ok(());
+        action.visit_ids(&mut |kind, id| match self.resolve(kind, id) {
+            Some(real) => *id = real,
+            None if kind == IdKind::Message => {}
+            None => outcome = Err(id.clone()),
+        });
+        outcome
+    }
+
+    /// Stores the way back from the id's alias. After an error the id is still known until the next restart.
     pub(crate) fn remember(&self, kind: IdKind, id: &Id) -> io::Result<()> {
         if (id.as_integer().is_some() && !id.may_be_alias()) || !(1..=LONGEST_ID).contains(&id.as_str().len()) {
             return Ok(());
@@ -43,7 +77,7 @@ impl IdBook {
     }
 
     /// The id that `alias` stands for. Any other id stands for itself.
-    pub(crate) fn resolve(&self, kind: IdKind, alias: &Id) -> Option<Id> {
+    fn resolve(&self, kind: IdKind, alias: &Id) -> Option<Id> {
         let Some(number) = alias.as_integer().filter(|_| alias.may_be_alias()) else { return Some(alias.clone()) };
         self.table(kind).lock().generations().iter().find_map(|ids| ids.get(&number).cloned())
     }
@@ -52,7 +86,7 @@ impl IdBook {
 struct Table {
     path: PathBuf,
     capacity: usize,
-    /// The current one first.
+    /// The ids by alias: those of the current file, and those of the `.old` one. Read on first use.
     generations: Option<[HashMap<i64, Id>; 2]>,
     file: Option<File>,
 }
@@ -79,7 +113,8 @@ impl Table {
     }
 
     fn insert(&mut self, id: &Id) -> io::Result<()> {
-        let (capacity, (alias, id)) = (self.capacity, entry(id.clone()));
+        let capacity = self.capacity;
+        let (alias, id) = entry(id.clone());
         let [current, previous] = self.generations();
         if current.contains_key(&alias) {
             return Ok(());
@@ -100,7 +135,7 @@ impl Table {
             self.path.parent().map_or(Ok(()), private_files::create_directory)?;
             self.file = Some(private_files::options().append(true).open(&self.path)?);
         }
-        self.file.iter_mut().try_for_each(|file| file.write_all(line.as_bytes()))
+        self.file.as_mut().map_or(Ok(()), |file| file.write_all(line.as_bytes()))
     }
 }
 
@@ -112,7 +147,9 @@ mod tests {
     fn a_full_table_forgets_only_what_is_out_of_use() {
         let directory = tempfile::tempdir().unwrap();
         let mut table = Table::new(directory.path().join("ids.jsonl"), 2);
-        ["a", "b", "c", "a", "d\n"].into_iter().for_each(|id| table.insert(&id.into()).unwrap());
+        for id in ["a", "b", "c", "a", "d\n"] {
+            table.insert(&id.into()).unwrap();
+        }
         let mut reopened = Table::new(table.path.clone(), 2);
         let mut ids: Vec<_> = reopened.generations().iter().flat_map(HashMap::values).map(Id::as_str).collect();
         ids.sort_unstable();

@@ -11,6 +11,7 @@ mod net;
 pub mod port;
 pub mod private_files;
 mod resolve;
+mod seen;
 pub mod settings;
 
 pub use id_book::IdBook;

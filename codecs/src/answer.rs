@@ -1,161 +1,225 @@
+//! What an upstream said to an action: its own bytes, or a typed result.
+
 use crate::{
-    Action, Chat, Header, Id, Message, Person, Text,
-    json::{self, Json},
-    onebot11,
+    Action, ActionResult, Chat, Group, Header, Id, Message, Person, Text,
+    json::Json,
+    onebot11::{self, Response},
 };
 
-/// What an upstream said to an [`Action`]. Like an event, it is decoded on demand.
+/// What an upstream said to an [`Action`].
+///
+/// An upstream's own bytes are passed on untouched to a caller of the same protocol, and like an event they are decoded
+/// on demand. The methods that read an answer work on either form.
 #[derive(Debug, Clone)]
-pub struct Answer(pub(crate) onebot11::Response);
+pub struct Answer(pub(crate) Content);
+
+#[derive(Debug, Clone)]
+pub(crate) enum Content {
+    OneBot11(Response),
+    Typed(Box<ActionResult>),
+}
+
+impl From<Response> for Answer {
+    fn from(response: Response) -> Self {
+        Self(Content::OneBot11(response))
+    }
+}
+
+impl From<ActionResult> for Answer {
+    fn from(result: ActionResult) -> Self {
+        Self(Content::Typed(Box::new(result)))
+    }
+}
 
 impl Answer {
-    /// A success of our own making. `data` must be JSON text.
+    /// A OneBot success. `data` must be JSON text.
     pub fn ok(data: &str) -> Self {
-        Self::written(Json::parse(data).map_or("null", Json::raw))
+        Response::new(0, Json::parse(data).map_or("null", Json::raw), "").into()
     }
 
-    /// Not validated again: around input at the depth limit, our own output is beyond it.
-    fn written(data: &str) -> Self {
-        Self(onebot11::Response::new(0, data, ""))
-    }
-
-    /// A failure of our own making. `retcode` must not be 0.
+    /// A OneBot failure. `retcode` must not be 0.
     pub fn failed(retcode: i64, reason: &str) -> Self {
-        Self(onebot11::Response::new(retcode, "null", reason))
+        Response::new(retcode, "null", reason).into()
     }
 
     /// What `account` would say of itself, for an upstream that cannot be asked. Other actions get `None`.
     pub fn about_account(action: &Action, account: &Id, online: bool) -> Option<Self> {
-        let data = match onebot11::base_name(action.name()) {
-            "get_login_info" => {
-                json::object_text(|data| _ = data.field("user_id", account.alias()).field("nickname", account.as_str()))
-            }
-            "get_status" => json::object_text(|data| _ = data.field("online", online).field("good", online)),
-            "get_version_info" => json::object_text(|data| {
-                data.field("app_name", "botferry").field("app_version", env!("CARGO_PKG_VERSION"));
-                data.field("protocol_version", "v11");
+        let result = match action.clone().into_typed().ok()? {
+            Action::GetAccount => ActionResult::Account(Person {
+                nickname: Some(account.as_str().into()),
+                ..Person::new(account.clone())
             }),
+            Action::GetStatus => ActionResult::Status { online },
+            Action::GetVersion => {
+                ActionResult::Version { name: "botferry".into(), version: env!("CARGO_PKG_VERSION").into() }
+            }
             _ => return None,
         };
-        Some(Self::written(&data))
+        Some(result.into())
     }
 
+    /// [`ActionResult::Sent`] with one id.
     pub fn of_sent(id: &Id) -> Self {
-        Self::written(&json::object_text(|data| _ = data.field("message_id", id)))
+        ActionResult::Sent { ids: vec![id.clone()], time: None }.into()
     }
 
+    /// [`ActionResult::Message`].
     pub fn of_message(header: &Header, message: &Message) -> Self {
-        Self::written(&json::object_text(|data| {
-            onebot11::write_message_event(data, header, message, onebot11::Style::default())
-        }))
+        ActionResult::Message { header: Box::new(header.clone()), message: Box::new(message.clone()) }.into()
     }
 
+    /// [`ActionResult::Person`].
     pub fn of_person(person: &Person, group: Option<&Id>) -> Self {
-        Self::written(&json::object_text(|data| write_member(data, person, group)))
+        ActionResult::Person { person: person.clone(), group: group.cloned() }.into()
     }
 
+    /// [`ActionResult::People`].
     pub fn of_people(people: &[Person], group: Option<&Id>) -> Self {
-        Self::of_list(people, |data, person| write_member(data, person, group))
+        ActionResult::People { people: people.to_vec(), group: group.cloned() }.into()
     }
 
+    /// [`ActionResult::Group`].
     pub fn of_group(id: &Id, name: &str) -> Self {
-        Self::written(&json::object_text(|data| _ = data.field("group_id", id).field("group_name", name)))
+        ActionResult::Group(Group::new(id.clone(), Some(name.into()))).into()
     }
 
+    /// [`ActionResult::Groups`], from ids and names.
     pub fn of_groups(groups: &[(Id, Text)]) -> Self {
-        Self::of_list(groups, |data, (id, name)| _ = data.field("group_id", id).field("group_name", name))
+        let groups = groups.iter().map(|(id, name)| Group::new(id.clone(), Some(name.clone())));
+        ActionResult::Groups(groups.collect()).into()
     }
 
-    fn of_list<T>(items: &[T], write: impl Fn(&mut json::Object, &T)) -> Self {
-        let mut data = String::new();
-        json::array(&mut data, items, |out, item| json::object(out, |object| write(object, item)));
-        Self::written(&data)
+    /// The typed result, unless the answer is an upstream's own bytes.
+    pub fn result(&self) -> Option<&ActionResult> {
+        match &self.0 {
+            Content::Typed(result) => Some(result),
+            Content::OneBot11(_) => None,
+        }
     }
 
-    /// The chat of the message that was looked up.
-    pub fn chat(&self, account: &Id) -> Option<Chat> {
-        self.read(|data| {
-            let [kind, group, user, target] = data.fields(["message_type", "group_id", "user_id", "target_id"]);
-            let other = || {
-                [user, data.get("sender").get("user_id"), target]
-                    .into_iter()
-                    .filter_map(Json::id)
-                    .find(|id| id != account)
-            };
-            match &*kind.scalar() {
-                "group" => group.id().map(Chat::Group),
-                "private" => other().map(Chat::Private),
-                _ => None,
-            }
-        })
-    }
-
-    /// Whether the account is signed in, from a status.
-    pub fn online(&self) -> Option<bool> {
-        self.read(|data| data.get("online").flag())
+    /// Reads the answer in whichever form it has.
+    fn read<T>(
+        &self,
+        from_result: impl FnOnce(&ActionResult) -> Option<T>,
+        from_onebot: impl FnOnce(Json) -> Option<T>,
+    ) -> Option<T> {
+        match &self.0 {
+            Content::Typed(result) => from_result(result),
+            Content::OneBot11(response) => from_onebot(Json::trusted(&response.data()?)),
+        }
     }
 
     /// Why the action failed, if it did.
     pub fn failure(&self) -> Option<String> {
-        self.0.failure()
+        match &self.0 {
+            Content::OneBot11(response) => response.failure(),
+            Content::Typed(result) => match &**result {
+                ActionResult::Failure { reason } => Some(reason.to_string()),
+                _ => None,
+            },
+        }
     }
 
-    /// The result as JSON text, if there is one.
+    /// The result as OneBot JSON, with the ids as they are, if there is one.
     pub fn data(&self) -> Option<Text> {
-        self.read(|data| (!data.is_nothing()).then(|| data.raw_text()))
+        self.read(onebot11::result::encode_data, |data| (!data.is_nothing()).then(|| data.raw_text()))
     }
 
-    /// The size on the wire.
+    /// The memory it holds, roughly.
     pub fn size(&self) -> usize {
-        self.0.bytes().len()
+        match &self.0 {
+            Content::OneBot11(response) => response.bytes().len(),
+            Content::Typed(_) => size_of::<ActionResult>() + self.base64().map_or(0, |content| content.len()),
+        }
     }
 
-    fn read<T>(&self, read: impl FnOnce(Json) -> Option<T>) -> Option<T> {
-        read(Json::trusted(&self.0.data()?))
+    /// The chat of the message that was looked up.
+    pub fn chat(&self, account: &Id) -> Option<Chat> {
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Message { header, .. } => header.chat.clone(),
+            _ => None,
+        };
+        self.read(from_result, |data| onebot11::result::decode_chat(data, account))
     }
 
-    /// The id of the message that was sent.
+    /// Whether the account is signed in, from a status.
+    pub fn online(&self) -> Option<bool> {
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Status { online } => Some(*online),
+            _ => None,
+        };
+        self.read(from_result, |data| data.get("online").flag())
+    }
+
+    /// The id of the message that was sent, or of the first if it became several.
     pub fn sent_id(&self) -> Option<Id> {
-        self.read(|data| data.get("message_id").id()?.nonzero())
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Sent { ids, .. } => ids.first().cloned(),
+            _ => None,
+        };
+        self.read(from_result, |data| data.get("message_id").id())?.nonzero()
     }
 
+    /// The person or account that was looked up.
     pub fn person(&self) -> Option<Person> {
-        self.read(|data| data.is_object().then(|| onebot11::decode_person(data, None)))
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Person { person, .. } | ActionResult::Account(person) => Some(person.clone()),
+            _ => None,
+        };
+        self.read(from_result, |data| data.is_object().then(|| onebot11::decode_person(data, None)))
     }
 
+    /// The friends or members that were listed.
+    pub fn people(&self) -> Option<Vec<Person>> {
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::People { people, .. } => Some(people.clone()),
+            _ => None,
+        };
+        self.read(from_result, onebot11::result::decode_people)
+    }
+
+    /// The name of the group that was looked up.
     pub fn group_name(&self) -> Option<Text> {
-        self.read(|data| data.get("group_name").text())
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Group(group) => group.name.clone(),
+            _ => None,
+        };
+        self.read(from_result, |data| data.get("group_name").text())
     }
 
+    /// The groups that were listed.
+    pub fn groups(&self) -> Option<Vec<Group>> {
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Groups(groups) => Some(groups.clone()),
+            _ => None,
+        };
+        self.read(from_result, onebot11::result::decode_groups)
+    }
+
+    /// The message that was looked up.
     pub fn message(&self) -> Option<Message> {
-        self.read(|data| data.is_object().then(|| onebot11::decode_message(data, 0)))
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Message { message, .. } => Some(Message::clone(message)),
+            _ => None,
+        };
+        self.read(from_result, |data| data.is_object().then(|| onebot11::decode_message(data, 0)))
     }
 
     /// The messages inside a forward.
     pub fn nodes(&self) -> Option<Vec<Message>> {
-        self.read(|data| {
-            let [messages, in_the_spec] = data.fields(["messages", "message"]);
-            Some(messages.or(in_the_spec))
-                .filter(|nodes| nodes.is_array())
-                .map(|nodes| onebot11::decode_nodes(nodes, 0))
-        })
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Nodes(nodes) => Some(nodes.clone()),
+            _ => None,
+        };
+        self.read(from_result, onebot11::result::decode_forward)
     }
 
     /// The content of a file, or of one part of a streamed file.
     pub fn base64(&self) -> Option<Text> {
-        self.read(|data| {
-            let [whole, part] = data.fields(["base64", "data"]);
-            whole.or(part).text()
-        })
-    }
-}
-
-fn write_member(data: &mut json::Object, person: &Person, group: Option<&Id>) {
-    onebot11::write_person(data.optional("group_id", group), person, group.is_some());
-}
-
-impl From<onebot11::Response> for Answer {
-    fn from(response: onebot11::Response) -> Self {
-        Self(response)
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Media(media) => media.base64.clone(),
+            _ => None,
+        };
+        self.read(from_result, onebot11::result::decode_content)
     }
 }

@@ -10,6 +10,8 @@
 //! # Ok::<(), botferry_codecs::DecodeError>(())
 //! ```
 
+#![warn(missing_docs)]
+
 mod answer;
 pub mod describe;
 mod error;
@@ -18,6 +20,7 @@ pub mod event_json;
 pub mod footprint;
 #[doc(hidden)]
 pub mod json;
+mod keyboard;
 pub mod maim;
 mod model;
 pub mod native;

@@ -1,5 +1,6 @@
 //! Which accounts there are, and which link each one's calls go to.
 
+use super::calls::pacer::Next;
 use super::{
     calls::outbox::{NO_LINK, Outbox, Urgency, never_sent},
     events::mailbox::MAX_ACCOUNTS,
@@ -25,11 +26,14 @@ use tokio::{
 /// Calls may wait for an account that has not connected yet, but only for this many such accounts.
 const MAX_AWAITED_ACCOUNTS: usize = 8;
 
+/// An account's attachment to one connection of an upstream.
 struct Presence {
+    /// Names the attachment.
     key: u64,
     takes: Takes,
     pace: Option<Pace>,
     online: bool,
+    /// Wakes the link when it has a call to take.
     waker: Option<Waker>,
 }
 
@@ -39,19 +43,20 @@ struct Account {
     rank: u64,
     /// The upstreams that it has come through. Empty while it is only awaited.
     upstreams: Vec<String>,
-    /// Oldest first.
+    /// Its attachments, oldest first.
     presences: Vec<Presence>,
-    /// If calls could be made once, the account is not whole without that link.
+    /// Whether it has ever had a link that takes calls. It then counts as offline without one.
     had_caller: bool,
     outbox: Outbox,
 }
 
 impl Account {
+    /// The attachment that gets the calls: the newest of those that take the most.
     fn caller(&mut self) -> Option<&mut Presence> {
         self.presences
             .iter_mut()
-            .filter(|presence| presence.takes > Takes::NoCalls)
-            .max_by_key(|presence| presence.takes)
+            .filter(|presence| presence.takes != Takes::NoCalls)
+            .max_by_key(|presence| presence.takes.rank())
     }
 
     fn wake_caller(&mut self) {
@@ -65,16 +70,18 @@ impl Account {
     }
 }
 
+/// An account, as an operator sees it.
 pub(crate) struct Overview {
     pub(crate) id: Id,
     pub(crate) upstreams: Vec<String>,
     pub(crate) connected: bool,
-    /// Unknown while it is not connected.
+    /// Whether it is signed in. Unknown while it is not connected.
     pub(crate) signed_in: Option<bool>,
 }
 
 pub(crate) struct Accounts {
     all: Mutex<HashMap<Id, Arc<Mutex<Account>>>>,
+    /// Gives each attachment its key.
     keys: AtomicU64,
     changed: watch::Sender<()>,
 }
@@ -96,7 +103,8 @@ impl Accounts {
     }
 
     pub(super) fn attach(&self, id: &Id, upstream: &str, takes: Takes, pace: Option<Pace>) -> Box<dyn Attachment> {
-        let (key, mut all) = (self.keys.fetch_add(1, Relaxed), self.all.lock());
+        let key = self.keys.fetch_add(1, Relaxed);
+        let mut all = self.all.lock();
         // Taken out and put back, so that the key is the id as the upstream writes it.
         let shared = all.remove(id).unwrap_or_default();
         if all.len() < MAX_ACCOUNTS {
@@ -110,7 +118,7 @@ impl Accounts {
             account.upstreams.push(upstream.to_owned());
         }
         account.presences.push(Presence { key, takes, pace, online: true, waker: None });
-        account.had_caller |= takes > Takes::NoCalls;
+        account.had_caller |= takes != Takes::NoCalls;
         account.outbox.pace =
             account.presences.iter().filter_map(|presence| presence.pace).max_by_key(|pace| pace.interval);
         drop((account, all));
@@ -132,9 +140,11 @@ impl Accounts {
         ranked.into_iter().map(|(_, account)| account).collect()
     }
 
-    /// For upstreams that have left the config. An account that came through no other is forgotten at the next sweep.
+    /// Forgets the upstreams that have left the config. An account that came through no other goes at the next sweep.
     pub(crate) fn keep_upstreams(&self, is_kept: impl Fn(&str) -> bool) {
-        self.all.lock().values().for_each(|account| account.lock().upstreams.retain(|name| is_kept(name)));
+        for account in self.all.lock().values() {
+            account.lock().upstreams.retain(|name| is_kept(name));
+        }
         self.changed.send_replace(());
     }
 
@@ -186,6 +196,7 @@ impl Accounts {
     }
 }
 
+/// The handle that a link holds for a [`Presence`].
 struct Attached {
     account: Arc<Mutex<Account>>,
     key: u64,
@@ -196,7 +207,9 @@ struct Attached {
 
 impl Attachment for Attached {
     fn set_online(&self, online: bool) {
-        self.account.lock().presences.iter_mut().filter(|own| own.key == self.key).for_each(|own| own.online = online);
+        if let Some(own) = self.account.lock().presences.iter_mut().find(|own| own.key == self.key) {
+            own.online = online;
+        }
         self.changed.send_replace(());
     }
 
@@ -206,17 +219,19 @@ impl Attachment for Attached {
 
     fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Call> {
         let mut account = self.account.lock();
-        if !account.outbox.is_empty() && account.caller().is_some_and(|caller| caller.key == self.key) {
-            match account.outbox.pop(Instant::now()) {
-                Ok(call) => return Poll::Ready(call),
-                Err(Some(due)) => {
+        if !account.outbox.is_empty()
+            && let Some(takes) = account.caller().filter(|caller| caller.key == self.key).map(|caller| caller.takes)
+        {
+            match account.outbox.pop(takes, Instant::now()) {
+                Next::Ready(call) => return Poll::Ready(call),
+                Next::NotBefore(due) => {
                     let timer = self.timer.get_or_insert_with(|| Box::pin(sleep_until(due)));
                     timer.as_mut().reset(due);
                     if timer.as_mut().poll(cx).is_ready() {
                         cx.waker().wake_by_ref();
                     }
                 }
-                Err(None) => {}
+                Next::Empty => {}
             }
         }
         if let Some(own) = account.presences.iter_mut().find(|own| own.key == self.key) {

@@ -78,15 +78,20 @@ impl Egress for EgressHandle {
     }
 
     fn history(&self, query: History) -> BoxFuture<'static, std::io::Result<Vec<Record>>> {
-        let (pipeline, consumer) = (self.pipeline.clone(), self.consumer.clone());
+        let pipeline = self.pipeline.clone();
+        let consumer = self.consumer.clone();
         Box::pin(async move { tokio::task::spawn_blocking(move || pipeline.history(&consumer, query)).await? })
     }
 
     fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending {
         tracing::debug!(link = %self.consumer.monitor.name(), "calls {:.80?} on account {account}", action.name());
-        let (work, started, calls, trace) =
-            (self.work.token(), Instant::now(), self.consumer.calls.clone(), self.pipeline.trace.clone());
-        let (caller, id, name) = (self.consumer.name.clone(), account.clone(), action.name().to_owned());
+        let work = self.work.token();
+        let started = Instant::now();
+        let calls = self.consumer.calls.clone();
+        let trace = self.pipeline.trace.clone();
+        let caller = self.consumer.name.clone();
+        let id = account.clone();
+        let name = action.name().to_owned();
         self.consumer.gate.submit(account, action, message, move |result| {
             let took = started.elapsed();
             calls.note(result, took);

@@ -45,7 +45,8 @@ def ask(peers, message_id, words, *, user=ALICE, room=ROOM, quote=None):
     segments = [{"type": "reply", "data": quote}] if quote else []
     segments.append({"type": "text", "data": words})
     router.send({"message_info": info, "message_segment": {"type": "seglist", "data": segments}})
-    return bot.wait_for_outcome({"message_id": alias(message_id)}), router.received("message")[-1]
+    chat = f"group/{room}" if room else f"private/{user}"
+    return bot.wait_for_outcome({"message_id": alias(f"{chat}/{message_id}")}), router.received("message")[-1]
 
 
 def last_posted_id(router):
@@ -62,7 +63,7 @@ def test_group_reply_has_the_platforms_ids_and_nonebot_gets_the_echoed_one(peers
     assert reply["message_info"]["platform"] == "matrix"
     assert reply["message_info"]["group_info"]["group_id"] == ROOM
     assert reply["message_segment"]["data"] == [{"type": "text", "data": "nonebot-reverse heard 你好 🌙"}]
-    assert outcome["sent"] == alias(last_posted_id(router))
+    assert outcome["sent"] == alias(f"group/{ROOM}/{last_posted_id(router)}")
 
 
 def test_private_reply_goes_to_an_id_too_large_for_javascript(peers):

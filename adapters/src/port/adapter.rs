@@ -1,8 +1,8 @@
 //! What the gateway asks of a link type, and what it gives a running link.
 
-use super::{Egress, Ingress, Probe};
+use super::{Egress, Ingress, Probe, Resolve};
 use crate::{
-    IdBook, Resolver,
+    IdBook,
     monitor::{Monitor, Problem},
     settings::{Invalid, Sockets},
 };
@@ -115,7 +115,7 @@ pub struct Link {
     /// Where relative paths start.
     pub base: PathBuf,
     /// Looks up names, quotes and media. All links share it.
-    pub resolver: Arc<Resolver>,
+    pub resolver: Arc<dyn Resolve>,
     /// The stored aliases of ids. All links share it.
     pub ids: Arc<IdBook>,
 }

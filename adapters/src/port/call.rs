@@ -1,3 +1,5 @@
+//! An action on its way to an upstream, and the way back for its answer.
+
 use botferry_codecs::{Action, Answer, Id};
 use parking_lot::Mutex;
 use std::{
@@ -6,18 +8,20 @@ use std::{
     task::{Context, Poll, Waker},
 };
 
-/// An upstream's socket is shared and cannot wait for one slow caller, so a download is buffered up to this size.
+/// The most bytes of a download that may wait for its caller. An upstream's socket is shared, and cannot wait for one.
 const UNREAD_PARTS_LIMIT: usize = 64 << 20;
 
+/// Why a call has no answer, or no good one.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum CallError {
-    /// Safe to try again.
+    /// It did not reach the upstream, so it is safe to try again.
     #[error("not sent: {0}")]
     NeverSent(String),
     /// It may have been carried out, so it is never repeated.
     #[error("sent, outcome unknown: {0}")]
     OutcomeUnknown(String),
+    /// It is larger than the upstream takes, and was not sent.
     #[error("not sent: {0}")]
     TooLarge(String),
     /// The upstream has nothing like it.
@@ -34,25 +38,36 @@ pub enum CallError {
     Failed(String),
 }
 
+impl CallError {
+    /// The error for an action that the account's upstream cannot carry out.
+    pub fn unsupported(action: &Action) -> Self {
+        Self::Unsupported(format!("the account's upstream has nothing like {}", action.name()))
+    }
+}
+
+/// The next thing to happen to a call.
 #[derive(Debug)]
 pub enum Progress {
     /// One part of a streamed answer.
     Part(Answer),
+    /// The last answer, or why there is none.
     End(Result<Answer, CallError>),
 }
 
 /// An action on its way to an upstream.
 pub struct Call {
+    /// What is asked.
     pub action: Action,
     /// The message that it answers, if the caller said.
     pub cause: Option<Id>,
+    /// Takes the answer.
     pub responder: Responder,
 }
 
 type Observer = Box<dyn FnOnce(&Result<Answer, CallError>) + Send>;
 
 impl Call {
-    /// `observer` sees the end of the call, whatever it is.
+    /// A call, and its caller's side. `observer` sees the end of the call, whatever it is.
     pub fn new(action: Action, observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static) -> (Self, Pending) {
         let shared = Arc::<Mutex<Shared>>::default();
         let responder = Responder { shared: shared.clone(), observer: Some(Box::new(observer)) };
@@ -60,10 +75,12 @@ impl Call {
     }
 }
 
-/// Smaller than a channel, whose first block alone costs more than the rest of a call.
+/// What the two sides of a call share. It is smaller than a channel, whose first block alone costs more than the rest of
+/// a call.
 #[derive(Default)]
 struct Shared {
     parts: VecDeque<Answer>,
+    /// The bytes in `parts`.
     unread: usize,
     end: Option<Result<Answer, CallError>>,
     waker: Option<Waker>,
@@ -89,6 +106,7 @@ impl Responder {
         Some(self)
     }
 
+    /// Ends the call.
     pub fn end(mut self, result: Result<Answer, CallError>) {
         self.finish(result);
     }
@@ -103,7 +121,9 @@ impl Responder {
     fn tell(&self, news: impl FnOnce(&mut Shared)) {
         let mut shared = self.shared.lock();
         news(&mut shared);
-        shared.waker.take().into_iter().for_each(Waker::wake);
+        if let Some(waker) = shared.waker.take() {
+            waker.wake();
+        }
     }
 }
 
@@ -123,7 +143,7 @@ fn link_dropped() -> CallError {
 pub struct Pending(Arc<Mutex<Shared>>);
 
 impl Pending {
-    /// Stays pending after the end.
+    /// The next part, or the end. It stays pending after the end.
     pub fn poll_progress(&mut self, cx: &mut Context<'_>) -> Poll<Progress> {
         let mut shared = self.0.lock();
         if let Some(part) = shared.parts.pop_front() {
@@ -134,6 +154,7 @@ impl Pending {
         shared.end.take().map_or(Poll::Pending, |end| Poll::Ready(Progress::End(end)))
     }
 
+    /// Waits for the next part, or the end.
     pub async fn progress(&mut self) -> Progress {
         std::future::poll_fn(|cx| self.poll_progress(cx)).await
     }
@@ -152,6 +173,7 @@ impl Pending {
         self.end().await.and_then(Self::succeeded)
     }
 
+    /// Turns an answer that reports a failure into an error.
     pub(crate) fn succeeded(answer: Answer) -> Result<Answer, CallError> {
         answer.failure().map_or(Ok(answer), |reason| Err(CallError::Failed(reason)))
     }

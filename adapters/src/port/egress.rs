@@ -10,10 +10,12 @@ use std::{
 };
 use tokio::sync::watch;
 
+/// An account, as a downstream sees it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct AccountState {
+    /// Its id, as its upstream writes it.
     pub id: Id,
-    /// Its upstream is connected and it is signed in.
+    /// Whether its upstream is connected and it is signed in.
     pub online: bool,
 }
 
@@ -24,19 +26,28 @@ pub struct Preferences {
     pub string_messages: bool,
     /// Keep the platform's own form of an event, where the upstream adds it.
     pub native: bool,
+    /// How long an event may wait. `None` is for ever.
     pub max_age: Option<Duration>,
 }
 
+/// A search of the journal.
 #[derive(Debug, Clone)]
 pub struct History {
+    /// Whose messages.
     pub account: Id,
-    /// With none, the last message of each chat.
+    /// Which chat. With none, the last message of each chat.
     pub chat: Option<Chat>,
+    /// The most messages to give.
     pub limit: usize,
 }
 
 /// The pipeline, as one downstream sees it.
+///
+/// A downstream gets one when it starts, and may call it from any of its tasks until it has stopped. No method blocks.
+/// It is the link's only way to events and accounts, and applies the downstream's rules in both directions, so a link
+/// never reads those rules and cannot forget them.
 pub trait Egress: Send + Sync {
+    /// The shared keys that the link itself must act on. They do not change while it runs.
     fn preferences(&self) -> Preferences;
 
     /// The accounts that this downstream may see, oldest first. An account stays listed while it is away.
@@ -45,10 +56,12 @@ pub trait Egress: Send + Sync {
     /// Signals whenever [`Self::accounts`] may have changed.
     fn account_changes(&self) -> watch::Receiver<()>;
 
-    /// The events of one account, or of all, starting with those that waited.
+    /// The events of one account, or of all, starting with those that waited. Make one feed for each connection, and
+    /// drop it with the connection. Events that come while there is none wait in the mailbox.
     fn subscribe(&self, account: Option<&Id>) -> Box<dyn Feed>;
 
-    /// A downstream that is mostly used for calls alone turns events off until someone asks, so that none pile up.
+    /// Turns events on or off. A downstream that is mostly used for calls alone turns them off until someone asks, so
+    /// that none pile up.
     fn want_events(&self, wanted: bool);
 
     /// Completes when what has been settled will not come again after a kill, as far as the journal can see to that.
@@ -60,12 +73,14 @@ pub trait Egress: Send + Sync {
     /// Whether `allow` and `deny` permit an action of this kind. Its targets are checked when it is called.
     fn permits(&self, action: &Action) -> bool;
 
+    /// Whether `filter` lets this downstream into the chat.
     fn passes_chat(&self, chat: &Chat) -> bool;
 
     /// The latest messages in the journal that pass this downstream's rules, oldest first.
     fn history(&self, query: History) -> BoxFuture<'static, std::io::Result<Vec<Record>>>;
 
-    /// Queues a consumer's action. Calls to one chat leave in the order in which they were made.
+    /// Checks a consumer's action and queues it. A refusal comes through the result, like any other end. Calls to one
+    /// chat leave in the order in which they were made, and none is ever repeated.
     fn call(&self, account: &Id, action: Action) -> Pending {
         self.react(account, action, None)
     }
@@ -73,30 +88,38 @@ pub trait Egress: Send + Sync {
     /// [`Self::call`], in answer to `message`.
     fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending;
 
-    /// A look-up of our own, to complete an event. It does not wait for an absent upstream.
+    /// A look-up of our own, to complete an event. It is not checked, so it must never carry a consumer's action. It
+    /// does not wait for an absent upstream.
     fn look_up(&self, account: &Id, action: Action) -> Pending;
 }
 
-/// A stream of events. Those that are not settled when it is dropped are given to the next feed.
+/// One connection's stream of events, in order within each account.
+///
+/// The link must settle each record exactly once, and as delivered only when its peer has confirmed it. What is
+/// unsettled when the feed is dropped goes to the next feed, so the consumer may see it twice.
 pub trait Feed: Send {
-    /// Stays pending while too much is unsettled.
+    /// The next event. It stays pending while too much is unsettled.
     fn poll_next(&mut self, cx: &mut Context<'_>) -> Poll<Arc<Record>>;
 
     /// [`Egress::sent`], for whoever holds only the feed.
     fn sent(&self, record: &Record, frame: &[u8]);
 
+    /// Reports what became of a record. After that it does not come again.
     fn settle(&mut self, record: &Record, outcome: Outcome);
 }
 
 impl dyn Feed {
+    /// Waits for the next event. Safe to cancel.
     pub fn recv(&mut self) -> impl Future<Output = Arc<Record>> {
         std::future::poll_fn(|cx| self.poll_next(cx))
     }
 }
 
+/// What became of an event.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Outcome {
+    /// The consumer has it.
     Delivered,
     /// The consumer has no use for it, for this reason.
     Skipped(&'static str),

@@ -1,5 +1,5 @@
 //! What a link and the pipeline ask of each other. Links implement the traits of `adapter`, and the pipeline those of
-//! `ingress` and `egress`.
+//! `ingress` and `egress`. `resolve` is a service that all links share.
 
 mod adapter;
 mod call;
@@ -7,6 +7,7 @@ mod egress;
 mod finding;
 mod ingress;
 mod record;
+mod resolve;
 
 pub use adapter::{Adapter, Downstream, Link, Task, Upstream};
 pub use call::{Call, CallError, Pending, Progress, Responder};
@@ -14,6 +15,7 @@ pub use egress::{AccountState, Egress, Feed, History, Outcome, Preferences};
 pub use finding::{Finding, Probe};
 pub use ingress::{Attachment, Ingress, Takes};
 pub use record::{EventId, Record, unix_millis};
+pub use resolve::{Resolve, Scope};
 
 pub(crate) use adapter::{Failure, Retry};
 pub(crate) use ingress::next_call;

@@ -1,3 +1,5 @@
+//! An event with its id, arrival time and place.
+
 use botferry_codecs::{Chat, Event, Id};
 use std::{
     fmt,
@@ -9,21 +11,24 @@ use tokio::sync::oneshot;
 /// An event that the pipeline has taken in, shared by every downstream.
 #[derive(Debug)]
 pub struct Record {
+    /// What happened.
     pub event: Event,
+    /// Names it for good.
     pub id: EventId,
     /// When it reached us, in Unix milliseconds.
     pub received: u64,
     /// Orders events, and says where the journal has this one.
     pub place: u64,
-    /// An operator has it sent again, so nothing must be done about it.
+    /// Whether an operator has it sent again, so that nothing must be done about it.
     pub replayed: bool,
-    /// The console may be following it.
+    /// Whether the console may be following it.
     pub traced: bool,
     /// Dropped with the record, which tells the upstream that every consumer is done with it.
     pub watcher: Option<Arc<oneshot::Sender<()>>>,
 }
 
 impl Record {
+    /// A record that is neither replayed nor watched.
     pub fn new(event: Event, id: EventId, received: u64) -> Self {
         Self { event, id, received, place: id.sequence, replayed: false, traced: false, watcher: None }
     }
@@ -38,7 +43,7 @@ impl Record {
         Duration::from_millis(unix_millis().saturating_sub(self.received))
     }
 
-    /// Records with the same key must stay in order.
+    /// Its account and chat. Records with the same key must stay in order.
     pub(crate) fn chat_key(&self) -> (Id, Option<Chat>) {
         let header = self.event.header();
         (header.account.clone(), header.chat.clone())
@@ -66,12 +71,14 @@ impl fmt::Display for EventId {
 }
 
 impl EventId {
+    /// Reads an id as it is displayed.
     pub fn parse(text: &str) -> Option<Self> {
         let (run, sequence) = text.split_once('-')?;
         Some(Self { run: u64::from_str_radix(run, 16).ok()?, sequence: sequence.parse().ok()? })
     }
 }
 
+/// The time now, in Unix milliseconds.
 pub fn unix_millis() -> u64 {
     SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs() * 1000 + u64::from(elapsed.subsec_millis()))
 }

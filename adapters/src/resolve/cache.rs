@@ -1,3 +1,5 @@
+//! A cache for look-ups and downloads.
+
 use lru::LruCache;
 use parking_lot::Mutex;
 use std::{hash::Hash, num::NonZeroUsize, sync::Arc, time::Duration};

@@ -27,7 +27,7 @@ pub(super) struct Directory {
     sent: Cache<MessageKey, ()>,
 }
 
-/// A failure is remembered too, briefly, or each message would wait for it again.
+/// How long a look-up stays good. A failure is remembered too, briefly, or each message would wait for it again.
 fn lifetime<T>(found: &Option<T>) -> Duration {
     Duration::from_secs(if found.is_some() { 600 } else { 30 })
 }
@@ -78,7 +78,8 @@ impl Directory {
 
     /// Notes the names that a message gives away.
     pub(super) fn learn(&self, header: &Header, message: &Message) {
-        let (key, sender) = (member_key(header, &message.sender.id), &message.sender);
+        let sender = &message.sender;
+        let key = member_key(header, &sender.id);
         if let (Some(group), Some(name)) = (&key.1, &message.group_name)
             && self.groups.peek(group, |known| known.as_ref() == Some(name)) != Some(true)
         {
@@ -152,7 +153,7 @@ impl Directory {
             return Some(without_content(id, author));
         }
         let fetch = async {
-            match scope.ask_or_why_not(Action::GetMessage { id: id.clone() }).await {
+            match scope.ask_or_why_not(Action::GetMessage { id: scope.header.unique_id(id) }).await {
                 Ok(answer) => answer.message(),
                 Err(_) if self.sent.peek(&key, |()| ()).is_some() => {
                     Some(without_content(id, scope.header.account.clone()))

@@ -53,10 +53,14 @@ impl Default for MediaSettings {
     }
 }
 
+/// A way to get the content of media.
 #[derive(Clone, Copy)]
 enum Way {
+    /// A download from its URL.
     Direct,
+    /// From the upstream, in one answer.
     Whole,
+    /// From the upstream, as a stream.
     InParts,
 }
 

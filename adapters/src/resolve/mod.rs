@@ -9,7 +9,9 @@ mod media;
 pub use guard::is_public_url;
 pub use media::MediaSettings;
 
-use crate::{monitor::Monitor, port::Egress};
+pub(crate) use crate::port::Scope;
+
+use crate::port::Resolve;
 use botferry_codecs::{
     Action, Body, Chat, Header, Id, MAX_FORWARD_DEPTH, Media, MediaKind, Message, Notice, NoticeKind, Person, Segment,
     Text,
@@ -25,79 +27,24 @@ const MAX_MEDIA: usize = 20;
 const MAX_NAMES: usize = 50;
 const MAX_FORWARD_LOOK_UPS: usize = 10;
 
-/// The event being completed, and the link it is for.
-#[derive(Clone, Copy)]
-pub(crate) struct Scope<'a> {
-    pub(crate) egress: &'a dyn Egress,
-    pub(crate) monitor: &'a Monitor,
-    pub(crate) header: &'a Header,
-}
-
-/// Shared by all links, so that two consumers of one event cause one look-up.
+/// The gateway's [`Resolve`], with its caches.
 pub struct Resolver {
     directory: Directory,
     fetcher: Mutex<Arc<Fetcher>>,
 }
 
 impl Resolver {
+    /// A resolver that knows nothing yet.
     pub fn new(settings: &MediaSettings) -> Self {
         Self { directory: Directory::new(), fetcher: Mutex::new(Arc::new(Fetcher::new(settings))) }
     }
 
-    /// Downloads under way finish with the old settings.
+    /// Takes new settings. Downloads under way finish with the old settings.
     pub fn reconfigure(&self, settings: &MediaSettings) {
         *self.fetcher.lock() = Arc::new(Fetcher::new(settings));
     }
 
-    /// Notes a recall, so that a later quote does not bring the message back.
-    pub(crate) fn note_notice(&self, header: &Header, notice: &Notice) {
-        if let (NoticeKind::Recall, Some(author)) = (&notice.kind, &notice.subject) {
-            self.directory.note_recall(header, &author.id);
-        }
-    }
-
-    /// Notes that `account` sent this message, so that a quote of it is recognised even if the upstream has lost it.
-    pub(crate) fn note_sent(&self, account: &Id, chat: &Chat, message: &Id) {
-        self.directory.note_sent(account, chat, message);
-    }
-
-    /// The account's own nickname, if [`Self::complete`] has looked it up lately.
-    pub(crate) fn known_account_name(&self, account: &Id) -> Option<Text> {
-        self.directory.known_account_name(account)
-    }
-
-    /// Fills in what is known already. True if nothing is left for [`Self::complete`].
-    pub(crate) fn complete_now(&self, header: &Header, body: &mut Body) -> bool {
-        let Body::Message(message) = body else { return false };
-        self.directory.learn(header, message);
-        message.use_known_names();
-        if let (None, Some(group)) = (&message.group_name, group(header)) {
-            let Some(known) = self.directory.known_group_name(group) else { return false };
-            message.group_name = known;
-        }
-        if lacks_private_name(header, &message.sender) {
-            return false;
-        }
-        message.segments.iter().all(|segment| match segment {
-            Segment::Mention { name: None, .. } | Segment::Quote { .. } | Segment::Forward { .. } => false,
-            Segment::Image(media) | Segment::Sticker(media) | Segment::Voice(media) => media.base64.is_some(),
-            _ => true,
-        })
-    }
-
-    /// Whether the sender is one of the platform's official bots, if that needs no look-up.
-    pub(crate) fn known_robot(&self, header: &Header) -> Option<bool> {
-        group(header).and(header.sender.as_ref()).map_or(Some(false), |user| self.directory.known_robot(user))
-    }
-
-    pub(crate) async fn is_robot(&self, scope: Scope<'_>) -> bool {
-        let (Some(group), Some(user)) = (group(scope.header), &scope.header.sender) else { return false };
-        self.directory.is_robot(scope, group, user).await
-    }
-
-    /// Looks up what `body` lacks, and gives the group's name. A forward with more than `forward_images` pictures
-    /// keeps placeholders for them all.
-    pub(crate) async fn complete(&self, scope: Scope<'_>, body: &mut Body, forward_images: usize) -> Option<Text> {
+    async fn complete_body(&self, scope: Scope<'_>, body: &mut Body, forward_images: usize) -> Option<Text> {
         let named = matches!(body, Body::Message(Message { group_name: Some(_), .. }));
         let group_name = async { self.directory.group_name(scope, group(scope.header).filter(|_| !named)?).await };
         let may_name_account = match &*body {
@@ -170,15 +117,70 @@ impl Resolver {
     }
 }
 
+impl Resolve for Resolver {
+    fn note_notice(&self, header: &Header, notice: &Notice) {
+        if let (NoticeKind::Recall, Some(author)) = (&notice.kind, &notice.subject) {
+            self.directory.note_recall(header, &author.id);
+        }
+    }
+
+    fn note_sent(&self, account: &Id, chat: &Chat, message: &Id) {
+        self.directory.note_sent(account, chat, message);
+    }
+
+    fn known_account_name(&self, account: &Id) -> Option<Text> {
+        self.directory.known_account_name(account)
+    }
+
+    fn complete_now(&self, header: &Header, body: &mut Body) -> bool {
+        let Body::Message(message) = body else { return false };
+        self.directory.learn(header, message);
+        message.use_known_names();
+        if let (None, Some(group)) = (&message.group_name, group(header)) {
+            let Some(known) = self.directory.known_group_name(group) else { return false };
+            message.group_name = known;
+        }
+        if lacks_private_name(header, &message.sender) {
+            return false;
+        }
+        message.segments.iter().all(|segment| match segment {
+            Segment::Mention { name: None, .. } | Segment::Quote { .. } | Segment::Forward { .. } => false,
+            Segment::Image(media) | Segment::Sticker(media) | Segment::Voice(media) => media.base64.is_some(),
+            _ => true,
+        })
+    }
+
+    fn known_robot(&self, header: &Header) -> Option<bool> {
+        group(header).and(header.sender.as_ref()).map_or(Some(false), |user| self.directory.known_robot(user))
+    }
+
+    fn is_robot<'a>(&'a self, scope: Scope<'a>) -> BoxFuture<'a, bool> {
+        Box::pin(async move {
+            let (Some(group), Some(user)) = (group(scope.header), &scope.header.sender) else { return false };
+            self.directory.is_robot(scope, group, user).await
+        })
+    }
+
+    fn complete<'a>(
+        &'a self,
+        scope: Scope<'a>,
+        body: &'a mut Body,
+        forward_images: usize,
+    ) -> BoxFuture<'a, Option<Text>> {
+        Box::pin(self.complete_body(scope, body, forward_images))
+    }
+}
+
 fn group(header: &Header) -> Option<&Id> {
     header.chat.as_ref()?.group()
 }
 
-/// NapCat does not name the sender of a temporary chat.
+/// Whether a private message lacks its sender's name. NapCat does not name the sender of a temporary chat.
 fn lacks_private_name(header: &Header, sender: &Person) -> bool {
     group(header).is_none() && sender.known_name().is_none()
 }
 
+/// Looks up the content of forwards that have only an id, at most `budget` times.
 fn open_forwards<'a>(
     scope: Scope<'a>,
     segments: &'a mut [Segment],
@@ -188,12 +190,15 @@ fn open_forwards<'a>(
     Box::pin(async move {
         for segment in segments {
             let Segment::Forward { id, nodes } = segment else { continue };
-            if let (Some(id), true, 1..) = (id, nodes.is_empty() && depth < MAX_FORWARD_DEPTH, *budget) {
+            let may_look_up = nodes.is_empty() && depth < MAX_FORWARD_DEPTH && *budget > 0;
+            if may_look_up && let Some(id) = id {
                 *budget -= 1;
                 let answer = scope.ask(Action::GetForward { id: id.clone() }).await;
                 *nodes = answer.and_then(|answer| answer.nodes()).unwrap_or_default();
                 // After one failure the rest would only add their timeouts.
-                *budget *= usize::from(!nodes.is_empty());
+                if nodes.is_empty() {
+                    *budget = 0;
+                }
             }
             for node in nodes {
                 open_forwards(scope, &mut node.segments, depth + 1, budget).await;
@@ -228,7 +233,9 @@ impl<'a> Gaps<'a> {
                 }
                 Segment::Forward { nodes, .. } => {
                     let mut inside = Self::default();
-                    nodes.iter_mut().for_each(|node| inside.collect(&mut node.segments, usize::MAX));
+                    for node in nodes {
+                        inside.collect(&mut node.segments, usize::MAX);
+                    }
                     inside.media.retain(|(kind, _)| *kind == MediaKind::Image);
                     if inside.media.len() <= forward_images {
                         self.media.append(&mut inside.media);

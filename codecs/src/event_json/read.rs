@@ -51,6 +51,7 @@ pub fn decode(bytes: Bytes) -> Result<Event, DecodeError> {
         sender,
         operator: operator.id(),
         message_id: id.id().or_else(|| message.get("id").id()),
+        ids_per_chat: root.get("ids_per_chat").flag() == Some(true),
         time: unix_seconds(time.int()),
     };
     let quirks = Quirks { native: native.exists(), ..Quirks::default() };

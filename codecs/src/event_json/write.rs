@@ -53,6 +53,7 @@ pub fn encode_parts(header: &Header, body: &Body, native: Option<Text>, original
         let operator = id_text(&header.operator).filter(|_| header.operator != header.sender);
         event.optional("sender_id", id_text(&header.sender)).optional("operator_id", operator);
         event.optional("message_id", id_text(&header.message_id));
+        event.optional("ids_per_chat", header.ids_per_chat.then_some(true));
         match body {
             Body::Message(message) => event.object("message", |object| write_message(object, message)),
             Body::Notice(notice) => event.object("notice", |object| write_notice(object, notice)),

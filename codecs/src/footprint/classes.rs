@@ -2,18 +2,23 @@
 
 use std::{collections::HashMap, sync::LazyLock};
 
+/// The kinds of permission that the config's `allow` and `deny` can name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Class {
+    /// Asks, and changes nothing.
     Read,
+    /// Says or does something that people in a chat see.
     Send,
     /// Changes a group or the account.
     Moderate,
     /// Reaches files or addresses on the implementation's host.
     Files,
+    /// Gives cookies, keys or tokens.
     Credentials,
     /// The process, and raw packets.
     System,
+    /// An action that is in no list here.
     Unknown,
 }
 
@@ -90,19 +95,22 @@ pub(super) const TWINS: [&[&str]; 9] = [
 ];
 
 impl Class {
+    /// Every class.
     pub const ALL: &[Self] =
         &[Self::Read, Self::Send, Self::Moderate, Self::Files, Self::Credentials, Self::System, Self::Unknown];
 
-    /// A `get_` prefix proves nothing, so names are matched whole.
+    /// The class of the action with this name. A `get_` prefix proves nothing, so names are matched whole.
     pub fn of(action_name: &str) -> Self {
         static CLASSES: LazyLock<HashMap<&str, Class>> = LazyLock::new(|| Class::known_actions().collect());
         CLASSES.get(crate::onebot11::base_name(action_name)).copied().unwrap_or(Self::Unknown)
     }
 
+    /// The name of every action that has a class, with that class.
     pub fn known_actions() -> impl Iterator<Item = (&'static str, Self)> {
         TABLES.into_iter().flat_map(|(class, names)| names.split_whitespace().map(move |name| (name, class)))
     }
 
+    /// Its name in the config.
     pub fn name(self) -> &'static str {
         match self {
             Self::Read => "read",

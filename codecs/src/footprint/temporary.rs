@@ -6,10 +6,12 @@ use crate::{
     onebot11::{UNKNOWN_GROUP, base_name, is_send, send_target},
 };
 
+/// A private chat with someone who is no friend.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct TemporaryChat {
+    /// The other person.
     pub user: Id,
-    /// `None` if the upstream does not know it.
+    /// The group that they came through. `None` if the upstream does not know it.
     pub group: Option<Id>,
 }
 

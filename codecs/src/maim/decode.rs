@@ -138,6 +138,7 @@ impl Payload {
         let user = info.user.get("user_id").id();
         let chat = info.group.get("group_id").id().map(Chat::Group).or_else(|| user.clone().map(Chat::Private));
         let mut header = Header { account, chat, time: unix_seconds(info.time.int()), ..Header::default() };
+        header.ids_per_chat = super::has_ids_per_chat(&info.platform.scalar());
         if let Some(notice::Found { notice, message_id }) = notice::find(&info) {
             header.kind = Kind::Notice;
             header.operator = notice.actor.map(|actor| actor.id);

@@ -13,7 +13,6 @@ mod to_adapter;
 mod to_core;
 mod unchanged;
 
-pub use command::{message_id_of, set_message_id};
 pub use decode::{Frame, Payload, decode};
 pub use reply::{Reply, Step};
 pub use to_adapter::{Command, Outbound, Report};
@@ -23,3 +22,9 @@ pub use to_core::{
 pub use unchanged::passes_unchanged;
 
 pub(crate) use decode::decode_body;
+
+/// Whether an adapter's platform may use one message id in several chats, as Telegram does. maim_message does not say,
+/// so that is assumed of all but QQ, whose adapters pass on ids that are unique in the account.
+pub fn has_ids_per_chat(platform: &str) -> bool {
+    platform != "qq"
+}

@@ -2,9 +2,9 @@
 
 use super::Envelope;
 use crate::{
-    Action, Chat, Id, IdKind, Media, Message, Person, Segment, Text,
+    Action, Chat, Id, IdKind, Media, Message, Segment, Text,
     describe::Description,
-    json::{self, Json, Object},
+    json::{self, Emit, Json, Object},
 };
 
 /// A message to a chat.
@@ -17,20 +17,22 @@ pub struct Outbound<'a> {
 }
 
 impl<'a> Outbound<'a> {
+    /// A message from `account` to `chat`.
     pub fn new(account: &'a Id, chat: &'a Chat, chat_name: Option<&'a str>) -> Self {
         Self { account, chat, chat_name }
     }
 
-    /// The envelope's id is the message's.
+    /// The frame that posts `segments`. The envelope's id is the message's.
     pub fn send(&self, envelope: &Envelope, segments: &[Segment]) -> Text {
         self.encode(envelope, |top| write_list(top, segments, envelope.platform))
     }
 
-    /// Adapters look for a command only in the top segment.
+    /// The frame that carries `command`. Adapters look for a command only in the top segment.
     pub fn command(&self, envelope: &Envelope, command: &Command) -> Text {
         self.encode(envelope, |top| {
-            top.field("type", "command")
-                .object("data", |data| _ = data.field("name", command.name).field("args", json::Raw(&command.args)));
+            top.field("type", "command").object("data", |data| {
+                data.field("name", command.name).field("args", json::Raw(&command.args));
+            });
         })
     }
 
@@ -42,24 +44,24 @@ impl<'a> Outbound<'a> {
             None => write(frame),
             Some(key) => envelope.wrap(frame, ["sys_", "std"], |payload| {
                 write(payload);
-                payload.object("message_dim", |dim| _ = dim.field("api_key", key).field("platform", envelope.platform));
+                payload.object("message_dim", |dim| {
+                    dim.field("api_key", key).field("platform", envelope.platform);
+                });
             }),
         })
     }
 
     /// Names the target in the ways of both generations of cores, since an adapter may be written for either.
     fn write_info(&self, info: &mut Object, envelope: &Envelope) {
-        let (platform, id) = (envelope.platform, self.chat.id().as_str());
+        let platform = envelope.platform;
+        let id = self.chat.id().as_str();
         let name = self.chat_name.unwrap_or(id);
-        let write_parties = |parties: &mut Object| {
-            let (user, nickname) =
-                if self.chat.group().is_some() { (self.account.as_str(), self.account.as_str()) } else { (id, name) };
-            parties.object("user_info", |o| {
-                _ = o.field("platform", platform).field("user_id", user).field("user_nickname", nickname)
-            });
-            if self.chat.group().is_some() {
-                parties.object("group_info", |o| {
-                    _ = o.field("platform", platform).field("group_id", id).field("group_name", name)
+        let write_parties = |parties: &mut Object| match self.chat {
+            Chat::Private(_) => write_user(parties, platform, id, name),
+            Chat::Group(_) => {
+                write_user(parties, platform, self.account.as_str(), self.account.as_str());
+                parties.object("group_info", |group| {
+                    group.field("platform", platform).field("group_id", id).field("group_name", name);
                 });
             }
         };
@@ -78,23 +80,22 @@ fn write_list(list: &mut Object, segments: &[Segment], platform: &str) {
     });
 }
 
+fn write_user(parent: &mut Object, platform: &str, id: &str, nickname: &str) {
+    parent.object("user_info", |user| {
+        user.field("platform", platform).field("user_id", id).field("user_nickname", nickname);
+    });
+}
+
 fn write_segment(object: &mut Object, segment: &Segment, platform: &str) {
-    let media = |object: &mut Object, media: &Media, inline, linked| match (
-        &media.base64,
-        media.url.as_ref().or(media.reference.as_ref()),
-    ) {
-        (Some(content), _) => _ = object.field("type", inline).field("data", content),
-        (None, source) => _ = object.field("type", linked).field("data", source.map_or("", |source| source)),
-    };
     match segment {
-        Segment::Mention { user, .. } => _ = object.field("type", "at").field("data", user.as_str()),
-        Segment::MentionAll => _ = object.field("type", "at").field("data", "all"),
-        Segment::Quote { id, .. } => _ = object.field("type", "reply").field("data", id.as_str()),
-        Segment::Face { id, .. } => _ = object.field("type", "face").field("data", id.prefer_number()),
-        Segment::Image(content) => media(object, content, "image", "imageurl"),
-        Segment::Sticker(content) => media(object, content, "emoji", "imageurl"),
-        Segment::Voice(content) => media(object, content, "voice", "voiceurl"),
-        Segment::Video(content) => media(object, content, "video", "videourl"),
+        Segment::Mention { user, .. } => write_plain(object, "at", user.as_str()),
+        Segment::MentionAll => write_plain(object, "at", "all"),
+        Segment::Quote { id, .. } => write_plain(object, "reply", id.on_platform().as_str()),
+        Segment::Face { id, .. } => write_plain(object, "face", id.prefer_number()),
+        Segment::Image(media) => write_media(object, media, "image", "imageurl"),
+        Segment::Sticker(media) => write_media(object, media, "emoji", "imageurl"),
+        Segment::Voice(media) => write_media(object, media, "voice", "voiceurl"),
+        Segment::Video(media) => write_media(object, media, "video", "videourl"),
         Segment::File(file) => {
             object.field("type", "file").object("data", |data| {
                 data.optional("name", file.name.as_ref()).optional("file", file.reference.as_ref());
@@ -102,32 +103,36 @@ fn write_segment(object: &mut Object, segment: &Segment, platform: &str) {
             });
         }
         Segment::Music { service, id } => {
-            object
-                .field("type", "music")
-                .object("data", |data| _ = data.field("type", service).field("id", id.as_str()));
+            object.field("type", "music").object("data", |data| {
+                data.field("type", service).field("id", id.as_str());
+            });
         }
         Segment::Forward { nodes, .. } if !nodes.is_empty() => {
             json::array(object.field("type", "forward").key("data"), nodes, |out, node| {
-                json::object(out, |o| write_node(o, node, platform))
+                json::object(out, |object| write_node(object, node, platform));
             });
         }
         // An adapter has no segment for the rest, so the chat gets it in words.
-        other => _ = object.field("type", "text").field("data", Description::of(std::slice::from_ref(other)).text),
+        other => write_plain(object, "text", Description::of(std::slice::from_ref(other)).text),
+    }
+}
+
+fn write_plain(segment: &mut Object, kind: &str, data: impl Emit) {
+    segment.field("type", kind).field("data", data);
+}
+
+/// The segment's type says whether it holds the content or an address.
+fn write_media(segment: &mut Object, media: &Media, with_content: &str, with_address: &str) {
+    match &media.base64 {
+        Some(content) => write_plain(segment, with_content, content),
+        None => write_plain(segment, with_address, media.url.as_deref().or(media.reference.as_deref()).unwrap_or("")),
     }
 }
 
 fn write_node(object: &mut Object, node: &Message, platform: &str) {
-    let Person { id, .. } = &node.sender;
-    object.object("message_info", |info| {
-        info.object("user_info", |user| {
-            _ = user
-                .field("platform", platform)
-                .field("user_id", id.as_str())
-                .field("user_nickname", node.sender.name())
-        });
-    });
+    object.object("message_info", |info| write_user(info, platform, node.sender.id.as_str(), node.sender.name()));
     object.object("message_segment", |segment| match (&node.id, &*node.segments) {
-        (Some(id), []) => _ = segment.field("type", "id").field("data", id.as_str()),
+        (Some(id), []) => write_plain(segment, "id", id.on_platform().as_str()),
         (_, segments) => write_list(segment, segments, platform),
     });
 }
@@ -136,64 +141,75 @@ fn write_node(object: &mut Object, node: &Message, platform: &str) {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Command {
+    /// Such as `GROUP_BAN`.
     pub name: &'static str,
+    /// A JSON object.
     args: Text,
-    /// With none, it belongs to the chat of `message`.
+    /// The chat that it is sent in. With none, it belongs to the chat of `message`.
     pub chat: Option<Chat>,
+    /// The message that it is about.
     pub message: Option<Id>,
 }
 
 impl Command {
     /// `None` if there is no command for it, or it lacks an id. `translate` sees the ids of an opaque action.
     pub fn of(action: &Action, translate: &mut dyn FnMut(IdKind, &mut Id)) -> Option<Self> {
-        let params = if let Action::Opaque { params, .. } = action { Json::trusted(params) } else { Json::default() };
-        let mut id = |kind, json: Json| json.id().map(|mut id| (translate(kind, &mut id), id).1);
-        let mut chat = id(IdKind::Party, params.get("group_id")).map(Chat::Group);
-        let mut message = id(IdKind::Message, params.get("message_id"));
-        let mut name = "";
-        let args = json::object_text(|args| {
-            let mut in_group = |group: &Id| chat = Some(Chat::Group(group.clone()));
-            let mut copy = |keys: &[&'static str]| {
-                keys.iter().for_each(|key| _ = args.optional(key, Some(params.get(key)).filter(|value| value.exists())))
-            };
-            name = match (action, action.name()) {
-                (Action::Ban { group, user, seconds }, _) => {
-                    in_group(group);
-                    args.field("qq_id", user.prefer_number()).field("duration", seconds);
-                    "GROUP_BAN"
-                }
-                (Action::Kick { group, user, block }, _) => {
-                    in_group(group);
-                    args.field("user_id", user.prefer_number()).field("reject_add_request", block);
-                    "GROUP_KICK"
-                }
-                (Action::Poke { group, user }, _) => {
-                    chat = Some(group.clone().map_or_else(|| Chat::Private(user.clone()), Chat::Group));
+        if action.protocol().is_none() {
+            return Self::of_typed(action);
+        }
+        let mut typed = action.clone().into_typed().ok()?;
+        typed.visit_ids(translate);
+        Self::of_typed(&typed)
+    }
+
+    /// `None` if there is no command for it.
+    pub fn of_typed(action: &Action) -> Option<Self> {
+        Some(match action {
+            Action::Ban { group, user, seconds } => Self::in_group("GROUP_BAN", group, |args| {
+                args.field("qq_id", user.prefer_number()).field("duration", seconds);
+            }),
+            Action::BanAll { group, enabled } => Self::in_group("GROUP_WHOLE_BAN", group, |args| {
+                args.field("enable", enabled);
+            }),
+            Action::Kick { group, user, block } => Self::in_group("GROUP_KICK", group, |args| {
+                args.field("user_id", user.prefer_number()).field("reject_add_request", block);
+            }),
+            Action::KickMany { group, users, block } => Self::in_group("GROUP_KICK_MEMBERS", group, |args| {
+                json::array(args.key("user_id"), users, |out, user| user.prefer_number().emit(out));
+                args.field("reject_add_request", block);
+            }),
+            Action::SetGroupName { group, name } => Self::in_group("SET_GROUP_NAME", group, |args| {
+                args.field("group_name", name);
+            }),
+            Action::SendAiVoice { group, character, text } => Self::in_group("AI_VOICE_SEND", group, |args| {
+                args.field("character", character).field("text", text);
+            }),
+            Action::Poke { group, user } => {
+                let chat = group.clone().map_or_else(|| Chat::Private(user.clone()), Chat::Group);
+                Self::in_chat("SEND_POKE", chat, |args| {
                     args.field("qq_id", user.prefer_number());
-                    "SEND_POKE"
-                }
-                (Action::Recall { message: id }, _) => {
-                    message = Some(id.clone());
-                    "DELETE_MSG"
-                }
-                (_, "set_group_whole_ban") => {
-                    args.field("enable", params.get("enable").flag().unwrap_or(true));
-                    "GROUP_WHOLE_BAN"
-                }
-                (_, "set_group_kick_members") => {
-                    copy(&["reject_add_request"]);
-                    let users = params.get("user_id").items().filter_map(|user| id(IdKind::Party, user));
-                    json::array(args.key("user_id"), users, |out, user| json::Emit::emit(&user.prefer_number(), out));
-                    "GROUP_KICK_MEMBERS"
-                }
-                (_, "set_group_name") => (copy(&["group_name"]), "SET_GROUP_NAME").1,
-                (_, "send_group_ai_record") => (copy(&["character", "text"]), "AI_VOICE_SEND").1,
-                (_, "set_msg_emoji_like") => (copy(&["emoji_id", "set"]), "SET_MSG_EMOJI_LIKE").1,
-                _ => "",
-            };
-            args.optional("message_id", message.as_ref().map(Id::prefer_number));
-        });
-        (!name.is_empty() && (chat.is_some() || message.is_some())).then_some(Self { name, args, chat, message })
+                })
+            }
+            Action::Recall { message } => Self::about_message("DELETE_MSG", message, |_| {}),
+            Action::React { message, emoji, added } => Self::about_message("SET_MSG_EMOJI_LIKE", message, |args| {
+                args.field("emoji_id", emoji).field("set", added);
+            }),
+            _ => return None,
+        })
+    }
+
+    fn in_chat(name: &'static str, chat: Chat, args: impl FnOnce(&mut Object)) -> Self {
+        Self { name, args: json::object_text(args), chat: Some(chat), message: None }
+    }
+
+    fn in_group(name: &'static str, group: &Id, args: impl FnOnce(&mut Object)) -> Self {
+        Self::in_chat(name, Chat::Group(group.clone()), args)
+    }
+
+    /// A scoped id names the chat too.
+    fn about_message(name: &'static str, message: &Id, more_args: impl FnOnce(&mut Object)) -> Self {
+        let args = json::object_text(|args| more_args(args.field("message_id", message.on_platform().prefer_number())));
+        Self { name, args, chat: message.unscoped().map(|(chat, _)| chat), message: Some(message.clone()) }
     }
 }
 
@@ -202,12 +218,23 @@ impl Command {
 #[non_exhaustive]
 pub enum Report {
     /// The platform's id for a message that we sent.
-    Echo { ours: Id, actual: Id },
-    /// A command's data as JSON text, or why it failed.
-    Command { name: Text, outcome: Result<Text, Text> },
+    Echo {
+        /// The id that we sent it with.
+        ours: Id,
+        /// The platform's.
+        actual: Id,
+    },
+    /// How a command went.
+    Command {
+        /// The command's name, which is all that ties the report to it.
+        name: Text,
+        /// Its data as JSON text, or why it failed.
+        outcome: Result<Text, Text>,
+    },
 }
 
 impl Report {
+    /// Reads the custom message called `name`, if it is one of these.
     pub fn decode(name: &str, content: &Text) -> Option<Self> {
         let content = Json::parse_shared(content).ok()?;
         Some(match name {

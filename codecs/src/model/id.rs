@@ -1,7 +1,10 @@
+//! Ids, and the integers that stand in for them.
+
 use compact_str::CompactString;
 use sha2::{Digest, Sha256};
 use std::{fmt, hash};
 
+/// Aliases lie from here to 2^53, above real ids and within what JavaScript holds exactly.
 const FIRST_ALIAS: i64 = 1 << 52;
 
 /// An opaque id. It remembers whether it came as a number, but `5` and `"5"` are equal.
@@ -18,6 +21,7 @@ impl Id {
         Self { text: digits.into(), number: true }
     }
 
+    /// Its text, or its digits.
     pub fn as_str(&self) -> &str {
         &self.text
     }
@@ -62,7 +66,7 @@ impl Id {
         self == name || (name.may_be_alias() && self.alias() == *name)
     }
 
-    /// OneBot writes 0 for "nobody" and "no group".
+    /// The id, unless it is 0, which peers write for "nobody" and "no group".
     pub(crate) fn nonzero(self) -> Option<Self> {
         (self.text != "0").then_some(self)
     }

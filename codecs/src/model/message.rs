@@ -1,19 +1,25 @@
+//! Messages, their segments, and the people who write them.
+
 use super::{Button, Id, Text};
 
+/// Someone in a chat.
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Person {
     /// Empty for the anonymous author of a forwarded message.
     pub id: Id,
+    /// The name that they have everywhere.
     pub nickname: Option<Text>,
     /// The name used in one group.
     pub card: Option<Text>,
+    /// Their rank in that group.
     pub role: Option<Role>,
     /// One of the platform's official bots. Only a member look-up can tell.
     pub is_robot: bool,
 }
 
 impl Person {
+    /// Someone of whom only the id is known.
     pub fn new(id: Id) -> Self {
         Self { id, ..Self::default() }
     }
@@ -35,15 +41,20 @@ impl Person {
     }
 }
 
+/// A member's rank in a group.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Role {
+    /// Owns the group.
     Owner,
+    /// May mute and remove members.
     Admin,
+    /// Anyone else.
     Member,
 }
 
 impl Role {
+    /// Its name in the config and on the wire.
     pub fn name(self) -> &'static str {
         match self {
             Self::Owner => "owner",
@@ -52,6 +63,7 @@ impl Role {
         }
     }
 
+    /// The role with this [name](Self::name).
     pub fn from_name(name: &str) -> Option<Self> {
         [Self::Owner, Self::Admin, Self::Member].into_iter().find(|role| role.name() == name)
     }
@@ -61,17 +73,22 @@ impl Role {
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Message {
+    /// The platform's id for it.
     pub id: Option<Id>,
+    /// Who wrote it.
     pub sender: Person,
+    /// The name of its group, where the wire gives it.
     pub group_name: Option<Text>,
     /// The group through which a stranger opened a temporary private chat.
     pub via_group: Option<Id>,
+    /// Its content.
     pub segments: Vec<Segment>,
     /// The names of mentioned people, where the wire happens to give them. They spare a look-up.
     pub known_names: Vec<(Id, Text)>,
 }
 
 impl Message {
+    /// A message of which nothing more is known.
     pub fn new(id: Option<Id>, sender: Person, segments: Vec<Segment>) -> Self {
         Self { id, sender, segments, ..Self::default() }
     }
@@ -105,12 +122,15 @@ impl Message {
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub struct Media {
+    /// Its file name.
     pub name: Option<Text>,
     /// What the upstream knows it by: a name it issued, or a path on its host.
     pub reference: Option<Text>,
+    /// Where it can be downloaded.
     pub url: Option<Text>,
     /// The content, in standard base64 with no prefix.
     pub base64: Option<Text>,
+    /// Its size in bytes.
     pub size: Option<u64>,
     /// The platform's own stand-in text, such as `[动画表情]`.
     pub summary: Option<Text>,
@@ -134,62 +154,99 @@ impl Media {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Segment {
+    /// Plain text.
     Text(Text),
+    /// An @ of one person.
     Mention {
+        /// Who is mentioned.
         user: Id,
+        /// What the chat calls them.
         name: Option<Text>,
     },
+    /// An @ of everyone.
     MentionAll,
+    /// The earlier message that this one answers.
     Quote {
+        /// Its id.
         id: Id,
+        /// Its author and content.
         message: Option<Box<Message>>,
     },
+    /// One of the platform's built-in emoji.
     Face {
+        /// Its number.
         id: Id,
+        /// Its name.
         name: Option<Text>,
     },
+    /// A picture.
     Image(Media),
+    /// A picture that is used as an emoji.
     Sticker(Media),
+    /// A voice message.
     Voice(Media),
+    /// A video.
     Video(Media),
+    /// A file.
     File(Media),
+    /// Several messages, bundled.
     Forward {
+        /// Names the bundle. A new one has none.
         id: Option<Id>,
+        /// The messages.
         nodes: Vec<Message>,
     },
+    /// A die, and its number once it is thrown.
     Dice(Option<i64>),
-    /// QQ's numbering: 1 paper, 2 scissors, 3 rock.
+    /// A hand of rock-paper-scissors, in QQ's numbering: 1 paper, 2 scissors, 3 rock.
     RockPaperScissors(Option<i64>),
+    /// A nudge.
     Poke,
     /// A QQ "ark" card, as JSON text.
     Card(Text),
+    /// An official bot's formatted text.
     Markdown(Text),
+    /// A shared web page.
     Link {
+        /// Its address.
         url: Text,
+        /// Its title.
         title: Option<Text>,
     },
+    /// A song at a music service.
     Music {
+        /// The service, such as `qq` or `163`.
         service: Text,
+        /// The service's id for the song.
         id: Id,
     },
+    /// A point on the map.
     Location {
+        /// Its name.
         title: Option<Text>,
+        /// Degrees north.
         latitude: Option<Text>,
+        /// Degrees east.
         longitude: Option<Text>,
     },
+    /// A gift of money.
     RedPacket {
+        /// The greeting on it.
         title: Option<Text>,
     },
     /// Rows of buttons under an official bot's message.
     Keyboard(Vec<Vec<Button>>),
     /// A kind that the model does not know, with its data as JSON text.
     Other {
+        /// The wire's name for it.
         kind: Text,
+        /// Its data, as JSON text.
         data: Text,
     },
 }
 
 impl Segment {
+    /// Its media, if it is a picture, sticker, voice, video or file.
     pub fn media(&self) -> Option<&Media> {
         match self {
             Self::Image(media) | Self::Sticker(media) | Self::Voice(media) | Self::Video(media) | Self::File(media) => {
@@ -199,6 +256,7 @@ impl Segment {
         }
     }
 
+    /// The memory it holds, roughly.
     pub(super) fn size(&self) -> usize {
         size_of::<Self>()
             + match self {

@@ -1,12 +1,14 @@
 //! Walks over the ids and segments of the model.
 
-use super::{Action, Body, Chat, Header, Id, Message, Segment};
+use super::{Action, ActionResult, Body, Chat, Header, Id, Message, Segment};
 
+/// What an id names.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum IdKind {
     /// A person, a group or an account.
     Party,
+    /// A message.
     Message,
 }
 
@@ -19,29 +21,41 @@ pub fn visit_segments(segments: &mut [Segment], visit: &mut dyn FnMut(&mut Segme
         match segment {
             Segment::Quote { message: Some(quoted), .. } => visit_segments(&mut quoted.segments, visit),
             Segment::Forward { nodes, .. } => {
-                nodes.iter_mut().for_each(|node| visit_segments(&mut node.segments, visit))
+                for node in nodes {
+                    visit_segments(&mut node.segments, visit);
+                }
             }
             _ => {}
         }
     }
 }
 
-fn segment_ids(segments: &mut [Segment], visit: Visitor) {
+fn visit_segment_ids(segments: &mut [Segment], visit: Visitor) {
     for segment in segments {
         match segment {
             Segment::Mention { user, .. } => visit(IdKind::Party, user),
             Segment::Quote { id, message } => {
                 visit(IdKind::Message, id);
-                message.iter_mut().for_each(|quoted| quoted.visit_ids(visit));
+                if let Some(quoted) = message {
+                    quoted.visit_ids(visit);
+                }
             }
-            Segment::Forward { nodes, .. } => nodes.iter_mut().for_each(|node| node.visit_ids(visit)),
+            Segment::Forward { nodes, .. } => visit_nodes(nodes, visit),
             _ => {}
         }
     }
 }
 
-fn parties<'a>(ids: impl IntoIterator<Item = &'a mut Id>, visit: Visitor) {
-    ids.into_iter().for_each(|id| visit(IdKind::Party, id));
+fn visit_nodes(nodes: &mut [Message], visit: Visitor) {
+    for node in nodes {
+        node.visit_ids(visit);
+    }
+}
+
+fn visit_all<'a>(kind: IdKind, ids: impl IntoIterator<Item = &'a mut Id>, visit: Visitor) {
+    for id in ids {
+        visit(kind, id);
+    }
 }
 
 impl Chat {
@@ -52,27 +66,31 @@ impl Chat {
 }
 
 impl Header {
+    /// Visits every id in it.
     pub fn visit_ids(&mut self, visit: Visitor) {
         let others = [self.chat.as_mut().map(Chat::id_mut), self.sender.as_mut(), self.operator.as_mut()];
-        parties(others.into_iter().flatten().chain([&mut self.account]), visit);
-        self.message_id.iter_mut().for_each(|id| visit(IdKind::Message, id));
+        visit_all(IdKind::Party, others.into_iter().flatten().chain([&mut self.account]), visit);
+        visit_all(IdKind::Message, &mut self.message_id, visit);
     }
 }
 
 impl Message {
+    /// Visits every id in it, also inside quotes and forwards.
     pub fn visit_ids(&mut self, visit: Visitor) {
-        parties(self.via_group.iter_mut().chain([&mut self.sender.id]), visit);
-        self.id.iter_mut().for_each(|id| visit(IdKind::Message, id));
-        segment_ids(&mut self.segments, visit);
+        visit_all(IdKind::Party, self.via_group.iter_mut().chain([&mut self.sender.id]), visit);
+        visit_all(IdKind::Message, &mut self.id, visit);
+        visit_segment_ids(&mut self.segments, visit);
     }
 }
 
 impl Body {
+    /// Visits every id in it.
     pub fn visit_ids(&mut self, visit: Visitor) {
         match self {
             Self::Message(message) => message.visit_ids(visit),
             Self::Notice(notice) => {
-                parties(notice.actor.iter_mut().chain(&mut notice.subject).map(|person| &mut person.id), visit);
+                let people = notice.actor.iter_mut().chain(&mut notice.subject);
+                visit_all(IdKind::Party, people.map(|person| &mut person.id), visit);
             }
             Self::Request(_) | Self::Other => {}
         }
@@ -80,20 +98,66 @@ impl Body {
 }
 
 impl Action {
-    /// An opaque action has none that we know of.
+    /// Visits the id of every person, group and message in it. An opaque action has none that we know of.
     pub fn visit_ids(&mut self, visit: Visitor) {
         match self {
             Self::Send { chat, via_group, segments } => {
-                parties(via_group.iter_mut().chain([chat.id_mut()]), visit);
-                segment_ids(segments, visit);
+                visit_all(IdKind::Party, via_group.iter_mut().chain([chat.id_mut()]), visit);
+                visit_segment_ids(segments, visit);
             }
-            Self::Recall { message: id } | Self::GetMessage { id } => visit(IdKind::Message, id),
-            Self::Ban { group, user, .. } | Self::Kick { group, user, .. } => parties([group, user], visit),
-            Self::Poke { group, user } | Self::GetPerson { group, user } => {
-                parties(group.iter_mut().chain([user]), visit)
+            Self::Upload { chat, .. } => visit(IdKind::Party, chat.id_mut()),
+            Self::Recall { message } | Self::React { message, .. } | Self::GetMessage { id: message } => {
+                visit(IdKind::Message, message);
             }
-            Self::GetGroup { group } => visit(IdKind::Party, group),
-            _ => {}
+            Self::Ban { group, user, .. }
+            | Self::Kick { group, user, .. }
+            | Self::SetCard { group, user, .. }
+            | Self::SetAdmin { group, user, .. } => visit_all(IdKind::Party, [group, user], visit),
+            Self::KickMany { group, users, .. } => visit_all(IdKind::Party, users.iter_mut().chain([group]), visit),
+            Self::Poke { group, user } | Self::GetPerson { group, user } | Self::RefreshPerson { group, user } => {
+                visit_all(IdKind::Party, group.iter_mut().chain([user]), visit);
+            }
+            Self::SendAiVoice { group, .. }
+            | Self::BanAll { group, .. }
+            | Self::SetGroupName { group, .. }
+            | Self::LeaveGroup { group, .. }
+            | Self::GetGroup { group }
+            | Self::RefreshGroup { group }
+            | Self::GetGroupDetails { group }
+            | Self::GetMentionAllQuota { group }
+            | Self::ListMembers { group, .. } => visit(IdKind::Party, group),
+            Self::SetProfile { .. }
+            | Self::AnswerRequest { .. }
+            | Self::GetAccount
+            | Self::GetStatus
+            | Self::GetVersion
+            | Self::ListFriends { .. }
+            | Self::ListGroups { .. }
+            | Self::GetForward { .. }
+            | Self::GetMedia { .. }
+            | Self::Opaque { .. } => {}
+        }
+    }
+}
+
+impl ActionResult {
+    /// Visits the id of every person, group and message in it.
+    pub fn visit_ids(&mut self, visit: Visitor) {
+        match self {
+            Self::Sent { ids, .. } => visit_all(IdKind::Message, ids, visit),
+            Self::Account(person) => visit(IdKind::Party, &mut person.id),
+            Self::Person { person, group } => visit_all(IdKind::Party, group.iter_mut().chain([&mut person.id]), visit),
+            Self::People { people, group } => {
+                visit_all(IdKind::Party, people.iter_mut().map(|person| &mut person.id).chain(group), visit);
+            }
+            Self::Group(group) => visit(IdKind::Party, &mut group.id),
+            Self::Groups(groups) => visit_all(IdKind::Party, groups.iter_mut().map(|group| &mut group.id), visit),
+            Self::Message { header, message } => {
+                header.visit_ids(visit);
+                message.visit_ids(visit);
+            }
+            Self::Nodes(nodes) => visit_nodes(nodes, visit),
+            Self::Done | Self::Status { .. } | Self::Version { .. } | Self::Media(_) | Self::Failure { .. } => {}
         }
     }
 }

@@ -55,8 +55,8 @@ fn a_python_tuple_of_one_is_a_list() {
     let frame = json!({"message_info": {"group_info": {"group_id": "3"}}, "message_segment": {"type": "command", "data": command}});
     let maim::Frame::Message { payload, .. } = maim::decode(&frame.to_string().into()).unwrap() else { panic!() };
     let steps = payload.reply().unwrap().steps;
-    let [Step::Command { action: Ok(Action::Opaque { params, .. }), .. }] = &*steps else { panic!("{steps:?}") };
-    assert_eq!(value(params.as_bytes())["user_id"], json!([2]));
+    let [Step::Command { action: Ok(Action::KickMany { users, .. }), .. }] = &*steps else { panic!("{steps:?}") };
+    assert_eq!(*users, [2.into()]);
 }
 
 #[test]

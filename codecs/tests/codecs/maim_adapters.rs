@@ -1,4 +1,6 @@
 //! From adapters. The frames are model-written, after the Telegram, Discord and standalone NapCat adapters' source.
+//!
+//! OneBot consumers know message 8 of group 3 as 7245739668818716, the alias of `group/3/8` by Python's hashlib.
 
 use crate::support::*;
 use botferry_codecs::{
@@ -67,7 +69,7 @@ fn telegrams_quote_is_a_quote_only_with_its_id() {
     let pieces =
         json!([["text", "[回复<B:7>：:1>："], ["text", "old"], ["text", "]，说："], ["text", "@other_bot new"]]);
     let real = frame(pieces.clone(), json!({"reply_message_id": 8, "at_bot": true}));
-    assert_eq!(as_onebot(&real)["raw_message"], "[CQ:reply,id=8][CQ:at,qq=1]@other_bot new");
+    assert_eq!(as_onebot(&real)["raw_message"], "[CQ:reply,id=7245739668818716][CQ:at,qq=1]@other_bot new");
     assert_eq!(quoted(&real), Some(("1".into(), "B:7>：".into(), vec![Segment::Text("old".into())])));
     assert_eq!(quoted(&frame(pieces, json!({}))), None);
     let typed = frame(json!([["reply", "8"], ["text", "[回复<用户B:1>：old]，说："]]), json!({}));
@@ -95,7 +97,7 @@ fn discords_mentions_and_quotes_take_the_place_of_their_words() {
         assert_eq!(quoted(&message(wording)), expected);
         assert_eq!(
             as_onebot(&message(wording))["raw_message"],
-            "[CQ:reply,id=8][CQ:at,qq=1] hug [CQ:at,qq=6,name=Maize] [CQ:at,qq=all][CQ:at,qq=7,name=Pinged]"
+            "[CQ:reply,id=7245739668818716][CQ:at,qq=1] hug [CQ:at,qq=6,name=Maize] [CQ:at,qq=all][CQ:at,qq=7,name=Pinged]"
         );
     }
 }
@@ -125,11 +127,11 @@ fn notices_are_notices() {
         ["notify", {"sub_type": "ban", "duration": 60, "banned_user_info": {"user_id": 1}},
             {"notice_type": "group_ban", "sub_type": "ban", "user_id": 1, "operator_id": 5, "duration": 60}],
         ["notify", {"sub_type": "group_recall", "message_id": 8, "recalled_user_info": null},
-            {"notice_type": "group_recall", "user_id": 5, "message_id": 8}],
+            {"notice_type": "group_recall", "user_id": 5, "message_id": 7245739668818716}],
         ["notify", {"sub_type": "group_decrease", "decrease_type": "kick", "operator_id": 6},
             {"notice_type": "group_decrease", "sub_type": "kick", "user_id": 5, "operator_id": 6}],
         ["notify", {"type": "reaction", "action": "remove", "message_id": "8", "emoji": "👍"},
-            {"notice_type": "group_msg_emoji_like", "is_add": false, "message_id": 8, "likes": [{"emoji_id": "👍", "count": 1}]}],
+            {"notice_type": "group_msg_emoji_like", "is_add": false, "message_id": 7245739668818716, "likes": [{"emoji_id": "👍", "count": 1}]}],
         ["text", "戳了戳Bot", {"sub_type": "poke", "user_id": 5, "target_id": 1}],
     ]);
     for case in cases.as_array().unwrap() {

@@ -1,5 +1,6 @@
 //! The codecs, against literal frames and generated ones.
 
+mod actions;
 mod aliases;
 mod event_format;
 mod fuzz_findings;

@@ -34,6 +34,9 @@ proptest! {
 
     #[test]
     fn text_and_pictures_survive_maim_and_back(parts in prop::collection::vec((TEXT, "([A-Za-z0-9+/]{4}){1,4}", 0..2), 1..4), api_server: bool) {
+        // A core is given neither control codes nor anything that passes for a marker.
+        let is_changed_for_core = |c: char| (c.is_control() && c != '\n') || matches!(c, '<' | '>' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        prop_assume!(!parts.iter().any(|(text, ..)| text.contains(is_changed_for_core)));
         let message: Value = parts.iter().flat_map(|(text, image, sub_type)| {
             [json!({"type": "text", "data": {"text": text}}), json!({"type": "image", "data": {"file": format!("base64://{image}"), "sub_type": sub_type}})]
         }).collect();

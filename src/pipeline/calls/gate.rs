@@ -9,7 +9,7 @@ use crate::{config::Routing, pipeline::accounts::Accounts};
 use botferry_adapters::port::{Call, CallError, Pending};
 use botferry_codecs::{
     Action, Answer, Body, Chat, Event, Id, Kind,
-    footprint::{self, TemporaryChat},
+    footprint::{self, Class, TemporaryChat},
 };
 use lru::LruCache;
 use parking_lot::Mutex;
@@ -22,17 +22,23 @@ use std::{
 };
 use tokio::{sync::Notify, time::timeout};
 
+/// How many messages, requests and private chats a gate remembers.
 const REMEMBERED: NonZeroUsize = NonZeroUsize::new(8192).unwrap();
 const MAX_HELD_BYTES: usize = 128 << 20;
+/// Counted for each held call on top of its size, so that the byte limit bounds their number too.
 const OVERHEAD: usize = 4096;
 const MAX_MESSAGES_TO_LOOK_UP: usize = 128;
 const LOOK_UP_TIME: Duration = Duration::from_secs(10);
 
+/// Something that the consumer may act on, or must not. A message is known by the alias of its unique id, which is the
+/// same however the consumer spells it.
 #[derive(PartialEq, Eq, Hash)]
 enum Known {
+    /// A message that it saw or sent.
     Message(Id),
+    /// The flag of a request that it was passed.
     Request(Id),
-    /// A message or a request that the consumer was sent again.
+    /// A message or a request that it was sent again.
     Replayed(Id),
 }
 
@@ -41,11 +47,17 @@ fn request_flag(event: &Event) -> Option<Id> {
     Some(request.flag)
 }
 
+struct HeldCall {
+    account: Id,
+    call: Call,
+    conditions: Conditions,
+}
+
 /// Calls that need a look-up or a file first, and those that must not overtake them.
 #[derive(Default)]
 struct Held {
-    calls: VecDeque<(Id, Call, Conditions)>,
-    /// Also of the one being worked on.
+    calls: VecDeque<HeldCall>,
+    /// Bytes held by `calls`, and by the call now being checked.
     bytes: usize,
 }
 
@@ -63,7 +75,7 @@ pub(in crate::pipeline) struct Gate {
 }
 
 impl Gate {
-    /// `replaced` is the consumer's gate from before a reload.
+    /// The gate of the consumer `name`. `replaced` is its gate from before a reload.
     pub(in crate::pipeline) fn new(
         name: &str,
         routing: &Routing,
@@ -89,15 +101,19 @@ impl Gate {
 
     /// Notes an event that the consumer gets, so that it may act on it.
     pub(in crate::pipeline) fn admit(&self, event: &Event) {
+        if !self.routing.filter.limits_chats() {
+            return;
+        }
         let header = event.header();
         let known = match header.kind {
-            _ if !self.routing.filter.limits_chats() => None,
             Kind::Request => request_flag(event).map(Known::Request),
-            _ => header.message_id.as_ref().filter(|_| header.chat.is_some()).map(|id| Known::Message(id.alias())),
+            _ if header.chat.is_some() => header.unique_message_id().map(|id| Known::Message(id.alias())),
+            _ => None,
         };
-        known.into_iter().for_each(|known| _ = self.known.lock().put((header.account.clone(), known), ()));
-        if self.routing.filter.limits_chats()
-            && let Some(Chat::Private(user)) = &header.chat
+        if let Some(known) = known {
+            self.remember(&header.account, known);
+        }
+        if let Some(Chat::Private(user)) = &header.chat
             && let Ok(Body::Message(message)) = event.body()
         {
             let chat = TemporaryChat { user: user.clone(), group: message.via_group };
@@ -106,7 +122,7 @@ impl Gate {
     }
 
     /// Lets the consumer answer a temporary chat that it was passed, though the group behind it is outside its filter.
-    /// The group is left out rather than allowed, because NapCat sends to it when it cannot find the person.
+    /// The group is left out rather than allowed, because an upstream may send to it when it cannot find the person.
     fn fit_temporary_chat(&self, account: &Id, action: &mut Action) {
         if !self.routing.filter.limits_chats() {
             return;
@@ -119,17 +135,22 @@ impl Gate {
         }
     }
 
+    /// Notes an event that the consumer gets a second time, so that its quick actions are not carried out again.
     pub(in crate::pipeline) fn note_replayed(&self, event: &Event) {
-        if let Some(id) = event.header().message_id.clone().or_else(|| request_flag(event)) {
-            self.known.lock().put((event.header().account.clone(), Known::Replayed(id.alias())), ());
+        if let Some(id) = event.header().unique_message_id().or_else(|| request_flag(event)) {
+            self.remember(&event.header().account, Known::Replayed(id.alias()));
         }
+    }
+
+    fn remember(&self, account: &Id, known: Known) {
+        self.known.lock().put((account.clone(), known), ());
     }
 
     fn knows(&self, account: &Id, known: Known) -> bool {
         self.known.lock().get(&(account.clone(), known)).is_some()
     }
 
-    /// `observer` sees the end of the call.
+    /// Checks an action and queues it. `cause` is the message that it answers. `observer` sees the end of the call.
     pub(in crate::pipeline) fn submit(
         self: &Arc<Self>,
         account: &Id,
@@ -139,10 +160,12 @@ impl Gate {
     ) -> Pending {
         let account = self.accounts.canonical(account);
         self.fit_temporary_chat(&account, &mut action);
-        let sender = (self.routing.filter.limits_chats() && action.name().starts_with("send_"))
-            .then(|| (Arc::downgrade(self), account.clone()));
+        let notes_sent_id = self.routing.filter.limits_chats() && Class::of(action.name()) == Class::Send;
+        let sender = notes_sent_id.then(|| (Arc::downgrade(self), account.clone()));
         let (mut call, pending) = Call::new(action, move |result| {
-            sender.into_iter().for_each(|(gate, account)| note_sent(&gate, account, result));
+            if let Some((gate, account)) = sender {
+                note_sent(&gate, &account, result);
+            }
             observer(result);
         });
         let is_replayed = cause.as_ref().is_some_and(|id| self.knows(&account, Known::Replayed(id.alias())));
@@ -157,13 +180,14 @@ impl Gate {
         pending
     }
 
-    /// The gateway's own look-ups, for an event that the consumer may see, need no permission.
+    /// Queues a look-up of the gateway's own. It is for an event that the consumer may see, and needs no permission.
     pub(in crate::pipeline) fn look_up(&self, account: &Id, action: Action) -> Pending {
         let (call, pending) = Call::new(action, |_| {});
         self.accounts.enqueue(account, &self.name, call, Urgency::NowOrNever);
         pending
     }
 
+    /// What is left to check before the action may go, or why it may not.
     fn conditions(&self, account: &Id, action: &Action) -> Result<Conditions, String> {
         if !self.routing.sees_account(account) || !self.accounts.may_be_reached(account, &self.routing) {
             return Err(format!("account {account} is not among this consumer's `accounts` and `from`"));
@@ -179,15 +203,17 @@ impl Gate {
         Ok(conditions)
     }
 
+    /// Queues the call for its account, or holds it until its conditions are met and it is its turn.
     fn pass(&self, account: Id, call: Call, conditions: Conditions) {
-        let (mut held, size) = (self.held.lock(), call.action.size() + OVERHEAD);
+        let mut held = self.held.lock();
+        let size = call.action.size() + OVERHEAD;
         if held.bytes == 0 && conditions.messages.is_empty() && conditions.files.is_empty() {
             self.accounts.enqueue(&account, &self.name, call, Urgency::MayWait);
         } else if held.bytes + size > MAX_HELD_BYTES {
             call.responder.end(Err(CallError::NeverSent("too many calls of this consumer are waiting".to_owned())));
         } else {
             held.bytes += size;
-            held.calls.push_back((account, call, conditions));
+            held.calls.push_back(HeldCall { account, call, conditions });
             self.arrived.notify_one();
         }
     }
@@ -196,7 +222,7 @@ impl Gate {
     pub(in crate::pipeline) async fn run(self: Arc<Self>) {
         loop {
             let next = self.held.lock().calls.pop_front();
-            let Some((account, mut call, conditions)) = next else {
+            let Some(HeldCall { account, mut call, conditions }) = next else {
                 self.arrived.notified().await;
                 continue;
             };
@@ -209,6 +235,7 @@ impl Gate {
         }
     }
 
+    /// Looks up the chats of the action's messages, and reads its files.
     async fn fulfil(
         &self,
         account: &Id,
@@ -222,7 +249,8 @@ impl Gate {
             permit::check_chat(&self.routing, &self.chat_of(account, &id).await.ok_or_else(unknown)?)?;
         }
         if !files.is_empty() {
-            let (directories, original) = (self.directories.clone(), action.clone());
+            let directories = self.directories.clone();
+            let original = action.clone();
             let reading = tokio::task::spawn_blocking(move || directories.inline(original, files));
             *action = reading.await.map_err(|error| error.to_string())??;
             // Whatever was let through as "will be inlined" must be gone now.
@@ -237,8 +265,11 @@ impl Gate {
     }
 }
 
-fn note_sent(gate: &Weak<Gate>, account: Id, result: &Result<Answer, CallError>) {
-    if let Some((gate, id)) = gate.upgrade().zip(result.as_ref().ok().and_then(Answer::sent_id)) {
-        gate.known.lock().put((account, Known::Message(id.alias())), ());
+/// Lets the consumer act on a message that it has just sent.
+fn note_sent(gate: &Weak<Gate>, account: &Id, result: &Result<Answer, CallError>) {
+    if let Some(gate) = gate.upgrade()
+        && let Some(id) = result.as_ref().ok().and_then(Answer::sent_id)
+    {
+        gate.remember(account, Known::Message(id.alias()));
     }
 }

@@ -8,9 +8,10 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-/// In base64 this stays below NapCat's 50 MiB.
+/// The most content in one action. In base64 it stays below the 50 MiB that upstreams commonly take.
 const MAX_BYTES: u64 = 36 << 20;
 
+/// The directories in `inline_files`.
 #[derive(Clone)]
 pub(in crate::pipeline) struct Directories(Vec<PathBuf>);
 
@@ -32,14 +33,15 @@ impl Directories {
         self.0.iter().any(|directory| path.starts_with(directory))
     }
 
-    /// Goes by the spelling alone. [`Self::inline`] looks at where it leads.
+    /// Whether `source` is in one of the directories, by its spelling alone. [`Self::inline`] looks at where it leads.
     pub(in crate::pipeline) fn claim(&self, source: &str) -> bool {
         !self.0.is_empty() && path_of(source).is_some_and(|path| self.contain(&path))
     }
 
-    /// Blocks while it reads.
+    /// The action with the content of `sources` in their place. Blocks while it reads.
     pub(in crate::pipeline) fn inline(&self, action: Action, sources: Vec<String>) -> Result<Action, String> {
-        let (mut contents, mut room) = (HashMap::<String, Text>::new(), MAX_BYTES);
+        let mut contents = HashMap::<String, Text>::new();
+        let mut room = MAX_BYTES;
         for source in sources {
             let content = self.read(&source, room)?;
             room -= content.len() as u64;
@@ -48,6 +50,7 @@ impl Directories {
         Ok(replace_sources(action, &|source| contents.get(source).cloned()))
     }
 
+    /// The content of one file, if it has at most `room` bytes.
     fn read(&self, source: &str, room: u64) -> Result<Vec<u8>, String> {
         // One text for both, or the answer would tell which files exist elsewhere.
         let unusable = || "a file is missing, or its path leads out of `inline_files`".to_owned();

@@ -1,64 +1,81 @@
 //! One account's budget of sends, shared in turns among the consumers. Plain logic: it is handed the time.
 
 use crate::config::Pace;
-use std::{collections::VecDeque, sync::Arc};
+use std::{collections::VecDeque, sync::Arc, time::Duration};
 use tokio::time::Instant;
 
-pub(in crate::pipeline) struct Pacer<T> {
-    /// The consumer whose turn it is comes first. None is empty.
-    lanes: VecDeque<(Arc<str>, VecDeque<T>)>,
+/// What a queue has to give.
+pub(in crate::pipeline) enum Next<T> {
+    Ready(T),
+    /// Something waits for the budget until then.
+    NotBefore(Instant),
+    Empty,
+}
+
+/// One consumer's waiting items. It is never empty.
+struct Queue<T> {
+    consumer: Arc<str>,
+    items: VecDeque<T>,
+}
+
+pub(super) struct Pacer<T> {
+    /// The consumer whose turn it is comes first.
+    queues: VecDeque<Queue<T>>,
     /// When the budget will be whole again.
-    rested_at: Option<Instant>,
+    refilled_at: Option<Instant>,
 }
 
 impl<T> Default for Pacer<T> {
     fn default() -> Self {
-        Self { lanes: VecDeque::new(), rested_at: None }
+        Self { queues: VecDeque::new(), refilled_at: None }
     }
 }
 
 impl<T> Pacer<T> {
-    /// Gives the item back if its consumer's own backlog already outlasts the longest wait.
-    pub(in crate::pipeline) fn push(
-        &mut self,
-        consumer: &Arc<str>,
-        item: T,
-        pace: Pace,
-        now: Instant,
-    ) -> Result<(), T> {
-        let lane = self.lanes.iter().position(|(name, _)| name == consumer);
-        let ahead = lane.map_or(0, |lane| self.lanes[lane].1.len());
-        let owed = self.rested_at.map_or_else(Default::default, |at| at.saturating_duration_since(now));
-        let wait = (owed + pace.interval * ahead as u32).saturating_sub(pace.interval * (pace.burst - 1));
-        match lane {
-            _ if wait > pace.longest_wait => return Err(item),
-            Some(lane) => self.lanes[lane].1.push_back(item),
-            None => self.lanes.push_back((consumer.clone(), [item].into())),
+    /// How long an item must wait that has `ahead` others before it.
+    fn wait(&self, ahead: usize, pace: Pace, now: Instant) -> Duration {
+        let spent = self.refilled_at.map_or(Duration::ZERO, |at| at.saturating_duration_since(now));
+        (spent + pace.interval * ahead as u32).saturating_sub(pace.interval * (pace.burst - 1))
+    }
+
+    /// Queues an item, or gives it back if its consumer's own backlog already outlasts the longest wait.
+    pub(super) fn push(&mut self, consumer: &Arc<str>, item: T, pace: Pace, now: Instant) -> Result<(), T> {
+        let index = self.queues.iter().position(|queue| queue.consumer == *consumer);
+        let ahead = index.map_or(0, |index| self.queues[index].items.len());
+        if self.wait(ahead, pace, now) > pace.longest_wait {
+            return Err(item);
+        }
+        match index {
+            Some(index) => self.queues[index].items.push_back(item),
+            None => self.queues.push_back(Queue { consumer: consumer.clone(), items: [item].into() }),
         }
         Ok(())
     }
 
-    /// The next item, or when there will be one.
-    pub(in crate::pipeline) fn pop(&mut self, pace: Option<Pace>, now: Instant) -> Result<T, Option<Instant>> {
-        if let Some(pace) = pace.filter(|_| !self.lanes.is_empty()) {
-            let rested_at = self.rested_at.map_or(now, |at| at.max(now));
-            let wait = (rested_at - now).saturating_sub(pace.interval * (pace.burst - 1));
+    /// Takes the item whose turn it is, if the budget allows. With no `pace`, it always does.
+    pub(super) fn pop(&mut self, pace: Option<Pace>, now: Instant) -> Next<T> {
+        if let Some(pace) = pace.filter(|_| !self.queues.is_empty()) {
+            let wait = self.wait(0, pace, now);
             if !wait.is_zero() {
-                return Err(Some(now + wait));
+                return Next::NotBefore(now + wait);
             }
-            self.rested_at = Some(rested_at + pace.interval);
+            self.refilled_at = Some(self.refilled_at.map_or(now, |at| at.max(now)) + pace.interval);
         }
-        let (consumer, mut lane) = self.lanes.pop_front().ok_or(None)?;
-        let item = lane.pop_front();
-        self.lanes.extend((!lane.is_empty()).then_some((consumer, lane)));
-        item.ok_or(None)
+        let Some(mut queue) = self.queues.pop_front() else { return Next::Empty };
+        let item = queue.items.pop_front();
+        if !queue.items.is_empty() {
+            self.queues.push_back(queue);
+        }
+        item.map_or(Next::Empty, Next::Ready)
     }
 
-    pub(in crate::pipeline) fn take_overdue(&mut self, is_overdue: impl Fn(&T) -> bool) -> Vec<T> {
+    pub(super) fn take_overdue(&mut self, is_overdue: impl Fn(&T) -> bool) -> Vec<T> {
         let mut overdue = Vec::new();
-        self.lanes.retain_mut(|(_, lane)| {
-            overdue.extend(std::iter::from_fn(|| lane.pop_front_if(|item| is_overdue(item))));
-            !lane.is_empty()
+        self.queues.retain_mut(|queue| {
+            while let Some(item) = queue.items.pop_front_if(|item| is_overdue(item)) {
+                overdue.push(item);
+            }
+            !queue.items.is_empty()
         });
         overdue
     }
@@ -67,25 +84,26 @@ impl<T> Pacer<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::time::Duration;
 
     const SECOND: Duration = Duration::from_secs(1);
 
     #[test]
     fn consumers_take_turns_at_the_rate_and_a_hopeless_call_is_refused_at_once() {
-        let (mut pacer, start) = (Pacer::default(), Instant::now());
+        let mut pacer = Pacer::default();
+        let start = Instant::now();
         let pace = Pace { interval: SECOND, burst: 2, longest_wait: SECOND * 2 };
         let refused: Vec<_> = ["a1", "a2", "a3", "a4", "a5", "b1", "b2"]
             .into_iter()
             .filter_map(|call| pacer.push(&call[..1].into(), call, pace, start).err())
             .collect();
         assert_eq!(refused, ["a5"]);
-        let (mut now, mut sent) = (start, Vec::new());
+        let mut now = start;
+        let mut sent = Vec::new();
         loop {
             match pacer.pop(Some(pace), now) {
-                Ok(call) => sent.push(((now - start).as_secs(), call)),
-                Err(Some(later)) => now = later,
-                Err(None) => break,
+                Next::Ready(call) => sent.push(((now - start).as_secs(), call)),
+                Next::NotBefore(later) => now = later,
+                Next::Empty => break,
             }
         }
         assert_eq!(sent, [(0, "a1"), (0, "b1"), (1, "a2"), (2, "b2"), (3, "a3"), (4, "a4")]);

@@ -10,21 +10,24 @@ use botferry_codecs::{
 /// What is left to do before the action may go.
 #[derive(Default)]
 pub(in crate::pipeline) struct Conditions {
-    /// Each must be in a chat that the consumer may use.
+    /// Messages that must each be in a chat that the consumer may use.
     pub(in crate::pipeline) messages: Vec<Id>,
-    /// Each must have been passed to the consumer.
+    /// Requests that must each have been passed to the consumer.
     pub(in crate::pipeline) requests: Vec<Id>,
-    /// These must be replaced by their content.
+    /// File references that must be replaced by their content.
     pub(in crate::pipeline) files: Vec<String>,
 }
 
-/// The error names what is missing. `may_inline` tells the references that the gateway will read itself.
+/// Compares an action with the rules. The error names what is missing. `may_inline` tells the references that the
+/// gateway will read itself.
 pub(in crate::pipeline) fn check(
     routing: &Routing,
     action: &Action,
     may_inline: impl Fn(&str) -> bool,
 ) -> Result<Conditions, String> {
-    let (name, has_files, limited) = (action.name(), routing.allows_class(Class::Files), routing.filter.limits_chats());
+    let name = action.name();
+    let has_files = routing.allows_class(Class::Files);
+    let limited = routing.filter.limits_chats();
     // Most consumers are not restricted, and their actions need not be read.
     if routing.allows_class(Class::of(name))
         && has_files
@@ -61,7 +64,8 @@ pub(in crate::pipeline) fn check_chat(routing: &Routing, chat: &Chat) -> Result<
     routing.filter.passes_chat(chat).map_err(|key| format!("{chat} is outside this consumer's `{key}`"))
 }
 
-/// An implementation tries any reference as a path first, so only two kinds are harmless.
+/// Whether a reference may reach the upstream's host. An implementation tries any reference as a path first, so only
+/// two kinds are harmless: a name that it issued, and a public URL.
 fn is_on_host(source: &str) -> bool {
     let is_plain = source.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-{}".contains(&byte));
     // The names that it issues for received media are built on an MD5.

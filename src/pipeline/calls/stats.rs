@@ -6,11 +6,11 @@ use parking_lot::Mutex;
 use prometheus::{Histogram, HistogramOpts};
 use std::{collections::BTreeMap, time::Duration};
 
-/// From a local answer to an upload.
+/// The bounds of the latency histogram in seconds, from a local answer to an upload.
 const BUCKETS: [f64; 10] = [0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 60.0];
 
 pub(crate) struct CallStats {
-    /// By result. Action names are the caller's choice, so they would make the labels unbounded.
+    /// Counts by result. Action names are the caller's choice, and would make the labels unbounded.
     pub(crate) results: Mutex<BTreeMap<&'static str, u64>>,
     pub(crate) latency: Option<Histogram>,
 }
@@ -34,6 +34,8 @@ impl CallStats {
             Err(_) => "not_sent",
         };
         *self.results.lock().entry(result).or_default() += 1;
-        self.latency.iter().for_each(|latency| latency.observe(took.as_secs_f64()));
+        if let Some(latency) = &self.latency {
+            latency.observe(took.as_secs_f64());
+        }
     }
 }

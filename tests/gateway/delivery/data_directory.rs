@@ -1,7 +1,7 @@
 //! The lock, the permissions and the format of `data_dir`.
 
 use crate::support::{
-    adapter_aliases::{ALICE, BOT, MESSAGE, ROOM},
+    adapter_aliases::{ALICE, BOT, ROOM, UNSCOPED_MESSAGE},
     *,
 };
 use std::{fs, path::Path};
@@ -81,7 +81,7 @@ async fn a_directory_of_format_1_opens() {
     let mut adapter = gateway.adapter().await;
     let mut bot = gateway.dial("bot", &format!("/?self_id={BOT}")).await.greeted(BOT).await;
     assert_has(&bot.news().await, json!({"user_id": ALICE, "group_id": ROOM, "message": [text("from maim")]}));
-    bot.ask("send_group_msg", json!({"group_id": ROOM, "message": format!("[CQ:reply,id={MESSAGE}]hi")}));
+    bot.ask("send_group_msg", json!({"group_id": ROOM, "message": format!("[CQ:reply,id={UNSCOPED_MESSAGE}]hi")}));
     let sent = adapter.json().await;
     assert_eq!(sent["message_info"]["group_info"]["group_id"], "room-1");
     assert_eq!(sent["message_segment"]["data"][0], json!({"type": "reply", "data": "m-1"}));

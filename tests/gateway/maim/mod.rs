@@ -4,4 +4,5 @@ mod adapters;
 mod connection;
 mod from_core;
 mod media;
+mod message_ids;
 mod to_core;

@@ -170,21 +170,23 @@ async fn with_the_journal_off_only_reading_fails() {
 }
 
 #[tokio::test]
-async fn another_platforms_ids_go_back_as_they_came() {
+async fn another_platforms_ids_reach_it_as_they_came() {
     let gateway = Gateway::run([MAIM.set("account = 'bot-1'\necho_wait = '20s'"), MCP]);
     let (mut adapter, room) = (gateway.adapter().await, "room 1,a");
     gateway.account_appears().await;
     adapter.send(adapter_message("m-1", room, "alice", "hello"));
     let messages = gateway.read_up_to("hello", in_group(room, json!({"account": "bot-1"}))).await;
-    assert_has(&messages[0], json!({"message_id": "m-1", "sender_id": "alice"}));
+    assert_has(&messages[0], json!({"message_id": "group/room 1,a/m-1", "sender_id": "alice"}));
     let listed = gateway.tool("list_chats", json!({})).await.result().await;
     assert_has(&listed["chats"][0], json!({"chat_id": room, "name": "Group"}));
 
-    let call = gateway.tool("send_message", in_group(room, json!({"text": "[CQ:face,id=1]", "reply_to": "m-1"}))).await;
+    let call = gateway
+        .tool("send_message", in_group(room, json!({"text": "[CQ:face,id=1]", "reply_to": "group/room 1,a/m-1"})))
+        .await;
     let sent = adapter.json().await;
     assert_eq!(sent["message_info"]["group_info"]["group_id"], room);
     let segments = json!([{"type": "reply", "data": "m-1"}, {"type": "text", "data": "[CQ:face,id=1]"}]);
     assert_eq!(sent["message_segment"]["data"], segments);
     adapter.send(id_echo(&sent, "real-1"));
-    assert_eq!(call.result().await, json!({"message_id": "real-1"}));
+    assert_eq!(call.result().await, json!({"message_id": "group/room 1,a/real-1"}));
 }

@@ -2,13 +2,11 @@
 
 use super::{
     server::{Agent, Failure},
-    tools::opaque,
+    tools::by_name,
 };
 use crate::port::{History, Record};
 use botferry_codecs::{
-    Action, Body, Chat, Id, Message, Segment,
-    describe::describe_without_media,
-    json::{self, Json},
+    Action, Answer, Body, Chat, Id, Message, Person, Role, Segment, Text, describe::describe_without_media,
 };
 use futures_util::future::join3;
 use serde_json::{Value, json};
@@ -32,7 +30,7 @@ fn time(record: &Record) -> String {
 
 pub(super) async fn messages(agent: &Agent, account: Id, chat: Chat, limit: Option<usize>) -> Result<Value, Failure> {
     let action = if chat.group().is_some() { "get_group_msg_history" } else { "get_friend_msg_history" };
-    if !agent.egress.passes_chat(&chat) || !agent.egress.permits(&opaque(action, "{}".to_owned())) {
+    if !agent.egress.passes_chat(&chat) || !agent.egress.permits(&by_name(action)) {
         return Err(format!("refused: this client may not read {chat}"));
     }
     let query = History { account, chat: Some(chat), limit: limit.unwrap_or(DEFAULT_MESSAGES).clamp(1, MAX_MESSAGES) };
@@ -40,12 +38,13 @@ pub(super) async fn messages(agent: &Agent, account: Id, chat: Chat, limit: Opti
     let describe = |record: &Record| {
         let mut message = message_of(record)?;
         let text = describe_without_media(&mut message);
-        let quoted = message
-            .segments
-            .iter()
-            .find_map(|segment| if let Segment::Quote { id, .. } = segment { Some(id.clone()) } else { None });
+        let header = record.event.header();
+        let quoted = message.segments.iter().find_map(|segment| match segment {
+            Segment::Quote { id, .. } => Some(header.unique_id(id)),
+            _ => None,
+        });
         Some(json!({
-            "message_id": message.id.as_ref().map(Id::as_str),
+            "message_id": header.unique_message_id().as_ref().map(Id::as_str),
             "time": time(record),
             "sender_id": message.sender.id.as_str(),
             "sender_name": message.sender.name(),
@@ -56,52 +55,71 @@ pub(super) async fn messages(agent: &Agent, account: Id, chat: Chat, limit: Opti
     Ok(json!({ "messages": records.iter().filter_map(describe).collect::<Vec<_>>() }))
 }
 
-/// From the journal and from the upstream's lists, whichever of them work: not every upstream has lists.
+/// A chat in the list of chats.
+struct ListedChat {
+    chat: Chat,
+    name: Option<Text>,
+    /// When its last message came, if the journal has one.
+    last_message: Option<String>,
+}
+
+impl ListedChat {
+    fn of_record(record: &Record) -> Option<Self> {
+        let chat = record.event.header().chat.clone()?;
+        let message = message_of(record)?;
+        let name = match &chat {
+            Chat::Group(_) => message.group_name,
+            Chat::Private(user) => message.sender.nickname.filter(|_| message.sender.id == *user),
+        };
+        Some(Self { chat, name, last_message: Some(time(record)) })
+    }
+
+    fn to_json(&self) -> Value {
+        json!({
+            "chat_type": self.chat.kind(),
+            "chat_id": self.chat.id().as_str(),
+            "name": self.name.as_deref(),
+            "last_message": self.last_message,
+        })
+    }
+}
+
+/// Lists chats from the journal and from the upstream, whichever of them work: not every upstream has lists.
 pub(super) async fn chats(agent: &Agent, account: Id) -> Result<Value, Failure> {
-    let (account, listing) = (&account, |name| opaque(name, "{}".to_owned()));
-    let list = |name| async move {
+    const LIST_GROUPS: Action = Action::ListGroups { fresh: false };
+    const LIST_FRIENDS: Action = Action::ListFriends { fresh: false };
+    let account = &account;
+    let list = |action| async move {
         // The call would wait for the account to come back.
         if !agent.is_online(account) {
             return Err("the account is offline".to_owned());
         }
-        agent.call(account, listing(name)).await
+        agent.call(account, action).await
     };
     let recent = agent.history(History { account: account.clone(), chat: None, limit: RECENT_CHATS });
-    let (recent, groups, friends) = join3(recent, list("get_group_list"), list("get_friend_list")).await;
-    let mut chats = Vec::new();
-    for record in recent.unwrap_or_default().iter().rev() {
-        let (Some(chat), Some(message)) = (record.event.header().chat.clone(), message_of(record)) else { continue };
-        let name = if chat.group().is_some() {
-            message.group_name
-        } else {
-            message.sender.nickname.filter(|_| message.sender.id == *chat.id())
-        };
-        chats.push((chat, name.map(String::from), Some(time(record))));
+    let (recent, groups, friends) = join3(recent, list(LIST_GROUPS), list(LIST_FRIENDS)).await;
+    let failure = groups.as_ref().err().or(friends.as_ref().err());
+
+    let mut chats: Vec<_> = recent.unwrap_or_default().iter().rev().filter_map(ListedChat::of_record).collect();
+    for group in groups.as_ref().ok().and_then(Answer::groups).unwrap_or_default() {
+        chats.push(ListedChat { chat: Chat::Group(group.id), name: group.name, last_message: None });
     }
-    let failure = groups.as_ref().err().or(friends.as_ref().err()).cloned();
-    for (answer, [id, name], chat) in [
-        (groups, ["group_id", "group_name"], Chat::Group as fn(Id) -> Chat),
-        (friends, ["user_id", "nickname"], Chat::Private),
-    ] {
-        let data = answer.ok().and_then(|answer| answer.data()).unwrap_or_default();
-        let listed = Json::parse(&data).unwrap_or_default().items();
-        chats.extend(
-            listed.filter_map(|item| Some((chat(item.get(id).id()?), item.get(name).text().map(String::from), None))),
-        );
+    for friend in friends.as_ref().ok().and_then(Answer::people).unwrap_or_default() {
+        chats.push(ListedChat { chat: Chat::Private(friend.id), name: friend.nickname, last_message: None });
     }
-    let mut seen = HashSet::new();
-    let [lists_groups, lists_people] =
-        ["get_group_list", "get_friend_list"].map(|name| agent.egress.permits(&listing(name)));
-    let may_list = |chat: &Chat| if chat.group().is_some() { lists_groups } else { lists_people };
-    chats.retain(|(chat, ..)| {
-        may_list(chat) && agent.egress.passes_chat(chat) && seen.insert((chat.kind(), chat.id().alias()))
+
+    let may_list_groups = agent.egress.permits(&LIST_GROUPS);
+    let may_list_friends = agent.egress.permits(&LIST_FRIENDS);
+    let mut listed = HashSet::new();
+    chats.retain(|ListedChat { chat, .. }| {
+        let may_list = if chat.group().is_some() { may_list_groups } else { may_list_friends };
+        may_list && agent.egress.passes_chat(chat) && listed.insert((chat.kind(), chat.id().alias()))
     });
-    let describe = |(chat, name, last): &(Chat, _, _)| json!({ "chat_type": chat.kind(), "chat_id": chat.id().as_str(), "name": name, "last_message": last });
-    Ok(
-        json!({ "chats": chats.iter().take(MAX_CHATS).map(describe).collect::<Vec<_>>(), "total": chats.len(), "incomplete_because": failure }),
-    )
+    let shown: Vec<_> = chats.iter().take(MAX_CHATS).map(ListedChat::to_json).collect();
+    Ok(json!({ "chats": shown, "total": chats.len(), "incomplete_because": failure }))
 }
 
+/// Lists one member, or those whose nickname or card contains `name`.
 pub(super) async fn members(
     agent: &Agent,
     account: &Id,
@@ -111,23 +129,20 @@ pub(super) async fn members(
 ) -> Result<Value, Failure> {
     let action = match user {
         Some(user) => Action::GetPerson { group: Some(group), user },
-        None => {
-            opaque("get_group_member_list", json::object_text(|params| _ = params.field("group_id", &group)).into())
-        }
+        None => Action::ListMembers { group, fresh: false },
     };
-    let (data, name) =
-        (agent.call(account, action).await?.data().unwrap_or_default(), name.unwrap_or_default().to_lowercase());
-    let data = Json::parse(&data).unwrap_or_default();
-    let all = data
-        .items()
-        .chain(data.is_object().then_some(data))
-        .map(|member| member.fields(["user_id", "nickname", "card", "role"]).map(Json::scalar));
-    let found: Vec<_> = all
-        .filter(|[_, nickname, card, _]| [nickname, card].iter().any(|own| own.to_lowercase().contains(&name)))
-        .collect();
-    let members = found
-        .iter()
-        .take(MAX_MEMBERS)
-        .map(|[id, nickname, card, role]| json!({ "user_id": id, "nickname": nickname, "card": card, "role": role }));
-    Ok(json!({ "members": members.collect::<Vec<_>>(), "total": found.len() }))
+    let answer = agent.call(account, action).await?;
+    let mut members = answer.people().unwrap_or_else(|| answer.person().into_iter().collect());
+    let wanted = name.unwrap_or_default().to_lowercase();
+    let has_wanted = |name: &Option<Text>| name.as_deref().unwrap_or_default().to_lowercase().contains(&wanted);
+    members.retain(|member| has_wanted(&member.nickname) || has_wanted(&member.card));
+    let to_json = |member: &Person| {
+        json!({
+            "user_id": member.id.as_str(),
+            "nickname": member.nickname.as_deref().unwrap_or_default(),
+            "card": member.card.as_deref().unwrap_or_default(),
+            "role": member.role.map(Role::name).unwrap_or_default(),
+        })
+    };
+    Ok(json!({ "members": members.iter().take(MAX_MEMBERS).map(to_json).collect::<Vec<_>>(), "total": members.len() }))
 }

@@ -23,7 +23,8 @@ use std::sync::Arc;
 use tokio::sync::Semaphore;
 
 const LONGEST_BAN_SECONDS: u32 = 30 * 24 * 3600;
-/// A search holds a thread of the blocking pool, which consumers that are catching up need too.
+/// How many searches of the journal may run together. Each holds a thread of the blocking pool, which consumers that
+/// are catching up need too.
 const SEARCHES_AT_ONCE: usize = 2;
 
 /// What the agent reads when a tool fails.
@@ -118,7 +119,7 @@ impl Agent {
         }
     }
 
-    /// The text is a segment of its own, which no implementation reads for CQ codes.
+    /// Sends a text. It is a segment of its own, which no implementation reads for CQ codes.
     async fn send(
         &self,
         SendMessage { account, chat_type, chat_id, text, reply_to, mention }: SendMessage,
@@ -161,7 +162,7 @@ impl ServerHandler for Agent {
         ))
     }
 
-    /// A failure is a result and no protocol error, so that the model reads why.
+    /// Runs a tool. A failure is a result and no protocol error, so that the model reads why.
     async fn call_tool(
         &self,
         request: CallToolRequestParams,

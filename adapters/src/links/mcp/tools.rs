@@ -119,8 +119,9 @@ pub(super) struct Offer {
     pub(super) needs: Vec<Action>,
 }
 
-pub(super) fn opaque(name: &str, params: String) -> Action {
-    Action::Opaque { name: name.into(), params: params.into() }
+/// An action with no arguments, to ask whether `allow` and `deny` permit those of this name. It is never called.
+pub(super) fn by_name(name: &str) -> Action {
+    Action::Opaque { name: name.into(), params: "{}".into() }
 }
 
 fn offer<Arguments: JsonSchema>(
@@ -147,10 +148,11 @@ fn offer<Arguments: JsonSchema>(
 
 pub(super) fn offers() -> Vec<Offer> {
     let changes = || ToolAnnotations::new().read_only(false);
-    let (reads, adds, destroys) =
-        (&ToolAnnotations::new().read_only(true), &changes().destructive(false), &changes().destructive(true));
-    let (id, named) =
-        (|| Id::from(1), |names: &[&str]| names.iter().map(|name| opaque(name, "{}".to_owned())).collect());
+    let reads = &ToolAnnotations::new().read_only(true);
+    let adds = &changes().destructive(false);
+    let destroys = &changes().destructive(true);
+    let id = || Id::from(1);
+    let named = |names: &[&str]| names.iter().map(|name| by_name(name)).collect();
     let send = |chat| Action::Send { chat, via_group: None, segments: Vec::new() };
     vec![
         offer::<Nothing>(

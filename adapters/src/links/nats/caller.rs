@@ -12,7 +12,7 @@ use std::{future::poll_fn, time::Duration};
 use tokio::{sync::watch, time::timeout};
 
 const MAX_PENDING_CALLS: usize = 1024;
-/// On top of the publisher's own deadline, so that its account of a timeout comes first.
+/// How long we wait on top of the publisher's own deadline, so that its account of a timeout comes first.
 const MARGIN: Duration = Duration::from_secs(8);
 
 /// Attaches the account for as long as some publisher has it and NATS is there. Calls fail at once when either goes.
@@ -25,7 +25,8 @@ pub(super) async fn serve(
 ) {
     let mut connected = bus.connected.clone();
     loop {
-        let (online, reachable) = (*presence.borrow_and_update(), *connected.borrow_and_update());
+        let online = *presence.borrow_and_update();
+        let reachable = *connected.borrow_and_update();
         // An offline account is only listed. Its calls wait a moment in the outbox, as they would for a local link.
         let mut attachment = online.filter(|_| reachable).map(|online| {
             let attachment =
@@ -45,7 +46,10 @@ pub(super) async fn serve(
                 Ok(()) = presence.changed() => break,
                 // Sent here and not among the others, so that a large call is not overtaken.
                 Some(Call { action, responder, .. }) = OptionFuture::from(next) => match request(bus, account, &action).await {
-                    Ok((answers, size)) => running.push(collect(bus, answers, call_timeout + onebot11::patience(&action, size) + MARGIN, action.is_streamed(), responder)),
+                    Ok(Requested { answers, size }) => {
+                        let allowance = call_timeout + onebot11::patience(&action, size) + MARGIN;
+                        running.push(collect(bus, answers, allowance, action.is_streamed(), responder));
+                    }
                     Err(reason) => responder.end(Err(CallError::NeverSent(reason))),
                 },
             }
@@ -53,16 +57,27 @@ pub(super) async fn serve(
     }
 }
 
-async fn request(bus: &Bus, account: &Id, action: &Action) -> Result<(Subscriber, usize), String> {
-    let (inbox, frame) = (bus.client.new_inbox(), onebot11::encode_call(action, None, None));
-    let (answers, size) = (bus.client.subscribe(inbox.clone()).await.map_err(|error| error.to_string())?, frame.len());
-    let mut headers = HeaderMap::new();
-    if !matches!(action, Action::Opaque { .. }) {
-        headers.insert(wire::ORIGINAL_IDS, "true");
-    }
-    bus.send(bus.subjects.actions(account), Some(inbox), headers, frame.into()).await.map(|()| (answers, size))
+/// A call that has been sent.
+struct Requested {
+    answers: Subscriber,
+    /// The size of its frame, in bytes.
+    size: usize,
 }
 
+async fn request(bus: &Bus, account: &Id, action: &Action) -> Result<Requested, String> {
+    let inbox = bus.client.new_inbox();
+    let answers = bus.client.subscribe(inbox.clone()).await.map_err(|error| error.to_string())?;
+    let frame = onebot11::encode_call(action, None, None);
+    let size = frame.len();
+    let mut headers = HeaderMap::new();
+    if action.protocol().is_none() {
+        headers.insert(wire::ORIGINAL_IDS, "true");
+    }
+    bus.send(bus.subjects.actions(account), Some(inbox), headers, frame.into()).await?;
+    Ok(Requested { answers, size })
+}
+
+/// Passes a call's answer on, part by part.
 async fn collect(bus: &Bus, mut answers: Subscriber, allowance: Duration, streamed: bool, mut responder: Responder) {
     let unknown = |reason: String| Err(CallError::OutcomeUnknown(reason));
     let end = loop {

@@ -21,15 +21,16 @@ use futures_util::{
 use std::{collections::HashMap, sync::Arc};
 
 const MAX_PENDING_CALLS: usize = 4096;
-/// With it only one publisher gets a call, even while two have the account.
+/// The queue group of all publishers. With it only one publisher gets a call, even while two have the account.
 const QUEUE_GROUP: &str = "botferry";
 
-/// Listens only for accounts that are online, so that a call for any other fails at once as "no responders".
+/// Answers calls. It listens only for accounts that are online, so that a call for any other fails at once as "no responders".
 pub(super) async fn serve(bus: &Bus, link: &Link, egress: &Arc<dyn Egress>) {
-    let (call_handler, mut changes) =
-        (CallHandler::new(egress.clone(), link.monitor.clone()), egress.account_changes());
-    let (mut listening, mut requests, mut running) =
-        (HashMap::<Id, AbortHandle>::new(), SelectAll::new(), FuturesUnordered::new());
+    let call_handler = CallHandler::new(egress.clone(), link.monitor.clone());
+    let mut changes = egress.account_changes();
+    let mut listening = HashMap::<Id, AbortHandle>::new();
+    let mut requests = SelectAll::new();
+    let mut running = FuturesUnordered::new();
     changes.mark_changed();
     loop {
         tokio::select! {
@@ -38,7 +39,9 @@ pub(super) async fn serve(bus: &Bus, link: &Link, egress: &Arc<dyn Egress>) {
             Ok(()) = changes.changed() => {
                 for account in egress.accounts() {
                     if !account.online {
-                        listening.remove(&account.id).into_iter().for_each(|subscription| subscription.abort());
+                        if let Some(subscription) = listening.remove(&account.id) {
+                            subscription.abort();
+                        }
                     } else if !listening.contains_key(&account.id)
                         && let Ok(subscriber) = bus.client.queue_subscribe(bus.subjects.actions(&account.id), QUEUE_GROUP.to_owned()).await
                     {
@@ -69,7 +72,7 @@ fn failure(retcode: i64, reason: &str) -> Bytes {
 struct Request {
     account: Id,
     reply: Option<Subject>,
-    /// Or the answer that refuses it.
+    /// The call, or the answer that refuses it.
     call: Result<CallFrame, Bytes>,
 }
 

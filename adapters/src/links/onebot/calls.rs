@@ -1,11 +1,11 @@
-//! Takes a consumer's calls, finds each one's account, and words the answers.
+//! Takes a consumer's calls, finds each one's account, and encodes the answers.
 
 use crate::{
     monitor::Monitor,
     port::{CallError, Egress, Pending, Progress},
 };
 use botferry_codecs::{
-    Action, Answer, Id,
+    Action, ActionResult, Answer, Id,
     onebot11::{self, CallFrame, Reaction, Style},
 };
 use bytes::Bytes;
@@ -20,7 +20,7 @@ use tokio::{
     time::{Instant, timeout_at},
 };
 
-/// Just over the 5 s after which NapCat redials by default.
+/// How long a call waits for any account to connect: just over the 5 s after which NapCat redials by default.
 const FIRST_ACCOUNT_WAIT: Duration = Duration::from_secs(6);
 
 /// The retcodes of our own failures: 1000 and the HTTP status that fits, as in the spec.
@@ -36,6 +36,7 @@ pub(crate) mod retcode {
 /// The frames that answer one call: one, or the parts of a download and its end.
 pub(crate) type Answers = BoxStream<'static, Bytes>;
 
+/// One downstream's way from OneBot calls to the pipeline, on any transport.
 pub(crate) struct CallHandler {
     pub(crate) egress: Arc<dyn Egress>,
     pub(crate) style: Style,
@@ -62,19 +63,29 @@ impl CallHandler {
             }
             (bound, named) => bound.or(named).cloned(),
         };
-        let (call_handler, name, echo) = (self.clone(), action.name().to_owned(), call.echo);
+        let call_handler = self.clone();
+        let name = action.name().to_owned();
+        let echo = call.echo;
+        // A typed action comes from another gateway, whose consumer knows the original ids.
+        let wants_original_ids = action.protocol().is_none();
         let mut starting = Box::pin(call_handler.clone().start(account, action));
         let answers = match tokio::task::unconstrained(&mut starting).now_or_never() {
             Some(started) => started,
             None => starting.flatten_stream().boxed(),
         };
-        answers.map(move |answer| onebot11::encode_answer(&answer, &name, echo.as_deref(), call_handler.style)).boxed()
+        let encode = move |answer| {
+            let answer = if wants_original_ids { onebot11::with_original_ids(answer) } else { answer };
+            onebot11::encode_answer(&answer, &name, echo.as_deref(), call_handler.style)
+        };
+        answers.map(encode).boxed()
     }
 
+    /// [`Self::refusal`] as the one answer to a call.
     pub(crate) fn refuse(&self, call: &CallFrame, retcode: i64, reason: &str) -> Answers {
         stream::once(ready(self.refusal(call, retcode, reason))).boxed()
     }
 
+    /// The frame that fails a call which is not passed on.
     pub(crate) fn refusal(&self, call: &CallFrame, retcode: i64, reason: &str) -> Bytes {
         onebot11::encode_answer(&self.failure(retcode, reason), "", call.echo.as_deref(), self.style)
     }
@@ -84,7 +95,8 @@ impl CallHandler {
         Answer::failed(retcode, &format!("botferry: {reason}"))
     }
 
-    fn word(&self, result: Result<Answer, CallError>) -> Answer {
+    /// The upstream's answer, or a failure with the retcode that fits the error.
+    fn to_answer(&self, result: Result<Answer, CallError>) -> Answer {
         result.unwrap_or_else(|error| {
             let retcode = match error {
                 CallError::NeverSent(_) => retcode::NEVER_SENT,
@@ -109,28 +121,35 @@ impl CallHandler {
         };
         let Some(reaction) = onebot11::decode_quick_call(&action) else {
             let pending = self.egress.call(&account, action);
-            return stream::unfold(Some((self, pending)), Self::advance).boxed();
+            return self.answers(pending);
         };
         if let Some(fault) = reaction.faults.first() {
             return stream::once(ready(self.failure(retcode::BAD_REQUEST, &fault.to_string()))).boxed();
         }
         let ends = submit(&*self.egress, &account, reaction.batches.concat(), reaction.message.as_ref());
-        stream::once(async move { first_failure(ends.await).map_or_else(|| Answer::ok("null"), |end| self.word(end)) })
-            .boxed()
-    }
-
-    async fn advance(state: Option<(Arc<Self>, Pending)>) -> Option<(Answer, Option<(Arc<Self>, Pending)>)> {
-        let (call_handler, mut pending) = state?;
-        Some(match pending.progress().await {
-            Progress::Part(part) => (part, Some((call_handler, pending))),
-            Progress::End(result) => (call_handler.word(result), None),
+        stream::once(async move {
+            first_failure(ends.await).map_or_else(|| ActionResult::Done.into(), |end| self.to_answer(end))
         })
+        .boxed()
     }
 
-    /// An account that is away still counts: a call must not go to another one meanwhile.
+    /// Each part of a call's answer, and then its end.
+    fn answers(self: Arc<Self>, pending: Pending) -> BoxStream<'static, Answer> {
+        let next = async |unfinished: Option<(Arc<Self>, Pending)>| {
+            let (call_handler, mut pending) = unfinished?;
+            Some(match pending.progress().await {
+                Progress::Part(part) => (part, Some((call_handler, pending))),
+                Progress::End(result) => (call_handler.to_answer(result), None),
+            })
+        };
+        stream::unfold(Some((self, pending)), next).boxed()
+    }
+
+    /// The account of a call that names none. One that is away still counts: a call must not go to another meanwhile.
     async fn only_account(&self) -> Result<Id, Answer> {
         let deadline = Instant::now() + FIRST_ACCOUNT_WAIT;
-        let (_turn, mut changes) = (self.turn.lock().await, self.egress.account_changes());
+        let _turn = self.turn.lock().await;
+        let mut changes = self.egress.account_changes();
         loop {
             match &*self.egress.accounts() {
                 [only] => return Ok(only.id.clone()),

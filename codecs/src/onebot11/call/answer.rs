@@ -1,16 +1,33 @@
 //! Answers for a consumer.
 
-use super::encode::base_name;
+use super::{encode::base_name, result};
 use crate::{
     Answer,
+    answer::Content,
     json::{self, Edit, Emit, Json, Object, Raw},
     onebot11::{Style, cq, event::reshape},
 };
 use bytes::Bytes;
 
+/// The answer as a OneBot response whose ids are as they are, and not [aliases](crate::Id::alias). That is for a caller
+/// which is itself a gateway, and was given the original ids.
+pub fn with_original_ids(answer: Answer) -> Answer {
+    match answer.result() {
+        Some(typed) => result::encode_response(typed).into(),
+        None => answer,
+    }
+}
+
 /// The answer to `action` with the caller's own `echo`, and its messages in the caller's style.
 pub fn encode_answer(answer: &Answer, action: &str, echo: Option<&str>, style: Style) -> Bytes {
-    let response = &answer.0;
+    let encoded;
+    let response = match &answer.0 {
+        Content::OneBot11(response) => response,
+        Content::Typed(typed) => {
+            encoded = result::encode_with_aliases(typed);
+            &encoded
+        }
+    };
     // A failure with a null echo is NapCat's sign for a bad token, and node-napcat-ts then never reconnects.
     let echo = echo.filter(|echo| *echo != "null" || !response.is_failure());
     let reshape = result_shape(base_name(action));
@@ -33,11 +50,16 @@ pub fn encode_answer(answer: &Answer, action: &str, echo: Option<&str>, style: S
     out.into()
 }
 
+/// One step on the way from a result to the messages in it.
 #[derive(Clone, Copy)]
 enum Step {
+    /// Into this member of an object.
     Member(&'static str),
+    /// Into each item of an array.
     Each,
+    /// Here is a message event.
     Event,
+    /// Here is the content of an essence message.
     Essence,
 }
 
@@ -54,6 +76,7 @@ fn result_shape(action: &str) -> Option<&'static [Step]> {
     })
 }
 
+/// Copies `value`, with the messages at the end of `path` in the caller's style.
 fn descend(out: &mut String, value: Json, path: &[Step], style: Style) {
     match path {
         [Step::Each, rest @ ..] if value.is_array() => {
@@ -78,5 +101,7 @@ fn descend(out: &mut String, value: Json, path: &[Step], style: Style) {
 }
 
 pub(in crate::onebot11) fn write_text(segment: &mut Object, text: &str) {
-    segment.field("type", "text").object("data", |data| _ = data.field("text", text));
+    segment.field("type", "text").object("data", |data| {
+        data.field("text", text);
+    });
 }

@@ -11,7 +11,7 @@ use bytes::Bytes;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct CallFrame {
-    /// An error still gets an answer.
+    /// The action, or why it cannot be read. An error still gets an answer.
     pub action: Result<Action, DecodeError>,
     /// The echo as it was written.
     pub echo: Option<Text>,

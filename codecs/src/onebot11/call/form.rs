@@ -46,7 +46,9 @@ impl Form {
     }
 
     pub(in crate::onebot11) fn write(&self, target: &mut Object) {
-        self.members.iter().for_each(|(key, member)| member.emit(target.any_key(key)));
+        for (key, member) in &self.members {
+            member.emit(target.any_key(key));
+        }
     }
 }
 

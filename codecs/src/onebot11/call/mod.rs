@@ -5,4 +5,5 @@ pub(super) mod decode;
 pub(super) mod encode;
 pub(super) mod form;
 pub(super) mod interpret;
+pub(crate) mod result;
 pub(super) mod timeout;

@@ -1,3 +1,5 @@
+//! How long an implementation may take over a call.
+
 use super::encode::base_name;
 use crate::{Action, Segment, json::Json, onebot11::segment::decode::decode_segments};
 use std::time::Duration;
@@ -11,6 +13,7 @@ pub fn patience(action: &Action, frame_size: usize) -> Duration {
     let by_size = Duration::from_secs((frame_size / BYTES_PER_SECOND) as u64 * 2).min(LONGEST_TRANSFER);
     match action {
         Action::Send { segments, .. } if has_unknown_size(segments) => LONGEST_TRANSFER,
+        Action::Upload { .. } => LONGEST_TRANSFER,
         Action::Opaque { name, params } => {
             let [timeout, message, messages] = Json::trusted(params).fields(["timeout", "message", "messages"]);
             if let Some(milliseconds) = timeout.int().and_then(|ms| u32::try_from(ms).ok()) {

@@ -25,6 +25,7 @@ pub struct Style {
 }
 
 impl Style {
+    /// A style with these two choices.
     pub fn new(cq: bool, native: bool) -> Self {
         Self { cq, native }
     }
@@ -41,7 +42,8 @@ pub fn encode_event(event: &Event, style: Style) -> Result<Bytes, DecodeError> {
     if event.format() == wanted && !event.quirks.bare_segment && (style.native || !event.quirks.native) {
         return Ok(event.bytes().clone());
     }
-    event.shared_form(u64::from(style.cq) | u64::from(style.native) << 1, || convert(event, style))
+    let form_key = u64::from(style.cq) | u64::from(style.native) << 1;
+    event.shared_form(form_key, || convert(event, style))
 }
 
 fn convert(event: &Event, style: Style) -> Result<Bytes, DecodeError> {
@@ -50,9 +52,9 @@ fn convert(event: &Event, style: Style) -> Result<Bytes, DecodeError> {
         let text = json::share(event.bytes())?;
         json::object(&mut out, |target| reshape::write_event(target, Json::trusted(&text), style));
     } else {
-        let (mut header, mut body) = (event.header().clone(), event.body()?);
-        header.visit_ids(&mut |_, id| *id = id.alias());
-        body.visit_ids(&mut |_, id| *id = id.alias());
+        let mut header = event.header().clone();
+        let mut body = event.body()?;
+        use_aliases(&mut header, &mut body);
         if body == Body::Other {
             return Err(DecodeError::Unexpected("OneBot 11 has no form for this event"));
         }
@@ -67,6 +69,13 @@ fn convert(event: &Event, style: Style) -> Result<Bytes, DecodeError> {
         });
     }
     Ok(out.into())
+}
+
+/// Turns the ids of another protocol into integers, as OneBot consumers need, each of which names one thing.
+pub(crate) fn use_aliases(header: &mut Header, body: &mut Body) {
+    header.make_ids_unique(body);
+    header.visit_ids(&mut |_, id| *id = id.alias());
+    body.visit_ids(&mut |_, id| *id = id.alias());
 }
 
 /// Writes every field that NoneBot requires: without one it silently demotes the event.

@@ -77,7 +77,9 @@ fn expand(context: Json, operation: Json) -> Reaction {
             Err(fault) => reaction.faults.push(fault),
         }
     }
-    reaction.batches.extend((!batch.is_empty()).then_some(batch));
+    if !batch.is_empty() {
+        reaction.batches.push(batch);
+    }
     reaction
 }
 
@@ -110,7 +112,7 @@ fn about_message(context: Json, operation: Json) -> Vec<Result<Action, DecodeErr
     actions
 }
 
-/// Opaque, so that the segments reach the implementation with every field that they have.
+/// The send for a `reply`. It is opaque, so that the segments reach the implementation with every field that they have.
 fn reply(operation: Json, in_group: bool, group: Option<Id>, user: &Id) -> Action {
     let [reply, auto_escape, at_sender, reply_at] = operation.fields(["reply", "auto_escape", "at_sender", "reply_at"]);
     let mut segments = String::new();
@@ -120,7 +122,11 @@ fn reply(operation: Json, in_group: bool, group: Option<Id>, user: &Id) -> Actio
         json::array(&mut segments, [reply.scalar()], |out, text| json::object(out, |o| write_text(o, &text)));
     }
     let mention = (in_group && at_sender.or(reply_at).flag() == Some(true)).then(|| {
-        json::object_text(|at| _ = at.field("type", "at").object("data", |data| _ = data.field("qq", user.as_str())))
+        json::object_text(|at| {
+            at.field("type", "at").object("data", |data| {
+                data.field("qq", user.as_str());
+            });
+        })
     });
     let params = json::object_text(|params| {
         params.field("message_type", if in_group { "group" } else { "private" });

@@ -13,7 +13,9 @@ use crate::{
 #[derive(Debug)]
 pub struct QuickAnswer {
     header: Header,
+    /// Names the request, if the event is one.
     flag: Option<Id>,
+    /// The keys so far, each with its value as JSON text.
     members: Vec<(&'static str, String)>,
 }
 
@@ -31,6 +33,7 @@ impl QuickAnswer {
         Some(Self { header: event.header().clone(), flag, members: Vec::new() })
     }
 
+    /// The header of the event that it answers.
     pub fn header(&self) -> &Header {
         &self.header
     }
@@ -50,8 +53,10 @@ impl QuickAnswer {
         true
     }
 
+    /// The members that say this call. The first one names the kind of operation.
     fn express<'a>(&self, name: &str, params: Json<'a>) -> Option<Vec<(&'static str, &'a str)>> {
-        let (header, raw) = (&self.header, |key| params.get(key).raw());
+        let header = &self.header;
+        let raw = |key| params.get(key).raw();
         let is = |key, id: Option<&Id>| id.is_some() && params.get(key).id().as_ref() == id;
         let flag = |key, default| if params.get(key).flag().unwrap_or(default) { "true" } else { "false" };
         if self.flag.is_some() {
@@ -76,14 +81,18 @@ impl QuickAnswer {
         })
     }
 
+    /// Whether no action has been taken in yet.
     pub fn is_empty(&self) -> bool {
         self.members.is_empty()
     }
 
-    /// ASCII only, like everything that NapCat reads over HTTP.
+    /// The body of the response. ASCII only, like everything that NapCat reads over HTTP.
     pub fn encode(&self) -> String {
-        let text =
-            json::object_text(|body| self.members.iter().for_each(|(key, value)| _ = body.field(key, Raw(value))));
+        let text = json::object_text(|body| {
+            for (key, value) in &self.members {
+                body.field(key, Raw(value));
+            }
+        });
         json::ascii_only(&text).into_owned()
     }
 }

@@ -11,7 +11,7 @@ use botferry_codecs::{
 };
 use futures_util::{StreamExt, stream::FuturesUnordered};
 use lru::LruCache;
-use own_ids::{OwnIds, Place, Reach};
+use own_ids::{Origin, OwnIds, Reach};
 use std::{collections::HashMap, num::NonZeroUsize, sync::Arc};
 use tokio::sync::{OwnedSemaphorePermit, mpsc, watch};
 use tokio_util::task::task_tracker::TaskTrackerToken;
@@ -21,11 +21,20 @@ const REMEMBERED: NonZeroUsize = NonZeroUsize::new(4096).unwrap();
 /// What a reply leaves unsaid.
 pub(super) struct Memory {
     first_account: Option<Id>,
-    /// The account that last heard from a chat, and the group behind it if it is a temporary one.
-    chats: LruCache<Chat, (Id, Option<Id>)>,
+    chats: LruCache<Chat, KnownChat>,
     own_ids: OwnIds,
     /// How many replies have been queued.
     replies: u64,
+}
+
+/// What the latest event of a chat said about it.
+#[derive(Default)]
+struct KnownChat {
+    account: Id,
+    /// The group behind a temporary chat.
+    via_group: Option<Id>,
+    /// Whether its platform may use the same message ids in other chats.
+    ids_per_chat: bool,
 }
 
 impl Memory {
@@ -35,7 +44,7 @@ impl Memory {
 }
 
 pub(super) struct Job {
-    place: Place,
+    origin: Origin,
     reply: Reply,
     /// Takes the real id of the reply's first message.
     real_id: Option<watch::Sender<Option<Id>>>,
@@ -63,7 +72,8 @@ impl Feedback {
 }
 
 pub(super) async fn carry_out(shared: Arc<Shared>, mut jobs: mpsc::UnboundedReceiver<Job>) {
-    let (mut order, mut running) = (ChatOrder::new(), FuturesUnordered::new());
+    let mut order = ChatOrder::new();
+    let mut running = FuturesUnordered::new();
     loop {
         let next = tokio::select! {
             () = shared.link.stop.cancelled() => return,
@@ -111,15 +121,17 @@ impl Shared {
                 .monitor
                 .warn(Problem::new(cause, "Make `platform` a table with a name for each, or pick one with `accounts`"));
         }
-        let (account, via_group) = memory.chats.get_or_insert_mut(chat.clone(), Default::default);
-        account.clone_from(&header.account);
+        let known = memory.chats.get_or_insert_mut(chat.clone(), KnownChat::default);
+        known.account.clone_from(&header.account);
+        known.ids_per_chat = header.ids_per_chat;
         if let Body::Message(message) = body {
-            via_group.clone_from(&message.via_group);
+            known.via_group.clone_from(&message.via_group);
         }
     }
 
     pub(super) fn queue_reply(&self, reply: Reply, size: usize) {
-        let (monitor, chat) = (&self.link.monitor, &reply.chat);
+        let monitor = &self.link.monitor;
+        let chat = &reply.chat;
         let Some(account) = self.account_for(&reply) else {
             let hint = "Connect NapCat, or with several accounts make `platform` a table";
             return monitor
@@ -137,30 +149,30 @@ impl Shared {
         };
         let mut memory = self.memory.lock();
         memory.replies += 1;
-        let place = Place { account, chat: chat.clone(), serial: memory.replies };
+        let origin = Origin { account, chat: chat.clone(), serial: memory.replies };
         let sends = reply.steps.iter().any(|step| matches!(step, Step::Send(_)));
-        let real_id = reply.id.clone().filter(|_| sends).map(|id| memory.own_ids.expect(id, place.clone()));
-        _ = self.jobs.send(Job { place, reply, real_id, _room, _work: self.link.work.token() });
+        let real_id = reply.id.clone().filter(|_| sends).map(|id| memory.own_ids.expect(id, origin.clone()));
+        _ = self.jobs.send(Job { origin, reply, real_id, _room, _work: self.link.work.token() });
     }
 
     fn account_for(&self, reply: &Reply) -> Option<Id> {
-        let last_heard = || self.memory.lock().chats.peek(&reply.chat).map(|(account, _)| account.clone());
+        let last_heard = || self.memory.lock().chats.peek(&reply.chat).map(|known| known.account.clone());
         let only_one = || <[_; 1]>::try_from(self.egress.accounts()).ok().map(|[account]| account.id);
         self.account.clone().or_else(|| reply.account.clone()).or_else(last_heard).or_else(only_one)
     }
 
-    async fn run_job(&self, Job { place, reply, mut real_id, _room, _work }: Job) -> Chat {
+    async fn run_job(&self, Job { origin, reply, mut real_id, _room, _work }: Job) -> Chat {
         let Reply { id, chat, steps, .. } = reply;
         let monitor = &self.link.monitor;
         for step in steps {
             match step {
                 Step::Send(segments) => {
-                    if let Some(actual_id) = self.send(&place, segments).await
+                    if let Some(actual_id) = self.send(&origin, segments).await
                         && let Some(real_id) = real_id.take()
                         && let Some(core_id) = id.clone()
                     {
                         real_id.send_replace(Some(actual_id.clone()));
-                        self.tell(Feedback::Echo { core_id, actual_id });
+                        self.tell(Feedback::Echo { core_id, actual_id: actual_id.on_platform() });
                     }
                 }
                 Step::FileWithoutSource { name } => {
@@ -174,7 +186,7 @@ impl Shared {
                     );
                 }
                 Step::Command { name, action } => {
-                    let outcome = self.command(&place, action).await;
+                    let outcome = self.command(&origin, action).await;
                     if let Err(error) = &outcome {
                         monitor.dropped("command_failed", format_args!("command {name:.40} in {chat} failed: {error}"));
                     }
@@ -193,16 +205,18 @@ impl Shared {
     }
 
     /// Gives the id of the message, if it was sent and the upstream names one.
-    async fn send(&self, place: &Place, mut segments: Vec<Segment>) -> Option<Id> {
-        let chat = &place.chat;
-        self.use_real_ids(place, &mut segments).await;
+    async fn send(&self, origin: &Origin, mut segments: Vec<Segment>) -> Option<Id> {
+        let chat = &origin.chat;
+        self.use_real_ids(origin, &mut segments).await;
         if segments.is_empty() {
             return None;
         }
-        let via_group = self.memory.lock().chats.peek(chat).and_then(|(_, via_group)| via_group.clone());
+        let via_group = self.memory.lock().chats.peek(chat).and_then(|known| known.via_group.clone());
         let action = Action::Send { chat: chat.clone(), via_group, segments };
-        match self.egress.call(&place.account, action).success().await {
-            Ok(answer) => answer.sent_id().inspect(|id| self.link.resolver.note_sent(&place.account, chat, id)),
+        match self.egress.call(&origin.account, action).success().await {
+            Ok(answer) => {
+                answer.sent_id().inspect(|id| self.link.resolver.note_sent(&origin.account, chat, &id.on_platform()))
+            }
             Err(error) => {
                 self.link.monitor.dropped("send_failed", format_args!("a reply to {chat} failed: {error}"));
                 None
@@ -211,7 +225,7 @@ impl Shared {
     }
 
     /// Puts real ids into quotes and forwards. A quote or a node that stands for no message is left out.
-    async fn use_real_ids(&self, place: &Place, segments: &mut Vec<Segment>) {
+    async fn use_real_ids(&self, origin: &Origin, segments: &mut Vec<Segment>) {
         let mut named = Vec::new();
         let mut reach = Reach::SameChat;
         visit_segments(segments, &mut |segment| match segment {
@@ -225,7 +239,7 @@ impl Shared {
         });
         let mut real_ids = HashMap::new();
         for id in named {
-            if let Some(real) = self.real_id(place, &id, reach).await {
+            if let Some(real) = self.real_id(origin, &id, reach).await {
                 real_ids.insert(id, real);
             }
         }
@@ -235,32 +249,39 @@ impl Shared {
                 "unknown_message",
                 format_args!(
                     "left {lost_nodes} nodes out of a forward to {}: they name no message that was sent",
-                    place.chat
+                    origin.chat
                 ),
             );
         }
     }
 
-    async fn command(&self, place: &Place, action: Result<Action, String>) -> Result<Option<Text>, String> {
+    async fn command(&self, origin: &Origin, action: Result<Action, String>) -> Result<Option<Text>, String> {
         let mut action = action?;
-        if let Some(id) = maim::message_id_of(&action) {
-            let real = self.real_id(place, &id, Reach::AnyChat).await;
-            maim::set_message_id(&mut action, real.ok_or("`message_id` names no one message that was sent")?);
+        if let Some(id) = action.message_id_mut() {
+            *id = self
+                .real_id(origin, id, Reach::AnyChat)
+                .await
+                .ok_or("`message_id` names no one message that was sent")?;
         }
-        let answer = self.egress.call(&place.account, action).success().await;
+        let answer = self.egress.call(&origin.account, action).success().await;
         answer.map(|answer| answer.data()).map_err(|error| error.to_string())
     }
 
-    /// `None` for an id that the core or we made up, and that stands for no message within `reach`.
-    async fn real_id(&self, place: &Place, id: &Id, reach: Reach) -> Option<Id> {
-        let candidates = self.memory.lock().own_ids.candidates(id, place, reach);
+    /// The id for the upstream. `None` for one that the core or we made up, and that stands for no message within `reach`.
+    async fn real_id(&self, origin: &Origin, id: &Id, reach: Reach) -> Option<Id> {
+        let candidates = self.memory.lock().own_ids.candidates(id, origin, reach);
         for sent in candidates {
-            if let Some(real) = sent.real_id(place).await {
+            if let Some(real) = sent.real_id(origin).await {
                 return Some(real);
             }
         }
         let invented = id.as_str().starts_with("send_api_") || id.as_str().starts_with("notice");
-        (!invented).then(|| id.clone())
+        if invented {
+            return None;
+        }
+        // A core knows the platform's own ids. Where those repeat across chats, it means the chat that it writes to.
+        let ids_per_chat = self.memory.lock().chats.peek(&origin.chat).is_some_and(|known| known.ids_per_chat);
+        Some(if ids_per_chat { id.scoped_to(&origin.chat) } else { id.clone() })
     }
 
     fn tell(&self, feedback: Feedback) {

@@ -1,116 +1,145 @@
 //! A call, as a frame for the adapter or as an answer from what we have seen.
 
-use super::{link::Shared, seen::Seen, waits::Awaited};
-use crate::port::CallError;
-use botferry_codecs::{
-    Action, Answer, Header, Id, IdKind, Kind, Message, Person, Segment, Text,
-    json::Json,
-    maim::{Command, Envelope, Outbound},
-    onebot11,
+use super::{link::Shared, waits::Awaited};
+use crate::{
+    port::{CallError, Takes},
+    seen::{Seen, unseen},
 };
+use botferry_codecs::{
+    Action, ActionKind, Answer, Chat, Header, Id, IdKind, Kind, Message, Person, Segment, Text,
+    maim::{self, Command, Envelope, Outbound},
+};
+use lru::LruCache;
+use std::{num::NonZeroUsize, sync::LazyLock};
 
 /// How adapters expect the id of a core's message to start.
 pub(super) const OWN_ID_PREFIX: &str = "send_api_";
 
+const REMEMBERED: NonZeroUsize = NonZeroUsize::new(2048).unwrap();
+
+/// What goes to an adapter as a message or as a command.
+const SENT_TO_ADAPTER: &[ActionKind] = &[
+    ActionKind::Send,
+    ActionKind::SendAiVoice,
+    ActionKind::Recall,
+    ActionKind::React,
+    ActionKind::Poke,
+    ActionKind::Ban,
+    ActionKind::BanAll,
+    ActionKind::Kick,
+    ActionKind::KickMany,
+    ActionKind::SetGroupName,
+];
+
+/// All that this link can carry out.
+pub(super) fn takes() -> Takes {
+    static KINDS: LazyLock<Vec<ActionKind>> = LazyLock::new(|| [SENT_TO_ADAPTER, Seen::LOOK_UPS].concat());
+    Takes::Only(&KINDS)
+}
+
+/// What is to be done about a call.
 pub(super) enum Plan {
+    /// Nothing: this is its answer.
     Answer(Answer),
-    Send(Text, Awaited),
+    /// Send this frame, and wait a moment for the adapter's report.
+    Send { frame: Text, awaited: Awaited },
 }
 
-/// Whether the caller knows ids only as integers. The model's own actions come with the ids as they are.
-pub(super) fn wants_aliases(action: &Action) -> bool {
-    matches!(action, Action::Opaque { .. })
+/// What the sockets of one upstream have learnt.
+pub(super) struct Memory {
+    pub(super) seen: Seen,
+    /// What we sent, by the id that we sent it with.
+    sent: LruCache<Id, Sent>,
+    /// The account that each platform name last spoke for.
+    pub(super) accounts: LruCache<String, Id>,
 }
 
-fn unseen(what: &str) -> CallError {
-    CallError::NeverSent(format!("no such {what} has been seen lately, and a maim_message adapter cannot be asked"))
+struct Sent {
+    account: Id,
+    chat: Chat,
+    /// The unique id of the message on its platform, once the adapter has echoed it.
+    real_id: Option<Id>,
 }
 
-impl Shared {
-    pub(super) fn plan(&self, account: &Id, original: &Action, envelope: &Envelope) -> Result<Plan, CallError> {
-        if let Some(answer) = Answer::about_account(original, account, true) {
-            return Ok(Plan::Answer(answer));
-        }
-        let mut action = onebot11::interpret(original).map_err(|error| CallError::Invalid(error.to_string()))?;
-        let (seen, mut unknown) = (&mut *self.seen.lock(), None);
-        let mut translate = |kind, id: &mut Id| {
-            match self.link.ids.resolve(kind, id) {
-                Some(real) => *id = real,
-                // A lost quote need not cost the message.
-                None if kind == IdKind::Message => {}
-                None => unknown = Some(id.clone()),
+impl Memory {
+    pub(super) fn new() -> Self {
+        Self { seen: Seen::new(), sent: LruCache::sparse(REMEMBERED), accounts: LruCache::sparse(REMEMBERED) }
+    }
+
+    /// Notes the platform's id for a message that we sent, and gives the id that consumers are to know it by.
+    pub(super) fn note_echo(&mut self, platform: &str, ours: &Id, on_platform: &Id) -> Option<Id> {
+        let sent = self.sent.get_mut(ours)?;
+        let real_id =
+            if maim::has_ids_per_chat(platform) { on_platform.scoped_to(&sent.chat) } else { on_platform.clone() };
+        self.seen.note_real_id(&sent.account, ours, &real_id);
+        sent.real_id = Some(real_id.clone());
+        Some(real_id)
+    }
+
+    /// Replaces the ids that we sent messages with by the real ones, where those are known.
+    fn use_real_ids(&mut self, action: &mut Action) {
+        action.visit_ids(&mut |kind, id| {
+            if kind == IdKind::Message
+                && let Some(Sent { real_id: Some(real_id), .. }) = self.sent.get(id)
+            {
+                id.clone_from(real_id);
             }
-            if let Some(actual) = seen.actual_ids.get(id).filter(|_| kind == IdKind::Message) {
-                *id = actual.clone();
-            }
-        };
-        action.visit_ids(&mut translate);
-        let command = Command::of(&action, &mut translate);
-        let mut listed_group = None;
-        if let Action::Opaque { params, .. } = &action {
-            listed_group = Json::parse(params).unwrap_or_default().get("group_id").id();
-            listed_group.iter_mut().for_each(|group| translate(IdKind::Party, group));
-        }
-        if let Some(id) = unknown {
-            return Err(CallError::Invalid(format!("{id} stands for no person or group that an adapter has named")));
-        }
-        let is_on_platform = |id: &Id| !id.as_str().starts_with(OWN_ID_PREFIX) && !id.may_be_alias();
-        if let Some(command) = command {
-            if command.message.as_ref().is_some_and(|id| !is_on_platform(id)) {
+        });
+    }
+
+    fn plan_send(&mut self, account: &Id, chat: Chat, mut segments: Vec<Segment>, envelope: &Envelope) -> Plan {
+        // A lost quote need not cost the message. And the id of another chat's message would name a different one here.
+        let can_be_quoted = |id: &Id| is_on_platform(id) && id.unscoped().is_none_or(|(own_chat, _)| own_chat == chat);
+        segments.retain(|segment| !matches!(segment, Segment::Quote { id, .. } if !can_be_quoted(id)));
+        let chat_name = self.seen.chat_name(account, &chat);
+        let frame = Outbound::new(account, &chat, chat_name.as_deref()).send(envelope, &segments);
+
+        let id = Id::from(envelope.id);
+        let mut header = Header::default();
+        header.account = account.clone();
+        header.kind = Kind::MessageSent;
+        header.chat = Some(chat.clone());
+        header.message_id = Some(id.clone());
+        header.time = envelope.now;
+        self.seen.note(&header, Message::new(Some(id.clone()), Person::new(account.clone()), segments));
+        self.sent.put(id.clone(), Sent { account: account.clone(), chat, real_id: None });
+        Plan::Send { frame, awaited: Awaited::Echo(id) }
+    }
+
+    fn plan_command(&mut self, account: &Id, mut action: Action, envelope: &Envelope) -> Result<Plan, CallError> {
+        if let Some(id) = action.message_id_mut() {
+            if !is_on_platform(id) {
                 return Err(CallError::NeverSent("the adapter has not told us that message's id".to_owned()));
             }
-            let of_message = || seen.message(account, command.message.as_ref()?)?.0.chat;
-            let chat = command.chat.clone().or_else(of_message).ok_or_else(|| unseen("message"))?;
-            let frame =
-                Outbound::new(account, &chat, seen.chat_name(account, &chat).as_deref()).command(envelope, &command);
-            return Ok(Plan::Send(frame, Awaited::Command(command.name)));
+            *id = self.seen.unique_id(account, id).ok_or_else(|| unseen("message in one chat alone"))?;
         }
-        let Action::Send { chat, mut segments, .. } = action else {
-            return look_up(seen, account, &action, listed_group, wants_aliases(original)).map(Plan::Answer);
-        };
-        segments.retain(|segment| !matches!(segment, Segment::Quote { id, .. } if !is_on_platform(id)));
-        let frame = Outbound::new(account, &chat, seen.chat_name(account, &chat).as_deref()).send(envelope, &segments);
-        let (id, mut header) = (Id::from(envelope.id), Header::default());
-        (header.account, header.kind, header.chat, header.time) =
-            (account.clone(), Kind::MessageSent, Some(chat), envelope.now);
-        seen.note(&header, Message::new(Some(id.clone()), Person::new(account.clone()), segments));
-        Ok(Plan::Send(frame, Awaited::Echo(id)))
+        let command = Command::of_typed(&action).ok_or_else(|| CallError::unsupported(&action))?;
+        let chat = command.chat.clone().or_else(|| self.seen.chat_of(account, command.message.as_ref()?));
+        let chat = chat.ok_or_else(|| unseen("message"))?;
+        let chat_name = self.seen.chat_name(account, &chat);
+        let frame = Outbound::new(account, &chat, chat_name.as_deref()).command(envelope, &command);
+        Ok(Plan::Send { frame, awaited: Awaited::Command(command.name) })
     }
 }
 
-fn look_up(
-    seen: &mut Seen,
-    account: &Id,
-    action: &Action,
-    group: Option<Id>,
-    aliases: bool,
-) -> Result<Answer, CallError> {
-    let outward = |id: &Id| if aliases { id.alias() } else { id.clone() };
-    let person = |mut person: Person| {
-        person.id = outward(&person.id);
-        person
-    };
-    Ok(match (action, action.name(), group) {
-        (Action::GetMessage { id }, ..) => {
-            let (mut header, mut message) = seen.message(account, id).ok_or_else(|| unseen("message"))?;
-            header.visit_ids(&mut |_, id| *id = outward(id));
-            message.visit_ids(&mut |_, id| *id = outward(id));
-            Answer::of_message(&header, &message)
+/// False for an id of our own making, and for an alias of nothing.
+fn is_on_platform(id: &Id) -> bool {
+    !id.as_str().starts_with(OWN_ID_PREFIX) && !id.may_be_alias()
+}
+
+impl Shared {
+    pub(super) fn plan(&self, account: &Id, mut action: Action, envelope: &Envelope) -> Result<Plan, CallError> {
+        if let Err(alias) = self.link.ids.resolve_all(&mut action) {
+            return Err(CallError::Invalid(format!("{alias} stands for no person or group that an adapter has named")));
         }
-        (Action::GetPerson { group, user }, ..) => {
-            let found = seen.person(account, group.as_ref(), user).ok_or_else(|| unseen("person"))?;
-            Answer::of_person(&person(found), group.as_ref().map(outward).as_ref())
+        let mut memory = self.memory.lock();
+        memory.use_real_ids(&mut action);
+        if let Some(answer) = memory.seen.answer(account, &action) {
+            return answer.map(Plan::Answer);
         }
-        (Action::GetGroup { group }, ..) => {
-            Answer::of_group(&outward(group), &seen.group_name(account, group).ok_or_else(|| unseen("group"))?)
+        match action {
+            Action::Send { chat, segments, .. } => Ok(memory.plan_send(account, chat, segments, envelope)),
+            other => memory.plan_command(account, other, envelope),
         }
-        (_, "get_group_member_list", Some(group)) => {
-            let members: Vec<_> = seen.members(account, &group).into_iter().map(person).collect();
-            Answer::of_people(&members, Some(&outward(&group)))
-        }
-        (_, "get_group_list", _) => Answer::of_groups(
-            &seen.groups(account).into_iter().map(|(id, name)| (outward(&id), name)).collect::<Vec<_>>(),
-        ),
-        (_, name, _) => return Err(CallError::Unsupported(format!("a maim_message adapter has nothing like {name}"))),
-    })
+    }
 }

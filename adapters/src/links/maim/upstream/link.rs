@@ -1,5 +1,7 @@
+//! The settings of a `maim` upstream, and its listener.
+
 use super::{
-    seen::Seen,
+    actions::Memory,
     session::{Peer, Session},
 };
 use crate::{
@@ -17,7 +19,7 @@ use hyper::StatusCode;
 use parking_lot::Mutex;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::{net::SocketAddr, sync::Arc};
+use std::{io, net::SocketAddr, sync::Arc};
 
 /// maim_message adapters, for any platform. They dial botferry as they would a MaiBot core.
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -67,7 +69,7 @@ impl Adapter for UpstreamSettings {
 
 impl Upstream for UpstreamSettings {
     fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
-        let shared = Shared { settings: self.clone(), link: link.clone(), ingress, seen: Mutex::new(Seen::new()) };
+        let shared = Shared { settings: self.clone(), link: link.clone(), ingress, memory: Mutex::new(Memory::new()) };
         listen::serve(self.listen, &self.tls, &link, shared)
     }
 }
@@ -77,15 +79,20 @@ pub(super) struct Shared {
     pub(super) settings: UpstreamSettings,
     pub(super) link: Link,
     pub(super) ingress: Arc<dyn Ingress>,
-    pub(super) seen: Mutex<Seen>,
+    pub(super) memory: Mutex<Memory>,
 }
 
 impl Shared {
-    pub(super) fn remember(&self, kind: IdKind, id: &Id) {
-        if let Err(error) = self.link.ids.remember(kind, id) {
+    /// Logs a failure to store the way back from an alias.
+    pub(super) fn report_stored(&self, outcome: io::Result<()>) {
+        if let Err(error) = outcome {
             let hint = "Until `data_dir` can be written, OneBot consumers cannot use this id after a restart";
             self.link.monitor.problem(Problem::new(format!("cannot store an id: {error}"), hint));
         }
+    }
+
+    pub(super) fn remember(&self, kind: IdKind, id: &Id) {
+        self.report_stored(self.link.ids.remember(kind, id));
     }
 }
 

@@ -2,7 +2,6 @@
 
 mod actions;
 mod link;
-mod seen;
 mod session;
 mod waits;
 

@@ -1,17 +1,17 @@
 //! One adapter's socket.
 
 use super::{
-    actions::{OWN_ID_PREFIX, Plan, wants_aliases},
+    actions::{self, OWN_ID_PREFIX, Plan},
     link::Shared,
     waits::{Awaited, Waits},
 };
 use crate::{
     monitor::Problem,
     net::{Incoming, Socket},
-    port::{Attachment, Call, CallError, Takes, next_call, unix_millis},
+    port::{Attachment, Call, CallError, next_call, unix_millis},
 };
 use botferry_codecs::{
-    Body, DecodeError, Id, IdKind, Protocol, Text,
+    Body, DecodeError, Id, IdKind, Text,
     maim::{
         self, Envelope, Frame, Payload, Report,
         socketio::{self, Packet},
@@ -32,13 +32,14 @@ const MAX_ACCOUNTS: usize = 256;
 /// Within the interval that [`socketio::OPEN`] announces.
 const SOCKET_IO_PING: Duration = Duration::from_secs(20);
 
+/// An adapter, as its opening request describes it.
 pub(super) struct Peer {
     pub(super) address: SocketAddr,
     pub(super) platform: String,
     /// Set for the API-Server dialect.
     pub(super) api_key: Option<String>,
     pub(super) socket_io: bool,
-    /// It has had the Socket.IO greeting over HTTP already.
+    /// Whether it has had the Socket.IO greeting over HTTP already.
     pub(super) opened: bool,
 }
 
@@ -48,7 +49,7 @@ impl Peer {
     }
 }
 
-/// The time in microseconds, moved on where two would be equal.
+/// An id for a frame of ours: the time in microseconds, moved on where two would be equal.
 fn unique_id() -> String {
     static LAST: AtomicU64 = AtomicU64::new(0);
     LAST.fetch_max(unix_millis() * 1000, Relaxed);
@@ -80,8 +81,8 @@ impl<'a> Session<'a> {
         let mut pings = interval_at(Instant::now() + SOCKET_IO_PING, SOCKET_IO_PING);
         let closed = loop {
             self.shared.ingress.wait_for_journal().await;
-            let (takes_calls, deadline) =
-                (self.socket.has_room() && self.waits.len() < MAX_WAITING_CALLS, self.waits.next_deadline());
+            let takes_calls = self.socket.has_room() && self.waits.len() < MAX_WAITING_CALLS;
+            let deadline = self.waits.next_deadline();
             tokio::select! {
                 biased;
                 () = &mut stop => break None,
@@ -109,9 +110,10 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// With none known, the first message tells. A guess could leave consumers with an account that does not exist.
+    /// Attaches the account that this platform had last, or the configured one. With neither, the first message tells: a
+    /// guess could leave consumers with an account that does not exist.
     fn serve_known_account(&mut self) {
-        let last = self.shared.seen.lock().accounts.get(&self.peer.platform).cloned();
+        let last = self.shared.memory.lock().accounts.get(&self.peer.platform).cloned();
         if let Some(account) = last.or_else(|| Some(self.shared.settings.account.clone()?.0)) {
             self.serve(&account);
         }
@@ -120,9 +122,8 @@ impl<'a> Session<'a> {
     fn serve(&mut self, account: &Id) {
         if self.accounts.len() < MAX_ACCOUNTS && self.accounts.iter().all(|(known, _)| known != account) {
             self.shared.remember(IdKind::Party, account);
-            self.shared.seen.lock().accounts.put(self.peer.platform.clone(), account.clone());
-            self.accounts
-                .push((account.clone(), self.shared.ingress.attach(account, Takes::AllCalls(Protocol::OneBot11))));
+            self.shared.memory.lock().accounts.put(self.peer.platform.clone(), account.clone());
+            self.accounts.push((account.clone(), self.shared.ingress.attach(account, actions::takes())));
             if account.as_integer().is_none() {
                 self.shared
                     .link
@@ -137,24 +138,19 @@ impl<'a> Session<'a> {
     }
 
     fn perform(&mut self, index: usize, Call { action, responder, .. }: Call) {
-        let (id, limit) = (unique_id(), self.shared.settings.max_frame_size);
-        match self.shared.plan(&self.accounts[index].0, &action, &self.peer.envelope(&id)) {
-            Ok(Plan::Send(frame, _)) if frame.len() > limit.bytes() => {
+        let id = unique_id();
+        let limit = self.shared.settings.max_frame_size;
+        match self.shared.plan(&self.accounts[index].0, action, &self.peer.envelope(&id)) {
+            Ok(Plan::Send { frame, .. }) if frame.len() > limit.bytes() => {
                 responder
                     .end(Err(CallError::TooLarge(format!("the message is larger than `max_frame_size`, {limit}"))));
             }
-            Ok(Plan::Send(frame, awaited)) => {
+            Ok(Plan::Send { frame, awaited }) => {
                 if let Awaited::Echo(ours) = &awaited {
                     self.shared.remember(IdKind::Message, ours);
                 }
                 self.send(frame);
-                self.waits.add(
-                    awaited,
-                    responder,
-                    wants_aliases(&action),
-                    Instant::now(),
-                    self.shared.settings.echo_wait.0,
-                );
+                self.waits.add(awaited, responder, Instant::now(), self.shared.settings.echo_wait.0);
             }
             Ok(Plan::Answer(answer)) => responder.end(Ok(answer)),
             Err(error) => responder.end(Err(error)),
@@ -187,7 +183,9 @@ impl<'a> Session<'a> {
                 self.publish(payload)?;
             }
             Frame::Custom { name, content } => {
-                Report::decode(&name, &content).into_iter().for_each(|report| self.report(report))
+                if let Some(report) = Report::decode(&name, &content) {
+                    self.report(report);
+                }
             }
             _ => {}
         }
@@ -197,11 +195,10 @@ impl<'a> Session<'a> {
     fn publish(&mut self, payload: Payload) -> Result<(), DecodeError> {
         let event = payload.event(self.shared.settings.account.as_ref().map(|account| &account.0))?;
         self.serve(&event.header().account);
-        let (mut header, mut body) = (event.header().clone(), event.body()?);
-        header.visit_ids(&mut |kind, id| self.shared.remember(kind, id));
-        body.visit_ids(&mut |kind, id| self.shared.remember(kind, id));
+        let body = event.body()?;
+        self.shared.report_stored(self.shared.link.ids.remember_all(event.header(), &body));
         if let Body::Message(message) = body {
-            self.shared.seen.lock().note(&header, message);
+            self.shared.memory.lock().seen.note(event.header(), message);
         }
         self.shared.ingress.publish(event);
         Ok(())
@@ -210,14 +207,15 @@ impl<'a> Session<'a> {
     fn report(&mut self, report: Report) {
         match report {
             Report::Echo { ours, actual } => {
-                self.shared.remember(IdKind::Message, &actual);
-                let mut seen = self.shared.seen.lock();
-                self.accounts.iter().for_each(|(account, _)| seen.rename(account, &ours, &actual));
-                seen.actual_ids.put(ours.clone(), actual.clone());
-                self.waits.echo(&ours, &actual);
+                let real_id = self.shared.memory.lock().note_echo(&self.peer.platform, &ours, &actual);
+                if let Some(real_id) = real_id {
+                    self.shared.remember(IdKind::Message, &real_id);
+                    self.waits.echo(&ours, &real_id);
+                }
             }
             Report::Command { name, outcome } => {
-                if let (false, Err(reason)) = (self.waits.response(&name, &outcome, Instant::now()), outcome) {
+                let caller_was_told = self.waits.response(&name, &outcome, Instant::now());
+                if !caller_was_told && let Err(reason) = outcome {
                     self.shared
                         .link
                         .monitor
