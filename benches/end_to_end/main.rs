@@ -1,65 +1,80 @@
-//! The release binary as a process of its own, in turns with nginx, on Linux. docs/performance.md has the method.
+//! The release binary as a process of its own, in turns with nginx or with another build of botferry, on Linux.
+//! docs/performance.md has the method.
 //!
-//! Arguments pick scenarios by part of their name. `ROUNDS` and `SECONDS` set how long it runs.
+//! Arguments pick scenarios by part of their name. The environment sets the rest:
+//!
+//! | Variable | Default | Meaning |
+//! |---|---|---|
+//! | `ROUNDS` | 5 | How often each scenario runs |
+//! | `SECONDS` | 1.5 | How long each run sends |
+//! | `BASELINE` | none | A botferry binary to compare with, instead of nginx |
+//!
+//! To compare with an earlier commit, build it with the same toolchain:
+//!
+//! ```sh
+//! git worktree add --detach ../baseline COMMIT
+//! (cd ../baseline && cargo build --release --locked)
+//! BASELINE=../baseline/target/release/botferry cargo bench --bench end_to_end
+//! ```
 
 mod flow;
 mod http;
+mod memory;
+mod options;
+mod report;
 mod scenarios;
 mod sockets;
 mod subject;
 mod wire;
 
-use flow::Figures;
+use options::Options;
+use report::{Compared, Measured};
 use scenarios::{ALL, Scenario};
-use std::time::Duration;
-
-fn setting(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
-
-fn median(rounds: &[Figures], figure: fn(&Figures) -> f64) -> f64 {
-    let mut values: Vec<_> = rounds.iter().map(figure).collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
-}
+use std::path::Path;
 
 fn main() {
-    let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let is_named = |scenario: &Scenario| words.is_empty() || words.iter().any(|word| scenario.name.contains(word));
+    let options = Options::from_environment();
+    let current = Path::new(env!("CARGO_BIN_EXE_botferry"));
+    match &options.baseline {
+        Some(baseline) => compare_with_baseline(&options, current, baseline),
+        None => compare_with_nginx(&options, current),
+    }
+}
+
+/// Runs the chosen scenarios, and the references that their ratios need.
+fn compare_with_nginx(options: &Options, current: &Path) {
+    let chosen = options.choose(ALL.iter());
     let is_needed = |scenario: &&Scenario| {
-        is_named(scenario) || ALL.iter().any(|other| is_named(other) && other.beside == scenario.name)
+        chosen.iter().any(|other| other.name == scenario.name || other.reference == Some(scenario.name))
     };
-    let scenarios: Vec<_> = ALL.iter().filter(is_needed).collect();
-    let duration = Duration::from_secs_f64(setting("SECONDS", 1.5));
-
-    let mut results = vec![Vec::new(); scenarios.len()];
-    for round in 1..=setting("ROUNDS", 5.0) as u32 {
-        eprintln!("round {round}");
-        for (scenario, results) in scenarios.iter().zip(&mut results) {
-            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-            results.push(tokio::task::LocalSet::new().block_on(&runtime, scenario.run(duration)));
+    let mut results: Vec<_> = ALL.iter().filter(is_needed).map(Measured::new).collect();
+    for round in 1..=options.rounds {
+        eprintln!("round {round} of {}", options.rounds);
+        for result in &mut results {
+            result.rounds.push(result.scenario.run(current, options.duration));
         }
     }
+    report::print_measurements(&results);
+}
 
-    println!("| Scenario | Events/s | CPU an event | p50 | p99 | Idle | Peak | Beside | Rate | CPU | p50 |");
-    println!("|---|--:|--:|--:|--:|--:|--:|---|--:|--:|--:|");
-    for (scenario, own) in scenarios.iter().zip(&results) {
-        let of = |figure| median(own, figure);
-        print!("| {} | {:.0} | {:.2} µs ", scenario.name, of(|f| f.rate), of(|f| f.cpu_micros));
-        print!("| {:.0} µs | {:.0} µs ", of(|f| f.p50_micros), of(|f| f.p99_micros));
-        print!("| {:.1} MiB | {:.1} MiB ", of(|f| f.idle_mebibytes), of(|f| f.peak_mebibytes));
-        match scenarios.iter().position(|other| other.name == scenario.beside) {
-            Some(other) => {
-                let ratio = |figure| of(figure) / median(&results[other], figure);
-                println!(
-                    "| {} | {:.2} | {:.2} | {:.2} |",
-                    scenario.beside,
-                    ratio(|f| f.rate),
-                    ratio(|f| f.cpu_micros),
-                    ratio(|f| f.p50_micros)
-                );
+/// Runs each chosen scenario with one binary right after the other, so that a change in the machine's load hits both.
+fn compare_with_baseline(options: &Options, current: &Path, baseline: &Path) {
+    eprintln!("current:  {}\nbaseline: {}", current.display(), baseline.display());
+    let chosen = options.choose(ALL.iter().filter(|scenario| !scenario.is_nginx()));
+    let mut results: Vec<_> = chosen.into_iter().map(Compared::new).collect();
+    for round in 1..=options.rounds {
+        eprintln!("round {round} of {}", options.rounds);
+        for result in &mut results {
+            let run = |binary| result.scenario.run(binary, options.duration);
+            // They take turns to go first, since a run may leave the disk busy for the next.
+            if round.is_multiple_of(2) {
+                result.current.push(run(current));
+                result.baseline.push(run(baseline));
+            } else {
+                result.baseline.push(run(baseline));
+                result.current.push(run(current));
             }
-            None => println!("| | | | |"),
         }
     }
+    report::print_comparison(&results);
 }

@@ -9,14 +9,16 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// Keeps the window full, with the accounts in turn.
-pub(crate) async fn flood(flow: &Flow, wires: &mut [Wire], duration: Duration, mut frame: impl FnMut(u64, &mut Wire)) {
+/// As NapCat, with a socket for each account: keeps the window full of events, with the accounts in turn.
+pub(crate) async fn flood_events(flow: &Flow, wires: &mut [Wire], duration: Duration) {
+    let mut template = Template::new();
+    let accounts = wires.len() as u64;
     let started = Instant::now();
     while started.elapsed() < duration {
         let now = Instant::now();
         for _ in flow.in_flight()..IN_FLIGHT {
             let number = flow.send(now);
-            frame(number, &mut wires[number as usize % wires.len()]);
+            wires[(number % accounts) as usize].push(TEXT, template.event(number, accounts));
         }
         for wire in &mut *wires {
             wire.flush().await;
@@ -25,15 +27,11 @@ pub(crate) async fn flood(flow: &Flow, wires: &mut [Wire], duration: Duration, m
     }
 }
 
-pub(crate) async fn flood_events(flow: &Flow, wires: &mut [Wire], duration: Duration) {
-    let (mut template, accounts) = (Template::new(), wires.len() as u64);
-    flood(flow, wires, duration, |number, wire| wire.push(TEXT, template.event(number, accounts))).await;
-}
-
-/// One event each millisecond.
+/// As NapCat: sends one event each millisecond.
 pub(crate) async fn trickle(flow: &Flow, wire: &mut Wire, duration: Duration) {
-    let (mut template, mut ticks, started) =
-        (Template::new(), tokio::time::interval(Duration::from_millis(1)), Instant::now());
+    let mut template = Template::new();
+    let mut ticks = tokio::time::interval(Duration::from_millis(1));
+    let started = Instant::now();
     while started.elapsed() < duration {
         ticks.tick().await;
         wire.push(TEXT, template.event(flow.send(Instant::now()), 1));
@@ -41,7 +39,16 @@ pub(crate) async fn trickle(flow: &Flow, wire: &mut Wire, duration: Duration) {
     }
 }
 
-/// Takes every `stride`th event, and checks their order.
+/// As a MaiBot core: sends a custom message, which the gateway reads and ignores.
+///
+/// Until a core has sent something it may still refuse the token, so the gateway holds on to what it has written. That
+/// lasts longer than a run, which would then measure only the start of a connection.
+pub(crate) async fn speak_as_core(wire: &mut Wire) {
+    wire.push(TEXT, br#"{"is_custom_message":true,"platform":"qq","message_type_name":"benchmark","content":{}}"#);
+    wire.flush().await;
+}
+
+/// As a consumer: counts events, and checks their order. A socket carries one account, so every `stride`th event.
 pub(crate) async fn consume(flow: Rc<Flow>, mut wire: Wire, stride: u64) {
     let mut expected = None;
     while wire.fill().await.is_some() {
@@ -60,13 +67,16 @@ pub(crate) async fn consume(flow: Rc<Flow>, mut wire: Wire, stride: u64) {
 
 /// As NapCat: answers each call with its echo, which is the frame's last member.
 pub(crate) async fn answer_calls(mut wire: Wire) {
-    let (echo, mut answers) = (memchr::memmem::FinderRev::new(r#""echo":"#), Vec::new());
+    let echo = memchr::memmem::FinderRev::new(r#""echo":"#);
+    let mut answers = Vec::new();
     while wire.fill().await.is_some() {
         wire.drain(|call| {
             let head = br#"{"status":"ok","retcode":0,"data":{"message_id":1665434267},"message":"","wording":"","#;
             answers.push([head, &call[echo.rfind(call).unwrap()..]].concat());
         });
-        answers.drain(..).for_each(|answer| wire.push(TEXT, &answer));
+        for answer in answers.drain(..) {
+            wire.push(TEXT, &answer);
+        }
         wire.flush().await;
     }
 }
@@ -78,11 +88,9 @@ pub(crate) async fn call(flow: &Flow, wire: &mut Wire, duration: Duration) {
         let now = Instant::now();
         for _ in (flow.in_flight()..IN_FLIGHT).take_while(|_| now - started < duration) {
             let params = r#"{"group_id":720000001,"message":[{"type":"text","data":{"text":"吃面吧"}}]}"#;
-            wire.push(
-                TEXT,
-                format!(r##"{{"action":"send_group_msg","params":{params},"echo":"#{:010}#"}}"##, flow.send(now))
-                    .as_bytes(),
-            );
+            let number = flow.send(now);
+            let call = format!(r##"{{"action":"send_group_msg","params":{params},"echo":"#{number:010}#"}}"##);
+            wire.push(TEXT, call.as_bytes());
         }
         wire.flush().await;
         wire.fill().await.unwrap();

@@ -1,33 +1,55 @@
 //! The process being measured. Its CPU time and memory are read from Linux's /proc.
 
+use crate::memory::peak_mebibytes;
 use std::{
     fs,
     net::{SocketAddr, TcpListener, TcpStream},
+    path::Path,
     process::{Child, Command, Stdio},
     time::{Duration, Instant},
 };
 use tempfile::TempDir;
 
+/// The size of nginx's buffers.
+#[derive(Clone, Copy)]
+pub(crate) enum Buffers {
+    /// 4 KiB.
+    Default,
+    /// 64 KiB, as ours are.
+    Large,
+}
+
+/// What nginx passes on.
+#[derive(Clone, Copy)]
+pub(crate) enum Proxying {
+    WebSocket,
+    /// Requests, on connections that are kept alive.
+    Http,
+}
+
+/// A running botferry or nginx. Dropping it kills the process.
 pub(crate) struct Subject {
     child: Child,
+    /// Where it takes events.
     pub(crate) address: SocketAddr,
     _directory: TempDir,
 }
 
 impl Subject {
-    /// `more` goes on with the upstream's table.
-    pub(crate) fn botferry(more: &str) -> Self {
-        let config = |address| format!("[admin]\nlisten = '127.0.0.1:0'\n[upstream.in]\nlisten = '{address}'\n{more}");
-        Self::start(env!("CARGO_BIN_EXE_botferry"), &["--log-level", "error", "--config", "config"], config)
+    /// Runs that binary of botferry. `config` gives the file's text from the address to listen on.
+    pub(crate) fn botferry(binary: &Path, config: impl FnOnce(SocketAddr) -> String) -> Self {
+        Self::start(binary, &["--log-level", "error", "--config", "config"], config)
     }
 
-    /// One process with no log, as a WebSocket pipe or a keep-alive HTTP proxy.
-    pub(crate) fn nginx(to: SocketAddr, is_http: bool, tuned: bool) -> Self {
-        let buffers = if tuned { "proxy_buffer_size 64k; proxy_buffers 4 64k;" } else { "" };
-        let headers = if is_http {
-            "proxy_set_header Connection '';"
-        } else {
-            "proxy_set_header Upgrade websocket; proxy_set_header Connection upgrade;"
+    /// Runs one nginx process with no log, as a proxy for `to`.
+    pub(crate) fn nginx(to: SocketAddr, proxying: Proxying, buffers: Buffers) -> Self {
+        let buffers = match buffers {
+            Buffers::Default => "",
+            Buffers::Large => "proxy_buffer_size 64k; proxy_buffers 4 64k;",
+        };
+        let headers = match proxying {
+            Proxying::WebSocket => "proxy_set_header Upgrade websocket; proxy_set_header Connection upgrade;",
+            Proxying::Http => "proxy_set_header Connection '';",
         };
         let temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
             .map(|kind| format!("{kind}_temp_path {kind};"))
@@ -42,29 +64,32 @@ impl Subject {
                 }}"
             )
         };
-        let program = ["/usr/sbin/nginx"].into_iter().find(|path| fs::exists(path).unwrap_or(false)).unwrap_or("nginx");
+        // Debian keeps it outside an ordinary user's PATH.
+        let installed = Path::new("/usr/sbin/nginx");
+        let program = if installed.exists() { installed } else { Path::new("nginx") };
         Self::start(program, &["-p", ".", "-e", "stderr", "-c", "config"], config)
     }
 
-    fn start(program: &str, arguments: &[&str], config: impl FnOnce(SocketAddr) -> String) -> Self {
+    /// Runs `program` in a new directory that holds the file `config`, and waits until it listens.
+    fn start(program: &Path, arguments: &[&str], config: impl FnOnce(SocketAddr) -> String) -> Self {
         let directory = TempDir::new().unwrap();
         let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
         fs::write(directory.path().join("config"), config(address)).unwrap();
         let child = Command::new(program).args(arguments).current_dir(&directory).stdin(Stdio::null()).spawn();
         let subject = Self {
-            child: child.unwrap_or_else(|error| panic!("cannot run {program}: {error}")),
+            child: child.unwrap_or_else(|error| panic!("cannot run {}: {error}", program.display())),
             address,
             _directory: directory,
         };
         let deadline = Instant::now() + Duration::from_secs(10);
         while TcpStream::connect(address).is_err() {
-            assert!(Instant::now() < deadline, "{program} did not start");
+            assert!(Instant::now() < deadline, "{} did not start", program.display());
             std::thread::sleep(Duration::from_millis(5));
         }
         subject
     }
 
-    /// Of all its threads.
+    /// The CPU time that all its threads have used so far.
     pub(crate) fn cpu_time(&self) -> Duration {
         let threads = fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap();
         let stats = threads.filter_map(|thread| fs::read_to_string(thread.ok()?.path().join("schedstat")).ok());
@@ -73,10 +98,7 @@ impl Subject {
 
     /// The most memory it has had resident so far.
     pub(crate) fn peak_mebibytes(&self) -> f64 {
-        let status = fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
-        let kibibytes =
-            status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap().trim().trim_end_matches(" kB");
-        kibibytes.parse::<f64>().unwrap() / 1024.0
+        peak_mebibytes(&self.child)
     }
 }
 

@@ -8,25 +8,42 @@ use tokio::{
 };
 use tokio_tungstenite::tungstenite::handshake::derive_accept_key;
 
+/// The opcode of a text frame.
 pub(crate) const TEXT: u8 = 1;
 const PING: u8 = 9;
 const PONG: u8 = 10;
+/// In a frame's first byte: this is the last frame of its message.
+const FINAL: u8 = 0x80;
+/// In a frame's second byte: a masking key follows the length.
+const MASKED: u8 = 0x80;
+/// In place of a length: the next two bytes hold it. No frame here needs more.
+const TWO_BYTE_LENGTH: u8 = 126;
 
+/// One connection, with its buffers.
 pub(crate) struct Wire {
-    pub(crate) tcp: TcpStream,
+    tcp: TcpStream,
+    /// Read, and not yet taken.
     pub(crate) input: BytesMut,
+    /// To be written by [`Self::flush`].
     pub(crate) output: Vec<u8>,
     is_client: bool,
 }
 
 impl Wire {
-    pub(crate) fn new(tcp: TcpStream, is_client: bool) -> Self {
-        tcp.set_nodelay(true).unwrap();
-        Self { tcp, input: BytesMut::with_capacity(1 << 18), output: Vec::new(), is_client }
+    /// The end that dialled.
+    pub(crate) fn client(tcp: TcpStream) -> Self {
+        Self { is_client: true, ..Self::server(tcp) }
     }
 
+    /// The end that accepted.
+    pub(crate) fn server(tcp: TcpStream) -> Self {
+        tcp.set_nodelay(true).unwrap();
+        Self { tcp, input: BytesMut::with_capacity(1 << 18), output: Vec::new(), is_client: false }
+    }
+
+    /// Opens a WebSocket as NapCat does for `account`.
     pub(crate) async fn dial(address: SocketAddr, account: u64) -> Self {
-        let mut wire = Self::new(TcpStream::connect(address).await.unwrap(), true);
+        let mut wire = Self::client(TcpStream::connect(address).await.unwrap());
         let request = format!(
             "GET / HTTP/1.1\r\nHost: {address}\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Version: 13\r\n\
              Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nX-Self-ID: {account}\r\nX-Client-Role: Universal\r\n\r\n"
@@ -36,8 +53,10 @@ impl Wire {
         wire
     }
 
+    /// Accepts a WebSocket.
     pub(crate) async fn accept(listener: &TcpListener) -> Self {
-        let mut wire = Self::new(listener.accept().await.unwrap().0, false);
+        let (tcp, _) = listener.accept().await.unwrap();
+        let mut wire = Self::server(tcp);
         let accept = derive_accept_key(header(&wire.head().await.unwrap(), "sec-websocket-key").unwrap().as_bytes());
         let response = format!(
             "HTTP/1.1 101 OK\r\nUpgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Accept: {accept}\r\n\r\n"
@@ -56,11 +75,13 @@ impl Wire {
         }
     }
 
+    /// Reads once into `input`. Gives `None` at the end of the connection.
     pub(crate) async fn fill(&mut self) -> Option<()> {
         self.input.reserve(1 << 16);
         (self.tcp.read_buf(&mut self.input).await.ok()? > 0).then_some(())
     }
 
+    /// Writes all of `output`.
     pub(crate) async fn flush(&mut self) {
         self.tcp.write_all(&self.output).await.unwrap();
         self.output.clear();
@@ -68,34 +89,34 @@ impl Wire {
 
     /// Queues a frame. A client's mask is zero, which spares us the work but not the receiver.
     pub(crate) fn push(&mut self, opcode: u8, payload: &[u8]) {
-        let masked = u8::from(self.is_client) << 7;
-        match payload.len() {
-            length @ ..126 => self.output.extend([0x80 | opcode, masked | length as u8]),
-            length => self
-                .output
-                .extend([0x80 | opcode, masked | 126].into_iter().chain(u16::try_from(length).unwrap().to_be_bytes())),
+        let masked = if self.is_client { MASKED } else { 0 };
+        let length = u16::try_from(payload.len()).unwrap();
+        if length < u16::from(TWO_BYTE_LENGTH) {
+            self.output.extend([FINAL | opcode, masked | length as u8]);
+        } else {
+            self.output.extend([FINAL | opcode, masked | TWO_BYTE_LENGTH]);
+            self.output.extend(length.to_be_bytes());
         }
-        self.output.extend(&[0; 4][..if self.is_client { 4 } else { 0 }]);
+        if self.is_client {
+            self.output.extend([0; 4]);
+        }
         self.output.extend_from_slice(payload);
     }
 
     /// Hands every complete text frame that has arrived to `visit`, and queues pongs.
     pub(crate) fn drain(&mut self, mut visit: impl FnMut(&[u8])) {
         while let [first, second, rest @ ..] = &self.input[..] {
-            let (length, mask_at) = match (second & 0x7f, rest) {
-                (126, [high, low, ..]) => (usize::from(u16::from_be_bytes([*high, *low])), 4),
-                (126, _) => return,
+            let (length, mask_at) = match (second & !MASKED, rest) {
+                (TWO_BYTE_LENGTH, [high, low, ..]) => (usize::from(u16::from_be_bytes([*high, *low])), 4),
+                (TWO_BYTE_LENGTH, _) => return,
                 (length, _) => (usize::from(length), 2),
             };
-            let (opcode, start) = (first & 0x0f, mask_at + if second & 0x80 == 0 { 0 } else { 4 });
+            let opcode = first & 0x0f;
+            let start = if second & MASKED == 0 { mask_at } else { mask_at + 4 };
             let Some(frame) = self.input.get_mut(..start + length) else { return };
             let (head, payload) = frame.split_at_mut(start);
             if let Some(mask) = head[mask_at..].first_chunk::<4>() {
-                let (words, tail) = payload.as_chunks_mut::<4>();
-                words
-                    .iter_mut()
-                    .for_each(|word| *word = (u32::from_ne_bytes(*word) ^ u32::from_ne_bytes(*mask)).to_ne_bytes());
-                tail.iter_mut().zip(mask).for_each(|(byte, key)| *byte ^= key);
+                unmask(payload, *mask);
             }
             match opcode {
                 TEXT => visit(payload),
@@ -110,6 +131,18 @@ impl Wire {
     }
 }
 
+/// Removes a client's mask, four bytes at a time.
+fn unmask(payload: &mut [u8], mask: [u8; 4]) {
+    let (words, tail) = payload.as_chunks_mut::<4>();
+    for word in words {
+        *word = (u32::from_ne_bytes(*word) ^ u32::from_ne_bytes(mask)).to_ne_bytes();
+    }
+    for (byte, key) in tail.iter_mut().zip(mask) {
+        *byte ^= key;
+    }
+}
+
+/// The value of a header in the head of an HTTP message.
 pub(crate) fn header<'a>(head: &'a str, name: &str) -> Option<&'a str> {
     head.lines()
         .filter_map(|line| line.split_once(':'))
