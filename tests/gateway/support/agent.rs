@@ -2,6 +2,7 @@
 
 use super::{Client, Gateway, Value, json, post};
 
+/// The headers that an MCP client sends with each request.
 pub(crate) const MCP_HEADERS: &str =
     "accept: application/json, text/event-stream\r\nmcp-protocol-version: 2025-06-18\r\n";
 
@@ -15,10 +16,12 @@ impl ToolCall {
         reply["result"]["content"][0]["text"].as_str().unwrap().to_owned()
     }
 
+    /// The JSON that the tool gave. It must have succeeded.
     pub(crate) async fn result(self) -> Value {
         serde_json::from_str(&self.outcome(false).await).unwrap()
     }
 
+    /// The tool must have failed, with `reason` in its text.
     pub(crate) async fn fails(self, reason: &str) {
         let failure = self.outcome(true).await;
         assert!(failure.contains(reason), "no {reason:?} in {failure:?}");
@@ -26,15 +29,18 @@ impl ToolCall {
 }
 
 impl Gateway {
+    /// Sends a JSON-RPC request to the downstream `agent`.
     pub(crate) async fn rpc(&self, method: &str, params: Value) -> Client {
         let request = json!({"jsonrpc": "2.0", "id": 1, "method": method, "params": params});
         post(&self.address("agent").await, "/mcp", MCP_HEADERS, request).await
     }
 
+    /// Starts a call of a tool.
     pub(crate) async fn tool(&self, name: &str, arguments: Value) -> ToolCall {
         ToolCall(self.rpc("tools/call", json!({"name": name, "arguments": arguments})).await)
     }
 
+    /// Waits until the tools know of an account.
     pub(crate) async fn account_appears(&self) {
         let is_listed = async || self.tool("list_accounts", json!({})).await.result().await["accounts"] != json!([]);
         super::until("an account", is_listed).await;

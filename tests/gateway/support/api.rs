@@ -5,6 +5,7 @@ use super::{ACCOUNT, HttpServer, Served, Table, Value, json};
 /// NapCat's HTTP API.
 pub(crate) struct Api(pub(crate) HttpServer);
 
+/// A OneBot response that carries `data`.
 pub(crate) fn success(data: Value) -> Value {
     json!({"status": "ok", "retcode": 0, "data": data, "message": "", "wording": "", "echo": "made-up"})
 }
@@ -32,6 +33,7 @@ impl Api {
         }
     }
 
+    /// Answers the gateway's question of which account this is.
     pub(crate) async fn sign_in(&mut self) {
         self.request("/get_login_info").await.ok(success(json!({"user_id": ACCOUNT, "nickname": "Bot"})));
     }

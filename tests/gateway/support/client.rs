@@ -18,12 +18,14 @@ pub(crate) struct Client {
     unread: Vec<u8>,
 }
 
+/// A whole HTTP response.
 pub(crate) struct Reply {
     pub(crate) status: u16,
     pub(crate) body: String,
 }
 
 impl Reply {
+    /// The body, which must be JSON and have come with 200.
     pub(crate) fn json(&self) -> Value {
         assert_eq!(self.status, 200, "{}", self.body);
         serde_json::from_str(&self.body).unwrap()
@@ -32,8 +34,8 @@ impl Reply {
 
 /// Posts JSON on a new connection, from which the reply can be read later.
 pub(crate) async fn post(address: &str, path: &str, headers: &str, body: impl ToString) -> Client {
-    let (mut client, headers) =
-        (Client::connect(address).await, format!("content-type: application/json\r\n{headers}"));
+    let mut client = Client::connect(address).await;
+    let headers = format!("content-type: application/json\r\n{headers}");
     client.send(&format!("POST {path}"), &headers, &body.to_string()).await;
     client
 }
@@ -54,24 +56,27 @@ impl Client {
         Self { stream: BufReader::new(Box::new(stream)), host: host.to_owned(), unread: Vec::new() }
     }
 
-    /// `request` is a method and a target. Each of `headers` ends in CRLF.
+    /// Sends a request. `request` is a method and a target. Each of `headers` ends in CRLF.
     pub(crate) async fn send(&mut self, request: &str, headers: &str, body: &str) {
-        let (host, length) = (&self.host, body.len());
+        let host = &self.host;
+        let length = body.len();
         let bytes = format!("{request} HTTP/1.1\r\nhost: {host}\r\n{headers}content-length: {length}\r\n\r\n{body}");
         self.write(bytes).await;
     }
 
+    /// Sends exactly these bytes.
     pub(crate) async fn write(&mut self, bytes: impl AsRef<[u8]>) {
         self.stream.write_all(bytes.as_ref()).await.unwrap();
         self.stream.flush().await.unwrap();
     }
 
+    /// The status and headers of the next response.
     pub(crate) async fn head(&mut self) -> (u16, HashMap<String, String>) {
         let (first, headers) = soon("an HTTP response", read_head(&mut self.stream)).await.unwrap();
         (first.split(' ').nth(1).unwrap().parse().unwrap(), headers)
     }
 
-    /// False at the last chunk.
+    /// Reads one chunk of a chunked body. Gives false at the last.
     async fn read_chunk(&mut self) -> bool {
         let mut line = String::new();
         soon("a chunk", self.stream.read_line(&mut line)).await.unwrap();
@@ -85,12 +90,14 @@ impl Client {
         soon("a body", (&mut self.stream).take(size as u64).read_to_end(&mut self.unread)).await.unwrap();
     }
 
+    /// Reads until `needle` has come.
     pub(crate) async fn read_until(&mut self, needle: &str) {
         while memchr::memmem::find(&self.unread, needle.as_bytes()).is_none() {
             assert_ne!(soon(needle, self.stream.read_buf(&mut self.unread)).await.unwrap(), 0);
         }
     }
 
+    /// The next response, with its whole body.
     pub(crate) async fn reply(&mut self) -> Reply {
         let (status, headers) = self.head().await;
         if let Some(length) = headers.get("content-length") {

@@ -3,30 +3,34 @@
 use super::{Client, Config, Gateway, Site, Value, botferry, json, until};
 use std::{fs, path::PathBuf};
 
+/// A running gateway, and the directory that holds its config.
 pub(crate) struct Console {
     pub(crate) gateway: Gateway,
     pub(crate) site: Site,
 }
 
 impl Console {
-    /// `config` is followed by an `[admin]` table unless it has one.
+    /// Starts a gateway whose environment has the secrets `BOT_TOKEN` and `UNUSED`.
     pub(crate) async fn start(config: impl Into<Config>) -> Self {
-        let (site, mut command) = (Site::new(), botferry());
+        let site = Site::new();
+        let mut command = botferry();
         command.env("BOT_TOKEN", "hush-variable").env("UNUSED", "hush\"unused");
         let gateway = Gateway::run_by(command, site.0.clone(), config);
         gateway.get("/healthz", "").await;
         Self { gateway, site }
     }
 
+    /// Where the config file is.
     pub(crate) fn path(&self) -> PathBuf {
         self.site.0.path().join("config.toml")
     }
 
+    /// The config as it is on disk.
     pub(crate) fn file(&self) -> String {
         fs::read_to_string(self.path()).unwrap()
     }
 
-    /// `request` is a method and a target.
+    /// Makes a request with the admin token, and gives the status and body. `request` is a method and a target.
     pub(crate) async fn ask(&self, request: &str, body: &str) -> (u16, Value) {
         let token = fs::read_to_string(self.site.data("admin.token")).unwrap();
         let mut client = Client::connect(&self.gateway.address("admin").await).await;
@@ -37,6 +41,7 @@ impl Console {
         (reply.status, serde_json::from_str(&reply.body).unwrap())
     }
 
+    /// Gets a route under `/api/`, which must succeed.
     pub(crate) async fn get(&self, route: &str) -> Value {
         let (status, body) = self.ask(&format!("GET /api/{route}"), "").await;
         assert_eq!(status, 200, "{body}");
@@ -54,6 +59,7 @@ impl Console {
         answer
     }
 
+    /// The config as the console shows it.
     pub(crate) async fn text(&self) -> String {
         self.get("config").await["text"].as_str().unwrap().to_owned()
     }
@@ -64,6 +70,7 @@ impl Console {
         self.ask("PUT /api/config", &super::with(version, save).to_string()).await
     }
 
+    /// [`Self::save`], which must succeed.
     pub(crate) async fn saves(&self, save: Value) -> Value {
         let (status, body) = self.save(save).await;
         assert_eq!(status, 200, "{body}");

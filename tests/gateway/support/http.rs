@@ -25,39 +25,51 @@ pub(crate) struct Served {
     pub(crate) body: String,
     /// Tells connections apart.
     pub(crate) client: SocketAddr,
-    /// `None` completes the answer.
-    answer: mpsc::UnboundedSender<Option<Vec<u8>>>,
+    answer: mpsc::UnboundedSender<AnswerPart>,
+}
+
+/// What a test hands to the connection that its request came on.
+enum AnswerPart {
+    Bytes(Vec<u8>),
+    /// The answer is complete, and the next request may be read.
+    End,
 }
 
 impl Served {
+    /// Answers with this status and body. Each of `headers` ends in CRLF.
     pub(crate) fn answer(self, status: u16, headers: &str, body: impl AsRef<[u8]>) {
         let head = format!("HTTP/1.1 {status} X\r\n{headers}content-length: {}\r\n\r\n", body.as_ref().len());
         self.answer_raw([head.as_bytes(), body.as_ref()].concat());
     }
 
+    /// Answers with exactly these bytes.
     pub(crate) fn answer_raw(self, bytes: impl Into<Vec<u8>>) {
         self.write(bytes);
-        _ = self.answer.send(None);
+        _ = self.answer.send(AnswerPart::End);
     }
 
     /// Sends a part of the answer.
     pub(crate) fn write(&self, bytes: impl Into<Vec<u8>>) {
-        _ = self.answer.send(Some(bytes.into()));
+        _ = self.answer.send(AnswerPart::Bytes(bytes.into()));
     }
 
+    /// Answers 200 with this body.
     pub(crate) fn ok(self, body: impl ToString) {
         self.answer(200, "", body.to_string());
     }
 
+    /// The body, which must be JSON.
     pub(crate) fn json(&self) -> Value {
         serde_json::from_str(&self.body).unwrap()
     }
 }
 
 impl HttpServer {
+    /// Listens on any free port on loopback.
     pub(crate) async fn bind() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let (address, (sender, requests)) = (listener.local_addr().unwrap(), mpsc::unbounded_channel());
+        let address = listener.local_addr().unwrap();
+        let (sender, requests) = mpsc::unbounded_channel();
         let task = tokio::spawn(async move {
             let mut connections = JoinSet::new();
             while let Ok((stream, _)) = listener.accept().await {
@@ -67,6 +79,7 @@ impl HttpServer {
         Self { address, requests, _task: AbortOnDropHandle::new(task) }
     }
 
+    /// The next request.
     pub(crate) async fn next(&mut self) -> Served {
         soon("an HTTP request", self.requests.recv()).await.unwrap()
     }
@@ -76,6 +89,7 @@ impl HttpServer {
         self.requests.recv().await.unwrap()
     }
 
+    /// Whether no request is waiting.
     pub(crate) fn is_untouched(&self) -> bool {
         self.requests.is_empty()
     }
@@ -84,13 +98,15 @@ impl HttpServer {
 /// The first line, and the headers with lower-case names.
 pub(super) async fn read_head(stream: &mut (impl AsyncBufRead + Unpin)) -> Option<(String, HashMap<String, String>)> {
     let mut lines = stream.lines();
-    let (first, mut headers) = (lines.next_line().await.ok()??, HashMap::new());
+    let first = lines.next_line().await.ok()??;
+    let mut headers = HashMap::new();
     while let Some((name, value)) = lines.next_line().await.ok()??.split_once(':') {
         headers.insert(name.to_lowercase(), value.trim().to_owned());
     }
     Some((first, headers))
 }
 
+/// Hands each request on a connection to the test, and writes its answer. Returns when either side ends.
 async fn serve(mut stream: BufReader<TcpStream>, requests: mpsc::UnboundedSender<Served>) -> Option<()> {
     let client = stream.get_ref().peer_addr().ok()?;
     stream.get_ref().set_nodelay(true).ok()?;
@@ -98,10 +114,13 @@ async fn serve(mut stream: BufReader<TcpStream>, requests: mpsc::UnboundedSender
         let (first, headers) = read_head(&mut stream).await?;
         let mut body = vec![0; headers.get("content-length").map_or(0, |length| length.parse().unwrap())];
         stream.read_exact(&mut body).await.ok()?;
-        let ((answer, mut parts), mut words) = (mpsc::unbounded_channel(), first.split(' ').map(str::to_owned));
-        let (method, path, body) = (words.next()?, words.next()?, String::from_utf8(body).unwrap());
+        let body = String::from_utf8(body).unwrap();
+        let mut words = first.split(' ');
+        let method = words.next()?.to_owned();
+        let path = words.next()?.to_owned();
+        let (answer, mut parts) = mpsc::unbounded_channel();
         requests.send(Served { method, path, headers, body, client, answer }).ok()?;
-        while let Some(part) = parts.recv().await? {
+        while let AnswerPart::Bytes(part) = parts.recv().await? {
             stream.write_all(&part).await.ok()?;
         }
     }

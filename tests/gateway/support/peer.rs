@@ -33,8 +33,10 @@ pub(crate) struct Peer {
 }
 
 impl Peer {
+    /// Starts reading from an open socket.
     pub(crate) fn new<S: AsyncRead + AsyncWrite + Unpin + Send + 'static>(socket: WebSocketStream<S>) -> Self {
-        let ((outgoing, mut queue), (received, incoming)) = (mpsc::unbounded_channel(), mpsc::unbounded_channel());
+        let (outgoing, mut queue) = mpsc::unbounded_channel();
+        let (received, incoming) = mpsc::unbounded_channel();
         let (mut sink, mut stream) = socket.split();
         let write = async move {
             while let Some(message) = queue.recv().await {
@@ -54,7 +56,7 @@ impl Peer {
         Self { outgoing, incoming, request: HashMap::new(), _task: AbortOnDropHandle::new(task) }
     }
 
-    /// The error is the HTTP status.
+    /// Opens a WebSocket. The error is the HTTP status of a refusal.
     pub(crate) async fn dial(url: &str, headers: &[(&'static str, &str)]) -> Result<Self, u16> {
         Self::dial_mute(url, headers).await.map(Self::new)
     }
@@ -65,7 +67,9 @@ impl Peer {
         headers: &[(&'static str, &str)],
     ) -> Result<WebSocketStream<TcpStream>, u16> {
         let mut request = url.into_client_request().unwrap();
-        headers.iter().for_each(|(name, value)| _ = request.headers_mut().insert(*name, value.parse().unwrap()));
+        for (name, value) in headers {
+            request.headers_mut().insert(*name, value.parse().unwrap());
+        }
         let tcp = TcpStream::connect(request.uri().authority().unwrap().as_str()).await.unwrap();
         tcp.set_nodelay(true).unwrap();
         match tokio_tungstenite::client_async_with_config(request, tcp, Some(unlimited())).await {
@@ -75,24 +79,29 @@ impl Peer {
         }
     }
 
+    /// Opens a WebSocket over TLS to `localhost` at `address`.
     pub(crate) async fn dial_tls(address: &str, connector: &TlsConnector) -> Self {
         let stream =
             connector.connect("localhost".try_into().unwrap(), TcpStream::connect(address).await.unwrap()).await;
         Self::new(tokio_tungstenite::client_async("wss://localhost/", stream.unwrap()).await.unwrap().0)
     }
 
+    /// Queues a text frame.
     pub(crate) fn send(&mut self, frame: impl ToString) {
         self.send_message(Message::text(frame.to_string()));
     }
 
+    /// Queues a frame of any kind.
     pub(crate) fn send_message(&mut self, message: Message) {
         self.outgoing.send(message).unwrap();
     }
 
+    /// Queues a close frame.
     pub(crate) fn close(&mut self, code: u16, reason: &str) {
         self.send_message(Message::Close(Some(CloseFrame { code: code.into(), reason: reason.into() })));
     }
 
+    /// The next frame, which must be text.
     pub(crate) async fn text(&mut self) -> String {
         match soon("a frame", self.incoming.recv()).await {
             Some(Message::Text(text)) => text.to_string(),
@@ -100,6 +109,7 @@ impl Peer {
         }
     }
 
+    /// The next frame, which must be JSON.
     pub(crate) async fn json(&mut self) -> Value {
         serde_json::from_str(&self.text().await).unwrap()
     }
@@ -129,12 +139,14 @@ impl Peer {
         call
     }
 
+    /// As NapCat: answers `call` with success.
     pub(crate) fn answer(&mut self, call: &Value, data: Value) {
         self.send(
             json!({"status": "ok", "retcode": 0, "data": data, "message": "", "wording": "", "echo": call["echo"]}),
         );
     }
 
+    /// As NapCat: answers `call` with a failure.
     pub(crate) fn fail(&mut self, call: &Value, retcode: i64) {
         self.send(
             json!({"status": "failed", "retcode": retcode, "data": null, "wording": "不行", "echo": call["echo"]}),
@@ -149,31 +161,37 @@ impl Peer {
     }
 }
 
+/// No limit on sizes, so that only the gateway's limits are tested.
 fn unlimited() -> WebSocketConfig {
     WebSocketConfig::default().max_frame_size(None).max_message_size(None)
 }
 
+/// A listener for the gateway to dial.
 pub(crate) struct Server {
     listener: TcpListener,
     pub(crate) address: SocketAddr,
 }
 
 impl Server {
+    /// Listens on any free port on loopback.
     pub(crate) async fn bind() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
         Self { address: listener.local_addr().unwrap(), listener }
     }
 
+    /// The next connection, before any handshake.
     pub(crate) async fn tcp(&self) -> TcpStream {
         let tcp = soon("a connection", self.listener.accept()).await.unwrap().0;
         tcp.set_nodelay(true).unwrap();
         tcp
     }
 
+    /// The next connection, as a WebSocket.
     pub(crate) async fn accept(&self) -> Peer {
         Self::upgrade(self.tcp().await).await
     }
 
+    /// Answers the WebSocket handshake, and records the request in [`Peer::request`].
     pub(crate) async fn upgrade<S: AsyncRead + AsyncWrite + Unpin + Send + 'static>(stream: S) -> Peer {
         let mut seen = HashMap::new();
         #[allow(clippy::result_large_err, reason = "the library's callback type")]

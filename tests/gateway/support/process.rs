@@ -10,6 +10,7 @@ use std::{
 };
 use tempfile::TempDir;
 
+/// A command that runs the binary under test.
 pub(crate) fn botferry() -> Command {
     Command::new(env!("CARGO_BIN_EXE_botferry"))
 }
@@ -22,27 +23,33 @@ pub(crate) struct Gateway {
 }
 
 impl Gateway {
+    /// Starts a gateway in a new directory. It may not be listening yet.
     pub(crate) fn run(config: impl Into<Config>) -> Self {
         Self::run_in(Arc::new(TempDir::new().unwrap()), config)
     }
 
+    /// Starts a gateway whose config and data are in `directory`.
     pub(crate) fn run_in(directory: Arc<TempDir>, config: impl Into<Config>) -> Self {
         Self::run_by(botferry(), directory, config)
     }
 
-    /// `data_dir` is beside the config, so in `directory`. The admin port is any free one unless `config` has `[admin]`.
+    /// [`Self::run_in`] with a command that the test has prepared.
     pub(crate) fn run_by(mut command: Command, directory: Arc<TempDir>, config: impl Into<Config>) -> Self {
         let file = directory.path().join("config.toml");
         std::fs::write(&file, config.into().file_text()).unwrap();
         let mut child = command.arg("run").arg("--config").arg(file).stderr(Stdio::piped()).spawn().unwrap();
-        let (log, stderr) = (Arc::<Mutex<String>>::default(), BufReader::new(child.stderr.take().unwrap()));
+        let stderr = BufReader::new(child.stderr.take().unwrap());
+        let log = Arc::<Mutex<String>>::default();
         let written = log.clone();
         std::thread::spawn(move || {
-            stderr.lines().map_while(Result::ok).for_each(|line| written.lock().extend([&line, "\n"]))
+            for line in stderr.lines().map_while(Result::ok) {
+                written.lock().extend([&line, "\n"]);
+            }
         });
         Self { child, log, _directory: directory }
     }
 
+    /// Everything that it has logged so far.
     pub(crate) fn log(&self) -> String {
         self.log.lock().clone()
     }
@@ -52,6 +59,7 @@ impl Gateway {
         self.logged_times(needle, 1).await
     }
 
+    /// Waits until `times` log lines hold `needle`, and gives the last of them.
     pub(crate) async fn logged_times(&self, needle: &str, times: usize) -> String {
         let found = async {
             loop {
@@ -64,6 +72,7 @@ impl Gateway {
         soon(&format!("the log to say {needle:?}"), found).await
     }
 
+    /// Waits until `link` listens, and gives its address.
     pub(crate) async fn address(&self, link: &str) -> String {
         self.logged(&format!("[{link}] listening on")).await.rsplit(' ').next().unwrap().to_owned()
     }
@@ -88,6 +97,7 @@ impl Gateway {
         line.trim_end_matches("kB").trim().parse::<usize>().unwrap() << 10
     }
 
+    /// Sends a signal, such as `TERM`.
     #[cfg(unix)]
     pub(crate) fn signal(&self, name: &str) {
         assert!(
@@ -95,6 +105,7 @@ impl Gateway {
         );
     }
 
+    /// Waits for the process to end. Gives `None` if a signal ended it.
     pub(crate) async fn exit_code(&mut self) -> Option<i32> {
         let exited = async {
             loop {

@@ -24,6 +24,7 @@ impl Site {
         gateway
     }
 
+    /// A path in the data directory.
     pub(crate) fn data(&self, name: &str) -> PathBuf {
         self.0.path().join("data").join(name)
     }
@@ -34,6 +35,7 @@ impl Site {
         everything_in(&self.data(folder)).into_iter().filter(is_log).collect()
     }
 
+    /// The total size of [`Self::logs`].
     pub(crate) fn bytes_in(&self, folder: &str) -> u64 {
         self.logs(folder).iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum()
     }
@@ -50,6 +52,7 @@ impl Site {
         }
     }
 
+    /// What `dead-letters list` prints. `arguments` is empty or starts with a space.
     pub(crate) async fn dead_letters(&self, arguments: &str) -> Vec<Value> {
         let lines = self.command(&format!("dead-letters list --json{arguments}")).await.unwrap();
         lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
@@ -58,7 +61,8 @@ impl Site {
     /// Waits until the status of that downstream has these figures, and checks that its figures add up.
     pub(crate) async fn counts(&self, gateway: &Gateway, downstream: &str, expected: Value) -> Value {
         let token = fs::read_to_string(self.data("admin.token")).unwrap();
-        let (authorization, mut seen) = (format!("authorization: Bearer {}\r\n", token.trim()), Value::Null);
+        let authorization = format!("authorization: Bearer {}\r\n", token.trim());
+        let mut seen = Value::Null;
         let reached = async {
             while !expected.as_object().unwrap().iter().all(|(key, value)| seen[key] == *value) {
                 tokio::time::sleep(Duration::from_millis(10)).await;
@@ -104,6 +108,7 @@ impl Gateway {
         }
     }
 
+    /// Stops the gateway with SIGTERM, after which it must exit cleanly.
     #[cfg(unix)]
     pub(crate) async fn stop(mut self) {
         self.signal("TERM");

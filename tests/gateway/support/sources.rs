@@ -33,6 +33,7 @@ pub(crate) fn raw_message(id: i64, elements: impl Into<Value>) -> Value {
     })
 }
 
+/// A text element of a `RawMessage`.
 pub(crate) fn text_element(words: &str) -> Value {
     json!({"elementType": 1, "picElement": null, "textElement": {"content": words, "atType": 0}})
 }
