@@ -127,11 +127,11 @@ fn notices_are_notices() {
         ["notify", {"sub_type": "ban", "duration": 60, "banned_user_info": {"user_id": 1}},
             {"notice_type": "group_ban", "sub_type": "ban", "user_id": 1, "operator_id": 5, "duration": 60}],
         ["notify", {"sub_type": "group_recall", "message_id": 8, "recalled_user_info": null},
-            {"notice_type": "group_recall", "user_id": 5, "message_id": 7245739668818716}],
+            {"notice_type": "group_recall", "user_id": 5, "message_id": 7245739668818716_i64}],
         ["notify", {"sub_type": "group_decrease", "decrease_type": "kick", "operator_id": 6},
             {"notice_type": "group_decrease", "sub_type": "kick", "user_id": 5, "operator_id": 6}],
         ["notify", {"type": "reaction", "action": "remove", "message_id": "8", "emoji": "👍"},
-            {"notice_type": "group_msg_emoji_like", "is_add": false, "message_id": 7245739668818716, "likes": [{"emoji_id": "👍", "count": 1}]}],
+            {"notice_type": "group_msg_emoji_like", "is_add": false, "message_id": 7245739668818716_i64, "likes": [{"emoji_id": "👍", "count": 1}]}],
         ["text", "戳了戳Bot", {"sub_type": "poke", "user_id": 5, "target_id": 1}],
     ]);
     for case in cases.as_array().unwrap() {
