@@ -1,7 +1,9 @@
-//! What each downstream still has to get, as of one place in the journal.
+//! The cursors: what each downstream still has to get, as of one place in the journal, and the files that hold them.
 //!
-//! It is written several times a second, in place, into one of four files. The newest one and the last one known to be
-//! on the disk are never overwritten, so a crash at any moment leaves a whole one.
+//! They are written several times a second, in place, into one of four files, the slots. The newest slot and the last
+//! one known to be on the disk are never overwritten, so a crash at any moment leaves a whole one.
+//!
+//! The field names here are the stored format. A fuzz target includes this file by path, so it uses no other module.
 
 use botferry_adapters::private_files;
 use serde::{Deserialize, Serialize};
@@ -14,101 +16,155 @@ use std::{
     sync::Arc,
 };
 
+/// One more than the slots that may have to be left alone: the newest, the durable one and the one being synced.
 const SLOTS: usize = 4;
 
+/// Every downstream's cursor, all taken at the same moment.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Cursors {
-    /// Everything before this place is accounted for.
+    /// The cursors account for every event before this place, and for none from it on.
     pub(crate) place: u64,
+    /// By the downstream's name.
     pub(crate) downstreams: BTreeMap<String, Cursor>,
 }
 
+/// One downstream's state.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Cursor {
+    /// How its events have ended so far.
     pub(crate) tally: Tally,
-    /// By account, oldest first.
+    /// The events that it has not settled: by account, oldest first.
     pub(crate) owed: BTreeMap<String, Vec<Run>>,
 }
 
-/// All of one account's events for one downstream between two places of one segment.
+/// A stretch of events on disk: every entry from `first` to `last` that is of one account and for one downstream.
+/// Other entries may lie between them. A run never spans two segments.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Run {
+    /// Where to start reading: the place of the first event, or once a part has been read, the end of that part.
     pub(crate) first: u64,
+    /// The place of the last event.
     pub(crate) last: u64,
+    /// How many events it has.
     pub(crate) count: u64,
-    /// When the first and the last reached us.
+    /// When its oldest event reached us, in Unix milliseconds. Once a part has been read, the time of that part's last.
     pub(crate) oldest: u64,
+    /// When its newest event reached us, in Unix milliseconds.
     pub(crate) newest: u64,
 }
 
-/// Each event that is received ends up in exactly one other figure.
+impl Run {
+    /// The run of one event.
+    pub(crate) fn of_one(place: u64, received: u64) -> Self {
+        Self { first: place, last: place, count: 1, oldest: received, newest: received }
+    }
+}
+
+/// A downstream's events, counted by how they ended. Each one in `received` is in exactly one of the figures from
+/// `delivered` to `pending`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Tally {
+    /// Every event that was offered to the downstream.
     pub(crate) received: u64,
+    /// Taken by the consumer.
     pub(crate) delivered: u64,
-    /// By the rule that decided, or the adapter's reason.
+    /// Kept back, by the rule that decided or the adapter's reason.
     pub(crate) filtered: BTreeMap<Cow<'static, str>, u64>,
+    /// Older than `max_age` before they were taken, and not kept as dead letters.
     pub(crate) expired: u64,
+    /// Expired or refused, and kept as dead letters.
     pub(crate) dead_lettered: u64,
-    /// Turned down by the consumer, with no journal to keep them in.
+    /// Turned down by the consumer, and not kept as dead letters.
     pub(crate) refused: u64,
     /// Lost for want of room, or to a damaged file.
     pub(crate) overflowed: u64,
+    /// Not settled yet.
     pub(crate) pending: u64,
     /// Apart from the sum: events that one client of this downstream got, and a slower one lost.
     pub(crate) missed_by_slow_client: u64,
 }
 
+/// The cursor files, and which of them may be overwritten.
 pub(super) struct Slots {
     directory: PathBuf,
+    /// Rises with each write. At a start, the whole file with the highest generation counts.
     generation: u64,
+    /// The slot that was written last, which survives a kill.
     newest: usize,
+    /// The slot that was synced last, which survives a power cut.
     durable: usize,
+    /// The slot that is being synced, and then becomes `durable`.
     syncing: usize,
+    /// The file of `newest`, until it is taken to be synced.
     unsynced: Option<Arc<File>>,
 }
 
-/// A line with the CRC-32 of the next line, which is the JSON of a generation and the cursors.
+/// Reads a cursor file, or gives `None` if it is torn or damaged. Its first line is the CRC-32 of the second, which is
+/// the JSON array `[generation, cursors]`. The end of an older, longer file may follow.
 pub(crate) fn decode(content: &[u8]) -> Option<(u64, Cursors)> {
     let mut lines = content.split(|byte| *byte == b'\n');
-    let (checksum, json) = (lines.next()?, lines.next()?);
-    (format!("{:08x}", crc32fast::hash(json)).as_bytes() == checksum).then(|| serde_json::from_slice(json).ok())?
+    let checksum = lines.next()?;
+    let json = lines.next()?;
+    if checksum != checksum_of(json).as_bytes() {
+        return None;
+    }
+    serde_json::from_slice(json).ok()
+}
+
+fn checksum_of(json: &[u8]) -> String {
+    format!("{:08x}", crc32fast::hash(json))
 }
 
 impl Slots {
-    pub(super) fn open(directory: PathBuf) -> (Self, Option<Cursors>) {
-        let mut slots = Self { directory, generation: 0, newest: 0, durable: 0, syncing: 0, unsynced: None };
-        let read = |slot| Some((slot, decode(&fs::read(slots.path(slot)).ok()?)?));
-        let best = (0..SLOTS).filter_map(read).max_by_key(|(_, (generation, _))| *generation);
-        let Some((slot, (generation, cursors))) = best else { return (slots, None) };
-        (slots.generation, slots.newest, slots.durable) = (generation, slot, slot);
-        (slots, Some(cursors))
+    /// Call [`Self::load`] before the first write.
+    pub(super) fn new(directory: PathBuf) -> Self {
+        Self { directory, generation: 0, newest: 0, durable: 0, syncing: 0, unsynced: None }
+    }
+
+    /// Reads the newest whole cursors, if there are any, and protects their slot.
+    pub(super) fn load(&mut self) -> Option<Cursors> {
+        let read = |slot| {
+            let content = fs::read(self.path(slot)).ok()?;
+            let (generation, cursors) = decode(&content)?;
+            Some((generation, slot, cursors))
+        };
+        let (generation, slot, cursors) = (0..SLOTS).filter_map(read).max_by_key(|(generation, ..)| *generation)?;
+        self.generation = generation;
+        self.newest = slot;
+        self.durable = slot;
+        Some(cursors)
     }
 
     fn path(&self, slot: usize) -> PathBuf {
         self.directory.join(format!("cursors.{slot}"))
     }
 
+    /// Writes the cursors into a slot that a crash would not need.
     pub(super) fn write(&mut self, cursors: &Cursors) -> io::Result<()> {
-        let slot = (0..SLOTS).find(|slot| ![self.newest, self.durable, self.syncing].contains(slot)).unwrap_or(0);
+        let protected = [self.newest, self.durable, self.syncing];
+        let slot = (0..SLOTS).find(|slot| !protected.contains(slot)).unwrap_or(0);
         self.generation += 1;
         let json = serde_json::to_string(&(self.generation, cursors))?;
         private_files::create_directory(&self.directory)?;
         // Not truncated first, so that it needs no new space on a full disk.
         let mut file = private_files::options().write(true).open(self.path(slot))?;
-        let content = format!("{:08x}\n{json}\n", crc32fast::hash(json.as_bytes()));
+        let content = format!("{}\n{json}\n", checksum_of(json.as_bytes()));
         file.write_all(content.as_bytes())?;
         file.set_len(content.len() as u64)?;
-        (self.newest, self.unsynced) = (slot, Some(Arc::new(file)));
+        self.newest = slot;
+        self.unsynced = Some(Arc::new(file));
         Ok(())
     }
 
     /// The file to sync, if one changed. Call [`Self::synced`] afterwards.
     pub(super) fn take_unsynced(&mut self) -> Option<Arc<File>> {
-        self.unsynced.take().inspect(|_| self.syncing = self.newest)
+        let file = self.unsynced.take()?;
+        self.syncing = self.newest;
+        Some(file)
     }
 
+    /// Notes that the file from [`Self::take_unsynced`] is on the disk.
     pub(super) fn synced(&mut self) {
         self.durable = self.syncing;
     }

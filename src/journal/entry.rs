@@ -1,16 +1,24 @@
 //! One event on disk. docs/delivery.md has the layout.
+//!
+//! A fuzz target includes this file by path, so it uses no other module.
 
 use botferry_adapters::port::{EventId, Record};
 use botferry_codecs::{DecodeError, Event};
 use bytes::{Buf, Bytes};
+use std::ops::Range;
 
-/// Not valid UTF-8, so it never occurs in an event, and a reader can find the next entry after a damaged one.
+/// The first bytes of an entry. They are not valid UTF-8, so they never occur in an event, and a reader can find the
+/// next entry after a damaged one.
 pub(super) const MAGIC: &[u8; 4] = b"\xffBF\x01";
-/// The magic, the length of the rest, and the CRC-32 of the rest.
+/// The size of the frame that starts an entry: the magic, the length of the rest, and the CRC-32 of the rest.
 pub(super) const FRAME: usize = 12;
+const LENGTH_FIELD: Range<usize> = 4..8;
+const CHECKSUM_FIELD: Range<usize> = 8..FRAME;
+const TARGET_SIZE: usize = size_of::<u32>();
+/// The flag of an event that an operator had sent again.
 const REPLAYED: u8 = 1;
 
-/// Stands for a downstream in the journal.
+/// The target of a downstream: the number that stands for it in entries, which is the CRC-32 of its name.
 pub(crate) fn target_of(name: &str) -> u32 {
     crc32fast::hash(name.as_bytes())
 }
@@ -20,22 +28,28 @@ pub(crate) fn target_of(name: &str) -> u32 {
 pub(crate) struct Label<'a> {
     /// The downstreams that it passed to.
     pub(crate) targets: &'a [u32],
+    /// The upstream that it came through. Empty for a dead letter, also once that is retried.
     pub(crate) upstream: &'a str,
-    /// For a dead letter, why.
+    /// For a dead letter, why it is one. Otherwise empty.
     pub(crate) note: &'a str,
 }
 
-/// Leaves the checksum to [`seal`], which runs on the writer's thread.
+/// Appends the entry of a record to `out`. It leaves the checksum to [`seal`], which runs on the writer's thread.
 pub(super) fn write(out: &mut Vec<u8>, record: &Record, label: Label) {
-    let (start, event) = (out.len(), &record.event);
+    let start = out.len();
+    let event = &record.event;
     out.extend_from_slice(MAGIC);
-    out.extend_from_slice(&[0; 8]);
-    [record.received, record.id.run, record.id.sequence]
-        .iter()
-        .for_each(|number| out.extend_from_slice(&number.to_le_bytes()));
-    out.extend_from_slice(&[event.format().code(), if record.replayed { REPLAYED } else { 0 }]);
+    // Room for the length and the checksum.
+    out.extend_from_slice(&[0; FRAME - MAGIC.len()]);
+    for number in [record.received, record.id.run, record.id.sequence] {
+        out.extend_from_slice(&number.to_le_bytes());
+    }
+    let flags = if record.replayed { REPLAYED } else { 0 };
+    out.extend_from_slice(&[event.format().code(), flags]);
     out.extend_from_slice(&(label.targets.len() as u16).to_le_bytes());
-    label.targets.iter().for_each(|target| out.extend_from_slice(&target.to_le_bytes()));
+    for target in label.targets {
+        out.extend_from_slice(&target.to_le_bytes());
+    }
     for text in [event.header().account.as_str(), label.upstream, label.note] {
         let text = &text[..text.floor_char_boundary(u16::MAX.into())];
         out.extend_from_slice(&(text.len() as u16).to_le_bytes());
@@ -43,58 +57,68 @@ pub(super) fn write(out: &mut Vec<u8>, record: &Record, label: Label) {
     }
     out.extend_from_slice(event.bytes());
     let length = (out.len() - start - FRAME) as u32;
-    out[start + 4..start + 8].copy_from_slice(&length.to_le_bytes());
+    out[start..][LENGTH_FIELD].copy_from_slice(&length.to_le_bytes());
 }
 
 /// The size of the entry that starts `bytes`, if one does.
 pub(super) fn size(bytes: &[u8]) -> Option<usize> {
-    bytes.strip_prefix(MAGIC)?.try_get_u32_le().ok().and_then(|length| FRAME.checked_add(length as usize))
+    let length = bytes.strip_prefix(MAGIC)?.try_get_u32_le().ok()?;
+    FRAME.checked_add(length as usize)
 }
 
+/// Fills in the checksum of each entry in a buffer that [`write`] made.
 pub(super) fn seal(mut entries: &mut [u8]) {
     while let Some((entry, rest)) = size(entries).and_then(|size| entries.split_at_mut_checked(size)) {
         let checksum = crc32fast::hash(&entry[FRAME..]);
-        entry[8..FRAME].copy_from_slice(&checksum.to_le_bytes());
+        entry[CHECKSUM_FIELD].copy_from_slice(&checksum.to_le_bytes());
         entries = rest;
     }
 }
 
+/// A stored event whose checksum has been checked. Its payload is not decoded until [`Self::record`].
 pub(crate) struct Entry<'a> {
+    /// When it reached us, in Unix milliseconds.
     pub(crate) received: u64,
+    /// The event's id. A replayed event has that of its original.
     pub(crate) id: EventId,
+    /// Whether an operator had it sent again.
     pub(crate) replayed: bool,
+    /// The account whose event it is.
     pub(crate) account: &'a str,
+    /// As in its [`Label`].
     pub(crate) upstream: &'a str,
+    /// As in its [`Label`].
     pub(crate) note: &'a str,
+    /// The event as it arrived.
     pub(crate) payload: &'a [u8],
     /// All of it, as it is stored.
     pub(super) bytes: &'a [u8],
+    /// The code of the payload's format.
     format: u8,
+    /// The targets, still as little-endian bytes.
     targets: &'a [u8],
 }
 
 impl<'a> Entry<'a> {
-    /// `None` if `bytes` are not exactly one undamaged entry.
+    /// Reads an entry. `None` if `bytes` are not exactly one undamaged entry.
     pub(crate) fn read(bytes: &'a [u8]) -> Option<Self> {
         let (frame, mut rest) = bytes.split_at_checked(FRAME)?;
-        if size(frame) != Some(bytes.len()) || frame[8..] != crc32fast::hash(rest).to_le_bytes() {
+        if size(frame) != Some(bytes.len()) || frame[CHECKSUM_FIELD] != crc32fast::hash(rest).to_le_bytes() {
             return None;
         }
-        let (received, run, sequence) =
-            (rest.try_get_u64_le().ok()?, rest.try_get_u64_le().ok()?, rest.try_get_u64_le().ok()?);
-        let (format, flags) = (rest.try_get_u8().ok()?, rest.try_get_u8().ok()?);
-        let mut counted = |width: usize| {
-            let count = usize::from(rest.try_get_u16_le().ok()?);
-            rest.split_off(..count * width)
-        };
-        let targets = counted(4)?;
-        let [account, upstream, note] =
-            [counted(1)?, counted(1)?, counted(1)?].map(|text| std::str::from_utf8(text).ok());
-        let (account, upstream, note, replayed) = (account?, upstream?, note?, flags & REPLAYED != 0);
+        let received = rest.try_get_u64_le().ok()?;
+        let run = rest.try_get_u64_le().ok()?;
+        let sequence = rest.try_get_u64_le().ok()?;
+        let format = rest.try_get_u8().ok()?;
+        let flags = rest.try_get_u8().ok()?;
+        let targets = take_list(&mut rest, TARGET_SIZE)?;
+        let account = take_text(&mut rest)?;
+        let upstream = take_text(&mut rest)?;
+        let note = take_text(&mut rest)?;
         Some(Self {
             received,
             id: EventId { run, sequence },
-            replayed,
+            replayed: flags & REPLAYED != 0,
             account,
             upstream,
             note,
@@ -105,20 +129,34 @@ impl<'a> Entry<'a> {
         })
     }
 
+    /// Its size on disk. The next entry's place is this much higher.
     pub(crate) fn size(&self) -> u64 {
         self.bytes.len() as u64
     }
 
+    /// The first downstream that it passed to. A dead letter has just this one.
     pub(crate) fn first_target(&self) -> Option<u32> {
         self.targets.first_chunk().copied().map(u32::from_le_bytes)
     }
 
+    /// Whether it passed to that downstream.
     pub(crate) fn is_for(&self, target: u32) -> bool {
-        self.targets.as_chunks::<4>().0.contains(&target.to_le_bytes())
+        self.targets.as_chunks::<TARGET_SIZE>().0.contains(&target.to_le_bytes())
     }
 
+    /// Decodes it into a record at `place`. That counts as traced, because the trace may still have the event.
     pub(crate) fn record(&self, place: u64) -> Result<Record, DecodeError> {
         let event = Event::restore(self.format, &self.account.into(), Bytes::copy_from_slice(self.payload))?;
         Ok(Record { place, replayed: self.replayed, traced: true, ..Record::new(event, self.id, self.received) })
     }
+}
+
+/// Takes a 16-bit count off the front of `bytes`, and then that many items.
+fn take_list<'a>(bytes: &mut &'a [u8], item_size: usize) -> Option<&'a [u8]> {
+    let count = usize::from(bytes.try_get_u16_le().ok()?);
+    bytes.split_off(..count * item_size)
+}
+
+fn take_text<'a>(bytes: &mut &'a [u8]) -> Option<&'a str> {
+    std::str::from_utf8(take_list(bytes, 1)?).ok()
 }

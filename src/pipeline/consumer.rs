@@ -6,7 +6,7 @@ use super::{
     events::{
         dedupe::Dedupe,
         mailbox::{DeadLetterSink, Limits, Mailbox},
-        route::{self, Pass, Rule, Subject},
+        route::{self, Pass, Subject, Verdict},
     },
     stored::loader,
 };
@@ -19,7 +19,7 @@ use botferry_adapters::{
     port::{Preferences, Record, unix_millis},
 };
 use botferry_codecs::{Event, Id};
-use futures_util::future::{OptionFuture, join};
+use futures_util::future::join;
 use parking_lot::Mutex;
 use std::{
     path::Path,
@@ -29,47 +29,93 @@ use std::{
     },
 };
 
+/// What the pipeline keeps for one enabled downstream. A reload that changes the downstream makes a new one.
 pub(crate) struct Consumer {
+    /// The downstream's name.
     pub(crate) name: Arc<str>,
+    /// Its rules for events and its permissions for actions.
     pub(super) routing: Routing,
+    /// How its calls have gone.
     pub(crate) calls: Arc<CallStats>,
+    /// Its link's log and health.
     pub(crate) monitor: Arc<Monitor>,
+    /// What stands for it in the journal's entries.
     pub(crate) target: u32,
+    /// Whether any reaction to an event has been made by the time the event is settled.
     pub(super) reacts_before_settling: bool,
+    /// How it wants its events.
     pub(super) preferences: Preferences,
+    /// Cleared by the adapter while events are not to be queued for it.
     pub(super) wants_events: AtomicBool,
-    /// Shared with the consumer that this one replaced at a reload.
+    /// Its unsettled events. Shared with the consumer that this one replaced at a reload.
     pub(super) mailbox: Arc<Mutex<Mailbox>>,
+    /// Checks its calls, and passes them on.
     pub(super) gate: Arc<Gate>,
     journal: Option<Arc<Journal>>,
     dedupe: Mutex<Dedupe>,
     /// The losses that the log has told of.
-    reported: Mutex<[u64; 3]>,
+    reported_losses: Mutex<Losses>,
 }
 
-fn losses(tally: &Tally) -> [u64; 3] {
-    [tally.expired, tally.overflowed + tally.missed_by_slow_client, tally.dead_lettered]
+/// The figures of a tally whose rise is worth a warning.
+#[derive(Clone, Copy)]
+struct Losses {
+    expired: u64,
+    /// Includes what only a slow client missed.
+    overflowed: u64,
+    dead_lettered: u64,
+}
+
+impl Losses {
+    fn of(tally: &Tally) -> Self {
+        Self {
+            expired: tally.expired,
+            overflowed: tally.overflowed + tally.missed_by_slow_client,
+            dead_lettered: tally.dead_lettered,
+        }
+    }
+}
+
+fn dead_letter_sink(journal: Arc<Journal>, target: u32) -> DeadLetterSink {
+    Box::new(move |record: &Record, reason: &str| journal.append_dead_letter(record, target, reason))
 }
 
 impl Consumer {
-    /// It takes over what waits for the running consumer of that name, whose link must have stopped.
+    /// The consumer for a downstream's config. If the pipeline has one of that name, whose link must have stopped, this
+    /// one takes over its mailbox and its call statistics.
     pub(crate) fn new(config: &DownstreamConfig, base: &Path, pipeline: &Pipeline) -> Arc<Self> {
-        let (routing, adapter, journal, target) =
-            (&config.common, config.kind.adapter(), pipeline.journal.clone(), target_of(&config.name));
-        let max_age = routing.max_age.map_or(Some(adapter.default_max_age()), |age| age.unless_zero());
-        let max_age_millis = max_age.map_or(u64::MAX, |age| age.as_millis() as u64);
-        let limits = Limits { queue_bytes: routing.queue_size.bytes(), max_age_millis, has_journal: journal.is_some() };
-        let old = pipeline.consumer(&config.name);
-        let (mailbox, calls) = match &old {
-            Some(old) => (old.mailbox.clone(), old.calls.clone()),
-            None => (Arc::new(Mutex::new(Mailbox::new(limits))), Arc::new(CallStats::new(&config.name))),
+        let routing = &config.common;
+        let adapter = config.kind.adapter();
+        let journal = pipeline.journal.clone();
+        let target = target_of(&config.name);
+        let max_age = match routing.max_age {
+            Some(age) => age.unless_zero(),
+            None => Some(adapter.default_max_age()),
         };
-        let reported = Mutex::new(losses(&mailbox.lock().tally));
-        mailbox.lock().limits = limits;
-        mailbox.lock().dead_letter_sink = (journal.clone().filter(|_| adapter.keeps_dead_letters())).map(|journal| {
-            Box::new(move |record: &Record, reason: &str| journal.append_dead_letter(record, target, reason))
-                as DeadLetterSink
-        });
+        let limits = Limits {
+            queue_bytes: routing.queue_size.bytes(),
+            max_age_millis: max_age.map_or(u64::MAX, |age| age.as_millis() as u64),
+            has_journal: journal.is_some(),
+        };
+
+        let old = pipeline.consumer(&config.name);
+        let mailbox = match &old {
+            Some(old) => old.mailbox.clone(),
+            None => Arc::new(Mutex::new(Mailbox::new(limits))),
+        };
+        let calls = match &old {
+            Some(old) => old.calls.clone(),
+            None => Arc::new(CallStats::new(&config.name)),
+        };
+        let reported_losses = {
+            let mut mailbox = mailbox.lock();
+            mailbox.limits = limits;
+            mailbox.dead_letter_sink = match &journal {
+                Some(journal) if adapter.keeps_dead_letters() => Some(dead_letter_sink(journal.clone(), target)),
+                _ => None,
+            };
+            Losses::of(&mailbox.tally)
+        };
         Arc::new(Self {
             name: config.name.as_str().into(),
             routing: routing.clone(),
@@ -87,67 +133,83 @@ impl Consumer {
             gate: Gate::new(&config.name, routing, base, pipeline.accounts.clone(), old.as_ref().map(|old| &*old.gate)),
             journal,
             dedupe: Mutex::default(),
-            reported,
+            reported_losses: Mutex::new(reported_losses),
         })
     }
 
-    /// The consumer's own background work. It never ends by itself.
+    /// Runs the consumer's background work: its gate, and the loader of its backlog. It never ends by itself.
     pub(crate) async fn chores(self: Arc<Self>) {
-        let loading = OptionFuture::from(self.journal.clone().map(|journal| loader::run(self.clone(), journal)));
+        let loading = async {
+            if let Some(journal) = &self.journal {
+                loader::run(self.clone(), journal.clone()).await;
+            }
+        };
         join(self.gate.clone().run(), loading).await;
     }
 
-    pub(super) fn decide(&self, subject: &Subject, hidden: bool) -> Result<Pass, Rule> {
+    /// What this consumer's own rules say of a live event. Interception and de-duplication come after this.
+    pub(super) fn decide(&self, subject: &Subject) -> Verdict {
         if !self.wants_events.load(Relaxed) {
             return Err("no_reader");
         }
-        route::decide(&self.routing, subject).and_then(|pass| if hidden { Err("intercept") } else { Ok(pass) })
+        route::decide(&self.routing, subject)
     }
 
     /// Whether a stored event passes the rules as they are now, with `all` as the consumers. It goes by the rules
     /// alone: what a consumer intercepted must stay hidden after a restart, when that one has no reader yet.
     pub(super) fn would_get(&self, all: &[Arc<Self>], upstream: &str, event: &Event) -> bool {
         let subject = Subject::new(upstream, event);
-        let hides = |other: &Arc<Self>| {
+        let intercepts = |other: &Arc<Self>| {
             other.routing.priority > self.routing.priority
                 && route::decide(&other.routing, &subject).is_ok_and(|pass| pass.intercepts)
         };
-        route::decide(&self.routing, &subject).is_ok() && !all.iter().any(hides)
+        route::decide(&self.routing, &subject).is_ok() && !all.iter().any(intercepts)
     }
 
-    /// Asked last, so that a copy which is kept back for another reason does not count as the first.
+    /// Whether another account has brought the same event already. Asking also notes the event, so this is asked last:
+    /// one that is kept back for another reason must not count as the first.
     pub(super) fn is_copy(&self, record: &Record) -> bool {
         self.routing.dedupe && self.dedupe.lock().is_copy(&record.event, record.received)
     }
 
-    /// The event as this consumer gets it. The journal has it only as it came.
-    pub(super) fn admit_and_rewrite(&self, record: Arc<Record>, may_be_aliased: bool) -> Arc<Record> {
+    /// Lets the gate know that the consumer gets this event, and applies the consumer's aliases to it. An event that is
+    /// read back needs this again, because the journal has it only as it came.
+    pub(super) fn admit_and_rewrite(&self, record: Arc<Record>) -> Arc<Record> {
         self.gate.admit(&record.event);
-        let rewritten = may_be_aliased.then(|| route::apply_alias(&self.routing.trigger, &record.event)).flatten();
-        match rewritten {
+        match route::apply_alias(&self.routing.trigger, &record.event) {
             Some(event) => Arc::new(record.with_event(event)),
             None => record,
         }
     }
 
-    pub(super) fn offer(&self, record: &Arc<Record>, verdict: Result<Pass, Rule>, extent: Extent) {
-        let (link, id, kind) = (self.monitor.name(), record.id, record.event.header().kind.name());
+    /// Puts a live event into the mailbox if it passes, and otherwise counts it as filtered.
+    pub(super) fn offer(&self, record: &Arc<Record>, verdict: Verdict, extent: Extent) {
+        let link = self.monitor.name();
+        let id = record.id;
+        let kind = record.event.header().kind.name();
         match verdict {
             Ok(Pass { trigger, aliased, .. }) => {
                 match trigger {
                     Some(rule) => tracing::debug!(%link, "{kind} {id} passes by `{rule}`"),
                     None => tracing::debug!(%link, "{kind} {id} passes"),
                 }
-                let record = self.admit_and_rewrite(record.clone(), aliased);
-                self.mailbox.lock().push(&record, extent);
+                if aliased {
+                    let rewritten = self.admit_and_rewrite(record.clone());
+                    self.mailbox.lock().push(&rewritten, extent);
+                } else {
+                    // Routing found no alias, so the text need not be decoded again.
+                    self.gate.admit(&record.event);
+                    self.mailbox.lock().push(record, extent);
+                }
             }
             Err(rule) => {
                 tracing::debug!(%link, "{kind} {id} is kept back by `{rule}`");
-                self.mailbox.lock().filtered(rule);
+                self.mailbox.lock().count_filtered(rule);
             }
         }
     }
 
+    /// Its events, counted by how they ended.
     pub(crate) fn tally(&self) -> Tally {
         self.mailbox.lock().tally.clone()
     }
@@ -167,27 +229,31 @@ impl Consumer {
         self.mailbox.lock().holds(account, place)
     }
 
+    /// Whether each of its connected clients has settled everything.
     pub(crate) fn is_drained(&self) -> bool {
         self.mailbox.lock().is_drained()
     }
 
-    /// Those of earlier runs were logged then.
-    pub(super) fn forget_losses(&self) {
-        *self.reported.lock() = losses(&self.tally());
+    /// Keeps the losses so far out of the log. For a restored tally, whose losses were logged when they happened.
+    pub(super) fn mark_losses_reported(&self) {
+        let losses = Losses::of(&self.mailbox.lock().tally);
+        *self.reported_losses.lock() = losses;
     }
 
     /// Expires old events, and logs what has been lost since the last time.
     pub(super) fn sweep(&self, extent: Extent) {
-        let mut mailbox = self.mailbox.lock();
-        mailbox.sweep(unix_millis(), extent);
-        let now @ [expired, overflowed, dead] = losses(&mailbox.tally);
-        drop(mailbox);
-        let [known_expired, known_overflowed, known_dead] = std::mem::replace(&mut *self.reported.lock(), now);
-        if expired > known_expired {
+        let losses = {
+            let mut mailbox = self.mailbox.lock();
+            mailbox.sweep(unix_millis(), extent);
+            Losses::of(&mailbox.tally)
+        };
+        let reported = std::mem::replace(&mut *self.reported_losses.lock(), losses);
+        let Losses { expired, overflowed, dead_lettered } = losses;
+        if expired > reported.expired {
             self.monitor
                 .warn(format_args!("skipped events that waited longer than `max_age` (expired: {expired} so far)"));
         }
-        if overflowed > known_overflowed {
+        if overflowed > reported.overflowed {
             let (cause, keys) = if extent.is_writable {
                 ("the journal no longer has the oldest events", "`journal.max_size` and `journal.retention`")
             } else {
@@ -197,9 +263,10 @@ impl Consumer {
                 "{cause} (overflow: {overflowed} so far). The consumer is away or too slow. Mend that, or raise {keys}"
             ));
         }
-        if dead > known_dead {
-            self.monitor
-                .warn(format_args!("kept events as dead letters ({dead} so far). See `botferry dead-letters list`"));
+        if dead_lettered > reported.dead_lettered {
+            self.monitor.warn(format_args!(
+                "kept events as dead letters ({dead_lettered} so far). See `botferry dead-letters list`"
+            ));
         }
     }
 }

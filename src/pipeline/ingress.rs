@@ -1,35 +1,44 @@
 //! The pipeline as one upstream sees it.
 
-use super::Pipeline;
+use super::{Incoming, Pipeline, Published};
 use crate::config::Pace;
 use botferry_adapters::{
     monitor::Monitor,
-    port::{Attachment, EventId, Ingress, Record, Takes, unix_millis},
+    port::{Attachment, Ingress, Record, Takes, unix_millis},
 };
 use botferry_codecs::{Event, Id};
 use futures_util::future::BoxFuture;
 use std::sync::{
     Arc,
-    atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    atomic::{
+        AtomicBool, AtomicU64,
+        Ordering::{Acquire, Relaxed, Release},
+    },
 };
 use tokio::sync::oneshot;
 
+/// One upstream's way into the pipeline, and the count of its events.
 pub(crate) struct IngressHandle {
     pipeline: Arc<Pipeline>,
     monitor: Arc<Monitor>,
+    /// The upstream's `send_rate`, which holds for each account that it attaches.
     pace: Option<Pace>,
-    congested: AtomicBool,
+    /// Whether the journal was falling behind at the last event, until the upstream waits for it.
+    is_congested: AtomicBool,
+    /// How many events it has handed in.
     events: AtomicU64,
+    /// When the last one came, in Unix milliseconds. It is set before `events` rises, and means nothing until then.
     last_event: AtomicU64,
 }
 
 impl IngressHandle {
+    /// The handle for the upstream that `monitor` names.
     pub(crate) fn new(pipeline: Arc<Pipeline>, monitor: Arc<Monitor>, pace: Option<Pace>) -> Arc<Self> {
         Arc::new(Self {
             pipeline,
             monitor,
             pace,
-            congested: AtomicBool::new(false),
+            is_congested: AtomicBool::new(false),
             events: AtomicU64::new(0),
             last_event: AtomicU64::new(0),
         })
@@ -37,44 +46,48 @@ impl IngressHandle {
 
     /// How many events it has had, and when the last one came.
     pub(crate) fn activity(&self) -> (u64, Option<u64>) {
-        (self.events.load(Relaxed), Some(self.last_event.load(Relaxed)).filter(|time| *time > 0))
+        let events = self.events.load(Acquire);
+        let last_event = (events > 0).then(|| self.last_event.load(Relaxed));
+        (events, last_event)
     }
 
-    fn hand_in(&self, record: Record) -> bool {
-        let published = self.pipeline.publish(self.monitor.name(), record);
-        self.congested.store(published.congested, Relaxed);
-        self.events.fetch_add(1, Relaxed);
-        self.last_event.store(published.received, Relaxed);
-        published.reacts_later
+    fn hand_in(&self, incoming: Incoming) -> Published {
+        let published = self.pipeline.publish(self.monitor.name(), incoming);
+        self.is_congested.store(published.is_congested, Relaxed);
+        self.last_event.store(published.arrived, Relaxed);
+        self.events.fetch_add(1, Release);
+        published
     }
-}
-
-fn fresh(event: Event) -> Record {
-    Record::new(event, EventId { run: 0, sequence: 0 }, unix_millis())
 }
 
 impl Ingress for IngressHandle {
     fn publish(&self, event: Event) {
-        self.hand_in(fresh(event));
+        self.hand_in(Incoming::New { event, received: unix_millis(), watcher: None });
     }
 
     fn relay(&self, record: Record) {
-        if record.replayed || self.pipeline.is_new(record.id) {
-            self.hand_in(record);
+        // A replay has the id of its original, and is meant to come again.
+        if record.replayed || self.pipeline.note_relayed(record.id) {
+            self.hand_in(Incoming::Relayed(record));
         }
     }
 
     fn publish_and_watch(&self, event: Event) -> BoxFuture<'static, ()> {
-        let (watcher, settled) = oneshot::channel();
-        if self.hand_in(Record { watcher: Some(Arc::new(watcher)), ..fresh(event) }) {
-            Box::pin(std::future::pending())
-        } else {
-            Box::pin(async { _ = settled.await })
+        // Nothing is sent. The sender is dropped with the last copy of the record.
+        let (watcher, dropped) = oneshot::channel();
+        let published =
+            self.hand_in(Incoming::New { event, received: unix_millis(), watcher: Some(Arc::new(watcher)) });
+        if published.reacts_later {
+            // There is no telling when that consumer is done, so the upstream's own time limit decides.
+            return Box::pin(std::future::pending());
         }
+        Box::pin(async {
+            _ = dropped.await;
+        })
     }
 
     fn stored(&self) -> BoxFuture<'static, bool> {
-        self.congested.store(false, Relaxed);
+        self.is_congested.store(false, Relaxed);
         match &self.pipeline.journal {
             Some(journal) => Box::pin(journal.flushed()),
             None => Box::pin(std::future::ready(true)),
@@ -82,7 +95,7 @@ impl Ingress for IngressHandle {
     }
 
     fn is_congested(&self) -> bool {
-        self.congested.load(Relaxed)
+        self.is_congested.load(Relaxed)
     }
 
     fn attach(&self, account: &Id, takes: Takes) -> Box<dyn Attachment> {

@@ -1,4 +1,10 @@
 //! Events from upstreams to downstreams, and actions back. Nothing here names a protocol.
+//!
+//! An upstream hands an event to its [`IngressHandle`]. [`Pipeline::publish`] asks each [`Consumer`]'s rules about it,
+//! appends it to the journal, and pushes it into the mailbox of each consumer that it passes to. A downstream takes it
+//! from there through [`egress`], which is also where its actions enter [`calls`].
+//!
+//! On an event's way, locks are taken in this order: the intake, a mailbox, the journal's state.
 
 mod accounts;
 mod calls;
@@ -12,85 +18,157 @@ pub(crate) mod trace;
 pub(crate) use consumer::Consumer;
 pub(crate) use ingress::IngressHandle;
 
-use crate::journal::{Cursor, Cursors, Extent, Journal, Label};
+use crate::journal::{Appended, Cursor, Journal, Label};
 use accounts::Accounts;
 use botferry_adapters::port::{EventId, Record, unix_millis};
-use botferry_codecs::Id;
+use botferry_codecs::{Event, Id};
 use events::{
     last_events::LastEvents,
-    route::{Pass, Rule, Subject},
+    route::{Subject, Verdict},
 };
+use lru::LruCache;
 use parking_lot::Mutex;
-use std::{collections::BTreeMap, sync::Arc};
+use std::{cmp::Reverse, collections::BTreeMap, io, sync::Arc};
+use stored::Checkpoint;
 use tokio::sync::{Notify, oneshot};
 use trace::{Route, Trace, Traced, TracedEvent};
 
+/// What lies between the links of one gateway. It outlives reloads.
 pub(crate) struct Pipeline {
+    /// The accounts, and the calls that wait for each.
     pub(crate) accounts: Arc<Accounts>,
+    /// `None` if the journal is switched off.
     pub(crate) journal: Option<Arc<Journal>>,
+    /// The latest events and actions.
     pub(crate) trace: Arc<Trace>,
-    run: u64,
+    /// The random part of the event ids that this pipeline gives out, [`EventId::run`].
+    instance: u64,
     /// Held while an event is routed, so that the journal and every mailbox see events in the same order.
     intake: Mutex<Intake>,
+    /// Those who wait for the cursors to be written. Each is told by dropping its sender.
     checkpoint_waiters: Mutex<Vec<oneshot::Sender<()>>>,
+    /// Has the cursors saved ahead of their time.
     checkpoint_wanted: Notify,
-    sorting_dead_letters: Mutex<()>,
-    /// The latest events from other gateways. Filled from the journal when the first one comes.
-    relayed: Mutex<Option<lru::LruCache<EventId, ()>>>,
+    /// Held during a retry or a purge. Each moves dead letters to other places, which would mislead a second one.
+    removing_dead_letters: Mutex<()>,
+    /// The ids of the latest events from other gateways. Filled from the journal when the first one comes.
+    relayed_ids: Mutex<Option<LruCache<EventId, ()>>>,
 }
 
+/// What routing an event reads and changes.
 #[derive(Default)]
 struct Intake {
+    /// How many events have been published, which is also the sequence number of the last.
     sequence: u64,
     /// The highest priority first.
     consumers: Vec<Arc<Consumer>>,
-    /// The cursors of downstreams that are switched off.
-    parked: BTreeMap<String, Cursor>,
-    /// The cursors last written, and since where the journal had been whole then.
-    saved: Option<(Cursors, u64)>,
+    /// The cursors of downstreams that are switched off, by name.
+    disabled_cursors: BTreeMap<String, Cursor>,
+    last_checkpoint: Option<Checkpoint>,
     last_events: LastEvents,
-    /// Kept between events only for their capacity.
-    verdicts: Vec<Result<Pass, Rule>>,
+    /// For the event being routed: the verdict of each of `consumers`, and the targets of those that it passes to.
+    /// They are fields only so that an event needs no allocation for them.
+    verdicts: Vec<Verdict>,
     targets: Vec<u32>,
+}
+
+/// An event as an upstream hands it in.
+enum Incoming {
+    /// This gateway is the first to see it, and gives it its id.
+    New {
+        event: Event,
+        /// When it reached us, in Unix milliseconds.
+        received: u64,
+        /// Becomes [`Record::watcher`].
+        watcher: Option<Arc<oneshot::Sender<()>>>,
+    },
+    /// Another gateway saw it first. It keeps the id and the time that it got there.
+    Relayed(Record),
 }
 
 /// What an upstream may want to know of an event that it handed in.
 struct Published {
-    /// A consumer got it that may still react after settling it.
+    /// Whether a consumer got it that may still react after settling it.
     reacts_later: bool,
-    congested: bool,
-    received: u64,
+    /// Whether the journal's writer is falling behind.
+    is_congested: bool,
+    /// When it reached this gateway, in Unix milliseconds.
+    arrived: u64,
+}
+
+impl Intake {
+    /// Fills `verdicts` and `targets` for an event. Tells whether it passes to a consumer that may react after settling.
+    #[inline]
+    fn route(&mut self, upstream: &str, record: &Record) -> bool {
+        let subject = Subject::new(upstream, &record.event);
+        // The priority of the first consumer that intercepts the event. Those below it do not get it.
+        let mut intercepted_at = None;
+        let mut reacts_later = false;
+        self.verdicts.clear();
+        self.targets.clear();
+        for consumer in &self.consumers {
+            let priority = consumer.routing.priority;
+            let mut verdict = consumer.decide(&subject);
+            if let Ok(pass) = verdict {
+                if intercepted_at.is_some_and(|above| priority < above) {
+                    verdict = Err("intercept");
+                } else {
+                    // Before the check for a copy, so that a copy is intercepted like its original.
+                    if pass.intercepts {
+                        intercepted_at.get_or_insert(priority);
+                    }
+                    if consumer.is_copy(record) {
+                        verdict = Err("dedupe");
+                    }
+                }
+            }
+            if verdict.is_ok() {
+                reacts_later |= !consumer.reacts_before_settling;
+                self.targets.push(consumer.target);
+            }
+            self.verdicts.push(verdict);
+        }
+        reacts_later
+    }
+
+    /// Each consumer with its verdict on the event that was routed last.
+    fn decisions(&self) -> impl Iterator<Item = (&Arc<Consumer>, Verdict)> {
+        self.consumers.iter().zip(self.verdicts.iter().copied())
+    }
 }
 
 impl Pipeline {
+    /// A pipeline with no consumers yet.
     pub(crate) fn new(journal: Option<Arc<Journal>>) -> Arc<Self> {
         Arc::new(Self {
             accounts: Arc::new(Accounts::new()),
             journal,
             trace: Arc::default(),
-            run: fastrand::u64(..),
+            instance: fastrand::u64(..),
             intake: Mutex::default(),
             checkpoint_waiters: Mutex::default(),
             checkpoint_wanted: Notify::new(),
-            sorting_dead_letters: Mutex::new(()),
-            relayed: Mutex::default(),
+            removing_dead_letters: Mutex::new(()),
+            relayed_ids: Mutex::default(),
         })
     }
 
-    /// From one event to the next. A consumer that leaves keeps its place if `disabled` names it.
+    /// Replaces the consumers, between one event and the next. One that leaves keeps its cursor if `disabled` names it,
+    /// and takes that up again when it returns.
     pub(crate) fn set_consumers(&self, mut consumers: Vec<Arc<Consumer>>, disabled: &[&str]) {
-        consumers.sort_by_key(|consumer| std::cmp::Reverse(consumer.routing.priority));
+        consumers.sort_by_key(|consumer| Reverse(consumer.routing.priority));
         let intake = &mut *self.intake.lock();
         for consumer in &consumers {
-            if let Some(cursor) = intake.parked.remove(&*consumer.name) {
+            if let Some(cursor) = intake.disabled_cursors.remove(&*consumer.name) {
                 consumer.mailbox.lock().restore(cursor);
-                consumer.forget_losses();
+                consumer.mark_losses_reported();
             }
         }
-        for old in intake.consumers.iter().filter(|old| consumers.iter().all(|new| new.name != old.name)) {
+        let leaving = intake.consumers.iter().filter(|old| consumers.iter().all(|new| new.name != old.name));
+        for old in leaving {
             let cursor = old.mailbox.lock().cursor();
             if self.journal.is_some() && disabled.contains(&&*old.name) {
-                intake.parked.insert(old.name.to_string(), cursor);
+                intake.disabled_cursors.insert(old.name.to_string(), cursor);
             } else if cursor.tally.pending > 0 {
                 old.monitor.warn(format_args!(
                     "{} events waited for this downstream, and are dropped with it",
@@ -98,7 +176,7 @@ impl Pipeline {
                 ));
             }
         }
-        intake.parked.retain(|name, _| disabled.contains(&name.as_str()));
+        intake.disabled_cursors.retain(|name, _| disabled.contains(&name.as_str()));
         intake.consumers = consumers;
     }
 
@@ -107,70 +185,71 @@ impl Pipeline {
         self.intake.lock().last_events.of(account)
     }
 
+    /// The consumers of the enabled downstreams, the highest priority first.
     pub(crate) fn consumers(&self) -> Vec<Arc<Consumer>> {
         self.intake.lock().consumers.clone()
     }
 
+    /// The consumer of the enabled downstream with this name.
     pub(crate) fn consumer(&self, name: &str) -> Option<Arc<Consumer>> {
         self.intake.lock().consumers.iter().find(|consumer| consumer.monitor.name() == name).cloned()
     }
 
-    /// Drops and fails what has waited too long.
+    /// Drops the events and fails the calls that have waited too long. Call it at intervals.
     pub(crate) fn sweep(&self) {
         self.accounts.sweep(tokio::time::Instant::now());
         let extent = self.journal.as_ref().map(|journal| journal.extent()).unwrap_or_default();
-        self.consumers().iter().for_each(|consumer| consumer.sweep(extent));
-    }
-
-    /// Whether an event from another gateway is new.
-    fn is_new(&self, id: EventId) -> bool {
-        self.relayed.lock().get_or_insert_with(|| self.latest_ids()).put(id, ()).is_none()
-    }
-
-    /// An event that has no id yet, which is sequence number 0, gets one here.
-    fn publish(&self, upstream: &str, mut record: Record) -> Published {
-        let Intake { sequence, consumers, verdicts, targets, last_events, .. } = &mut *self.intake.lock();
-        *sequence += 1;
-        record.place = *sequence;
-        let now = if record.id.sequence == 0 {
-            record.id = EventId { run: self.run, sequence: *sequence };
-            record.received
-        } else {
-            unix_millis()
-        };
-
-        let (subject, mut reacts_later, mut hidden_below) = (Subject::new(upstream, &record.event), false, None);
-        targets.clear();
-        for consumer in consumers.iter() {
-            let priority = consumer.routing.priority;
-            let verdict = consumer.decide(&subject, hidden_below.is_some_and(|above| priority < above));
-            // A copy is intercepted like its original.
-            if verdict.is_ok_and(|pass| pass.intercepts) {
-                hidden_below.get_or_insert(priority);
-            }
-            let verdict = verdict.and_then(|pass| if consumer.is_copy(&record) { Err("dedupe") } else { Ok(pass) });
-            if verdict.is_ok() {
-                reacts_later |= !consumer.reacts_before_settling;
-                targets.push(consumer.target);
-            }
-            verdicts.push(verdict);
+        for consumer in self.consumers() {
+            consumer.sweep(extent);
         }
+    }
 
-        let label = Label { targets, upstream, note: "" };
-        let (extent, congested) =
-            self.journal.as_ref().map_or((Extent::default(), false), |journal| journal.append(&mut record, label));
-        record.traced = self.trace.note(now, || {
-            let route = |(consumer, verdict): (&Arc<Consumer>, &Result<Pass, Rule>)| {
-                Route::new(consumer.name.clone(), verdict.map(|pass| pass.trigger))
-            };
-            Traced::Event(TracedEvent::new(&record, upstream, consumers.iter().zip(&*verdicts).map(route).collect()))
+    /// The journal, for work that cannot be done without one.
+    fn require_journal(&self) -> io::Result<&Journal> {
+        self.journal
+            .as_deref()
+            .ok_or_else(|| io::Error::new(io::ErrorKind::Unsupported, "the journal is off, so nothing is kept"))
+    }
+
+    /// Notes the id of an event from another gateway, and tells whether it is new.
+    fn note_relayed(&self, id: EventId) -> bool {
+        let mut ids = self.relayed_ids.lock();
+        ids.get_or_insert_with(|| self.latest_ids()).put(id, ()).is_none()
+    }
+
+    /// Routes an event, appends it to the journal, and offers it to every consumer. It never waits for one of them.
+    fn publish(&self, upstream: &str, incoming: Incoming) -> Published {
+        let intake = &mut *self.intake.lock();
+        intake.sequence += 1;
+        let arrived = match &incoming {
+            Incoming::New { received, .. } => *received,
+            Incoming::Relayed(_) => unix_millis(),
+        };
+        let mut record = match incoming {
+            Incoming::New { event, received, watcher } => {
+                let id = EventId { run: self.instance, sequence: intake.sequence };
+                Record { watcher, ..Record::new(event, id, received) }
+            }
+            Incoming::Relayed(record) => record,
+        };
+        // Mailboxes need rising places. With a journal, appending replaces this one with the real one.
+        record.place = intake.sequence;
+
+        let reacts_later = intake.route(upstream, &record);
+        let Appended { extent, is_congested } = match &self.journal {
+            Some(journal) => journal.append(&mut record, Label { targets: &intake.targets, upstream, note: "" }),
+            None => Appended::default(),
+        };
+        record.traced = self.trace.note(arrived, || {
+            let routes = intake.decisions().map(|(consumer, verdict)| Route::new(consumer.name.clone(), verdict));
+            Traced::Event(TracedEvent::new(&record, upstream, routes.collect()))
         });
-        last_events.note(&record.event.header().account, now);
+        intake.last_events.note(&record.event.header().account, arrived);
+
         let record = Arc::new(record);
-        consumers
-            .iter()
-            .zip(verdicts.drain(..))
-            .for_each(|(consumer, verdict)| consumer.offer(&record, verdict, extent));
-        Published { reacts_later, congested, received: now }
+        for (consumer, verdict) in intake.decisions() {
+            consumer.offer(&record, verdict, extent);
+        }
+        Published { reacts_later, is_congested, arrived }
     }
 }

@@ -12,56 +12,73 @@ use std::{
 
 /// How far one account may lag behind another.
 const WINDOW_MILLIS: u64 = 60_000;
-/// A message has QQ's time, but a notice has the time of the machine that saw it.
+/// How far the times of two copies may differ. A message has the platform's time, but a notice may have that of the
+/// machine that saw it.
 const CLOCK_SLACK_SECONDS: u64 = 2;
 const MAX_SIGHTINGS: usize = 32_768;
 
+/// One thing that happened in a group, and the accounts that have reported it.
 struct Sighting {
+    /// The event's own time, in Unix seconds.
     time: i64,
     accounts: Vec<Id>,
 }
 
+/// When a sighting was first reported, and where it is filed.
+struct Arrival {
+    /// In Unix milliseconds.
+    received: u64,
+    fingerprint: u64,
+}
+
+/// The group events that one consumer has had lately.
 #[derive(Default)]
 pub(in crate::pipeline) struct Dedupe {
-    by_content: HashMap<u64, VecDeque<Sighting>>,
-    /// Oldest first.
-    arrivals: VecDeque<(u64, u64)>,
+    /// By fingerprint, oldest first. No list is empty.
+    sightings: HashMap<u64, VecDeque<Sighting>>,
+    /// One for each sighting, oldest first.
+    arrivals: VecDeque<Arrival>,
 }
 
 impl Dedupe {
+    /// Notes an event, and tells whether another account has reported it already.
     pub(in crate::pipeline) fn is_copy(&mut self, event: &Event, now: u64) -> bool {
-        let Some(content) = fingerprint(event) else { return false };
-        let crowded = self.arrivals.len() >= MAX_SIGHTINGS;
-        self.forget_while(|first, arrived| (first && crowded) || now.saturating_sub(arrived) > WINDOW_MILLIS);
-        let (header, sightings) = (event.header(), self.by_content.entry(content).or_default());
-        let same = |seen: &&mut Sighting| {
+        let Some(fingerprint) = fingerprint(event) else { return false };
+        if self.arrivals.len() >= MAX_SIGHTINGS {
+            self.forget_oldest();
+        }
+        while self.arrivals.front().is_some_and(|oldest| now.saturating_sub(oldest.received) > WINDOW_MILLIS) {
+            self.forget_oldest();
+        }
+
+        let header = event.header();
+        let sightings = self.sightings.entry(fingerprint).or_default();
+        let original = sightings.iter_mut().find(|seen| {
             seen.time.abs_diff(header.time) <= CLOCK_SLACK_SECONDS && !seen.accounts.contains(&header.account)
-        };
-        if let Some(original) = sightings.iter_mut().find(same) {
+        });
+        if let Some(original) = original {
             original.accounts.push(header.account.clone());
             return true;
         }
         sightings.push_back(Sighting { time: header.time, accounts: vec![header.account.clone()] });
-        self.arrivals.push_back((now, content));
+        self.arrivals.push_back(Arrival { received: now, fingerprint });
         false
     }
 
-    fn forget_while(&mut self, is_due: impl Fn(bool, u64) -> bool) {
-        let mut first = true;
-        while let Some((_, content)) =
-            self.arrivals.pop_front_if(|(arrived, _)| is_due(std::mem::take(&mut first), *arrived))
-        {
-            let sightings = self.by_content.entry(content).or_default();
-            sightings.pop_front();
-            if sightings.is_empty() {
-                self.by_content.remove(&content);
-            }
+    fn forget_oldest(&mut self) {
+        let Some(Arrival { fingerprint, .. }) = self.arrivals.pop_front() else { return };
+        let sightings = self.sightings.entry(fingerprint).or_default();
+        sightings.pop_front();
+        if sightings.is_empty() {
+            self.sightings.remove(&fingerprint);
         }
     }
 }
 
+/// A hash of what every account sees alike in an event. `None` for an event that has no copies.
 fn fingerprint(event: &Event) -> Option<u64> {
-    let (header, mut hasher) = (event.header(), DefaultHasher::new());
+    let header = event.header();
+    let mut hasher = DefaultHasher::new();
     let Some(Chat::Group(group)) = &header.chat else { return None };
     (group, &header.sender, &header.operator).hash(&mut hasher);
     match event.body().ok()? {
@@ -79,7 +96,7 @@ fn fingerprint(event: &Event) -> Option<u64> {
         Body::Notice(notice) => {
             (discriminant(&notice.kind), notice.subject.map(|subject| subject.id)).hash(&mut hasher)
         }
-        // Each account is asked for itself.
+        // A request is put to each account separately, and each must answer it.
         _ => return None,
     }
     Some(hasher.finish())

@@ -1,18 +1,24 @@
-//! Whether a downstream gets an event.
+//! Whether an event passes a downstream's filter and triggers, and how its aliases rewrite it.
 
 use crate::config::{IdList, Routing, Trigger};
 use botferry_codecs::{Body, Chat, Event, Header, Role, Segment};
 use std::cell::OnceCell;
 
-/// The key that kept an event back.
+/// Stands for a picture or someone else's mention in front of the text, so that a prefix does not match after it.
+const OBJECT_REPLACEMENT: char = '\u{fffc}';
+
+/// The name of a rule, as logs and counts show it. Most are config keys.
 pub(crate) type Rule = &'static str;
 
-/// Why an event passes.
+/// Whether a downstream gets an event: how it passes, or the rule that keeps it back.
+pub(in crate::pipeline) type Verdict = Result<Pass, Rule>;
+
+/// How an event passes.
 #[derive(Clone, Copy)]
 pub(in crate::pipeline) struct Pass {
     /// The trigger that matched, if one did.
     pub(in crate::pipeline) trigger: Option<Rule>,
-    /// Whether its leading word is an alias.
+    /// Whether it starts with an alias or a forcing prefix, which [`apply_alias`] must replace.
     pub(in crate::pipeline) aliased: bool,
     /// Whether consumers of lower priority are not to see it.
     pub(in crate::pipeline) intercepts: bool,
@@ -20,28 +26,33 @@ pub(in crate::pipeline) struct Pass {
 
 /// An event being routed. Its content is decoded once, and only if some rule looks at it.
 pub(in crate::pipeline) struct Subject<'a> {
-    pub(in crate::pipeline) upstream: &'a str,
-    pub(in crate::pipeline) event: &'a Event,
-    wording: OnceCell<Wording>,
+    /// The name of the upstream that it came through.
+    upstream: &'a str,
+    event: &'a Event,
+    content: OnceCell<Content>,
 }
 
+/// What rules look at in a message.
 #[derive(Default)]
-struct Wording {
+struct Content {
     /// All text after a leading quote or mention of the bot.
     text: String,
+    /// Whether it mentions the bot, or is a private message.
     addresses_bot: bool,
+    /// The sender's role in the group.
     role: Option<Role>,
 }
 
-impl Wording {
+impl Content {
     fn of(event: &Event) -> Self {
         let Ok(Body::Message(message)) = event.body() else { return Self::default() };
         let Header { account, chat, .. } = event.header();
-        let proper = &message.segments[message.lead(account)..];
-        // Stands for a picture or someone else's mention in front, so that what follows is not the start.
-        let mut text =
-            if matches!(proper, [] | [Segment::Text(_), ..]) { String::new() } else { "\u{fffc}".to_owned() };
-        for segment in proper {
+        let after_lead = &message.segments[message.lead(account)..];
+        let mut text = String::new();
+        if !matches!(after_lead, [] | [Segment::Text(_), ..]) {
+            text.push(OBJECT_REPLACEMENT);
+        }
+        for segment in after_lead {
             if let Segment::Text(part) | Segment::Markdown(part) = segment {
                 text.push_str(if text.is_empty() { part.trim_start() } else { part });
             }
@@ -54,34 +65,41 @@ impl Wording {
 
 impl<'a> Subject<'a> {
     pub(in crate::pipeline) fn new(upstream: &'a str, event: &'a Event) -> Self {
-        Self { upstream, event, wording: OnceCell::new() }
+        Self { upstream, event, content: OnceCell::new() }
     }
 
-    fn wording(&self) -> &Wording {
-        self.wording.get_or_init(|| Wording::of(self.event))
+    fn content(&self) -> &Content {
+        self.content.get_or_init(|| Content::of(self.event))
     }
 }
 
-pub(in crate::pipeline) fn decide(routing: &Routing, subject: &Subject) -> Result<Pass, Rule> {
-    let (header, filter, trigger) = (subject.event.header(), &routing.filter, &routing.trigger);
+/// Applies a downstream's rules in order. Those that need only the header come first.
+pub(in crate::pipeline) fn decide(routing: &Routing, subject: &Subject) -> Verdict {
+    let header = subject.event.header();
+    let Routing { filter, trigger, .. } = routing;
     let require = |passes: bool, rule| if passes { Ok(()) } else { Err(rule) };
     require(routing.sees_upstream(subject.upstream), "from")?;
     require(routing.sees_account(&header.account), "accounts")?;
     require(filter.passes_kind(header.kind), "filter.kinds")?;
-    header.chat.iter().try_for_each(|chat| filter.passes_chat(chat))?;
+    if let Some(chat) = &header.chat {
+        filter.passes_chat(chat)?;
+    }
     require(passes_users(&filter.users, header), "filter.users")?;
-    if !header.kind.is_message() || !(filter.reads_messages() || trigger.gates() || trigger.rewrites()) {
+
+    let has_content_rules = || filter.reads_messages() || trigger.gates() || trigger.rewrites();
+    if !header.kind.is_message() || !has_content_rules() {
+        // A consumer with triggers intercepts only what matches one.
         return Ok(Pass { trigger: None, aliased: false, intercepts: routing.intercept && !trigger.gates() });
     }
-    let wording = subject.wording();
-    require(filter.passes_role(wording.role), "filter.roles")?;
-    if forcing(trigger, &wording.text).is_some() {
+    let content = subject.content();
+    require(filter.passes_role(content.role), "filter.roles")?;
+    if forcing_prefix(trigger, &content.text).is_some() {
         return Ok(Pass { trigger: Some("trigger.force"), aliased: true, intercepts: routing.intercept });
     }
-    require(!filter.block.iter().any(|pattern| pattern.0.is_match(&wording.text)), "filter.block")?;
-    let rewritten = alias(trigger, &wording.text).map(|(from, to)| [to, &wording.text[from.len()..]].concat());
-    let text = rewritten.as_ref().unwrap_or(&wording.text);
-    let matched = if trigger.mention && wording.addresses_bot {
+    require(!filter.block.iter().any(|pattern| pattern.0.is_match(&content.text)), "filter.block")?;
+    let rewritten = alias(trigger, &content.text).map(|alias| [alias.to, &content.text[alias.from.len()..]].concat());
+    let text = rewritten.as_ref().unwrap_or(&content.text);
+    let matched = if trigger.mention && content.addresses_bot {
         Some("trigger.mention")
     } else if trigger.prefix.iter().any(|prefix| text.starts_with(prefix)) {
         Some("trigger.prefix")
@@ -92,20 +110,24 @@ pub(in crate::pipeline) fn decide(routing: &Routing, subject: &Subject) -> Resul
     Ok(Pass { trigger: matched, aliased: rewritten.is_some(), intercepts: routing.intercept })
 }
 
-/// The longest forcing prefix of the text, and what replaces it.
-fn forcing<'a>(trigger: &'a Trigger, text: &str) -> Option<(&'a str, &'a str)> {
-    trigger
-        .force
-        .iter()
-        .rfind(|(prefix, _)| text.starts_with(*prefix))
-        .map(|(prefix, replacement)| (&**prefix, &**replacement))
+/// The start of a text, and what a consumer gets in its place.
+struct Replacement<'a> {
+    from: &'a str,
+    to: &'a str,
+}
+
+/// The longest prefix in `trigger.force` that the text starts with. The keys are sorted, so that is the last match.
+fn forcing_prefix<'a>(trigger: &'a Trigger, text: &str) -> Option<Replacement<'a>> {
+    let (from, to) = trigger.force.iter().rfind(|(prefix, _)| text.starts_with(*prefix))?;
+    Some(Replacement { from, to })
 }
 
 /// The longest alias that is the text's whole first word, and what it stands for.
-fn alias<'a>(trigger: &'a Trigger, text: &str) -> Option<(&'a str, &'a str)> {
-    let leads =
+fn alias<'a>(trigger: &'a Trigger, text: &str) -> Option<Replacement<'a>> {
+    let is_first_word =
         |word: &str| text.strip_prefix(word).is_some_and(|rest| rest.chars().next().is_none_or(char::is_whitespace));
-    trigger.aliases.iter().rfind(|(word, _)| leads(word)).map(|(word, replacement)| (&**word, &**replacement))
+    let (from, to) = trigger.aliases.iter().rfind(|(word, _)| is_first_word(word))?;
+    Some(Replacement { from, to })
 }
 
 /// The event as a consumer with these aliases gets it, if that is not as it came.
@@ -113,12 +135,13 @@ pub(in crate::pipeline) fn apply_alias(trigger: &Trigger, event: &Event) -> Opti
     if !trigger.rewrites() {
         return None;
     }
-    let text = Wording::of(event).text;
-    let (from, to) = forcing(trigger, &text).or_else(|| alias(trigger, &text))?;
+    let text = Content::of(event).text;
+    let Replacement { from, to } = forcing_prefix(trigger, &text).or_else(|| alias(trigger, &text))?;
     event.with_leading_word(from, to)
 }
 
-/// A notice may involve two people: either can get it denied, and either can get it allowed.
+/// Whether the people in an event, other than the bot, pass `filter.users`. A notice may involve two: either can get it
+/// denied, and either can get it allowed.
 fn passes_users(users: &IdList, header: &Header) -> bool {
     if !users.is_set() {
         return true;

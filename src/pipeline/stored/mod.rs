@@ -1,7 +1,10 @@
-//! Whatever reads the journal back.
+//! Whatever reads the journal back: recovery at a start, a lagging consumer's backlog, history, replay, dead letters.
 
-pub(super) mod checkpoint;
+mod checkpoint;
 mod dead_letters;
-pub(super) mod history;
+mod history;
 pub(super) mod loader;
-pub(super) mod replay;
+mod recovery;
+mod replay;
+
+pub(super) use checkpoint::Checkpoint;

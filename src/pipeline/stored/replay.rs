@@ -1,50 +1,40 @@
 //! Sends stored events again. Everything here blocks on the disk, so it runs on the blocking pool.
 
 use crate::{
-    journal::{Entry, Journal, Label, LogKind, start_of},
+    journal::{Appended, Journal, Label, LogKind},
     pipeline::{Consumer, Pipeline},
 };
 use botferry_adapters::port::{Record, unix_millis};
-use std::{
-    io,
-    ops::{ControlFlow, RangeInclusive},
-    sync::Arc,
-};
-use tokio::runtime::Handle;
-
-pub(in crate::pipeline) fn stored(journal: &Journal) -> io::Result<()> {
-    if Handle::current().block_on(journal.flushed()) {
-        Ok(())
-    } else {
-        Err(io::Error::other("the journal cannot be written"))
-    }
-}
-
-pub(super) fn scan_all(
-    journal: &Journal,
-    log_kind: LogKind,
-    since: u64,
-    mut visit: impl FnMut(u64, &Entry) -> io::Result<()>,
-) -> io::Result<()> {
-    let mut outcome = Ok(());
-    for segment in journal.segments(log_kind, since) {
-        journal.scan(log_kind, start_of(segment), |place, entry| {
-            outcome = visit(place, entry);
-            if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        })?;
-        std::mem::replace(&mut outcome, Ok(()))?;
-    }
-    Ok(())
-}
+use std::{io, ops::RangeInclusive, sync::Arc};
 
 impl Pipeline {
-    pub(in crate::pipeline) fn journal(&self) -> io::Result<&Journal> {
-        self.journal
-            .as_deref()
-            .ok_or_else(|| io::Error::new(io::ErrorKind::Unsupported, "the journal is off, so nothing is kept"))
+    /// Resends what reached us in that time, in Unix milliseconds, and passes the consumer's rules as they are now.
+    /// Gives the count, once all of it is back in the journal.
+    pub(crate) fn replay(&self, consumer: &Consumer, time: RangeInclusive<u64>) -> io::Result<u64> {
+        let journal = self.require_journal()?;
+        let consumers = self.consumers();
+        journal.flush_blocking()?;
+        // Events that come during the replay are delivered anyway.
+        let end = journal.appended_until();
+        let mut count = 0;
+        journal.scan_since(LogKind::Events, *time.start(), |place, entry| {
+            if place >= end || entry.replayed || !time.contains(&entry.received) {
+                return Ok(());
+            }
+            let Ok(record) = entry.record(place) else { return Ok(()) };
+            // Which of two copies came first is known only from how it went at the time.
+            let may_be_copy = consumer.routing.dedupe && !entry.is_for(consumer.target);
+            if may_be_copy || !consumer.would_get(&consumers, entry.upstream, &record.event) {
+                return Ok(());
+            }
+            count += 1;
+            self.resend(journal, consumer, record, entry.upstream)
+        })?;
+        journal.flush_blocking()?;
+        Ok(count)
     }
 
-    /// Queues a stored event again for one consumer. It keeps its id, and its `max_age` starts anew.
+    /// Queues a stored event again for one consumer, as a new entry. It keeps its id, and its `max_age` starts anew.
     pub(super) fn resend(
         &self,
         journal: &Journal,
@@ -54,32 +44,20 @@ impl Pipeline {
     ) -> io::Result<()> {
         let mut record = Record { replayed: true, received: unix_millis(), ..record };
         let account = record.event.header().account.clone();
-        let intake = self.intake.lock();
-        let (extent, congested) =
-            journal.append(&mut record, Label { targets: &[consumer.target], upstream, note: "" });
-        consumer.mailbox.lock().push(&consumer.admit_and_rewrite(Arc::new(record), true), extent);
-        drop(intake);
-        self.accounts.announce_if_unknown(&account);
-        if congested || !extent.is_writable { stored(journal) } else { Ok(()) }
-    }
 
-    /// Resends what reached us in that time and passes the consumer's rules as they are now. Gives the count.
-    pub(crate) fn replay(&self, consumer: &Consumer, time: RangeInclusive<u64>) -> io::Result<u64> {
-        let (journal, consumers, mut count) = (self.journal()?, self.consumers(), 0);
-        stored(journal)?;
-        let end = journal.next_place();
-        scan_all(journal, LogKind::Events, *time.start(), |place, entry| {
-            let is_in_range = place < end && !entry.replayed && time.contains(&entry.received);
-            let Some(Ok(record)) = is_in_range.then(|| entry.record(place)) else { return Ok(()) };
-            // Which of two copies came first is known only from how it went at the time.
-            if !consumer.would_get(&consumers, entry.upstream, &record.event)
-                || (consumer.routing.dedupe && !entry.is_for(consumer.target))
-            {
-                return Ok(());
-            }
-            count += 1;
-            self.resend(journal, consumer, record, entry.upstream)
-        })?;
-        stored(journal).map(|()| count)
+        // As for a live event, the lock keeps the journal and the mailbox in the same order.
+        let intake = self.intake.lock();
+        let Appended { extent, is_congested } =
+            journal.append(&mut record, Label { targets: &[consumer.target], upstream, note: "" });
+        let record = consumer.admit_and_rewrite(Arc::new(record));
+        consumer.mailbox.lock().push(&record, extent);
+        drop(intake);
+
+        self.accounts.announce_if_unknown(&account);
+        // Slows the caller down to the writer's pace, or stops it with an error during a fault.
+        if is_congested || !extent.is_writable {
+            journal.flush_blocking()?;
+        }
+        Ok(())
     }
 }

@@ -1,287 +1,357 @@
 //! The events that one downstream has not settled yet. Plain logic: it is handed the time, and reads no file.
 //!
-//! Each account has a lane, so an account whose socket is down holds up no other. When several clients read the same
-//! account, each gets a copy of the lane, and the last to leave keeps it.
+//! An event enters by [`Mailbox::push`]. A reader takes it with [`Mailbox::next`], from when it is *in flight*, and
+//! ends it with [`Mailbox::settle`]. What a reader leaves in flight is handed out again to the next one.
+//!
+//! Each account has a [`Lane`], so an account whose socket is down holds up no other. A *reader* is one client's
+//! subscription, to one account or to all. When several read the same account, each gets a copy of the lane, and the
+//! last to leave keeps it. An event is *owed* until it has left one of its account's lanes. It is counted in the tally
+//! then, and not again when it leaves the others.
+//!
+//! # Invariants
+//!
+//! - An account has at least one lane. A lane with no reader is its account's only one.
+//! - Accounts are never removed, so an account's index stays valid. A lane's index holds only until a reader leaves.
+//! - [`Account::owed`] is at most the length of each of the account's lanes, and `tally.pending` is the sum of them all.
+//!   Whoever takes events out of a lane for good calls [`Mailbox::conclude`], and counts what that gives in the tally.
+//! - `held_bytes` is the sum of [`Lane::held_bytes`]. Whatever may change that goes through [`Mailbox::change`].
+//! - [`Mailbox::refresh`] follows whatever may give a reader or the loader something to do. Nothing else wakes them.
 
 mod backlog;
 mod lane;
 mod losses;
-mod seats;
+mod readers;
 #[cfg(test)]
 mod tests;
 
 pub(in crate::pipeline) use backlog::{Loaded, Wanted};
+pub(in crate::pipeline) use lane::Adjacency;
 
 use crate::journal::{Extent, Tally};
-use botferry_adapters::port::{Outcome, Record};
+use botferry_adapters::port::Record;
 use botferry_codecs::Id;
 use foldhash::HashMap;
 use lane::Lane;
+use readers::Reader;
 use slab::Slab;
-use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc, task::Waker};
+use std::{sync::Arc, task::Waker};
 
-/// What may be in flight at once, and with a journal what may wait in memory, each shared among the lanes.
-const WINDOW: usize = 8 << 20;
-const MEMORY: usize = 2 << 20;
+/// What may be in flight at once, in all lanes together.
+const IN_FLIGHT_BYTES: usize = 8 << 20;
+/// With a journal, what may wait in memory, in all lanes together.
+const WAITING_BYTES: usize = 2 << 20;
+/// A lane gets at least this much of each, however many lanes there are.
 const SMALLEST_SHARE: usize = 64 << 10;
+/// A lane whose oldest event has waited longer than this counts as stalled.
 const STALLED_MILLIS: u64 = 250;
-/// The clock is read again after this many events in a row.
-const EVENTS_PER_CLOCK_READ: u32 = 64;
-/// Bounds what an upstream that invents accounts can cost.
+/// The most accounts that are kept track of. It bounds what an upstream that invents accounts can cost.
 pub(in crate::pipeline) const MAX_ACCOUNTS: usize = 20_000;
 
+/// The downstream's settings that bound its mailbox.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::pipeline) struct Limits {
+    /// What may wait in memory while there is no working journal: `queue_size`.
     pub(in crate::pipeline) queue_bytes: usize,
+    /// How long an event may wait: `max_age`, or `u64::MAX` for no limit.
     pub(in crate::pipeline) max_age_millis: u64,
+    /// Whether events can be read back from the disk, and so need not stay in memory.
     pub(in crate::pipeline) has_journal: bool,
 }
 
 impl Limits {
-    fn run_millis(self) -> u64 {
+    /// The longest time that one run may span. A run on disk expires as a whole, so this is how late that can be.
+    fn max_run_millis(self) -> u64 {
         (self.max_age_millis / 32).max(100)
+    }
+
+    fn is_too_old(self, received: u64, now: u64) -> bool {
+        now.saturating_sub(received) > self.max_age_millis
     }
 }
 
 /// Keeps a dead letter with its reason, and tells whether it could.
 pub(in crate::pipeline) type DeadLetterSink = Box<dyn FnMut(&Record, &str) -> bool + Send>;
 
-struct ReaderLane {
-    lane: Lane,
-    reader: Option<usize>,
-    /// Whether it is in its reader's `ready` heap.
-    announced: bool,
+/// One lane's part of [`IN_FLIGHT_BYTES`] and of [`WAITING_BYTES`]. The event that crosses a limit still passes.
+#[derive(Clone, Copy)]
+struct Share {
+    in_flight_bytes: usize,
+    waiting_bytes: usize,
 }
 
-impl ReaderLane {
-    fn new(lane: Lane) -> Self {
-        Self { lane, reader: None, announced: false }
+impl Share {
+    fn among(lane_count: usize) -> Self {
+        let part_of = |whole: usize| (whole / lane_count.max(1)).max(SMALLEST_SHARE);
+        Self { in_flight_bytes: part_of(IN_FLIGHT_BYTES), waiting_bytes: part_of(WAITING_BYTES) }
     }
 }
 
+/// Where a lane is in its mailbox.
+#[derive(Clone, Copy)]
+struct LaneIndex {
+    /// In [`Mailbox::accounts`].
+    account: usize,
+    /// In that account's [`Account::lanes`].
+    lane: usize,
+}
+
+/// A lane, and who reads it.
+struct ReaderLane {
+    lane: Lane,
+    /// The reader's key in [`Mailbox::readers`].
+    reader: Option<usize>,
+    /// Whether the reader has it among its ready lanes, where it must not be twice.
+    is_announced: bool,
+}
+
+impl ReaderLane {
+    fn unread(lane: Lane) -> Self {
+        Self { lane, reader: None, is_announced: false }
+    }
+}
+
+/// One account's part of the mailbox.
 struct Account {
     id: Id,
-    /// Never empty.
-    seats: Vec<ReaderLane>,
-    /// Events that no reader has settled, so that one counts once however many read it.
+    /// One for each reader, or a single one while nobody reads.
+    lanes: Vec<ReaderLane>,
+    /// How many events have left none of the lanes yet. It makes an event count once, however many read it.
     owed: u64,
 }
 
-struct Reader {
-    scope: Option<Id>,
-    waker: Option<Waker>,
-    in_a_row: u32,
-    clock: u64,
-    /// Accounts with something to hand out, the oldest event first.
-    ready: BinaryHeap<Reverse<(u64, usize)>>,
+impl Account {
+    /// The lane of the reader that is furthest ahead.
+    fn shortest_lane(&self) -> Option<&Lane> {
+        self.lanes.iter().map(|reader_lane| &reader_lane.lane).min_by_key(|lane| lane.len())
+    }
+
+    /// The lane that stands for the account in cursors and in the status. `None` if nothing is owed.
+    fn owed_lane(&self) -> Option<&Lane> {
+        if self.owed > 0 { self.shortest_lane() } else { None }
+    }
 }
 
+/// One downstream's unsettled events, and the count of all others.
 pub(in crate::pipeline) struct Mailbox {
+    /// Replaced at a reload, which the mailbox outlives.
     pub(in crate::pipeline) limits: Limits,
+    /// Set if expired and refused events are to be kept.
     pub(in crate::pipeline) dead_letter_sink: Option<DeadLetterSink>,
-    index: HashMap<Id, usize>,
-    /// The account of the last event, which is most often that of the next.
-    last_account: usize,
-    accounts: Vec<Account>,
-    readers: Slab<Reader>,
-    seat_count: usize,
-    /// [`WINDOW`] and [`MEMORY`], for one lane.
-    shares: (usize, usize),
-    held_bytes: usize,
-    extent: Extent,
-    /// Woken when a lane needs the disk read.
-    loader: Option<Waker>,
+    /// How every event so far has ended.
     pub(in crate::pipeline) tally: Tally,
+    /// When the last delivered event had reached us, in Unix milliseconds.
     pub(in crate::pipeline) last_delivered: Option<u64>,
+    accounts: Vec<Account>,
+    /// Each account's index in `accounts`.
+    account_indexes: HashMap<Id, usize>,
+    /// The index that was looked up last, which is most often the next one too.
+    last_account: usize,
+    readers: Slab<Reader>,
+    /// The number of lanes in all accounts, and what each of them may therefore hold.
+    lane_count: usize,
+    share: Share,
+    /// The size of the events in memory that are not in flight, in all lanes.
+    held_bytes: usize,
+    /// What the journal had on disk at the last push or sweep.
+    extent: Extent,
+    /// Woken when a lane needs a run read from the disk.
+    loader: Option<Waker>,
 }
 
 impl Mailbox {
+    /// An empty mailbox with no readers.
     pub(in crate::pipeline) fn new(limits: Limits) -> Self {
         Self {
             limits,
             dead_letter_sink: None,
-            index: HashMap::default(),
-            last_account: 0,
+            tally: Tally::default(),
+            last_delivered: None,
             accounts: Vec::new(),
+            account_indexes: HashMap::default(),
+            last_account: 0,
             readers: Slab::new(),
-            seat_count: 0,
-            shares: (WINDOW, MEMORY),
+            lane_count: 0,
+            share: Share::among(0),
             held_bytes: 0,
             extent: Extent::default(),
             loader: None,
-            tally: Tally::default(),
-            last_delivered: None,
         }
     }
 
-    pub(in crate::pipeline) fn filtered(&mut self, rule: &'static str) {
+    /// Counts an event that `rule` kept from the downstream.
+    pub(in crate::pipeline) fn count_filtered(&mut self, rule: &'static str) {
         self.tally.received += 1;
         *self.tally.filtered.entry(rule.into()).or_default() += 1;
     }
 
+    /// Adds an event to each lane of its account. Events must come in the order of their places.
     pub(in crate::pipeline) fn push(&mut self, record: &Arc<Record>, extent: Extent) {
         self.extent = extent;
-        let now = record.received;
         self.tally.received += 1;
-        let Some(account) = self.account(&record.event.header().account) else { return self.tally.overflowed += 1 };
+        let Some(account) = self.find_or_add_account(&record.event.header().account) else {
+            self.tally.overflowed += 1;
+            return;
+        };
         self.tally.pending += 1;
         self.accounts[account].owed += 1;
-        for seat in 0..self.accounts[account].seats.len() {
-            let (allowance, ReaderLane { lane, reader, .. }) =
-                (self.allowance(account, seat), &self.accounts[account].seats[seat]);
-            // An event keeps the whole buffer that it was read into alive, with everyone else's events in it.
+        let now = record.received;
+        for at in self.lanes_of(account) {
+            let allowance = self.allowance(at);
+            let ReaderLane { lane, reader, .. } = self.reader_lane(at);
             let is_stalled =
                 reader.is_none() || lane.oldest().is_some_and(|oldest| now.saturating_sub(oldest) > STALLED_MILLIS);
-            let waits_long = is_stalled && lane.would_keep(allowance);
-            let record = if waits_long { Arc::new(record.with_event(record.event.detached())) } else { record.clone() };
-            self.change(account, seat, |lane| lane.push(record, allowance));
-            self.refresh(account, seat, Some(now));
+            // One that will wait long in memory is copied. Otherwise it would keep the whole buffer that it was read
+            // into alive, with everyone else's events in it.
+            let record = if is_stalled && lane.would_keep_in_memory(allowance) {
+                Arc::new(record.with_event(record.event.detached()))
+            } else {
+                record.clone()
+            };
+            self.change(at, |lane| lane.push(record, allowance));
+            self.refresh(at, Some(now));
         }
-    }
-
-    fn allowance(&self, account: usize, seat: usize) -> usize {
-        match self.accounts[account].seats[seat].reader {
-            _ if !self.limits.has_journal => usize::MAX,
-            Some(_) => self.shares.1,
-            None => 0,
-        }
-    }
-
-    /// Every change to a lane goes through here, which keeps the sum of their memory.
-    fn change<T>(&mut self, account: usize, seat: usize, change: impl FnOnce(&mut Lane) -> T) -> T {
-        let lane = &mut self.accounts[account].seats[seat].lane;
-        let before = lane.held_bytes();
-        let outcome = change(lane);
-        self.held_bytes = self.held_bytes + lane.held_bytes() - before;
-        outcome
-    }
-
-    /// Brings a lane up to date, and wakes whoever that concerns. With no time given, nothing expires.
-    #[inline]
-    fn refresh(&mut self, account: usize, seat: usize, now: Option<u64>) {
-        let lane = &self.accounts[account].seats[seat].lane;
-        let is_too_old =
-            |(now, oldest): (u64, &Arc<Record>)| now.saturating_sub(oldest.received) > self.limits.max_age_millis;
-        if !lane.is_plain()
-            || self.held_bytes > self.limits.queue_bytes
-            || now.zip(lane.front()).is_some_and(is_too_old)
-        {
-            self.tend_backlog(account, seat, now);
-        }
-        let seat = &mut self.accounts[account].seats[seat];
-        let (Some(reader), Some(front)) = (seat.reader, seat.lane.front()) else { return };
-        if seat.lane.in_flight_bytes < self.shares.0 && !std::mem::replace(&mut seat.announced, true) {
-            let reader = &mut self.readers[reader];
-            reader.ready.push(Reverse((front.place, account)));
-            if let Some(waker) = reader.waker.take() {
-                waker.wake();
-            }
-        }
-    }
-
-    #[cold]
-    fn tend_backlog(&mut self, account: usize, seat: usize, now: Option<u64>) {
-        let (allowance, extent, longest) = (self.allowance(account, seat), self.extent, self.limits.run_millis());
-        loop {
-            self.change(account, seat, |lane| lane.arrange(extent, allowance, longest));
-            if !now.is_some_and(|now| self.shed(account, seat, now)) {
-                break;
-            }
-        }
-        if self.accounts[account].seats[seat].lane.run_to_load(allowance).is_some()
-            && let Some(loader) = self.loader.take()
-        {
-            loader.wake();
-        }
-    }
-
-    #[inline]
-    fn find(&mut self, id: &Id) -> Option<usize> {
-        if self.accounts.get(self.last_account).is_none_or(|last| last.id != *id) {
-            self.last_account = *self.index.get(id)?;
-        }
-        Some(self.last_account)
-    }
-
-    /// The reader's next event. If there is none, `waker` is woken when there is.
-    pub(in crate::pipeline) fn next(
-        &mut self,
-        reader: usize,
-        waker: &Waker,
-        now: impl Fn() -> u64,
-    ) -> Option<Arc<Record>> {
-        while let Some(Reverse((_, account))) = self.readers[reader].ready.pop() {
-            let Some(seat) = self.seat_of(reader, account) else { continue };
-            let Reader { in_a_row, clock, .. } = &mut self.readers[reader];
-            if in_a_row.is_multiple_of(EVENTS_PER_CLOCK_READ) {
-                *clock = now();
-            }
-            *in_a_row = in_a_row.wrapping_add(1);
-            let now = *clock;
-            self.refresh(account, seat, Some(now));
-            self.accounts[account].seats[seat].announced = false;
-            let record = self.change(account, seat, Lane::hand_out);
-            self.refresh(account, seat, None);
-            if record.is_some() {
-                return record;
-            }
-        }
-        self.readers[reader].in_a_row = 0;
-        self.readers[reader].waker.get_or_insert_with(|| waker.clone()).clone_from(waker);
-        None
-    }
-
-    pub(in crate::pipeline) fn settle(&mut self, reader: usize, record: &Record, outcome: &Outcome) {
-        let Some(account) = self.find(&record.event.header().account) else { return };
-        let Some(seat) = self.seat_of(reader, account) else { return };
-        if self.accounts[account].seats[seat].lane.settle(record.place) && self.conclude(account, seat) > 0 {
-            match outcome {
-                Outcome::Skipped(reason) => *self.tally.filtered.entry((*reason).into()).or_default() += 1,
-                Outcome::Expired | Outcome::Refused(_) => self.give_up(record, outcome),
-                _ => {
-                    self.tally.delivered += 1;
-                    self.last_delivered = Some(record.received);
-                }
-            }
-        }
-        self.refresh(account, seat, None);
     }
 
     /// Frees what has grown too old, or has reached the disk, in lanes that nobody reads or adds to.
     pub(in crate::pipeline) fn sweep(&mut self, now: u64, extent: Extent) {
         self.extent = extent;
         for account in 0..self.accounts.len() {
-            (0..self.accounts[account].seats.len()).for_each(|seat| self.refresh(account, seat, Some(now)));
+            for at in self.lanes_of(account) {
+                self.refresh(at, Some(now));
+            }
         }
     }
 
     /// Whether every connected reader has settled everything.
     pub(in crate::pipeline) fn is_drained(&self) -> bool {
-        self.accounts
-            .iter()
-            .flat_map(|account| &account.seats)
-            .all(|seat| seat.reader.is_none() || seat.lane.len() == 0)
+        let mut lanes = self.accounts.iter().flat_map(|account| &account.lanes);
+        lanes.all(|ReaderLane { lane, reader, .. }| reader.is_none() || lane.len() == 0)
     }
 
     /// When the oldest event that is still owed reached us.
     pub(in crate::pipeline) fn oldest(&self) -> Option<u64> {
-        self.accounts.iter().filter_map(|account| account.leading_lane()?.oldest()).min()
+        self.accounts.iter().filter_map(|account| account.owed_lane()?.oldest()).min()
     }
 
+    /// Whether the event at `place`, which must have been pushed here, is still owed.
     pub(in crate::pipeline) fn holds(&self, account: &Id, place: u64) -> bool {
-        self.index
-            .get(account)
-            .and_then(|index| self.accounts[*index].leading_lane())
-            .is_some_and(|lane| lane.holds(place))
+        let Some(&account) = self.account_indexes.get(account) else { return false };
+        self.accounts[account].owed_lane().is_some_and(|lane| lane.holds(place))
     }
 
+    /// The accounts that have events which no reader has settled.
     pub(in crate::pipeline) fn owed_accounts(&self) -> impl Iterator<Item = &Id> {
         self.accounts.iter().filter(|account| account.owed > 0).map(|account| &account.id)
     }
-}
 
-impl Account {
-    fn leading_lane(&self) -> Option<&Lane> {
-        self.seats.iter().map(|seat| &seat.lane).min_by_key(|lane| lane.len()).filter(|_| self.owed > 0)
+    /// The index of an account that has had an event.
+    #[inline]
+    fn find_account(&mut self, id: &Id) -> Option<usize> {
+        if self.accounts.get(self.last_account).is_none_or(|last| last.id != *id) {
+            self.last_account = *self.account_indexes.get(id)?;
+        }
+        Some(self.last_account)
+    }
+
+    /// The index of an account. `None` if it is new and there are [`MAX_ACCOUNTS`] already.
+    fn find_or_add_account(&mut self, id: &Id) -> Option<usize> {
+        if let Some(known) = self.find_account(id) {
+            return Some(known);
+        }
+        let account = self.accounts.len();
+        if account >= MAX_ACCOUNTS {
+            return None;
+        }
+        self.account_indexes.insert(id.clone(), account);
+        self.accounts.push(Account { id: id.clone(), lanes: vec![ReaderLane::unread(Lane::default())], owed: 0 });
+        self.set_lane_count(self.lane_count + 1);
+        let readers: Vec<usize> = self.readers.iter().map(|(reader, _)| reader).collect();
+        for reader in readers {
+            self.give_lane(reader, account);
+        }
+        Some(account)
+    }
+
+    fn set_lane_count(&mut self, lane_count: usize) {
+        self.lane_count = lane_count;
+        self.share = Share::among(lane_count);
+    }
+
+    /// The lanes that an account has now. The iterator does not borrow the mailbox.
+    #[inline]
+    fn lanes_of(&self, account: usize) -> impl Iterator<Item = LaneIndex> + use<> {
+        (0..self.accounts[account].lanes.len()).map(move |lane| LaneIndex { account, lane })
+    }
+
+    #[inline]
+    fn reader_lane(&self, at: LaneIndex) -> &ReaderLane {
+        &self.accounts[at.account].lanes[at.lane]
+    }
+
+    #[inline]
+    fn reader_lane_mut(&mut self, at: LaneIndex) -> &mut ReaderLane {
+        &mut self.accounts[at.account].lanes[at.lane]
+    }
+
+    #[inline]
+    fn lane(&self, at: LaneIndex) -> &Lane {
+        &self.reader_lane(at).lane
+    }
+
+    /// A lane's allowance: how many bytes of it may wait in memory, before further events are left to the disk.
+    fn allowance(&self, at: LaneIndex) -> usize {
+        if !self.limits.has_journal {
+            usize::MAX
+        } else if self.reader_lane(at).reader.is_some() {
+            self.share.waiting_bytes
+        } else {
+            0
+        }
+    }
+
+    /// Changes a lane, and keeps `held_bytes` true.
+    fn change<T>(&mut self, at: LaneIndex, change: impl FnOnce(&mut Lane) -> T) -> T {
+        let lane = &mut self.accounts[at.account].lanes[at.lane].lane;
+        let before = lane.held_bytes();
+        let outcome = change(lane);
+        self.held_bytes = self.held_bytes + lane.held_bytes() - before;
+        outcome
+    }
+
+    /// Brings a lane up to date, and wakes its reader or the loader if they have work. With no time given, nothing is
+    /// dropped.
+    #[inline]
+    fn refresh(&mut self, at: LaneIndex, now: Option<u64>) {
+        let lane = self.lane(at);
+        let has_expired = || match (lane.front(), now) {
+            (Some(front), Some(now)) => self.limits.is_too_old(front.received, now),
+            _ => false,
+        };
+        // None of these holds for a reader that keeps up.
+        if lane.has_backlog() || self.held_bytes > self.limits.queue_bytes || has_expired() {
+            self.refresh_backlog(at, now);
+        }
+        self.announce(at);
+    }
+
+    /// The slow part of [`Self::refresh`]: moves events between memory and the disk, and drops what must go.
+    #[cold]
+    fn refresh_backlog(&mut self, at: LaneIndex, now: Option<u64>) {
+        let allowance = self.allowance(at);
+        let extent = self.extent;
+        let max_run_millis = self.limits.max_run_millis();
+        loop {
+            self.change(at, |lane| lane.rebalance(extent, allowance, max_run_millis));
+            let Some(now) = now else { break };
+            // Each drop makes room, or uncovers what is next.
+            if !self.drop_oldest_if_due(at, now) {
+                break;
+            }
+        }
+        if self.lane(at).run_to_load(allowance).is_some()
+            && let Some(loader) = self.loader.take()
+        {
+            loader.wake();
+        }
     }
 }

@@ -1,9 +1,12 @@
+//! The mailbox with no journal, driven by a clock that the test sets.
+
 use super::*;
-use botferry_adapters::port::EventId;
+use botferry_adapters::port::{EventId, Outcome};
+use botferry_codecs::event_json;
 
 fn record(account: u8, sequence: u64) -> Arc<Record> {
-    let frame = format!(r#"{{"self_id":{account},"post_type":"notice","pad":"{:1000}"}}"#, "");
-    let event = botferry_codecs::onebot11::decode_event(frame.into()).unwrap();
+    let frame = format!(r#"{{"version":1,"account":{account},"kind":"notice","pad":"{:1000}"}}"#, "");
+    let event = event_json::decode(frame.into()).unwrap();
     Arc::new(Record::new(event, EventId { run: 0, sequence }, 0))
 }
 
@@ -23,9 +26,9 @@ fn read(mailbox: &mut Mailbox, reader: usize, settles: impl Fn(u64) -> bool) -> 
 #[test]
 fn accounts_interleave_as_they_arrived_and_only_the_unsettled_come_again() {
     let mut mailbox = mailbox(100);
-    [(1, 1), (2, 2), (2, 3), (1, 4)]
-        .into_iter()
-        .for_each(|(account, n)| mailbox.push(&record(account, n), Extent::default()));
+    for (account, sequence) in [(1, 1), (2, 2), (2, 3), (1, 4)] {
+        mailbox.push(&record(account, sequence), Extent::default());
+    }
     let first = mailbox.subscribe(None);
     assert_eq!(read(&mut mailbox, first, |n| n % 2 == 0), [1, 2, 3, 4]);
     mailbox.unsubscribe(first);
@@ -38,7 +41,9 @@ fn accounts_interleave_as_they_arrived_and_only_the_unsettled_come_again() {
 fn a_client_that_returns_before_its_dead_connection_is_noticed_misses_nothing() {
     let mut mailbox = mailbox(100);
     let dead = mailbox.subscribe(None);
-    (1..=3).for_each(|n| mailbox.push(&record(1, n), Extent::default()));
+    for n in 1..=3 {
+        mailbox.push(&record(1, n), Extent::default());
+    }
     read(&mut mailbox, dead, |n| n == 1);
     let alive = mailbox.subscribe(None);
     assert_eq!(read(&mut mailbox, alive, |_| true), [2, 3]);
@@ -50,7 +55,8 @@ fn a_client_that_returns_before_its_dead_connection_is_noticed_misses_nothing() 
 #[test]
 fn a_stalled_client_costs_another_nothing_and_stays_bounded() {
     let mut mailbox = mailbox(10);
-    let (_stalled, healthy) = (mailbox.subscribe(None), mailbox.subscribe(None));
+    let _stalled = mailbox.subscribe(None);
+    let healthy = mailbox.subscribe(None);
     for n in 1..=100 {
         mailbox.push(&record(1, n), Extent::default());
         assert_eq!(read(&mut mailbox, healthy, |_| true), [n]);
