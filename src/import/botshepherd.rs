@@ -1,8 +1,9 @@
 //! One file of BotShepherd's config/connections: a listener for NapCat, and the bots that it dials.
 
-use super::{Draft, Fields, Outcome};
+use super::{Draft, Fields, ImportResult};
 
-pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> Outcome {
+/// Writes an upstream on BotShepherd's port, and a downstream for each of its targets.
+pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> ImportResult {
     for label in [source.text("name", "")?, source.text("description", "")?] {
         if !label.is_empty() {
             draft.comment(&label);
@@ -10,7 +11,8 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> Outcome {
     }
     let enabled = source.flag("enabled", true)?;
     let endpoint = source.required("client_endpoint")?;
-    let (host, port) = address(&endpoint).ok_or_else(|| source.wrong("client_endpoint", "like ws://host:port/path"))?;
+    let (host, port) =
+        address(&endpoint).ok_or_else(|| source.must_be("client_endpoint", "like ws://host:port/path"))?;
     let upstream = draft.link("upstream", "napcat", "onebot-ws");
     draft.listen(&upstream, host, port, "");
     for (index, url) in source.texts("target_endpoints")?.iter().enumerate() {
@@ -21,17 +23,18 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> Outcome {
         draft.dial("connect", url);
         draft.pass_own_messages();
     }
-    draft.step("stop BotShepherd. botferry takes its port, so NapCat needs no change");
-    draft.step(
+    draft.note_step("stop BotShepherd. botferry takes its port, so NapCat needs no change");
+    draft.note_step(
         "BotShepherd handed NapCat's token on to each target. If NapCat has one, set it as `token` on every link",
     );
-    draft
-        .lose("what BotShepherd keeps in other files: blacklists, filter words, aliases, group switches, its commands");
-    draft.lose_unlimited_calls();
+    draft.note_loss(
+        "what BotShepherd keeps in other files: blacklists, filter words, aliases, group switches, its commands",
+    );
+    draft.note_refused_calls();
     Ok(())
 }
 
-/// The path is dropped, because botferry takes any.
+/// The host and the port of a `ws://` URL. The path is dropped, because botferry takes any.
 fn address(endpoint: &str) -> Option<(&str, u16)> {
     let authority = endpoint.strip_prefix("ws://")?.split('/').next().filter(|text| !text.contains('@'))?;
     match authority.rsplit_once(':') {

@@ -12,9 +12,11 @@ use std::{
 };
 use toml::Value;
 
+/// The text so far, and notes for the user. A key goes into the table that was started last.
 #[derive(Default)]
 pub(crate) struct Draft {
     body: String,
+    /// The names that links have taken.
     names: HashSet<String>,
     /// What the user must do for the config to work.
     steps: Vec<String>,
@@ -23,10 +25,12 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
+    /// Writes a comment line.
     pub(crate) fn comment(&mut self, text: &str) {
         _ = writeln!(self.body, "# {}", printable(text));
     }
 
+    /// Starts a table.
     pub(super) fn table(&mut self, name: &str) {
         _ = writeln!(self.body, "\n[{name}]");
     }
@@ -35,8 +39,12 @@ impl Draft {
     pub(crate) fn link(&mut self, role: &str, wanted: &str, kind: &str) -> String {
         let usable = |c: char| if c.is_alphanumeric() || c == '_' { c } else { '-' };
         let stem: String = wanted[..wanted.floor_char_boundary(48)].chars().map(usable).collect();
-        let stem = Some(stem.trim_matches('-')).filter(|stem| !stem.is_empty()).unwrap_or("bot");
-        let (mut name, mut count) = (stem.to_owned(), 1);
+        let stem = match stem.trim_matches('-') {
+            "" => "bot",
+            trimmed => trimmed,
+        };
+        let mut name = stem.to_owned();
+        let mut count = 1;
         while !self.names.insert(name.clone()) {
             count += 1;
             name = format!("{stem}-{count}");
@@ -47,22 +55,25 @@ impl Draft {
         name
     }
 
+    /// Writes a key. Its value is taken literally, never as a variable.
     pub(crate) fn set(&mut self, key: &str, value: impl Into<Value>) {
         _ = writeln!(self.body, "{key} = {}", literal(value.into()));
     }
 
+    /// Writes a secret, unless it is empty.
     pub(super) fn secret(&mut self, key: &str, secret: &str) {
         if !secret.is_empty() {
             self.set(key, secret);
         }
     }
 
+    /// Writes `listen` and `token` for the link called `link`. One that was open to other machines stays so, with a note.
     pub(super) fn listen(&mut self, link: &str, host: &str, port: u16, token: &str) {
         let ip = match host.trim_matches(['[', ']']) {
             "localhost" => Ipv4Addr::LOCALHOST.into(),
             "" => Ipv4Addr::UNSPECIFIED.into(),
             host => host.parse::<IpAddr>().unwrap_or_else(|_| {
-                self.lose(format!("{link}: `listen` takes an IP address, so {host} became 127.0.0.1"));
+                self.note_loss(format!("{link}: `listen` takes an IP address, so {host} became 127.0.0.1"));
                 Ipv4Addr::LOCALHOST.into()
             }),
         };
@@ -70,11 +81,14 @@ impl Draft {
         self.secret("token", token);
         if token.is_empty() && !ip.to_canonical().is_loopback() {
             self.set("insecure", true);
-            self.step(format!("{link} is open to other machines with no token, as before. Set `token` on both sides"));
+            self.note_step(format!(
+                "{link} is open to other machines with no token, as before. Set `token` on both sides"
+            ));
         }
     }
 
-    /// Other programs dial a wildcard address and reach this machine. botferry wants that said outright.
+    /// Writes a URL to dial, with loopback in place of a wildcard address. Other programs dial a wildcard and reach this
+    /// machine, and botferry wants that said outright.
     pub(super) fn dial(&mut self, key: &str, url: &str) {
         self.set(key, url.replacen("://0.0.0.0", "://127.0.0.1", 1).replacen("://[::]", "://[::1]", 1));
     }
@@ -83,30 +97,38 @@ impl Draft {
     pub(super) fn usable_patterns<'a>(&mut self, link: &str, patterns: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
         let (usable, unusable): (Vec<_>, Vec<_>) = patterns.partition(|pattern| Regex::new(pattern).is_ok());
         for pattern in unusable {
-            self.lose(format!("{link}: the filter {pattern}, whose syntax botferry lacks"));
+            self.note_loss(format!("{link}: the filter {pattern}, whose syntax botferry lacks"));
         }
         usable
     }
 
+    /// Lets every kind of event through, including the bot's own messages.
     pub(super) fn pass_own_messages(&mut self) {
         self.set("filter.kinds", vec!["message", "message_sent", "notice", "request", "other"]);
     }
 
-    pub(super) fn step(&mut self, text: impl Into<String>) {
+    /// Notes something that the user must do.
+    pub(super) fn note_step(&mut self, text: impl Into<String>) {
         self.steps.push(text.into());
     }
 
-    pub(super) fn lose(&mut self, text: impl Into<String>) {
+    /// Notes something that is not carried over.
+    pub(super) fn note_loss(&mut self, text: impl Into<String>) {
         self.losses.push(text.into());
     }
 
-    /// For sources that let every call through.
-    pub(super) fn lose_unlimited_calls(&mut self) {
-        self.lose("calls such as get_cookies and bot_exit are refused, unless `allow` lists `credentials` or `system`");
+    /// Notes that dangerous calls are now refused, for a source that let every call through.
+    pub(super) fn note_refused_calls(&mut self) {
+        self.note_loss(
+            "calls such as get_cookies and bot_exit are refused, unless `allow` lists `credentials` or `system`",
+        );
     }
 
-    pub(super) fn leftovers(&mut self, source: &Fields) {
-        source.unread().iter().for_each(|key| self.lose(format!("`{key}` has no counterpart")));
+    /// Notes each key of the source that no converter read.
+    pub(super) fn note_unread_keys(&mut self, source: &Fields) {
+        for key in source.unread() {
+            self.note_loss(format!("`{key}` has no counterpart"));
+        }
     }
 
     /// Lines for the user. They hold no secret.
@@ -115,6 +137,7 @@ impl Draft {
         steps.chain(self.losses.iter().map(|loss| format!("not carried over: {}", printable(loss))))
     }
 
+    /// The whole file, with the notes as comments at its end.
     pub(crate) fn text(&self) -> String {
         let notes: String = self.notes().map(|note| format!("# {note}\n")).collect();
         if notes.is_empty() { self.body.clone() } else { format!("{}\n{notes}", self.body) }

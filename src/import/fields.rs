@@ -1,24 +1,32 @@
 //! A table of the source. Reading a key removes it, so what remains is what was not carried over.
 
-use super::Outcome;
+use super::ImportResult;
 use serde_json::{Map, Value};
 
+/// The keys of one table that have not been read yet. A key that is null counts as missing.
 pub(super) struct Fields {
-    /// Empty, or ends in a dot.
+    /// Where the table is in the file, for messages. Empty, or ends in a dot.
     path: String,
     entries: Map<String, Value>,
 }
 
 impl Fields {
+    /// The top of a file. Anything but a table counts as an empty one.
     pub(super) fn root(value: Value) -> Self {
-        Self { path: String::new(), entries: if let Value::Object(entries) = value { entries } else { Map::new() } }
+        let entries = match value {
+            Value::Object(entries) => entries,
+            _ => Map::new(),
+        };
+        Self { path: String::new(), entries }
     }
 
-    /// Case is ignored: early MaiBot adapters capitalise their tables, and OneBotFilter takes any case.
+    /// The key as the source spells it. Case is ignored: early MaiBot adapters capitalise their tables, and
+    /// OneBotFilter takes any case.
     fn find(&self, key: &str) -> Option<String> {
         self.entries.keys().find(|own| own.eq_ignore_ascii_case(key)).cloned()
     }
 
+    /// Whether the key is there and unread.
     pub(super) fn has(&self, key: &str) -> bool {
         self.find(key).is_some()
     }
@@ -27,78 +35,95 @@ impl Fields {
         self.entries.remove(&self.find(key)?).filter(|value| !value.is_null())
     }
 
-    /// For keys that have no bearing on what peers see.
+    /// Marks keys as read. For those that have no bearing on what peers see.
     pub(super) fn ignore(&mut self, keys: &[&str]) {
-        keys.iter().for_each(|key| _ = self.take(key));
+        for key in keys {
+            self.take(key);
+        }
     }
 
-    pub(super) fn wrong(&self, key: &str, expected: &str) -> String {
+    /// The error for a key whose value is not as `expected`.
+    pub(super) fn must_be(&self, key: &str, expected: &str) -> String {
         format!("`{}{key}` must be {expected}", self.path)
     }
 
-    /// Scalars are coerced, as NapCat and OneBotFilter do.
-    fn scalar(&self, key: &str, value: Value) -> Outcome<String> {
+    /// A string, number or boolean as text. NapCat and OneBotFilter coerce them too.
+    fn scalar(&self, key: &str, value: Value) -> ImportResult<String> {
         match value {
             Value::String(text) => Ok(text),
             Value::Number(_) | Value::Bool(_) => Ok(value.to_string()),
-            _ => Err(self.wrong(key, "a plain value")),
+            _ => Err(self.must_be(key, "a plain value")),
         }
     }
 
-    pub(super) fn text(&mut self, key: &str, default: &str) -> Outcome<String> {
-        self.take(key).map_or_else(|| Ok(default.to_owned()), |value| self.scalar(key, value))
+    /// Reads a plain value as text.
+    pub(super) fn text(&mut self, key: &str, default: &str) -> ImportResult<String> {
+        match self.take(key) {
+            Some(value) => self.scalar(key, value),
+            None => Ok(default.to_owned()),
+        }
     }
 
-    pub(super) fn required(&mut self, key: &str) -> Outcome<String> {
-        Some(self.text(key, "")?).filter(|text| !text.is_empty()).ok_or_else(|| self.wrong(key, "set"))
+    /// Reads a text that must not be missing or empty.
+    pub(super) fn required(&mut self, key: &str) -> ImportResult<String> {
+        let text = self.text(key, "")?;
+        if text.is_empty() { Err(self.must_be(key, "set")) } else { Ok(text) }
     }
 
-    pub(super) fn number(&mut self, key: &str, default: u32) -> Outcome<u32> {
-        self.text(key, &default.to_string())?.parse().map_err(|_| self.wrong(key, "a whole number"))
+    /// Reads a whole number.
+    pub(super) fn number(&mut self, key: &str, default: u32) -> ImportResult<u32> {
+        self.text(key, &default.to_string())?.parse().map_err(|_| self.must_be(key, "a whole number"))
     }
 
-    pub(super) fn port(&mut self, default: Option<u16>) -> Outcome<u16> {
+    /// Reads the key `port`.
+    pub(super) fn port(&mut self, default: Option<u16>) -> ImportResult<u16> {
         self.port_at("port", default)
     }
 
-    pub(super) fn port_at(&mut self, key: &str, default: Option<u16>) -> Outcome<u16> {
+    /// Reads a port. With no default, it must be there.
+    pub(super) fn port_at(&mut self, key: &str, default: Option<u16>) -> ImportResult<u16> {
         let default = default.map(|port| port.to_string()).unwrap_or_default();
-        self.text(key, &default)?.trim().parse().map_err(|_| self.wrong(key, "a number up to 65535"))
+        self.text(key, &default)?.trim().parse().map_err(|_| self.must_be(key, "a number up to 65535"))
     }
 
-    pub(super) fn flag(&mut self, key: &str, default: bool) -> Outcome<bool> {
+    /// Reads a boolean, which may be written as 1 or 0.
+    pub(super) fn flag(&mut self, key: &str, default: bool) -> ImportResult<bool> {
         match &*self.text(key, &default.to_string())? {
             "true" | "1" => Ok(true),
             "false" | "0" => Ok(false),
-            _ => Err(self.wrong(key, "true or false")),
+            _ => Err(self.must_be(key, "true or false")),
         }
     }
 
+    /// Reads a list. A single value counts as a list of one.
     fn list(&mut self, key: &str) -> Vec<Value> {
         match self.take(key) {
             Some(Value::Array(items)) => items,
-            single => single.into_iter().collect(),
+            Some(single) => vec![single],
+            None => Vec::new(),
         }
     }
 
-    pub(super) fn texts(&mut self, key: &str) -> Outcome<Vec<String>> {
+    /// Reads a list of plain values.
+    pub(super) fn texts(&mut self, key: &str) -> ImportResult<Vec<String>> {
         self.list(key).into_iter().map(|item| self.scalar(key, item)).collect()
     }
 
-    pub(super) fn ids(&mut self, key: &str) -> Outcome<Vec<i64>> {
+    /// Reads a list of numeric ids.
+    pub(super) fn ids(&mut self, key: &str) -> ImportResult<Vec<i64>> {
         let texts = self.texts(key)?;
         // MaiBot's WebUI leaves blank rows in a list, and its plugins skip them.
         let ids = texts.iter().map(|id| id.trim()).filter(|id| !id.is_empty());
-        ids.map(|id| id.parse().map_err(|_| self.wrong(key, "a list of numbers"))).collect()
+        ids.map(|id| id.parse().map_err(|_| self.must_be(key, "a list of numbers"))).collect()
     }
 
-    fn child(&self, key: &str, value: Value) -> Outcome<Self> {
-        let Value::Object(entries) = value else { return Err(self.wrong(key, "a table")) };
+    fn child(&self, key: &str, value: Value) -> ImportResult<Self> {
+        let Value::Object(entries) = value else { return Err(self.must_be(key, "a table")) };
         Ok(Self { path: format!("{}{key}.", self.path), entries })
     }
 
     /// Reads a table, which is empty if it is missing. What `read` leaves stays here.
-    pub(super) fn within<T>(&mut self, key: &str, read: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    pub(super) fn within<T>(&mut self, key: &str, read: impl FnOnce(&mut Self) -> ImportResult<T>) -> ImportResult<T> {
         let value = self.take(key).unwrap_or_else(|| Map::new().into());
         let mut table = self.child(key, value)?;
         let result = read(&mut table);
@@ -107,15 +132,19 @@ impl Fields {
     }
 
     /// Reads each table of a list, as [`Self::within`] does.
-    pub(super) fn each<T>(&mut self, key: &str, mut read: impl FnMut(&mut Self) -> Outcome<T>) -> Outcome<Vec<T>> {
-        let items = self.list(key).into_iter().enumerate();
-        items
-            .map(|(index, item)| {
-                let key = format!("{key}[{index}]");
-                self.entries.insert(key.clone(), item);
-                self.within(&key, &mut read)
-            })
-            .collect()
+    pub(super) fn each<T>(
+        &mut self,
+        key: &str,
+        mut read: impl FnMut(&mut Self) -> ImportResult<T>,
+    ) -> ImportResult<Vec<T>> {
+        let mut results = Vec::new();
+        for (index, item) in self.list(key).into_iter().enumerate() {
+            // Put back under a key of its own, so that what is left unread of it has a name.
+            let key = format!("{key}[{index}]");
+            self.entries.insert(key.clone(), item);
+            results.push(self.within(&key, &mut read)?);
+        }
+        Ok(results)
     }
 
     /// The dotted keys that hold something and were never read.

@@ -1,8 +1,9 @@
 //! NapCat's onebot11_*.json. botferry takes over each of its links, and NapCat keeps one, to botferry.
 
-use super::{Draft, Fields, Outcome};
+use super::{Draft, Fields, ImportResult};
 use botferry_adapters::settings::Secret;
 
+/// The kinds of link that NapCat has.
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     HttpServer,
@@ -12,44 +13,63 @@ enum Kind {
     WsClient,
 }
 
-const LISTS: [(&str, &str, Kind); 5] = [
-    ("httpServers", "http-server", Kind::HttpServer),
-    ("httpSseServers", "http-sse-server", Kind::SseServer),
-    ("httpClients", "http-client", Kind::HttpClient),
-    ("websocketServers", "websocket-server", Kind::WsServer),
-    ("websocketClients", "websocket-client", Kind::WsClient),
+/// One of the lists of links under `network`.
+struct List {
+    key: &'static str,
+    /// NapCat's name for a link that has none.
+    default_name: &'static str,
+    kind: Kind,
+}
+
+const LISTS: [List; 5] = [
+    List { key: "httpServers", default_name: "http-server", kind: Kind::HttpServer },
+    List { key: "httpSseServers", default_name: "http-sse-server", kind: Kind::SseServer },
+    List { key: "httpClients", default_name: "http-client", kind: Kind::HttpClient },
+    List { key: "websocketServers", default_name: "websocket-server", kind: Kind::WsServer },
+    List { key: "websocketClients", default_name: "websocket-client", kind: Kind::WsClient },
 ];
 
-enum Place {
-    Listen(String, u16),
+/// The first port to try for NapCat's one link. The standalone MaiBot adapter is often on it already.
+const FIRST_PORT: u16 = 8095;
+/// botferry's own default admin port.
+const ADMIN_PORT: u16 = 8096;
+
+/// Where a link listens, or the URL that it dials.
+enum Socket {
+    Listen { host: String, port: u16 },
     Dial(String),
 }
 
+/// One of NapCat's links.
 struct Entry {
     kind: Kind,
     name: String,
     enabled: bool,
-    place: Place,
+    socket: Socket,
     token: String,
     heartbeat_ms: Option<u32>,
+    /// Whether messages are CQ strings.
     cq_strings: bool,
+    /// Whether it gets the bot's own messages.
     own_messages: bool,
+    /// Whether events carry QQ's native message, which NapCat calls `debug`.
     raw: bool,
     /// Options that botferry lacks.
     lost: Vec<&'static str>,
 }
 
-pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> Outcome {
+/// Writes one upstream for NapCat to dial, and a downstream for each link that it had.
+pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> ImportResult {
     // These stay in force in NapCat.
     source.ignore(&["musicSignUrl", "enableLocalFile2Url", "parseMultMsg", "imageDownloadProxy", "timeout"]);
     let mut entries: Vec<Entry> = Vec::new();
     source.within("network", |network| {
         network.ignore(&["plugins"]);
-        for (list, default_name, kind) in LISTS {
-            for entry in network.each(list, |fields| Entry::read(fields, default_name, kind))? {
+        for List { key, default_name, kind } in LISTS {
+            for entry in network.each(key, |fields| Entry::read(fields, default_name, kind))? {
                 // In NapCat a name is a key, and a later entry replaces the earlier one.
                 if let Some(index) = entries.iter().position(|earlier| entry.enabled && earlier.name == entry.name) {
-                    draft.lose(format!("an earlier entry called {}, which NapCat replaces too", entry.name));
+                    draft.note_loss(format!("an earlier entry called {}, which NapCat replaces too", entry.name));
                     entries.remove(index);
                 }
                 entries.push(entry);
@@ -58,81 +78,96 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> Outcome {
         Ok(())
     })?;
 
-    // The standalone MaiBot adapter is often on 8095 already, and 8096 is the admin port.
-    let is_free = |port: &u16| *port != 8096 && !entries.iter().any(|entry| entry.uses(*port));
-    let port = (8095..=u16::MAX).find(is_free).ok_or("no port is left for NapCat")?;
+    let is_free = |port: &u16| *port != ADMIN_PORT && !entries.iter().any(|entry| entry.uses(*port));
+    let port = (FIRST_PORT..=u16::MAX).find(is_free).ok_or("no port is left for NapCat")?;
     let token = Secret::generate().map_err(|problem| problem.cause)?;
     let upstream = draft.link("upstream", "napcat", "onebot-ws");
     draft.listen(&upstream, "127.0.0.1", port, token.expose());
-    let switches = [
-        (entries.iter().any(|entry| entry.own_messages), ", with reportSelfMessage on"),
-        (entries.iter().any(|entry| entry.raw), ", with debug on"),
-    ];
-    let switches: String = switches.into_iter().filter_map(|(needed, text)| needed.then_some(text)).collect();
-    draft.step(format!(
+    let mut switches = String::new();
+    if entries.iter().any(|entry| entry.own_messages) {
+        switches.push_str(", with reportSelfMessage on");
+    }
+    if entries.iter().any(|entry| entry.raw) {
+        switches.push_str(", with debug on");
+    }
+    draft.note_step(format!(
         "in NapCat, turn these links off and add one WebSocket client{switches}: the URL is ws://127.0.0.1:{port}, \
          and the token is that of [upstream.napcat]"
     ));
-    entries.iter().for_each(|entry| entry.write(draft));
-    draft.lose_unlimited_calls();
+    for entry in &entries {
+        entry.write(draft);
+    }
+    draft.note_refused_calls();
     Ok(())
 }
 
 impl Entry {
-    fn read(fields: &mut Fields, default_name: &str, kind: Kind) -> Outcome<Self> {
+    fn read(fields: &mut Fields, default_name: &str, kind: Kind) -> ImportResult<Self> {
         fields.ignore(&["enableForcePushEvent", "reconnectInterval"]);
-        let place = match kind {
-            Kind::HttpClient => Place::Dial(fields.text("url", "http://localhost:8080")?),
-            Kind::WsClient => Place::Dial(fields.text("url", "ws://localhost:8082")?),
-            Kind::WsServer => Place::Listen(fields.text("host", "127.0.0.1")?, fields.port(Some(3001))?),
-            _ => Place::Listen(fields.text("host", "127.0.0.1")?, fields.port(Some(3000))?),
+        let socket = match kind {
+            Kind::HttpClient => Socket::Dial(fields.text("url", "http://localhost:8080")?),
+            Kind::WsClient => Socket::Dial(fields.text("url", "ws://localhost:8082")?),
+            Kind::WsServer => {
+                Socket::Listen { host: fields.text("host", "127.0.0.1")?, port: fields.port(Some(3001))? }
+            }
+            Kind::HttpServer | Kind::SseServer => {
+                Socket::Listen { host: fields.text("host", "127.0.0.1")?, port: fields.port(Some(3000))? }
+            }
         };
-        let lost = [
-            (
-                fields.flag("enableCors", matches!(kind, Kind::HttpServer | Kind::SseServer))?,
-                "`enableCors`: it matters only to pages in a browser",
-            ),
-            (fields.flag("enableWebsocket", false)?, "`enableWebsocket`: add an onebot-ws link on a port of its own"),
-            (!fields.flag("verifyCertificate", true)?, "`verifyCertificate: false`: name the certificate in `tls.ca`"),
-        ];
+        let mut lost = Vec::new();
+        if fields.flag("enableCors", matches!(kind, Kind::HttpServer | Kind::SseServer))? {
+            lost.push("`enableCors`: it matters only to pages in a browser");
+        }
+        if fields.flag("enableWebsocket", false)? {
+            lost.push("`enableWebsocket`: add an onebot-ws link on a port of its own");
+        }
+        if !fields.flag("verifyCertificate", true)? {
+            lost.push("`verifyCertificate: false`: name the certificate in `tls.ca`");
+        }
         let heartbeat_ms = fields.number("heartInterval", 30_000)?;
         Ok(Self {
             kind,
             name: fields.text("name", default_name)?,
             enabled: fields.flag("enable", false)?,
-            place,
+            socket,
             token: fields.text("token", "")?,
             heartbeat_ms: matches!(kind, Kind::WsServer | Kind::WsClient).then_some(heartbeat_ms),
             cq_strings: fields.text("messagePostFormat", "array")? == "string",
             own_messages: fields.flag("reportSelfMessage", false)?,
             raw: fields.flag("debug", false)?,
-            lost: lost.into_iter().filter_map(|(set, text)| set.then_some(text)).collect(),
+            lost,
         })
     }
 
+    /// Whether it listens on that port, or seems to dial it.
     fn uses(&self, port: u16) -> bool {
-        match &self.place {
-            Place::Listen(_, own) => *own == port,
-            Place::Dial(url) => url.contains(&format!(":{port}")),
+        match &self.socket {
+            Socket::Listen { port: own, .. } => *own == port,
+            Socket::Dial(url) => url.contains(&format!(":{port}")),
         }
     }
 
+    /// Writes the downstream that takes its place.
     fn write(&self, draft: &mut Draft) {
-        // An HTTP client signs its posts with the token.
-        let (kind, url_key, token_key) = match self.kind {
-            Kind::HttpServer | Kind::SseServer => ("onebot-http", "connect", "token"),
-            Kind::HttpClient => ("webhook", "url", "secret"),
-            Kind::WsServer | Kind::WsClient => ("onebot-ws", "connect", "token"),
+        let link_type = match self.kind {
+            Kind::HttpServer | Kind::SseServer => "onebot-http",
+            Kind::HttpClient => "webhook",
+            Kind::WsServer | Kind::WsClient => "onebot-ws",
         };
-        let name = draft.link("downstream", &self.name, kind);
+        let name = draft.link("downstream", &self.name, link_type);
         if !self.enabled {
             draft.set("enabled", false);
         }
-        match &self.place {
-            Place::Listen(host, port) => draft.listen(&name, host, *port, &self.token),
-            Place::Dial(url) => {
-                draft.dial(url_key, url);
-                draft.secret(token_key, &self.token);
+        match &self.socket {
+            Socket::Listen { host, port } => draft.listen(&name, host, *port, &self.token),
+            Socket::Dial(url) if self.kind == Kind::HttpClient => {
+                draft.dial("url", url);
+                // NapCat's HTTP client signs its posts with the token.
+                draft.secret("secret", &self.token);
+            }
+            Socket::Dial(url) => {
+                draft.dial("connect", url);
+                draft.secret("token", &self.token);
             }
         }
         if let Some(interval) = self.heartbeat_ms {
@@ -150,6 +185,8 @@ impl Entry {
         } else if self.own_messages {
             draft.pass_own_messages();
         }
-        self.lost.iter().for_each(|option| draft.lose(format!("{name}: {option}")));
+        for option in &self.lost {
+            draft.note_loss(format!("{name}: {option}"));
+        }
     }
 }

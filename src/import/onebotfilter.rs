@@ -1,10 +1,21 @@
 //! OneBotFilter's config.yaml: a listener for NapCat, and the bots that it dials, each behind filters.
 
-use super::{Draft, Fields, MATCHES_NOTHING, Outcome};
+use super::{Draft, Fields, ImportResult, MATCHES_NOTHING};
 
-/// `allow` or `deny`, and the ids.
-type IdList = Option<(&'static str, Vec<i64>)>;
+/// A whitelist or a blacklist of users or groups.
+#[derive(Clone)]
+enum IdList {
+    Allow(Vec<i64>),
+    Deny(Vec<i64>),
+}
 
+/// The lists under `server.default`, for bots that have none of their own.
+struct Defaults {
+    users: Option<IdList>,
+    groups: Option<IdList>,
+}
+
+/// Which messages of one kind of chat a bot gets.
 #[derive(Clone, Default, PartialEq)]
 enum Messages {
     #[default]
@@ -14,6 +25,7 @@ enum Messages {
     NotMatching(Rules),
 }
 
+/// What a whitelist or a blacklist of messages goes by.
 #[derive(Clone, PartialEq)]
 struct Rules {
     patterns: Vec<String>,
@@ -22,8 +34,9 @@ struct Rules {
     replacement: String,
 }
 
-pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> Outcome {
-    let (users, groups) = source.within("server", |server| {
+/// Writes an upstream on OneBotFilter's port, and a downstream for each of its bots.
+pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> ImportResult {
+    let defaults = source.within("server", |server| {
         // botferry takes any path, and learns the account from NapCat.
         server.ignore(&["suffix", "bot-id", "user-agent", "buffer-size", "sleep-time"]);
         if server.flag("debug", false)? {
@@ -32,33 +45,42 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> Outcome {
         }
         let name = draft.link("upstream", "napcat", "onebot-ws");
         draft.listen(&name, &server.required("host")?, server.port(None)?, "");
-        server.within("default", |default| Ok((default.within("user-id", ids)?, default.within("group-id", ids)?)))
+        server.within("default", |default| {
+            Ok(Defaults {
+                users: default.within("user-id", read_id_list)?,
+                groups: default.within("group-id", read_id_list)?,
+            })
+        })
     })?;
-    source.each("bot-apps", |app| bot(app, &users, &groups, draft))?;
-    draft.step("stop OneBotFilter. botferry takes its port, so NapCat needs no change");
-    draft
-        .lose("id lists and `off` filtered only messages. Now they hold for notices, requests and the bot's calls too");
-    draft.lose_unlimited_calls();
+    source.each("bot-apps", |app| convert_bot(app, &defaults, draft))?;
+    draft.note_step("stop OneBotFilter. botferry takes its port, so NapCat needs no change");
+    draft.note_loss(
+        "id lists and `off` filtered only messages. Now they hold for notices, requests and the bot's calls too",
+    );
+    draft.note_refused_calls();
     Ok(())
 }
 
-fn bot(app: &mut Fields, default_users: &IdList, default_groups: &IdList, draft: &mut Draft) -> Outcome {
+fn convert_bot(app: &mut Fields, defaults: &Defaults, draft: &mut Draft) -> ImportResult {
     let name = draft.link("downstream", &app.required("name")?, "onebot-ws");
     draft.dial("connect", &app.required("uri")?);
     draft.secret("token", &app.text("access-token", "")?);
 
-    let users = app.within("user-id", ids)?.or_else(|| default_users.clone());
-    let groups = app.within("group-id", ids)?.or_else(|| default_groups.clone());
-    let shared = app.within("message", messages)?.unwrap_or_default();
-    let in_private = app.within("private-message", messages)?.unwrap_or_else(|| shared.clone());
-    let in_groups = app.within("group-message", messages)?.unwrap_or(shared);
+    let users = app.within("user-id", read_id_list)?.or_else(|| defaults.users.clone());
+    let groups = app.within("group-id", read_id_list)?.or_else(|| defaults.groups.clone());
+    let shared = app.within("message", read_messages)?.unwrap_or_default();
+    let in_private = app.within("private-message", read_messages)?.unwrap_or_else(|| shared.clone());
+    let in_groups = app.within("group-message", read_messages)?.unwrap_or(shared);
 
-    let closed = |messages: &Messages| (*messages == Messages::Nothing).then(|| ("allow", Vec::new()));
-    let groups = closed(&in_groups).or(groups);
-    let no_groups = matches!(&groups, Some(("allow", ids)) if ids.is_empty());
-    for (key, list) in [("users", users), ("groups", groups), ("private", closed(&in_private))] {
-        if let Some((mode, ids)) = list.filter(|(mode, ids)| *mode == "allow" || !ids.is_empty()) {
-            draft.set(&format!("filter.{key}.{mode}"), ids);
+    // A kind of chat that is turned off becomes an empty whitelist.
+    let list_if_off = |messages: &Messages| (*messages == Messages::Nothing).then(|| IdList::Allow(Vec::new()));
+    let groups = list_if_off(&in_groups).or(groups);
+    let no_groups = matches!(&groups, Some(IdList::Allow(ids)) if ids.is_empty());
+    for (key, list) in [("users", users), ("groups", groups), ("private", list_if_off(&in_private))] {
+        match list {
+            Some(IdList::Allow(ids)) => draft.set(&format!("filter.{key}.allow"), ids),
+            Some(IdList::Deny(ids)) if !ids.is_empty() => draft.set(&format!("filter.{key}.deny"), ids),
+            Some(IdList::Deny(_)) | None => {}
         }
     }
     draft.pass_own_messages();
@@ -68,9 +90,11 @@ fn bot(app: &mut Fields, default_users: &IdList, default_groups: &IdList, draft:
     if *chosen != in_private && in_private != Messages::Nothing {
         if matches!((chosen, &in_private), (Messages::Matching(_), Messages::All)) {
             draft.set("trigger.mention", true);
-            draft.lose(format!("{name}: to pass every private message, group messages that mention the bot pass too"));
+            draft.note_loss(format!(
+                "{name}: to pass every private message, group messages that mention the bot pass too"
+            ));
         } else {
-            draft.lose(format!("{name}: the text rules for private chats. Those for groups hold there too"));
+            draft.note_loss(format!("{name}: the text rules for private chats. Those for groups hold there too"));
         }
     }
     match chosen {
@@ -81,19 +105,19 @@ fn bot(app: &mut Fields, default_users: &IdList, default_groups: &IdList, draft:
     Ok(())
 }
 
-/// `None` leaves it to the default.
-fn ids(table: &mut Fields) -> Outcome<IdList> {
+/// Reads a `user-id` or `group-id` table. `None` leaves it to the default.
+fn read_id_list(table: &mut Fields) -> ImportResult<Option<IdList>> {
     let ids = table.ids("ids")?;
     match &*table.text("mode", "")? {
         "" | "default" => Ok(None),
-        "whitelist" => Ok(Some(("allow", ids))),
-        "blacklist" => Ok(Some(("deny", ids))),
-        _ => Err(table.wrong("mode", "whitelist, blacklist or default")),
+        "whitelist" => Ok(Some(IdList::Allow(ids))),
+        "blacklist" => Ok(Some(IdList::Deny(ids))),
+        _ => Err(table.must_be("mode", "whitelist, blacklist or default")),
     }
 }
 
-/// `None` leaves it to the bot's `message`.
-fn messages(table: &mut Fields) -> Outcome<Option<Messages>> {
+/// Reads a table of rules for messages. `None` leaves it to the bot's `message`.
+fn read_messages(table: &mut Fields) -> ImportResult<Option<Messages>> {
     let rules = Rules {
         patterns: table.texts("filters")?,
         prefixes: table.texts("prefix")?.into_iter().filter(|prefix| !prefix.is_empty()).collect(),
@@ -105,12 +129,12 @@ fn messages(table: &mut Fields) -> Outcome<Option<Messages>> {
         "off" => Messages::Nothing,
         "whitelist" => Messages::Matching(rules),
         "blacklist" => Messages::NotMatching(rules),
-        _ => return Err(table.wrong("mode", "on, off, whitelist or blacklist")),
+        _ => return Err(table.must_be("mode", "on, off, whitelist or blacklist")),
     }))
 }
 
 impl Rules {
-    /// OneBotFilter has .NET's syntax, with look-around and back-references.
+    /// The patterns that botferry can run. OneBotFilter has .NET's syntax, with look-around and back-references.
     fn usable_patterns(&self, name: &str, draft: &mut Draft) -> Vec<&str> {
         draft.usable_patterns(name, self.patterns.iter().map(String::as_str))
     }
@@ -119,7 +143,8 @@ impl Rules {
         let patterns = self.usable_patterns(name, draft);
         if patterns.is_empty() && self.prefixes.is_empty() {
             draft.comment("This matches nothing, like an empty whitelist. With no trigger, every message would pass.");
-            return draft.set("trigger.regex", vec![MATCHES_NOTHING]);
+            draft.set("trigger.regex", vec![MATCHES_NOTHING]);
+            return;
         }
         draft.set("trigger.regex", patterns.clone());
         if patterns.is_empty() {

@@ -1,6 +1,6 @@
 //! The address of a MaiBot core, as people paste it.
 
-use crate::import::Outcome;
+use crate::import::ImportResult;
 use std::{fmt, net::IpAddr};
 use url::{Host, Url};
 
@@ -11,10 +11,12 @@ pub(crate) const ADDRESS_PATTERN: &str = "ws://127.0.0.1:8001/maim/<bot id>/ws";
 /// The port of MaiBot 1.4's host, and the one that Docker publishes it on.
 const HOST_PORTS: [u16; 2] = [8001, 18001];
 
-/// The two doors of a core. Each has its own dialect and its own list of tokens.
+/// The two endpoints of a core. Each has its own dialect and its own list of tokens.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Endpoint {
+    /// maim_message's first server, which every core has.
     Ordinary,
+    /// maim_message's API-Server, which must be turned on.
     ApiServer,
 }
 
@@ -35,12 +37,13 @@ impl Endpoint {
     }
 }
 
+/// The URL of a core. It always has a host.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Address(Url);
 
 impl Address {
     /// Where a listener on `host` is dialled from the same machine.
-    pub(super) fn of_listener(host: &str, port: u16, has_tls: bool) -> Outcome<Self> {
+    pub(super) fn of_listener(host: &str, port: u16, has_tls: bool) -> ImportResult<Self> {
         let host = match host.trim().trim_matches(['[', ']']) {
             "" | "0.0.0.0" => "127.0.0.1".to_owned(),
             "::" => "[::1]".to_owned(),
@@ -57,7 +60,7 @@ impl Address {
     }
 
     /// Reads a pasted address. A bare bot id or path is taken to be on `listener`, or else on 1.4's default one.
-    pub(super) fn pasted(text: &str, listener: Option<&Self>) -> Outcome<Self> {
+    pub(super) fn pasted(text: &str, listener: Option<&Self>) -> ImportResult<Self> {
         let refuse = |cause: &str| {
             format!("{cause}. Copy the bot's address from the /bots page of MaiBot's WebUI: {ADDRESS_PATTERN}")
         };
@@ -99,7 +102,7 @@ impl Address {
         Ok(address)
     }
 
-    /// MaiBot shows the address that it listens on, and a wildcard cannot be dialled.
+    /// Puts loopback in place of a wildcard host. MaiBot shows the address that it listens on, which cannot be dialled.
     fn replace_wildcard(&mut self) {
         let loopback: IpAddr = match self.0.host() {
             Some(Host::Ipv4(ip)) if ip.is_unspecified() => std::net::Ipv4Addr::LOCALHOST.into(),
@@ -132,18 +135,22 @@ impl Address {
         self.0.origin().ascii_serialization()
     }
 
+    /// The URL's path.
     pub(crate) fn path(&self) -> &str {
         self.0.path()
     }
 
+    /// The port, or the scheme's default.
     pub(crate) fn port(&self) -> u16 {
         self.0.port_or_known_default().unwrap_or_default()
     }
 
+    /// Whether it is `wss://`.
     pub(crate) fn has_tls(&self) -> bool {
         self.0.scheme() == "wss"
     }
 
+    /// Whether it names this machine.
     pub(crate) fn is_loopback(&self) -> bool {
         match self.0.host() {
             Some(Host::Ipv4(ip)) => ip.is_loopback(),
@@ -152,6 +159,7 @@ impl Address {
         }
     }
 
+    /// Whether both name the same machine.
     pub(crate) fn has_host_of(&self, other: &Self) -> bool {
         self.0.host() == other.0.host() || (self.is_loopback() && other.is_loopback())
     }
@@ -169,6 +177,7 @@ impl fmt::Display for Address {
     }
 }
 
+/// Whether it has the form of a 1.4 bot's id: 32 hexadecimal digits.
 pub(super) fn is_bot_id(text: &str) -> bool {
     text.len() == 32 && text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }

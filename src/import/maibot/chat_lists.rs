@@ -1,11 +1,12 @@
 //! The lists of chats and people, which MaiBot's QQ adapters all write alike.
 
-use crate::import::{Draft, Fields, Outcome};
+use crate::import::{Draft, Fields, ImportResult};
 
 /// The keys that [`convert_chats`] reads.
 pub(super) const KEYS: [&str; 4] = ["group_list", "group_list_type", "private_list", "private_list_type"];
 
-pub(super) fn convert_chats(chat: &mut Fields, draft: &mut Draft) -> Outcome {
+/// Turns the lists of groups and of private chats into filters.
+pub(super) fn convert_chats(chat: &mut Fields, draft: &mut Draft) -> ImportResult {
     let mut limited = false;
     for (theirs, ours) in [("group_list", "groups"), ("private_list", "private")] {
         let mode = format!("{theirs}_type");
@@ -14,18 +15,19 @@ pub(super) fn convert_chats(chat: &mut Fields, draft: &mut Draft) -> Outcome {
             "whitelist" => "allow",
             "blacklist" if ids.is_empty() => continue,
             "blacklist" => "deny",
-            _ => return Err(chat.wrong(&mode, "whitelist or blacklist")),
+            _ => return Err(chat.must_be(&mode, "whitelist or blacklist")),
         };
         draft.set(&format!("filter.{ours}.{list}"), ids);
         limited = true;
     }
     if limited {
-        draft.lose("the chat lists filtered only what came in. Now MaiBot cannot send to other chats either");
+        draft.note_loss("the chat lists filtered only what came in. Now MaiBot cannot send to other chats either");
     }
     Ok(())
 }
 
-pub(super) fn convert_bans(table: &mut Fields, draft: &mut Draft) -> Outcome {
+/// Turns the banned users, and the ban on QQ's official bots, into filters.
+pub(super) fn convert_bans(table: &mut Fields, draft: &mut Draft) -> ImportResult {
     draft.set("filter.users.deny", table.ids("ban_user_id")?);
     draft.set("ignore_official_bots", table.flag("ban_qq_bot", false)?);
     Ok(())

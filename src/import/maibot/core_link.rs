@@ -1,11 +1,13 @@
 //! How to reach a MaiBot core, from what the user pasted and what an installation says.
 
 use super::{ADDRESS_BEFORE_14, ADDRESS_PATTERN, Address, Bot, Endpoint, Generation, Installation, unquote};
-use crate::import::{Draft, Outcome};
+use crate::import::{Draft, ImportResult};
 use botferry_adapters::settings::Secret;
 
+/// What is known of the core that a link is to reach.
 #[derive(Clone, Default)]
 pub(crate) struct CoreLink {
+    /// Where to dial it, if that was given or found.
     pub(crate) address: Option<Address>,
     /// A token that the user gave, or that the core lists.
     pub(crate) token: Option<String>,
@@ -20,12 +22,12 @@ pub(crate) struct CoreLink {
 }
 
 impl CoreLink {
-    /// What was pasted wins, and the installation supplies the rest.
+    /// Puts together what was pasted and what an installation says. What was pasted wins.
     pub(crate) fn find(
         installation: Option<&Installation>,
         address: Option<&str>,
         token: Option<&str>,
-    ) -> Outcome<Self> {
+    ) -> ImportResult<Self> {
         let listener = installation.and_then(|found| found.bots.first());
         let listener = listener.map(|bot| bot.listener_address(Endpoint::Ordinary));
         let mut link = Self {
@@ -40,7 +42,8 @@ impl CoreLink {
         Ok(link)
     }
 
-    fn complete_from(&mut self, bot: &Bot) -> Outcome {
+    /// Fills in what the user left out from a bot's files, and checks that the address suits its version.
+    fn complete_from(&mut self, bot: &Bot) -> ImportResult {
         let is_hosted = bot.generation == Generation::Hosted;
         let endpoint = match &self.address {
             Some(address) if is_hosted && address.bot_id().is_none() => {
@@ -83,6 +86,7 @@ impl CoreLink {
         }
     }
 
+    /// The endpoint that the link will reach.
     pub(crate) fn endpoint(&self) -> Endpoint {
         match &self.address {
             _ if self.is_old_api_server => Endpoint::ApiServer,
@@ -91,6 +95,7 @@ impl CoreLink {
         }
     }
 
+    /// Whether the address is one of 1.4, with a bot's id in it.
     fn names_a_bot(&self) -> bool {
         self.address.as_ref().is_some_and(|address| address.bot_id().is_some())
     }
@@ -107,7 +112,7 @@ impl CoreLink {
     }
 
     /// Writes the address and the token of an imported link, and notes what the core needs.
-    pub(super) fn write_imported(&self, draft: &mut Draft) -> Outcome {
+    pub(super) fn write_imported(&self, draft: &mut Draft) -> ImportResult {
         self.write_address(draft);
         let token = match &self.token {
             Some(token) => token.clone(),
@@ -119,10 +124,12 @@ impl CoreLink {
         let file = self.config_file.as_deref().unwrap_or("MaiBot's bot_config.toml");
         if !token.is_empty() && !self.token_is_listed {
             let key = self.endpoint().token_key();
-            draft.step(format!("in {file}, `{key}` under [maim_message] must list the `token` of [downstream.maibot]"));
+            draft.note_step(format!(
+                "in {file}, `{key}` under [maim_message] must list the `token` of [downstream.maibot]"
+            ));
         }
         if self.endpoint() == Endpoint::ApiServer {
-            draft.step(format!("in {file}, `enable_api_server` under [maim_message] must be true"));
+            draft.note_step(format!("in {file}, `enable_api_server` under [maim_message] must be true"));
         }
         if self.address.is_none() {
             note_address_of_14(draft);
@@ -131,18 +138,18 @@ impl CoreLink {
     }
 }
 
-/// For a link that was written with an address of the time before 1.4.
+/// Tells the user how to move to 1.4, for a link that was written with an older address.
 pub(super) fn note_address_of_14(draft: &mut Draft) {
-    draft.step(format!(
+    draft.note_step(format!(
         "this `connect` reaches MaiBot 1.3 or older. For 1.4, import again with --maibot and MaiBot's directory. Or set \
          `connect` to {ADDRESS_PATTERN}, from the /bots page of its WebUI, remove any `dialect`, and set `token` to one \
          of its `auth_token` values, of which it must have one"
     ));
 }
 
-/// For every imported link to a core.
+/// Tells the user of the setting that every imported link to a core needs.
 pub(super) fn note_qq_account(draft: &mut Draft) {
-    draft.step(
+    draft.note_step(
         "`qq_account` under [bot] in bot_config.toml must be the bot's QQ number, or MaiBot 1.x drops every reply",
     );
 }

@@ -8,9 +8,10 @@ use super::{
 };
 use crate::{
     config::decode_text,
-    import::{Fields, Outcome, parse},
+    import::{Fields, ImportResult, parse},
 };
 use botferry_adapters::monitor::printable;
+use serde_json::Value;
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -20,6 +21,7 @@ const BOT_CONFIG: &str = "config/bot_config.toml";
 const HOST_CONFIG: &str = "host/config.toml";
 const REGISTRY: &str = "host/registry.sqlite3";
 
+/// The versions of MaiBot that differ in how they are reached.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Generation {
     /// 0.x, or a core whose files do not show that it is newer.
@@ -30,12 +32,15 @@ pub(crate) enum Generation {
     Hosted,
 }
 
+/// MaiBot's directory, as far as a link to it needs.
 pub(crate) struct Installation {
-    /// Never empty.
+    /// Its bots. There is at least one, and before 1.4 just one.
     pub(crate) bots: Vec<Bot>,
 }
 
+/// One bot, as its `bot_config.toml` describes it.
 pub(crate) struct Bot {
+    /// Which kind of MaiBot runs it.
     pub(crate) generation: Generation,
     /// Behind a host, the id in its address. `None` there if the registry could not be read.
     pub(crate) id: Option<String>,
@@ -48,19 +53,22 @@ pub(crate) struct Bot {
     platforms: Vec<String>,
     /// `[maim_message] enabled`.
     pub(crate) enabled: bool,
+    /// `[maim_message] enable_api_server`.
     pub(crate) api_server_enabled: bool,
     ordinary: Listener,
     api_server: Listener,
 }
 
+/// Where one endpoint listens, and the tokens that it admits.
 struct Listener {
     address: Address,
     tokens: Vec<String>,
 }
 
 impl Installation {
-    /// `path` is MaiBot's directory, that of one of its bots, or a `bot_config.toml` or the directory that holds it.
-    pub(crate) fn read(path: &Path) -> Outcome<Self> {
+    /// Reads an installation. `path` is MaiBot's directory, that of one of its bots, or a `bot_config.toml` or the
+    /// directory that holds it.
+    pub(crate) fn read(path: &Path) -> ImportResult<Self> {
         let mut directory = fs::canonicalize(path).map_err(|error| format!("{}: {error}", path.display()))?;
         for inner in ["bot_config.toml", "config"] {
             if directory.ends_with(inner) && !directory.join(BOT_CONFIG).is_file() {
@@ -87,7 +95,7 @@ impl Installation {
     }
 
     /// The bot with this id, or with no id the only one.
-    pub(crate) fn bot(&self, id: Option<&str>) -> Outcome<&Bot> {
+    pub(crate) fn bot(&self, id: Option<&str>) -> ImportResult<&Bot> {
         if let Some(bot) = self.bots.iter().find(|bot| id.is_some() && bot.id.as_deref() == id) {
             return Ok(bot);
         }
@@ -110,6 +118,7 @@ impl Installation {
     }
 }
 
+/// Whether this is a workspace: the directory of a 1.4 host and its bots.
 fn is_workspace(directory: &Path) -> bool {
     directory.join(HOST_CONFIG).is_file()
         || directory.join(REGISTRY).is_file()
@@ -124,14 +133,20 @@ fn workspace_above(directory: &Path) -> Option<&Path> {
 
 /// The bots that were created in a workspace. Their directories are named after their ids.
 fn bot_directories(workspace: &Path) -> Vec<Registered> {
-    let entries = fs::read_dir(workspace.join("bots")).into_iter().flatten().flatten();
+    let entries = readable_entries(&workspace.join("bots"));
     let mut ids: Vec<_> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
     ids.retain(|id| is_bot_id(id));
     ids.sort();
     ids.into_iter().map(|id| Registered { directory: format!("bots/{id}"), name: String::new(), id }).collect()
 }
 
-fn hosted_bots(workspace: &Path) -> Outcome<Vec<Bot>> {
+/// What can be read of a directory, which is nothing if it is missing.
+fn readable_entries(directory: &Path) -> impl Iterator<Item = fs::DirEntry> + use<> {
+    fs::read_dir(directory).into_iter().flatten().filter_map(Result::ok)
+}
+
+/// The bots of a workspace, by its registry, or if that cannot be read by its directories.
+fn hosted_bots(workspace: &Path) -> ImportResult<Vec<Bot>> {
     let listener = host_listener(workspace)?;
     let registry = fs::read(workspace.join(REGISTRY)).ok().and_then(|file| registry::read(&file));
     let mut bots = Vec::new();
@@ -149,7 +164,8 @@ fn hosted_bots(workspace: &Path) -> Outcome<Vec<Bot>> {
     Ok(bots)
 }
 
-fn host_listener(workspace: &Path) -> Outcome<Address> {
+/// Where a workspace's host is dialled from the same machine.
+fn host_listener(workspace: &Path) -> ImportResult<Address> {
     let read = |file: &mut Fields| {
         file.within("webui", |webui| {
             let hosts = webui.texts("hosts")?;
@@ -160,30 +176,30 @@ fn host_listener(workspace: &Path) -> Outcome<Address> {
         })
     };
     let path = workspace.join(HOST_CONFIG);
-    if path.exists() { read_toml(&path, read) } else { read(&mut Fields::root(().into())) }
+    if path.exists() { read_toml(&path, read) } else { read(&mut Fields::root(Value::Null)) }
 }
 
-/// Errors name the file.
-fn read_toml<T>(path: &Path, read: impl FnOnce(&mut Fields) -> Outcome<T>) -> Outcome<T> {
+/// Parses a TOML file and lets `read` take what it wants. Errors name the file.
+fn read_toml<T>(path: &Path, read: impl FnOnce(&mut Fields) -> ImportResult<T>) -> ImportResult<T> {
     let text = read_file(path)?;
     parse(&text, "toml")
         .and_then(|table| read(&mut Fields::root(table)))
-        .map_err(|cause| format!("{}: {cause}", shown(path)))
+        .map_err(|cause| format!("{}: {cause}", display_path(path)))
 }
 
-fn read_file(path: &Path) -> Outcome<String> {
-    let bytes = fs::read(path).map_err(|error| format!("cannot read {}: {error}", shown(path)))?;
-    decode_text(&bytes, Path::new(&shown(path))).map_err(|error| error.to_string())
+fn read_file(path: &Path) -> ImportResult<String> {
+    let bytes = fs::read(path).map_err(|error| format!("cannot read {}: {error}", display_path(path)))?;
+    decode_text(&bytes, Path::new(&display_path(path))).map_err(|error| error.to_string())
 }
 
-/// Without the `\\?\` that Windows puts before a canonical path.
-fn shown(path: &Path) -> String {
+/// A path for messages, without the `\\?\` that Windows puts before a canonical one.
+fn display_path(path: &Path) -> String {
     printable(path.to_string_lossy().trim_start_matches(r"\\?\"))
 }
 
 impl Bot {
-    /// `host` is the listener of the 1.4 host in front of it, if there is one.
-    fn read(directory: &Path, host: Option<&Address>) -> Outcome<Self> {
+    /// Reads the bot in `directory`. `host` is the listener of the 1.4 host in front of it, if there is one.
+    fn read(directory: &Path, host: Option<&Address>) -> ImportResult<Self> {
         read_toml(&directory.join(BOT_CONFIG), |file| {
             if !file.has("bot") && !file.has("maim_message") {
                 return Err(
@@ -236,13 +252,13 @@ impl Bot {
         }
     }
 
-    /// Has the right scheme, host and port. Behind a host, its path names no bot.
+    /// The scheme, host and port of an endpoint. Behind a host, the path names no bot.
     pub(crate) fn listener_address(&self, endpoint: Endpoint) -> &Address {
         &self.listener(endpoint).address
     }
 
     /// Where to dial it from the same machine.
-    pub(crate) fn address(&self, endpoint: Endpoint) -> Outcome<Address> {
+    pub(crate) fn address(&self, endpoint: Endpoint) -> ImportResult<Address> {
         let listener = self.listener_address(endpoint);
         match &self.id {
             Some(id) => Ok(listener.of_bot(id, endpoint)),
@@ -254,6 +270,7 @@ impl Bot {
         }
     }
 
+    /// The tokens that an endpoint admits.
     pub(crate) fn tokens(&self, endpoint: Endpoint) -> &[String] {
         &self.listener(endpoint).tokens
     }
@@ -273,17 +290,21 @@ impl Bot {
 
     /// The path of its `bot_config.toml`, for messages.
     pub(crate) fn config_file(&self) -> String {
-        shown(&self.directory.join("config").join("bot_config.toml"))
+        display_path(&self.directory.join("config").join("bot_config.toml"))
     }
 
     /// The config files of the QQ adapter plugins that are turned on, for messages.
     pub(crate) fn enabled_adapter_plugins(&self) -> Vec<String> {
-        let plugins = fs::read_dir(self.directory.join("plugins")).into_iter().flatten().flatten();
+        let plugins = readable_entries(&self.directory.join("plugins"));
         let adapters = plugins.filter(|entry| entry.file_name().to_string_lossy().to_lowercase().contains("adapter"));
         let files = adapters.map(|entry| entry.path().join("config.toml"));
-        files.filter(|file| read_toml(file, plugin_adapter::is_enabled) == Ok(true)).map(|file| shown(&file)).collect()
+        files
+            .filter(|file| read_toml(file, plugin_adapter::is_enabled) == Ok(true))
+            .map(|file| display_path(&file))
+            .collect()
     }
 
+    /// Its id, name and account, for a user who must choose among bots.
     fn describe(&self) -> String {
         let id = self.id.as_deref().unwrap_or("one whose id is unknown");
         let account = self.account(&self.platform).unwrap_or("not set");
@@ -291,22 +312,25 @@ impl Bot {
     }
 }
 
-fn tokens(table: &mut Fields, endpoint: Endpoint) -> Outcome<Vec<String>> {
+fn tokens(table: &mut Fields, endpoint: Endpoint) -> ImportResult<Vec<String>> {
     let mut tokens = table.texts(endpoint.token_key())?;
     tokens.retain(|token| !token.trim().is_empty());
     Ok(tokens)
 }
 
 /// The listener whose keys are `prefix` with `host` and `port`.
-fn listener_in(table: &mut Fields, prefix: &str, default_port: u16, tls_key: Option<&str>) -> Outcome<Address> {
+fn listener_in(table: &mut Fields, prefix: &str, default_port: u16, tls_key: Option<&str>) -> ImportResult<Address> {
     let host = table.text(&format!("{prefix}host"), "127.0.0.1")?;
     let port = table.port_at(&format!("{prefix}port"), Some(default_port))?;
-    let has_tls = tls_key.map_or(Ok(false), |key| table.flag(key, false))?;
+    let has_tls = match tls_key {
+        Some(key) => table.flag(key, false)?,
+        None => false,
+    };
     Address::of_listener(&host, port, has_tls)
 }
 
-/// A 0.x core listens on `HOST` and `PORT` of its `.env`.
-fn listener_in_dotenv(directory: &Path) -> Outcome<Address> {
+/// The listener of a 0.x core, which is at `HOST` and `PORT` of its `.env`.
+fn listener_in_dotenv(directory: &Path) -> ImportResult<Address> {
     let path = directory.join(".env");
     let text = if path.exists() { read_file(&path)? } else { String::new() };
     let value_of = |wanted: &str| {

@@ -3,7 +3,7 @@
 //! The first shares the table `napcat_server` with the standalone adapter, but a plugin dials that address.
 
 use super::{Address, CoreLink, chat_lists, core_link::note_qq_account};
-use crate::import::{Draft, Fields, MATCHES_NOTHING, Outcome};
+use crate::import::{Draft, Fields, ImportResult, MATCHES_NOTHING};
 
 /// The names that the table with NapCat's address has had, the newest first.
 const CONNECTION_TABLES: [&str; 4] = ["client", "napcat_server", "luma_client", "connection"];
@@ -30,24 +30,26 @@ fn connection_table(source: &Fields) -> Option<&'static str> {
     CONNECTION_TABLES.into_iter().find(|table| source.has(table))
 }
 
+/// Whether this is the file of an adapter plugin, and not that of the standalone adapter.
 pub(in crate::import) fn recognises(source: &Fields) -> bool {
     let is_a_plugin = ["plugin", "client", "luma_client", "notice", "filters"].iter().any(|table| source.has(table));
     is_a_plugin && connection_table(source).is_some() && !source.has("maibot_server")
 }
 
 /// Whether this is the file of an adapter plugin that is turned on.
-pub(super) fn is_enabled(source: &mut Fields) -> Outcome<bool> {
+pub(super) fn is_enabled(source: &mut Fields) -> ImportResult<bool> {
     Ok(recognises(source) && source.within("plugin", |plugin| plugin.flag("enabled", false))?)
 }
 
-pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, core: &CoreLink) -> Outcome {
+/// Writes an upstream that dials NapCat as the plugin did, and a downstream to the core.
+pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, core: &CoreLink) -> ImportResult {
     let table = connection_table(source).unwrap_or("client");
-    draft.step(
+    draft.note_step(
         "turn the adapter plugin off (`enabled = false` under [plugin]) and restart MaiBot, or it takes the replies",
     );
     draft.link("upstream", "napcat", "onebot-ws");
     draft.comment("botferry dials NapCat as the plugin did, so NapCat needs no change.");
-    source.within(table, |server| connection(server, draft))?;
+    source.within(table, |server| convert_connection(server, draft))?;
 
     draft.link("downstream", "maibot", "maim");
     // Only a 1.x core runs these plugins.
@@ -55,56 +57,57 @@ pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, core: &
     core.is_1x = true;
     core.write_imported(draft)?;
     note_qq_account(draft);
-    draft.step("`enabled` under [maim_message] in bot_config.toml must be true");
+    draft.note_step("`enabled` under [maim_message] in bot_config.toml must be true");
 
     // The QQ adapter has left the chat lists to the core, and keeps its bans under [filters].
     let is_qq_adapter = table == "client";
-    source.within("chat", |chat| chats(chat, draft, is_qq_adapter))?;
+    source.within("chat", |chat| convert_chat_table(chat, draft, is_qq_adapter))?;
     let bans_moved = source.within("filters", |filters| Ok(filters.has("ban_user_id") || filters.has("ban_qq_bot")))?;
     source.within(if bans_moved { "filters" } else { "chat" }, |bans| chat_lists::convert_bans(bans, draft))?;
-    source.within("filters", |filters| text_filter(filters, draft))?;
-    source.within("notice", |notice| notices(notice, draft))?;
+    source.within("filters", |filters| convert_text_filter(filters, draft))?;
+    source.within("notice", |notice| convert_notices(notice, draft))?;
 
     // What is left tunes the plugin's log and its tools.
     source.ignore(&["plugin", "debug", "mute", "chat_abilities"]);
-    draft.lose("the plugin's model tools, and the NapCat calls that it offers to other plugins. See docs/mcp.md");
-    draft.lose("rules in adapter_policy.toml that name the plugin. botferry is `legacy.send.qq` there");
+    draft.note_loss("the plugin's model tools, and the NapCat calls that it offers to other plugins. See docs/mcp.md");
+    draft.note_loss("rules in adapter_policy.toml that name the plugin. botferry is `legacy.send.qq` there");
     Ok(())
 }
 
-fn connection(server: &mut Fields, draft: &mut Draft) -> Outcome {
+fn convert_connection(server: &mut Fields, draft: &mut Draft) -> ImportResult {
     server.ignore(&["client_type", "heartbeat_interval", "heartbeat_sec", "reconnect_delay_sec", "action_timeout_sec"]);
     let host = server.text("host", "127.0.0.1")?;
     let host = server.text("server", &host)?;
     let address = match &*server.text("ws_url", "")? {
         "" => Address::of_listener(&host, server.port(Some(3001))?, false)?,
-        url => Address::exact(url).ok_or_else(|| server.wrong("ws_url", "a URL"))?,
+        url => Address::exact(url).ok_or_else(|| server.must_be("ws_url", "a URL"))?,
     };
     draft.dial("connect", &address.origin());
     let old_token = server.text("access_token", "")?;
     let token = server.text("token", "")?;
     draft.secret("token", if token.trim().is_empty() { old_token.trim() } else { token.trim() });
     if !server.text("connection_id", "")?.trim().is_empty() {
-        draft.lose("`connection_id`. MaiBot files its chats under it, so each chat starts with an empty history");
+        draft.note_loss("`connection_id`. MaiBot files its chats under it, so each chat starts with an empty history");
     }
     Ok(())
 }
 
-fn chats(chat: &mut Fields, draft: &mut Draft, is_qq_adapter: bool) -> Outcome {
+fn convert_chat_table(chat: &mut Fields, draft: &mut Draft, is_qq_adapter: bool) -> ImportResult {
     chat.ignore(&["show_dropped_chat_list_messages"]);
     let lists_are_on = chat.flag("enable_chat_list_filter", true)?;
     if lists_are_on && !is_qq_adapter {
         return chat_lists::convert_chats(chat, draft);
     }
     if lists_are_on && chat_lists::KEYS.iter().any(|key| chat.has(key)) {
-        draft
-            .lose("the lists under [chat], which the QQ adapter ignores too. Use `filter.groups` and `filter.private`");
+        draft.note_loss(
+            "the lists under [chat], which the QQ adapter ignores too. Use `filter.groups` and `filter.private`",
+        );
     }
     chat.ignore(&chat_lists::KEYS);
     Ok(())
 }
 
-fn text_filter(filters: &mut Fields, draft: &mut Draft) -> Outcome {
+fn convert_text_filter(filters: &mut Fields, draft: &mut Draft) -> ImportResult {
     filters.ignore(&["regex_filter_show_dropped", "ignore_self_message"]);
     let is_whitelist = filters.text("regex_filter_mode", "blacklist")?.trim() == "whitelist";
     let patterns = filters.texts("regex_filter_patterns")?;
@@ -118,21 +121,23 @@ fn text_filter(filters: &mut Fields, draft: &mut Draft) -> Outcome {
         draft.set("filter.block", patterns);
     } else if patterns.is_empty() {
         draft.set("trigger.regex", vec![MATCHES_NOTHING]);
-        draft.step("the regex whitelist has no usable pattern, so no message passes. Mend or remove `trigger.regex`");
+        draft.note_step(
+            "the regex whitelist has no usable pattern, so no message passes. Mend or remove `trigger.regex`",
+        );
     } else {
         draft.set("trigger.regex", patterns);
     }
     Ok(())
 }
 
-fn notices(notice: &mut Fields, draft: &mut Draft) -> Outcome {
+fn convert_notices(notice: &mut Fields, draft: &mut Draft) -> ImportResult {
     let passes_any = notice.flag("enabled", true)?;
     for (ours, theirs) in NOTICES {
-        let switches = theirs.iter().map(|key| notice.flag(key, true)).collect::<Outcome<Vec<_>>>()?;
+        let switches = theirs.iter().map(|key| notice.flag(key, true)).collect::<ImportResult<Vec<_>>>()?;
         let is_on = passes_any && switches.contains(&true);
         draft.set(&format!("notices.{ours}"), is_on);
         if is_on && switches.contains(&false) {
-            draft.lose(format!("`{}` are one switch, `notices.{ours}`, which is on", theirs.join("` and `")));
+            draft.note_loss(format!("`{}` are one switch, `notices.{ours}`, which is on", theirs.join("` and `")));
         }
     }
     Ok(())

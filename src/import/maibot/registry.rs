@@ -21,7 +21,7 @@ pub(super) struct Registered {
     pub(super) directory: String,
 }
 
-/// `None` if the file is damaged, or not laid out as MaiBot 1.4 writes it.
+/// The bots in a registry file. `None` if it is damaged, or not laid out as MaiBot 1.4 writes it.
 pub(super) fn read(file: &[u8]) -> Option<Vec<Registered>> {
     let database = Database::open(file)?;
     let tables = database.rows(SCHEMA_PAGE)?;
@@ -40,6 +40,7 @@ pub(super) fn read(file: &[u8]) -> Option<Vec<Registered>> {
     database.rows(root)?.into_iter().map(registered).collect()
 }
 
+/// A value in a row, as far as it is needed here.
 enum Column {
     Integer(usize),
     Text(String),
@@ -63,7 +64,7 @@ impl<'a> Database<'a> {
         (file.starts_with(MAGIC) && usable_size >= 480).then_some(Self { file, page_size, usable_size })
     }
 
-    /// Pages count from 1.
+    /// The usable part of a page. Pages count from 1.
     fn page(&self, number: usize) -> Option<&'a [u8]> {
         self.file.chunks_exact(self.page_size).nth(number.checked_sub(1)?)?.get(..self.usable_size)
     }
@@ -125,7 +126,7 @@ impl<'a> Database<'a> {
     }
 }
 
-/// A record is a header that gives each column's type, and then the values.
+/// The values of a record, which is a header that gives each column's type, and then the values.
 fn columns(record: &[u8]) -> Option<Vec<Column>> {
     let header_size = take_varint(&mut &*record)?;
     let (mut types, mut values) = record.split_at_checked(header_size)?;
@@ -150,7 +151,7 @@ fn columns(record: &[u8]) -> Option<Vec<Column>> {
     Some(columns)
 }
 
-/// Seven bits a byte, the highest first. No number in a registry needs more than four bytes.
+/// Takes a number off the front: seven bits a byte, the highest first. None in a registry needs more than four bytes.
 fn take_varint(bytes: &mut &[u8]) -> Option<usize> {
     let length = 1 + bytes.iter().take(4).position(|byte| byte & 0x80 == 0)?;
     Some(bytes.split_off(..length)?.iter().fold(0, |number, byte| number << 7 | usize::from(byte & 0x7f)))

@@ -4,9 +4,10 @@ use super::{
     Address, CoreLink, chat_lists,
     core_link::{note_address_of_14, note_qq_account},
 };
-use crate::import::{Draft, Fields, Outcome};
+use crate::import::{Draft, Fields, ImportResult};
 
-pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, given: &CoreLink) -> Outcome {
+/// Writes an upstream on the adapter's port, and a downstream to the core.
+pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, given: &CoreLink) -> ImportResult {
     source.ignore(&["inner", "nickname"]);
     source.within("debug", |debug| {
         let level = match &*debug.text("level", "INFO")?.to_uppercase() {
@@ -27,22 +28,22 @@ pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, given: 
         Ok(())
     })?;
     draft.link("downstream", "maibot", "maim");
-    source.within("maibot_server", |server| core(server, draft, given))?;
+    source.within("maibot_server", |server| convert_core_link(server, draft, given))?;
     note_qq_account(draft);
-    source.within("chat", |chat| filters(chat, draft))?;
+    source.within("chat", |chat| convert_filters(chat, draft))?;
     // The adapter gives placeholders from the threshold on, and botferry beyond `forward_images`.
     let threshold = source.within("forward", |forward| forward.number("image_threshold", 3))?;
     draft.set("forward_images", threshold.saturating_sub(1));
     if !source.within("voice", |voice| voice.flag("use_tts", false))? {
-        draft.lose("`voice.use_tts = false`: voice from MaiBot is always sent");
+        draft.note_loss("`voice.use_tts = false`: voice from MaiBot is always sent");
     }
-    draft.lose("temporary chats were dropped, and now count as private chats");
-    draft.step("stop the adapter. botferry takes its port, so NapCat needs no change");
+    draft.note_loss("temporary chats were dropped, and now count as private chats");
+    draft.note_step("stop the adapter. botferry takes its port, so NapCat needs no change");
     Ok(())
 }
 
-/// The address and the token that the user has `given` take the place of the adapter's.
-fn core(server: &mut Fields, draft: &mut Draft, given: &CoreLink) -> Outcome {
+/// Writes how to reach the core. The address and the token that the user has `given` take the place of the adapter's.
+fn convert_core_link(server: &mut Fields, draft: &mut Draft, given: &CoreLink) -> ImportResult {
     let ordinary = Address::of_listener(&server.text("host", "localhost")?, server.port(Some(8000))?, false)?;
     let api_url = server.text("base_url", "ws://127.0.0.1:18095/ws")?;
     let api_key = server.text("api_key", "")?;
@@ -65,7 +66,7 @@ fn core(server: &mut Fields, draft: &mut Draft, given: &CoreLink) -> Outcome {
     Ok(())
 }
 
-fn filters(chat: &mut Fields, draft: &mut Draft) -> Outcome {
+fn convert_filters(chat: &mut Fields, draft: &mut Draft) -> ImportResult {
     chat_lists::convert_chats(chat, draft)?;
     chat_lists::convert_bans(chat, draft)?;
     draft.set("notices.poke", chat.flag("enable_poke", true)?);
