@@ -9,33 +9,52 @@ use crate::{
     net::Backoff,
     port::Link,
 };
-use async_nats::{Client, ConnectErrorKind, ConnectOptions, Event, HeaderMap, Message, ServerAddr, jetstream};
+use async_nats::{
+    Client, ConnectError, ConnectErrorKind, ConnectOptions, Event, HeaderMap, Message, ServerAddr,
+    jetstream::{
+        self,
+        object_store::{GetErrorKind, ObjectMetadata},
+    },
+};
 use bytes::Bytes;
-use std::{future::ready, path::Path, sync::Arc, time::Duration};
+use std::{
+    fmt::{self, Display},
+    future::ready,
+    path::Path,
+    sync::Arc,
+    time::Duration,
+};
 use tokio::{
     io::AsyncReadExt,
     sync::watch,
     time::{sleep, timeout},
 };
 
+/// The delays between tries of anything that NATS failed to do.
 pub(super) const BACKOFF: Backoff = Backoff::new(Duration::from_millis(250), Duration::from_secs(4));
+/// A larger object in the bucket is not fetched.
 const LARGEST_PAYLOAD: usize = 128 << 20;
-/// Left for headers within the server's limit.
+/// What is left for headers within the server's limit for a message.
 const HEADROOM: usize = 1024;
+/// How long storing or fetching a large payload may take.
 const TRANSFER_TIME: Duration = Duration::from_secs(60);
-/// A dead server shows after three of these.
+/// How often the server is pinged. A dead one shows after three of these.
 const PING_INTERVAL: Duration = Duration::from_secs(5);
 
+/// Why a large payload could not be fetched.
 pub(super) enum FetchError {
     /// It will never be there.
     Gone(String),
+    /// Another try may work.
     Unavailable(String),
 }
 
+/// One link's connection to NATS.
 pub(super) struct Bus {
     pub(super) client: Client,
     pub(super) jetstream: jetstream::Context,
     pub(super) subjects: Subjects,
+    /// The name of the stream of events.
     pub(super) stream: String,
     pub(super) monitor: Arc<Monitor>,
     /// Whether it is connected. It signals every break too, however short.
@@ -43,7 +62,7 @@ pub(super) struct Bus {
 }
 
 impl Bus {
-    /// Tries until it works. From then on the library reconnects by itself.
+    /// Connects, trying until it works. From then on the library reconnects by itself.
     pub(super) async fn connect(access: &Access, link: &Link) -> Self {
         let mut backoff = BACKOFF;
         loop {
@@ -55,66 +74,35 @@ impl Bus {
         }
     }
 
-    pub(super) async fn try_connect(access: &Access, base: &Path, own: &Arc<Monitor>) -> Result<Self, Problem> {
-        let ((state, connected), monitor, path) = (watch::channel(true), own.clone(), |file| base.join(file));
-        let mut options = ConnectOptions::new()
+    /// Connects once. Relative paths in `access` start at `base`.
+    pub(super) async fn try_connect(access: &Access, base: &Path, monitor: &Arc<Monitor>) -> Result<Self, Problem> {
+        let (state, connected) = watch::channel(true);
+        let event_monitor = monitor.clone();
+        let options = ConnectOptions::new()
             .name(format!("botferry {}", monitor.name()))
             .ping_interval(PING_INTERVAL)
-            .max_reconnects(None);
-        options = options.event_callback(move |event| {
-            match event {
-                Event::Connected => _ = state.send_if_modified(|connected| !std::mem::replace(connected, true)),
-                Event::Disconnected | Event::Closed => _ = state.send_replace(false),
-                Event::ServerError(error) => {
-                    monitor.problem(Problem::new(format!("NATS says: {error}"), "Check this user's permissions"))
-                }
-                Event::SlowConsumer(_) => {
-                    monitor.dropped("slow_subscription", "NATS messages came faster than they were read")
-                }
-                _ => {}
-            }
-            ready(())
-        });
-        if !access.token.is_empty() {
-            options = options.token(access.token.expose().to_owned());
-        }
-        if let Some(user) = &access.user {
-            options = options.user_and_password(user.clone(), access.password.expose().to_owned());
-        }
-        if let Some(file) = &access.credentials {
-            let unusable = |error| Problem::new(format!("cannot use `credentials`: {error}"), "Name a .creds file");
-            options = options.credentials_file(path(file)).await.map_err(unusable)?;
-        }
-        if let Some(ca) = &access.tls.ca {
-            options = options.add_root_certificates(path(ca)).require_tls(true);
-        }
-        if let (Some(cert), Some(key)) = (&access.tls.cert, &access.tls.key) {
-            options = options.add_client_certificate(path(cert), path(key)).require_tls(true);
-        }
+            .max_reconnects(None)
+            .event_callback(move |event| {
+                note_client_event(event, &state, &event_monitor);
+                ready(())
+            });
+        let options = with_credentials(options, access, base).await?;
         let servers: Result<Vec<_>, _> =
             access.servers.iter().map(|server| ServerAddr::from_url(server.0.clone())).collect();
-        let client = options.connect(servers.map_err(|error| Problem::new(error, "Check `connect`"))?).await.map_err(
-            |error| {
-                let cause = root_cause(&error).to_string();
-                let hint = match error.kind() {
-                    ConnectErrorKind::Authentication | ConnectErrorKind::AuthorizationViolation => {
-                        "Check `token`, `user` and `password`, or `credentials`"
-                    }
-                    // async-nats reports most TLS failures as I/O errors.
-                    kind if kind == ConnectErrorKind::Tls || cause.to_lowercase().contains("certificate") => {
-                        "For a private certificate, set `tls.ca`. If the server asks for ours, set `tls.cert` and `tls.key`"
-                    }
-                    _ => "Start nats-server with -js, and check the address",
-                };
-                Problem::new(format!("cannot reach {}: {cause}", access.servers[0]), hint)
-            },
-        )?;
-        let (jetstream, subjects) = (jetstream::new(client.clone()), Subjects(access.prefix.clone()));
-        Ok(Self { client, jetstream, subjects, stream: access.stream.clone(), monitor: own.clone(), connected })
+        let servers = servers.map_err(|error| Problem::new(error, "Check `connect`"))?;
+        let client = options.connect(servers).await.map_err(|error| connect_problem(&error, access))?;
+        Ok(Self {
+            jetstream: jetstream::new(client.clone()),
+            client,
+            subjects: Subjects { prefix: access.prefix.clone() },
+            stream: access.stream.clone(),
+            monitor: monitor.clone(),
+            connected,
+        })
     }
 
-    /// Keeps the link's state true.
-    pub(super) async fn report(&self) {
+    /// Tells the monitor whenever the connection comes and goes. It runs as long as the client does.
+    pub(super) async fn report_connection(&self) {
         let mut connected = self.connected.clone();
         while connected.wait_for(|connected| *connected).await.is_ok() {
             let _counted =
@@ -124,6 +112,7 @@ impl Bus {
         }
     }
 
+    /// The name of the object store for payloads beyond the server's limit.
     pub(super) fn bucket(&self) -> String {
         format!("{}_LARGE", self.stream)
     }
@@ -136,8 +125,7 @@ impl Bus {
         let storing = async {
             let bucket = self.jetstream.get_object_store(self.bucket()).await.map_err(|error| error.to_string())?;
             let chunk_size = Some((self.client.max_payload() / 2).min(128 << 10));
-            let object =
-                jetstream::object_store::ObjectMetadata { name: name.to_owned(), chunk_size, ..Default::default() };
+            let object = ObjectMetadata { name: name.to_owned(), chunk_size, ..Default::default() };
             bucket.put(object, &mut &payload[..]).await.map_err(|error| error.to_string())
         };
         timeout(TRANSFER_TIME, Box::pin(storing))
@@ -147,16 +135,16 @@ impl Bus {
         Ok(Bytes::new())
     }
 
-    /// With `once`, a large payload is deleted after reading: nobody else will want it.
-    pub(super) async fn unpack(&self, message: &Message, once: bool) -> Result<Bytes, FetchError> {
+    /// The payload of a message, from the bucket if [`Self::pack`] put it there. `delete_after` is for a call or an
+    /// answer, which nobody else will want.
+    pub(super) async fn unpack(&self, message: &Message, delete_after: bool) -> Result<Bytes, FetchError> {
         let Some(name) = header(message, wire::OBJECT) else { return Ok(message.payload.clone()) };
         let unavailable =
-            |error: &dyn std::fmt::Display| FetchError::Unavailable(format!("cannot fetch a large payload: {error}"));
+            |error: &dyn Display| FetchError::Unavailable(format!("cannot fetch a large payload: {error}"));
         let fetching = async {
             let bucket = self.jetstream.get_object_store(self.bucket()).await.map_err(|error| unavailable(&error))?;
             let object = bucket.get(name).await.map_err(|error| match error.kind() {
-                jetstream::object_store::GetErrorKind::NotFound
-                | jetstream::object_store::GetErrorKind::InvalidName => {
+                GetErrorKind::NotFound | GetErrorKind::InvalidName => {
                     FetchError::Gone("its large payload is no longer in the bucket".to_owned())
                 }
                 _ => unavailable(&error),
@@ -166,7 +154,7 @@ impl Bus {
             }
             let mut content = Vec::with_capacity(object.info.size);
             object.take(LARGEST_PAYLOAD as u64).read_to_end(&mut content).await.map_err(|error| unavailable(&error))?;
-            if once {
+            if delete_after {
                 _ = bucket.delete(name).await;
             }
             Ok(content.into())
@@ -174,7 +162,7 @@ impl Bus {
         timeout(TRANSFER_TIME, Box::pin(fetching)).await.map_err(|error| unavailable(&error))?
     }
 
-    /// A call or an answer, sent once.
+    /// Sends a call or an answer, once.
     pub(super) async fn send(
         &self,
         subject: String,
@@ -191,13 +179,72 @@ impl Bus {
     }
 }
 
-impl std::fmt::Display for FetchError {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+/// Passes on what the client library says of its connection, to `connected` and to the log.
+fn note_client_event(event: Event, connected: &watch::Sender<bool>, monitor: &Monitor) {
+    match event {
+        Event::Connected => {
+            connected.send_if_modified(|is_connected| !std::mem::replace(is_connected, true));
+        }
+        Event::Disconnected | Event::Closed => {
+            connected.send_replace(false);
+        }
+        Event::ServerError(error) => {
+            monitor.problem(Problem::new(format!("NATS says: {error}"), "Check this user's permissions"));
+        }
+        Event::SlowConsumer(_) => monitor.dropped("slow_subscription", "NATS messages came faster than they were read"),
+        _ => {}
+    }
+}
+
+/// Adds each credential and certificate that `access` has.
+async fn with_credentials(
+    mut options: ConnectOptions,
+    access: &Access,
+    base: &Path,
+) -> Result<ConnectOptions, Problem> {
+    if !access.token.is_empty() {
+        options = options.token(access.token.expose().to_owned());
+    }
+    if let Some(user) = &access.user {
+        options = options.user_and_password(user.clone(), access.password.expose().to_owned());
+    }
+    if let Some(file) = &access.credentials {
+        let unusable = |error| Problem::new(format!("cannot use `credentials`: {error}"), "Name a .creds file");
+        options = options.credentials_file(base.join(file)).await.map_err(unusable)?;
+    }
+    if let Some(ca) = &access.tls.ca {
+        options = options.add_root_certificates(base.join(ca)).require_tls(true);
+    }
+    if let (Some(cert), Some(key)) = (&access.tls.cert, &access.tls.key) {
+        options = options.add_client_certificate(base.join(cert), base.join(key)).require_tls(true);
+    }
+    Ok(options)
+}
+
+/// Words a failure to connect for the operator.
+fn connect_problem(error: &ConnectError, access: &Access) -> Problem {
+    let cause = root_cause(error).to_string();
+    let hint = match error.kind() {
+        ConnectErrorKind::Authentication | ConnectErrorKind::AuthorizationViolation => {
+            "Check `token`, `user` and `password`, or `credentials`"
+        }
+        // async-nats reports most TLS failures as I/O errors.
+        kind if kind == ConnectErrorKind::Tls || cause.to_lowercase().contains("certificate") => {
+            "For a private certificate, set `tls.ca`. If the server asks for ours, set `tls.cert` and `tls.key`"
+        }
+        _ => "Start nats-server with -js, and check the address",
+    };
+    Problem::new(format!("cannot reach {}: {cause}", access.servers[0]), hint)
+}
+
+impl Display for FetchError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (Self::Gone(reason) | Self::Unavailable(reason)) = self;
         f.write_str(reason)
     }
 }
 
+/// The value of a message's header.
 pub(super) fn header<'a>(message: &'a Message, name: &str) -> Option<&'a str> {
     Some(message.headers.as_ref()?.get(name)?.as_str())
 }

@@ -6,34 +6,33 @@ use botferry_codecs::{
     Id,
     json::{self, Json},
 };
+use bytes::Bytes;
 use futures_util::StreamExt;
 use std::{collections::HashMap, time::Duration};
 use tokio::time::{Instant, sleep};
 
+/// How often a publisher announces its accounts when nothing changes.
 const INTERVAL: Duration = Duration::from_secs(3);
+/// After this long, what a publisher last said no longer counts.
 const SILENCE: Duration = Duration::from_secs(10);
+/// The pause before an announcement, so that an account's subscription for actions is made before anyone hears of it.
+const SUBSCRIBE_TIME: Duration = Duration::from_millis(20);
 const ACCOUNTS_PER_MESSAGE: usize = 200;
 const MAX_GATEWAYS_PER_ACCOUNT: usize = 8;
 
+/// Announces a publisher's accounts: at intervals, when they change, after a reconnect, and when a reader asks.
 pub(super) async fn announce(bus: &Bus, egress: &dyn Egress) {
-    let (gateway, mut changes, mut connected) =
-        (format!("{:016x}", fastrand::u64(..)), egress.account_changes(), bus.connected.clone());
+    let gateway = format!("{:016x}", fastrand::u64(..));
+    let mut changes = egress.account_changes();
+    let mut connected = bus.connected.clone();
     let Ok(mut hellos) = bus.client.subscribe(bus.subjects.hello()).await else { return };
     loop {
-        // So that an account's subscription for actions is made before anyone hears of it.
-        sleep(Duration::from_millis(20)).await;
-        let accounts = if *connected.borrow_and_update() { egress.accounts() } else { Vec::new() };
-        for accounts in accounts.chunks(ACCOUNTS_PER_MESSAGE) {
-            let message = json::object_text(|presence| {
-                json::array(
-                    presence.field("gateway", &gateway).key("accounts"),
-                    accounts,
-                    |out, AccountState { id, online }| {
-                        json::object(out, |account| _ = account.field("id", id.as_str()).field("online", online));
-                    },
-                );
-            });
-            _ = bus.client.publish(bus.subjects.presence(), message.into_bytes()).await;
+        sleep(SUBSCRIBE_TIME).await;
+        let is_connected = *connected.borrow_and_update();
+        if is_connected {
+            for accounts in egress.accounts().chunks(ACCOUNTS_PER_MESSAGE) {
+                _ = bus.client.publish(bus.subjects.presence(), encode(&gateway, accounts)).await;
+            }
         }
         tokio::select! {
             () = sleep(INTERVAL) => {}
@@ -44,30 +43,62 @@ pub(super) async fn announce(bus: &Bus, egress: &dyn Egress) {
     }
 }
 
-/// The sender, and its accounts.
-pub(super) fn decode(payload: &[u8]) -> Option<(Id, Vec<AccountState>)> {
-    let [gateway, accounts] = Json::parse(json::utf8(payload).ok()?).ok()?.fields(["gateway", "accounts"]);
-    let account = |account: Json| {
-        let id = account.get("id").id()?;
-        Some(AccountState { id: id.prefer_number(), online: account.get("online").flag()? })
-    };
-    Some((gateway.id()?, accounts.items().filter_map(account).collect()))
+fn encode(gateway: &str, accounts: &[AccountState]) -> Bytes {
+    let message = json::object_text(|presence| {
+        presence.field("gateway", gateway);
+        json::array(presence.key("accounts"), accounts, |out, AccountState { id, online }| {
+            json::object(out, |account| {
+                account.field("id", id.as_str()).field("online", online);
+            });
+        });
+    });
+    message.into_bytes()
 }
 
-/// What the publishers say of one account. It may have moved from one to another, and the old one still lists it.
-#[derive(Default)]
-pub(super) struct Sightings(HashMap<Id, (bool, Instant)>);
+/// One presence message. A publisher with many accounts sends several.
+pub(super) struct Announcement {
+    /// The publisher, by a number that it picks at each start.
+    pub(super) gateway: Id,
+    pub(super) accounts: Vec<AccountState>,
+}
 
-impl Sightings {
-    pub(super) fn note(&mut self, gateway: &Id, online: bool, now: Instant) {
-        if self.0.len() < MAX_GATEWAYS_PER_ACCOUNT || self.0.contains_key(gateway) {
-            self.0.insert(gateway.clone(), (online, now));
+impl Announcement {
+    /// `None` if it is no presence message. A malformed account is left out.
+    pub(super) fn decode(payload: &[u8]) -> Option<Self> {
+        let [gateway, accounts] = Json::parse(json::utf8(payload).ok()?).ok()?.fields(["gateway", "accounts"]);
+        let account = |account: Json| {
+            let id = account.get("id").id()?;
+            Some(AccountState { id: id.prefer_number(), online: account.get("online").flag()? })
+        };
+        Some(Self { gateway: gateway.id()?, accounts: accounts.items().filter_map(account).collect() })
+    }
+}
+
+/// What one publisher last said of an account.
+struct Report {
+    is_online: bool,
+    heard: Instant,
+}
+
+/// What each publisher says of one account. It may have moved from one to another, and the old one still lists it.
+#[derive(Default)]
+pub(super) struct Reports {
+    by_gateway: HashMap<Id, Report>,
+}
+
+impl Reports {
+    pub(super) fn note(&mut self, gateway: &Id, is_online: bool, now: Instant) {
+        if self.by_gateway.len() < MAX_GATEWAYS_PER_ACCOUNT || self.by_gateway.contains_key(gateway) {
+            self.by_gateway.insert(gateway.clone(), Report { is_online, heard: now });
         }
     }
 
-    /// `None` if no publisher has spoken of it lately.
+    /// Whether any publisher has the account online. `None` if none has spoken of it lately.
     pub(super) fn online(&mut self, now: Instant) -> Option<bool> {
-        self.0.retain(|_, (_, seen)| now - *seen < SILENCE);
-        self.0.values().map(|(online, _)| *online).max()
+        self.by_gateway.retain(|_, report| now - report.heard < SILENCE);
+        if self.by_gateway.is_empty() {
+            return None;
+        }
+        Some(self.by_gateway.values().any(|report| report.is_online))
     }
 }

@@ -1,4 +1,4 @@
-//! Connects and looks at the stream. It creates nothing and subscribes to nothing.
+//! The check for `doctor`: connects and looks at the stream. It creates nothing and subscribes to nothing.
 
 use super::{bus::Bus, settings::Access};
 use crate::{
@@ -7,9 +7,11 @@ use crate::{
 };
 use std::path::Path;
 
+/// Finds out whether the server lets us in, has JetStream, and has the stream.
 pub(super) async fn run(access: Access, base: &Path) -> Result<Finding, Failure> {
     let bus = Bus::try_connect(&access, base, &Monitor::new("doctor", Vec::new())).await?;
-    let (server, stream) = (&access.servers[0], &access.stream);
+    let server = &access.servers[0];
+    let stream = &access.stream;
     if let Err(error) = bus.jetstream.query_account().await {
         return Err(Problem::new(
             format!("{server} has no JetStream to offer ({error})"),

@@ -1,4 +1,5 @@
-//! Events into the stream: chats side by side, and each only after the one before it is stored.
+//! The downstream: publishes events to the stream. Chats go side by side, and within one chat an event is published
+//! only after the one before it is stored.
 
 use super::{
     bus::{BACKOFF, Bus},
@@ -29,34 +30,19 @@ use tokio::{
 };
 
 const PUBLISHES_AT_ONCE: usize = 256;
-/// A publish whose acknowledgement was lost is repeated after the outage, which may be long.
+/// How long the stream remembers message ids. A publish whose acknowledgement was lost is repeated after the outage,
+/// which may be long.
 const DUPLICATE_WINDOW: Duration = Duration::from_secs(600);
 
 impl Downstream for DownstreamSettings {
     fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
         let settings = self.clone();
         Ok(Box::pin(async move {
-            let running = async {
-                let bus = Bus::connect(&settings.access(), &link).await;
-                let publisher = Publisher {
-                    bus: &bus,
-                    settings: &settings,
-                    egress: &*egress,
-                    prepared: Mutex::new(false),
-                    slots: Semaphore::new(PUBLISHES_AT_ONCE),
-                };
-                tokio::join!(
-                    bus.report(),
-                    publisher.run(),
-                    responder::serve(&bus, &link, &egress),
-                    presence::announce(&bus, &*egress)
-                );
-            };
-            link.stop.run_until_cancelled(Box::pin(running)).await;
+            link.stop.run_until_cancelled(Box::pin(run(&settings, &link, &egress))).await;
         }))
     }
 
-    /// Readers judge an event's age themselves.
+    /// A day, because readers judge an event's age themselves.
     fn default_max_age(&self) -> Duration {
         Duration::from_secs(24 * 3600)
     }
@@ -66,47 +52,91 @@ impl Downstream for DownstreamSettings {
     }
 }
 
+/// Connects, and then does all of the link's work side by side.
+async fn run(settings: &DownstreamSettings, link: &Link, egress: &Arc<dyn Egress>) {
+    let bus = Bus::connect(&settings.access(), link).await;
+    let publisher = Publisher {
+        bus: &bus,
+        settings,
+        egress: &**egress,
+        prepared: Mutex::new(false),
+        slots: Semaphore::new(PUBLISHES_AT_ONCE),
+    };
+    tokio::join!(
+        bus.report_connection(),
+        publisher.run(),
+        responder::serve(&bus, link, egress),
+        presence::announce(&bus, &**egress)
+    );
+}
+
+/// An event as it is published.
+struct Encoded {
+    format: Format,
+    payload: Bytes,
+}
+
+/// An event that is ready to be settled.
+struct Finished {
+    record: Arc<Record>,
+    outcome: Outcome,
+}
+
+/// Takes events from the pipeline, and settles each when the stream has it.
 struct Publisher<'a> {
     bus: &'a Bus,
     settings: &'a DownstreamSettings,
     egress: &'a dyn Egress,
     /// Whether the stream and the bucket are believed to exist.
     prepared: Mutex<bool>,
+    /// A permit for each of [`PUBLISHES_AT_ONCE`].
     slots: Semaphore,
 }
 
 impl Publisher<'_> {
     async fn run(&self) {
         // Now and not at the first event, so that readers find the stream.
-        self.prepare().await.unwrap_or_else(|problem| self.bus.monitor.problem(problem));
-        let (mut feed, mut order, mut running) =
-            (self.egress.subscribe(None), ChatOrder::new(), FuturesUnordered::new());
+        if let Err(problem) = self.prepare().await {
+            self.bus.monitor.problem(problem);
+        }
+        let mut feed = self.egress.subscribe(None);
+        let mut order = ChatOrder::new();
+        let mut running = FuturesUnordered::new();
         loop {
-            let next = tokio::select! {
+            let ready = tokio::select! {
                 biased;
-                Some(published) = running.next() => {
-                    let (record, outcome): (Arc<Record>, Outcome) = published;
+                Some(Finished { record, outcome }) = running.next() => {
                     feed.settle(&record, outcome);
                     order.finish(&record.chat_key())
                 }
                 record = feed.recv() => order.admit(record.chat_key(), record),
             };
-            running.extend(next.map(|record| self.deliver(record)));
+            if let Some(record) = ready {
+                running.push(async move {
+                    let outcome = self.deliver(&record).await;
+                    Finished { record, outcome }
+                });
+            }
         }
     }
 
-    /// Leaves what exists as it is: an operator may have set it up otherwise.
+    /// Creates the stream and the bucket if they are missing. What exists stays as it is: an operator may have set it up
+    /// otherwise.
     async fn prepare(&self) -> Result<(), Problem> {
         let mut prepared = self.prepared.lock().await;
         if *prepared {
             return Ok(());
         }
-        let (Bus { jetstream, subjects, stream: name, .. }, settings) = (self.bus, self.settings);
-        let hint = "JetStream must be on, with as many servers up as `replicas` needs, and room for twice `stream_size`. Events wait meanwhile";
+        let Bus { jetstream, subjects, stream: name, .. } = self.bus;
+        let settings = self.settings;
+        let hint = "JetStream must be on, with as many servers up as `replicas` needs, and room for twice \
+                    `stream_size`. Events wait meanwhile";
         let failed =
             |error: &dyn std::fmt::Display| Problem::new(format!("cannot open the stream {name}: {error}"), hint);
-        let (max_age, max_bytes, num_replicas) =
-            (settings.retention.0, settings.stream_size.0.try_into().unwrap_or(-1), settings.replicas);
+        let max_age = settings.retention.0;
+        // To JetStream, -1 is no limit.
+        let max_bytes = settings.stream_size.0.try_into().unwrap_or(-1);
+        let num_replicas = settings.replicas;
         let duplicate_window =
             settings.retention.unless_zero().map_or(DUPLICATE_WINDOW, |retention| retention.min(DUPLICATE_WINDOW));
         let config = stream::Config {
@@ -133,46 +163,53 @@ impl Publisher<'_> {
         Ok(())
     }
 
-    fn encode(&self, record: &Record) -> Option<(Format, Bytes)> {
-        let (event, style) = (&record.event, onebot::style(self.egress));
+    /// The event in the form that `format` and `native` ask for. `None` if it has no such form.
+    fn encode(&self, record: &Record) -> Option<Encoded> {
+        let event = &record.event;
+        let keeps_native = onebot::style(self.egress).native;
         match (self.settings.format, event.format()) {
-            (Payload::Original, format @ (Format::OneBot11 | Format::OneBot11Cq)) => Some((
-                format,
-                onebot11::encode_event(event, Style::new(format == Format::OneBot11Cq, style.native)).ok()?,
-            )),
-            (Payload::Original, format) if format == Format::Maim || style.native => {
-                Some((format, event.bytes().clone()))
+            (Payload::Original, format @ (Format::OneBot11 | Format::OneBot11Cq)) => {
+                let style = Style::new(format == Format::OneBot11Cq, keeps_native);
+                Some(Encoded { format, payload: onebot11::encode_event(event, style).ok()? })
             }
-            _ => Some((Format::EventJson, event_json::encode(event, style.native).ok()?)),
+            // The other formats may carry QQ's native message, and so pass as they are only if that is wanted.
+            (Payload::Original, format) if format == Format::Maim || keeps_native => {
+                Some(Encoded { format, payload: event.bytes().clone() })
+            }
+            _ => Some(Encoded { format: Format::EventJson, payload: event_json::encode(event, keeps_native).ok()? }),
         }
     }
 
-    async fn deliver(&self, record: Arc<Record>) -> (Arc<Record>, Outcome) {
-        let Some((format, payload)) = self.encode(&record) else { return (record, Outcome::Skipped("no_such_form")) };
-        self.egress.sent(&record, &payload);
-        let (max_age, mut backoff) = (self.egress.preferences().max_age.unwrap_or(Duration::MAX), BACKOFF);
+    /// Publishes an event, trying again until the stream has it or it is older than `max_age`.
+    async fn deliver(&self, record: &Record) -> Outcome {
+        let Some(Encoded { format, payload }) = self.encode(record) else { return Outcome::Skipped("no_such_form") };
+        self.egress.sent(record, &payload);
+        let max_age = self.egress.preferences().max_age.unwrap_or(Duration::MAX);
+        let mut backoff = BACKOFF;
         while record.age() <= max_age {
             if *self.bus.connected.borrow() {
                 let _slot = self.slots.acquire().await;
-                match self.attempt(&record, format, payload.clone()).await {
+                match self.attempt(record, format, payload.clone()).await {
                     Ok(()) => {
                         self.bus.monitor.recovered();
-                        return (record, Outcome::Delivered);
+                        return Outcome::Delivered;
                     }
                     Err(problem) => self.bus.monitor.problem(problem),
                 }
             }
             sleep(backoff.next(fastrand::f64())).await;
         }
-        (record, Outcome::Expired)
+        Outcome::Expired
     }
 
+    /// Publishes once, and waits for JetStream's acknowledgement.
     async fn attempt(&self, record: &Record, format: Format, payload: Bytes) -> Result<(), Problem> {
         self.prepare().await?;
-        let (id, mut headers) = (record.id.to_string(), HeaderMap::new());
+        let id = record.id.to_string();
         // A replay keeps its event id, and the stream must not take it for a duplicate.
-        let unique = if record.replayed { format!("{id}-{}", record.place) } else { id.clone() };
-        headers.insert(async_nats::header::NATS_MESSAGE_ID, &*unique);
+        let message_id = if record.replayed { format!("{id}-{}", record.place) } else { id.clone() };
+        let mut headers = HeaderMap::new();
+        headers.insert(async_nats::header::NATS_MESSAGE_ID, &*message_id);
         headers.insert(wire::EVENT_ID, id);
         headers.insert(wire::FORMAT, format.name());
         headers.insert(wire::RECEIVED, record.received.to_string());
@@ -180,15 +217,14 @@ impl Publisher<'_> {
             headers.insert(wire::REPLAYED, "true");
         }
         let publishing = async {
-            let payload = self.bus.pack(&unique, payload, &mut headers).await?;
-            let sent = self
-                .bus
-                .jetstream
-                .publish_with_headers(self.bus.subjects.event(record.event.header()), headers, payload)
-                .await;
-            sent.map_err(|error| error.to_string())?.await.map_err(|error| error.to_string())
+            let payload = self.bus.pack(&message_id, payload, &mut headers).await?;
+            let subject = self.bus.subjects.event(record.event.header());
+            let sent = self.bus.jetstream.publish_with_headers(subject, headers, payload).await;
+            let acknowledged = sent.map_err(|error| error.to_string())?;
+            acknowledged.await.map_err(|error| error.to_string())
         };
         let Err(error) = publishing.await else { return Ok(()) };
+        // The stream may have been deleted. If the lock is taken, another attempt is looking into that.
         if let Ok(mut prepared) = self.prepared.try_lock() {
             *prepared = false;
         }

@@ -1,3 +1,5 @@
+//! The config keys of both `nats` links, and their checks.
+
 use crate::{
     monitor::Problem,
     net::{self, tls::TlsSettings},
@@ -16,6 +18,7 @@ use std::{
 /// How to reach the servers, whichever way the events go.
 #[derive(Clone)]
 pub(super) struct Access {
+    /// `connect`, and then `more_servers`.
     pub(super) servers: Vec<PeerUrl>,
     pub(super) token: Secret,
     pub(super) user: Option<String>,
@@ -26,7 +29,8 @@ pub(super) struct Access {
     pub(super) prefix: String,
 }
 
-/// serde's `flatten` would lose unknown keys and their positions.
+/// Defines a settings struct with the keys of [`Access`] and its own, and implements [`Adapter`] for it. A shared struct
+/// with serde's `flatten` would lose unknown keys and their positions.
 macro_rules! with_access {
     ($(#[$doc:meta])* $name:ident { $($own:tt)* }) => {
         $(#[$doc])*
@@ -61,14 +65,25 @@ macro_rules! with_access {
 
         impl $name {
             pub(super) fn access(&self) -> Access {
-                let Self { connect, more_servers, token, user, password, credentials, tls, stream, subject_prefix, .. } = self.clone();
-                Access { servers: [vec![connect], more_servers].concat(), token, user, password, credentials, tls, stream, prefix: subject_prefix }
+                let mut servers = vec![self.connect.clone()];
+                servers.extend_from_slice(&self.more_servers);
+                Access {
+                    servers,
+                    token: self.token.clone(),
+                    user: self.user.clone(),
+                    password: self.password.clone(),
+                    credentials: self.credentials.clone(),
+                    tls: self.tls.clone(),
+                    stream: self.stream.clone(),
+                    prefix: self.subject_prefix.clone(),
+                }
             }
         }
 
         impl Adapter for $name {
             fn validate(&self, base: &Path) -> Result<(), Invalid> {
-                self.access().validate(base).and_then(|()| self.validate_own())
+                self.access().validate(base)?;
+                self.validate_own()
             }
 
             fn probe<'a>(&'a self, base: &'a Path) -> Option<Probe<'a>> {
@@ -94,7 +109,7 @@ with_access! {
         #[serde(default)]
         pub(super) format: Payload,
         /// If the stream must be created: how many servers keep a copy.
-        #[serde(default = "one")]
+        #[serde(default = "default_replicas")]
         pub(super) replicas: usize,
         /// If the stream must be created: how long it keeps events.
         #[serde(default = "default_retention")]
@@ -129,7 +144,7 @@ fn default_prefix() -> String {
     "botferry".to_owned()
 }
 
-fn one() -> usize {
+fn default_replicas() -> usize {
     1
 }
 
@@ -149,20 +164,32 @@ pub(super) enum Payload {
     Event,
 }
 
+/// One reader's part of the accounts: reader `number`, counting from 1, out `of` so many.
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Share {
     number: u32,
     of: u32,
 }
 
+impl Share {
+    fn parse(text: &str) -> Option<Self> {
+        let (number, of) = text.split_once('/')?;
+        let share = Self { number: number.trim().parse().ok()?, of: of.trim().parse().ok()? };
+        (1..=share.of).contains(&share.number).then_some(share)
+    }
+
+    /// Whether the account falls to this reader. Every reader must come to the same answer, whatever its version.
+    fn has(self, account: &Id) -> bool {
+        let remainder = account.alias().as_integer().unwrap_or(0).rem_euclid(self.of.into());
+        remainder == i64::from(self.number - 1)
+    }
+}
+
 impl FromStr for Share {
     type Err = Problem;
 
     fn from_str(text: &str) -> Result<Self, Problem> {
-        let share = text
-            .split_once('/')
-            .and_then(|(number, of)| Some(Self { number: number.trim().parse().ok()?, of: of.trim().parse().ok()? }));
-        share.filter(|share| (1..=share.of).contains(&share.number)).ok_or_else(|| {
+        Self::parse(text).ok_or_else(|| {
             Problem::new(
                 format!("{text:?} is not a share"),
                 r#"Write this reader's number and the number of readers, such as "1/2""#,
@@ -173,13 +200,15 @@ impl FromStr for Share {
 
 written_as_string!(Share, { "type": "string", "examples": ["1/2"] });
 
+/// Checks that `name` can be a stream's name, a consumer's name or one level of a subject.
 fn require_name(key: &'static str, name: &str) -> Result<(), Invalid> {
     let is_name = !name.is_empty()
         && name.len() <= 64
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_'));
-    is_name
-        .then_some(())
-        .ok_or_else(|| Invalid::new(key, format!("NATS cannot use this as `{key}`"), "Use letters, digits, - and _"))
+    if !is_name {
+        return Err(Invalid::new(key, format!("NATS cannot use this as `{key}`"), "Use letters, digits, - and _"));
+    }
+    Ok(())
 }
 
 impl Access {
@@ -202,10 +231,12 @@ impl Access {
                 "Set `user`, or write it as `token`",
             ));
         }
-        if let Some(missing) = self.credentials.iter().map(|path| base.join(path)).find(|path| !path.is_file()) {
+        if let Some(file) = self.credentials.as_ref().map(|path| base.join(path))
+            && !file.is_file()
+        {
             return Err(Invalid::new(
                 "credentials",
-                format!("there is no file {}", missing.display()),
+                format!("there is no file {}", file.display()),
                 "A relative path starts at the config file",
             ));
         }
@@ -228,11 +259,9 @@ impl UpstreamSettings {
         require_name("group", &self.group)
     }
 
-    /// Every reader must come to the same answer, whatever its version.
+    /// Whether `accounts` and `share` give this reader the account.
     pub(super) fn reads(&self, account: &Id) -> bool {
         self.accounts.as_ref().is_none_or(|listed| listed.iter().any(|id| account.answers_to(&id.0)))
-            && self.share.is_none_or(|share| {
-                account.alias().as_integer().unwrap_or(0).rem_euclid(share.of.into()) == i64::from(share.number - 1)
-            })
+            && self.share.is_none_or(|share| share.has(account))
     }
 }
