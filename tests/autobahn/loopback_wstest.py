@@ -1,4 +1,4 @@
-"""Autobahn's `wstest`, listening on loopback only. By itself it listens on every interface. For Python 2.7."""
+"""Autobahn's `wstest` for Python 2.7, kept to loopback. By itself it listens on every interface."""
 
 import functools
 
