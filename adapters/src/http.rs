@@ -3,7 +3,7 @@
 pub use crate::net::{
     auth::query,
     body::{read as read_body, stream},
-    client::{Exchange, HttpClient, HttpError},
+    client::{HttpClient, HttpError, HttpResponse},
     listen::{Handler, Refusal, Reply, Request, Response, header, respond, serve},
     tls::TlsSettings,
 };
@@ -11,26 +11,21 @@ pub use hyper::{Method, StatusCode, header::CACHE_CONTROL};
 
 use crate::{
     monitor::Problem,
-    net::Dialer,
+    net::client::Reuse,
     settings::{PeerUrl, Secret},
 };
-use bytes::Bytes;
-use std::{path::Path, time::Duration};
+use std::path::Path;
 
 impl HttpClient {
     /// A client for a listener of our own, whose settings are `tls`.
     pub fn for_own_listener(url: &PeerUrl, token: &Secret, tls: &TlsSettings, base: &Path) -> Result<Self, Problem> {
         let trusting = TlsSettings { ca: tls.ca.clone().or_else(|| tls.cert.clone()), ..TlsSettings::default() };
-        Ok(Self::new(url, Dialer::new(url, &trusting, base)?, token.bearer(), Duration::ZERO))
-    }
-
-    /// A POST of `body`, or with none a GET.
-    pub async fn fetch(&self, target: &str, body: Option<Bytes>) -> Result<Exchange<'_>, HttpError> {
-        self.send(self.request(target.parse().unwrap_or_default(), body)).await
+        Self::new(url, &trusting, base, token.bearer(), Reuse::Never)
     }
 }
 
 impl TlsSettings {
+    /// The URL scheme of a listener with these settings.
     pub fn scheme(&self) -> &'static str {
         if self.cert.is_some() { "https" } else { "http" }
     }

@@ -11,11 +11,12 @@ mod client {
         TooLarge,
     }
 
-    pub struct Exchange<'a>(pub std::slice::Chunks<'a, u8>);
+    /// A body, as the chunks in which it arrives.
+    pub struct HttpResponse(pub std::vec::IntoIter<bytes::Bytes>);
 
-    impl Exchange<'_> {
+    impl HttpResponse {
         pub async fn chunk(&mut self) -> Result<Option<bytes::Bytes>, HttpError> {
-            Ok(self.0.next().map(botferry_fuzz::bytes))
+            Ok(self.0.next())
         }
     }
 }
@@ -23,7 +24,8 @@ mod client {
 use futures_util::FutureExt;
 
 fn read(body: &[u8], chunk: usize, prefix: &'static str, limit: usize) -> Result<Vec<bytes::Bytes>, client::HttpError> {
-    let mut blocks = lines::Blocks::new(client::Exchange(body.chunks(chunk)), prefix, limit);
+    let chunks: Vec<_> = body.chunks(chunk).map(botferry_fuzz::bytes).collect();
+    let mut blocks = lines::Blocks::new(client::HttpResponse(chunks.into_iter()), prefix, limit);
     std::iter::from_fn(|| blocks.next().now_or_never().unwrap().transpose()).collect()
 }
 

@@ -1,9 +1,9 @@
-//! The way from a command to the running gateway of the same config.
+//! The commands' client for the admin port of the gateway that runs with the same config.
 
 use super::{Failure, Options};
 use crate::admin::{ADDRESS_FILE, TOKEN_FILE};
 use botferry_adapters::{
-    http::{Exchange, HttpClient},
+    http::{HttpClient, HttpResponse},
     monitor::{Problem, printable},
     settings::PeerUrl,
 };
@@ -12,11 +12,13 @@ use std::fs;
 
 const LARGEST_ANSWER: usize = 256 << 20;
 
+/// A running gateway's admin port.
 pub(super) struct Remote {
     client: HttpClient,
     url: PeerUrl,
 }
 
+/// Runs a command's asynchronous part to its end.
 pub(super) fn block_on<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let outcome = runtime.block_on(work);
@@ -32,6 +34,7 @@ impl From<Problem> for Failure {
 }
 
 impl Remote {
+    /// Reads the port's address and token from the config and the data directory. It does not connect yet.
     pub(super) fn find(options: &Options) -> Result<Self, Failure> {
         // The gateway goes on running while its file is broken, and that is when `status` is needed.
         let config = options.load().or_else(|error| crate::Config::admin_part(options.config_path()).ok_or(error))?;
@@ -51,26 +54,31 @@ impl Remote {
         };
         let url: PeerUrl = read(ADDRESS_FILE)?.trim().parse()?;
         let token = if admin.token.is_empty() { read(TOKEN_FILE)?.trim().parse()? } else { admin.token.clone() };
-        Ok(Self { client: HttpClient::for_own_listener(&url, &token, &admin.tls, &config.base)?, url })
+        let client = HttpClient::for_own_listener(&url, &token, &admin.tls, &config.base)?;
+        Ok(Self { client, url })
     }
 
-    /// A POST of `body`, or with none a GET.
-    pub(super) async fn open(&self, target: &str, body: Option<Value>) -> Result<Exchange<'_>, Failure> {
+    /// Sends a request. A status other than 2xx becomes a failure, with the gateway's reason.
+    async fn send(&self, target: &str, body: Option<Value>) -> Result<HttpResponse, Failure> {
         let unreachable =
             |error| Problem::new(format!("no gateway answers at {} ({error})", self.url), "Is botferry running?");
-        let mut exchange =
-            self.client.fetch(target, body.map(|body| body.to_string().into())).await.map_err(unreachable)?;
-        if exchange.status.is_success() {
-            return Ok(exchange);
+        let body = body.map(|body| body.to_string().into());
+        let mut response = self.client.fetch(target, body).await.map_err(unreachable)?;
+        if response.status().is_success() {
+            return Ok(response);
         }
-        let body = exchange.bytes(LARGEST_ANSWER).await.unwrap_or_default();
-        let reason =
-            serde_json::from_slice::<Value>(&body).ok().and_then(|value| Some(value["error"].as_str()?.to_owned()));
-        Err(Failure::Runtime(printable(reason.as_deref().unwrap_or(String::from_utf8_lossy(&body).trim()))))
+        let body = response.bytes(LARGEST_ANSWER).await.unwrap_or_default();
+        let json: Value = serde_json::from_slice(&body).unwrap_or_default();
+        let reason = match json["error"].as_str() {
+            Some(reason) => printable(reason),
+            None => printable(String::from_utf8_lossy(&body).trim()),
+        };
+        Err(Failure::Runtime(reason))
     }
 
+    /// The JSON answer to a POST of `body`, or with none to a GET.
     pub(super) async fn ask(&self, target: &str, body: Option<Value>) -> Result<Value, Failure> {
-        let answer = self.open(target, body).await?.bytes(LARGEST_ANSWER).await;
+        let answer = self.send(target, body).await?.bytes(LARGEST_ANSWER).await;
         let answer = answer.map_err(|error| Failure::Runtime(format!("the answer broke off: {error}")))?;
         serde_json::from_slice(&answer)
             .map_err(|_| Failure::Runtime(format!("{} is not a botferry admin port", self.url)))

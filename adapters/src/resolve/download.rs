@@ -1,3 +1,5 @@
+//! Downloads the media that a chat message links to, from public addresses only.
+
 use super::guard::{Forbidden, Guard};
 use crate::{monitor::root_cause, net::tls::TlsSettings};
 use reqwest::{
@@ -13,6 +15,7 @@ use url::Url;
 
 const MAX_REDIRECTS: usize = 5;
 
+/// Why a piece of media could not be had.
 #[derive(Debug, Clone, thiserror::Error)]
 pub(super) enum MediaError {
     #[error("it is larger than `media.max_size`")]
@@ -22,6 +25,7 @@ pub(super) enum MediaError {
 }
 
 impl MediaError {
+    /// The media is unavailable for `reason`.
     pub(super) fn because(reason: impl ToString) -> Self {
         Self::Unavailable(reason.to_string())
     }
@@ -35,6 +39,7 @@ pub(super) struct Downloader {
 }
 
 impl Downloader {
+    /// `guard` decides which hosts may be dialled, also after a redirect.
     pub(super) fn new(guard: Guard) -> Self {
         Self { guard, client: OnceLock::new() }
     }
@@ -48,14 +53,22 @@ impl Downloader {
         });
         let tls =
             TlsSettings::default().client(Path::new("")).map_err(|invalid| MediaError::because(invalid.problem))?;
-        // A proxy would resolve names itself, out of the guard's sight.
-        let builder = Client::builder().no_proxy().dns_resolver(Arc::new(self.guard.clone())).redirect(redirects);
-        let builder = builder.use_preconfigured_tls(tls).user_agent(concat!("botferry/", env!("CARGO_PKG_VERSION")));
-        builder.referer(false).pool_max_idle_per_host(4).build().map_err(MediaError::because)
+        Client::builder()
+            // A proxy would resolve names itself, where the guard cannot check them.
+            .no_proxy()
+            .dns_resolver(Arc::new(self.guard.clone()))
+            .redirect(redirects)
+            .referer(false)
+            .use_preconfigured_tls(tls)
+            .user_agent(concat!("botferry/", env!("CARGO_PKG_VERSION")))
+            .pool_max_idle_per_host(4)
+            .build()
+            .map_err(MediaError::because)
     }
 
+    /// The content at `url`, if it is at most `max_size` bytes and no error page.
     pub(super) async fn get(&self, url: &str, max_size: usize) -> Result<Vec<u8>, MediaError> {
-        // The URL carries a key, so errors are told without it.
+        // The URL carries a key, so errors leave it out.
         let failed = |error: reqwest::Error| MediaError::because(root_cause(&error.without_url()));
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.ok_or_else(|| MediaError::because("it has no web address"))?;

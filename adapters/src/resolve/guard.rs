@@ -27,10 +27,12 @@ impl FromStr for AllowedHost {
 
 written_as_string!(AllowedHost, { "type": "string" });
 
+/// A host that the guard refuses.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{0} is not a public address. To fetch from it, list it in `media.allow_hosts`")]
 pub(super) struct Forbidden(pub(super) String);
 
+/// Allows public addresses, and the hosts that it lists.
 #[derive(Debug, Clone)]
 pub(super) struct Guard(pub(super) Vec<AllowedHost>);
 
@@ -72,6 +74,7 @@ pub fn is_public_url(text: &str) -> bool {
     }
 }
 
+/// Whether `ip` is on the internet, and not on this machine or a local network.
 fn is_public(ip: IpAddr) -> bool {
     let embedded = |high: u16, low: u16| is_public(Ipv4Addr::from(u32::from(high) << 16 | u32::from(low)).into());
     match ip.to_canonical() {
@@ -83,7 +86,9 @@ fn is_public(ip: IpAddr) -> bool {
         IpAddr::V6(ip) => match ip.segments() {
             // NAT64 and 6to4 reach the IPv4 address inside them.
             [0x64, 0xff9b, 0, 0, 0, 0, high, low] | [0x2002, high, low, ..] => embedded(high, low),
+            // Teredo tunnels to an IPv4 address too, which it obscures.
             [0x2001, 0, ..] => false,
+            // Global unicast is 2000::/3.
             [first, ..] => first & 0xe000 == 0x2000,
         },
     }
@@ -99,10 +104,12 @@ mod tests {
         let hosts = "127.0.0.1 127.1 2130706433 0x7f.0.0.1 0.0.0.0 10.1.2.3 172.16.0.1 192.168.1.1 169.254.169.254 \
             100.100.100.200 224.0.0.1 255.255.255.255 [::1] [::] [::ffff:127.0.0.1] [fe80::1] [fd00::1] \
             [64:ff9b::a00:1] [2002:7f00:1::] user@127.0.0.1";
-        hosts.split_whitespace().for_each(|host| assert!(!passes(&format!("http://{host}/a")), "{host}"));
-        ["203.0.113.9", "172.32.0.1", "198.18.0.7", "[2400:3200::1]"]
-            .iter()
-            .for_each(|host| assert!(passes(&format!("http://{host}/")), "{host}"));
+        for host in hosts.split_whitespace() {
+            assert!(!passes(&format!("http://{host}/a")), "{host}");
+        }
+        for host in ["203.0.113.9", "172.32.0.1", "198.18.0.7", "[2400:3200::1]"] {
+            assert!(passes(&format!("http://{host}/")), "{host}");
+        }
         assert!(!passes("file:///etc/passwd"));
     }
 

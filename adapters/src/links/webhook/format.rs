@@ -16,7 +16,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::borrow::Cow;
 
-/// As for a MaiBot core by default.
+/// How many images of a forwarded message are fetched: the default for a MaiBot core.
 const FORWARD_IMAGES: usize = 3;
 
 /// The value of `format`: one of the formats in which a body can be posted.
@@ -60,13 +60,15 @@ impl JsonSchema for BodyFormat {
     }
 }
 
+/// The body of the post for `record`. An event that the format cannot express is skipped.
 pub(super) async fn encode(
     settings: &DownstreamSettings,
     link: &Link,
     egress: &dyn Egress,
     record: &Record,
 ) -> Result<Bytes, Outcome> {
-    let (event, style) = (&record.event, onebot::style(egress));
+    let event = &record.event;
+    let style = onebot::style(egress);
     let encoded = match settings.format.0 {
         Format::OneBot11 => onebot11::encode_event(event, style).ok(),
         Format::EventJson => event_json::encode(event, style.native).ok(),
@@ -76,8 +78,10 @@ pub(super) async fn encode(
     encoded.ok_or(Outcome::Skipped("no_such_form"))
 }
 
+/// The event as a MaiBot core would get it, with names and media looked up.
 async fn encode_maim(platform: &str, link: &Link, egress: &dyn Egress, record: &Record) -> Option<Bytes> {
-    let (event, header) = (&record.event, record.event.header());
+    let event = &record.event;
+    let header = event.header();
     if maim::is_withheld_own_message(header) {
         return None;
     }

@@ -1,4 +1,4 @@
-//! Opens a connection and makes no request: a receiver may act on any.
+//! Tries a webhook by opening a connection. It makes no request, because a receiver may act on any.
 
 use super::DownstreamSettings;
 use crate::{
@@ -8,8 +8,10 @@ use crate::{
 use std::path::Path;
 use tokio::time::timeout;
 
+/// Connects to `url`, with TLS if it asks for that, and hangs up.
 pub(super) async fn run(settings: &DownstreamSettings, base: &Path) -> Result<Finding, Failure> {
-    let (url, dialer) = (&settings.url, Dialer::new(&settings.url, &settings.tls, base)?);
+    let url = &settings.url;
+    let dialer = Dialer::new(url, &settings.tls, base)?;
     let dialled = timeout(HANDSHAKE_TIME, dialer.stream(url)).await.unwrap_or(Err(DialError::TimedOut));
     dialled.map_err(|error| error.explain(url, "Start the receiver, and check the port in `url`"))?;
     Ok(Finding::Unsure(format!("{url} takes connections. Nothing was posted, so path, token and secret are untried")))

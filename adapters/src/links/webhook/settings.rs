@@ -1,3 +1,5 @@
+//! The `webhook` downstream: its settings, their checks, and starting it.
+
 use super::{dispatch, format::BodyFormat, post::Poster};
 use crate::{
     links::maim::PlatformName,
@@ -12,6 +14,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{collections::BTreeMap, path::Path, sync::Arc, time::Duration};
 
+/// The headers that we set on a post, which `headers` may not replace.
 const OWN_HEADERS: [&str; 9] = [
     "content-length",
     "transfer-encoding",
@@ -89,6 +92,7 @@ fn no_heartbeats() -> Period {
 }
 
 impl DownstreamSettings {
+    /// The configured headers of every post: `token` and `headers`.
     pub(super) fn header_map(&self) -> Result<HeaderMap, Invalid> {
         let mut headers = self.token.bearer();
         for (name, value) in &self.headers {
@@ -98,11 +102,14 @@ impl DownstreamSettings {
             if OWN_HEADERS.contains(&name.as_str()) || headers.contains_key(&name) {
                 return Err(refuse("is set already, by botferry or by another key", "Remove it"));
             }
-            headers.extend(value.header("").map(|value| (name, value)));
+            if let Some(value) = value.header("") {
+                headers.insert(name, value);
+            }
         }
         Ok(headers)
     }
 
+    /// A signer for each key in `standard_secrets`.
     pub(super) fn standard_signers(&self) -> Result<Vec<StandardSigner>, Invalid> {
         let fix = "Write whsec_ and then the key in base64, as the receiver shows it";
         // An empty entry lets the second key come from a variable that is set only during a rotation.
@@ -153,10 +160,12 @@ impl Adapter for DownstreamSettings {
 impl Downstream for DownstreamSettings {
     fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
         let poster = Poster::new(self, &link, egress.preferences().max_age)?;
-        Ok(Box::pin(async move { _ = link.stop.run_until_cancelled(dispatch::run(&poster, &link, &egress)).await }))
+        Ok(Box::pin(async move {
+            link.stop.run_until_cancelled(dispatch::run(&poster, &link, &egress)).await;
+        }))
     }
 
-    /// A record of what happened is still of use tomorrow.
+    /// A day: receivers often keep records, for which a late event is still of use.
     fn default_max_age(&self) -> Duration {
         Duration::from_secs(24 * 3600)
     }

@@ -1,12 +1,16 @@
 //! Recognises MaiBot 1.4's host process, which has one port for its WebUI and all its bots.
 
 use crate::{
-    net::{Dialer, client::HttpClient},
+    net::{
+        Dialer,
+        client::{HttpClient, Reuse},
+        tls::TlsSettings,
+    },
     settings::PeerUrl,
 };
-use hyper::{HeaderMap, StatusCode, Uri};
+use hyper::{HeaderMap, StatusCode};
 use serde::Deserialize;
-use std::time::Duration;
+use std::{path::Path, time::Duration};
 use tokio::time::timeout;
 
 /// The host's one route that needs no login.
@@ -31,13 +35,15 @@ struct Mode {
 }
 
 /// Whether a host answers on the port of `url`. False proves nothing: with its WebUI off, a host does not say.
-pub(super) async fn answers_at(url: &PeerUrl, dialer: &Dialer) -> bool {
-    let client = HttpClient::new(url, dialer.clone(), HeaderMap::new(), Duration::ZERO);
+/// Nor is one found whose certificate only `tls.ca` vouches for.
+pub(super) async fn answers_at(url: &PeerUrl, _dialer: &Dialer) -> bool {
     let ask = async {
-        let mut answer = client.send(client.request(Uri::from_static(MODE_PATH), None)).await.ok()?;
+        let client =
+            HttpClient::new(url, &TlsSettings::default(), Path::new(""), HeaderMap::new(), Reuse::Never).ok()?;
+        let mut answer = client.fetch(MODE_PATH, None).await.ok()?;
         let body = answer.bytes(LARGEST_ANSWER).await.ok()?;
         let mode: Mode = serde_json::from_slice(&body).ok()?;
-        Some(answer.status == StatusCode::OK && mode.host)
+        Some(answer.status() == StatusCode::OK && mode.host)
     };
     timeout(ANSWER_TIME, ask).await == Ok(Some(true))
 }
@@ -57,8 +63,6 @@ pub(super) async fn successor(closed: &PeerUrl, dialer: &Dialer, ports: Ports) -
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::net::tls::TlsSettings;
-    use std::path::Path;
     use tokio::{
         io::{AsyncReadExt, AsyncWriteExt},
         net::TcpListener,

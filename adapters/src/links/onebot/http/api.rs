@@ -5,8 +5,8 @@ use crate::{
     links::onebot::retcode,
     monitor::Problem,
     net::{
-        Blocks, Dialer,
-        client::{Exchange, HttpClient, HttpError},
+        Blocks,
+        client::{HttpClient, HttpError, HttpResponse, Reuse},
     },
     port::{Call, CallError, Failure, Responder, Retry},
     settings::PeerUrl,
@@ -18,23 +18,37 @@ use botferry_codecs::{
 use bytes::Bytes;
 use hyper::StatusCode;
 use parking_lot::Mutex;
-use std::{collections::HashMap, time::Duration};
+use std::{collections::HashMap, path::Path, time::Duration};
 use tokio::{sync::mpsc, time::timeout};
 
-/// Node closes a connection after 5 s of rest. A call that crossed that close could not be repeated.
+/// How long an idle connection is kept. Node closes one after 5 s, and a call that met that close would be lost.
 const IDLE_TIME: Duration = Duration::from_secs(3);
 /// How far the parts of a download may lag behind its end.
-const STRAGGLER_TIME: Duration = Duration::from_secs(5);
-/// Both ends of the queue run in one task, which empties it after every few parts.
+const LATE_PART_TIME: Duration = Duration::from_secs(5);
+/// How many parts of a download may wait. Both ends of the queue run in one task, which empties it every few parts.
 const QUEUED_PARTS: usize = 256;
 const START_HINT: &str = "Start NapCat with an HTTP server on that port";
 
+/// Why a call got no OneBot response.
 pub(super) enum ApiError {
     Http(HttpError),
+    /// The HTTP status was not 2xx.
     Status(StatusCode),
+    /// The body was not a OneBot response.
     NotOneBot,
+    /// Nothing came within this time.
     TimedOut(Duration),
+    /// A download ended before all of its parts had come.
     PartsMissing,
+}
+
+/// What a finished call says about the link.
+#[derive(PartialEq)]
+pub(super) enum LinkHealth {
+    /// The API answered, with a success or a failure.
+    Good,
+    /// It did not, so the link should be checked at once.
+    InDoubt,
 }
 
 impl From<HttpError> for ApiError {
@@ -43,23 +57,27 @@ impl From<HttpError> for ApiError {
     }
 }
 
+/// The client for one upstream's API.
 pub(super) struct Api {
     client: HttpClient,
     pub(super) settings: UpstreamSettings,
-    /// By echo. NapCat's SSE server sends the parts of a download to /_events, and only its end to the caller.
+    /// The running downloads, by echo. NapCat's SSE server sends their parts to /_events, and only the end to the caller.
     downloads: Mutex<HashMap<String, mpsc::Sender<Response>>>,
 }
 
 impl Api {
-    pub(super) fn new(settings: &UpstreamSettings, url: &PeerUrl, dialer: Dialer) -> Self {
-        let client = HttpClient::new(url, dialer, settings.token.bearer(), IDLE_TIME);
-        Self { client, settings: settings.clone(), downloads: Mutex::default() }
+    /// Does not connect yet. Paths in the TLS settings start at `base`.
+    pub(super) fn new(settings: &UpstreamSettings, url: &PeerUrl, base: &Path) -> Result<Self, Problem> {
+        let client = HttpClient::new(url, &settings.tls, base, settings.token.bearer(), Reuse::Within(IDLE_TIME))?;
+        Ok(Self { client, settings: settings.clone(), downloads: Mutex::default() })
     }
 
+    /// The API's address, for messages.
     pub(super) fn url(&self) -> &PeerUrl {
-        &self.client.url
+        self.client.peer()
     }
 
+    /// Words `error` for the operator.
     pub(super) fn explain(&self, error: &ApiError) -> Failure {
         let (cause, hint) = match error {
             ApiError::Http(HttpError::NotSent(error)) => return error.explain(self.url(), START_HINT),
@@ -82,52 +100,59 @@ impl Api {
         Problem::new(format!("{} {cause}", self.url()), hint).into()
     }
 
-    async fn request(&self, path: &str, body: Option<Bytes>) -> Result<Exchange<'_>, ApiError> {
-        let exchange = self.client.send(self.client.request(self.client.target(Some(path)), body)).await?;
-        if exchange.status.is_success() { Ok(exchange) } else { Err(ApiError::Status(exchange.status)) }
+    async fn request(&self, name: &str, body: Option<Bytes>) -> Result<HttpResponse, ApiError> {
+        let response = self.client.call(name, body).await?;
+        if response.status().is_success() { Ok(response) } else { Err(ApiError::Status(response.status())) }
     }
 
-    pub(super) async fn events(&self) -> Result<Blocks<'_>, Failure> {
+    /// Opens the stream of server-sent events.
+    pub(super) async fn events(&self) -> Result<Blocks, Failure> {
         let opening = within(self.settings.call_timeout.0, self.request(EVENTS_PATH, None));
-        let exchange = opening.await.map_err(|error| self.explain(&error))?;
-        if !exchange.is_event_stream() {
+        let stream = opening.await.map_err(|error| self.explain(&error))?;
+        if !stream.is_event_stream() {
             let hint = "In NapCat, make it an HTTP SSE server, or remove `sse`";
             return Err(Problem::new(format!("{} has no event stream", self.url()), hint).into());
         }
-        Ok(Blocks::new(exchange, "data:", self.settings.max_body_size.bytes()))
+        Ok(Blocks::new(stream, "data:", self.settings.max_body_size.bytes()))
     }
 
+    /// Carries out an action that has one answer.
     pub(super) async fn ask(&self, action: &Action) -> Result<Answer, ApiError> {
         let body = onebot11::encode_http_call(action, None);
         within(self.settings.call_timeout.0 + onebot11::patience(action, body.len()), async {
-            let mut exchange = self.request(action.name(), Some(body.into())).await?;
-            Ok(response(exchange.bytes(self.settings.max_body_size.bytes()).await?)?.into())
+            let mut response = self.request(action.name(), Some(body.into())).await?;
+            let body = response.bytes(self.settings.max_body_size.bytes()).await?;
+            Ok(decode_response(body)?.into())
         })
         .await
     }
 
-    /// False if the call failed in a way that casts doubt on the link.
-    pub(super) async fn perform(&self, Call { action, responder, .. }: Call) -> bool {
+    /// Carries out a call, and answers its caller.
+    pub(super) async fn perform(&self, Call { action, responder, .. }: Call) -> LinkHealth {
         let mut responder = Some(responder);
         let result =
             if action.is_streamed() { self.download(&action, &mut responder).await } else { self.ask(&action).await };
-        let healthy = result.is_ok();
-        let result = result.or_else(|error| {
-            let reason = self.explain(&error).problem.to_string();
-            match error {
-                ApiError::Status(StatusCode::NOT_FOUND) => Ok(Answer::failed(retcode::UNSUPPORTED, "no such action")),
-                ApiError::Status(StatusCode::PAYLOAD_TOO_LARGE) => Err(CallError::TooLarge(reason)),
-                ApiError::Status(status) if status.is_client_error() => Err(CallError::NeverSent(reason)),
-                ApiError::Http(HttpError::NotSent(_)) => Err(CallError::NeverSent(reason)),
-                _ => Err(CallError::OutcomeUnknown(reason)),
-            }
-        });
-        responder.into_iter().zip([result]).for_each(|(responder, result)| responder.end(result));
-        healthy
+        let health = if result.is_ok() { LinkHealth::Good } else { LinkHealth::InDoubt };
+        if let Some(responder) = responder {
+            responder.end(result.or_else(|error| self.result_for_caller(&error)));
+        }
+        health
+    }
+
+    /// What the caller learns of `error`: above all, whether the action may have happened.
+    fn result_for_caller(&self, error: &ApiError) -> Result<Answer, CallError> {
+        let reason = self.explain(error).problem.to_string();
+        match error {
+            ApiError::Status(StatusCode::NOT_FOUND) => Ok(Answer::failed(retcode::UNSUPPORTED, "no such action")),
+            ApiError::Status(StatusCode::PAYLOAD_TOO_LARGE) => Err(CallError::TooLarge(reason)),
+            ApiError::Status(status) if status.is_client_error() => Err(CallError::NeverSent(reason)),
+            ApiError::Http(HttpError::NotSent(_)) => Err(CallError::NeverSent(reason)),
+            _ => Err(CallError::OutcomeUnknown(reason)),
+        }
     }
 
     /// Hands a part that came as an event to its download. Others belong to other clients of the same server.
-    pub(super) fn part(&self, part: Response) {
+    pub(super) fn take_part(&self, part: Response) {
         let downloads = self.downloads.lock();
         let echo = std::str::from_utf8(part.echo()).unwrap_or_default().trim_matches('"');
         if let Some(download) = downloads.get(echo) {
@@ -136,8 +161,12 @@ impl Api {
         }
     }
 
+    /// Passes the parts of a streamed action to `responder`, and returns its end.
+    ///
+    /// `responder` is left empty if the caller goes away, which ends the download.
     async fn download(&self, action: &Action, responder: &mut Option<Responder>) -> Result<Answer, ApiError> {
-        let (echo, (sender, mut parts)) = (format!("bf{:x}", fastrand::u64(..)), mpsc::channel(QUEUED_PARTS));
+        let echo = format!("bf{:x}", fastrand::u64(..));
+        let (sender, mut parts) = mpsc::channel(QUEUED_PARTS);
         let body = onebot11::encode_http_call(action, Some(&echo));
         let allowance = self.settings.call_timeout.0 + onebot11::patience(action, 0);
         {
@@ -145,37 +174,52 @@ impl Api {
             downloads.retain(|_, download| !download.is_closed());
             downloads.insert(echo, sender.clone());
         }
-        let mut ending = Box::pin(async {
-            let exchange = self.request(action.name(), Some(body.into())).await?;
-            let mut blocks = Blocks::new(exchange, "", self.settings.max_body_size.bytes());
-            loop {
-                match response(blocks.next().await?.ok_or(ApiError::PartsMissing)?)? {
-                    part if part.is_part() => _ = sender.send(part).await,
-                    end => return Ok::<_, ApiError>(end),
-                }
-            }
-        });
-        let (mut end, mut chunks) = (None::<Response>, 0);
+        let mut reading = Box::pin(self.read_download(action.name(), body.into(), &sender));
+        let mut end: Option<Response> = None;
+        let mut chunks = 0;
         while responder.is_some() {
             if let Some(end) = end.take_if(|end| parts.is_empty() && end.total_chunks().unwrap_or(0) <= chunks) {
                 return Ok(end.into());
             }
+            let (wait, if_late) = match end {
+                Some(_) => (LATE_PART_TIME, ApiError::PartsMissing),
+                None => (allowance, ApiError::TimedOut(allowance)),
+            };
             tokio::select! {
                 biased;
-                part = timeout(if end.is_some() { STRAGGLER_TIME } else { allowance }, parts.recv()) => {
-                    let late = if end.is_some() { ApiError::PartsMissing } else { ApiError::TimedOut(allowance) };
-                    let part = part.ok().flatten().ok_or(late)?;
+                part = timeout(wait, parts.recv()) => {
+                    let Ok(Some(part)) = part else { return Err(if_late) };
                     chunks += i64::from(part.is_chunk());
                     *responder = responder.take().and_then(|responder| responder.part(part.into()));
                 }
-                ended = &mut ending, if end.is_none() => end = Some(ended?),
+                ended = &mut reading, if end.is_none() => end = Some(ended?),
             }
+        }
+        Err(ApiError::PartsMissing)
+    }
+
+    /// Makes a download's request, queues the parts that come in its response, and returns the end.
+    async fn read_download(
+        &self,
+        name: &str,
+        body: Bytes,
+        parts: &mpsc::Sender<Response>,
+    ) -> Result<Response, ApiError> {
+        let stream = self.request(name, Some(body)).await?;
+        let mut blocks = Blocks::new(stream, "", self.settings.max_body_size.bytes());
+        while let Some(block) = blocks.next().await? {
+            let response = decode_response(block)?;
+            if !response.is_part() {
+                return Ok(response);
+            }
+            // The receiver outlives this future.
+            _ = parts.send(response).await;
         }
         Err(ApiError::PartsMissing)
     }
 }
 
-fn response(body: Bytes) -> Result<Response, ApiError> {
+fn decode_response(body: Bytes) -> Result<Response, ApiError> {
     match onebot11::decode(body) {
         Ok(Frame::Response(response)) => Ok(response),
         _ => Err(ApiError::NotOneBot),

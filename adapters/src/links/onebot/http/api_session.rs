@@ -1,7 +1,7 @@
-//! An account, for as long as its HTTP API answers.
+//! Serves an account's calls, status and server-sent events for as long as its HTTP API answers.
 
 use super::{
-    api::{Api, ApiError},
+    api::{Api, ApiError, LinkHealth},
     posts::Posts,
 };
 use crate::{
@@ -14,13 +14,15 @@ use botferry_codecs::{
     Action, Protocol,
     onebot11::{self, Frame},
 };
+use bytes::Bytes;
 use futures_util::{StreamExt, stream::FuturesUnordered};
 use std::{future::poll_fn, pin::pin, time::Duration};
 use tokio::time::sleep;
 
-/// Each holds a connection.
+/// How many calls may run at once. Each holds a connection.
 const MAX_RUNNING_CALLS: usize = 256;
 
+/// Runs until the link stops or the API fails.
 pub(super) async fn run(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> Result<(), Failure> {
     link.stop.run_until_cancelled(serve(api, link, ingress, posts)).await.unwrap_or(Ok(()))
 }
@@ -35,62 +37,67 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
     posts.leave_to_api(&account);
     let _counted = link.monitor.connected(format_args!("account {account} at {}", api.url()));
 
-    let (mut running, mut online) = (FuturesUnordered::new(), true);
+    let mut running = FuturesUnordered::new();
+    let mut online = true;
     let mut status = pin!(status_after(api, api.settings.status_interval.0));
     loop {
+        let has_room = running.len() < MAX_RUNNING_CALLS;
         tokio::select! {
-                    biased;
-                    Some(healthy) = running.next() => {
-                        let healthy: bool = healthy;
-                        if !healthy {
-                            status.set(status_after(api, Duration::ZERO));
-                        }
-                    }
-                    call = poll_fn(|cx| attachment.poll_call(cx)), if running.len() < MAX_RUNNING_CALLS => running.push(api.perform(call)),
-                    answer = &mut status => {
-                        match answer {
-                            Ok(now_online) if now_online == online => {}
-                            Ok(now_online) => {
-                                online = now_online;
-                                attachment.set_online(online);
-                                report_sign_in(&link.monitor, &account, online);
-                            }
-                            // NapCat answers nothing while it parses a large call.
-                            Err(ApiError::TimedOut(_)) if !running.is_empty() => {}
-                            Err(error) => return Err(api.explain(&error)),
-                        }
-                        status.set(status_after(api, api.settings.status_interval.0));
-                    }
-                    Some(frame) = next_event(api, &mut events) => {
-                        let frame = frame?;
-                        let size = frame.len();
-                        match onebot11::decode(frame) {
-                            Ok(Frame::Event(event)) => ingress.publish(event),
-                            Ok(Frame::Response(part)) => api.part(part),
-                            Ok(_) => {}
-                            Err(error) => link.monitor.bad_frame(size, error),
-                        }
-                        // One read may hold thousands of events, and consumers need their turn.
-                        tokio::task::consume_budget().await;
-        ingress.wait_for_journal().await;
-                    }
+            biased;
+            Some(health) = running.next() => {
+                if LinkHealth::InDoubt == health {
+                    status.set(status_after(api, Duration::ZERO));
                 }
+            }
+            call = poll_fn(|cx| attachment.poll_call(cx)), if has_room => running.push(api.perform(call)),
+            answer = &mut status => {
+                match answer {
+                    Ok(now_online) if now_online == online => {}
+                    Ok(now_online) => {
+                        online = now_online;
+                        attachment.set_online(online);
+                        report_sign_in(&link.monitor, &account, online);
+                    }
+                    // NapCat answers nothing while it parses a large call.
+                    Err(ApiError::TimedOut(_)) if !running.is_empty() => {}
+                    Err(error) => return Err(api.explain(&error)),
+                }
+                status.set(status_after(api, api.settings.status_interval.0));
+            }
+            Some(frame) = next_frame(api, &mut events) => take_frame(api, link, ingress, frame?).await,
+        }
     }
 }
 
-/// Neither posts nor the event stream have heartbeats, so only asking tells whether the account is online.
+/// Passes on a frame of the event stream: an event, or a part of a download.
+async fn take_frame(api: &Api, link: &Link, ingress: &dyn Ingress, frame: Bytes) {
+    let size = frame.len();
+    match onebot11::decode(frame) {
+        Ok(Frame::Event(event)) => ingress.publish(event),
+        Ok(Frame::Response(part)) => api.take_part(part),
+        Ok(_) => {}
+        Err(error) => link.monitor.bad_frame(size, error),
+    }
+    // Yield now and then: one read may hold thousands of events, and consumers need their turn.
+    tokio::task::consume_budget().await;
+    ingress.wait_for_journal().await;
+}
+
+/// Asks after `delay` whether the account is online. Neither posts nor the event stream have heartbeats that say so.
 async fn status_after(api: &Api, delay: Duration) -> Result<bool, ApiError> {
     sleep(delay).await;
     let answer = api.ask(&Action::Opaque { name: "get_status".into(), params: "{}".into() }).await?;
     Ok(answer.online() != Some(false))
 }
 
-async fn next_event(api: &Api, events: &mut Option<Blocks<'_>>) -> Option<Result<bytes::Bytes, Failure>> {
-    let ended = || {
-        Problem::new(format!("{} ended its event stream", api.url()), "If NapCat is not restarting, look at its log")
-    };
+/// The next frame of the event stream, or `None` if the link has no stream.
+async fn next_frame(api: &Api, events: &mut Option<Blocks>) -> Option<Result<Bytes, Failure>> {
     Some(match events.as_mut()?.next().await {
-        Ok(frame) => frame.ok_or_else(|| ended().into()),
+        Ok(Some(frame)) => Ok(frame),
+        Ok(None) => {
+            let cause = format!("{} ended its event stream", api.url());
+            Err(Problem::new(cause, "If NapCat is not restarting, look at its log").into())
+        }
         Err(error) => Err(api.explain(&error.into())),
     })
 }

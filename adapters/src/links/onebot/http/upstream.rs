@@ -1,7 +1,9 @@
+//! The `onebot-http` upstream: its settings, and starting the listener and the API session that they ask for.
+
 use super::{api::Api, api_session, posts::Posts};
 use crate::{
     monitor::Problem,
-    net::{self, Dialer, listen, tls::TlsSettings},
+    net::{self, listen, tls::TlsSettings},
     port::{Adapter, Finding, Ingress, Link, Probe, Task, Upstream},
     settings::{Guard, Invalid, ListenAddress, Listener, PeerUrl, Period, Secret, Size, Sockets, Tls},
 };
@@ -101,11 +103,13 @@ impl Upstream for UpstreamSettings {
             tasks.push(Box::pin(posts.clone().take_calls()));
         }
         if let Some(url) = &self.connect {
-            let api = Api::new(self, url, Dialer::new(url, &self.tls, &link.base)?);
+            let api = Api::new(self, url, &link.base)?;
             tasks.push(Box::pin(async move {
                 net::keep_dialling(&link, || api_session::run(&api, &link, &*ingress, &posts)).await;
             }));
         }
-        Ok(Box::pin(async { _ = join_all(tasks).await }))
+        Ok(Box::pin(async {
+            join_all(tasks).await;
+        }))
     }
 }
