@@ -2,12 +2,18 @@
 
 pub use crate::net::{
     auth::query,
-    body::{read as read_body, stream},
+    body::{BodyDeadline, BodyLimit, read as read_body, stream},
     client::{HttpClient, HttpError, HttpResponse},
-    listen::{Handler, Refusal, Reply, Request, Response, header, respond, serve},
+    listen::{
+        Check, Handler, ListenerService, PeerRequest, Refusal, Reply, Request, RequestBody, Response, header, respond,
+        serve,
+    },
     tls::TlsSettings,
 };
-pub use hyper::{Method, StatusCode, header::CACHE_CONTROL};
+pub use hyper::{
+    Method, StatusCode,
+    header::{CACHE_CONTROL, HeaderValue},
+};
 
 use crate::{
     monitor::Problem,

@@ -18,9 +18,11 @@ use std::{
     time::{Duration, Instant},
 };
 
+/// The file in the data directory that holds a generated token.
 pub(crate) const TOKEN_FILE: &str = "admin.token";
+/// The file in the data directory that holds the port's URL.
 pub(crate) const ADDRESS_FILE: &str = "admin.url";
-/// An address may fail this often, and then once for each interval.
+/// How many wrong tokens an address may send at once. After that it may send one each [`FAILURE_INTERVAL`].
 const FREE_FAILURES: u32 = 10;
 const FAILURE_INTERVAL: Duration = Duration::from_secs(3);
 const REMEMBERED_ADDRESSES: NonZeroUsize = NonZeroUsize::new(4096).unwrap();
@@ -29,13 +31,17 @@ fn write_private(path: &Path, line: &str) -> std::io::Result<()> {
     writeln!(private_files::options().write(true).truncate(true).open(path)?, "{line}")
 }
 
+/// The admin token: the configured one, or else the stored one, or else a new one, which is stored.
 pub(crate) fn token(settings: &AdminSettings, data_dir: &DataDir) -> Result<Secret, Problem> {
+    if !settings.token.is_empty() {
+        return Ok(settings.token.clone());
+    }
     let path = data_dir.path.join(TOKEN_FILE);
-    let stored = || fs::read_to_string(&path).ok()?.trim().parse().ok();
-    if let Some(token) =
-        Some(settings.token.clone()).filter(|token| !token.is_empty()).or_else(stored).filter(|token| !token.is_empty())
+    if let Ok(text) = fs::read_to_string(&path)
+        && let Ok(stored) = text.trim().parse::<Secret>()
+        && !stored.is_empty()
     {
-        return Ok(token);
+        return Ok(stored);
     }
     let token = Secret::generate()?;
     // On a full disk the gateway still starts. Nobody knows this token then, which is safe.
@@ -45,6 +51,7 @@ pub(crate) fn token(settings: &AdminSettings, data_dir: &DataDir) -> Result<Secr
     Ok(token)
 }
 
+/// Logs where the console is, and writes the port's URL for commands to find.
 pub(super) fn publish_address(
     data_dir: &DataDir,
     settings: &AdminSettings,
@@ -54,7 +61,7 @@ pub(super) fn publish_address(
     if address.ip().is_unspecified() {
         address.set_ip(Ipv4Addr::LOCALHOST.into());
     }
-    // A certificate is for a name.
+    // With TLS the URL says `localhost`, because a certificate is made out to a name.
     let scheme = settings.tls.scheme();
     let host = if scheme == "https" && address.ip().is_loopback() {
         format!("localhost:{}", address.port())
@@ -74,18 +81,22 @@ pub(super) fn publish_address(
     }
 }
 
+/// Checks the admin token, and limits how fast an address can guess.
 pub(super) struct TokenGuard {
     token: Secret,
     /// When each address will have all its free failures back.
-    forgiven_at: Mutex<LruCache<IpAddr, Instant>>,
+    recovered_at: Mutex<LruCache<IpAddr, Instant>>,
 }
 
 impl TokenGuard {
+    /// A guard that admits `token`.
     pub(super) fn new(token: Secret) -> Self {
-        Self { token, forgiven_at: Mutex::new(LruCache::sparse(REMEMBERED_ADDRESSES)) }
+        Self { token, recovered_at: Mutex::new(LruCache::sparse(REMEMBERED_ADDRESSES)) }
     }
 
-    /// While an address is held back even the right token is refused, or guessing could go on.
+    /// Admits a request with the token.
+    ///
+    /// An address that has failed too often is refused even with the right token, or its guessing could go on.
     pub(super) fn admit(&self, request: &Request, peer: SocketAddr) -> Result<(), Refusal> {
         let hint = "The token is `admin.token`, or else in the file admin.token in `data_dir`";
         let offered = header(request, "authorization").and_then(|value| value.split_once(' '));
@@ -93,9 +104,10 @@ impl TokenGuard {
         let Some((_, offered)) = offered.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) else {
             return Err(Refusal::new(StatusCode::UNAUTHORIZED, "it sent no admin token", hint));
         };
-        let (mut forgiven_at, now) = (self.forgiven_at.lock(), Instant::now());
-        let owed_until = forgiven_at.peek(&peer.ip()).map_or(now, |at| now.max(*at));
-        if owed_until - now > FAILURE_INTERVAL * (FREE_FAILURES - 1) {
+        let mut recovered_at = self.recovered_at.lock();
+        let now = Instant::now();
+        let recovery = recovered_at.peek(&peer.ip()).map_or(now, |at| now.max(*at));
+        if recovery - now > FAILURE_INTERVAL * (FREE_FAILURES - 1) {
             return Err(Refusal::new(
                 StatusCode::TOO_MANY_REQUESTS,
                 "it sent too many wrong tokens",
@@ -105,7 +117,7 @@ impl TokenGuard {
         if self.token.matches(offered.trim().as_bytes()) {
             return Ok(());
         }
-        forgiven_at.put(peer.ip(), owed_until + FAILURE_INTERVAL);
+        recovered_at.put(peer.ip(), recovery + FAILURE_INTERVAL);
         Err(Refusal::new(StatusCode::UNAUTHORIZED, "its admin token is wrong", hint))
     }
 }

@@ -12,7 +12,10 @@ pub(crate) use access::{ADDRESS_FILE, TOKEN_FILE, token};
 
 use crate::{data_dir::DataDir, gateway::GatewayState};
 use botferry_adapters::{
-    http::{self, Handler, Method, Refusal, Reply, Request, Response, StatusCode, respond},
+    http::{
+        self, BodyDeadline, BodyLimit, Check, Handler, HeaderValue, Method, Refusal, Reply, Request, Response,
+        StatusCode, respond,
+    },
     monitor::Problem,
     port::{Link, Task},
     settings::{ListenAddress, Secret, Size},
@@ -27,17 +30,21 @@ use std::{
 
 const DEFAULT_PORT: u16 = 8096;
 const MAX_BODY: Size = Size::mebibytes(2);
+/// The routes under this path need the token.
+const API_PREFIX: &str = "/api/";
 const TEXT: &str = "text/plain; charset=utf-8";
 
-pub(crate) fn start(core: &Arc<GatewayState>, link: &Link, token: Secret, data_dir: &DataDir) -> Result<Task, Problem> {
-    let settings = &core.config().general.admin;
+/// Binds the admin port and tells commands where it is. It serves when the task runs.
+pub(crate) fn start(
+    gateway: &Arc<GatewayState>,
+    link: &Link,
+    token: Secret,
+    data_dir: &DataDir,
+) -> Result<Task, Problem> {
+    let settings = &gateway.config().general.admin;
     let serve = |address| {
-        http::serve(
-            address,
-            &settings.tls,
-            link,
-            Admin { core: core.clone(), token_guard: access::TokenGuard::new(token.clone()) },
-        )
+        let layers = (token_for_api(token.clone()), BodyLimit::new(MAX_BODY, ""), BodyDeadline);
+        http::serve(address, &settings.tls, link, layers, Admin { gateway: gateway.clone() })
     };
     let on_loopback = |port| ListenAddress((Ipv4Addr::LOCALHOST, port).into());
     let task = match settings.listen {
@@ -45,15 +52,23 @@ pub(crate) fn start(core: &Arc<GatewayState>, link: &Link, token: Secret, data_d
         // A port that nobody asked for must not keep a second gateway from starting.
         None => serve(on_loopback(DEFAULT_PORT)).or_else(|_| serve(on_loopback(0)))?,
     };
-    link.monitor
-        .health()
-        .listening
-        .into_iter()
-        .for_each(|address| access::publish_address(data_dir, settings, address, &link.monitor));
+    if let Some(address) = link.monitor.health().listening {
+        access::publish_address(data_dir, settings, address, &link.monitor);
+    }
     Ok(task)
 }
 
-/// An answer that is no success. It goes to the caller alone, not to the log.
+/// A layer that asks for the admin token under [`API_PREFIX`], and admits everything else.
+fn token_for_api(token: Secret) -> Check {
+    let guard = access::TokenGuard::new(token);
+    Check::new(
+        move |request, peer| {
+            if request.uri().path().starts_with(API_PREFIX) { guard.admit(request, peer) } else { Ok(()) }
+        },
+    )
+}
+
+/// A failed request's status and reason. It goes to the caller alone, not to the log.
 struct ApiError(StatusCode, String);
 
 impl ApiError {
@@ -66,39 +81,45 @@ impl ApiError {
     }
 }
 
+/// A JSON response that no cache may keep.
 fn json_response(status: StatusCode, value: &Value) -> Response {
     let mut response = respond(status, "application/json", value.to_string());
-    response.headers_mut().extend("no-store".parse().map(|value| (http::CACHE_CONTROL, value)));
+    response.headers_mut().insert(http::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     response
 }
 
+/// The request's body as JSON. An empty body counts as `{}`.
 async fn read_json<T: DeserializeOwned>(request: &mut Request) -> Result<T, ApiError> {
-    let body = http::read_body(request.body_mut(), MAX_BODY, "")
-        .await
-        .map_err(|refusal| ApiError(refusal.status, refusal.problem.cause))?;
+    let body =
+        http::read_body(request.body_mut()).await.map_err(|refusal| ApiError(refusal.status, refusal.problem.cause))?;
     serde_json::from_slice(if body.is_empty() { b"{}" } else { &body }).map_err(ApiError::bad)
 }
 
+/// The port's handler.
 struct Admin {
-    core: Arc<GatewayState>,
-    token_guard: access::TokenGuard,
+    gateway: Arc<GatewayState>,
 }
 
 impl Admin {
+    /// Answers a request for `route`, the path after [`API_PREFIX`].
     async fn api(&self, route: &str, mut request: Request) -> Result<Response, ApiError> {
-        let core = &self.core;
+        let gateway = &self.gateway;
         let value = match (request.method().clone(), route) {
-            (Method::GET, "status") => status::report(core),
-            (Method::GET, "config") => config::show(core)?,
-            (Method::PUT | Method::POST, "config") => return config::save(core, read_json(&mut request).await?).await,
-            (Method::GET, _) if let Some(number) = route.strip_prefix("events/") => events::show(core, number)?,
-            (Method::GET, "events") => events::list(core, &request)?,
+            (Method::GET, "status") => status::report(gateway),
+            (Method::GET, "config") => config::show(gateway)?,
+            (Method::PUT | Method::POST, "config") => {
+                return config::save(gateway, read_json(&mut request).await?).await;
+            }
+            (Method::GET, _) if let Some(number) = route.strip_prefix("events/") => events::show(gateway, number)?,
+            (Method::GET, "events") => events::list(gateway, &request)?,
             (Method::GET, "config/schema") => crate::config::schema(),
-            (Method::POST, "replay") => journal::replay(core, read_json(&mut request).await?).await?,
-            (Method::GET, "dead-letters") => journal::list(core, &request).await?,
-            (Method::POST, "dead-letters/retry") => journal::retry(core, read_json(&mut request).await?).await?,
-            (Method::POST, "dead-letters/purge") => journal::purge(core, read_json(&mut request).await?).await?,
-            (Method::GET, _) if let Some(id) = route.strip_prefix("dead-letters/") => journal::show(core, id).await?,
+            (Method::POST, "replay") => journal::replay(gateway, read_json(&mut request).await?).await?,
+            (Method::GET, "dead-letters") => journal::list(gateway, &request).await?,
+            (Method::POST, "dead-letters/retry") => journal::retry(gateway, read_json(&mut request).await?).await?,
+            (Method::POST, "dead-letters/purge") => journal::purge(gateway, read_json(&mut request).await?).await?,
+            (Method::GET, _) if let Some(id) = route.strip_prefix("dead-letters/") => {
+                journal::show(gateway, id).await?
+            }
             _ => return Err(ApiError::missing("such route")),
         };
         Ok(json_response(StatusCode::OK, &value))
@@ -106,20 +127,19 @@ impl Admin {
 }
 
 impl Handler for Admin {
-    async fn handle(self: Arc<Self>, request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
+    async fn handle(self: Arc<Self>, request: Request, _: SocketAddr) -> Result<Reply, Refusal> {
         let path = request.uri().path().to_owned();
-        Ok(Reply::Http(match (&*path, path.strip_prefix("/api/")) {
+        Ok(Reply::Http(match (&*path, path.strip_prefix(API_PREFIX)) {
             (_, Some(route)) => {
-                self.token_guard.admit(&request, peer)?;
                 let answered = self.api(route, request).await;
                 answered.unwrap_or_else(|ApiError(status, reason)| json_response(status, &json!({ "error": reason })))
             }
             ("/healthz", _) => respond(StatusCode::OK, TEXT, "ok\n"),
-            ("/metrics", _) => match metrics::render(&self.core) {
+            ("/metrics", _) => match metrics::render(&self.gateway) {
                 Ok(text) => respond(StatusCode::OK, "text/plain; version=0.0.4; charset=utf-8", text),
                 Err(error) => respond(StatusCode::INTERNAL_SERVER_ERROR, TEXT, format!("{error}\n")),
             },
-            ("/readyz", _) => match status::unready(&self.core) {
+            ("/readyz", _) => match status::unready(&self.gateway) {
                 Some(reason) => respond(StatusCode::SERVICE_UNAVAILABLE, TEXT, format!("not ready: {reason}\n")),
                 None => respond(StatusCode::OK, TEXT, "ready\n"),
             },

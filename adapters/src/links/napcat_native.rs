@@ -3,7 +3,8 @@
 use crate::{
     monitor::Problem,
     net::{
-        self, Incoming, Socket, SocketOptions, auth, body,
+        self, Incoming, Socket, SocketOptions, auth,
+        body::{self, BodyDeadline, BodyLimit},
         listen::{self, Handler, Refusal, Reply, Request, no_content, not_stored, respond},
         tls::TlsSettings,
     },
@@ -62,7 +63,8 @@ impl Upstream for UpstreamSettings {
             memory: Mutex::default(),
             posting: Mutex::default(),
         };
-        listen::serve(self.listen, &self.tls, &link, shared)
+        let body_limit = BodyLimit::new(self.max_frame_size, "Raise `max_frame_size`");
+        listen::serve(self.listen, &self.tls, &link, (auth::token(&self.token), body_limit, BodyDeadline), shared)
     }
 }
 
@@ -126,13 +128,12 @@ impl Shared {
 impl Handler for Shared {
     async fn handle(self: Arc<Self>, mut request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
         let UpstreamSettings { ping_interval, max_frame_size, .. } = self.settings;
-        auth::admit(&request, &self.settings.token)?;
         if request.method() != Method::POST {
             return Ok(Reply::websocket(SocketOptions { ping_interval, max_frame_size }, move |socket| {
                 self.read(socket, peer)
             }));
         }
-        let content = body::read(request.body_mut(), max_frame_size, "Raise `max_frame_size`").await?;
+        let content = body::read(request.body_mut()).await?;
         self.posting.lock().get_or_insert_with(|| self.attach());
         Ok(Reply::Http(match self.publish(&content) {
             Ok(()) if !self.ingress.stored().await => not_stored(),

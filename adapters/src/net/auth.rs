@@ -1,11 +1,22 @@
-//! Who may use a listener.
+//! The layers that decide who may use a listener: the token, and the check for web pages.
 
-use super::listen::{Refusal, header};
+use super::listen::{Check, Refusal, header};
 use crate::settings::Secret;
 use hyper::{Request, StatusCode};
 use std::borrow::Cow;
 
-/// Admits a request that has the token. With no token set, admits all but other sites' pages in a browser.
+/// A layer that admits requests with `token`. If that is empty, it acts as [`no_other_sites`].
+pub(crate) fn token(token: &Secret) -> Check {
+    let token = token.clone();
+    Check::new(move |request, _| admit(request, &token))
+}
+
+/// A layer that refuses the requests which a browser makes for another site's page.
+pub(crate) fn no_other_sites() -> Check {
+    Check::new(|request, _| refuse_other_sites(request))
+}
+
+/// The rule of the [`token`] layer, for a link whose own check falls back on it.
 pub(crate) fn admit<B>(request: &Request<B>, token: &Secret) -> Result<(), Refusal> {
     if token.is_empty() {
         return refuse_other_sites(request);
@@ -21,12 +32,14 @@ pub(crate) fn admit<B>(request: &Request<B>, token: &Secret) -> Result<(), Refus
     }
 }
 
+/// The first value of `name` in the URL's query that is not empty.
 pub fn query<'a, B>(request: &'a Request<B>, name: &str) -> Option<Cow<'a, str>> {
     let mut pairs = form_urlencoded::parse(request.uri().query()?.as_bytes());
     pairs.find(|(key, value)| key == name && !value.is_empty()).map(|(_, value)| value)
 }
 
-/// `Bearer T`, `Token T` (Koishi, go-cqhttp), a bare `T`, and `?access_token=T`.
+/// Everything that may be meant as the token: `Bearer T`, `Token T` (Koishi, go-cqhttp), a bare `T`, and
+/// `?access_token=T`.
 fn offered_tokens<B>(request: &Request<B>) -> impl Iterator<Item = Cow<'_, [u8]>> {
     let is_scheme = |word: &str| word.eq_ignore_ascii_case("bearer") || word.eq_ignore_ascii_case("token");
     // NapCat with no token sends just `Bearer`.
@@ -40,7 +53,7 @@ fn offered_tokens<B>(request: &Request<B>) -> impl Iterator<Item = Cow<'_, [u8]>
     in_header.chain(unescaped).map(|token| Cow::Borrowed(token.as_bytes())).chain(in_query)
 }
 
-pub(crate) fn refuse_other_sites<B>(request: &Request<B>) -> Result<(), Refusal> {
+fn refuse_other_sites<B>(request: &Request<B>) -> Result<(), Refusal> {
     if is_from_another_site(request) {
         let hint = "A listener with no `token` refuses these, so that a web page cannot drive the account. Set one to allow them";
         return Err(Refusal::new(StatusCode::FORBIDDEN, "the request comes from a web page", hint));
@@ -48,6 +61,7 @@ pub(crate) fn refuse_other_sites<B>(request: &Request<B>) -> Result<(), Refusal>
     Ok(())
 }
 
+/// Whether a browser sent the request for a page that we did not serve.
 fn is_from_another_site<B>(request: &Request<B>) -> bool {
     // PowerShell calls itself Mozilla too, so look for an engine.
     let browser =
@@ -67,6 +81,7 @@ fn is_from_another_site<B>(request: &Request<B>) -> bool {
     }
 }
 
+/// Whether the host is a name that anyone could register, rather than an address or a local name.
 fn is_public_name(host_and_port: &str) -> bool {
     let name = host_and_port.rsplit_once(':').map_or(host_and_port, |(name, _)| name);
     let is_local = [".localhost", ".local", ".internal"].iter().any(|suffix| name.ends_with(suffix));
@@ -120,7 +135,11 @@ mod tests {
             &[("host", "bot.example.com"), ("user-agent", "Mozilla/5.0 (Windows NT 10.0) WindowsPowerShell/5.1")],
             &[("host", "botferry:3001"), ("origin", "http://botferry:3001"), ("sec-fetch-mode", "cors")],
         ];
-        pages.iter().for_each(|headers| assert_eq!(status("/", headers, ""), 403, "{headers:?}"));
-        programs.iter().for_each(|headers| assert_eq!(status("/", headers, ""), 200, "{headers:?}"));
+        for headers in pages {
+            assert_eq!(status("/", headers, ""), 403, "{headers:?}");
+        }
+        for headers in programs {
+            assert_eq!(status("/", headers, ""), 200, "{headers:?}");
+        }
     }
 }

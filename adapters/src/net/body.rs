@@ -1,56 +1,234 @@
-//! The bodies of requests to a listener, and of responses that go on for a while.
+//! The layers that bound a request's body in size and time, reading such a body, and streaming a response.
+//!
+//! The layers only wrap the body. A limit strikes when the handler reads, so a request that is wrong in another way
+//! is refused for that, and a body that nobody reads costs nothing.
 
-use super::listen::{Refusal, Response, respond};
+use super::listen::{ListenerService, PeerRequest, Refusal, RequestBody, Response, respond};
 use crate::settings::Size;
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt};
 use http_body_util::{BodyExt, StreamBody};
 use hyper::{
     StatusCode,
-    body::{Body, Frame, Incoming},
+    body::{Body, Frame, SizeHint},
     header::{CACHE_CONTROL, HeaderValue},
 };
-use std::time::Duration;
-use tokio::{sync::Semaphore, time::timeout};
+use std::{
+    pin::Pin,
+    task::{Context, Poll, ready},
+    time::Duration,
+};
+use tokio::{
+    sync::Semaphore,
+    time::{Sleep, sleep},
+};
+use tower::{Layer, ServiceExt};
 
 /// The longest pause within a body.
-const PAUSE: Duration = Duration::from_secs(30);
-/// For all large bodies that are being read at once, since a signed post must be read before it can be trusted.
-const BUDGET: usize = 512 << 20;
-/// A body this small is never turned away for the sake of large ones. The limit on connections bounds them.
-const SMALL: usize = 64 << 10;
-static LARGE_BODIES: Semaphore = Semaphore::const_new(BUDGET);
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+/// The bytes that all large bodies may hold while they are read. A signed post must be read before it can be trusted.
+const LARGE_BODY_BUDGET: usize = 512 << 20;
+/// A body up to this size takes nothing from the budget. The limit on connections bounds these.
+const SMALL_BODY: usize = 64 << 10;
+/// The least that a body takes from the budget at a time.
+const SMALLEST_CLAIM: usize = 1 << 20;
+/// What is left of the budget, a permit for each byte.
+static LARGE_BODIES: Semaphore = Semaphore::const_new(LARGE_BODY_BUDGET);
 
+/// The hint for a body over the limit, where the link has that key.
 pub(crate) const RAISE_LIMIT: &str = "Raise `max_body_size`";
 
-/// The whole body, chunked or not. `hint` says what to do about one that is over the limit.
-pub async fn read(body: &mut Incoming, limit: Size, hint: &str) -> Result<Bytes, Refusal> {
-    let (mut content, mut claims, mut claimed) = (Vec::new(), Vec::new(), SMALL);
-    loop {
-        if content.len() > claimed {
-            let more = (content.len() - claimed).max(1 << 20);
-            let busy = |_| {
-                Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "too many large bodies are on their way in", "Try again")
-            };
-            claims.push(LARGE_BODIES.try_acquire_many(more as u32).map_err(busy)?);
-            claimed += more;
-        }
-        if (content.len() as u64).saturating_add(body.size_hint().lower()) > limit.0 {
-            let cause = format!("its body is larger than {limit}");
-            return Err(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, cause, hint));
-        }
-        match timeout(PAUSE, body.frame()).await {
-            Ok(Some(Ok(frame))) => content.extend_from_slice(&frame.into_data().unwrap_or_default()),
-            Ok(None) => return Ok(content.into()),
-            Ok(Some(Err(_))) => return Err(Refusal::new(StatusCode::BAD_REQUEST, "its body broke off", "")),
-            Err(_) => return Err(Refusal::new(StatusCode::REQUEST_TIMEOUT, "its body stopped coming", "")),
-        }
+/// A layer that refuses a body over a size, with 413: at once if its length is declared, or else when it gets there.
+#[derive(Clone, Copy)]
+pub struct BodyLimit {
+    size: Size,
+    hint: &'static str,
+}
+
+impl BodyLimit {
+    /// `hint` says what to do about a body that is larger than `size`.
+    pub fn new(size: Size, hint: &'static str) -> Self {
+        Self { size, hint }
     }
 }
 
+impl Layer<ListenerService> for BodyLimit {
+    type Service = ListenerService;
+
+    fn layer(&self, inner: ListenerService) -> ListenerService {
+        let limit = *self;
+        wrap_bodies(inner, move |body| LimitedBody { body, limit, received: 0 }.boxed())
+    }
+}
+
+/// A layer that refuses a body which pauses for too long, with 408. A slow body that keeps coming passes.
+pub struct BodyDeadline;
+
+impl Layer<ListenerService> for BodyDeadline {
+    type Service = ListenerService;
+
+    fn layer(&self, inner: ListenerService) -> ListenerService {
+        wrap_bodies(inner, |body| TimedBody { body, deadline: None }.boxed())
+    }
+}
+
+/// A service that passes each request to `inner` with its body wrapped.
+fn wrap_bodies(
+    inner: ListenerService,
+    wrap: impl Fn(RequestBody) -> RequestBody + Copy + Send + Sync + 'static,
+) -> ListenerService {
+    ListenerService::new(
+        inner.map_request(move |PeerRequest { request, peer }| PeerRequest { request: request.map(wrap), peer }),
+    )
+}
+
+type NextFrame = Option<Result<Frame<Bytes>, Refusal>>;
+
+/// A body behind a [`BodyLimit`].
+struct LimitedBody {
+    body: RequestBody,
+    limit: BodyLimit,
+    /// The bytes that have arrived so far.
+    received: u64,
+}
+
+impl LimitedBody {
+    /// Fails if what has arrived and what is announced are together over the limit.
+    fn check(&self) -> Result<(), Refusal> {
+        let BodyLimit { size, hint } = self.limit;
+        if self.received.saturating_add(self.body.size_hint().lower()) > size.0 {
+            return Err(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, format!("its body is larger than {size}"), hint));
+        }
+        Ok(())
+    }
+}
+
+impl Body for LimitedBody {
+    type Data = Bytes;
+    type Error = Refusal;
+
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<NextFrame> {
+        self.check()?;
+        let frame = ready!(Pin::new(&mut self.body).poll_frame(cx)?);
+        if let Some(data) = frame.as_ref().and_then(Frame::data_ref) {
+            self.received += data.len() as u64;
+            self.check()?;
+        }
+        Poll::Ready(frame.map(Ok))
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
+}
+
+/// A body behind a [`BodyDeadline`].
+struct TimedBody {
+    body: RequestBody,
+    /// Set while the reader waits for a frame.
+    deadline: Option<Pin<Box<Sleep>>>,
+}
+
+impl Body for TimedBody {
+    type Data = Bytes;
+    type Error = Refusal;
+
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<NextFrame> {
+        if let Poll::Ready(frame) = Pin::new(&mut self.body).poll_frame(cx) {
+            self.deadline = None;
+            return Poll::Ready(frame);
+        }
+        let deadline = self.deadline.get_or_insert_with(|| Box::pin(sleep(LONGEST_PAUSE)));
+        ready!(deadline.as_mut().poll(cx));
+        Poll::Ready(Some(Err(Refusal::new(StatusCode::REQUEST_TIMEOUT, "its body stopped coming", ""))))
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
+}
+
+/// The whole body, chunked or not. A listener that calls this must have a [`BodyLimit`] and a [`BodyDeadline`].
+pub async fn read(body: &mut RequestBody) -> Result<Bytes, Refusal> {
+    let busy =
+        |_| Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "too many large bodies are on their way in", "Try again");
+    let mut content = Vec::new();
+    let mut claims = Vec::new();
+    let mut allowed = SMALL_BODY;
+    while let Some(frame) = body.frame().await {
+        content.extend_from_slice(&frame?.into_data().unwrap_or_default());
+        if content.len() > allowed {
+            let more = (content.len() - allowed).max(SMALLEST_CLAIM);
+            claims.push(LARGE_BODIES.try_acquire_many(more as u32).map_err(busy)?);
+            allowed += more;
+        }
+    }
+    Ok(content.into())
+}
+
+/// A 200 whose body is sent as `chunks` yields it.
 pub fn stream(content_type: &'static str, chunks: impl Stream<Item = Bytes> + Send + 'static) -> Response {
     let body = StreamBody::new(chunks.map(|chunk| Ok(Frame::data(chunk)))).boxed_unsync();
     let mut response = respond(StatusCode::OK, content_type, "").map(|_| body);
     response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-cache"));
     response
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::{
+        auth,
+        listen::{Reply, Request, no_content},
+    };
+    use futures_util::stream;
+    use http_body_util::Full;
+    use tower::service_fn;
+
+    /// A body of unknown length with a chunk of one byte after each pause, in seconds.
+    fn chunked(pauses: &'static [u64]) -> RequestBody {
+        BodyExt::boxed(StreamBody::new(stream::iter(pauses).then(|&pause| async move {
+            sleep(Duration::from_secs(pause)).await;
+            Ok(Frame::data(Bytes::from_static(b"x")))
+        })))
+    }
+
+    fn whole(text: &'static str) -> RequestBody {
+        Full::from(text).map_err(|never| match never {}).boxed()
+    }
+
+    /// The status from a listener that wants the token `tk`, and reads bodies of up to three bytes.
+    async fn status(token: &str, body: RequestBody) -> u16 {
+        let reader = service_fn(|PeerRequest { mut request, .. }| async move {
+            read(request.body_mut()).await?;
+            Ok(Reply::Http(no_content()))
+        });
+        let layers = (auth::token(&"tk".parse().unwrap()), BodyLimit::new(Size(3), ""), BodyDeadline);
+        let mut request = Request::new(body);
+        request.headers_mut().insert("authorization", token.parse().unwrap());
+        let incoming = PeerRequest { request, peer: "127.0.0.1:1".parse().unwrap() };
+        match layers.layer(ListenerService::new(reader)).oneshot(incoming).await {
+            Ok(_) => 204,
+            Err(refusal) => refusal.status.as_u16(),
+        }
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn a_body_may_be_as_large_as_the_limit_whether_or_not_it_declares_its_length() {
+        assert_eq!(status("tk", whole("xxx")).await, 204);
+        assert_eq!(status("tk", whole("xxxx")).await, 413);
+        assert_eq!(status("tk", chunked(&[0, 0, 0])).await, 204);
+        assert_eq!(status("tk", chunked(&[0, 0, 0, 0, 60])).await, 413);
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn the_deadline_is_for_each_pause_and_not_for_the_whole_body() {
+        assert_eq!(status("tk", chunked(&[29, 29, 29])).await, 204);
+        assert_eq!(status("tk", chunked(&[0, 31])).await, 408);
+    }
+
+    #[tokio::test]
+    async fn a_wrong_token_is_refused_before_the_body_is_looked_at() {
+        assert_eq!(status("other", whole("xxxx")).await, 403);
+    }
 }

@@ -1,8 +1,11 @@
+//! The `mcp` downstream: its settings, and the listener that hands requests to the MCP service.
+
 use super::server::Agent;
 use crate::{
     monitor::Problem,
     net::{
-        auth, body,
+        auth,
+        body::{self, BodyDeadline, BodyLimit},
         listen::{self, Handler, Refusal, Reply, Request},
         tls::TlsSettings,
     },
@@ -18,7 +21,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{net::SocketAddr, sync::Arc};
 
-/// Tools take only text.
+/// The largest request. It can be small, because tools take only text.
 const MAX_BODY: Size = Size::mebibytes(1);
 
 /// Tools for AI agents, over the Model Context Protocol at /mcp.
@@ -54,30 +57,31 @@ impl Downstream for DownstreamSettings {
         egress.want_events(false);
         // With no sessions there is nothing to bound or to lose at a restart.
         let mut config = StreamableHttpServerConfig::default();
-        (config.legacy_session_mode, config.json_response, config.cancellation_token) =
-            (false, true, link.stop.clone());
-        // Our own guard covers web pages, and unlike this list it lets a container's name through.
+        config.legacy_session_mode = false;
+        config.json_response = true;
+        config.cancellation_token = link.stop.clone();
+        // The token layer covers web pages, and unlike this list it lets a container's name through.
         config.allowed_hosts.clear();
         let agent = Agent::new(egress);
         let service =
             StreamableHttpService::new(move || Ok(agent.clone()), Arc::new(NeverSessionManager::default()), config);
-        listen::serve(self.listen, &self.tls, &link, Endpoint { token: self.token.clone(), service })
+        let layers = (auth::token(&self.token), BodyLimit::new(MAX_BODY, "Send less text"), BodyDeadline);
+        listen::serve(self.listen, &self.tls, &link, layers, Endpoint { service })
     }
 
-    /// An agent acts on what strangers write to it.
+    /// Only reading and sending, because an agent acts on what strangers write to it.
     fn default_allow(&self) -> &'static [&'static str] {
         &["read", "send"]
     }
 }
 
+/// The listener's handler.
 struct Endpoint {
-    token: Secret,
     service: StreamableHttpService<Agent, NeverSessionManager>,
 }
 
 impl Handler for Endpoint {
     async fn handle(self: Arc<Self>, mut request: Request, _: SocketAddr) -> Result<Reply, Refusal> {
-        auth::admit(&request, &self.token)?;
         if request.uri().path().trim_end_matches('/') != "/mcp" {
             return Err(Refusal::new(
                 StatusCode::NOT_FOUND,
@@ -85,7 +89,8 @@ impl Handler for Endpoint {
                 "Use streamable HTTP at /mcp",
             ));
         }
-        let content = body::read(request.body_mut(), MAX_BODY, "Send less text").await?;
-        Ok(Reply::Http(self.service.handle(request.map(|_| Full::new(content))).await.map(BodyExt::boxed_unsync)))
+        let content = body::read(request.body_mut()).await?;
+        let response = self.service.handle(request.map(|_| Full::new(content))).await;
+        Ok(Reply::Http(response.map(BodyExt::boxed_unsync)))
     }
 }

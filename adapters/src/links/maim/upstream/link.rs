@@ -8,7 +8,7 @@ use crate::{
     monitor::Problem,
     net::{
         self, SocketOptions, auth,
-        listen::{self, Handler, Refusal, Reply, Request, header},
+        listen::{self, Check, Handler, Refusal, Reply, Request, header},
         tls::TlsSettings,
     },
     port::{Adapter, Ingress, Link, Task, Upstream},
@@ -70,7 +70,7 @@ impl Adapter for UpstreamSettings {
 impl Upstream for UpstreamSettings {
     fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
         let shared = Shared { settings: self.clone(), link: link.clone(), ingress, memory: Mutex::new(Memory::new()) };
-        listen::serve(self.listen, &self.tls, &link, shared)
+        listen::serve(self.listen, &self.tls, &link, api_key_or_token(self.token.clone()), shared)
     }
 }
 
@@ -96,21 +96,29 @@ impl Shared {
     }
 }
 
+/// The first of the headers `names` that is set, or else `key` in the query.
+fn header_or_query(request: &Request, names: &[&str], key: &str) -> Option<String> {
+    let in_header = names.iter().find_map(|name| header(request, name)).map(str::to_owned);
+    in_header.or_else(|| auth::query(request, key).map(String::from))
+}
+
+fn api_key(request: &Request) -> Option<String> {
+    header_or_query(request, &["x-apikey"], "api_key")
+}
+
+/// A layer that takes `token` as maim_message's API key, or in any of the usual forms.
+fn api_key_or_token(token: Secret) -> Check {
+    Check::new(move |request, _| match api_key(request).filter(|_| !token.is_empty()) {
+        Some(key) if token.matches(key.as_bytes()) => Ok(()),
+        Some(_) => Err(Refusal::new(StatusCode::FORBIDDEN, "its API key is wrong", "Give it this link's `token`")),
+        None => auth::admit(request, &token),
+    })
+}
+
 impl Handler for Shared {
     async fn handle(self: Arc<Self>, request: Request, address: SocketAddr) -> Result<Reply, Refusal> {
-        let value = |names: &[&str], key| {
-            let in_header = names.iter().find_map(|name| header(&request, name)).map(str::to_owned);
-            in_header.or_else(|| auth::query(&request, key).map(String::from))
-        };
-        let (token, api_key) = (&self.settings.token, value(&["x-apikey"], "api_key"));
-        match &api_key {
-            Some(key) if !token.is_empty() && !token.matches(key.as_bytes()) => {
-                return Err(Refusal::new(StatusCode::FORBIDDEN, "its API key is wrong", "Give it this link's `token`"));
-            }
-            Some(_) if !token.is_empty() => {}
-            _ => auth::admit(&request, token)?,
-        }
-        let platform = value(&["platform", "x-platform"], "platform").ok_or_else(|| {
+        let api_key = api_key(&request);
+        let platform = header_or_query(&request, &["platform", "x-platform"], "platform").ok_or_else(|| {
             let hint = r#"This port is for maim_message adapters. For NapCat, set type = "onebot-ws""#;
             Refusal::new(StatusCode::BAD_REQUEST, "it sent no `platform` header", hint)
         })?;

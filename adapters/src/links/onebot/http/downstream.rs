@@ -1,10 +1,13 @@
+//! The `onebot-http` downstream: a listener that takes calls, and streams events to readers of `/_events`.
+
 use super::EVENTS_PATH;
 use crate::{
     links::onebot::{self, CallHandler, Heartbeats},
     monitor::{Connection, Problem},
     net::{
-        self, auth, body,
-        listen::{self, Handler, Refusal, Reply, Request, Response, header, respond},
+        self, auth,
+        body::{self, BodyDeadline, BodyLimit},
+        listen::{self, Check, Handler, Refusal, Reply, Request, Response, header, respond},
         tls::TlsSettings,
     },
     port::{Adapter, Downstream, Egress, Feed, Link, Outcome, Record, Task},
@@ -61,10 +64,25 @@ impl Downstream for DownstreamSettings {
             call_handler: CallHandler::new(egress, link.monitor.clone()),
             link: link.clone(),
         };
-        listen::serve(self.listen, &self.tls, &link, api)
+        let layers = (
+            auth::token(&self.token),
+            Check::new(refuse_websocket),
+            BodyLimit::new(self.max_body_size, body::RAISE_LIMIT),
+            BodyDeadline,
+        );
+        listen::serve(self.listen, &self.tls, &link, layers, api)
     }
 }
 
+fn refuse_websocket(request: &Request, _: SocketAddr) -> Result<(), Refusal> {
+    if listen::is_websocket(request) {
+        let hint = r#"For WebSocket, add a downstream with type = "onebot-ws""#;
+        return Err(Refusal::new(StatusCode::BAD_REQUEST, "this is an HTTP port, and it asked for a WebSocket", hint));
+    }
+    Ok(())
+}
+
+/// The listener's handler.
 struct Api {
     settings: DownstreamSettings,
     link: Link,
@@ -73,28 +91,19 @@ struct Api {
 
 impl Handler for Api {
     async fn handle(self: Arc<Self>, mut request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
-        auth::admit(&request, &self.settings.token)?;
-        if listen::is_websocket(&request) {
-            let hint = r#"For WebSocket, add a downstream with type = "onebot-ws""#;
-            return Err(Refusal::new(
-                StatusCode::BAD_REQUEST,
-                "this is an HTTP port, and it asked for a WebSocket",
-                hint,
-            ));
-        }
         let name = request.uri().path().trim_start_matches('/').split('/').next().unwrap_or_default().to_owned();
         let bound = onebot::named_account(&request);
         if name == EVENTS_PATH {
             return Ok(self.events(bound, peer).into());
         }
-        let content = body::read(request.body_mut(), self.settings.max_body_size, body::RAISE_LIMIT).await?;
+        let content = body::read(request.body_mut()).await?;
         let is_form =
             header(&request, "content-type").is_some_and(|kind| kind.starts_with("application/x-www-form-urlencoded"));
         // `curl -d` calls JSON a form too.
         let is_form = is_form && !content.trim_ascii_start().starts_with(b"{");
         let (form, json) = if is_form { (content, Bytes::new()) } else { (Bytes::new(), content) };
         let query = form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes());
-        // Our token is none of the upstream's business.
+        // The token in the query is ours, and must not reach the upstream as a parameter.
         let pairs = form_urlencoded::parse(&form).chain(query).filter(|(key, _)| key != "access_token");
         let call = onebot11::decode_http_call(&name, &json, pairs)
             .map_err(|error| Refusal::new(StatusCode::BAD_REQUEST, error, "Send strict JSON, a form or a query"))?;
@@ -113,6 +122,7 @@ impl Handler for Api {
 }
 
 impl Api {
+    /// The response for `/_events`: the events of the account `bound`, or of all.
     fn events(self: Arc<Self>, bound: Option<Id>, peer: SocketAddr) -> Response {
         let egress = &self.call_handler.egress;
         egress.want_events(true);
@@ -132,36 +142,50 @@ struct Reader {
     api: Arc<Api>,
     feed: Box<dyn Feed>,
     heartbeats: Heartbeats,
-    /// SSE has no acknowledgement, so an event counts as delivered once the connection asks for more.
+    /// The event in the last chunk. SSE has no acknowledgement, so it is delivered once the connection asks for more.
     written: Option<Arc<Record>>,
     _counted: Connection,
 }
 
 impl Reader {
+    /// The next chunk of the response, or `None` when the link stops.
     async fn next(mut self) -> Option<(Bytes, Self)> {
         let mut chunk = Vec::new();
         while chunk.is_empty() {
             if let Some(record) = self.written.take() {
                 self.feed.settle(&record, Outcome::Delivered);
             }
-            let (meta, event) = tokio::select! {
+            tokio::select! {
                 biased;
                 () = self.api.link.stop.cancelled() => return None,
-                meta = self.heartbeats.next() => (meta, None),
-                record = self.feed.recv() => {
-                    let event = onebot::encode_or_skip(&mut *self.feed, &record, self.api.call_handler.style);
-                    event.iter().for_each(|frame| self.feed.sent(&record, frame));
-                    self.written = event.is_some().then_some(record);
-                    (self.heartbeats.overdue(), event)
-                }
-            };
-            for json in meta.into_iter().map(|(_, json)| json).chain(event) {
-                chunk.extend_from_slice(b"data: ");
-                // In valid JSON a line break is only white space, and here it would end the record.
-                chunk.extend(json.iter().map(|&byte| if matches!(byte, b'\r' | b'\n') { b' ' } else { byte }));
-                chunk.extend_from_slice(b"\n\n");
+                meta_events = self.heartbeats.next() => write_meta_events(&mut chunk, meta_events),
+                record = self.feed.recv() => self.write_record(&mut chunk, record),
             }
         }
         Some((chunk.into(), self))
     }
+
+    /// Writes any meta events that are due, and then the record's event unless it is skipped.
+    fn write_record(&mut self, chunk: &mut Vec<u8>, record: Arc<Record>) {
+        write_meta_events(chunk, self.heartbeats.overdue());
+        if let Some(event) = onebot::encode_or_skip(&mut *self.feed, &record, self.api.call_handler.style) {
+            self.feed.sent(&record, &event);
+            write_event(chunk, &event);
+            self.written = Some(record);
+        }
+    }
+}
+
+fn write_meta_events(chunk: &mut Vec<u8>, events: Vec<(Id, Bytes)>) {
+    for (_account, json) in events {
+        write_event(chunk, &json);
+    }
+}
+
+/// Writes `json` as one server-sent event.
+fn write_event(chunk: &mut Vec<u8>, json: &[u8]) {
+    chunk.extend_from_slice(b"data: ");
+    // In valid JSON a line break is only white space, and here it would end the record.
+    chunk.extend(json.iter().map(|&byte| if matches!(byte, b'\r' | b'\n') { b' ' } else { byte }));
+    chunk.extend_from_slice(b"\n\n");
 }

@@ -1,20 +1,24 @@
-//! An implementation's webhook posts. Where it has no API, the response to a post is the only way back.
+//! Takes an implementation's webhook posts. Where it has no API, the response to a post is the only way to act.
 
 use super::UpstreamSettings;
 use crate::{
     links::onebot::report_sign_in,
+    monitor::Problem,
     net::{
-        auth, body,
-        listen::{self, Handler, Refusal, Reply, Request, header, no_content, not_stored, respond},
+        auth,
+        body::{self, BodyDeadline, BodyLimit},
+        listen::{
+            self, Check, Handler, Refusal, Reply, Request, header, no_content, not_stored, respond, respond_with_error,
+        },
     },
-    port::{Attachment, Call, CallError, Ingress, Link, Takes},
+    port::{Attachment, Call, CallError, Ingress, Link, Takes, Task},
+    settings::ListenAddress,
 };
 use botferry_codecs::{
     Answer, Event, Id, Protocol,
     onebot11::{self, Frame, QuickAnswer},
     signature::OneBotSigner,
 };
-use bytes::Bytes;
 use futures_util::task::AtomicWaker;
 use hyper::{Method, StatusCode};
 use parking_lot::Mutex;
@@ -22,20 +26,34 @@ use std::{collections::HashMap, future::poll_fn, net::SocketAddr, sync::Arc, tas
 use tokio::{sync::oneshot, time::timeout};
 
 const MAX_ACCOUNTS: usize = 1024;
+const SIGNATURE: &str = "x-signature";
+const SECRET_HINT: &str = "Set `secret` to the token of NapCat's HTTP client";
 const NO_API: &str = "the upstream is a webhook with no API, so an action can only be the quick answer to a message or \
     request that has just come. Set `connect` to NapCat's HTTP server";
 
 /// A post that waits for a quick action.
-struct Held {
+struct HeldPost {
     answer: QuickAnswer,
+    /// Releases the post, with this body for its response.
     response: oneshot::Sender<String>,
 }
 
+/// How the post of an event ended.
+enum Published {
+    /// The event is stored, and no consumer acted on it in time.
+    Stored,
+    /// The event is stored, and the response carries this quick operation.
+    Answered(String),
+    /// The journal could not take the event.
+    NotStored,
+}
+
+/// An account that has posted here.
 struct Account {
     attachment: Box<dyn Attachment>,
     online: bool,
-    /// Oldest first. Each is an open connection, which bounds them.
-    held: Vec<Held>,
+    /// The posts that wait, oldest first. Each is an open connection, which bounds them.
+    held: Vec<HeldPost>,
 }
 
 #[derive(Default)]
@@ -45,26 +63,28 @@ struct Accounts {
     served_by_api: Option<Id>,
 }
 
-pub(super) struct Inner {
+/// What the listener and the task that takes calls have in common.
+struct Shared {
     settings: UpstreamSettings,
     link: Link,
     ingress: Arc<dyn Ingress>,
     signer: Option<OneBotSigner>,
     takes: Takes,
     accounts: Mutex<Accounts>,
+    /// Wakes [`Posts::take_calls`], which must then poll one more account.
     new_account: AtomicWaker,
 }
 
+/// The posts to one upstream, and its listener's handler.
 #[derive(Clone)]
-pub(super) struct Posts(Arc<Inner>);
+pub(super) struct Posts(Arc<Shared>);
 
 impl Posts {
+    /// With `has_api`, calls go to the API and no post is held for them.
     pub(super) fn new(settings: UpstreamSettings, link: Link, ingress: Arc<dyn Ingress>, has_api: bool) -> Self {
-        let (signer, takes) = (
-            OneBotSigner::new(settings.secret.expose()),
-            if has_api { Takes::NoCalls } else { Takes::Reactions(Protocol::OneBot11) },
-        );
-        Self(Arc::new(Inner {
+        let signer = OneBotSigner::new(settings.secret.expose());
+        let takes = if has_api { Takes::NoCalls } else { Takes::Reactions(Protocol::OneBot11) };
+        Self(Arc::new(Shared {
             settings,
             link,
             ingress,
@@ -75,12 +95,23 @@ impl Posts {
         }))
     }
 
+    /// Binds `address`, and takes posts when the task runs.
+    pub(super) fn listen(&self, address: ListenAddress) -> Result<Task, Problem> {
+        let Shared { settings, link, signer, .. } = &*self.0;
+        let sender_check = if signer.is_some() { Check::new(require_signature) } else { auth::no_other_sites() };
+        let body_limit = BodyLimit::new(settings.max_body_size, body::RAISE_LIMIT);
+        let layers = (Check::new(require_post), sender_check, body_limit, BodyDeadline);
+        listen::serve(address, &settings.tls, link, layers, self.clone())
+    }
+
+    /// Stops serving `account` from its posts, because the API session serves it now.
     pub(super) fn leave_to_api(&self, account: &Id) {
         let mut accounts = self.0.accounts.lock();
         accounts.posting.remove(account);
         accounts.served_by_api = Some(account.clone());
     }
 
+    /// Turns the posting accounts' calls into responses to their posts, until the link stops.
     pub(super) async fn take_calls(self) {
         let serving = poll_fn(|cx| {
             self.0.new_account.register(cx.waker());
@@ -88,7 +119,7 @@ impl Posts {
                 while let Poll::Ready(call) = account.attachment.poll_call(cx) {
                     account.take(id, call);
                 }
-                // Only now, so that the actions of one quick operation share the response.
+                // Posts are released only after all waiting calls, so that one quick operation's actions share one.
                 for held in account.held.extract_if(.., |held| !held.answer.is_empty()) {
                     _ = held.response.send(held.answer.encode());
                 }
@@ -101,24 +132,26 @@ impl Posts {
 }
 
 impl Account {
+    /// Answers a call from what we know, or adds it to the newest held post that can carry it, or fails it.
     fn take(&mut self, id: &Id, Call { action, cause, responder }: Call) {
         if let Some(answer) = Answer::about_account(&action, id, self.online) {
             return responder.end(Ok(answer));
         }
-        let fits = |held: &&mut Held| {
+        let fits = |held: &&mut HeldPost| {
             !held.response.is_closed()
                 && cause.as_ref().zip(held.answer.header().message_id.as_ref()).is_none_or(|(cause, id)| cause == id)
         };
         if self.held.iter_mut().rev().filter(fits).any(|held| held.answer.absorb(&action)) {
             // The real id is never told, and bots expect the field.
-            responder.end(Ok(Answer::ok(r#"{"message_id":0}"#)));
+            responder.end(Ok(Answer::of_sent(&Id::from(0))));
         } else {
             responder.end(Err(CallError::NeverSent(NO_API.to_owned())));
         }
     }
 }
 
-impl Inner {
+impl Shared {
+    /// Calls `look` with the account, attaching it if it is new. `None` if the API serves it, or there are too many.
     fn with_account<T>(&self, id: &Id, look: impl FnOnce(&mut Account) -> Option<T>) -> Option<T> {
         let Accounts { posting, served_by_api } = &mut *self.accounts.lock();
         if !posting.contains_key(id) && served_by_api.as_ref() != Some(id) && posting.len() < MAX_ACCOUNTS {
@@ -132,80 +165,102 @@ impl Inner {
         posting.get_mut(id).and_then(look)
     }
 
-    async fn signed_body(&self, request: &mut Request) -> Result<Bytes, Refusal> {
-        let Some(signer) = &self.signer else {
-            auth::refuse_other_sites(request)?;
-            return body::read(request.body_mut(), self.settings.max_body_size, body::RAISE_LIMIT).await;
-        };
-        let hint = "Set `secret` to the token of NapCat's HTTP client";
-        let signature = header(request, "x-signature").map(str::to_owned);
-        let signature =
-            signature.ok_or_else(|| Refusal::new(StatusCode::UNAUTHORIZED, "its post is not signed", hint))?;
-        let content = body::read(request.body_mut(), self.settings.max_body_size, body::RAISE_LIMIT).await?;
-        let genuine = signer.verify(&content, &signature);
-        genuine.then_some(content).ok_or_else(|| Refusal::new(StatusCode::FORBIDDEN, "its signature is wrong", hint))
+    /// Checks the signature of a post's raw `content`, if the link has a secret.
+    fn verify(&self, request: &Request, content: &[u8]) -> Result<(), Refusal> {
+        let signature = header(request, SIGNATURE).unwrap_or_default();
+        if self.signer.as_ref().is_some_and(|signer| !signer.verify(content, signature)) {
+            return Err(Refusal::new(StatusCode::FORBIDDEN, "its signature is wrong", SECRET_HINT));
+        }
+        Ok(())
     }
 
-    /// Tells whether the event is stored, and gives the quick operation that came in time.
-    async fn publish(&self, event: Event) -> (bool, Option<String>) {
-        let holding = self.with_account(&event.header().account, |account| {
-            self.settings.quick_wait.unless_zero().filter(|_| account.attachment.is_chosen())?;
-            let (answer, (response, answered)) = (QuickAnswer::new(&event)?, oneshot::channel());
+    /// Holds the post of `event` if a quick action could answer it. The receiver gets the quick operation.
+    fn hold(&self, event: &Event) -> Option<oneshot::Receiver<String>> {
+        self.with_account(&event.header().account, |account| {
+            if self.settings.quick_wait.0.is_zero() || !account.attachment.is_chosen() {
+                return None;
+            }
+            let answer = QuickAnswer::new(event)?;
+            let (response, answered) = oneshot::channel();
             account.held.retain(|held| !held.response.is_closed());
-            account.held.push(Held { answer, response });
+            account.held.push(HeldPost { answer, response });
             Some(answered)
-        });
-        let Some(mut answered) = holding else {
+        })
+    }
+
+    /// Passes an event on, and waits until its post can be answered.
+    async fn publish(&self, event: Event) -> Published {
+        let Some(answered) = self.hold(&event) else {
             self.ingress.publish(event);
-            return (self.ingress.stored().await, None);
+            return if self.ingress.stored().await { Published::Stored } else { Published::NotStored };
         };
-        let nobody_will = timeout(self.settings.quick_wait.0, self.ingress.publish_and_watch(event));
+        let no_action_coming = timeout(self.settings.quick_wait.0, self.ingress.publish_and_watch(event));
         if !self.ingress.stored().await {
-            return (false, None);
+            return Published::NotStored;
         }
         tokio::select! {
             biased;
-            operation = &mut answered => (true, operation.ok()),
-            _ = nobody_will => (true, None),
+            operation = answered => operation.map_or(Published::Stored, Published::Answered),
+            _ = no_action_coming => Published::Stored,
         }
+    }
+
+    /// Takes note of a meta event, which may say whether the account is `online`.
+    fn note_status(&self, id: &Id, online: Option<bool>) {
+        self.with_account(id, |account| {
+            if let Some(online) = online
+                && online != account.online
+            {
+                account.online = online;
+                account.attachment.set_online(online);
+                report_sign_in(&self.link.monitor, id, online);
+            }
+            Some(())
+        });
+    }
+}
+
+fn require_post(request: &Request, _: SocketAddr) -> Result<(), Refusal> {
+    if request.method() == Method::POST {
+        return Ok(());
+    }
+    let hint = if listen::is_websocket(request) {
+        r#"For NapCat's WebSocket client, set type = "onebot-ws""#
+    } else {
+        "Point NapCat's HTTP client here"
+    };
+    Err(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "this port takes only posts of events", hint))
+}
+
+/// Refuses an unsigned post before its body is read. The handler checks the signature, which needs the body.
+fn require_signature(request: &Request, _: SocketAddr) -> Result<(), Refusal> {
+    match header(request, SIGNATURE) {
+        Some(_) => Ok(()),
+        None => Err(Refusal::new(StatusCode::UNAUTHORIZED, "its post is not signed", SECRET_HINT)),
     }
 }
 
 impl Handler for Posts {
     async fn handle(self: Arc<Self>, mut request: Request, _: SocketAddr) -> Result<Reply, Refusal> {
-        let inner = &self.0;
-        if request.method() != Method::POST {
-            let hint = if listen::is_websocket(&request) {
-                r#"For NapCat's WebSocket client, set type = "onebot-ws""#
-            } else {
-                "Point NapCat's HTTP client here"
-            };
-            return Err(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "this port takes only posts of events", hint));
-        }
-        let content = inner.signed_body(&mut request).await?;
+        let shared = &self.0;
+        let content = body::read(request.body_mut()).await?;
+        shared.verify(&request, &content)?;
         let size = content.len();
-        let operation = match onebot11::decode(content) {
-            Ok(Frame::Event(event)) => match inner.publish(event).await {
-                (true, operation) => operation,
-                (false, _) => return Ok(not_stored().into()),
+        Ok(Reply::Http(match onebot11::decode(content) {
+            Ok(Frame::Event(event)) => match shared.publish(event).await {
+                Published::Stored => no_content(),
+                Published::Answered(operation) => respond(StatusCode::OK, "application/json", operation),
+                Published::NotStored => not_stored(),
             },
-            Ok(Frame::Meta(meta)) => inner.with_account(&meta.account, |account| {
-                account.online = meta.online.filter(|online| *online != account.online)?;
-                account.attachment.set_online(account.online);
-                report_sign_in(&inner.link.monitor, &meta.account, account.online);
-                None
-            }),
+            Ok(Frame::Meta(meta)) => {
+                shared.note_status(&meta.account, meta.online);
+                no_content()
+            }
             other => {
                 let error = other.err().map_or("it is not an event".to_owned(), |error| error.to_string());
-                inner.link.monitor.bad_frame(size, &error);
-                return Ok(respond(
-                    StatusCode::BAD_REQUEST,
-                    "text/plain; charset=utf-8",
-                    format!("botferry: {error}\n"),
-                )
-                .into());
+                shared.link.monitor.bad_frame(size, &error);
+                respond_with_error(StatusCode::BAD_REQUEST, error)
             }
-        };
-        Ok(operation.map_or_else(no_content, |body| respond(StatusCode::OK, "application/json", body)).into())
+        }))
     }
 }

@@ -3,7 +3,7 @@
 use super::{api::Api, api_session, posts::Posts};
 use crate::{
     monitor::Problem,
-    net::{self, listen, tls::TlsSettings},
+    net::{self, tls::TlsSettings},
     port::{Adapter, Finding, Ingress, Link, Probe, Task, Upstream},
     settings::{Guard, Invalid, ListenAddress, Listener, PeerUrl, Period, Secret, Size, Sockets, Tls},
 };
@@ -99,7 +99,7 @@ impl Upstream for UpstreamSettings {
         let posts = Posts::new(self.clone(), link.clone(), ingress.clone(), self.connect.is_some());
         let mut tasks = Vec::new();
         if let Some(address) = self.listen {
-            tasks.push(listen::serve(address, &self.tls, &link, posts.clone())?);
+            tasks.push(posts.listen(address)?);
             tasks.push(Box::pin(posts.clone().take_calls()));
         }
         if let Some(url) = &self.connect {

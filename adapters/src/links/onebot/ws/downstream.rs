@@ -142,7 +142,7 @@ impl Downstream for DownstreamSettings {
             link: link.clone(),
         };
         let url = match self.sockets().side()? {
-            Side::Listen(address) => return listen::serve(address, &self.tls, &link, shared),
+            Side::Listen(address) => return listen::serve(address, &self.tls, &link, auth::token(&self.token), shared),
             Side::Connect(url) => url,
         };
         let mut targets = Vec::new();
@@ -189,7 +189,6 @@ impl Shared {
 
 impl Handler for Shared {
     async fn handle(self: Arc<Self>, request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
-        auth::admit(&request, &self.settings.token)?;
         let role = match request.uri().path().trim_end_matches('/').rsplit('/').next() {
             Some("api") => Role::Api,
             Some("event") => Role::Event,

@@ -94,7 +94,7 @@ impl Upstream for UpstreamSettings {
     fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
         let shared = Shared { settings: self.clone(), link: link.clone(), ingress, sockets: Mutex::default() };
         match self.sockets().side()? {
-            Side::Listen(address) => listen::serve(address, &self.tls, &link, shared),
+            Side::Listen(address) => listen::serve(address, &self.tls, &link, auth::token(&self.token), shared),
             Side::Connect(url) => {
                 let dialer = Dialer::new(url, &self.tls, &link.base)?;
                 let url = url.clone();
@@ -126,7 +126,6 @@ impl Shared {
 
 impl Handler for Shared {
     async fn handle(self: Arc<Self>, request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
-        auth::admit(&request, &self.settings.token)?;
         let account = onebot::named_account(&request);
         let role = match header(&request, "x-client-role").map(str::to_ascii_lowercase).as_deref() {
             Some("api") => Role::Api,
