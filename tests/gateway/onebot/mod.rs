@@ -3,6 +3,7 @@
 mod calls;
 mod downstream_http;
 mod events;
+mod http_client;
 mod native;
 mod quick_actions;
 mod upstream_http;
