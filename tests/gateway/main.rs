@@ -3,6 +3,7 @@
 mod admin;
 mod cli;
 mod delivery;
+mod layout;
 mod links;
 mod maim;
 #[cfg(feature = "mcp")]
