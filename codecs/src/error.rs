@@ -16,7 +16,7 @@ pub enum DecodeError {
         expected: &'static str,
     },
     /// Arrays and objects are nested too deeply.
-    #[error("JSON nested more than {} levels deep", crate::json::MAX_DEPTH)]
+    #[error("JSON nested more than {} levels deep", crate::MAX_JSON_DEPTH)]
     TooDeep,
     /// The JSON is valid, but of another type than an object.
     #[error("expected a JSON object")]

@@ -1,14 +1,14 @@
 //! An event: the bytes that arrived, in any format, and the ways to read them.
 
-use crate::{Body, DecodeError, Header, Id, Segment, Text, event_json, json, maim, native, onebot11};
+use crate::Header;
 use bytes::Bytes;
 use parking_lot::Mutex;
 
 // The formats' numbers in stored data.
-const ONEBOT11_CODE: u8 = 1;
-const MAIM_CODE: u8 = 2;
-const NATIVE_CODE: u8 = 3;
-const EVENT_JSON_CODE: u8 = 4;
+pub(crate) const ONEBOT11_CODE: u8 = 1;
+pub(crate) const MAIM_CODE: u8 = 2;
+pub(crate) const NATIVE_CODE: u8 = 3;
+pub(crate) const EVENT_JSON_CODE: u8 = 4;
 
 /// A wire format for events.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -101,20 +101,6 @@ impl Event {
         Self { header, format, bytes, quirks, forms: Mutex::default() }
     }
 
-    /// Rebuilds a stored event from its format's [code](Format::code), its account and its bytes.
-    pub fn restore(format: u8, account: &Id, bytes: Bytes) -> Result<Self, DecodeError> {
-        match format {
-            ONEBOT11_CODE => onebot11::decode_event(bytes),
-            MAIM_CODE => match maim::decode(&bytes)? {
-                maim::Frame::Message { payload, .. } => payload.event(Some(account)),
-                _ => Err(DecodeError::Unexpected("not a chat message")),
-            },
-            NATIVE_CODE => native::decode(bytes, account),
-            EVENT_JSON_CODE => event_json::decode(bytes),
-            _ => Err(DecodeError::Unexpected("a format that this botferry does not know")),
-        }
-    }
-
     /// A copy in a buffer of its own, so that an event that waits long does not keep the socket's whole read buffer
     /// alive.
     pub fn detached(&self) -> Self {
@@ -134,54 +120,6 @@ impl Event {
     /// Valid JSON, exactly as it arrived.
     pub fn bytes(&self) -> &Bytes {
         &self.bytes
-    }
-
-    /// Decodes the content. Its strings share the event's buffer.
-    pub fn body(&self) -> Result<Body, DecodeError> {
-        let text = json::share(&self.bytes)?;
-        let root = json::Json::trusted(&text);
-        Ok(match self.format {
-            Format::OneBot11 | Format::OneBot11Cq => {
-                let mut body = onebot11::decode_body(root, &self.header);
-                if self.quirks.native
-                    && let Body::Message(message) = &mut body
-                {
-                    native::recover(root.get("raw"), message);
-                }
-                body
-            }
-            Format::Maim => maim::decode_body(root, &self.header),
-            Format::Native => native::decode_body(root),
-            Format::EventJson => event_json::decode_body(root, &self.header),
-        })
-    }
-
-    /// The platform's own form of the event as JSON text, if it came with it.
-    pub fn native(&self) -> Option<Text> {
-        let text = json::share(&self.bytes).ok()?;
-        let key = match self.format {
-            Format::Native => return Some(text),
-            _ if !self.quirks.native => return None,
-            Format::EventJson => "native",
-            _ => "raw",
-        };
-        Some(json::Json::trusted(&text).get(key)).filter(|raw| raw.is_object()).map(json::Json::raw_text)
-    }
-
-    /// A copy whose text starts with `to` instead of `from`, after any quote and mention of the account. `None` if it
-    /// is no message that starts so.
-    pub fn with_leading_word(&self, from: &str, to: &str) -> Option<Self> {
-        let Ok(Body::Message(mut message)) = self.body() else { return None };
-        let lead = message.lead(&self.header.account);
-        let Segment::Text(text) = message.segments.get_mut(lead)? else { return None };
-        let original = std::mem::take(text);
-        let original: &str = &original;
-        let (blank, rest) = original.split_at(original.len() - original.trim_start().len());
-        *text = [blank, to, rest.strip_prefix(from)?].concat().into();
-        if let Format::OneBot11 | Format::OneBot11Cq = self.format {
-            return onebot11::decode_event(onebot11::replace_text(self, original, text)?).ok();
-        }
-        event_json::decode(event_json::encode_parts(&self.header, &Body::Message(message), self.native(), None)).ok()
     }
 
     /// The event in another form, encoded once for all who ask with the same `key`. Keys below 256 are the codecs' own.

@@ -14,6 +14,7 @@
 
 mod answer;
 pub mod describe;
+mod dispatch;
 mod error;
 mod event;
 pub mod event_json;
@@ -36,3 +37,6 @@ pub use protocol::Protocol;
 
 /// Forwards nested deeper than this are cut off. QQ itself stops at three.
 pub const MAX_FORWARD_DEPTH: u32 = 8;
+
+/// How deeply JSON input may nest, which bounds recursion. A forward nested ten deep uses about fifty levels.
+const MAX_JSON_DEPTH: u32 = 128;

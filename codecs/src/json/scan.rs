@@ -4,8 +4,8 @@
 use crate::DecodeError;
 use wide::u8x16;
 
-/// How deeply input may nest, which bounds recursion. A forward nested ten deep uses about fifty levels.
-pub const MAX_DEPTH: u32 = 128;
+/// How deeply input may nest.
+pub const MAX_DEPTH: u32 = crate::MAX_JSON_DEPTH;
 
 /// The depth limit for reading text that is valid already. It is higher because our own output wraps input in further
 /// levels, and a view that gave up on it would silently hide members, from permissions too.
