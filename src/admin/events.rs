@@ -29,11 +29,10 @@ static API_KEY: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r#"("api_k
 pub(super) fn list(gateway: &GatewayState, request: &Request) -> Result<Value, ApiError> {
     let number =
         |name, default| query(request, name).map_or(Ok(default), |value| value.parse::<u64>().map_err(ApiError::bad));
-    let (items, last, left_out) =
-        gateway.pipeline.trace.since(number("after", 0)?, number("limit", LISTED)?.min(LISTED) as usize);
+    let page = gateway.pipeline.trace.since(number("after", 0)?, number("limit", LISTED)?.min(LISTED) as usize);
     let secrets = gateway.config().secret_values();
-    let items: Vec<_> = items.iter().map(|item| summary(gateway, item, &secrets)).collect();
-    Ok(json!({ "items": items, "last": last, "left_out": left_out }))
+    let items: Vec<_> = page.items.iter().map(|item| summary(gateway, item, &secrets)).collect();
+    Ok(json!({ "items": items, "last": page.last, "left_out": page.left_out }))
 }
 
 /// One item, with the bytes that came in and those that went out.

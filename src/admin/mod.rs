@@ -10,7 +10,7 @@ mod status;
 
 pub(crate) use access::{ADDRESS_FILE, TOKEN_FILE, token};
 
-use crate::{data_dir::DataDir, gateway::GatewayState};
+use crate::{config::AdminSettings, data_dir::DataDir, gateway::GatewayState};
 use botferry_adapters::{
     http::{
         self, BodyDeadline, BodyLimit, Check, Handler, HeaderValue, Method, Refusal, Reply, Request, Response,
@@ -28,7 +28,6 @@ use std::{
     sync::Arc,
 };
 
-const DEFAULT_PORT: u16 = 8096;
 const MAX_BODY: Size = Size::mebibytes(2);
 /// The routes under this path need the token.
 const API_PREFIX: &str = "/api/";
@@ -46,11 +45,11 @@ pub(crate) fn start(
         let layers = (token_for_api(token.clone()), BodyLimit::new(MAX_BODY, ""), BodyDeadline);
         http::serve(address, &settings.tls, link, layers, Admin { gateway: gateway.clone() })
     };
-    let on_loopback = |port| ListenAddress((Ipv4Addr::LOCALHOST, port).into());
+    let any_free_port = ListenAddress((Ipv4Addr::LOCALHOST, 0).into());
     let task = match settings.listen {
         Some(address) => serve(address)?,
         // A port that nobody asked for must not keep a second gateway from starting.
-        None => serve(on_loopback(DEFAULT_PORT)).or_else(|_| serve(on_loopback(0)))?,
+        None => serve(AdminSettings::DEFAULT_ADDRESS).or_else(|_| serve(any_free_port))?,
     };
     if let Some(address) = link.monitor.health().listening {
         access::publish_address(data_dir, settings, address, &link.monitor);

@@ -45,8 +45,8 @@ impl GatewayState {
 
     fn upstream_status(&self, config: &UpstreamConfig) -> UpstreamStatus {
         let traffic = self.ingress(&config.name).map(|ingress| {
-            let (received, last_event) = ingress.activity();
-            UpstreamTraffic { events: UpstreamEvents { received }, last_event }
+            let activity = ingress.activity();
+            UpstreamTraffic { events: UpstreamEvents { received: activity.events }, last_event: activity.last_event }
         });
         let link = self.link_status(&config.name, config.kind.name(), &config.kind.adapter().sockets());
         UpstreamStatus { link, traffic }

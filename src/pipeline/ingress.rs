@@ -31,6 +31,13 @@ pub(crate) struct IngressHandle {
     last_event: AtomicU64,
 }
 
+/// What has come through an upstream.
+pub(crate) struct Activity {
+    pub(crate) events: u64,
+    /// When the last one came, in Unix milliseconds.
+    pub(crate) last_event: Option<u64>,
+}
+
 impl IngressHandle {
     /// The handle for the upstream that `monitor` names.
     pub(crate) fn new(pipeline: Arc<Pipeline>, monitor: Arc<Monitor>, pace: Option<Pace>) -> Arc<Self> {
@@ -45,10 +52,10 @@ impl IngressHandle {
     }
 
     /// How many events it has had, and when the last one came.
-    pub(crate) fn activity(&self) -> (u64, Option<u64>) {
+    pub(crate) fn activity(&self) -> Activity {
         let events = self.events.load(Acquire);
         let last_event = (events > 0).then(|| self.last_event.load(Relaxed));
-        (events, last_event)
+        Activity { events, last_event }
     }
 
     fn hand_in(&self, incoming: Incoming) -> Published {

@@ -222,13 +222,26 @@ impl Trace {
         self.ring.lock().find(number).cloned()
     }
 
-    /// The newest `limit` items after the one numbered `after`, the last number, and how many were left out in all.
-    pub(crate) fn since(&self, after: u64, limit: usize) -> (Vec<Item>, u64, u64) {
+    /// The newest `limit` items after the one numbered `after`.
+    pub(crate) fn since(&self, after: u64, limit: usize) -> Page {
         let ring = self.ring.lock();
         let first_new = ring.items.partition_point(|item| item.number <= after);
         let first = first_new.max(ring.items.len().saturating_sub(limit));
-        (ring.items.range(first..).cloned().collect(), ring.last_number, self.left_out.load(Relaxed))
+        Page {
+            items: ring.items.range(first..).cloned().collect(),
+            last: ring.last_number,
+            left_out: self.left_out.load(Relaxed),
+        }
     }
+}
+
+/// Some of the trace, for a reader that polls.
+pub(crate) struct Page {
+    pub(crate) items: Vec<Item>,
+    /// The number of the newest item, after which the next poll starts.
+    pub(crate) last: u64,
+    /// How many items were left out of the trace in all.
+    pub(crate) left_out: u64,
 }
 
 impl Ring {

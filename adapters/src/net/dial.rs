@@ -1,13 +1,22 @@
 //! Opens TCP, TLS and WebSocket connections to a peer, and explains why that failed.
 
-use super::{HANDSHAKE_TIME, Io, Socket, SocketOptions, tls::TlsSettings, websocket};
+use super::{
+    HANDSHAKE_TIME, Io, Socket, SocketOptions,
+    client::{HttpClient, Reuse},
+    tls::TlsSettings,
+    websocket,
+};
 use crate::{
     monitor::Problem,
     port::{Failure, Retry},
     settings::PeerUrl,
 };
 use hyper::{HeaderMap, StatusCode};
-use std::{io, path::Path, sync::Arc};
+use std::{
+    io,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 use tokio::{net::TcpStream, time::timeout};
 use tokio_rustls::{TlsConnector, rustls::pki_types::ServerName};
 
@@ -58,13 +67,22 @@ impl DialError {
 #[derive(Clone)]
 pub(crate) struct Dialer {
     tls: Option<TlsConnector>,
+    /// What `tls` was made from, and where its paths start.
+    tls_settings: TlsSettings,
+    base: PathBuf,
 }
 
 impl Dialer {
     /// Uses TLS if the scheme of `url` asks for it. Paths in `tls` are relative to `base`.
     pub(crate) fn new(url: &PeerUrl, tls: &TlsSettings, base: &Path) -> Result<Self, Problem> {
         let secure = matches!(url.0.scheme(), "wss" | "https");
-        Ok(Self { tls: secure.then(|| tls.client(base)).transpose()?.map(|config| Arc::new(config).into()) })
+        let connector = secure.then(|| tls.client(base)).transpose()?.map(|config| Arc::new(config).into());
+        Ok(Self { tls: connector, tls_settings: tls.clone(), base: base.to_owned() })
+    }
+
+    /// A client for one plain HTTP request to the same peer, which trusts the same certificates.
+    pub(crate) fn http_client(&self, url: &PeerUrl) -> Result<HttpClient, Problem> {
+        HttpClient::new(url, &self.tls_settings, &self.base, HeaderMap::new(), Reuse::Never)
     }
 
     /// Connects, with TLS if the dialer has it. The caller sets the time limit.

@@ -29,7 +29,7 @@ pub enum Action {
         /// Where it goes.
         chat: Chat,
         /// Its name, and its content or source.
-        file: Media,
+        file: Box<Media>,
         /// The folder among a group's files.
         folder: Option<Text>,
     },

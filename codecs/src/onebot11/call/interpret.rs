@@ -139,7 +139,11 @@ impl Params<'_> {
 
     fn upload(self, chat: Chat) -> Result<Action, DecodeError> {
         let file = Media { name: self.text("name").ok(), ..Media::from_source(&self.text("file")?) };
-        Ok(Action::Upload { chat, file, folder: self.text("folder").or_else(|_| self.text("folder_id")).ok() })
+        Ok(Action::Upload {
+            chat,
+            file: Box::new(file),
+            folder: self.text("folder").or_else(|_| self.text("folder_id")).ok(),
+        })
     }
 
     fn answer_request(self, kind: RequestKind, note: &'static str) -> Result<Action, DecodeError> {

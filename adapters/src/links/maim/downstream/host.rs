@@ -1,16 +1,9 @@
 //! Recognises MaiBot 1.4's host process, which has one port for its WebUI and all its bots.
 
-use crate::{
-    net::{
-        Dialer,
-        client::{HttpClient, Reuse},
-        tls::TlsSettings,
-    },
-    settings::PeerUrl,
-};
-use hyper::{HeaderMap, StatusCode};
+use crate::{net::Dialer, settings::PeerUrl};
+use hyper::StatusCode;
 use serde::Deserialize;
-use std::{path::Path, time::Duration};
+use std::time::Duration;
 use tokio::time::timeout;
 
 /// The host's one route that needs no login.
@@ -35,11 +28,9 @@ struct Mode {
 }
 
 /// Whether a host answers on the port of `url`. False proves nothing: with its WebUI off, a host does not say.
-/// Nor is one found whose certificate only `tls.ca` vouches for.
-pub(super) async fn answers_at(url: &PeerUrl, _dialer: &Dialer) -> bool {
+pub(super) async fn answers_at(url: &PeerUrl, dialer: &Dialer) -> bool {
     let ask = async {
-        let client =
-            HttpClient::new(url, &TlsSettings::default(), Path::new(""), HeaderMap::new(), Reuse::Never).ok()?;
+        let client = dialer.http_client(url).ok()?;
         let mut answer = client.fetch(MODE_PATH, None).await.ok()?;
         let body = answer.bytes(LARGEST_ANSWER).await.ok()?;
         let mode: Mode = serde_json::from_slice(&body).ok()?;
@@ -63,6 +54,8 @@ pub(super) async fn successor(closed: &PeerUrl, dialer: &Dialer, ports: Ports) -
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::settings::TlsSettings;
+    use std::path::Path;
     use tokio::{
         io::{AsyncReadExt, AsyncWriteExt},
         net::TcpListener,
