@@ -105,6 +105,9 @@ impl Gateway {
         self.drain(LAST_EVENTS_TIME, LAST_EVENTS_TIME).await;
         self.state.stop_links(LAST_EVENTS_TIME, |_| true).await;
         stop_all(self.admin.take().into_iter().collect(), Duration::ZERO).await;
+        for consumer in pipeline.consumers() {
+            consumer.abandon_quick_actions();
+        }
         pipeline.sweep();
         for consumer in pipeline.consumers() {
             match consumer.tally().pending {

@@ -14,6 +14,7 @@ mod resolve;
 mod seen;
 pub mod settings;
 
+pub use delivery::chat_order::ChatOrder;
 pub use id_book::IdBook;
 pub use links::{DownstreamType, UpstreamType};
 pub use resolve::{MediaSettings, Resolver, is_public_url};

@@ -5,7 +5,7 @@ use botferry_adapters::settings::{ConfigId, Period, Size};
 use botferry_codecs::{Chat, Id, Kind, Role};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::{collections::HashSet, path::PathBuf};
+use std::{collections::HashSet, num::NonZeroU32, path::PathBuf, time::Duration};
 
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -41,6 +41,11 @@ pub(crate) struct Routing {
     pub(crate) inline_files: Vec<PathBuf>,
     /// Events still undelivered after this long are skipped. "5m" for bots, "24h" for webhooks. "0s" sets no limit.
     pub(crate) max_age: Option<Period>,
+    /// How often one event may be to blame for a break or a failure before it becomes a dead letter. Unless set: 2 on a socket, and for a webhook or nats 8 failures while other events succeed.
+    pub(crate) max_attempts: Option<NonZeroU32>,
+    /// How long events wait after a new socket's lifecycle event, for a bot that needs a moment. Calls do not wait.
+    #[serde(default = "default_ready_delay")]
+    pub(crate) ready_delay: Period,
     /// How much may wait in memory for this consumer. Beyond it the oldest events are dropped, if the journal is off or failing.
     #[serde(default = "default_queue_size")]
     pub(crate) queue_size: Size,
@@ -58,6 +63,10 @@ pub(crate) enum MessageFormat {
     #[default]
     Array,
     String,
+}
+
+fn default_ready_delay() -> Period {
+    Period(Duration::from_millis(500))
 }
 
 fn default_queue_size() -> Size {

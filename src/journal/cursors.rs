@@ -83,6 +83,16 @@ pub(crate) struct Tally {
     pub(crate) pending: u64,
     /// Apart from the sum: events that one client of this downstream got, and a slower one lost.
     pub(crate) missed_by_slow_client: u64,
+    /// Apart from the sum: delivered events whose quick actions are still to be carried out.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub(crate) quick_actions_pending: u64,
+    /// Apart from the sum: delivered events whose quick actions a kill or a stop cut short.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub(crate) quick_actions_lost: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 /// The cursor files, and which of them may be overwritten.

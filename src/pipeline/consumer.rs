@@ -6,6 +6,7 @@ use super::{
     events::{
         dedupe::Dedupe,
         mailbox::{DeadLetterSink, Limits, Mailbox},
+        quick_actions::QuickActions,
         route::{self, Pass, Subject, Verdict},
     },
     stored::loader,
@@ -22,12 +23,16 @@ use botferry_codecs::{Event, Id};
 use futures_util::future::join;
 use parking_lot::Mutex;
 use std::{
+    num::NonZeroU32,
     path::Path,
     sync::{
         Arc,
         atomic::{AtomicBool, Ordering::Relaxed},
     },
 };
+
+/// How often one event may be to blame for a break, unless `max_attempts` is set.
+const DEFAULT_MAX_BREAKS: u32 = 2;
 
 /// What the pipeline keeps for one enabled downstream. A reload that changes the downstream makes a new one.
 pub(crate) struct Consumer {
@@ -49,6 +54,8 @@ pub(crate) struct Consumer {
     pub(super) wants_events: AtomicBool,
     /// Its unsettled events. Shared with the consumer that this one replaced at a reload.
     pub(super) mailbox: Arc<Mutex<Mailbox>>,
+    /// What it has asked for in answer to settled events. Shared like the mailbox.
+    pub(super) quick_actions: Arc<QuickActions>,
     /// Checks its calls, and passes them on.
     pub(super) gate: Arc<Gate>,
     journal: Option<Arc<Journal>>,
@@ -82,7 +89,7 @@ fn dead_letter_sink(journal: Arc<Journal>, target: u32) -> DeadLetterSink {
 
 impl Consumer {
     /// The consumer for a downstream's config. If the pipeline has one of that name, whose link must have stopped, this
-    /// one takes over its mailbox and its call statistics.
+    /// one takes over its mailbox, its quick actions and its call statistics.
     pub(crate) fn new(config: &DownstreamConfig, base: &Path, pipeline: &Pipeline) -> Arc<Self> {
         let routing = &config.common;
         let adapter = config.kind.adapter();
@@ -96,12 +103,18 @@ impl Consumer {
             queue_bytes: routing.queue_size.bytes(),
             max_age_millis: max_age.map_or(u64::MAX, |age| age.as_millis() as u64),
             has_journal: journal.is_some(),
+            max_attempts: routing.max_attempts.map_or(DEFAULT_MAX_BREAKS, NonZeroU32::get),
+            keeps_expired: adapter.keeps_dead_letters(),
         };
 
         let old = pipeline.consumer(&config.name);
         let mailbox = match &old {
             Some(old) => old.mailbox.clone(),
             None => Arc::new(Mutex::new(Mailbox::new(limits))),
+        };
+        let quick_actions = match &old {
+            Some(old) => old.quick_actions.clone(),
+            None => QuickActions::new(mailbox.clone()),
         };
         let calls = match &old {
             Some(old) => old.calls.clone(),
@@ -110,10 +123,7 @@ impl Consumer {
         let reported_losses = {
             let mut mailbox = mailbox.lock();
             mailbox.limits = limits;
-            mailbox.dead_letter_sink = match &journal {
-                Some(journal) if adapter.keeps_dead_letters() => Some(dead_letter_sink(journal.clone(), target)),
-                _ => None,
-            };
+            mailbox.dead_letter_sink = journal.clone().map(|journal| dead_letter_sink(journal, target));
             Losses::of(&mailbox.tally)
         };
         Arc::new(Self {
@@ -127,9 +137,12 @@ impl Consumer {
                 string_messages: routing.message_format == MessageFormat::String,
                 native: routing.native,
                 max_age,
+                max_attempts: routing.max_attempts,
+                ready_delay: routing.ready_delay.0,
             },
             wants_events: AtomicBool::new(true),
             mailbox,
+            quick_actions,
             gate: Gate::new(&config.name, routing, base, pipeline.accounts.clone(), old.as_ref().map(|old| &*old.gate)),
             journal,
             dedupe: Mutex::default(),
@@ -235,9 +248,34 @@ impl Consumer {
     }
 
     /// Keeps the losses so far out of the log. For a restored tally, whose losses were logged when they happened.
+    /// Only the quick actions that it still has as pending are news.
     pub(super) fn mark_losses_reported(&self) {
+        self.count_lost_quick_actions();
         let losses = Losses::of(&self.mailbox.lock().tally);
         *self.reported_losses.lock() = losses;
+    }
+
+    fn count_lost_quick_actions(&self) {
+        let lost = {
+            let tally = &mut self.mailbox.lock().tally;
+            let lost = std::mem::take(&mut tally.quick_actions_pending);
+            tally.quick_actions_lost += lost;
+            lost
+        };
+        for _ in 0..lost {
+            self.monitor.dropped(
+                "quick_action_lost",
+                format_args!(
+                    "the quick actions for {lost} events were unfinished when botferry last ended. They may not have \
+                     been sent, and are not repeated"
+                ),
+            );
+        }
+    }
+
+    /// Ends the quick actions that are still unfinished when the gateway stops.
+    pub(crate) fn abandon_quick_actions(&self) {
+        self.quick_actions.abandon();
     }
 
     /// Expires old events, and logs what has been lost since the last time.

@@ -4,8 +4,9 @@ use super::{
     Consumer, Pipeline,
     trace::{Trace, Traced, TracedAction},
 };
-use botferry_adapters::port::{
-    AccountState, Egress, Feed, History, Outcome, Pending, Preferences, Record, unix_millis,
+use botferry_adapters::{
+    monitor::Problem,
+    port::{AccountState, Break, Egress, Feed, History, Outcome, Pending, Preferences, Record, unix_millis},
 };
 use botferry_codecs::{Action, Answer, Chat, Id, footprint::Footprint};
 use futures_util::future::BoxFuture;
@@ -26,6 +27,12 @@ struct EgressHandle {
 impl Consumer {
     pub(crate) fn egress(self: &Arc<Self>, pipeline: Arc<Pipeline>, work: TaskTracker) -> Arc<dyn Egress> {
         Arc::new(EgressHandle { consumer: self.clone(), pipeline, work })
+    }
+}
+
+impl EgressHandle {
+    fn feed_of(&self, reader: usize) -> Box<dyn Feed> {
+        Box::new(Subscription { consumer: self.consumer.clone(), trace: self.pipeline.trace.clone(), reader })
     }
 }
 
@@ -54,15 +61,28 @@ impl Egress for EgressHandle {
 
     fn subscribe(&self, account: Option<&Id>) -> Box<dyn Feed> {
         let reader = self.consumer.mailbox.lock().subscribe(account.cloned());
-        Box::new(Subscription { consumer: self.consumer.clone(), trace: self.pipeline.trace.clone(), reader })
+        self.feed_of(reader)
+    }
+
+    fn subscribe_by_chat(&self) -> Box<dyn Feed> {
+        let reader = self.consumer.mailbox.lock().subscribe_by_chat();
+        self.feed_of(reader)
     }
 
     fn want_events(&self, wanted: bool) {
         self.consumer.wants_events.store(wanted, Relaxed);
     }
 
-    fn checkpoint(&self) -> BoxFuture<'static, ()> {
-        Box::pin(self.pipeline.checkpoint())
+    fn carry_out(&self, record: &Record, actions: BoxFuture<'static, ()>) {
+        let pipeline = self.pipeline.clone();
+        let work = self.work.token();
+        let job = async move {
+            // Store first that the event is settled. Otherwise a kill would have it delivered again, and acted on twice.
+            pipeline.checkpoint().await;
+            actions.await;
+            drop(work);
+        };
+        self.consumer.quick_actions.add(record, Box::pin(job));
     }
 
     fn sent(&self, record: &Record, frame: &[u8]) {
@@ -136,6 +156,21 @@ impl Feed for Subscription {
         }
         self.trace.settled(record, &self.consumer.name, &outcome);
         self.consumer.mailbox.lock().settle(self.reader, record, &outcome);
+    }
+
+    fn broke(&mut self, cause: Break) {
+        let Some(culprit) = self.consumer.mailbox.lock().broke(self.reader, cause) else { return };
+        let (reason, hint) = match cause {
+            Break::Lost => (
+                "the connection broke each time that it was sent (`max_attempts`)",
+                "Look in the consumer's log for a crash",
+            ),
+            Break::TooLarge => ("it is larger than the consumer accepts", "Raise the consumer's limit on frames"),
+        };
+        self.settle(&culprit, Outcome::Refused(reason.to_owned()));
+        let cause = format!("gave up event {}: {reason}", culprit.id);
+        let hint = format!("{hint}. With the journal on, it is kept as a dead letter");
+        self.consumer.monitor.lost("given_up", Problem::new(cause, hint));
     }
 }
 

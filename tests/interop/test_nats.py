@@ -292,3 +292,26 @@ def test_without_its_server_a_gateway_serves_its_other_links_and_catches_up_late
 
     fleet.serve(server)
     client.wait_for_event("the event that waited", lambda seen: seen == event)
+
+
+def test_an_event_that_the_stream_refuses_is_given_up_while_other_chats_go_on(fleet, server):
+    async def create_stream():
+        client = await nats.connect(nats_link(server)["connect"])
+        await client.jetstream().add_stream(name="BOTFERRY", subjects=["botferry.events.>"], max_msg_size=10_000)
+        await client.close()
+
+    def stored():
+        return server.stream()["state"]["messages"]
+
+    asyncio.run(create_stream())
+    publisher = fleet.gateway("publisher", {"bus": nats_link(server, max_attempts=2)})
+    napcat = fleet.napcat(publisher)
+    napcat.emit(group_message(71, 1, text("x" * 20_000)))
+    napcat.emit(group_message(71, 1, text("behind it")))
+    publisher.wait_for_log("bus", "JetStream did not take an event")
+    assert stored() == 0
+
+    napcat.emit(group_message(72, 1, text("elsewhere")))
+
+    publisher.wait_for_log("bus", "gave up event")
+    wait_for("both small events to be stored", lambda: stored() == 2)

@@ -6,19 +6,25 @@ use std::{
 };
 
 /// One job at a time for each chat, and any number of chats at once. It has no size limit: the caller must set one.
-pub(crate) struct ChatOrder<K, T> {
+pub struct ChatOrder<K, T> {
     /// The chats with a running job, and the jobs that wait behind it.
     busy: HashMap<K, VecDeque<T>>,
 }
 
+impl<K: Hash + Eq, T> Default for ChatOrder<K, T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl<K: Hash + Eq, T> ChatOrder<K, T> {
     /// Starts with no job.
-    pub(crate) fn new() -> Self {
+    pub fn new() -> Self {
         Self { busy: HashMap::new() }
     }
 
     /// Gives the job back if it may start now. Otherwise [`Self::finish`] will, in its turn.
-    pub(crate) fn admit(&mut self, chat: K, job: T) -> Option<T> {
+    pub fn admit(&mut self, chat: K, job: T) -> Option<T> {
         match self.busy.entry(chat) {
             Entry::Occupied(waiting) => waiting.into_mut().push_back(job),
             Entry::Vacant(idle) => {
@@ -30,7 +36,7 @@ impl<K: Hash + Eq, T> ChatOrder<K, T> {
     }
 
     /// Ends the chat's running job, and gives the next one to start.
-    pub(crate) fn finish(&mut self, chat: &K) -> Option<T> {
+    pub fn finish(&mut self, chat: &K) -> Option<T> {
         let next = self.busy.get_mut(chat)?.pop_front();
         if next.is_none() {
             self.busy.remove(chat);
@@ -39,7 +45,7 @@ impl<K: Hash + Eq, T> ChatOrder<K, T> {
     }
 
     /// Whether no job is running.
-    pub(crate) fn is_idle(&self) -> bool {
+    pub fn is_idle(&self) -> bool {
         self.busy.is_empty()
     }
 }

@@ -3,3 +3,5 @@
 pub(crate) mod chat_order;
 pub(crate) mod each_account;
 pub(crate) mod outflow;
+pub(crate) mod retrier;
+pub(crate) mod retries;

@@ -92,7 +92,7 @@ pub trait Downstream: Adapter {
         false
     }
 
-    /// Whether events that the consumer refuses or never takes are kept as dead letters, if the journal is on.
+    /// Whether events that expire are kept as dead letters, if the journal is on. Refused ones always are.
     fn keeps_dead_letters(&self) -> bool {
         false
     }

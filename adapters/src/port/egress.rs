@@ -4,6 +4,7 @@ use super::{Pending, Record};
 use botferry_codecs::{Action, Chat, Id};
 use futures_util::future::BoxFuture;
 use std::{
+    num::NonZeroU32,
     sync::Arc,
     task::{Context, Poll},
     time::Duration,
@@ -28,6 +29,11 @@ pub struct Preferences {
     pub native: bool,
     /// How long an event may wait. `None` is for ever.
     pub max_age: Option<Duration>,
+    /// How often one event may be to blame for a failure, if that is set. Only a link that retries by itself needs it:
+    /// the pipeline applies it to breaks.
+    pub max_attempts: Option<NonZeroU32>,
+    /// How long events wait after a new socket's lifecycle event.
+    pub ready_delay: Duration,
 }
 
 /// A search of the journal.
@@ -60,12 +66,19 @@ pub trait Egress: Send + Sync {
     /// drop it with the connection. Events that come while there is none wait in the mailbox.
     fn subscribe(&self, account: Option<&Id>) -> Box<dyn Feed>;
 
+    /// The events of all accounts, one of each chat at a time: a chat's next event comes when the last is settled. For a
+    /// link that delivers chats side by side. An event that stays unsettled holds up only its own chat.
+    fn subscribe_by_chat(&self) -> Box<dyn Feed>;
+
     /// Turns events on or off. A downstream that is mostly used for calls alone turns them off until someone asks, so
     /// that none pile up.
     fn want_events(&self, wanted: bool);
 
-    /// Completes when what has been settled will not come again after a kill, as far as the journal can see to that.
-    fn checkpoint(&self) -> BoxFuture<'static, ()>;
+    /// Runs `actions`, which carries out the consumer's quick actions in answer to a record that has just been settled.
+    ///
+    /// It starts after those of earlier records in the chat, and once a kill can no longer bring the record back. It
+    /// outlasts a reload of the link. If a kill or a stop cuts it short, that is counted at the next start.
+    fn carry_out(&self, record: &Record, actions: BoxFuture<'static, ()>);
 
     /// Shows the console the form in which an event left.
     fn sent(&self, record: &Record, frame: &[u8]);
@@ -96,9 +109,10 @@ pub trait Egress: Send + Sync {
 /// One connection's stream of events, in order within each account.
 ///
 /// The link must settle each record exactly once, and as delivered only when its peer has confirmed it. What is
-/// unsettled when the feed is dropped goes to the next feed, so the consumer may see it twice.
+/// unsettled when the feed is dropped goes to the next feed, so the consumer may see it twice. Dropping a feed
+/// blames no event; [`Self::broke`] does.
 pub trait Feed: Send {
-    /// The next event. It stays pending while too much is unsettled.
+    /// The next event. It stays pending while too much is unsettled, or a suspect of a break is.
     fn poll_next(&mut self, cx: &mut Context<'_>) -> Poll<Arc<Record>>;
 
     /// [`Egress::sent`], for whoever holds only the feed.
@@ -106,6 +120,22 @@ pub trait Feed: Send {
 
     /// Reports what became of a record. After that it does not come again.
     fn settle(&mut self, record: &Record, outcome: Outcome);
+
+    /// Reports that the peer or the network ended the connection while an event was written and not confirmed. Call it
+    /// last, and never for our own stop or reload, or for a refused token.
+    ///
+    /// The unsettled events become suspects, which later feeds give one at a time. A suspect is to blame for a break
+    /// that comes while it is unsettled, and is given up at `max_attempts`.
+    fn broke(&mut self, cause: Break);
+}
+
+/// Why a connection ended while events were unconfirmed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Break {
+    /// The peer closed it, crashed or fell silent.
+    Lost,
+    /// The peer said that an event was too large for it, so sending that again cannot help.
+    TooLarge,
 }
 
 impl dyn Feed {
@@ -125,6 +155,6 @@ pub enum Outcome {
     Skipped(&'static str),
     /// It grew too old while the consumer would not take it.
     Expired,
-    /// The consumer turned it down for good, in this way.
+    /// The consumer turned it down for good, or failed on it too often, in this way. It becomes a dead letter.
     Refused(String),
 }

@@ -11,7 +11,7 @@ mod resolve;
 
 pub use adapter::{Adapter, Downstream, Link, Task, Upstream};
 pub use call::{Call, CallError, Pending, Progress, Responder};
-pub use egress::{AccountState, Egress, Feed, History, Outcome, Preferences};
+pub use egress::{AccountState, Break, Egress, Feed, History, Outcome, Preferences};
 pub use finding::{Finding, Probe};
 pub use ingress::{Attachment, Ingress, Takes};
 pub use record::{EventId, Record, unix_millis};

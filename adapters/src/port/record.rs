@@ -44,7 +44,7 @@ impl Record {
     }
 
     /// Its account and chat. Records with the same key must stay in order.
-    pub(crate) fn chat_key(&self) -> (Id, Option<Chat>) {
+    pub fn chat_key(&self) -> (Id, Option<Chat>) {
         let header = self.event.header();
         (header.account.clone(), header.chat.clone())
     }

@@ -83,6 +83,10 @@ export const ZH_HELP = {
   "The platform name that the core knows the account by, or a table of account to name.":
     "账号在核心中的平台名，也可以是账号到平台名的对照表。",
   "Consumers with a higher number are asked first.": "数值越大的下游越先匹配。",
+  "How often one event may be to blame for a break or a failure before it becomes a dead letter. Unless set: 2 on a socket, and for a webhook or nats 8 failures while other events succeed.":
+    "同一事件导致断线或投递失败多少次后转为死信。默认：长连接为 2 次；webhook 和 nats 为 8 次，且只计其他事件投递成功期间的失败。",
+  "How long events wait after a new socket's lifecycle event, for a bot that needs a moment. Calls do not wait.":
+    "新连接发出生命周期事件后，等待多久再推送事件，以便机器人完成准备。调用不受影响。",
   "How much may wait in memory for this consumer. Beyond it the oldest events are dropped, if the journal is off or failing.":
     "内存中最多为此下游积压多少数据。若落盘已关闭或出现故障，超出后丢弃最早的事件。",
   'One of the core\'s `auth_token` values, or for "api-server" an API key.':

@@ -3,4 +3,5 @@
 pub(super) mod dedupe;
 pub(super) mod last_events;
 pub(super) mod mailbox;
+pub(super) mod quick_actions;
 pub(super) mod route;

@@ -8,10 +8,20 @@ use crate::{
     },
 };
 use botferry_adapters::{monitor::Problem, port::unix_millis};
-use std::{collections::HashMap, future::poll_fn, io, ops::ControlFlow, sync::Arc, task::Poll, time::Duration};
+use std::{
+    collections::{BTreeMap, VecDeque},
+    future::poll_fn,
+    io,
+    ops::ControlFlow,
+    sync::Arc,
+    task::Poll,
+    time::Duration,
+};
 
 /// The pause after a read has failed.
 const RETRY_DELAY: Duration = Duration::from_secs(1);
+/// A run that starts within this many bytes is reached by reading on, and not by a new pass.
+const NEAR_BYTES: u64 = 64 << 10;
 
 /// Serves one consumer's mailbox, one read at a time. It never ends by itself.
 pub(in crate::pipeline) async fn run(consumer: Arc<Consumer>, journal: Arc<Journal>) {
@@ -46,26 +56,59 @@ async fn load_on_blocking_pool(
     tokio::task::spawn_blocking(move || load(&consumer, &journal, wanted)).await?
 }
 
-/// Answers every request in one pass over a segment. The runs must all be in it, and be of different accounts.
-fn load(consumer: &Consumer, journal: &Journal, wanted: Vec<Wanted>) -> io::Result<Vec<Loaded>> {
-    let first = wanted.iter().map(|wanted| wanted.run.first).min().unwrap_or_default();
-    let last = wanted.iter().map(|wanted| wanted.run.last).max().unwrap_or_default();
-    let mut unfinished: HashMap<String, RunReader> =
-        wanted.into_iter().map(|wanted| (wanted.account.as_str().to_owned(), RunReader::new(wanted))).collect();
-    let mut finished = Vec::new();
-    let damaged = journal.scan(LogKind::Events, first, |place, entry| {
-        if let Some(reader) = unfinished.get_mut(entry.account)
-            && reader.visit(consumer, place, entry).is_break()
-        {
-            finished.extend(unfinished.remove(entry.account));
+/// Answers every request. Runs that lie close together are read in one pass.
+fn load(consumer: &Consumer, journal: &Journal, mut wanted: Vec<Wanted>) -> io::Result<Vec<Loaded>> {
+    wanted.sort_by_key(|wanted| wanted.run.first);
+    let mut wanted = VecDeque::from(wanted);
+    let mut answers = Vec::new();
+    while let Some(first) = wanted.pop_front() {
+        let start = first.run.first;
+        let mut pass = Pass::default();
+        pass.add(first);
+        let damaged = journal.scan(LogKind::Events, start, |place, entry| {
+            while let Some(reached) = wanted.pop_front_if(|next| next.run.first <= place) {
+                pass.add(reached);
+            }
+            pass.visit(consumer, place, entry, &mut answers);
+            let is_next_near = wanted.front().is_some_and(|next| next.run.first - place < NEAR_BYTES);
+            if pass.is_over(place) && !is_next_near { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })?;
+        if damaged > 0 {
+            journal.monitor().warn(format_args!("skipped {damaged} damaged bytes"));
         }
-        if unfinished.is_empty() || place >= last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    })?;
-    if damaged > 0 {
-        journal.monitor().warn(format_args!("skipped {damaged} damaged bytes"));
+        answers.extend(pass.unfinished.into_values().flatten().map(|reader| reader.loaded));
     }
-    finished.extend(unfinished.into_values());
-    Ok(finished.into_iter().map(|reader| reader.loaded).collect())
+    Ok(answers)
+}
+
+/// The runs that one pass over a segment has reached.
+#[derive(Default)]
+struct Pass {
+    /// By account.
+    unfinished: BTreeMap<String, Vec<RunReader>>,
+    /// The last place of any of them.
+    last: u64,
+}
+
+impl Pass {
+    fn add(&mut self, wanted: Wanted) {
+        self.last = self.last.max(wanted.run.last);
+        self.unfinished.entry(wanted.account.as_str().to_owned()).or_default().push(RunReader::new(wanted));
+    }
+
+    /// Shows an entry to the readers of its account, and moves those that it completes to `answers`.
+    fn visit(&mut self, consumer: &Consumer, place: u64, entry: &Entry, answers: &mut Vec<Loaded>) {
+        let Some(readers) = self.unfinished.get_mut(entry.account) else { return };
+        let finished = readers.extract_if(.., |reader| reader.visit(consumer, place, entry).is_break());
+        answers.extend(finished.map(|reader| reader.loaded));
+        if readers.is_empty() {
+            self.unfinished.remove(entry.account);
+        }
+    }
+
+    fn is_over(&self, place: u64) -> bool {
+        self.unfinished.is_empty() || place >= self.last
+    }
 }
 
 /// Collects the answer to one request.
@@ -96,7 +139,8 @@ impl RunReader {
         if self.bytes_left > 0 && place < run.last {
             return ControlFlow::Continue(());
         }
-        self.loaded.resume = self.loaded.resume.min(place + entry.size());
+        // The run may have grown meanwhile, so its rest must start at an entry, or it would look damaged.
+        self.loaded.resume = if place <= run.last { place + entry.size() } else { place };
         ControlFlow::Break(())
     }
 }

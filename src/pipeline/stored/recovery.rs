@@ -20,7 +20,7 @@ struct Absent {
 
 impl Absent {
     fn new(name: String, cursor: Cursor) -> Self {
-        let mut mailbox = Mailbox::new(Limits { queue_bytes: 0, max_age_millis: 0, has_journal: true });
+        let mut mailbox = Mailbox::new(Limits { has_journal: true, ..Limits::default() });
         mailbox.restore(cursor);
         Self { target: target_of(&name), name, mailbox }
     }

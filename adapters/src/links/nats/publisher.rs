@@ -8,7 +8,10 @@ use super::{
     wire,
 };
 use crate::{
-    delivery::chat_order::ChatOrder,
+    delivery::{
+        retrier::{FailedAttempt, Retrier},
+        retries::Setback,
+    },
     links::onebot,
     monitor::Problem,
     port::{Downstream, Egress, Link, Outcome, Record, Task},
@@ -24,10 +27,7 @@ use botferry_codecs::{
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::FuturesUnordered};
 use std::{sync::Arc, time::Duration};
-use tokio::{
-    sync::{Mutex, Semaphore},
-    time::sleep,
-};
+use tokio::sync::{Mutex, Semaphore};
 
 const PUBLISHES_AT_ONCE: usize = 256;
 /// How long the stream remembers message ids. A publish whose acknowledgement was lost is repeated after the outage,
@@ -59,6 +59,7 @@ async fn run(settings: &DownstreamSettings, link: &Link, egress: &Arc<dyn Egress
         bus: &bus,
         settings,
         egress: &**egress,
+        retrier: Retrier::new(egress.preferences(), BACKOFF, link.monitor.clone()),
         prepared: Mutex::new(false),
         slots: Semaphore::new(PUBLISHES_AT_ONCE),
     };
@@ -87,6 +88,7 @@ struct Publisher<'a> {
     bus: &'a Bus,
     settings: &'a DownstreamSettings,
     egress: &'a dyn Egress,
+    retrier: Retrier,
     /// Whether the stream and the bucket are believed to exist.
     prepared: Mutex<bool>,
     /// A permit for each of [`PUBLISHES_AT_ONCE`].
@@ -99,23 +101,16 @@ impl Publisher<'_> {
         if let Err(problem) = self.prepare().await {
             self.bus.monitor.problem(problem);
         }
-        let mut feed = self.egress.subscribe(None);
-        let mut order = ChatOrder::new();
+        let mut feed = self.egress.subscribe_by_chat();
         let mut running = FuturesUnordered::new();
         loop {
-            let ready = tokio::select! {
+            tokio::select! {
                 biased;
-                Some(Finished { record, outcome }) = running.next() => {
-                    feed.settle(&record, outcome);
-                    order.finish(&record.chat_key())
-                }
-                record = feed.recv() => order.admit(record.chat_key(), record),
-            };
-            if let Some(record) = ready {
-                running.push(async move {
-                    let outcome = self.deliver(&record).await;
+                Some(Finished { record, outcome }) = running.next() => feed.settle(&record, outcome),
+                record = feed.recv() => running.push(async move {
+                    let outcome = self.deliver(&record).await.err().unwrap_or(Outcome::Delivered);
                     Finished { record, outcome }
-                });
+                }),
             }
         }
     }
@@ -180,31 +175,30 @@ impl Publisher<'_> {
         }
     }
 
-    /// Publishes an event, trying again until the stream has it or it is older than `max_age`.
-    async fn deliver(&self, record: &Record) -> Outcome {
-        let Some(Encoded { format, payload }) = self.encode(record) else { return Outcome::Skipped("no_such_form") };
+    /// Publishes an event, trying again until the stream has it. An error says why it was given up.
+    async fn deliver(&self, record: &Record) -> Result<(), Outcome> {
+        let Encoded { format, payload } = self.encode(record).ok_or(Outcome::Skipped("no_such_form"))?;
         self.egress.sent(record, &payload);
-        let max_age = self.egress.preferences().max_age.unwrap_or(Duration::MAX);
-        let mut backoff = BACKOFF;
-        while record.age() <= max_age {
-            if *self.bus.connected.borrow() {
-                let _slot = self.slots.acquire().await;
-                match self.attempt(record, format, payload.clone()).await {
-                    Ok(()) => {
-                        self.bus.monitor.recovered();
-                        return Outcome::Delivered;
-                    }
-                    Err(problem) => self.bus.monitor.problem(problem),
-                }
-            }
-            sleep(backoff.next(fastrand::f64())).await;
+        let mut attempts = self.retrier.attempts(record);
+        loop {
+            let slot = self.slots.acquire().await;
+            attempts.start()?;
+            let Err(failure) = self.attempt(record, format, payload.clone()).await else {
+                self.bus.monitor.recovered();
+                attempts.succeeded();
+                return Ok(());
+            };
+            drop(slot);
+            attempts.failed(failure).await?;
         }
-        Outcome::Expired
     }
 
     /// Publishes once, and waits for JetStream's acknowledgement.
-    async fn attempt(&self, record: &Record, format: Format, payload: Bytes) -> Result<(), Problem> {
-        self.prepare().await?;
+    async fn attempt(&self, record: &Record, format: Format, payload: Bytes) -> Result<(), FailedAttempt> {
+        if !*self.bus.connected.borrow() {
+            return Err(FailedAttempt::not_made());
+        }
+        self.prepare().await.map_err(|problem| FailedAttempt::new(Setback::Unreachable, problem))?;
         let id = record.id.to_string();
         // A replay keeps its event id, and the stream must not take it for a duplicate.
         let message_id = if record.replayed { format!("{id}-{}", record.place) } else { id.clone() };
@@ -228,6 +222,9 @@ impl Publisher<'_> {
         if let Ok(mut prepared) = self.prepared.try_lock() {
             *prepared = false;
         }
-        Err(Problem::new(format!("JetStream did not take an event: {error}"), "Events wait and are tried again"))
+        let problem =
+            Problem::new(format!("JetStream did not take an event: {error}"), "Events wait and are tried again");
+        let setback = if *self.bus.connected.borrow() { Setback::Failed } else { Setback::Unreachable };
+        Err(FailedAttempt::new(setback, problem))
     }
 }

@@ -1,11 +1,12 @@
 //! Posts chats side by side and each in order, and carries out what the responses ask for.
 
 use super::{
-    format,
+    bodies::Bodies,
+    budget::Budget,
     post::{Attempt, Poster},
 };
 use crate::{
-    delivery::chat_order::ChatOrder,
+    delivery::retrier::FailedAttempt,
     links::onebot::{self, Heartbeats},
     port::{Egress, Link, Outcome, Record},
 };
@@ -16,7 +17,6 @@ use botferry_codecs::{
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::FuturesUnordered};
 use std::sync::Arc;
-use tokio_util::task::task_tracker::TaskTrackerToken;
 
 /// No more events are posted while this much waits to be carried out.
 const WAITING_REACTION_BYTES: usize = 32 << 20;
@@ -28,56 +28,24 @@ struct Posted {
     response: Result<Bytes, Outcome>,
 }
 
-/// The actions that one response asks for.
-struct Job {
-    /// The event that they answer. It is kept until the job is done: an upstream may be holding its own post for it.
-    record: Arc<Record>,
-    reaction: Reaction,
-    /// The bytes that count towards [`WAITING_REACTION_BYTES`].
-    size: usize,
-    /// Keeps a stopping link waiting for the job.
-    work: TaskTrackerToken,
-}
-
-/// What is left of a [`Job`] that has been carried out.
-struct FinishedJob {
-    record: Arc<Record>,
-    size: usize,
-    _work: TaskTrackerToken,
-}
-
 /// Posts the downstream's events until the future is dropped.
-pub(super) async fn run(poster: &Poster, link: &Link, shared_egress: &Arc<dyn Egress>) {
-    let egress = &**shared_egress;
+pub(super) async fn run(poster: &Poster, link: &Link, egress: &Arc<dyn Egress>) {
     let interval = poster.settings.heartbeat_interval;
-    let mut heartbeats =
-        interval.unless_zero().map(|_| Heartbeats::new(shared_egress.clone(), None, "enable", interval));
-    let mut feed = egress.subscribe(None);
-
-    let mut waiting_posts = ChatOrder::new();
+    let mut heartbeats = interval.unless_zero().map(|_| Heartbeats::new(egress.clone(), None, "enable", interval));
+    let bodies = Bodies::new(&poster.settings, link, &**egress);
+    let reactions = Budget::new(WAITING_REACTION_BYTES);
+    let mut feed = egress.subscribe_by_chat();
     let mut running_posts = FuturesUnordered::new();
     let mut running_meta_posts = FuturesUnordered::new();
-    let start_post = |record| post(poster, link, egress, record);
-
-    let mut waiting_jobs = ChatOrder::new();
-    let mut running_jobs = FuturesUnordered::new();
-    let mut job_bytes = 0;
-    let start_job = |job| carry_out(link, egress, job);
-
     loop {
+        let may_post = reactions.has_room();
         tokio::select! {
             biased;
-            Some(FinishedJob { record, size, .. }) = running_jobs.next() => {
-                job_bytes -= size;
-                running_jobs.extend(waiting_jobs.finish(&record.chat_key()).map(start_job));
-            }
-            Some(Posted { record, response }) = running_posts.next(), if job_bytes < WAITING_REACTION_BYTES => {
-                let chat = record.chat_key();
-                running_posts.extend(waiting_posts.finish(&chat).map(start_post));
+            () = reactions.room(), if !may_post => {}
+            Some(Posted { record, response }) = running_posts.next(), if may_post => {
                 feed.settle(&record, response.as_ref().err().cloned().unwrap_or(Outcome::Delivered));
-                if let Some(job) = response.ok().and_then(|body| read_job(poster, link, record, &body)) {
-                    job_bytes += job.size;
-                    running_jobs.extend(waiting_jobs.admit(chat, job).map(start_job));
+                if let Some(reaction) = response.ok().and_then(|body| read_reaction(poster, link, &record, &body)) {
+                    carry_out(link, egress, &reactions, &record, reaction);
                 }
             }
             Some(()) = running_meta_posts.next() => {}
@@ -85,34 +53,33 @@ pub(super) async fn run(poster: &Poster, link: &Link, shared_egress: &Arc<dyn Eg
                 running_meta_posts.push(post_meta(poster, link, meta));
             }
             // Events wait for meta events, so that an account's lifecycle event arrives before its first message.
-            record = feed.recv(), if running_meta_posts.is_empty() => {
-                running_posts.extend(waiting_posts.admit(record.chat_key(), record).map(start_post));
-            }
+            record = feed.recv(), if running_meta_posts.is_empty() => running_posts.push(post(poster, &bodies, record)),
         }
     }
 }
 
-/// Encodes an event, and posts it until it is taken or given up.
-async fn post(poster: &Poster, link: &Link, egress: &dyn Egress, record: Arc<Record>) -> Posted {
-    let response = match format::encode(&poster.settings, link, egress, &record).await {
-        Ok(body) => {
-            egress.sent(&record, &body);
-            poster.deliver(&record, body).await
-        }
-        Err(skipped) => Err(skipped),
-    };
+/// Posts an event until it is taken or given up.
+async fn post(poster: &Poster, bodies: &Bodies<'_>, record: Arc<Record>) -> Posted {
+    let response = poster.deliver(&record, bodies).await;
     Posted { record, response }
 }
 
-async fn carry_out(link: &Link, egress: &dyn Egress, job: Job) -> FinishedJob {
-    // Store first that the event is delivered. Otherwise a kill would have it posted again, and acted on twice.
-    egress.checkpoint().await;
-    onebot::carry_out(egress, &link.monitor, &job.record.event.header().account, job.reaction).await;
-    FinishedJob { record: job.record, size: job.size, _work: job.work }
+/// Hands what a response asks for to the pipeline, where it outlasts a reload.
+fn carry_out(link: &Link, egress: &Arc<dyn Egress>, budget: &Budget, record: &Arc<Record>, reaction: Reaction) {
+    let charge = budget.charge(record.size() + reaction.batches.iter().flatten().map(Action::size).sum::<usize>());
+    let caller = egress.clone();
+    let monitor = link.monitor.clone();
+    // Kept until the actions are done: an upstream may be holding its own post for the event.
+    let answered = record.clone();
+    let actions = async move {
+        onebot::carry_out(&*caller, &monitor, &answered.event.header().account, reaction).await;
+        drop(charge);
+    };
+    egress.carry_out(record, Box::pin(actions));
 }
 
-/// The job that a response asks for, unless it asks for nothing or its event is stale.
-fn read_job(poster: &Poster, link: &Link, record: Arc<Record>, response: &Bytes) -> Option<Job> {
+/// What a response asks for, unless that is nothing or its event is stale.
+fn read_reaction(poster: &Poster, link: &Link, record: &Record, response: &Bytes) -> Option<Reaction> {
     if response.len() <= b"{}".len() {
         return None;
     }
@@ -132,15 +99,15 @@ fn read_job(poster: &Poster, link: &Link, record: Arc<Record>, response: &Bytes)
         );
         return None;
     }
-    let size = record.size() + reaction.batches.iter().flatten().map(Action::size).sum::<usize>();
-    Some(Job { record, reaction, size, work: link.work.token() })
+    Some(reaction)
 }
 
 /// Posts lifecycle events and heartbeats. Each is tried once: a late heartbeat would report a state that is gone.
 async fn post_meta(poster: &Poster, link: &Link, events: Vec<(Id, Bytes)>) {
     for (account, body) in events {
         let id = format!("meta-{:016x}", fastrand::u64(..));
-        if let Attempt::Failed { problem, .. } = poster.attempt(&id, &account, body).await {
+        if let Attempt::Failed(FailedAttempt { problem: Some(problem), .. }) = poster.attempt(&id, &account, body).await
+        {
             return link.monitor.problem(problem);
         }
     }

@@ -60,48 +60,75 @@ impl JsonSchema for BodyFormat {
     }
 }
 
-/// The body of the post for `record`. An event that the format cannot express is skipped.
-pub(super) async fn encode(
+/// An event that the format cannot express is skipped.
+const NO_SUCH_FORM: Outcome = Outcome::Skipped("no_such_form");
+
+/// How far an event can be encoded without waiting.
+pub(super) enum Draft {
+    Done(Bytes),
+    /// Its content, for which names or media must be looked up. [`complete`] does that.
+    Incomplete(Box<Body>),
+}
+
+/// Starts on the body of the post for `record`.
+pub(super) fn draft(
     settings: &DownstreamSettings,
     link: &Link,
     egress: &dyn Egress,
     record: &Record,
-) -> Result<Bytes, Outcome> {
+) -> Result<Draft, Outcome> {
     let event = &record.event;
     let style = onebot::style(egress);
-    let encoded = match settings.format.0 {
-        Format::OneBot11 => onebot11::encode_event(event, style).ok(),
-        Format::EventJson => event_json::encode(event, style.native).ok(),
-        Format::Maim => Box::pin(encode_maim(&settings.platform.0, link, egress, record)).await,
+    let draft = match settings.format.0 {
+        Format::OneBot11 => onebot11::encode_event(event, style).ok().map(Draft::Done),
+        Format::EventJson => event_json::encode(event, style.native).ok().map(Draft::Done),
+        Format::Maim => draft_maim(&settings.platform.0, link, record),
         _ => None,
     };
-    encoded.ok_or(Outcome::Skipped("no_such_form"))
+    draft.ok_or(NO_SUCH_FORM)
 }
 
-/// The event as a MaiBot core would get it, with names and media looked up.
-async fn encode_maim(platform: &str, link: &Link, egress: &dyn Egress, record: &Record) -> Option<Bytes> {
+fn draft_maim(platform: &str, link: &Link, record: &Record) -> Option<Draft> {
     let event = &record.event;
     let header = event.header();
     if maim::is_withheld_own_message(header) {
         return None;
     }
     if maim::passes_unchanged(event, platform) {
-        return Some(event.bytes().clone());
+        return Some(Draft::Done(event.bytes().clone()));
     }
     let mut body = event.body().ok().filter(|body| matches!(body, Body::Message(_) | Body::Notice(_)))?;
     if let Body::Notice(notice) = &body {
         link.resolver.note_notice(header, notice);
     }
-    let mut group_name = None;
-    if !link.resolver.complete_now(header, &mut body) {
-        group_name =
-            link.resolver.complete(Scope { egress, monitor: &link.monitor, header }, &mut body, FORWARD_IMAGES).await;
+    if link.resolver.complete_now(header, &mut body) {
+        encode_maim(platform, link, record, &body, None).map(Draft::Done)
+    } else {
+        Some(Draft::Incomplete(Box::new(body)))
     }
+}
+
+/// Looks up the names and media of a [`Draft::Incomplete`], and encodes it.
+pub(super) async fn complete(
+    settings: &DownstreamSettings,
+    link: &Link,
+    egress: &dyn Egress,
+    record: &Record,
+    mut body: Body,
+) -> Result<Bytes, Outcome> {
+    let scope = Scope { egress, monitor: &link.monitor, header: record.event.header() };
+    let group_name = link.resolver.complete(scope, &mut body, FORWARD_IMAGES).await;
+    encode_maim(&settings.platform.0, link, record, &body, group_name.as_deref()).ok_or(NO_SUCH_FORM)
+}
+
+/// The event as a MaiBot core would get it.
+fn encode_maim(platform: &str, link: &Link, record: &Record, body: &Body, group_name: Option<&str>) -> Option<Bytes> {
+    let header = record.event.header();
     let id = record.id.to_string();
     let envelope = Envelope::new(platform, None, &id, (record.received / 1000) as i64);
     let account_name = link.resolver.known_account_name(&header.account);
     let mut options = CoreOptions::default();
     options.platform = platform;
     options.bot_names = account_name.as_slice();
-    Some(Inbound::with_options(header, &body, group_name.as_deref(), &options)?.encode(&envelope).into_bytes())
+    Some(Inbound::with_options(header, body, group_name, &options)?.encode(&envelope).into_bytes())
 }

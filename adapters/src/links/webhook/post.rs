@@ -1,14 +1,18 @@
-//! Posts one event to the endpoint: signed, and tried until it is taken, refused or too old.
+//! Posts one event to the endpoint: signed, and tried until it is taken, refused or given up.
 
-use super::DownstreamSettings;
+use super::{DownstreamSettings, bodies::Bodies};
 use crate::{
+    delivery::{
+        retrier::{FailedAttempt, Retrier},
+        retries::Setback,
+    },
     links::onebot,
     monitor::{Connection, Monitor, Problem},
     net::{
         Backoff,
         client::{HttpClient, HttpError, HttpResponse, Reuse},
     },
-    port::{Link, Outcome, Record, unix_millis},
+    port::{Link, Outcome, Preferences, Record, unix_millis},
 };
 use botferry_codecs::{
     Format, Id,
@@ -21,12 +25,15 @@ use hyper::{
 };
 use parking_lot::Mutex;
 use std::{
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
     time::{Duration, SystemTime},
 };
 use tokio::{
     sync::Semaphore,
-    time::{Instant, sleep, timeout_at},
+    time::{Instant, timeout_at},
 };
 use tokio_util::task::TaskTracker;
 
@@ -42,13 +49,13 @@ pub(super) enum Attempt {
     Taken(Bytes),
     /// It turned the event down, and another try would not help.
     Refused(StatusCode),
-    /// Another try may succeed. The endpoint may have asked for a pause before it.
-    Failed { problem: Problem, retry_after: Option<Duration> },
+    /// Another try may succeed.
+    Failed(FailedAttempt),
 }
 
 impl Attempt {
-    fn failed(cause: String, retry_after: Option<Duration>) -> Self {
-        Self::Failed { problem: Problem::new(cause, RETRY_HINT), retry_after }
+    fn failed(cause: String) -> Self {
+        Self::Failed(FailedAttempt::new(Setback::Failed, Problem::new(cause, RETRY_HINT)))
     }
 }
 
@@ -60,7 +67,11 @@ pub(super) struct Poster {
     standard_signers: Vec<StandardSigner>,
     /// Bounds the posts under way. The pause after an attempt holds no slot, so failing chats do not hold up others.
     slots: Semaphore,
-    max_age: Option<Duration>,
+    /// Half as many, which an event needs too once a post of it has timed out. So those that hang leave slots to others.
+    slots_after_timeout: Semaphore,
+    retrier: Retrier,
+    /// Whether the last post found nobody to connect to.
+    is_down: AtomicBool,
     monitor: Arc<Monitor>,
     work: TaskTracker,
     /// Set while the endpoint takes events.
@@ -68,8 +79,7 @@ pub(super) struct Poster {
 }
 
 impl Poster {
-    /// An event older than `max_age` is not tried any more.
-    pub(super) fn new(settings: &DownstreamSettings, link: &Link, max_age: Option<Duration>) -> Result<Self, Problem> {
+    pub(super) fn new(settings: &DownstreamSettings, link: &Link, preferences: Preferences) -> Result<Self, Problem> {
         let headers = settings.header_map()?;
         let client = HttpClient::new(&settings.url, &settings.tls, &link.base, headers, Reuse::Within(IDLE_TIME))?;
         Ok(Self {
@@ -78,7 +88,9 @@ impl Poster {
             signer: OneBotSigner::new(settings.secret.expose()),
             standard_signers: settings.standard_signers()?,
             slots: Semaphore::new(settings.concurrency),
-            max_age,
+            slots_after_timeout: Semaphore::new(settings.concurrency.div_ceil(2)),
+            retrier: Retrier::new(preferences, BACKOFF, link.monitor.clone()),
+            is_down: AtomicBool::new(false),
             monitor: link.monitor.clone(),
             work: link.work.clone(),
             reachable: Mutex::default(),
@@ -86,33 +98,50 @@ impl Poster {
     }
 
     /// Posts an event until it is taken. Returns the response's body, or why the event was given up.
-    pub(super) async fn deliver(&self, record: &Record, body: Bytes) -> Result<Bytes, Outcome> {
+    pub(super) async fn deliver(&self, record: &Record, bodies: &Bodies<'_>) -> Result<Bytes, Outcome> {
         let id = record.id.to_string();
         let account = &record.event.header().account;
-        let mut backoff = BACKOFF;
+        let mut attempts = self.retrier.attempts(record);
+        let mut kept_body = None;
+        let mut has_timed_out = false;
         loop {
+            let extra_slot = if has_timed_out { Some(self.slots_after_timeout.acquire().await) } else { None };
+            let body = match kept_body.take() {
+                Some(body) => Some(body),
+                None => bodies.make(record, || self.is_down.load(Relaxed)).await?,
+            };
+            let Some(body) = body else {
+                drop(extra_slot);
+                attempts.start()?;
+                attempts.failed(FailedAttempt::not_made()).await?;
+                continue;
+            };
             let slot = self.slots.acquire().await;
             // The link is about to stop. Posts under way may finish, and this one is for its successor.
             if self.work.is_closed() {
                 std::future::pending::<()>().await;
             }
             let under_way = self.work.token();
-            let time_left = self.max_age.unwrap_or(Duration::MAX).checked_sub(record.age()).ok_or(Outcome::Expired)?;
-            let attempt = self.attempt(&id, account, body.clone()).await;
-            drop(slot);
-            drop(under_way);
+            attempts.start()?;
+            let started = Instant::now();
+            let attempt = self.attempt(&id, account, body.bytes.clone()).await;
+            drop((slot, extra_slot, under_way));
+            let is_down = matches!(attempt, Attempt::Failed(FailedAttempt { setback: Setback::Unreachable, .. }));
+            self.is_down.store(is_down, Relaxed);
             match attempt {
-                Attempt::Taken(response) => return Ok(response),
+                Attempt::Taken(response) => {
+                    attempts.succeeded();
+                    return Ok(response);
+                }
                 Attempt::Refused(status) => {
                     self.report_refusal(status);
                     return Err(Outcome::Refused(format!("HTTP {status}")));
                 }
-                Attempt::Failed { problem, retry_after } => {
+                Attempt::Failed(failure) => {
                     self.reachable.lock().take();
-                    self.monitor.problem(problem);
-                    let pause = backoff.next(fastrand::f64()).max(retry_after.unwrap_or_default());
-                    // Wake just after `max_age` at the latest, to find the event expired.
-                    sleep(pause.min(time_left.saturating_add(Duration::from_millis(2)))).await;
+                    has_timed_out = started.elapsed() >= self.settings.timeout.0;
+                    kept_body = Some(body).filter(|body| body.may_be_kept());
+                    attempts.failed(failure).await?;
                 }
             }
         }
@@ -138,10 +167,10 @@ impl Poster {
             Ok(Ok(response)) => response,
             Ok(Err(HttpError::NotSent(error))) => {
                 let problem = error.explain(url, "Start the receiver, or mend `url`. Events wait meanwhile").problem;
-                return Attempt::Failed { problem, retry_after: None };
+                return Attempt::Failed(FailedAttempt::new(Setback::Unreachable, problem));
             }
-            Ok(Err(error)) => return Attempt::failed(format!("the post to {url} failed: {error}"), None),
-            Err(_) => return Attempt::failed(format!("{url} gave no answer within {limit:?}"), None),
+            Ok(Err(error)) => return Attempt::failed(format!("the post to {url} failed: {error}")),
+            Err(_) => return Attempt::failed(format!("{url} gave no answer within {limit:?}")),
         };
         // The body is read whatever the status, so that the connection can be used again.
         let body = self.read_body(&mut response, deadline).await;
@@ -156,7 +185,11 @@ impl Poster {
         } else if status.is_server_error()
             || matches!(status, StatusCode::REQUEST_TIMEOUT | StatusCode::TOO_MANY_REQUESTS)
         {
-            Attempt::failed(format!("{url} answered HTTP {status}"), retry_after(response.headers(), SystemTime::now()))
+            Attempt::Failed(FailedAttempt {
+                setback: if status == StatusCode::TOO_MANY_REQUESTS { Setback::Throttled } else { Setback::Failed },
+                problem: Some(Problem::new(format!("{url} answered HTTP {status}"), RETRY_HINT)),
+                retry_after: retry_after(response.headers(), SystemTime::now()).unwrap_or_default(),
+            })
         } else {
             Attempt::Refused(status)
         }

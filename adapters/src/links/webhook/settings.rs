@@ -159,7 +159,7 @@ impl Adapter for DownstreamSettings {
 
 impl Downstream for DownstreamSettings {
     fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
-        let poster = Poster::new(self, &link, egress.preferences().max_age)?;
+        let poster = Poster::new(self, &link, egress.preferences())?;
         Ok(Box::pin(async move {
             link.stop.run_until_cancelled(dispatch::run(&poster, &link, &egress)).await;
         }))

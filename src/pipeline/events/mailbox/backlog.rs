@@ -1,7 +1,7 @@
 //! The part of a mailbox that is on disk: what the loader should read, and what to write down for the next start.
 
-use super::{Account, Adjacency, Mailbox, losses::Loss};
-use crate::journal::{Cursor, Run, segment_of};
+use super::{Account, Adjacency, Mailbox, lane::RunToLoad, losses::Loss};
+use crate::journal::{Cursor, Run};
 use botferry_adapters::port::Record;
 use botferry_codecs::Id;
 use std::{sync::Arc, task::Waker};
@@ -27,21 +27,18 @@ pub(in crate::pipeline) struct Loaded {
 }
 
 impl Mailbox {
-    /// What the loader should read next: at most one run for each account, and all in the same segment, so that one
-    /// pass serves them. If there is nothing, `waker` is woken when there is.
+    /// What the loader should read next. If there is nothing, `waker` is woken when there is.
     pub(in crate::pipeline) fn wanted(&mut self, waker: &Waker) -> Vec<Wanted> {
-        // A lane asks when it is down to half of its allowance, so this fills it up.
-        let bytes = self.share.waiting_bytes / 2;
         let mut wanted = Vec::new();
         for (index, account) in self.accounts.iter().enumerate() {
-            let runs = self.lanes_of(index).filter_map(|at| self.lane(at).run_to_load(self.allowance(at)));
+            let of_queues = self.lanes_of(index).filter_map(|at| self.lane(at).queue_run_to_load(self.allowance(at)));
             // The client that is furthest ahead goes first: a slow one must not hold it up.
-            if let Some(run) = runs.max_by_key(|run| run.first) {
+            let of_queue = of_queues.max_by_key(|to_load| to_load.run.first);
+            let of_chats = self.lanes_of(index).flat_map(|at| self.lane(at).follower_runs_to_load(self.allowance(at)));
+            for RunToLoad { run, bytes } in of_chats.chain(of_queue) {
                 wanted.push(Wanted { account: account.id.clone(), run, bytes });
             }
         }
-        let oldest_segment = wanted.iter().map(|wanted| segment_of(wanted.run.first)).min();
-        wanted.retain(|wanted| Some(segment_of(wanted.run.first)) == oldest_segment);
         self.loader = wanted.is_empty().then(|| waker.clone());
         wanted
     }
@@ -52,9 +49,8 @@ impl Mailbox {
         let Loaded { wanted, records, resume } = loaded;
         let Some(account) = self.find_account(&wanted.account) else { return };
         for at in self.lanes_of(account) {
-            let awaited = self.lane(at).run_to_load(self.allowance(at));
-            if awaited.is_some_and(|run| run.first == wanted.run.first) {
-                let lost = self.change(at, |lane| lane.fill(&records, resume));
+            let allowance = self.allowance(at);
+            if let Some(lost) = self.change(at, |lane| lane.fill(wanted.run.first, &records, resume, allowance)) {
                 self.count_lost(at, lost, Loss::Overflowed);
                 self.refresh(at, Some(now));
             }
@@ -64,7 +60,11 @@ impl Mailbox {
     /// The state to write down. What is in flight counts as owed, so it is delivered again after a restart.
     pub(in crate::pipeline) fn cursor(&self) -> Cursor {
         let owed_runs = |account: &Account| {
-            let runs = account.owed_lane()?.runs(self.limits.max_run_millis());
+            let lane = account.owed_lane()?;
+            let max_run_millis = self.limits.max_run_millis();
+            let has_settled = lane.len() > account.owed;
+            let runs =
+                if has_settled { account.copy_of_owed().runs(max_run_millis) } else { lane.runs(max_run_millis) };
             Some((account.id.as_str().to_owned(), runs))
         };
         Cursor { tally: self.tally.clone(), owed: self.accounts.iter().filter_map(owed_runs).collect() }
@@ -94,7 +94,7 @@ impl Mailbox {
             return;
         };
         let account = &mut self.accounts[account];
-        // With no reader there is one lane. A run takes no memory, so `held_bytes` stays.
+        // With no reader there is one lane. A run takes no memory, so `unstored_bytes` stays.
         account.lanes[0].lane.push_run(run, adjacency, self.limits.max_run_millis());
         account.owed += run.count;
         self.tally.pending += run.count;

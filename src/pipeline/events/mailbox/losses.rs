@@ -1,8 +1,9 @@
 //! Events that leave a mailbox undelivered, and which figure of the tally each goes into.
 
-use super::{Lane, LaneIndex, Mailbox};
+use super::{LaneIndex, Mailbox};
 use crate::journal::segment_of;
 use botferry_adapters::port::{Outcome, Record};
+use std::sync::Arc;
 
 /// Why events were dropped from a lane.
 #[derive(Clone, Copy)]
@@ -14,49 +15,48 @@ pub(super) enum Loss {
 }
 
 impl Mailbox {
-    /// Drops a lane's oldest event in memory, or else its oldest run, if that is due to go. Tells whether it did.
+    /// Drops one event or run of a lane, if one is due to go. Tells whether it did.
     pub(super) fn drop_oldest_if_due(&mut self, at: LaneIndex, now: u64) -> bool {
-        if let Some(loss) = self.loss_in_memory(at, now) {
-            let Some(record) = self.change(at, Lane::drop_oldest) else { return false };
-            let was_owed = self.conclude(at) > 0;
+        if let Some((record, loss)) = self.take_loss_in_memory(at, now) {
+            let was_owed = self.conclude_one(at, record.place);
             match loss {
-                _ if !was_owed => self.tally.missed_by_slow_client += 1,
+                _ if !was_owed => self.count_missed(at, 1),
                 Loss::Expired => self.give_up(&record, &Outcome::Expired),
                 Loss::Overflowed => self.tally.overflowed += 1,
             }
             return true;
         }
         if let Some(loss) = self.loss_on_disk(at, now) {
-            let dropped = self.change(at, Lane::drop_run);
+            let dropped = self.change(at, |lane| lane.queue.drop_run());
             self.count_lost(at, dropped, loss);
             return true;
         }
         false
     }
 
-    /// Why the lane's oldest event in memory must go, if it must.
-    fn loss_in_memory(&self, at: LaneIndex, now: u64) -> Option<Loss> {
-        let lane = self.lane(at);
-        if lane.front().is_some_and(|oldest| self.limits.is_too_old(oldest.received, now)) {
-            return Some(Loss::Expired);
+    /// Takes an event in memory out of the lane, if one must go, and says why.
+    fn take_loss_in_memory(&mut self, at: LaneIndex, now: u64) -> Option<(Arc<Record>, Loss)> {
+        if self.lane(at).queue.front().is_some_and(|oldest| self.limits.is_too_old(oldest.received, now)) {
+            let expired = self.change(at, |lane| lane.queue.pop_front())?;
+            return Some((expired.record, Loss::Expired));
         }
         // While the journal works, what is in memory is on its way there, and upstreams wait if that is much.
-        if self.extent.is_writable || self.held_bytes <= self.limits.queue_bytes {
+        if self.extent.is_writable || self.unstored_bytes <= self.limits.queue_bytes {
             return None;
         }
-        // In a full queue, only a lane that is over its part loses events. Its newest does not count, because one
-        // event may be larger than the whole queue and must still pass.
+        // In a full queue, only a lane that is over its part loses events.
         let fair_part = self.limits.queue_bytes / self.lane_count;
-        (lane.held_bytes() - lane.newest_size() > fair_part).then_some(Loss::Overflowed)
+        let shed = self.change(at, |lane| lane.shed(fair_part))?;
+        Some((shed, Loss::Overflowed))
     }
 
     /// Why the lane's next run must go unread, if it must.
     fn loss_on_disk(&self, at: LaneIndex, now: u64) -> Option<Loss> {
-        let run = self.lane(at).next_run()?;
+        let run = self.lane(at).queue.next_run()?;
         let is_deleted = segment_of(run.first) < self.extent.oldest_segment;
         if self.limits.is_too_old(run.newest, now) {
             // Events that are to become dead letters must be read first. They then expire in memory.
-            (is_deleted || self.dead_letter_sink.is_none()).then_some(Loss::Expired)
+            (is_deleted || !self.keeps_expired()).then_some(Loss::Expired)
         } else {
             is_deleted.then_some(Loss::Overflowed)
         }
@@ -69,7 +69,14 @@ impl Mailbox {
             Loss::Expired => self.tally.expired += owed,
             Loss::Overflowed => self.tally.overflowed += owed,
         }
-        self.tally.missed_by_slow_client += dropped.saturating_sub(owed);
+        self.count_missed(at, dropped.saturating_sub(owed));
+    }
+
+    /// Counts events that a lane has lost after another reader had them. In a lane that nobody reads, nobody misses them.
+    fn count_missed(&mut self, at: LaneIndex, missed: u64) {
+        if self.reader_lane(at).reader.is_some() {
+            self.tally.missed_by_slow_client += missed;
+        }
     }
 
     /// Keeps an expired or refused event as a dead letter if it can, and counts it either way.
@@ -78,12 +85,30 @@ impl Mailbox {
             Outcome::Refused(how) => &**how,
             _ => "not taken within max_age",
         };
-        let is_kept = self.dead_letter_sink.as_mut().is_some_and(|keep| keep(record, reason));
+        let is_worth_keeping = self.limits.keeps_expired || matches!(outcome, Outcome::Refused(_));
+        let is_kept = is_worth_keeping && self.dead_letter_sink.as_mut().is_some_and(|keep| keep(record, reason));
         match outcome {
             _ if is_kept => self.tally.dead_lettered += 1,
             Outcome::Refused(_) => self.tally.refused += 1,
             _ => self.tally.expired += 1,
         }
+    }
+
+    /// [`Self::conclude`] for one event, whose place shows whether another lane let go of it first. Tells whether it was
+    /// still owed.
+    #[inline]
+    pub(super) fn conclude_one(&mut self, at: LaneIndex, place: u64) -> bool {
+        if self.conclude(at) > 0 {
+            return true;
+        }
+        let account = &mut self.accounts[at.account];
+        let mut others = account.lanes.iter().enumerate().filter(|(lane, _)| *lane != at.lane);
+        let was_owed = account.owed > 0 && account.lanes.len() > 1 && others.all(|(_, other)| other.lane.holds(place));
+        if was_owed {
+            account.owed -= 1;
+            self.tally.pending -= 1;
+        }
+        was_owed
     }
 
     /// Takes events that have just left a lane out of `owed` and `pending`, and gives how many were still owed. The

@@ -4,22 +4,27 @@
 //! ends it with [`Mailbox::settle`]. What a reader leaves in flight is handed out again to the next one.
 //!
 //! Each account has a [`Lane`], so an account whose socket is down holds up no other. A *reader* is one client's
-//! subscription, to one account or to all. When several read the same account, each gets a copy of the lane, and the
-//! last to leave keeps it. An event is *owed* until it has left one of its account's lanes. It is counted in the tally
+//! subscription, to one account or to all. When several read the same account, each gets a copy of the lane. What a
+//! reader leaves behind stays until another lane has caught up with it, so that what it confirmed never returns. An event is *owed* until it has left one of its account's lanes. It is counted in the tally
 //! then, and not again when it leaves the others.
 //!
 //! # Invariants
 //!
-//! - An account has at least one lane. A lane with no reader is its account's only one.
-//! - Accounts are never removed, so an account's index stays valid. A lane's index holds only until a reader leaves.
+//! - An account has at least one lane. At most one of them has no reader.
+//! - Accounts are never removed, so an account's index stays valid. A lane's index holds only until a reader comes or
+//!   leaves, or the next sweep.
 //! - [`Account::owed`] is at most the length of each of the account's lanes, and `tally.pending` is the sum of them all.
 //!   Whoever takes events out of a lane for good calls [`Mailbox::conclude`], and counts what that gives in the tally.
-//! - `held_bytes` is the sum of [`Lane::held_bytes`]. Whatever may change that goes through [`Mailbox::change`].
+//! - `unstored_bytes` is the sum of [`Lane::unstored_bytes`]. Whatever changes it goes through [`Mailbox::change`].
 //! - [`Mailbox::refresh`] follows whatever may give a reader or the loader something to do. Nothing else wakes them.
 
 mod backlog;
+mod blame;
+mod chats;
 mod lane;
 mod losses;
+mod piece;
+mod queue;
 mod readers;
 #[cfg(test)]
 mod tests;
@@ -28,8 +33,10 @@ pub(in crate::pipeline) use backlog::{Loaded, Wanted};
 pub(in crate::pipeline) use lane::Adjacency;
 
 use crate::journal::{Extent, Tally};
+use blame::Suspects;
 use botferry_adapters::port::Record;
 use botferry_codecs::Id;
+use chats::Room;
 use foldhash::HashMap;
 use lane::Lane;
 use readers::Reader;
@@ -48,7 +55,7 @@ const STALLED_MILLIS: u64 = 250;
 pub(in crate::pipeline) const MAX_ACCOUNTS: usize = 20_000;
 
 /// The downstream's settings that bound its mailbox.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(in crate::pipeline) struct Limits {
     /// What may wait in memory while there is no working journal: `queue_size`.
     pub(in crate::pipeline) queue_bytes: usize,
@@ -56,6 +63,10 @@ pub(in crate::pipeline) struct Limits {
     pub(in crate::pipeline) max_age_millis: u64,
     /// Whether events can be read back from the disk, and so need not stay in memory.
     pub(in crate::pipeline) has_journal: bool,
+    /// How often one event may be to blame for a break: `max_attempts`.
+    pub(in crate::pipeline) max_attempts: u32,
+    /// Whether expired events become dead letters, as refused ones do.
+    pub(in crate::pipeline) keeps_expired: bool,
 }
 
 impl Limits {
@@ -117,6 +128,7 @@ struct Account {
     lanes: Vec<ReaderLane>,
     /// How many events have left none of the lanes yet. It makes an event count once, however many read it.
     owed: u64,
+    suspects: Suspects,
 }
 
 impl Account {
@@ -129,13 +141,28 @@ impl Account {
     fn owed_lane(&self) -> Option<&Lane> {
         if self.owed > 0 { self.shortest_lane() } else { None }
     }
+
+    /// A lane for a new reader: all that is owed, with nothing in flight.
+    fn copy_of_owed(&self) -> Lane {
+        let mut copy = self.shortest_lane().cloned().unwrap_or_default();
+        copy.rewind();
+        // A reader that is further behind may have settled some of it out of order.
+        if copy.len() > self.owed {
+            copy.queue.retain(|place| self.is_in_every_lane(place));
+        }
+        copy
+    }
+
+    fn is_in_every_lane(&self, place: u64) -> bool {
+        self.lanes.iter().all(|reader_lane| reader_lane.lane.holds(place))
+    }
 }
 
 /// One downstream's unsettled events, and the count of all others.
 pub(in crate::pipeline) struct Mailbox {
     /// Replaced at a reload, which the mailbox outlives.
     pub(in crate::pipeline) limits: Limits,
-    /// Set if expired and refused events are to be kept.
+    /// Set if there is a journal to keep dead letters in.
     pub(in crate::pipeline) dead_letter_sink: Option<DeadLetterSink>,
     /// How every event so far has ended.
     pub(in crate::pipeline) tally: Tally,
@@ -150,8 +177,10 @@ pub(in crate::pipeline) struct Mailbox {
     /// The number of lanes in all accounts, and what each of them may therefore hold.
     lane_count: usize,
     share: Share,
-    /// The size of the events in memory that are not in flight, in all lanes.
-    held_bytes: usize,
+    /// The size of the events that may be in memory alone and are not in flight, in all lanes.
+    unstored_bytes: usize,
+    /// The time of the last sweep.
+    swept_at: u64,
     /// What the journal had on disk at the last push or sweep.
     extent: Extent,
     /// Woken when a lane needs a run read from the disk.
@@ -172,10 +201,16 @@ impl Mailbox {
             readers: Slab::new(),
             lane_count: 0,
             share: Share::among(0),
-            held_bytes: 0,
+            unstored_bytes: 0,
+            swept_at: 0,
             extent: Extent::default(),
             loader: None,
         }
+    }
+
+    /// Whether expired events become dead letters, and so must be read back before their file is deleted.
+    pub(in crate::pipeline) fn keeps_expired(&self) -> bool {
+        self.limits.keeps_expired && self.dead_letter_sink.is_some()
     }
 
     /// Counts an event that `rule` kept from the downstream.
@@ -186,6 +221,10 @@ impl Mailbox {
 
     /// Adds an event to each lane of its account. Events must come in the order of their places.
     pub(in crate::pipeline) fn push(&mut self, record: &Arc<Record>, extent: Extent) {
+        // Before anything is shed in a fault, it must be known what is stored.
+        if !extent.is_writable && (self.extent.is_writable || extent.stored_until != self.extent.stored_until) {
+            self.note_stored(extent);
+        }
         self.extent = extent;
         self.tally.received += 1;
         let Some(account) = self.find_or_add_account(&record.event.header().account) else {
@@ -198,11 +237,11 @@ impl Mailbox {
         for at in self.lanes_of(account) {
             let allowance = self.allowance(at);
             let ReaderLane { lane, reader, .. } = self.reader_lane(at);
-            let is_stalled =
-                reader.is_none() || lane.oldest().is_some_and(|oldest| now.saturating_sub(oldest) > STALLED_MILLIS);
+            let is_stalled = reader.is_none()
+                || lane.oldest_at_front().is_some_and(|oldest| now.saturating_sub(oldest) > STALLED_MILLIS);
             // One that will wait long in memory is copied. Otherwise it would keep the whole buffer that it was read
             // into alive, with everyone else's events in it.
-            let record = if is_stalled && lane.would_keep_in_memory(allowance) {
+            let record = if is_stalled && lane.queue.would_keep_in_memory(allowance) {
                 Arc::new(record.with_event(record.event.detached()))
             } else {
                 record.clone()
@@ -215,9 +254,27 @@ impl Mailbox {
     /// Frees what has grown too old, or has reached the disk, in lanes that nobody reads or adds to.
     pub(in crate::pipeline) fn sweep(&mut self, now: u64, extent: Extent) {
         self.extent = extent;
+        self.swept_at = now;
+        self.note_stored(extent);
+        let room = self.room();
+        for account in 0..self.accounts.len() {
+            self.drop_unread_lane_if_overtaken(account);
+            for at in self.lanes_of(account) {
+                self.change(at, |lane| lane.sweep_chats(room));
+                self.refresh(at, Some(now));
+            }
+        }
+    }
+
+    /// Notes which events in memory the journal has written. Those are never shed.
+    #[cold]
+    fn note_stored(&mut self, extent: Extent) {
+        if !self.limits.has_journal {
+            return;
+        }
         for account in 0..self.accounts.len() {
             for at in self.lanes_of(account) {
-                self.refresh(at, Some(now));
+                self.change(at, |lane| lane.note_stored(extent));
             }
         }
     }
@@ -236,7 +293,7 @@ impl Mailbox {
     /// Whether the event at `place`, which must have been pushed here, is still owed.
     pub(in crate::pipeline) fn holds(&self, account: &Id, place: u64) -> bool {
         let Some(&account) = self.account_indexes.get(account) else { return false };
-        self.accounts[account].owed_lane().is_some_and(|lane| lane.holds(place))
+        self.accounts[account].owed > 0 && self.accounts[account].is_in_every_lane(place)
     }
 
     /// The accounts that have events which no reader has settled.
@@ -263,7 +320,8 @@ impl Mailbox {
             return None;
         }
         self.account_indexes.insert(id.clone(), account);
-        self.accounts.push(Account { id: id.clone(), lanes: vec![ReaderLane::unread(Lane::default())], owed: 0 });
+        let lanes = vec![ReaderLane::unread(Lane::default())];
+        self.accounts.push(Account { id: id.clone(), lanes, owed: 0, suspects: Suspects::default() });
         self.set_lane_count(self.lane_count + 1);
         let readers: Vec<usize> = self.readers.iter().map(|(reader, _)| reader).collect();
         for reader in readers {
@@ -302,19 +360,40 @@ impl Mailbox {
     fn allowance(&self, at: LaneIndex) -> usize {
         if !self.limits.has_journal {
             usize::MAX
-        } else if self.reader_lane(at).reader.is_some() {
+        } else if self.reader_lane(at).reader.is_some() || self.has_dead_letters_on_disk(at) {
             self.share.waiting_bytes
         } else {
             0
         }
     }
 
-    /// Changes a lane, and keeps `held_bytes` true.
+    /// Whether a lane's next run has expired, and must be read to become dead letters.
+    fn has_dead_letters_on_disk(&self, at: LaneIndex) -> bool {
+        self.keeps_expired()
+            && self.lane(at).queue.next_run().is_some_and(|run| self.limits.is_too_old(run.newest, self.swept_at))
+    }
+
+    /// How many bytes of a lane's followers may wait in memory. With no journal, `queue_size` bounds them instead.
+    #[inline]
+    fn follower_bytes(&self) -> usize {
+        if self.limits.has_journal { self.share.in_flight_bytes } else { usize::MAX }
+    }
+
+    #[inline]
+    fn room(&self) -> Room {
+        Room {
+            follower_bytes: self.follower_bytes(),
+            extent: self.extent,
+            max_run_millis: self.limits.max_run_millis(),
+        }
+    }
+
+    /// Changes a lane, and keeps `unstored_bytes` true.
     fn change<T>(&mut self, at: LaneIndex, change: impl FnOnce(&mut Lane) -> T) -> T {
         let lane = &mut self.accounts[at.account].lanes[at.lane].lane;
-        let before = lane.held_bytes();
+        let before = lane.unstored_bytes();
         let outcome = change(lane);
-        self.held_bytes = self.held_bytes + lane.held_bytes() - before;
+        self.unstored_bytes = self.unstored_bytes + lane.unstored_bytes() - before;
         outcome
     }
 
@@ -323,12 +402,12 @@ impl Mailbox {
     #[inline]
     fn refresh(&mut self, at: LaneIndex, now: Option<u64>) {
         let lane = self.lane(at);
-        let has_expired = || match (lane.front(), now) {
+        let has_expired = || match (lane.queue.front(), now) {
             (Some(front), Some(now)) => self.limits.is_too_old(front.received, now),
             _ => false,
         };
         // None of these holds for a reader that keeps up.
-        if lane.has_backlog() || self.held_bytes > self.limits.queue_bytes || has_expired() {
+        if lane.has_backlog() || self.unstored_bytes > self.limits.queue_bytes || has_expired() {
             self.refresh_backlog(at, now);
         }
         self.announce(at);
@@ -341,16 +420,20 @@ impl Mailbox {
         let extent = self.extent;
         let max_run_millis = self.limits.max_run_millis();
         loop {
-            self.change(at, |lane| lane.rebalance(extent, allowance, max_run_millis));
+            self.change(at, |lane| {
+                lane.queue.refill(allowance);
+                lane.queue.release(extent, max_run_millis);
+            });
             let Some(now) = now else { break };
             // Each drop makes room, or uncovers what is next.
             if !self.drop_oldest_if_due(at, now) {
                 break;
             }
         }
-        if self.lane(at).run_to_load(allowance).is_some()
-            && let Some(loader) = self.loader.take()
-        {
+        let lane = self.lane(at);
+        let needs_loader =
+            lane.queue_run_to_load(allowance).is_some() || lane.follower_runs_to_load(allowance).next().is_some();
+        if needs_loader && let Some(loader) = self.loader.take() {
             loader.wake();
         }
     }

@@ -1,6 +1,6 @@
 //! A mailbox's readers: which lanes each one has, and how it takes and settles their events.
 
-use super::{Lane, LaneIndex, Mailbox, ReaderLane};
+use super::{Lane, LaneIndex, Mailbox, ReaderLane, losses::Loss};
 use botferry_adapters::port::{Outcome, Record};
 use botferry_codecs::Id;
 use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc, task::Waker};
@@ -9,9 +9,16 @@ use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc, task::Waker};
 const EVENTS_PER_CLOCK_READ: u32 = 64;
 
 /// One client's subscription.
+#[derive(Default)]
 pub(super) struct Reader {
     /// The one account that it reads, or `None` for all.
     scope: Option<Id>,
+    /// Whether it takes one event of each chat at a time.
+    is_by_chat: bool,
+    /// How many events it has in flight, in all its lanes.
+    pub(super) in_flight: usize,
+    /// Whether it has a suspect in flight, and so nothing else.
+    pub(super) holds_suspect: bool,
     /// Set while it waits for an event.
     waker: Option<Waker>,
     /// Its lanes that have an event to hand out. The oldest event is on top, so accounts interleave as they arrived.
@@ -41,6 +48,25 @@ impl Reader {
     }
 
     #[inline]
+    fn wake(&mut self) {
+        if let Some(waker) = self.waker.take() {
+            waker.wake();
+        }
+    }
+
+    /// Notes that one of its events is no longer in flight. A suspect may have waited for that, or been waited for.
+    #[inline]
+    fn settled_one(&mut self) {
+        self.in_flight -= 1;
+        if self.in_flight == 0 {
+            self.holds_suspect = false;
+            if !self.ready.is_empty() {
+                self.wake();
+            }
+        }
+    }
+
+    #[inline]
     fn wait(&mut self, waker: &Waker) {
         self.taken_in_a_row = 0;
         match &mut self.waker {
@@ -54,31 +80,69 @@ impl Mailbox {
     /// Adds a reader of one account, or of all, present and future. Gives its key, which is valid until
     /// [`Self::unsubscribe`].
     pub(in crate::pipeline) fn subscribe(&mut self, scope: Option<Id>) -> usize {
-        let reader =
-            self.readers.insert(Reader { scope, waker: None, ready: BinaryHeap::new(), taken_in_a_row: 0, time: 0 });
+        self.add_reader(Reader { scope, ..Reader::default() })
+    }
+
+    /// Adds a reader of all accounts that gets a chat's next event only when it has settled the last.
+    pub(in crate::pipeline) fn subscribe_by_chat(&mut self) -> usize {
+        self.add_reader(Reader { is_by_chat: true, ..Reader::default() })
+    }
+
+    fn add_reader(&mut self, reader: Reader) -> usize {
+        let reader = self.readers.insert(reader);
         for account in 0..self.accounts.len() {
             self.give_lane(reader, account);
         }
         reader
     }
 
-    /// Removes a reader. A lane that is its account's last stays, with what was in flight put back. Any other is
-    /// dropped: the remaining lanes have every event that is still owed.
+    /// Removes a reader. What it had in flight is put back.
     pub(in crate::pipeline) fn unsubscribe(&mut self, reader: usize) {
         for account in 0..self.accounts.len() {
             let Some(at) = self.lane_read_by(reader, account) else { continue };
-            let lanes = &mut self.accounts[account].lanes;
-            if let [last] = lanes.as_mut_slice() {
-                last.reader = None;
-                last.is_announced = false;
-                self.change(at, Lane::rewind);
-            } else {
-                let removed = lanes.remove(at.lane);
-                self.held_bytes -= removed.lane.held_bytes();
-                self.set_lane_count(self.lane_count - 1);
-            }
+            let left = self.reader_lane_mut(at);
+            left.reader = None;
+            left.is_announced = false;
+            self.change(at, Lane::rewind);
+            self.renew_unread_lane(account);
+            self.drop_unread_lane_if_overtaken(account);
         }
         self.readers.remove(reader);
+    }
+
+    /// Makes an account's last lane one that nobody reads and that has just what is owed, in place of any other that
+    /// nobody reads.
+    fn renew_unread_lane(&mut self, account: usize) -> LaneIndex {
+        if let [ReaderLane { reader: None, .. }] = self.accounts[account].lanes.as_slice() {
+            return LaneIndex { account, lane: 0 };
+        }
+        let owed = self.accounts[account].copy_of_owed();
+        self.drop_unread_lanes(account);
+        self.unstored_bytes += owed.unstored_bytes();
+        self.set_lane_count(self.lane_count + 1);
+        let lanes = &mut self.accounts[account].lanes;
+        let at = LaneIndex { account, lane: lanes.len() };
+        lanes.push(ReaderLane::unread(owed));
+        // Where lanes lost different runs, fewer events may be left than their lengths had shown.
+        self.count_lost(at, 0, Loss::Overflowed);
+        at
+    }
+
+    /// Drops the lane that a reader left behind, once another reader's lane has nothing but what is owed. Until then it
+    /// is all that knows what that reader confirmed.
+    pub(super) fn drop_unread_lane_if_overtaken(&mut self, account: usize) {
+        let state = &self.accounts[account];
+        if state.lanes.iter().any(|ReaderLane { lane, reader, .. }| reader.is_some() && lane.len() == state.owed) {
+            self.drop_unread_lanes(account);
+        }
+    }
+
+    fn drop_unread_lanes(&mut self, account: usize) {
+        while let Some(index) = self.accounts[account].lanes.iter().position(|lane| lane.reader.is_none()) {
+            let dropped = self.accounts[account].lanes.remove(index);
+            self.unstored_bytes -= dropped.lane.unstored_bytes();
+            self.set_lane_count(self.lane_count - 1);
+        }
     }
 
     /// Hands out the reader's next event. If there is none, `waker` is woken when there is. `clock` gives Unix
@@ -89,18 +153,33 @@ impl Mailbox {
         waker: &Waker,
         clock: impl Fn() -> u64,
     ) -> Option<Arc<Record>> {
-        while let Some(Reverse(ReadyLane { account, .. })) = self.readers[reader].ready.pop() {
-            let Some(at) = self.lane_read_by(reader, account) else { continue };
+        while !self.readers[reader].holds_suspect
+            && let Some(Reverse(ready)) = self.readers[reader].ready.pop()
+        {
+            let Some(at) = self.lane_read_by(reader, ready.account) else { continue };
             let now = self.readers[reader].time_for_next_event(&clock);
             // Drops what has expired. The lane still counts as announced, so this does not announce it again.
             self.refresh(at, Some(now));
+            let suspects = &self.accounts[at.account].suspects;
+            let is_suspect = !self.readers[reader].is_by_chat
+                && self.lane(at).queue.front().is_some_and(|next| suspects.contains(next.place));
+            if is_suspect && self.readers[reader].in_flight > 0 {
+                self.readers[reader].ready.push(Reverse(ready));
+                break;
+            }
             self.reader_lane_mut(at).is_announced = false;
-            let record = self.change(at, Lane::hand_out);
+            let room = self.room();
+            let record = self.change(at, |lane| lane.hand_out(room));
             // Announces it again if it has more.
             self.refresh(at, None);
-            if record.is_some() {
-                return record;
+            let Some(record) = record else { continue };
+            self.readers[reader].in_flight += 1;
+            self.readers[reader].holds_suspect = is_suspect;
+            if !self.limits.is_too_old(record.received, now) {
+                return Some(record);
             }
+            // A follower's age is looked at only when its turn comes.
+            self.settle(reader, &record, &Outcome::Expired);
         }
         self.readers[reader].wait(waker);
         None
@@ -110,9 +189,12 @@ impl Mailbox {
     pub(in crate::pipeline) fn settle(&mut self, reader: usize, record: &Record, outcome: &Outcome) {
         let Some(account) = self.find_account(&record.event.header().account) else { return };
         let Some(at) = self.lane_read_by(reader, account) else { return };
-        // Not through `change`: what is in flight is no part of `held_bytes`.
-        let was_in_flight = self.reader_lane_mut(at).lane.settle(record.place);
-        if was_in_flight && self.conclude(at) > 0 {
+        // Not through `change`: what is in flight is no part of `unstored_bytes`.
+        if !self.reader_lane_mut(at).lane.settle(record.place) {
+            return;
+        }
+        self.readers[reader].settled_one();
+        if self.conclude_one(at, record.place) {
             match outcome {
                 Outcome::Skipped(reason) => *self.tally.filtered.entry((*reason).into()).or_default() += 1,
                 Outcome::Expired | Outcome::Refused(_) => self.give_up(record, outcome),
@@ -128,40 +210,34 @@ impl Mailbox {
     /// Tells a lane's reader that it can take an event, unless it knows already or has its share in flight.
     #[inline]
     pub(super) fn announce(&mut self, at: LaneIndex) {
+        let follower_bytes = self.follower_bytes();
         let ReaderLane { lane, reader, is_announced } = &mut self.accounts[at.account].lanes[at.lane];
         let Some(reader) = *reader else { return };
-        let Some(front) = lane.front() else { return };
-        if *is_announced || lane.in_flight_bytes() >= self.share.in_flight_bytes {
+        if *is_announced {
             return;
         }
+        let Some(place) = lane.next_place(self.share.in_flight_bytes, follower_bytes) else { return };
         *is_announced = true;
         let reader = &mut self.readers[reader];
-        reader.ready.push(Reverse(ReadyLane { place: front.place, account: at.account }));
-        if let Some(waker) = reader.waker.take() {
-            waker.wake();
-        }
+        reader.ready.push(Reverse(ReadyLane { place, account: at.account }));
+        reader.wake();
     }
 
-    /// Gives a reader a lane of an account, if that is in its scope: the one that nobody reads, or else a copy.
+    /// Gives a reader a lane of an account, if that is in its scope. Another reader may be this one's own dead
+    /// connection, so the lane has all that nobody has settled, also what is in flight.
     pub(super) fn give_lane(&mut self, reader: usize, account: usize) {
-        let state = &mut self.accounts[account];
-        if self.readers[reader].scope.as_ref().is_some_and(|scope| !state.id.answers_to(scope)) {
+        if self.readers[reader].scope.as_ref().is_some_and(|scope| !self.accounts[account].id.answers_to(scope)) {
             return;
         }
-        if state.lanes[0].reader.is_some() {
-            // The other client may be this one's own dead connection, so start with all that it has not settled.
-            let mut copy = state.shortest_lane().cloned().unwrap_or_default();
-            copy.rewind();
-            self.held_bytes += copy.held_bytes();
-            state.lanes.push(ReaderLane::unread(copy));
-            self.set_lane_count(self.lane_count + 1);
-        }
-        let at = LaneIndex { account, lane: self.accounts[account].lanes.len() - 1 };
+        let at = self.renew_unread_lane(account);
         self.reader_lane_mut(at).reader = Some(reader);
+        if self.readers[reader].is_by_chat {
+            self.reader_lane_mut(at).lane.read_by_chat();
+        }
         self.refresh(at, None);
     }
 
-    fn lane_read_by(&self, reader: usize, account: usize) -> Option<LaneIndex> {
+    pub(super) fn lane_read_by(&self, reader: usize, account: usize) -> Option<LaneIndex> {
         let lane = self.accounts[account].lanes.iter().position(|lane| lane.reader == Some(reader))?;
         Some(LaneIndex { account, lane })
     }

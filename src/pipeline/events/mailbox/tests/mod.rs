@@ -1,4 +1,7 @@
-//! The mailbox with no journal, driven by a clock that the test sets.
+//! The mailbox, driven by a clock that the test sets. The tests in this file have no journal.
+
+mod breaks;
+mod stored;
 
 use super::*;
 use botferry_adapters::port::{EventId, Outcome};
@@ -11,7 +14,12 @@ fn record(account: u8, sequence: u64) -> Arc<Record> {
 }
 
 fn mailbox(room_for: usize) -> Mailbox {
-    Mailbox::new(Limits { queue_bytes: room_for * record(1, 0).size(), max_age_millis: 1000, has_journal: false })
+    Mailbox::new(Limits {
+        queue_bytes: room_for * record(1, 0).size(),
+        max_age_millis: 1000,
+        max_attempts: 2,
+        ..Limits::default()
+    })
 }
 
 /// Takes all that there is, and settles what `settles` picks.
@@ -49,7 +57,7 @@ fn a_client_that_returns_before_its_dead_connection_is_noticed_misses_nothing() 
     assert_eq!(read(&mut mailbox, alive, |_| true), [2, 3]);
     mailbox.unsubscribe(dead);
     assert_eq!(mailbox.tally, Tally { received: 3, delivered: 3, ..Tally::default() });
-    assert_eq!(mailbox.held_bytes, 0);
+    assert_eq!(mailbox.unstored_bytes, 0);
 }
 
 #[test]
@@ -61,7 +69,7 @@ fn a_stalled_client_costs_another_nothing_and_stays_bounded() {
         mailbox.push(&record(1, n), Extent::default());
         assert_eq!(read(&mut mailbox, healthy, |_| true), [n]);
     }
-    assert!(mailbox.held_bytes <= 11 * record(1, 0).size());
+    assert!(mailbox.unstored_bytes <= 11 * record(1, 0).size());
     assert_eq!(mailbox.tally.delivered + mailbox.tally.overflowed, 100);
     assert_eq!(mailbox.tally.overflowed, 0);
     assert_eq!(mailbox.tally.missed_by_slow_client, 90);
