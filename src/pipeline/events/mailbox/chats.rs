@@ -13,9 +13,12 @@ use botferry_codecs::Chat;
 use foldhash::HashMap;
 use std::{collections::VecDeque, sync::Arc};
 
-/// The most runs that one account's followers may be split into. Followers with another chat's event between them
-/// cannot share a run, and each run takes room in memory and in the cursor. At this many, the account waits.
+/// How many runs one account's followers may be split into. Followers with another chat's event between them cannot
+/// share a run, and each run takes room in memory and in the cursor.
 const MAX_PIECES: usize = 50_000;
+/// Beyond that, each sweep allows this many more, up to twice as many in all. Other chats must not stop outright: a
+/// failing event is given up only while they succeed.
+const EXTRA_PIECES_PER_SWEEP: usize = 8;
 /// Followers are read back only while fewer chats than this have one ready, because each may be large.
 const CHATS_READ_AHEAD: usize = 16;
 
@@ -73,6 +76,8 @@ pub(super) struct Chats {
     /// The chats whose next follower must be read back first.
     on_disk: VecDeque<Key>,
     totals: Totals,
+    /// How many pieces are allowed beyond [`MAX_PIECES`] until the next sweep.
+    extra_pieces: usize,
 }
 
 fn key_of(record: &Record) -> &Key {
@@ -112,7 +117,7 @@ impl Chats {
 
     fn has_room_in(&self, chat: &BusyChat, follower_bytes: usize) -> bool {
         if chat.followers.has_backlog() {
-            self.totals.pieces < MAX_PIECES
+            self.totals.pieces < MAX_PIECES + self.extra_pieces
         } else {
             self.totals.waiting_bytes < follower_bytes
         }
@@ -184,6 +189,7 @@ impl Chats {
             });
             chat.is_stuck = true;
         }
+        self.extra_pieces = (self.totals.pieces + EXTRA_PIECES_PER_SWEEP).saturating_sub(MAX_PIECES).min(MAX_PIECES);
     }
 
     /// Notes which followers the journal has written.

@@ -1,6 +1,7 @@
 //! The mailbox with a journal, which a list of records stands in for.
 
 use super::*;
+use botferry_codecs::Event;
 use std::collections::BTreeMap;
 
 struct Stored {
@@ -8,6 +9,14 @@ struct Stored {
     /// The event at place `n` has index `n`.
     events: Vec<Arc<Record>>,
     extent: Extent,
+    /// An event for each account and group, so that few need decoding.
+    samples: BTreeMap<(u32, u32), Event>,
+}
+
+fn notice(account: u32, group: u32) -> Event {
+    let chat = format!(r#"{{"type":"group","id":{group}}}"#);
+    let frame = format!(r#"{{"version":1,"account":{account},"kind":"notice","chat":{chat},"pad":"{:1000}"}}"#, "");
+    event_json::decode(frame.into()).unwrap()
 }
 
 fn group_of(record: &Record) -> String {
@@ -20,16 +29,16 @@ impl Stored {
         Self {
             mailbox: Mailbox::new(limits),
             events: Vec::new(),
+            samples: BTreeMap::new(),
             extent: Extent { is_writable: true, ..Extent::default() },
         }
     }
 
     /// Adds an event of about 1 KB. The journal has written it by the time of the next one.
     fn push(&mut self, account: u32, group: u32) {
-        let chat = format!(r#"{{"type":"group","id":{group}}}"#);
-        let frame = format!(r#"{{"version":1,"account":{account},"kind":"notice","chat":{chat},"pad":"{:1000}"}}"#, "");
+        let event = self.samples.entry((account, group)).or_insert_with(|| notice(account, group)).detached();
         let sequence = self.events.len() as u64;
-        let record = Arc::new(Record::new(event_json::decode(frame.into()).unwrap(), EventId { run: 0, sequence }, 0));
+        let record = Arc::new(Record::new(event, EventId { run: 0, sequence }, 0));
         self.mailbox.push(&record, self.extent);
         self.events.push(record);
         if self.extent.is_writable {
@@ -117,6 +126,19 @@ fn stuck_chats_hold_up_no_other_and_their_followers_wait_on_disk() {
         assert_eq!(places_by_group(&rest), places_by_group(stored.events.iter().filter(|record| !is_healthy(record))));
         assert_eq!((stored.mailbox.tally.pending, stored.mailbox.unstored_bytes), (0, 0));
     }
+}
+
+#[test]
+fn other_chats_slow_down_and_go_on_when_followers_are_in_too_many_runs() {
+    let mut stored = Stored::new();
+    let reader = stored.mailbox.subscribe_by_chat();
+    for n in 0..102_000 {
+        stored.push(1, 1 + n % 2);
+    }
+    stored.read(reader, |record| group_of(record) == "2");
+    let delivered = stored.mailbox.tally.delivered;
+    assert!((50_000..50_100).contains(&delivered), "{delivered}");
+    assert_eq!(stored.read(reader, |_| true).len(), 3 * 8);
 }
 
 #[test]
