@@ -4,6 +4,9 @@
 #[allow(dead_code)]
 #[path = "../../src/journal/cursors.rs"]
 mod cursors;
+#[allow(dead_code)]
+#[path = "../../src/journal/disk.rs"]
+mod disk;
 
 /// A cursor file with this content and its checksum.
 fn file(json: &[u8]) -> Vec<u8> {

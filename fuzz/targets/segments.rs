@@ -2,6 +2,9 @@
 #![no_main]
 
 #[allow(dead_code)]
+#[path = "../../src/journal/disk.rs"]
+mod disk;
+#[allow(dead_code)]
 #[path = "../../src/journal/entry.rs"]
 mod entry;
 #[allow(dead_code)]

@@ -127,6 +127,8 @@ pub(super) struct Selection {
     ids: HashSet<String>,
     downstream: Option<String>,
     all: bool,
+    /// For a retry: the downstream that gets them, in place of the one that they were kept for.
+    to: Option<String>,
 }
 
 impl Selection {
@@ -142,25 +144,47 @@ impl Selection {
     }
 }
 
-/// Queues the selected dead letters for their downstreams again.
+/// Queues the selected dead letters again: each for its own downstream, or all for the one that `to` names.
+///
+/// The answer also counts the `orphans`: selected letters that stay, because their downstream has left the config.
 pub(super) async fn retry(gateway: &GatewayState, selection: Selection) -> Result<Value, ApiError> {
     let selection = selection.checked()?;
-    let consumers = match &selection.downstream {
-        Some(name) => vec![consumer(gateway, name)?],
-        None => gateway.pipeline.consumers(),
+    let configured: HashSet<u32> = gateway.config().downstreams.iter().map(|link| target_of(&link.name)).collect();
+    let consumers = match (&selection.to, &selection.downstream) {
+        (None, Some(name)) if !configured.contains(&target_of(name)) => {
+            return Err(ApiError::missing(format!(
+                "enabled downstream called {name:?}. If it was renamed, give its new name with `--to`"
+            )));
+        }
+        (Some(name), _) | (None, Some(name)) => vec![consumer(gateway, name)?],
+        (None, None) => gateway.pipeline.consumers(),
     };
-    let retry_all = move |pipeline: &Pipeline| {
-        consumers
-            .iter()
-            .map(|consumer| pipeline.retry_dead_letters(consumer, |entry| selection.picks(entry)))
-            .sum::<io::Result<u64>>()
-    };
-    Ok(json!({ "count": blocking(gateway, retry_all).await? }))
+    blocking(gateway, move |pipeline| {
+        let is_orphan = |entry: &Entry| entry.first_target().is_none_or(|target| !configured.contains(&target));
+        // The letters of a downstream that still exists go to another one only if both are named.
+        let is_moved = |entry: &Entry| selection.to.is_some() && (selection.downstream.is_some() || is_orphan(entry));
+        let mut count = 0;
+        for consumer in &consumers {
+            let picks = |entry: &Entry| selection.picks(entry) && (entry.is_for(consumer.target) || is_moved(entry));
+            count += pipeline.retry_dead_letters(consumer, picks)?;
+        }
+        let mut orphans = 0;
+        pipeline.dead_letters(|entry| {
+            if selection.picks(entry) && is_orphan(entry) {
+                orphans += 1;
+            }
+        })?;
+        Ok(json!({ "count": count, "orphans": orphans }))
+    })
+    .await
 }
 
 /// Deletes the selected dead letters.
 pub(super) async fn purge(gateway: &GatewayState, selection: Selection) -> Result<Value, ApiError> {
     let selection = selection.checked()?;
+    if selection.to.is_some() {
+        return Err(ApiError::bad("`to` is only for a retry"));
+    }
     let count = blocking(gateway, move |pipeline| pipeline.purge_dead_letters(|entry| selection.picks(entry))).await?;
     Ok(json!({ "count": count }))
 }

@@ -34,7 +34,13 @@ enum Command {
     /// Print one event as it arrived
     Show { id: String },
     /// Queue them for their downstream again
-    Retry(Selection),
+    Retry {
+        #[command(flatten)]
+        selection: Selection,
+        /// Give this downstream the letters of one that was renamed or removed, or of the one that --downstream names
+        #[arg(long, value_name = "NAME")]
+        to: Option<String>,
+    },
     /// Delete them
     Purge(Selection),
 }
@@ -59,11 +65,11 @@ pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure
     match arguments.command.unwrap_or(Command::List { downstream: None, limit: DEFAULT_LIMIT, json: false }) {
         Command::List { downstream, limit, json } => list(&remote, downstream.as_deref(), limit, json)?,
         Command::Show { id } => show(&remote, &id)?,
-        Command::Retry(selection) => {
-            writeln!(io::stdout(), "queued {} events again", change(&remote, "retry", &selection)?)?;
+        Command::Retry { selection, to } => {
+            writeln!(io::stdout(), "queued {} events again", change(&remote, "retry", &selection, to)?)?;
         }
         Command::Purge(selection) => {
-            writeln!(io::stdout(), "deleted {} dead letters", change(&remote, "purge", &selection)?)?;
+            writeln!(io::stdout(), "deleted {} dead letters", change(&remote, "purge", &selection, None)?)?;
         }
     }
     Ok(())
@@ -95,9 +101,25 @@ fn show(remote: &Remote, id: &str) -> Result<(), Failure> {
 }
 
 /// Has the gateway "retry" or "purge" the selection, and gives how many it found.
-fn change(remote: &Remote, verb: &str, selection: &Selection) -> Result<Value, Failure> {
-    let body = json!({ "ids": selection.ids, "downstream": selection.downstream, "all": selection.all });
-    let count = block_on(remote.ask(&format!("/api/dead-letters/{verb}"), Some(body)))?["count"].take();
+fn change(remote: &Remote, verb: &str, selection: &Selection, to: Option<String>) -> Result<Value, Failure> {
+    let mut body = json!({ "ids": selection.ids, "downstream": selection.downstream, "all": selection.all });
+    // Left out unless it is given, because an older gateway refuses a key that it does not know.
+    if let Some(to) = to {
+        body["to"] = to.into();
+    }
+    let mut answer = block_on(remote.ask(&format!("/api/dead-letters/{verb}"), Some(body)))?;
+    let count = answer["count"].take();
+    let orphans = answer["orphans"].as_u64().unwrap_or(0);
+    if orphans > 0 {
+        let left = format!(
+            "{orphans} dead letters are for a downstream that is no longer in the config. \
+             If it was renamed, give its new name with `--to`"
+        );
+        if count == 0 {
+            return Err(Failure::Runtime(left));
+        }
+        tell(format_args!("{left}"));
+    }
     if count == 0 && !selection.ids.is_empty() {
         return Err(Failure::Runtime("there is no such dead letter".to_owned()));
     }

@@ -3,15 +3,15 @@
 //! They are written several times a second, in place, into one of four files, the slots. The newest slot and the last
 //! one known to be on the disk are never overwritten, so a crash at any moment leaves a whole one.
 //!
-//! The field names here are the stored format. A fuzz target includes this file by path, so it uses no other module.
+//! The field names here are the stored format. A fuzz target includes this file by path, so it uses no module but
+//! `disk`.
 
-use botferry_adapters::private_files;
+use super::disk::{Disk, DiskFile, IfPresent};
 use serde::{Deserialize, Serialize};
 use std::{
     borrow::Cow,
     collections::BTreeMap,
-    fs::{self, File},
-    io::{self, Write},
+    io::{self, Read},
     path::PathBuf,
     sync::Arc,
 };
@@ -97,7 +97,10 @@ fn is_zero(count: &u64) -> bool {
 
 /// The cursor files, and which of them may be overwritten.
 pub(super) struct Slots {
+    disk: Arc<dyn Disk>,
     directory: PathBuf,
+    /// The slots' files stay open, so that they can be written when the process has no descriptor left.
+    files: [Option<Arc<dyn DiskFile>>; SLOTS],
     /// Rises with each write. At a start, the whole file with the highest generation counts.
     generation: u64,
     /// The slot that was written last, which survives a kill.
@@ -107,7 +110,7 @@ pub(super) struct Slots {
     /// The slot that is being synced, and then becomes `durable`.
     syncing: usize,
     /// The file of `newest`, until it is taken to be synced.
-    unsynced: Option<Arc<File>>,
+    unsynced: Option<Arc<dyn DiskFile>>,
 }
 
 /// Reads a cursor file, or gives `None` if it is torn or damaged. Its first line is the CRC-32 of the second, which is
@@ -128,14 +131,16 @@ fn checksum_of(json: &[u8]) -> String {
 
 impl Slots {
     /// Call [`Self::load`] before the first write.
-    pub(super) fn new(directory: PathBuf) -> Self {
-        Self { directory, generation: 0, newest: 0, durable: 0, syncing: 0, unsynced: None }
+    pub(super) fn new(disk: Arc<dyn Disk>, directory: PathBuf) -> Self {
+        let files = Default::default();
+        Self { disk, directory, files, generation: 0, newest: 0, durable: 0, syncing: 0, unsynced: None }
     }
 
     /// Reads the newest whole cursors, if there are any, and protects their slot.
     pub(super) fn load(&mut self) -> Option<Cursors> {
         let read = |slot| {
-            let content = fs::read(self.path(slot)).ok()?;
+            let mut content = Vec::new();
+            self.disk.read(&self.path(slot), 0).ok()?.read_to_end(&mut content).ok()?;
             let (generation, cursors) = decode(&content)?;
             Some((generation, slot, cursors))
         };
@@ -156,19 +161,31 @@ impl Slots {
         let slot = (0..SLOTS).find(|slot| !protected.contains(slot)).unwrap_or(0);
         self.generation += 1;
         let json = serde_json::to_string(&(self.generation, cursors))?;
-        private_files::create_directory(&self.directory)?;
-        // Not truncated first, so that it needs no new space on a full disk.
-        let mut file = private_files::options().write(true).open(self.path(slot))?;
         let content = format!("{}\n{json}\n", checksum_of(json.as_bytes()));
-        file.write_all(content.as_bytes())?;
-        file.set_len(content.len() as u64)?;
+        let file = match self.files[slot].take() {
+            Some(file) if !self.is_deleted(slot) => file,
+            _ => self.disk.create(&self.path(slot), IfPresent::Open)?,
+        };
+        // Not truncated first, so that it needs no new space on a full disk.
+        file.write_at(0, content.as_bytes())?;
+        file.set_size(content.len() as u64)?;
+        self.files[slot] = Some(file.clone());
         self.newest = slot;
-        self.unsynced = Some(Arc::new(file));
+        self.unsynced = Some(file);
         Ok(())
     }
 
+    fn is_deleted(&self, slot: usize) -> bool {
+        matches!(self.disk.info(&self.path(slot)), Ok(None))
+    }
+
+    /// Whether something else has deleted the cursors that were written last.
+    pub(super) fn is_newest_deleted(&self) -> bool {
+        self.files[self.newest].is_some() && self.is_deleted(self.newest)
+    }
+
     /// The file to sync, if one changed. Call [`Self::synced`] afterwards.
-    pub(super) fn take_unsynced(&mut self) -> Option<Arc<File>> {
+    pub(super) fn take_unsynced(&mut self) -> Option<Arc<dyn DiskFile>> {
         let file = self.unsynced.take()?;
         self.syncing = self.newest;
         Some(file)

@@ -14,6 +14,8 @@ pub(super) const MAGIC: &[u8; 4] = b"\xffBF\x01";
 pub(super) const FRAME: usize = 12;
 const LENGTH_FIELD: Range<usize> = 4..8;
 const CHECKSUM_FIELD: Range<usize> = 8..FRAME;
+/// The time, the id, the format and the flags, and the counts of the targets and of the three texts.
+const FIXED_FIELDS: usize = 8 + 16 + 2 + 4 * 2;
 const TARGET_SIZE: usize = size_of::<u32>();
 /// The flag of an event that an operator had sent again.
 const REPLAYED: u8 = 1;
@@ -34,8 +36,16 @@ pub(crate) struct Label<'a> {
     pub(crate) note: &'a str,
 }
 
-/// Appends the entry of a record to `out`. It leaves the checksum to [`seal`], which runs on the writer's thread.
-pub(super) fn write(out: &mut Vec<u8>, record: &Record, label: Label) {
+/// The most that the entry of a record takes.
+#[inline]
+pub(super) fn size_for(record: &Record, label: Label) -> usize {
+    let texts = record.event.header().account.as_str().len() + label.upstream.len() + label.note.len();
+    FRAME + FIXED_FIELDS + label.targets.len() * TARGET_SIZE + texts + record.event.bytes().len()
+}
+
+/// Appends the entry of a record to `out`, up to its payload, which must follow. It leaves the checksum to [`seal`],
+/// which runs on the writer's thread.
+pub(super) fn write_head(out: &mut Vec<u8>, record: &Record, label: Label) {
     let start = out.len();
     let event = &record.event;
     out.extend_from_slice(MAGIC);
@@ -55,8 +65,7 @@ pub(super) fn write(out: &mut Vec<u8>, record: &Record, label: Label) {
         out.extend_from_slice(&(text.len() as u16).to_le_bytes());
         out.extend_from_slice(text.as_bytes());
     }
-    out.extend_from_slice(event.bytes());
-    let length = (out.len() - start - FRAME) as u32;
+    let length = (out.len() - start - FRAME + event.bytes().len()) as u32;
     out[start..][LENGTH_FIELD].copy_from_slice(&length.to_le_bytes());
 }
 
@@ -66,11 +75,16 @@ pub(super) fn size(bytes: &[u8]) -> Option<usize> {
     FRAME.checked_add(length as usize)
 }
 
-/// Fills in the checksum of each entry in a buffer that [`write`] made.
-pub(super) fn seal(mut entries: &mut [u8]) {
-    while let Some((entry, rest)) = size(entries).and_then(|size| entries.split_at_mut_checked(size)) {
-        let checksum = crc32fast::hash(&entry[FRAME..]);
-        entry[CHECKSUM_FIELD].copy_from_slice(&checksum.to_le_bytes());
+/// Fills in the checksum of each entry in a buffer. `last_payload` is what the buffer lacks of its last entry.
+pub(super) fn seal(mut entries: &mut [u8], last_payload: &[u8]) {
+    while let Some(size) = size(entries) {
+        let (entry, rest) = entries.split_at_mut(size.min(entries.len()));
+        let mut checksum = crc32fast::Hasher::new();
+        checksum.update(&entry[FRAME..]);
+        if entry.len() < size {
+            checksum.update(last_payload);
+        }
+        entry[CHECKSUM_FIELD].copy_from_slice(&checksum.finalize().to_le_bytes());
         entries = rest;
     }
 }

@@ -15,18 +15,26 @@
 //!
 //! # Invariants
 //!
-//! - Cursors are written after the events and dead letters that they account for, never before.
-//! - Nothing follows a torn entry in a segment: each start, and each recovery from a fault, begins a new one.
-//! - During a fault events still get rising places, but are not stored. [`Extent`] tells which ones are.
+//! - Cursors are written after the dead letters that they count, and unless the disk fails, after the events too.
+//! - Nothing follows a torn entry in a segment: a failed write is cut off or overwritten, and each start begins a new
+//!   segment.
+//! - During a fault the newest events wait in memory, and are written at their places when it ends. [`Extent`] tells
+//!   which ones are stored.
+//! - For want of room, a segment that somebody is owed is deleted only at `max_size`, and only when no other is left.
 
+mod batch;
+mod claims;
 pub(crate) mod cursors;
+pub(crate) mod disk;
 pub(crate) mod entry;
 mod reading;
 pub(crate) mod segments;
 mod state;
 mod store;
 mod threads;
+mod writer;
 
+pub(crate) use claims::{Checkpoint, Claims};
 pub(crate) use cursors::{Cursor, Cursors, Run, Tally};
 pub(crate) use entry::{Entry, Label, target_of};
 pub(crate) use reading::LogKind;
@@ -36,18 +44,28 @@ pub(crate) use state::Extent;
 use crate::{config::JournalSettings, data_dir::DataDir};
 use botferry_adapters::{monitor::Monitor, port::Record};
 use cursors::Slots;
+use disk::{Disk, RealDisk};
 use parking_lot::Mutex;
 use segments::Segments;
 use state::{Shared, State, Wake};
-use std::{io, path::PathBuf, sync::Arc, thread::JoinHandle, time::Duration};
+use std::{
+    io::{self, ErrorKind},
+    path::{Path, PathBuf},
+    sync::Arc,
+    thread::JoinHandle,
+    time::Duration,
+};
 use store::Store;
 use tokio::{sync::oneshot, time::timeout};
 
 /// With this much unwritten, upstreams are held back.
 const CONGESTED_BYTES: usize = 2 << 20;
-/// With more than this unwritten, the disk counts as failing. It is above the largest event.
-const MAX_UNWRITTEN_BYTES: usize = 128 << 20;
-/// A flush that takes longer than this counts as a fault.
+/// With more than this of events unwritten, the disk counts as failing. A burst does not reach it: large payloads are
+/// shared with the requests that brought them, and those wait for the disk.
+const MAX_UNWRITTEN_BYTES: usize = 1 << 30;
+/// No dead letter is taken while this much of them is unwritten. During a fault it is less.
+const MAX_UNWRITTEN_DEAD_LETTER_BYTES: usize = 128 << 20;
+/// A flush during which nothing is written for this long counts as a fault.
 const STALL_TIME: Duration = Duration::from_secs(10);
 
 /// The state of the journal just after an append.
@@ -82,13 +100,24 @@ impl Journal {
     /// Opens the journal and starts its threads. Also gives the cursors as they were last written: the caller must
     /// still account for the events after their place.
     pub(crate) fn open(data_dir: &DataDir, settings: &JournalSettings) -> io::Result<(Self, Cursors)> {
-        let event_directory = data_dir.path.join("journal");
-        let dead_letter_directory = data_dir.path.join("dead-letters");
-        let events = Segments::list(event_directory.clone())?;
-        let dead_letters = Segments::list(dead_letter_directory.clone())?;
+        let (journal, cursors) = Self::open_without_threads(Arc::new(RealDisk::new()), &data_dir.path, settings)?;
+        journal.spawn("journal-write", threads::run_writer)?;
+        journal.spawn("journal-sync", threads::run_syncer)?;
+        Ok((journal, cursors))
+    }
+
+    fn open_without_threads(
+        disk: Arc<dyn Disk>,
+        data_dir: &Path,
+        settings: &JournalSettings,
+    ) -> io::Result<(Self, Cursors)> {
+        let event_directory = data_dir.join("journal");
+        let dead_letter_directory = data_dir.join("dead-letters");
+        let events = Segments::list(disk.clone(), event_directory.clone())?;
+        let dead_letters = Segments::list(disk.clone(), dead_letter_directory.clone())?;
         let monitor = Monitor::new("journal", Vec::new());
 
-        let mut slots = Slots::new(event_directory.clone());
+        let mut slots = Slots::new(disk.clone(), event_directory.clone());
         let cursors = slots.load();
         if cursors.is_none() && !events.all.is_empty() {
             monitor
@@ -98,16 +127,14 @@ impl Journal {
 
         // Retention may have deleted every segment, and new places must still lie beyond those in the cursors.
         let last_segment = events.last_number().max(segment_of(cursors.place));
-        let store = Store::new(settings.clone(), events, dead_letters, slots);
+        let store = Store::new(disk.clone(), settings.clone(), events, dead_letters, slots, monitor.clone());
         let state = State::new(settings, start_of(last_segment.saturating_add(1)), store.sizes());
         let journal = Self {
-            shared: Arc::new(Shared::new(state, store, monitor)),
+            shared: Arc::new(Shared::new(disk, state, store, monitor)),
             threads: Mutex::default(),
             event_directory,
             dead_letter_directory,
         };
-        journal.spawn("journal-write", threads::run_writer)?;
-        journal.spawn("journal-sync", threads::run_syncer)?;
         Ok((journal, cursors))
     }
 
@@ -123,65 +150,72 @@ impl Journal {
         &self.shared.monitor
     }
 
-    /// Sets the record's place, and queues it for the writer. During a fault it only sets the place.
+    /// Sets the record's place, and queues it for the writer.
     pub(crate) fn append(&self, record: &mut Record, label: Label) -> Appended {
         let state = &mut *self.shared.state.lock();
-        state.close_segment_if_full();
-        if state.fault.is_none() && state.batch.entries.len() > MAX_UNWRITTEN_BYTES {
-            self.shared.fail(state, "the disk does not keep up");
+        state.add_event(record, label);
+        let unwritten = state.batch.event_bytes();
+        if state.fault.is_none() && unwritten > MAX_UNWRITTEN_BYTES {
+            self.shared.fail(state, &io::Error::new(ErrorKind::TimedOut, "the disk does not keep up"));
         }
-        record.place = state.next_place;
         if state.fault.is_some() {
-            // Nothing is stored, but the next event needs a later place all the same.
-            state.next_place += 1;
+            self.shared.bound_unwritten(state);
             return Appended { extent: state.extent(), is_congested: false };
         }
-        state.add_event(record, label);
-        let unwritten = state.batch.entries.len();
         self.shared.wake_writer(state, Wake::for_unwritten(unwritten));
         Appended { extent: state.extent(), is_congested: unwritten >= CONGESTED_BYTES }
     }
 
-    /// Queues a dead letter for the writer. False if the disk cannot take it.
+    /// Queues a dead letter for the writer. False if too many wait for the disk already.
     pub(crate) fn append_dead_letter(&self, record: &Record, target: u32, reason: &str) -> bool {
         let state = &mut *self.shared.state.lock();
-        if state.fault.is_some() || state.batch.dead_letters.len() >= MAX_UNWRITTEN_BYTES {
+        let room = if state.fault.is_some() { state.outage_bytes } else { MAX_UNWRITTEN_DEAD_LETTER_BYTES };
+        if state.batch.dead_letter_bytes() >= room {
             return false;
         }
-        entry::write(&mut state.batch.dead_letters, record, Label { targets: &[target], upstream: "", note: reason });
-        let unwritten = state.batch.dead_letters.len();
+        state.batch.add_dead_letter(record, Label { targets: &[target], upstream: "", note: reason });
+        let unwritten = state.batch.dead_letter_bytes();
         self.shared.wake_writer(state, Wake::for_unwritten(unwritten));
         true
     }
 
-    /// Queues cursors for the writer, in place of any that it has not taken yet.
-    pub(crate) fn save_cursors(&self, cursors: Cursors) {
+    /// Queues cursors for the writer, in place of any that it has not written yet.
+    pub(crate) fn save(&self, checkpoint: Checkpoint) {
         let state = &mut *self.shared.state.lock();
-        state.batch.cursors = Some(cursors);
+        state.batch.checkpoint = Some(checkpoint);
         self.shared.wake_writer(state, Wake::Soon);
+    }
+
+    /// Sets how much of the newest events waits in memory during a fault, to be written when it ends.
+    pub(crate) fn keep_during_faults(&self, bytes: usize) {
+        self.shared.state.lock().outage_bytes = bytes;
     }
 
     /// Completes when all that was queued before this call would survive a kill, or with `sync = "always"` a power
     /// cut. False if it would not.
     pub(crate) fn flushed(&self) -> impl Future<Output = bool> + use<> {
-        let (waiter, written) = oneshot::channel();
+        let (waiter, mut written) = oneshot::channel();
         let shared = self.shared.clone();
-        {
+        let mut stored_until = {
             let state = &mut *shared.state.lock();
             if state.fault.is_none() && !state.stopping {
                 state.batch.waiters.push(waiter);
                 shared.wake_writer(state, Wake::Now);
             }
-        }
+            state.stored_until
+        };
         async move {
-            match timeout(STALL_TIME, written).await {
-                Ok(Ok(is_written)) => is_written,
-                // The waiter was dropped above: the journal is failing or closed.
-                Ok(Err(_)) => false,
-                Err(_elapsed) => {
-                    shared.fail(&mut shared.state.lock(), "the disk does not answer");
-                    false
+            loop {
+                if let Ok(answer) = timeout(STALL_TIME, &mut written).await {
+                    // With no answer, the waiter was dropped above: the journal is failing or closed.
+                    return answer.unwrap_or(false);
                 }
+                let state = &mut *shared.state.lock();
+                if state.stored_until == stored_until {
+                    shared.fail(state, &io::Error::new(ErrorKind::TimedOut, "the disk does not answer"));
+                    return false;
+                }
+                stored_until = state.stored_until;
             }
         }
     }

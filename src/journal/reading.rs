@@ -1,11 +1,7 @@
 //! Reads the journal back, and deletes dead letters. Everything here blocks, so it runs on the blocking pool.
 
 use super::{Entry, Journal, segments, start_of};
-use std::{
-    io,
-    ops::ControlFlow,
-    time::{Duration, SystemTime},
-};
+use std::{io, ops::ControlFlow};
 use tokio::runtime::Handle;
 
 /// How far a file's time may lag behind its last write. Some file systems keep times only to two seconds.
@@ -37,7 +33,7 @@ impl Journal {
 
     /// The numbers of the segments that were last written at `since`, in Unix milliseconds, or later.
     fn segments_written_since(&self, log: LogKind, since: u64) -> Vec<u32> {
-        let since = SystemTime::UNIX_EPOCH + Duration::from_millis(since.saturating_sub(FILE_TIME_SLACK_MILLIS));
+        let since = since.saturating_sub(FILE_TIME_SLACK_MILLIS);
         let store = self.shared.store.lock();
         let segments = match log {
             LogKind::Events => &store.events,
@@ -54,11 +50,12 @@ impl Journal {
         place: u64,
         visit: impl FnMut(u64, &Entry) -> ControlFlow<()>,
     ) -> io::Result<u64> {
-        let directory = match log {
-            LogKind::Events => &self.event_directory,
-            LogKind::DeadLetters => &self.dead_letter_directory,
+        let (directory, until) = match log {
+            // What lies beyond is being written, and half an entry would look like damage.
+            LogKind::Events => (&self.event_directory, self.extent().stored_until),
+            LogKind::DeadLetters => (&self.dead_letter_directory, u64::MAX),
         };
-        segments::scan(directory, place, visit)
+        segments::scan(&*self.shared.disk, directory, place, until, visit)
     }
 
     /// Visits every entry, oldest first, of the segments that were last written at `since` or later. Those may hold

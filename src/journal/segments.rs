@@ -1,18 +1,20 @@
 //! One log: a directory of segments, which are numbered, append-only files of entries.
 //!
 //! A place is a segment's number in the high 32 bits, and an offset in the low. A fuzz target includes this file by
-//! path, so it uses no module but `entry`.
+//! path, so it uses no modules but `disk` and `entry`.
 
-use super::entry::{self, Entry, FRAME, MAGIC};
-use botferry_adapters::private_files;
+use super::{
+    disk::{Disk, DiskFile, FileInfo, IfPresent, is_absent},
+    entry::{self, Entry, FRAME, MAGIC},
+};
+use botferry_adapters::port::unix_millis;
 use std::{
     collections::BTreeMap,
-    fs::{self, File},
-    io::{self, ErrorKind, Read, Seek, SeekFrom, Write},
+    io::{self, ErrorKind, Read},
+    mem,
     ops::ControlFlow,
     path::{Path, PathBuf},
     sync::Arc,
-    time::SystemTime,
 };
 
 /// A scan reads at least this much at a time.
@@ -28,6 +30,11 @@ pub(crate) fn start_of(segment: u32) -> u64 {
     u64::from(segment) << 32
 }
 
+/// How far into its segment a place is.
+pub(super) fn offset_of(place: u64) -> u64 {
+    place & u64::from(u32::MAX)
+}
+
 pub(super) fn path_of(directory: &Path, segment: u32) -> PathBuf {
     directory.join(format!("{segment:010}.log"))
 }
@@ -37,49 +44,73 @@ fn number_in(file_name: &str) -> Option<u32> {
     file_name.strip_suffix(".log")?.parse().ok()
 }
 
-fn is_absent(error: &io::Error) -> bool {
-    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
-}
-
-/// What is known of a segment's file without reading it.
-#[derive(Clone, Copy)]
-pub(super) struct Segment {
-    pub(super) size: u64,
-    pub(super) modified: SystemTime,
-}
-
 /// The segment that is being appended to.
 struct OpenSegment {
     number: u32,
-    file: Arc<File>,
+    file: Arc<dyn DiskFile>,
+}
+
+/// What a power cut would lose.
+#[derive(Default)]
+pub(super) struct Unsynced {
+    pub(super) files: Vec<Arc<dyn DiskFile>>,
+    /// Directories with a new file, whose name is durable only with its directory.
+    pub(super) directories: Vec<PathBuf>,
+}
+
+/// What something else has done to a segment's file.
+pub(super) enum Interference {
+    /// It deleted or replaced the open one, which has been written again from its descriptor.
+    Undone(PathBuf),
+    /// It deleted or emptied this one, and the entries are lost.
+    Lost(PathBuf),
 }
 
 /// The segments of one log.
 pub(super) struct Segments {
+    disk: Arc<dyn Disk>,
     pub(super) directory: PathBuf,
     /// By number, so the oldest comes first.
-    pub(super) all: BTreeMap<u32, Segment>,
+    pub(super) all: BTreeMap<u32, FileInfo>,
+    /// The sizes of segments that were given up, and whose files could not be deleted yet.
+    undeleted: BTreeMap<u32, u64>,
+    /// The highest number that has been used, or 0: segments count from 1.
+    last_number: u32,
     open: Option<OpenSegment>,
-    /// Files with writes that a power cut would lose.
-    unsynced: Vec<Arc<File>>,
+    unsynced: Unsynced,
+    /// The size at which the system last cut a write short, until it is taken.
+    pub(super) refused_at_size: Option<u64>,
 }
 
 impl Segments {
     /// Finds the segments in a directory, which need not exist yet.
-    pub(super) fn list(directory: PathBuf) -> io::Result<Self> {
-        let mut segments = Self { directory, all: BTreeMap::new(), open: None, unsynced: Vec::new() };
-        let files = match fs::read_dir(&segments.directory) {
-            Err(error) if is_absent(&error) => return Ok(segments),
-            files => files?,
+    pub(super) fn list(disk: Arc<dyn Disk>, directory: PathBuf) -> io::Result<Self> {
+        let names = match disk.list(&directory) {
+            Err(error) if is_absent(&error) => Vec::new(),
+            names => names?,
         };
-        for file in files {
-            let file = file?;
-            if let Some(number) = file.file_name().to_str().and_then(number_in) {
-                let metadata = file.metadata()?;
-                segments.all.insert(number, Segment { size: metadata.len(), modified: metadata.modified()? });
+        let mut all = BTreeMap::new();
+        let mut last_number = 0;
+        for number in names.iter().filter_map(|name| number_in(name)) {
+            last_number = last_number.max(number);
+            if let Some(info) = disk.info(&path_of(&directory, number))? {
+                all.insert(number, info);
             }
         }
-        Ok(segments)
+        Ok(Self {
+            disk,
+            directory,
+            all,
+            undeleted: BTreeMap::new(),
+            last_number,
+            open: None,
+            unsynced: Unsynced::default(),
+            refused_at_size: None,
+        })
+    }
+
+    pub(super) fn path(&self, number: u32) -> PathBuf {
+        path_of(&self.directory, number)
     }
 
     /// The size of all segments together.
@@ -87,9 +118,14 @@ impl Segments {
         self.all.values().map(|segment| segment.size).sum()
     }
 
-    /// The highest number, or 0 in an empty log: segments count from 1.
+    /// The same, with the files that could not be deleted.
+    pub(super) fn size_on_disk(&self) -> u64 {
+        self.size() + self.undeleted.values().sum::<u64>()
+    }
+
+    /// The highest number that has been used, or 0.
     pub(super) fn last_number(&self) -> u32 {
-        self.all.last_key_value().map_or(0, |(number, _)| *number)
+        self.last_number
     }
 
     /// The number of the segment that is being appended to.
@@ -102,36 +138,54 @@ impl Segments {
         self.open = None;
     }
 
-    /// Appends entries to the open segment, or to a new one with that number. An error closes the segment, and an
-    /// existing file is never opened again, so nothing ever follows a torn entry.
-    pub(super) fn append(&mut self, number: u32, entries: &[u8]) -> io::Result<()> {
-        let file = match self.open.take() {
-            Some(open) if open.number == number => open.file,
-            _ => self.create(number)?,
+    /// Writes `parts`, which together are whole entries, at `place`: the end of the open segment, or the start of a
+    /// new one. After an error the file is cut back to where it was, and the same may be tried again.
+    pub(super) fn append(&mut self, place: u64, parts: &[&[u8]]) -> io::Result<()> {
+        let number = segment_of(place);
+        let offset = offset_of(place);
+        let file = match &self.open {
+            Some(open) if open.number == number => open.file.clone(),
+            _ if offset == 0 => self.create(number)?,
+            _ => {
+                let cause = format!("{} was deleted", self.path(number).display());
+                return Err(io::Error::new(ErrorKind::NotFound, cause));
+            }
         };
-        let segment = self.all.entry(number).or_insert(Segment { size: 0, modified: SystemTime::UNIX_EPOCH });
-        segment.size += entries.len() as u64;
-        segment.modified = SystemTime::now();
-        (&*file).write_all(entries)?;
-        if !self.unsynced.last().is_some_and(|last| Arc::ptr_eq(last, &file)) {
-            self.unsynced.push(file.clone());
+        let mut end = offset;
+        for part in parts.iter().filter(|part| !part.is_empty()) {
+            if let Err(error) = file.write_at(end, part) {
+                if error.kind() == ErrorKind::FileTooLarge {
+                    self.refused_at_size = file.size().ok().filter(|size| *size > offset);
+                }
+                // If this fails too, the torn entry is overwritten by the next try, or stays the file's last.
+                _ = file.set_size(offset);
+                return Err(error);
+            }
+            end += part.len() as u64;
         }
-        self.open = Some(OpenSegment { number, file });
+        self.all.insert(number, FileInfo { size: end, modified: unix_millis() });
+        if !self.unsynced.files.last().is_some_and(|last| Arc::ptr_eq(last, &file)) {
+            self.unsynced.files.push(file);
+        }
         Ok(())
     }
 
-    fn create(&mut self, number: u32) -> io::Result<Arc<File>> {
-        private_files::create_directory(&self.directory)?;
-        let file = private_files::options().write(true).create_new(true).open(path_of(&self.directory, number))?;
-        // A new file's name is durable only with its directory. Windows has no such call, and does not need it.
-        #[cfg(unix)]
-        self.unsynced.push(Arc::new(File::open(&self.directory)?));
-        Ok(Arc::new(file))
+    /// Makes a new, empty file the open segment.
+    fn create(&mut self, number: u32) -> io::Result<Arc<dyn DiskFile>> {
+        self.close();
+        self.last_number = self.last_number.max(number);
+        let file = self.disk.create(&self.path(number), IfPresent::Fail)?;
+        self.all.insert(number, FileInfo { size: 0, modified: unix_millis() });
+        self.open = Some(OpenSegment { number, file: file.clone() });
+        if self.unsynced.directories.is_empty() {
+            self.unsynced.directories.push(self.directory.clone());
+        }
+        Ok(file)
     }
 
-    /// The files that were written since the last call. The caller must sync them.
-    pub(super) fn take_unsynced(&mut self) -> Vec<Arc<File>> {
-        std::mem::take(&mut self.unsynced)
+    /// What was written since the last call. The caller must sync it.
+    pub(super) fn take_unsynced(&mut self) -> Unsynced {
+        mem::take(&mut self.unsynced)
     }
 
     /// Deletes a segment. One whose file is already gone is no error.
@@ -139,25 +193,102 @@ impl Segments {
         if self.open_number() == Some(number) {
             self.close();
         }
-        if let Err(error) = fs::remove_file(path_of(&self.directory, number))
-            && error.kind() != ErrorKind::NotFound
-        {
-            return Err(error);
-        }
+        self.remove_file(number)?;
         self.all.remove(&number);
         Ok(())
     }
+
+    fn remove_file(&self, number: u32) -> io::Result<()> {
+        match self.disk.remove(&self.path(number)) {
+            Err(error) if is_absent(&error) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    /// Gives a segment up, even if its file cannot be deleted now. [`Self::retry_deletions`] then sees to that.
+    pub(super) fn give_up(&mut self, number: u32) -> io::Result<()> {
+        let removed = self.remove(number);
+        if let Some(left) = self.all.remove(&number) {
+            self.undeleted.insert(number, left.size);
+        }
+        removed
+    }
+
+    /// Tries again to delete the files of segments that were given up.
+    pub(super) fn retry_deletions(&mut self) {
+        let mut undeleted = mem::take(&mut self.undeleted);
+        undeleted.retain(|number, _| self.remove_file(*number).is_err());
+        self.undeleted = undeleted;
+    }
+
+    /// Makes sure that the open segment's name still leads to what was written. Otherwise entries would go on into a
+    /// file that the next start cannot find.
+    pub(super) fn check_open_file(&mut self) -> Option<Interference> {
+        let OpenSegment { number, file } = self.open.as_ref()?;
+        let number = *number;
+        let file = file.clone();
+        let size = self.all.get(&number)?.size;
+        let path = self.path(number);
+        if self.disk.info(&path).ok()?.is_some_and(|named| named.size >= size) {
+            return None;
+        }
+        if file.size().ok()? < size {
+            // It was emptied in place. Later entries keep their places, behind zeros.
+            _ = file.set_size(size);
+            return Some(Interference::Lost(path));
+        }
+        if self.write_again(number, &*file, size).is_ok() {
+            return Some(Interference::Undone(path));
+        }
+        _ = self.give_up(number);
+        Some(Interference::Lost(path))
+    }
+
+    /// Copies a segment from a descriptor that has lost its name to a new file, which becomes the open one.
+    fn write_again(&mut self, number: u32, nameless: &dyn DiskFile, size: u64) -> io::Result<()> {
+        self.remove_file(number)?;
+        self.create(number)?;
+        let mut buffer = vec![0; READ_SIZE];
+        for offset in (0..size).step_by(READ_SIZE) {
+            let chunk = &mut buffer[..READ_SIZE.min((size - offset) as usize)];
+            nameless.read_at(offset, chunk)?;
+            self.append(start_of(number) + offset, &[chunk])?;
+        }
+        Ok(())
+    }
+
+    /// Checks every file, and forgets the closed segments that something else has deleted.
+    pub(super) fn check_files(&mut self) -> Vec<Interference> {
+        let mut found = Vec::from_iter(self.check_open_file());
+        let open = self.open_number();
+        self.all.retain(|number, _| {
+            let path = path_of(&self.directory, *number);
+            let is_deleted = open != Some(*number) && matches!(self.disk.info(&path), Ok(None));
+            if is_deleted {
+                found.push(Interference::Lost(path));
+            }
+            !is_deleted
+        });
+        found
+    }
 }
 
-/// Visits the entries of one segment from `place` on, until `visit` breaks. Gives the number of damaged bytes that it
-/// skipped. A segment that is gone has no entries.
-pub(super) fn scan(directory: &Path, place: u64, visit: impl FnMut(u64, &Entry) -> ControlFlow<()>) -> io::Result<u64> {
-    let mut file = match File::open(path_of(directory, segment_of(place))) {
+/// Visits the entries of one segment from `place` on, until `visit` breaks. It reads nothing from the place `until`
+/// on. Gives the number of damaged bytes that it skipped. A segment that is gone has no entries.
+pub(super) fn scan(
+    disk: &dyn Disk,
+    directory: &Path,
+    place: u64,
+    until: u64,
+    visit: impl FnMut(u64, &Entry) -> ControlFlow<()>,
+) -> io::Result<u64> {
+    let path = path_of(directory, segment_of(place));
+    let Some(info) = disk.info(&path)? else { return Ok(0) };
+    let file = match disk.read(&path, offset_of(place)) {
         Err(error) if is_absent(&error) => return Ok(0),
         file => file?,
     };
-    let offset = file.seek(SeekFrom::Start(place & u64::from(u32::MAX)))?;
-    let length = file.metadata()?.len().saturating_sub(offset);
+    let length = info.size.saturating_sub(offset_of(place)).min(until.saturating_sub(place));
     scan_reader(file, length, place, visit)
 }
 

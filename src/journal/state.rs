@@ -4,8 +4,13 @@
 //! [`Shared::store`].
 
 use super::{
-    Label, entry, segment_of, start_of,
-    store::{Batch, SegmentPart, Sizes, Store},
+    Label,
+    batch::{Batch, Discarded},
+    disk::{Disk, is_out_of_descriptors, is_out_of_space},
+    entry, segment_of,
+    segments::offset_of,
+    start_of,
+    store::{Sizes, Store},
 };
 use crate::config::JournalSettings;
 use botferry_adapters::{
@@ -13,46 +18,70 @@ use botferry_adapters::{
     port::{Record, unix_millis},
 };
 use parking_lot::{Condvar, Mutex};
-use std::{mem, ops::Range, sync::Arc, time::Duration};
+use std::{io, mem, ops::Range, sync::Arc, time::Duration};
 
 /// With this much unwritten, the writer starts at once.
 const URGENT_BYTES: usize = 256 << 10;
 /// A segment is open for at most this part of `retention`, because only whole segments are deleted.
 const SEGMENTS_PER_RETENTION: u32 = 16;
 const MAX_SEGMENT_AGE: Duration = Duration::from_secs(3600);
+/// The open segment cannot be given up on a full disk. So it grows only to this part of all segments, or to
+/// [`SMALL_SEGMENT_BYTES`] if that is more.
+const OPEN_SEGMENT_SHARE: u64 = 4;
+const SMALL_SEGMENT_BYTES: u64 = 128 << 10;
+/// During a fault a segment takes this part of what may wait, because that is given up a segment at a time.
+const SEGMENTS_PER_OUTAGE: u64 = 32;
+/// What may wait during a fault, until [`State::outage_bytes`] is set.
+const DEFAULT_OUTAGE_BYTES: usize = 32 << 20;
 
 /// What can be read back from the disk. The default is that of a gateway with no journal.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Extent {
-    /// Where the journal was opened, or last recovered from a fault. An earlier event may never have been written.
-    pub(crate) stored_from: u64,
-    /// Every event from `stored_from` up to, but not including, this place has been written.
+    /// Every event before this place has been written, apart from those from `gap_from` up to `stored_from`.
     pub(crate) stored_until: u64,
+    /// The first event that was given up unwritten since the journal was opened, and the end of the last. Any event
+    /// between them may be missing. Both are 0 if there was none.
+    pub(crate) gap_from: u64,
+    pub(crate) stored_from: u64,
     /// Segments before this one have been deleted.
     pub(crate) oldest_segment: u32,
     /// False during a fault.
     pub(crate) is_writable: bool,
 }
 
-/// The part of the journal that is in memory. Always `stored.end <= next_place` and `appended_until <= next_place`.
+impl Extent {
+    /// Whether the event at `place` is known to have been written. Gaps are merged, so an event between two of them is
+    /// known only until the second comes.
+    pub(crate) fn is_stored(self, place: u64) -> bool {
+        place < self.stored_until && !(self.gap_from..self.stored_from).contains(&place)
+    }
+}
+
+/// The part of the journal that is in memory. Always `stored_until <= appended_until <= next_place`.
 pub(super) struct State {
-    /// What has been queued since the writer last took a batch.
+    /// What waits for the writer.
     pub(super) batch: Batch,
     /// The place that the next event gets. It jumps when a segment is closed.
-    pub(super) next_place: u64,
+    next_place: u64,
     /// Where the last queued entry ends.
     pub(super) appended_until: u64,
-    /// The places that have been written with no fault in between.
-    pub(super) stored: Range<u64>,
+    /// As in [`Extent`].
+    pub(super) stored_until: u64,
+    /// Spans all events that were given up unwritten.
+    gap: Range<u64>,
     /// When the open segment got its first event, in Unix milliseconds. `None` while it is empty.
     segment_since: Option<u64>,
-    /// A segment is closed at this size, or at this age.
+    /// A segment is closed at this size at the latest, or at this age.
     max_segment_bytes: u64,
     max_segment_millis: u64,
+    /// The size beyond which the system lets no file grow, once that has been met.
+    pub(super) file_size_limit: u64,
+    /// How much of events may wait during a fault, and how much of dead letters.
+    pub(super) outage_bytes: usize,
     /// The oldest segment of events, and the size of the files, as of the last trim.
     pub(super) oldest_segment: u32,
     pub(super) sizes: Sizes,
-    /// Why the journal cannot be written, from a failure until a probe succeeds.
+    /// Why the journal cannot be written, from a failure until all that waited has been written.
     pub(super) fault: Option<String>,
     /// Whether the writer must take the batch now, without letting more gather.
     pub(super) is_urgent: bool,
@@ -70,10 +99,13 @@ impl State {
             batch: Batch::default(),
             next_place: first_place,
             appended_until: first_place,
-            stored: first_place..first_place,
+            stored_until: first_place,
+            gap: 0..0,
             segment_since: None,
             max_segment_bytes: settings.segment_size(),
             max_segment_millis: max_segment_age.as_millis() as u64,
+            file_size_limit: u64::MAX,
+            outage_bytes: DEFAULT_OUTAGE_BYTES,
             oldest_segment: 0,
             sizes,
             fault: None,
@@ -83,31 +115,34 @@ impl State {
         }
     }
 
-    /// Adds the entry of a record whose place is `next_place` to the batch, and moves on past it.
+    /// Gives a record its place, and adds its entry to the batch.
     #[inline]
-    pub(super) fn add_event(&mut self, record: &Record, label: Label) {
-        let Batch { entries, parts, .. } = &mut self.batch;
-        let offset = entries.len();
-        let segment = segment_of(record.place);
-        if parts.last().is_none_or(|part| part.segment != segment) {
-            parts.push(SegmentPart { segment, offset });
+    pub(super) fn add_event(&mut self, record: &mut Record, label: Label) {
+        let offset = offset_of(self.next_place);
+        if offset >= self.segment_bytes() || offset + entry::size_for(record, label) as u64 > self.file_size_limit {
+            self.close_segment();
         }
-        entry::write(entries, record, label);
-        self.next_place += (entries.len() - offset) as u64;
+        record.place = self.next_place;
+        self.next_place = self.batch.add_event(record, label);
         self.appended_until = self.next_place;
         self.segment_since.get_or_insert_with(unix_millis);
     }
 
-    /// Makes the next event the first of a new segment.
-    fn close_segment(&mut self) {
-        self.next_place = start_of(segment_of(self.next_place) + 1);
-        self.segment_since = None;
+    /// The size at which the open segment is closed.
+    #[inline]
+    fn segment_bytes(&self) -> u64 {
+        let wanted = if self.fault.is_some() {
+            self.outage_bytes as u64 / SEGMENTS_PER_OUTAGE
+        } else {
+            (self.sizes.event_bytes / OPEN_SEGMENT_SHARE).max(SMALL_SEGMENT_BYTES)
+        };
+        wanted.min(self.max_segment_bytes)
     }
 
-    pub(super) fn close_segment_if_full(&mut self) {
-        let offset = self.next_place - start_of(segment_of(self.next_place));
-        if offset >= self.max_segment_bytes {
-            self.close_segment();
+    /// Makes the next event the first of a new segment.
+    pub(super) fn close_segment(&mut self) {
+        if self.segment_since.take().is_some() {
+            self.next_place = start_of(segment_of(self.next_place) + 1);
         }
     }
 
@@ -117,16 +152,22 @@ impl State {
         }
     }
 
-    /// The first place that the writer may still write to.
-    pub(super) fn first_unwritten(&self) -> u64 {
-        let has_unwritten = self.fault.is_none() && self.stored.end < self.appended_until;
-        if has_unwritten { self.stored.end } else { self.next_place }
+    /// The first segment that the writer may still write to.
+    pub(super) fn active_segment(&self) -> u32 {
+        segment_of(if self.stored_until < self.appended_until { self.stored_until } else { self.next_place })
+    }
+
+    /// Notes that the events at these places will never be written.
+    pub(super) fn widen_gap(&mut self, places: Range<u64>) {
+        let start = if self.gap.is_empty() { places.start } else { self.gap.start.min(places.start) };
+        self.gap = start..self.gap.end.max(places.end);
     }
 
     pub(super) fn extent(&self) -> Extent {
         Extent {
-            stored_from: self.stored.start,
-            stored_until: self.stored.end,
+            stored_until: self.stored_until,
+            gap_from: self.gap.start,
+            stored_from: self.gap.end,
             oldest_segment: self.oldest_segment,
             is_writable: self.fault.is_none(),
         }
@@ -151,6 +192,7 @@ impl Wake {
 
 /// What the journal and both of its threads hold.
 pub(super) struct Shared {
+    pub(super) disk: Arc<dyn Disk>,
     pub(super) state: Mutex<State>,
     /// The files. This lock is held across writes.
     pub(super) store: Mutex<Store>,
@@ -164,8 +206,9 @@ pub(super) struct Shared {
 }
 
 impl Shared {
-    pub(super) fn new(state: State, store: Store, monitor: Arc<Monitor>) -> Self {
+    pub(super) fn new(disk: Arc<dyn Disk>, state: State, store: Store, monitor: Arc<Monitor>) -> Self {
         Self {
+            disk,
             state: Mutex::new(state),
             store: Mutex::new(store),
             syncing: Mutex::new(()),
@@ -175,21 +218,35 @@ impl Shared {
         }
     }
 
-    /// Begins a fault, and reports it.
-    pub(super) fn fail(&self, state: &mut State, cause: &str) {
-        let hint = "Events now wait in memory only, and posts to botferry are not acknowledged. Free some space in \
-                    `data_dir`, or mend the disk";
-        self.monitor.problem(Problem::new(format!("cannot write the journal: {cause}"), hint));
-        state.fault = Some(cause.to_owned());
+    /// Begins a fault, or goes on with one, and reports it.
+    pub(super) fn fail(&self, state: &mut State, error: &io::Error) {
+        let hint =
+            format!("Events wait in memory meanwhile, and posts to botferry are not acknowledged. {}", remedy(error));
+        self.monitor.problem(Problem::new(format!("cannot write the journal: {error}"), hint));
+        if state.fault.replace(error.to_string()).is_none() {
+            // The trouble may lie with the open segment's file, and later events must not share its fate.
+            state.close_segment();
+        }
     }
 
-    /// Ends a fault. Writing goes on in a new segment, because the old one may end in a torn entry.
-    pub(super) fn recover(&self) {
-        let mut state = self.state.lock();
-        state.close_segment();
+    /// Ends a fault.
+    pub(super) fn recover(&self, state: &mut State) {
         state.fault = None;
-        state.stored = state.next_place..state.next_place;
+        self.monitor.recovered();
         self.monitor.note("the journal can be written again");
+    }
+
+    /// During a fault, gives up the oldest unwritten events while there are too many. Mailboxes keep the newest too.
+    pub(super) fn bound_unwritten(&self, state: &mut State) {
+        while state.batch.event_bytes() > state.outage_bytes
+            && state.batch.spans_segments()
+            && let Some(Discarded { places, count }) = state.batch.discard_oldest_segment()
+        {
+            state.widen_gap(places);
+            self.monitor.warn(format_args!(
+                "{count} events will not be stored: more came during the fault than `queue_size` has room for"
+            ));
+        }
     }
 
     /// Tells the writer of new work. It is signalled only if it would not come in time by itself, so that most events
@@ -203,5 +260,16 @@ impl Shared {
         if was_parked || becomes_urgent {
             self.writer_wakeup.notify_one();
         }
+    }
+}
+
+/// What the operator can do about a failed write.
+fn remedy(error: &io::Error) -> &'static str {
+    match error.kind() {
+        _ if is_out_of_space(error) => "Free some space on the disk of `data_dir`",
+        _ if is_out_of_descriptors(error) => "Raise the limit on open files (`ulimit -n`, or systemd's `LimitNOFILE`)",
+        io::ErrorKind::FileTooLarge => "Raise the limit on a file's size (`ulimit -f`, or systemd's `LimitFSIZE`)",
+        io::ErrorKind::TimedOut => "Check the disk, or move `data_dir` to a faster one",
+        _ => "Check the disk, and the files and permissions in `data_dir`",
     }
 }

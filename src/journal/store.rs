@@ -1,72 +1,26 @@
 //! The journal's files. Everything here blocks, and runs on the journal's own threads or on the blocking pool.
 
 use super::{
+    Checkpoint, Claims,
+    batch::Piece,
     cursors::{Cursors, Slots},
+    disk::{Disk, FileInfo, IfPresent},
     entry::{self, Entry},
-    segments::{self, Segment, Segments, start_of},
+    segments::{self, Interference, Segments, Unsynced, start_of},
 };
 use crate::config::JournalSettings;
-use botferry_adapters::private_files;
+use botferry_adapters::{monitor::Monitor, port::unix_millis};
 use std::{
-    fs::{self, File},
-    io::{self, Write},
+    io::{self, ErrorKind},
     ops::ControlFlow,
     sync::Arc,
-    time::{Duration, SystemTime},
+    time::Duration,
 };
-use tokio::sync::oneshot;
 
-/// How much must be writable for a fault to count as over.
-const PROBE_SIZE: usize = 64 << 10;
+/// How much must be writable for a failing disk to be tried again.
+pub(super) const PROBE_SIZE: usize = 64 << 10;
 /// Dead letters may take `max_size` divided by this.
 const DEAD_LETTER_SHARE: u64 = 4;
-/// A batch's buffer that one large event has stretched shrinks back to this.
-const KEPT_CAPACITY: usize = 2 << 20;
-
-/// What the writer writes in one go.
-#[derive(Default)]
-pub(super) struct Batch {
-    /// The entries of events, back to back, still without their checksums.
-    pub(super) entries: Vec<u8>,
-    /// Which stretch of `entries` goes to which segment, in order.
-    pub(super) parts: Vec<SegmentPart>,
-    /// The entries of dead letters, likewise without checksums.
-    pub(super) dead_letters: Vec<u8>,
-    pub(super) cursors: Option<Cursors>,
-    /// Each is told whether the batch was written.
-    pub(super) waiters: Vec<oneshot::Sender<bool>>,
-}
-
-/// A stretch of a batch's entries. It ends where the next one starts.
-pub(super) struct SegmentPart {
-    pub(super) segment: u32,
-    /// Where in the batch's entries it starts.
-    pub(super) offset: usize,
-}
-
-impl Batch {
-    pub(super) fn is_empty(&self) -> bool {
-        self.entries.is_empty() && self.dead_letters.is_empty() && self.cursors.is_none() && self.waiters.is_empty()
-    }
-
-    /// Tells the waiters how it went, and empties the batch for its next use.
-    pub(super) fn finish(&mut self, is_written: bool) {
-        for waiter in self.waiters.drain(..) {
-            _ = waiter.send(is_written);
-        }
-        self.entries.clear();
-        self.entries.shrink_to(KEPT_CAPACITY);
-        self.parts.clear();
-        self.dead_letters = Vec::new();
-        self.cursors = None;
-    }
-
-    /// Throws the events away, and keeps the rest.
-    pub(super) fn discard_events(&mut self) {
-        self.entries = Vec::new();
-        self.parts = Vec::new();
-    }
-}
 
 /// What the two logs take on disk.
 #[derive(Clone, Copy)]
@@ -75,110 +29,193 @@ pub(super) struct Sizes {
     pub(super) dead_letter_bytes: u64,
 }
 
-/// What a trim did that the operator should hear of.
-pub(super) struct Trimmed {
-    /// Whether dead letters were deleted for want of room.
-    pub(super) dead_letters_overflowed: bool,
-}
-
 /// The two logs and the cursor files.
 pub(super) struct Store {
+    disk: Arc<dyn Disk>,
     pub(super) settings: JournalSettings,
     pub(super) events: Segments,
     pub(super) dead_letters: Segments,
     pub(super) slots: Slots,
-    /// When the open segment of dead letters was begun.
-    dead_letters_since: SystemTime,
+    monitor: Arc<Monitor>,
+    /// The cursors that were written last, in case their file is deleted.
+    cursors: Option<Cursors>,
+    /// The segments that those cursors still need.
+    pub(super) claims: Claims,
+    /// When the open segment of dead letters was begun, in Unix milliseconds.
+    dead_letters_since: u64,
 }
 
 impl Store {
-    pub(super) fn new(settings: JournalSettings, events: Segments, dead_letters: Segments, slots: Slots) -> Self {
-        Self { settings, events, dead_letters, slots, dead_letters_since: SystemTime::UNIX_EPOCH }
+    pub(super) fn new(
+        disk: Arc<dyn Disk>,
+        settings: JournalSettings,
+        events: Segments,
+        dead_letters: Segments,
+        slots: Slots,
+        monitor: Arc<Monitor>,
+    ) -> Self {
+        let claims = Claims::default();
+        Self { disk, settings, events, dead_letters, slots, monitor, cursors: None, claims, dead_letters_since: 0 }
     }
 
     pub(super) fn sizes(&self) -> Sizes {
-        Sizes { event_bytes: self.events.size(), dead_letter_bytes: self.dead_letters.size() }
+        Sizes { event_bytes: self.events.size_on_disk(), dead_letter_bytes: self.dead_letters.size_on_disk() }
     }
 
-    /// Writes a batch. Cursors come last: they must never get ahead of the events and dead letters that they count.
-    pub(super) fn write(&mut self, batch: &mut Batch) -> io::Result<()> {
-        entry::seal(&mut batch.entries);
-        for (index, part) in batch.parts.iter().enumerate() {
-            let end = batch.parts.get(index + 1).map_or(batch.entries.len(), |next| next.offset);
-            self.events.append(part.segment, &batch.entries[part.offset..end])?;
+    pub(super) fn write_events(&mut self, piece: &mut Piece) -> io::Result<()> {
+        entry::seal(&mut piece.entries, &piece.large_payload);
+        self.events.append(piece.start, &[&piece.entries, &piece.large_payload])
+    }
+
+    pub(super) fn write_dead_letter(&mut self, letter: &mut [u8]) -> io::Result<()> {
+        entry::seal(letter, &[]);
+        let place = self.next_dead_letter_place();
+        match self.dead_letters.append(place, &[letter]) {
+            // The system limits the size of a file, so the letter begins a new one.
+            Err(error) if error.kind() == ErrorKind::FileTooLarge && segments::offset_of(place) > 0 => {
+                self.dead_letters.close();
+                let place = self.next_dead_letter_place();
+                self.dead_letters.append(place, &[letter])
+            }
+            outcome => outcome,
         }
-        if !batch.dead_letters.is_empty() {
-            entry::seal(&mut batch.dead_letters);
-            let segment = self.choose_dead_letter_segment();
-            self.dead_letters.append(segment, &batch.dead_letters)?;
+    }
+
+    /// The end of the open segment while that is small and recent, and otherwise the start of a new one. A segment is
+    /// deleted or rewritten only as a whole.
+    fn next_dead_letter_place(&mut self) -> u64 {
+        let now = unix_millis();
+        let max_size = self.settings.segment_size() / 4;
+        let max_age = self.settings.dead_letter_retention.0 / 8;
+        if let Some(open) = self.dead_letters.open_number()
+            && let Some(segment) = self.dead_letters.all.get(&open)
+            && segment.size < max_size
+            && Duration::from_millis(now.abs_diff(self.dead_letters_since)) < max_age
+        {
+            return start_of(open) + segment.size;
         }
-        if let Some(cursors) = &batch.cursors {
+        self.dead_letters_since = now;
+        start_of(self.dead_letters.last_number().saturating_add(1))
+    }
+
+    pub(super) fn write_checkpoint(&mut self, checkpoint: &Checkpoint) -> io::Result<()> {
+        self.slots.write(&checkpoint.cursors)?;
+        self.cursors = Some(checkpoint.cursors.clone());
+        self.claims.clone_from(&checkpoint.claims);
+        Ok(())
+    }
+
+    /// What needs a sync, with the cursors as the last file. Call [`Slots::synced`] once all is done.
+    pub(super) fn take_unsynced(&mut self) -> Unsynced {
+        let mut unsynced = self.events.take_unsynced();
+        let of_dead_letters = self.dead_letters.take_unsynced();
+        unsynced.directories.extend(of_dead_letters.directories);
+        unsynced.files.extend(of_dead_letters.files);
+        unsynced.files.extend(self.slots.take_unsynced());
+        unsynced
+    }
+
+    /// Deletes the segments that are too old or exceed `max_size`. Those of events from `active_segment` on stay, as
+    /// they are still being written.
+    pub(super) fn trim(&mut self, active_segment: u32, now: u64) {
+        let max_size = self.settings.max_size.0;
+        let is_older = |segment: &FileInfo, limit| Duration::from_millis(now.saturating_sub(segment.modified)) > limit;
+
+        while let Some((&number, oldest)) = self.dead_letters.all.first_key_value() {
+            if self.dead_letters.size() > max_size / DEAD_LETTER_SHARE {
+                self.monitor.dropped(
+                    "dead_letters_full",
+                    "dropped the oldest dead letters: they may take a quarter of `journal.max_size`",
+                );
+            } else if !is_older(oldest, self.settings.dead_letter_retention.0) {
+                break;
+            }
+            give_up(&mut self.dead_letters, number, &self.monitor);
+        }
+
+        // The grace lets events whose `max_age` equals the retention expire first.
+        let grace = (self.settings.retention.0 / 8).min(Duration::from_secs(60));
+        let retention = self.settings.retention.0 + grace;
+        let outdated: Vec<u32> = (self.events.all.range(..active_segment))
+            .take_while(|(_, segment)| is_older(segment, retention))
+            .filter(|(number, segment)| !self.claims.awaits_dead_letters(start_of(**number) + segment.size, now))
+            .map(|(number, _)| *number)
+            .collect();
+        for number in outdated {
+            give_up(&mut self.events, number, &self.monitor);
+        }
+
+        while self.events.size() + self.dead_letters.size() > max_size {
+            let oldest = self.events.all.range(..active_segment).next().map(|(number, _)| *number);
+            let Some(number) = self.oldest_settled(active_segment).or(oldest) else { break };
+            give_up(&mut self.events, number, &self.monitor);
+        }
+    }
+
+    /// The oldest segment before `active_segment` of which nobody is owed anything.
+    fn oldest_settled(&self, active_segment: u32) -> Option<u32> {
+        let mut closed = self.events.all.range(..active_segment);
+        closed.find(|(number, segment)| !self.claims.is_owed(start_of(**number) + segment.size)).map(|(n, _)| *n)
+    }
+
+    /// Frees space on a full disk, at the cost of events that are kept only for replay. False if there are none.
+    pub(super) fn make_room(&mut self, active_segment: u32) -> bool {
+        let Some(number) = self.oldest_settled(active_segment) else { return false };
+        self.monitor.warn(
+            "the disk is full, so the oldest delivered events are deleted early, and cannot be replayed. Free some \
+             space on the disk of `data_dir`, or lower `journal.max_size`",
+        );
+        give_up(&mut self.events, number, &self.monitor);
+        true
+    }
+
+    /// Mends or reports what something else has done to the two files that are being appended to.
+    pub(super) fn check_open_files(&mut self) {
+        let found = [self.events.check_open_file(), self.dead_letters.check_open_file()];
+        self.report(found.into_iter().flatten());
+    }
+
+    /// The same for every file. Also tries again to delete those that could not be.
+    pub(super) fn check_files(&mut self) -> io::Result<()> {
+        self.events.retry_deletions();
+        self.dead_letters.retry_deletions();
+        let found = [self.events.check_files(), self.dead_letters.check_files()];
+        self.report(found.into_iter().flatten());
+        if let Some(cursors) = &self.cursors
+            && self.slots.is_newest_deleted()
+        {
             self.slots.write(cursors)?;
+            self.monitor.warn("something else deleted the cursors, and they have been written again");
         }
         Ok(())
     }
 
-    /// The open segment while it is small and recent, and otherwise a new one. A segment is deleted or rewritten only
-    /// as a whole.
-    fn choose_dead_letter_segment(&mut self) -> u32 {
-        let max_size = self.settings.segment_size() / 4;
-        let max_age = self.settings.dead_letter_retention.0 / 8;
-        if let Some(open) = self.dead_letters.open_number()
-            && self.dead_letters.all.get(&open).is_some_and(|segment| segment.size < max_size)
-            && self.dead_letters_since.elapsed().is_ok_and(|age| age < max_age)
-        {
-            return open;
-        }
-        self.dead_letters_since = SystemTime::now();
-        self.dead_letters.last_number() + 1
-    }
-
-    /// The files that need a sync, with the cursors last. Call [`Slots::synced`] once all are done.
-    pub(super) fn take_unsynced(&mut self) -> Vec<Arc<File>> {
-        let mut files = self.events.take_unsynced();
-        files.extend(self.dead_letters.take_unsynced());
-        files.extend(self.slots.take_unsynced());
-        files
-    }
-
-    /// Deletes the segments that are too old or exceed `max_size`, whether or not their events were delivered. Those of
-    /// events from `active_segment` on stay, as they are still being written.
-    pub(super) fn trim(&mut self, active_segment: u32, now: SystemTime) -> io::Result<Trimmed> {
-        let max_size = self.settings.max_size.0;
-        let is_older = |segment: &Segment, limit| now.duration_since(segment.modified).is_ok_and(|age| age > limit);
-
-        let mut dead_letters_overflowed = false;
-        while let Some((&number, oldest)) = self.dead_letters.all.first_key_value() {
-            let is_too_much = self.dead_letters.size() > max_size / DEAD_LETTER_SHARE;
-            if !is_too_much && !is_older(oldest, self.settings.dead_letter_retention.0) {
-                break;
+    fn report(&self, found: impl Iterator<Item = Interference>) {
+        let hint = "Keep log cleaners away from `data_dir`";
+        for interference in found {
+            match interference {
+                Interference::Undone(path) => self.monitor.warn(format_args!(
+                    "something else deleted {} while it was in use, and it has been written again. {hint}",
+                    path.display()
+                )),
+                Interference::Lost(path) => self.monitor.warn(format_args!(
+                    "something else deleted or emptied {}, so the events in it are lost. {hint}",
+                    path.display()
+                )),
             }
-            dead_letters_overflowed |= is_too_much;
-            self.dead_letters.remove(number)?;
         }
-
-        // The grace lets events that expire at the same age become dead letters first.
-        let grace = (self.settings.retention.0 / 8).min(Duration::from_secs(60));
-        let retention = self.settings.retention.0 + grace;
-        while let Some((&number, oldest)) = self.events.all.first_key_value()
-            && number < active_segment
-            && (is_older(oldest, retention) || self.events.size() + self.dead_letters.size() > max_size)
-        {
-            self.events.remove(number)?;
-        }
-        Ok(Trimmed { dead_letters_overflowed })
     }
 
     /// Writes and deletes a scratch file, to see whether the disk takes writes again.
     pub(super) fn probe(&mut self) -> io::Result<()> {
-        private_files::create_directory(&self.events.directory)?;
         let path = self.events.directory.join("probe");
-        let written = private_files::options().write(true).open(&path).and_then(|mut file| {
-            file.write_all(&[0; PROBE_SIZE])?;
-            file.sync_data()
+        let written = self.disk.create(&path, IfPresent::Open).and_then(|file| {
+            file.write_at(0, &[0; PROBE_SIZE])?;
+            file.sync()
         });
-        let removed = fs::remove_file(path);
-        written.and(removed)
+        // One that cannot be deleted serves again the next time.
+        _ = self.disk.remove(&path);
+        written
     }
 
     /// Rewrites one segment of dead letters without those that `picks` chooses, and counts them.
@@ -189,7 +226,7 @@ impl Store {
     ) -> io::Result<u64> {
         let mut kept = Vec::new();
         let mut removed = 0;
-        segments::scan(&self.dead_letters.directory, start_of(number), |place, entry| {
+        segments::scan(&*self.disk, &self.dead_letters.directory, start_of(number), u64::MAX, |place, entry| {
             if picks(place, entry) {
                 removed += 1;
             } else {
@@ -209,13 +246,25 @@ impl Store {
 
         // By way of a draft, so that a crash leaves the old file or the new. It keeps its time, which retention goes by.
         let draft = self.dead_letters.directory.join("draft");
-        let mut file = private_files::options().write(true).truncate(true).open(&draft)?;
-        file.write_all(&kept)?;
+        let size = kept.len() as u64;
+        let file = self.disk.create(&draft, IfPresent::Open)?;
+        file.write_at(0, &kept)?;
+        file.set_size(size)?;
         file.set_modified(segment.modified)?;
-        file.sync_all()?;
+        file.sync()?;
         drop(file);
-        fs::rename(draft, segments::path_of(&self.dead_letters.directory, number))?;
-        self.dead_letters.all.insert(number, Segment { size: kept.len() as u64, ..segment });
+        self.disk.rename(&draft, &self.dead_letters.path(number))?;
+        self.dead_letters.all.insert(number, FileInfo { size, ..segment });
         Ok(removed)
+    }
+}
+
+/// Gives a segment up. A file that cannot be deleted is no fault: on Windows, any program that has it open causes that.
+fn give_up(log: &mut Segments, number: u32, monitor: &Monitor) {
+    if let Err(error) = log.give_up(number) {
+        monitor.warn(format_args!(
+            "cannot delete {}: {error}. The journal goes on, and keeps trying. Another program may have the file open",
+            log.path(number).display()
+        ));
     }
 }

@@ -18,7 +18,7 @@ pub(crate) mod trace;
 pub(crate) use consumer::Consumer;
 pub(crate) use ingress::IngressHandle;
 
-use crate::journal::{Appended, Cursor, Journal, Label};
+use crate::journal::{Appended, Checkpoint, Cursor, Journal, Label};
 use accounts::Accounts;
 use botferry_adapters::port::{EventId, Record, unix_millis};
 use botferry_codecs::{Event, Id};
@@ -29,7 +29,6 @@ use events::{
 use lru::LruCache;
 use parking_lot::Mutex;
 use std::{cmp::Reverse, collections::BTreeMap, io, sync::Arc};
-use stored::Checkpoint;
 use tokio::sync::{Notify, oneshot};
 use trace::{Route, Trace, Traced, TracedEvent};
 

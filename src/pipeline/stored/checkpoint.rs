@@ -1,7 +1,7 @@
 //! Writes the downstreams' cursors down, at intervals and on request. [`super::recovery`] picks up from them.
 
 use crate::{
-    journal::{Cursors, Journal},
+    journal::{Checkpoint, Claims, Cursors, Journal},
     pipeline::Pipeline,
 };
 use std::{sync::Arc, time::Duration};
@@ -9,15 +9,11 @@ use tokio::{sync::oneshot, time::timeout};
 
 /// How often the cursors are saved. What was delivered within this time before a kill is delivered again.
 const INTERVAL: Duration = Duration::from_millis(200);
-
-/// What was last handed to the journal, so that an idle gateway writes nothing.
-#[derive(PartialEq)]
-pub(in crate::pipeline) struct Checkpoint {
-    cursors: Cursors,
-    /// The journal's `stored_from` at the time. It changes after a fault, in which the cursors may have been lost, so
-    /// that they are then saved again.
-    stored_from: u64,
-}
+/// During a fault the journal keeps this many times the largest `queue_size`. That covers what a mailbox keeps, also
+/// when it gets only half of the events.
+const QUEUES_PER_OUTAGE: usize = 2;
+/// What counts as the largest `queue_size` if all are smaller, or there is no downstream.
+const SMALLEST_QUEUE_BYTES: usize = 64 << 10;
 
 impl Pipeline {
     /// Hands the cursors to the journal, if they have changed.
@@ -28,12 +24,23 @@ impl Pipeline {
         let Some(journal) = &self.journal else { return };
         let mut intake = self.intake.lock();
         let mut cursors = Cursors { place: journal.appended_until(), downstreams: intake.disabled_cursors.clone() };
-        for consumer in &intake.consumers {
-            cursors.downstreams.insert(consumer.name.to_string(), consumer.mailbox.lock().cursor());
+        let mut claims = Claims::until(cursors.place);
+        for cursor in cursors.downstreams.values() {
+            claims.add(cursor, None);
         }
-        let checkpoint = Checkpoint { cursors, stored_from: journal.extent().stored_from };
+        let mut largest_queue = SMALLEST_QUEUE_BYTES;
+        for consumer in &intake.consumers {
+            let mailbox = consumer.mailbox.lock();
+            let cursor = mailbox.cursor();
+            claims.add(&cursor, mailbox.keeps_expired().then_some(mailbox.limits.max_age_millis));
+            largest_queue = largest_queue.max(mailbox.limits.queue_bytes);
+            cursors.downstreams.insert(consumer.name.to_string(), cursor);
+        }
+        journal.keep_during_faults(largest_queue.saturating_mul(QUEUES_PER_OUTAGE));
+        let checkpoint = Checkpoint { cursors, claims };
+        // An idle gateway writes nothing.
         if intake.last_checkpoint.as_ref() != Some(&checkpoint) {
-            journal.save_cursors(checkpoint.cursors.clone());
+            journal.save(checkpoint.clone());
             intake.last_checkpoint = Some(checkpoint);
         }
     }

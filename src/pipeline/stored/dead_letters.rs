@@ -21,8 +21,8 @@ impl Pipeline {
         })
     }
 
-    /// Queues the consumer's dead letters that `picks` chooses again, and counts them. Each is deleted only once it is
-    /// back in the journal.
+    /// Queues the dead letters that `picks` chooses for `consumer`, whoever they were kept for, and counts them. Each is
+    /// deleted only once it is back in the journal.
     pub(crate) fn retry_dead_letters(&self, consumer: &Consumer, picks: impl Fn(&Entry) -> bool) -> io::Result<u64> {
         let journal = self.require_journal()?;
         let _one_at_a_time = self.removing_dead_letters.lock();
@@ -32,8 +32,7 @@ impl Pipeline {
             let mut picked_places = HashSet::new();
             let mut records = Vec::new();
             journal.scan(LogKind::DeadLetters, start_of(segment), |place, entry| {
-                if entry.is_for(consumer.target)
-                    && picks(entry)
+                if picks(entry)
                     && let Ok(record) = entry.record(place)
                 {
                     // One that was kept twice is deleted twice, and sent once.

@@ -6,5 +6,3 @@ mod history;
 pub(super) mod loader;
 mod recovery;
 mod replay;
-
-pub(super) use checkpoint::Checkpoint;

@@ -115,7 +115,7 @@ async fn a_failing_disk_is_loud_acknowledges_nothing_and_is_used_again_once_mend
 }
 
 #[tokio::test]
-async fn what_is_acknowledged_after_the_disk_is_mended_outlasts_a_kill() {
+async fn what_came_during_an_outage_is_stored_when_it_ends() {
     let site = Site::new();
     fs::create_dir(site.data("")).unwrap();
     fs::write(site.data("journal"), "in the way").unwrap();
@@ -125,7 +125,7 @@ async fn what_is_acknowledged_after_the_disk_is_mended_outlasts_a_kill() {
     readiness(&gateway, 200).await;
     gateway.accepts([2, 3]).await;
     drop(gateway);
-    site.run(posts_to_bot("")).await.bot("bot").await.hears([2, 3]).await;
+    site.run(posts_to_bot("")).await.bot("bot").await.hears([1, 2, 3]).await;
 }
 
 #[tokio::test]
@@ -143,12 +143,12 @@ async fn while_the_disk_fails_queue_size_bounds_what_waits() {
     site.counts(&gateway, "bot", json!({"overflowed": 13, "delivered": 7})).await;
 }
 
-/// The limit on a file's size cuts a write short in the middle of an entry, as a full disk does.
+/// The limit on a file's size cuts a write short in the middle of an entry.
 #[cfg(unix)]
 #[tokio::test]
 async fn a_write_that_is_cut_short_loses_nothing_acknowledged() {
     let (site, mut limited) = (Site::new(), std::process::Command::new("sh"));
-    limited.args(["-c", r#"trap '' XFSZ; ulimit -f 256; exec "$0" "$@""#, env!("CARGO_BIN_EXE_botferry")]);
+    limited.args(["-c", r#"trap '' XFSZ; ulimit -f 200; exec "$0" "$@""#, env!("CARGO_BIN_EXE_botferry")]);
     let (gateway, mut acknowledged) = (Gateway::run_by(limited, site.0.clone(), posts_to_bot("")), Vec::new());
     for id in 0..30 {
         match gateway.offer(with(numbered(1, id), json!({"padding": "x".repeat(20_000)}))).await {
@@ -157,7 +157,8 @@ async fn a_write_that_is_cut_short_loses_nothing_acknowledged() {
             other => panic!("HTTP {other}"),
         }
     }
-    assert!((20..29).contains(&acknowledged.len()), "{acknowledged:?}");
+    assert_eq!(acknowledged.len(), 29, "the limit is met once, and segments then end before it");
+    gateway.logged("Raise the limit on a file's size").await;
     drop(gateway);
     site.run(posts_to_bot("")).await.bot("bot").await.hears(acknowledged).await;
 }

@@ -6,5 +6,6 @@ mod faults;
 mod isolation;
 mod journal;
 mod journal_damage;
+mod journal_files;
 mod reload;
 mod replay;

@@ -25,7 +25,7 @@ impl Held {
 
     /// Whether it could be read back.
     pub(super) fn is_on_disk(&self, extent: Extent) -> bool {
-        self.is_stored || (extent.stored_from..extent.stored_until).contains(&self.record.place)
+        self.is_stored || extent.is_stored(self.record.place)
     }
 
     pub(super) fn note_stored(&mut self, extent: Extent) {

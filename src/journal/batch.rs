@@ -1,0 +1,163 @@
+//! What waits in memory to be written: for a few milliseconds, or during a fault until the disk works again.
+
+use super::{Checkpoint, Label, entry, segment_of};
+use botferry_adapters::port::Record;
+use bytes::Bytes;
+use std::{collections::VecDeque, mem, ops::Range};
+use tokio::sync::oneshot;
+
+/// A payload of this size is not copied. It is written from the event's own buffer.
+const SHARED_PAYLOAD_BYTES: usize = 256 << 10;
+/// A buffer that a flood has stretched shrinks back to this.
+const KEPT_CAPACITY: usize = 2 << 20;
+
+/// Entries of events that follow each other in one segment. They get their checksums when they are written.
+pub(super) struct Piece {
+    /// The place of the first.
+    pub(super) start: u64,
+    pub(super) entries: Vec<u8>,
+    /// The payload of the last entry if that is large, and so is not in `entries`. Otherwise empty.
+    pub(super) large_payload: Bytes,
+    /// How many events it has.
+    count: u64,
+}
+
+impl Piece {
+    fn size(&self) -> usize {
+        self.entries.len() + self.large_payload.len()
+    }
+
+    /// The place after its last entry.
+    pub(super) fn end(&self) -> u64 {
+        self.start + self.size() as u64
+    }
+}
+
+/// Events that were given up unwritten.
+pub(super) struct Discarded {
+    pub(super) places: Range<u64>,
+    pub(super) count: u64,
+}
+
+/// What the writer writes in one go.
+#[derive(Default)]
+pub(super) struct Batch {
+    /// In the order of their places.
+    pieces: VecDeque<Piece>,
+    event_bytes: usize,
+    /// One whole entry each.
+    dead_letters: VecDeque<Vec<u8>>,
+    dead_letter_bytes: usize,
+    pub(super) checkpoint: Option<Checkpoint>,
+    /// Each is told whether the batch was written.
+    pub(super) waiters: Vec<oneshot::Sender<bool>>,
+    /// The emptied buffer of a written piece, so that the next piece needs no allocation.
+    spare_buffer: Vec<u8>,
+}
+
+impl Batch {
+    pub(super) fn is_empty(&self) -> bool {
+        self.pieces.is_empty() && self.dead_letters.is_empty() && self.checkpoint.is_none() && self.waiters.is_empty()
+    }
+
+    /// The size of the events' entries.
+    pub(super) fn event_bytes(&self) -> usize {
+        self.event_bytes
+    }
+
+    /// The size of the dead letters' entries.
+    pub(super) fn dead_letter_bytes(&self) -> usize {
+        self.dead_letter_bytes
+    }
+
+    /// Adds the entry of an event at its place, and gives the place after it.
+    #[inline]
+    pub(super) fn add_event(&mut self, record: &Record, label: Label) -> u64 {
+        let can_extend = |last: &Piece| last.end() == record.place && last.large_payload.is_empty();
+        if !self.pieces.back().is_some_and(can_extend) {
+            let entries = mem::take(&mut self.spare_buffer);
+            self.pieces.push_back(Piece { start: record.place, entries, large_payload: Bytes::new(), count: 0 });
+        }
+        let last = self.pieces.len() - 1;
+        let piece = &mut self.pieces[last];
+        entry::write_head(&mut piece.entries, record, label);
+        let payload = record.event.bytes();
+        if payload.len() < SHARED_PAYLOAD_BYTES {
+            piece.entries.extend_from_slice(payload);
+        } else {
+            piece.large_payload = payload.clone();
+        }
+        piece.count += 1;
+        self.event_bytes += (piece.end() - record.place) as usize;
+        piece.end()
+    }
+
+    /// The piece to write next.
+    pub(super) fn first_piece(&mut self) -> Option<&mut Piece> {
+        self.pieces.front_mut()
+    }
+
+    /// Removes the piece that has just been written.
+    pub(super) fn remove_first_piece(&mut self) {
+        let Some(mut piece) = self.pieces.pop_front() else { return };
+        self.event_bytes -= piece.size();
+        if piece.entries.capacity() > self.spare_buffer.capacity() {
+            piece.entries.clear();
+            piece.entries.shrink_to(KEPT_CAPACITY);
+            self.spare_buffer = piece.entries;
+        }
+    }
+
+    /// The segment of its first event.
+    pub(super) fn oldest_segment(&self) -> Option<u32> {
+        self.pieces.front().map(|piece| segment_of(piece.start))
+    }
+
+    /// Whether it has events of more than one segment.
+    pub(super) fn spans_segments(&self) -> bool {
+        self.oldest_segment() != self.pieces.back().map(|piece| segment_of(piece.start))
+    }
+
+    /// Gives up every event of the oldest segment. A part cannot be given up, as that would leave a hole in the file.
+    pub(super) fn discard_oldest_segment(&mut self) -> Option<Discarded> {
+        let start = self.pieces.front()?.start;
+        let mut discarded = Discarded { places: start..start, count: 0 };
+        while let Some(piece) = self.pieces.pop_front_if(|piece| segment_of(piece.start) == segment_of(start)) {
+            self.event_bytes -= piece.size();
+            discarded.places.end = piece.end();
+            discarded.count += piece.count;
+        }
+        Some(discarded)
+    }
+
+    pub(super) fn add_dead_letter(&mut self, record: &Record, label: Label) {
+        let mut letter = Vec::with_capacity(entry::size_for(record, label));
+        entry::write_head(&mut letter, record, label);
+        letter.extend_from_slice(record.event.bytes());
+        self.dead_letter_bytes += letter.len();
+        self.dead_letters.push_back(letter);
+    }
+
+    /// The dead letter to write next.
+    pub(super) fn first_dead_letter(&mut self) -> Option<&mut Vec<u8>> {
+        self.dead_letters.front_mut()
+    }
+
+    pub(super) fn remove_first_dead_letter(&mut self) {
+        if let Some(letter) = self.dead_letters.pop_front() {
+            self.dead_letter_bytes -= letter.len();
+        }
+    }
+
+    /// Takes over what is left of `older`, which could not be written, ahead of its own content.
+    pub(super) fn put_back(&mut self, older: &mut Self) {
+        while let Some(piece) = older.pieces.pop_back() {
+            self.pieces.push_front(piece);
+        }
+        self.event_bytes += mem::take(&mut older.event_bytes);
+        older.dead_letters.append(&mut self.dead_letters);
+        mem::swap(&mut self.dead_letters, &mut older.dead_letters);
+        self.dead_letter_bytes += mem::take(&mut older.dead_letter_bytes);
+        self.checkpoint = self.checkpoint.take().or(older.checkpoint.take());
+    }
+}
