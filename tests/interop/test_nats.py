@@ -297,7 +297,8 @@ def test_without_its_server_a_gateway_serves_its_other_links_and_catches_up_late
 def test_an_event_that_the_stream_refuses_is_given_up_while_other_chats_go_on(fleet, server):
     async def create_stream():
         client = await nats.connect(nats_link(server)["connect"])
-        await client.jetstream().add_stream(name="BOTFERRY", subjects=["botferry.events.>"], max_msg_size=10_000)
+        jetstream = client.jetstream()
+        await jetstream.add_stream(name="BOTFERRY", subjects=["botferry.events.>"], max_msg_size=10_000)
         await client.close()
 
     def stored():
