@@ -18,6 +18,7 @@ use std::{
 use tokio::sync::watch;
 use tokio_util::task::TaskTracker;
 
+#[derive(Clone)]
 struct EgressHandle {
     consumer: Arc<Consumer>,
     pipeline: Arc<Pipeline>,
@@ -126,6 +127,10 @@ impl Egress for EgressHandle {
 
     fn look_up(&self, account: &Id, action: Action) -> Pending {
         self.consumer.gate.look_up(account, action)
+    }
+
+    fn share(&self) -> Arc<dyn Egress> {
+        Arc::new(self.clone())
     }
 }
 

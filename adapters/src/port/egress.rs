@@ -104,6 +104,9 @@ pub trait Egress: Send + Sync {
     /// A look-up of our own, to complete an event. It is not checked, so it must never carry a consumer's action. It
     /// does not wait for an absent upstream.
     fn look_up(&self, account: &Id, action: Action) -> Pending;
+
+    /// Another handle to the same, for a look-up that runs in a task of its own.
+    fn share(&self) -> Arc<dyn Egress>;
 }
 
 /// One connection's stream of events, in order within each account.

@@ -4,6 +4,7 @@ use super::Egress;
 use crate::monitor::Monitor;
 use botferry_codecs::{Body, Chat, Header, Id, Notice, Text};
 use futures_util::future::BoxFuture;
+use std::sync::Arc;
 
 /// The event being completed, and the link that it is for.
 #[derive(Clone, Copy)]
@@ -11,7 +12,7 @@ pub struct Scope<'a> {
     /// Where look-ups go.
     pub(crate) egress: &'a dyn Egress,
     /// Where their failures are counted.
-    pub(crate) monitor: &'a Monitor,
+    pub(crate) monitor: &'a Arc<Monitor>,
     pub(crate) header: &'a Header,
 }
 
@@ -26,6 +27,9 @@ pub trait Resolve: Send + Sync {
 
     /// Looks up what `body` lacks, and gives the group's name. A forward with more than `forward_images` pictures keeps
     /// placeholders for them all.
+    ///
+    /// A link may stop polling this for any time, at no cost to others. The media that it puts into `body` is outside
+    /// the budget for media, so the link must encode `body` at once, and bound what it keeps.
     fn complete<'a>(
         &'a self,
         scope: Scope<'a>,

@@ -1,11 +1,8 @@
 //! Names and earlier messages, remembered or looked up.
 
-use super::{Scope, cache::Cache};
-use botferry_codecs::{Action, Answer, Chat, Header, Id, Message, Person, Text};
+use super::{Scope, asker::Asker, cache::Cache};
+use botferry_codecs::{Action, Chat, Header, Id, Message, Person, Text};
 use std::time::Duration;
-use tokio::time::timeout;
-
-const LOOK_UP_TIME: Duration = Duration::from_secs(5);
 
 /// Account, group and user.
 type MemberKey = (Id, Option<Id>, Id);
@@ -45,24 +42,6 @@ fn without_content(id: &Id, author: Id) -> Message {
     Message::new(Some(id.clone()), Person::new(author), Vec::new())
 }
 
-impl Scope<'_> {
-    pub(super) async fn ask(self, action: Action) -> Option<Answer> {
-        self.ask_or_why_not(action).await.ok()
-    }
-
-    async fn ask_or_why_not(self, action: Action) -> Result<Answer, String> {
-        let name = action.name().to_owned();
-        let reason = match timeout(LOOK_UP_TIME, self.egress.look_up(&self.header.account, action).success()).await {
-            Ok(Ok(answer)) => return Ok(answer),
-            Ok(Err(error)) => error.to_string(),
-            Err(_) => "no answer in time".to_owned(),
-        };
-        self.monitor
-            .dropped("look_up", format_args!("{name} failed, so a message goes on without that detail: {reason}"));
-        Err(reason)
-    }
-}
-
 impl Directory {
     pub(super) fn new() -> Self {
         Self {
@@ -94,17 +73,19 @@ impl Directory {
     pub(super) async fn person(&self, scope: Scope<'_>, user: &Id) -> Option<Person> {
         let key = member_key(scope.header, user);
         let group = key.1.clone();
-        let fetch = async {
+        let user = user.clone();
+        let asker = Asker::new(scope);
+        let fetch = async move {
             // Someone who has just left is no member, but still has a nickname.
             for group in group.map(Some).into_iter().chain([None]) {
-                let answer = scope.ask(Action::GetPerson { group, user: user.clone() }).await;
+                let answer = asker.ask(Action::GetPerson { group, user: user.clone() }).await;
                 if let Some(person) = answer.and_then(|answer| answer.person()).filter(|p| p.known_name().is_some()) {
                     return Some(person.detached());
                 }
             }
             None
         };
-        self.people.get(key, fetch).await
+        self.people.get(key, fetch).await?
     }
 
     pub(super) fn known_robot(&self, user: &Id) -> Option<bool> {
@@ -113,8 +94,9 @@ impl Directory {
 
     pub(super) async fn is_robot(&self, scope: Scope<'_>, group: &Id, user: &Id) -> bool {
         let action = Action::GetPerson { group: Some(group.clone()), user: user.clone() };
-        let fetch = async { Some(scope.ask(action).await?.person()?.is_robot) };
-        self.robots.get(user.clone(), fetch).await == Some(true)
+        let asker = Asker::new(scope);
+        let fetch = async move { Some(asker.ask(action).await?.person()?.is_robot) };
+        self.robots.get(user.clone(), fetch).await.flatten() == Some(true)
     }
 
     pub(super) fn known_group_name(&self, group: &Id) -> Option<Option<Text>> {
@@ -122,9 +104,10 @@ impl Directory {
     }
 
     pub(super) async fn group_name(&self, scope: Scope<'_>, group: &Id) -> Option<Text> {
-        let fetch =
-            async { Some(Text::from(&*scope.ask(Action::GetGroup { group: group.clone() }).await?.group_name()?)) };
-        self.groups.get(group.clone(), fetch).await
+        let action = Action::GetGroup { group: group.clone() };
+        let asker = Asker::new(scope);
+        let fetch = async move { Some(Text::from(&*asker.ask(action).await?.group_name()?)) };
+        self.groups.get(group.clone(), fetch).await?
     }
 
     pub(super) fn known_account_name(&self, account: &Id) -> Option<Text> {
@@ -132,8 +115,9 @@ impl Directory {
     }
 
     pub(super) async fn account_name(&self, scope: Scope<'_>) -> Option<Text> {
-        let fetch = async { scope.ask(Action::GetAccount).await?.person()?.detached().nickname };
-        self.accounts.get(scope.header.account.clone(), fetch).await
+        let asker = Asker::new(scope);
+        let fetch = async move { asker.ask(Action::GetAccount).await?.person()?.detached().nickname };
+        self.accounts.get(scope.header.account.clone(), fetch).await?
     }
 
     pub(super) fn note_recall(&self, header: &Header, author: &Id) {
@@ -152,18 +136,20 @@ impl Directory {
         if let Some(author) = self.recalled.peek(&key, Id::clone) {
             return Some(without_content(id, author));
         }
-        let fetch = async {
-            match scope.ask_or_why_not(Action::GetMessage { id: scope.header.unique_id(id) }).await {
+        let action = Action::GetMessage { id: scope.header.unique_id(id) };
+        let own_message = self.sent.peek(&key, |()| without_content(id, scope.header.account.clone()));
+        let id = id.clone();
+        let asker = Asker::new(scope);
+        let fetch = async move {
+            match asker.ask_or_why_not(action).await {
                 Ok(answer) => answer.message(),
-                Err(_) if self.sent.peek(&key, |()| ()).is_some() => {
-                    Some(without_content(id, scope.header.account.clone()))
-                }
+                Err(_) if own_message.is_some() => own_message,
                 Err(reason) if reason.contains("撤回") || reason.contains("recalled") => {
-                    Some(without_content(id, Id::default()))
+                    Some(without_content(&id, Id::default()))
                 }
                 Err(_) => None,
             }
         };
-        self.messages.get(key.clone(), fetch).await
+        self.messages.get(key, fetch).await?
     }
 }

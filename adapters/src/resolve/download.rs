@@ -1,16 +1,17 @@
 //! Downloads the media that a chat message links to, from public addresses only.
 
-use super::guard::{Forbidden, Guard};
+use super::{
+    budget::Buffer,
+    guard::{Forbidden, Guard},
+};
 use crate::{monitor::root_cause, net::tls::TlsSettings};
 use reqwest::{
     Client,
     dns::{Addrs, Name, Resolve, Resolving},
     redirect::Policy,
 };
-use std::{
-    path::Path,
-    sync::{Arc, OnceLock},
-};
+use std::{path::Path, sync::Arc};
+use tokio::{sync::OnceCell, task::spawn_blocking};
 use url::Url;
 
 const MAX_REDIRECTS: usize = 5;
@@ -35,24 +36,25 @@ impl MediaError {
 pub(super) struct Downloader {
     guard: Guard,
     /// Built on first use: loading the certificate roots costs memory that a text-only gateway can save.
-    client: OnceLock<Result<Client, MediaError>>,
+    client: OnceCell<Client>,
 }
 
 impl Downloader {
     /// `guard` decides which hosts may be dialled, also after a redirect.
     pub(super) fn new(guard: Guard) -> Self {
-        Self { guard, client: OnceLock::new() }
+        Self { guard, client: OnceCell::new() }
     }
 
-    fn build_client(&self) -> Result<Client, MediaError> {
+    async fn build_client(&self) -> Result<Client, MediaError> {
         let guard = self.guard.clone();
         let redirects = Policy::custom(move |attempt| match guard.check_url(attempt.url()) {
             Err(forbidden) => attempt.error(forbidden),
             Ok(()) if attempt.previous().len() > MAX_REDIRECTS => attempt.error("too many redirects"),
             Ok(()) => attempt.follow(),
         });
-        let tls =
-            TlsSettings::default().client(Path::new("")).map_err(|invalid| MediaError::because(invalid.problem))?;
+        // The system's root certificates are files.
+        let tls = spawn_blocking(|| TlsSettings::default().client(Path::new(""))).await.map_err(MediaError::because)?;
+        let tls = tls.map_err(|invalid| MediaError::because(invalid.problem))?;
         Client::builder()
             // A proxy would resolve names itself, where the guard cannot check them.
             .no_proxy()
@@ -66,14 +68,14 @@ impl Downloader {
             .map_err(MediaError::because)
     }
 
-    /// The content at `url`, if it is at most `max_size` bytes and no error page.
-    pub(super) async fn get(&self, url: &str, max_size: usize) -> Result<Vec<u8>, MediaError> {
+    /// Reads the content at `url` into `buffer`, if it fits and is no error page.
+    pub(super) async fn get(&self, url: &str, buffer: &mut Buffer<'_>) -> Result<(), MediaError> {
         // The URL carries a key, so errors leave it out.
         let failed = |error: reqwest::Error| MediaError::because(root_cause(&error.without_url()));
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.ok_or_else(|| MediaError::because("it has no web address"))?;
         self.guard.check_url(&url).map_err(MediaError::because)?;
-        let client = self.client.get_or_init(|| self.build_client()).clone()?;
+        let client = self.client.get_or_try_init(|| self.build_client()).await?;
         let mut response = client.get(url).send().await.map_err(failed)?;
         if !response.status().is_success() {
             return Err(MediaError::because(format!("HTTP {}", response.status())));
@@ -82,17 +84,13 @@ impl Downloader {
         if kind.starts_with("text/html") || kind.starts_with("application/json") {
             return Err(MediaError::because("the server sent an error page"));
         }
-        if response.content_length().is_some_and(|length| length > max_size as u64) {
-            return Err(MediaError::TooLarge);
+        if let Some(length) = response.content_length() {
+            buffer.expect_length(length)?;
         }
-        let mut content = Vec::new();
         while let Some(chunk) = response.chunk().await.map_err(failed)? {
-            if content.len() + chunk.len() > max_size {
-                return Err(MediaError::TooLarge);
-            }
-            content.extend_from_slice(&chunk);
+            buffer.append(&chunk).await?;
         }
-        Ok(content)
+        Ok(())
     }
 }
 

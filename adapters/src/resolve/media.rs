@@ -1,8 +1,8 @@
 //! The content of a picture or a voice message, by whichever way works.
 
 use super::{
-    Scope,
-    cache::Cache,
+    asker::Asker,
+    budget::{Budget, Buffer, Content, HEAD_START},
     download::{Downloader, MediaError},
     guard::{AllowedHost, Guard},
 };
@@ -11,18 +11,19 @@ use crate::{
     settings::{Period, Size},
 };
 use base64_simd::STANDARD;
-use botferry_codecs::{Action, Answer, Id, Media, MediaKind, Text};
+use botferry_codecs::{Action, Answer, Media, MediaKind};
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 use tokio::{
     sync::Semaphore,
     time::{Instant, timeout_at},
 };
 
 const CONCURRENT_FETCHES: usize = 64;
-/// Stickers repeat and are small, so content up to this size is kept for a while.
-const KEPT_SIZE: usize = 128 * 1024;
+
+/// How a fetch ended.
+pub(super) type Fetched = Result<Arc<Content>, MediaError>;
 
 /// How pictures and voice are fetched for consumers that need their content.
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -64,58 +65,35 @@ enum Way {
     InParts,
 }
 
+/// Fetches media, a limited number at a time and within the budget.
 pub(super) struct Fetcher {
     downloader: Downloader,
     max_size: usize,
     timeout: Duration,
     slots: Semaphore,
-    recent: Cache<(Id, [String; 2]), Result<Text, MediaError>>,
+    budget: Arc<Budget>,
 }
 
 impl Fetcher {
-    pub(super) fn new(settings: &MediaSettings) -> Self {
-        let lifetime = |content: &Result<Text, _>| match content {
-            Ok(content) if content.len() <= KEPT_SIZE => Duration::from_secs(300),
-            _ => Duration::ZERO,
-        };
+    pub(super) fn new(settings: &MediaSettings, budget: Arc<Budget>) -> Self {
         Self {
             downloader: Downloader::new(Guard(settings.allow_hosts.clone())),
             max_size: settings.max_size.bytes(),
             timeout: settings.timeout.0,
             slots: Semaphore::new(CONCURRENT_FETCHES),
-            recent: Cache::new(CONCURRENT_FETCHES, lifetime),
+            budget,
         }
     }
 
-    pub(super) fn deadline(&self) -> Instant {
-        Instant::now() + self.timeout
-    }
-
-    /// Sets `media.base64`, or logs why it cannot.
-    pub(super) async fn fill(&self, scope: Scope<'_>, kind: MediaKind, media: &mut Media, deadline: Instant) {
-        let source = [&media.url, &media.reference].map(|part| part.as_deref().unwrap_or_default().to_owned());
-        let fetch = self.recent.get((scope.header.account.clone(), source), self.fetch(scope, kind, media, deadline));
-        // The extra moment lets the last way report its own timeout, with the reasons before it.
-        let fetched = timeout_at(deadline + Duration::from_millis(50), fetch).await;
-        match fetched.unwrap_or_else(|_| Err(MediaError::because("it took longer than `media.timeout`"))) {
-            Ok(content) => media.base64 = Some(content),
-            Err(error) => scope
-                .monitor
-                .dropped("media", format_args!("sent a placeholder for a picture or voice message: {error}")),
-        }
-    }
-
-    async fn fetch(
-        &self,
-        scope: Scope<'_>,
-        kind: MediaKind,
-        media: &Media,
-        deadline: Instant,
-    ) -> Result<Text, MediaError> {
+    /// Tries each way in turn, for `media.timeout` in all.
+    pub(super) async fn fetch(self: Arc<Self>, asker: Asker, kind: MediaKind, media: Media) -> Fetched {
         if media.size.is_some_and(|size| size > self.max_size as u64) {
             return Err(MediaError::TooLarge);
         }
-        let _slot = self.slots.acquire().await;
+        let deadline = Instant::now() + self.timeout;
+        let Ok(_slot) = timeout_at(deadline, self.slots.acquire()).await else {
+            return Err(MediaError::because("other downloads took up all of `media.timeout`"));
+        };
         // QQ's voice files are SILK, which only the upstream can turn into something a model hears. NapCat's
         // `get_image` has the content only if it was set up to, whereas its stream always has.
         let ways = if kind == MediaKind::Voice {
@@ -129,10 +107,9 @@ impl Fetcher {
             let left = deadline.saturating_duration_since(Instant::now());
             let until = deadline - if index + 1 < ways.len() { left / 2 } else { Duration::ZERO };
             let name = if matches!(way, Way::Direct) { "download" } else { "upstream" };
-            match timeout_at(until, self.try_way(scope, way, kind, media)).await {
-                Ok(Ok(content)) if !content.is_empty() => return Ok(STANDARD.encode_to_string(content).into()),
+            match timeout_at(until, self.try_way(&asker, way, kind, &media)).await {
+                Ok(Ok(content)) => return Ok(content),
                 Ok(Err(MediaError::TooLarge)) => return Err(MediaError::TooLarge),
-                Ok(Ok(_)) => reasons.push(format!("{name}: no content")),
                 Ok(Err(error)) => reasons.push(format!("{name}: {error}")),
                 Err(_) => reasons.push(format!("{name}: timed out")),
             }
@@ -141,30 +118,43 @@ impl Fetcher {
         Err(MediaError::because(reasons.join("; ")))
     }
 
-    async fn try_way(&self, scope: Scope<'_>, way: Way, kind: MediaKind, media: &Media) -> Result<Vec<u8>, MediaError> {
+    async fn try_way(&self, asker: &Asker, way: Way, kind: MediaKind, media: &Media) -> Fetched {
+        let mut buffer = Buffer::new(&self.budget, self.max_size);
         if let Way::Direct = way {
-            let content = self.downloader.get(media.url.as_deref().unwrap_or_default(), self.max_size).await?;
-            let is_qq_voice = [&b"#!SILK"[..], b"\x02#!SILK", b"#!AMR"].iter().any(|magic| content.starts_with(magic));
-            return if is_qq_voice { Err(MediaError::because("it is in QQ's own voice format")) } else { Ok(content) };
+            self.downloader.get(media.url.as_deref().unwrap_or_default(), &mut buffer).await?;
+            if [&b"#!SILK"[..], b"\x02#!SILK", b"#!AMR"].iter().any(|magic| buffer.opening().starts_with(magic)) {
+                return Err(MediaError::because("it is in QQ's own voice format"));
+            }
+        } else {
+            let reference = media.reference.clone().ok_or_else(|| MediaError::because("it has no file name"))?;
+            // An upstream cannot be told to pause, so what is known to be large gets its room before it is asked for.
+            if media.size.is_some_and(|size| size > HEAD_START as u64) {
+                buffer.make_room().await?;
+            }
+            let action = Action::GetMedia { kind, reference, in_parts: matches!(way, Way::InParts) };
+            read_answers(asker.start(action), &mut buffer).await?;
         }
-        let reference = media.reference.clone().ok_or_else(|| MediaError::because("it has no file name"))?;
-        let action = Action::GetMedia { kind, reference, in_parts: matches!(way, Way::InParts) };
-        let mut pending = scope.egress.look_up(&scope.header.account, action);
-        let mut content = Vec::new();
-        loop {
-            match pending.progress().await {
-                Progress::Part(part) => self.append(&mut content, &part)?,
-                Progress::End(end) => {
-                    self.append(&mut content, &end.and_then(Pending::succeeded).map_err(MediaError::because)?)?;
-                    return Ok(content);
-                }
+        if buffer.opening().is_empty() {
+            return Err(MediaError::because("no content"));
+        }
+        buffer.finish().await
+    }
+}
+
+/// Reads the content in an upstream's answer, or in each part of it, into `buffer`.
+async fn read_answers(mut pending: Pending, buffer: &mut Buffer<'_>) -> Result<(), MediaError> {
+    loop {
+        match pending.progress().await {
+            Progress::Part(part) => buffer.append(&decode(part)?).await?,
+            Progress::End(end) => {
+                let answer = end.and_then(Pending::succeeded).map_err(MediaError::because)?;
+                return buffer.append(&decode(answer)?).await;
             }
         }
     }
+}
 
-    fn append(&self, content: &mut Vec<u8>, answer: &Answer) -> Result<(), MediaError> {
-        let base64 = answer.base64().unwrap_or_default();
-        STANDARD.decode_append(base64.as_bytes(), content).map_err(|_| MediaError::because("its base64 is broken"))?;
-        if content.len() > self.max_size { Err(MediaError::TooLarge) } else { Ok(()) }
-    }
+fn decode(answer: Answer) -> Result<Vec<u8>, MediaError> {
+    let base64 = answer.base64().unwrap_or_default();
+    STANDARD.decode_to_vec(base64.as_bytes()).map_err(|_| MediaError::because("its base64 is broken"))
 }

@@ -1,9 +1,12 @@
 //! Completes an event for a consumer that cannot look things up itself: names, quotes, forwards and media.
 
+mod asker;
+mod budget;
 mod cache;
 mod directory;
 mod download;
 mod guard;
+mod library;
 mod media;
 
 pub use guard::is_public_url;
@@ -12,15 +15,14 @@ pub use media::MediaSettings;
 pub(crate) use crate::port::Scope;
 
 use crate::port::Resolve;
+use asker::Asker;
 use botferry_codecs::{
     Action, Body, Chat, Header, Id, MAX_FORWARD_DEPTH, Media, MediaKind, Message, Notice, NoticeKind, Person, Segment,
     Text,
 };
 use directory::Directory;
 use futures_util::future::{BoxFuture, join, join_all, join3};
-use media::Fetcher;
-use parking_lot::Mutex;
-use std::sync::Arc;
+use library::{Library, Loan};
 
 /// What one message may cost. The rest of it gets ids and placeholders.
 const MAX_MEDIA: usize = 20;
@@ -30,18 +32,18 @@ const MAX_FORWARD_LOOK_UPS: usize = 10;
 /// The gateway's [`Resolve`], with its caches.
 pub struct Resolver {
     directory: Directory,
-    fetcher: Mutex<Arc<Fetcher>>,
+    library: Library,
 }
 
 impl Resolver {
     /// A resolver that knows nothing yet.
     pub fn new(settings: &MediaSettings) -> Self {
-        Self { directory: Directory::new(), fetcher: Mutex::new(Arc::new(Fetcher::new(settings))) }
+        Self { directory: Directory::new(), library: Library::new(settings) }
     }
 
     /// Takes new settings. Downloads under way finish with the old settings.
     pub fn reconfigure(&self, settings: &MediaSettings) {
-        *self.fetcher.lock() = Arc::new(Fetcher::new(settings));
+        self.library.reconfigure(settings);
     }
 
     async fn complete_body(&self, scope: Scope<'_>, body: &mut Body, forward_images: usize) -> Option<Text> {
@@ -56,14 +58,16 @@ impl Resolver {
                 self.directory.account_name(scope).await;
             }
         };
-        let content = async {
+        let content = async move {
             match body {
-                Body::Message(message) => self.complete_message(scope, message, forward_images).await,
+                Body::Message(message) => return self.complete_message(scope, message, forward_images).await,
                 Body::Notice(notice) => self.complete_notice(scope, notice).await,
                 _ => {}
             }
+            Vec::new()
         };
-        let ((), group_name, ()) = join3(account_name, group_name, content).await;
+        let ((), group_name, loans) = join3(account_name, group_name, content).await;
+        self.library.fill(scope, loans).await;
         group_name
     }
 
@@ -88,7 +92,13 @@ impl Resolver {
         }
     }
 
-    async fn complete_message(&self, scope: Scope<'_>, message: &mut Message, forward_images: usize) {
+    /// Looks up all that `message` lacks. Its media is fetched, and not yet filled in.
+    async fn complete_message<'a>(
+        &self,
+        scope: Scope<'_>,
+        message: &'a mut Message,
+        forward_images: usize,
+    ) -> Vec<Loan<'a>> {
         if lacks_private_name(scope.header, &message.sender) {
             self.name(scope, &mut message.sender).await;
         }
@@ -105,15 +115,14 @@ impl Resolver {
 
         let mut gaps = Gaps::default();
         gaps.collect(&mut message.segments, forward_images);
-        let fetcher = self.fetcher.lock().clone();
-        let deadline = fetcher.deadline();
         let names = gaps.names.into_iter().take(MAX_NAMES).map(async |(user, name)| {
             *name = self.directory.person(scope, user).await.and_then(|person| person.known_name().cloned());
         });
         let media = gaps.media.into_iter().chain(gaps.quoted_pictures).take(MAX_MEDIA);
-        let media: Vec<_> = media.map(|(kind, media)| fetcher.fill(scope, kind, media, deadline)).collect();
+        let media: Vec<_> = media.map(|(kind, media)| self.library.borrow(scope, kind, media)).collect();
         let names = join_all(names);
-        join(names, join_all(media)).await;
+        let (_, loans) = join(names, join_all(media)).await;
+        loans
     }
 }
 
@@ -193,7 +202,7 @@ fn open_forwards<'a>(
             let may_look_up = nodes.is_empty() && depth < MAX_FORWARD_DEPTH && *budget > 0;
             if may_look_up && let Some(id) = id {
                 *budget -= 1;
-                let answer = scope.ask(Action::GetForward { id: id.clone() }).await;
+                let answer = Asker::new(scope).ask(Action::GetForward { id: id.clone() }).await;
                 *nodes = answer.and_then(|answer| answer.nodes()).unwrap_or_default();
                 // After one failure the rest would only add their timeouts.
                 if nodes.is_empty() {

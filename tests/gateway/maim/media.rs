@@ -117,9 +117,9 @@ async fn a_forward_is_opened_and_its_pictures_are_limited() {
     let picture = image(format!("http://{}/a", host.address));
 
     bridge.napcat.send(group_message(1, "[CQ:forward,id=7673501206775246775]"));
-    bridge.napcat.serve("get_login_info", json!({"nickname": "Bot"})).await;
     let outer = json!({"messages": [node(json!([picture])), node(json!("[CQ:forward,id=2]"))]});
     assert_eq!(bridge.napcat.serve("get_forward_msg", outer).await["message_id"], "7673501206775246775");
+    bridge.napcat.serve("get_login_info", json!({"nickname": "Bot"})).await;
     bridge.napcat.serve("get_forward_msg", json!({"messages": [node(json!([text("in"), picture]))]})).await;
     assert_eq!(
         bridge.heard().await,
@@ -131,4 +131,25 @@ async fn a_forward_is_opened_and_its_pictures_are_limited() {
         .send(group_message(1, [json!({"type": "forward", "data": {"id": "3", "content": [node(json!([picture]))]}})]));
     host.next().await.answer(200, "", "abc");
     assert_eq!(segments(&mut bridge).await[1], json!({"type": "image", "data": "YWJj"}));
+}
+
+#[tokio::test]
+async fn a_download_is_shared_and_outlives_the_core_that_asked_first() {
+    let other_server = Server::bind().await;
+    let others = [maim_core("other", &other_server), allow_loopback()];
+    let Bridge { gateway, mut napcat, core, core_server } = Bridge::start_with("", others).await;
+    let mut other = other_server.accept().await;
+    gateway.logged("[maibot] connected").await;
+    gateway.logged("[other] connected").await;
+    let mut host = HttpServer::bind().await;
+    napcat.send(group_message(1, [image(format!("http://{}/a", host.address))]));
+    let download = host.next().await;
+    drop((core, core_server));
+    until("the core to be missed", async || {
+        gateway.get("/metrics", "").await.body.contains("link_connections{link=\"maibot\"} 0")
+    })
+    .await;
+    download.answer(200, "", "abc");
+    assert_eq!(other.json().await["message_segment"]["data"], json!([{"type": "image", "data": "YWJj"}]));
+    assert!(host.is_untouched());
 }
