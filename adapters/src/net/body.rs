@@ -1,7 +1,9 @@
-//! The layers that bound a request's body in size and time, reading such a body, and streaming a response.
+//! The layers that bound a request's body in size and time, and streaming a response.
 //!
 //! The layers only wrap the body. A limit strikes when the handler reads, so a request that is wrong in another way
 //! is refused for that, and a body that nobody reads costs nothing.
+
+pub use super::body_budget::read;
 
 use super::listen::{ListenerService, PeerRequest, Refusal, RequestBody, Response, respond};
 use crate::settings::Size;
@@ -18,22 +20,11 @@ use std::{
     task::{Context, Poll, ready},
     time::Duration,
 };
-use tokio::{
-    sync::Semaphore,
-    time::{Sleep, sleep},
-};
+use tokio::time::{Sleep, sleep};
 use tower::{Layer, ServiceExt};
 
 /// The longest pause within a body.
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
-/// The bytes that all large bodies may hold while they are read. A signed post must be read before it can be trusted.
-const LARGE_BODY_BUDGET: usize = 512 << 20;
-/// A body up to this size takes nothing from the budget. The limit on connections bounds these.
-const SMALL_BODY: usize = 64 << 10;
-/// The least that a body takes from the budget at a time.
-const SMALLEST_CLAIM: usize = 1 << 20;
-/// What is left of the budget, a permit for each byte.
-static LARGE_BODIES: Semaphore = Semaphore::const_new(LARGE_BODY_BUDGET);
 
 /// The hint for a body over the limit, where the link has that key.
 pub(crate) const RAISE_LIMIT: &str = "Raise `max_body_size`";
@@ -117,8 +108,13 @@ impl Body for LimitedBody {
         Poll::Ready(frame.map(Ok))
     }
 
+    /// A body of unknown length can be no longer than the limit, which tells its reader how much room to claim.
     fn size_hint(&self) -> SizeHint {
-        self.body.size_hint()
+        let mut hint = self.body.size_hint();
+        if hint.upper().is_none() {
+            hint.set_upper(self.limit.size.0.saturating_sub(self.received).max(hint.lower()));
+        }
+        hint
     }
 }
 
@@ -146,24 +142,6 @@ impl Body for TimedBody {
     fn size_hint(&self) -> SizeHint {
         self.body.size_hint()
     }
-}
-
-/// The whole body, chunked or not. A listener that calls this must have a [`BodyLimit`] and a [`BodyDeadline`].
-pub async fn read(body: &mut RequestBody) -> Result<Bytes, Refusal> {
-    let busy =
-        |_| Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "too many large bodies are on their way in", "Try again");
-    let mut content = Vec::new();
-    let mut claims = Vec::new();
-    let mut allowed = SMALL_BODY;
-    while let Some(frame) = body.frame().await {
-        content.extend_from_slice(&frame?.into_data().unwrap_or_default());
-        if content.len() > allowed {
-            let more = (content.len() - allowed).max(SMALLEST_CLAIM);
-            claims.push(LARGE_BODIES.try_acquire_many(more as u32).map_err(busy)?);
-            allowed += more;
-        }
-    }
-    Ok(content.into())
 }
 
 /// A 200 whose body is sent as `chunks` yields it.

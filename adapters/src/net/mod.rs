@@ -3,6 +3,7 @@
 pub(crate) mod auth;
 mod backoff;
 pub(crate) mod body;
+mod body_budget;
 pub(crate) mod client;
 mod dial;
 mod lines;

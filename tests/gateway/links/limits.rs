@@ -143,3 +143,27 @@ async fn a_socket_may_have_1024_calls_unanswered() {
     assert_has(&bot.news().await, json!({"retcode": 0, "echo": 0}));
     bot.round_trip(&mut napcat).await;
 }
+
+#[tokio::test]
+async fn large_bodies_wait_their_turn_and_small_ones_pass_them() {
+    const SIZE: usize = 60 << 20;
+    let gateway = Gateway::run([POSTS.set("quick_wait = '0s'"), NATIVE, listener("api", "onebot-http")]);
+    let mut clients = Vec::new();
+    for link in ["napcat", "api", "native"].repeat(4) {
+        let address = gateway.address(link).await;
+        let mut client = Client::connect(&address).await;
+        client.write(format!("POST /send_msg HTTP/1.1\r\nhost: {address}\r\ncontent-length: {SIZE}\r\n\r\n")).await;
+        client.write(vec![b'!'; 80 << 10]).await;
+        clients.push(client);
+    }
+    assert_eq!(gateway.offer(group_message(1, "x".repeat(2 << 20))).await, 204);
+    // The bodies are no JSON, so nothing but their requests holds them.
+    let rest = &vec![b'!'; SIZE - (80 << 10)];
+    let finish = async |mut client: Client| {
+        client.write(rest).await;
+        client.reply().await.status
+    };
+    assert_eq!(futures_util::future::join_all(clients.into_iter().map(finish)).await, [400; 12]);
+    #[cfg(target_os = "linux")]
+    assert!(gateway.peak_memory() < 3 * SIZE, "{} MiB", gateway.peak_memory() >> 20);
+}
