@@ -16,6 +16,31 @@ pub(crate) fn no_other_sites() -> Check {
     Check::new(|request, _| refuse_other_sites(request))
 }
 
+/// [`token`], but a request with another site's `Origin` is refused even with the token, unless that is in `allowed`.
+///
+/// With a token only `Origin` counts: a desktop client that is built on a browser looks like one in other ways.
+#[cfg(feature = "mcp")]
+pub(crate) fn origin_and_token(allowed: &[String], token: &Secret) -> Check {
+    let allowed = allowed.to_vec();
+    let token = token.clone();
+    Check::new(move |request, _| {
+        if !request.headers().contains_key("origin") {
+            return admit(request, &token);
+        }
+        let origin = header(request, "origin").unwrap_or_default();
+        let is_listed = allowed.iter().any(|listed| listed.trim_end_matches('/').eq_ignore_ascii_case(origin));
+        if !is_listed && (origin.is_empty() || is_from_another_site(request)) {
+            let cause = format!("the request comes from a web page, with the origin {origin:.100?}");
+            return Err(Refusal::new(
+                StatusCode::FORBIDDEN,
+                cause,
+                "If that is your client, list it in `allow_origins`",
+            ));
+        }
+        if token.is_empty() { Ok(()) } else { admit(request, &token) }
+    })
+}
+
 /// The rule of the [`token`] layer, for a link whose own check falls back on it.
 pub(crate) fn admit<B>(request: &Request<B>, token: &Secret) -> Result<(), Refusal> {
     if token.is_empty() {

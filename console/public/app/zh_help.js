@@ -225,4 +225,8 @@ export const ZH_HELP = {
     "通过 MCP（Model Context Protocol）在 /mcp 为 AI 智能体提供工具。",
   "Wait here for MCP clients.": "在此地址等待 MCP 客户端连接。",
   "The bearer token that clients must send.": "客户端必须携带的 Bearer token。",
+  'The `Origin` headers to admit beside the listener\'s own, such as "tauri://localhost".':
+    '除监听地址自身外还允许的 `Origin` 请求头，例如 "tauri://localhost"。',
+  "How many tool calls all clients together may make in a minute. 0 is no limit.":
+    "所有客户端每分钟合计可调用工具的次数。0 表示不限。",
 };

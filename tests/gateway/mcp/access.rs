@@ -155,3 +155,32 @@ async fn a_denied_list_is_not_pieced_together_from_the_journal() {
     let listed = listing.result().await;
     assert_eq!((&listed["total"], &listed["chats"][0]["chat_id"]), (&json!(1), &json!("1")), "{listed}");
 }
+
+#[tokio::test]
+async fn another_sites_origin_is_refused_even_with_the_token() {
+    let gateway = Gateway::run([NAPCAT, MCP.set("token = 'tk'\nallow_origins = ['tauri://localhost']")]);
+    let address = gateway.address("agent").await;
+    for (token, header, status) in [
+        ("tk", "origin: https://evil.example", 403),
+        ("tk", "origin: null", 403),
+        ("tk", &format!("origin: http://{address}"), 200),
+        ("tk", "origin: tauri://localhost", 200),
+        ("wrong", "origin: tauri://localhost", 403),
+        ("tk", "user-agent: Mozilla/5.0 AppleWebKit/537.36 Electron/37", 200),
+    ] {
+        let headers = format!("{MCP_HEADERS}authorization: Bearer {token}\r\n{header}\r\n");
+        let list = json!({"jsonrpc": "2.0", "id": 1, "method": "tools/list"});
+        assert_eq!(post(&address, "/mcp", &headers, list).await.reply().await.status, status, "{header}");
+    }
+}
+
+#[tokio::test]
+async fn a_tool_call_beyond_the_rate_is_told_when_to_retry() {
+    let gateway = Gateway::run([NAPCAT, MCP.set("calls_per_minute = 2")]);
+    for _ in 0..2 {
+        gateway.tool("list_accounts", json!({})).await.result().await;
+    }
+    gateway.tool("list_accounts", json!({})).await.fails("not carried out. Retry in ").await;
+    gateway.logged("raise `calls_per_minute`").await;
+    assert!(!tools(&gateway).await.is_empty());
+}

@@ -1,6 +1,6 @@
 //! The `mcp` downstream: its settings, and the listener that hands requests to the MCP service.
 
-use super::server::Agent;
+use super::{rate_limit::RateLimited, server::Agent};
 use crate::{
     monitor::Problem,
     net::{
@@ -36,8 +36,18 @@ pub struct DownstreamSettings {
     /// Allow listening beyond loopback with no token.
     #[serde(default)]
     insecure: bool,
+    /// The `Origin` headers to admit beside the listener's own, such as "tauri://localhost".
+    #[serde(default)]
+    allow_origins: Vec<String>,
+    /// How many tool calls all clients together may make in a minute. 0 is no limit.
+    #[serde(default = "default_calls_per_minute")]
+    calls_per_minute: u32,
     #[serde(default)]
     tls: TlsSettings,
+}
+
+fn default_calls_per_minute() -> u32 {
+    600
 }
 
 impl Adapter for DownstreamSettings {
@@ -60,12 +70,13 @@ impl Downstream for DownstreamSettings {
         config.legacy_session_mode = false;
         config.json_response = true;
         config.cancellation_token = link.stop.clone();
-        // The token layer covers web pages, and unlike this list it lets a container's name through.
+        // The first layer covers web pages, and unlike this list it lets a container's name through.
         config.allowed_hosts.clear();
-        let agent = Agent::new(egress);
+        let agent = RateLimited::new(Agent::new(egress), self.calls_per_minute, link.monitor.clone());
         let service =
             StreamableHttpService::new(move || Ok(agent.clone()), Arc::new(NeverSessionManager::default()), config);
-        let layers = (auth::token(&self.token), BodyLimit::new(MAX_BODY, "Send less text"), BodyDeadline);
+        let callers = auth::origin_and_token(&self.allow_origins, &self.token);
+        let layers = (callers, BodyLimit::new(MAX_BODY, "Send less text"), BodyDeadline);
         listen::serve(self.listen, &self.tls, &link, layers, Endpoint { service })
     }
 
@@ -77,7 +88,7 @@ impl Downstream for DownstreamSettings {
 
 /// The listener's handler.
 struct Endpoint {
-    service: StreamableHttpService<Agent, NeverSessionManager>,
+    service: StreamableHttpService<RateLimited, NeverSessionManager>,
 }
 
 impl Handler for Endpoint {
@@ -90,7 +101,8 @@ impl Handler for Endpoint {
             ));
         }
         let content = body::read(request.body_mut()).await?;
-        let response = self.service.handle(request.map(|_| Full::new(content))).await;
+        let (head, _turn) = request.into_parts();
+        let response = self.service.handle(hyper::Request::from_parts(head, Full::new(content))).await;
         Ok(Reply::Http(response.map(BodyExt::boxed_unsync)))
     }
 }
