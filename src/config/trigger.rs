@@ -1,10 +1,19 @@
 //! A downstream's `trigger` table, and the regular expressions of the config.
 
 use botferry_adapters::{monitor::Problem, written_as_string};
+use parking_lot::Mutex;
 use regex::Regex;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::{collections::BTreeMap, str::FromStr};
+use std::{
+    collections::BTreeMap,
+    str::FromStr,
+    sync::{Arc, Weak},
+};
+
+/// The patterns that some config holds, by their text. Compiling one takes milliseconds, and the file is read again at
+/// each reload and whenever the console shows it.
+static COMPILED: Mutex<BTreeMap<String, Weak<Regex>>> = Mutex::new(BTreeMap::new());
 
 /// If any of mention, prefix and regex is set, a message passes only when one matches.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, JsonSchema)]
@@ -41,7 +50,7 @@ impl Trigger {
 
 /// A regular expression. Matching takes linear time, whatever people type.
 #[derive(Debug, Clone)]
-pub(crate) struct Pattern(pub(crate) Regex);
+pub(crate) struct Pattern(pub(crate) Arc<Regex>);
 
 impl PartialEq for Pattern {
     fn eq(&self, other: &Self) -> bool {
@@ -53,13 +62,32 @@ impl FromStr for Pattern {
     type Err = Problem;
 
     fn from_str(text: &str) -> Result<Self, Problem> {
-        Regex::new(text).map(Self).map_err(|error| {
+        if let Some(known) = COMPILED.lock().get(text).and_then(Weak::upgrade) {
+            return Ok(Self(known));
+        }
+        let regex = Regex::new(text).map(Arc::new).map_err(|error| {
             let message = error.to_string();
             let reason = message.lines().last().unwrap_or_default().trim_start_matches("error: ");
             let fix = r"Put it in single quotes, such as '^/r\d+'. Look-around and back-references are not available";
             Problem::new(format!("this is not a regular expression: {reason}"), fix)
-        })
+        })?;
+        let mut compiled = COMPILED.lock();
+        compiled.retain(|_, regex| regex.strong_count() > 0);
+        compiled.insert(text.to_owned(), Arc::downgrade(&regex));
+        Ok(Self(regex))
     }
 }
 
 written_as_string!(Pattern, { "type": "string", "format": "regex" });
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pattern_in_use_is_not_compiled_again() {
+        let [first, again, other] = ["^a+$", "^a+$", "^b+$"].map(|text| text.parse::<Pattern>().unwrap());
+        assert!(Arc::ptr_eq(&first.0, &again.0));
+        assert!(other.0.is_match("bb"));
+    }
+}

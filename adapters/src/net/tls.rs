@@ -2,28 +2,17 @@
 
 pub use crate::settings::TlsSettings;
 
-use crate::settings::{Invalid, tls::PROVIDER};
-use std::{
-    path::Path,
-    sync::{Arc, LazyLock},
+use crate::settings::{
+    Invalid,
+    tls::{PROVIDER, ROOTS},
 };
-use tokio_rustls::{
-    TlsAcceptor,
-    rustls::{ClientConfig, RootCertStore},
-};
-
-/// The authorities that are always trusted. The built-in ones serve a bare container, and the system's serve a
-/// company's own authority.
-static ROOTS: LazyLock<Arc<RootCertStore>> = LazyLock::new(|| {
-    let mut roots = RootCertStore { roots: webpki_roots::TLS_SERVER_ROOTS.to_vec() };
-    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
-    Arc::new(roots)
-});
+use std::{path::Path, sync::Arc};
+use tokio_rustls::{TlsAcceptor, rustls::ClientConfig};
 
 impl TlsSettings {
     /// What a listener shakes hands with. `None` if it serves no certificate.
     pub(crate) fn acceptor(&self, base: &Path) -> Result<Option<TlsAcceptor>, Invalid> {
-        Ok(self.server_config(base)?.map(|config| Arc::new(config).into()))
+        Ok(self.server_config(base)?.map(TlsAcceptor::from))
     }
 
     /// What a dialled connection shakes hands with.

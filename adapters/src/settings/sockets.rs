@@ -1,7 +1,7 @@
 //! The sockets that a link declares, and the checks that hold for every socket.
 
-use super::{Invalid, ListenAddress, PeerUrl, Secret, TlsSettings};
-use std::path::Path;
+use super::{Invalid, ListenAddress, PeerUrl, Secret, TlsSettings, tls::ROOTS};
+use std::{path::Path, sync::LazyLock};
 
 /// The sockets that a link or the admin port would open, and what protects them.
 ///
@@ -64,7 +64,7 @@ pub enum Side<'a> {
 impl<'a> Sockets<'a> {
     /// Checks that no listener is open to other machines without a secret, and that the TLS files can be used.
     ///
-    /// It opens no socket. Paths start at `base`.
+    /// It opens no socket, but reads every file that TLS will need, so that the link need not. Paths start at `base`.
     pub fn validate(&self, base: &Path) -> Result<(), Invalid> {
         if let Some(listener) = &self.listen {
             listener.require_guard()?;
@@ -78,6 +78,9 @@ impl<'a> Sockets<'a> {
             return Err(Invalid::new("tls.cert", "a certificate is served only by a link that listens", fix));
         }
         tls.trusted_certificates(base)?;
+        if self.connect.is_some_and(|url| matches!(url.0.scheme(), "https" | "wss")) {
+            LazyLock::force(&ROOTS);
+        }
         Ok(())
     }
 

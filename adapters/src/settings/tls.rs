@@ -5,10 +5,10 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{
     path::{Path, PathBuf},
-    sync::{Arc, LazyLock},
+    sync::{Arc, LazyLock, OnceLock},
 };
 use tokio_rustls::rustls::{
-    ServerConfig,
+    RootCertStore, ServerConfig,
     crypto::{CryptoProvider, ring},
     pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
 };
@@ -23,7 +23,39 @@ pub struct TlsSettings {
     pub(crate) key: Option<PathBuf>,
     /// When dialling: a PEM file of certificates to trust, beside the public and the system's ones.
     pub(crate) ca: Option<PathBuf>,
+    #[serde(skip)]
+    pub(crate) files: Files,
 }
+
+/// What the files of a `tls` table held when they were first read.
+///
+/// That is when the config is validated, off the link thread, so a link that starts reads no file.
+#[derive(Clone, Default)]
+pub(crate) struct Files {
+    server: OnceLock<Arc<ServerConfig>>,
+    trusted: OnceLock<Vec<CertificateDer<'static>>>,
+}
+
+/// Tables are compared by their keys alone.
+impl PartialEq for Files {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl std::fmt::Debug for Files {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("..")
+    }
+}
+
+/// The authorities that are always trusted. The built-in ones serve a bare container, and the system's serve a
+/// company's own authority. The first use reads files.
+pub(crate) static ROOTS: LazyLock<Arc<RootCertStore>> = LazyLock::new(|| {
+    let mut roots = RootCertStore { roots: webpki_roots::TLS_SERVER_ROOTS.to_vec() };
+    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
+    Arc::new(roots)
+});
 
 /// The cryptography behind every TLS connection.
 #[allow(deprecated, reason = "ring builds with a C compiler alone, on every platform")]
@@ -31,7 +63,10 @@ pub(crate) static PROVIDER: LazyLock<Arc<CryptoProvider>> = LazyLock::new(|| Arc
 
 impl TlsSettings {
     /// Reads `cert` and `key`, and checks that they belong together. `None` if neither is set.
-    pub(crate) fn server_config(&self, base: &Path) -> Result<Option<ServerConfig>, Invalid> {
+    pub(crate) fn server_config(&self, base: &Path) -> Result<Option<Arc<ServerConfig>>, Invalid> {
+        if let Some(config) = self.files.server.get() {
+            return Ok(Some(config.clone()));
+        }
         let (cert, key) = match (&self.cert, &self.key) {
             (None, None) => return Ok(None),
             (Some(cert), Some(key)) => (base.join(cert), base.join(key)),
@@ -49,15 +84,17 @@ impl TlsSettings {
             .with_safe_default_protocol_versions()
             .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key))
             .map_err(|error| Invalid::new("tls.key", error, "Use the key that belongs to `tls.cert`"))?;
-        Ok(Some(config))
+        Ok(Some(self.files.server.get_or_init(|| Arc::new(config)).clone()))
     }
 
     /// Reads the certificates of `ca`. Empty if it is not set.
     pub(crate) fn trusted_certificates(&self, base: &Path) -> Result<Vec<CertificateDer<'static>>, Invalid> {
-        match &self.ca {
-            Some(ca) => certificates(&base.join(ca), "tls.ca"),
-            None => Ok(Vec::new()),
+        let Some(ca) = &self.ca else { return Ok(Vec::new()) };
+        if let Some(trusted) = self.files.trusted.get() {
+            return Ok(trusted.clone());
         }
+        let trusted = certificates(&base.join(ca), "tls.ca")?;
+        Ok(self.files.trusted.get_or_init(|| trusted).clone())
     }
 }
 

@@ -128,6 +128,7 @@ impl Handler for Shared {
         {
             return Ok(listen::respond(StatusCode::OK, "text/plain; charset=utf-8", socketio::OPEN).into());
         }
+        self.link.ids.load().await;
         let opened = auth::query(&request, "sid").is_some();
         let peer = Peer { address, platform, api_key, opened, socket_io: auth::query(&request, "EIO").is_some() };
         let options =

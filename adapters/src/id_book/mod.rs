@@ -3,33 +3,49 @@
 //! Each table is a file of JSON strings, one a line. When it is full it becomes the `.old` file, and ids that are still
 //! in use move to the new one as they come up.
 
-use crate::private_files;
-use botferry_codecs::{
-    Action, Body, Header, Id, IdKind,
-    json::{Emit, Json},
-};
+mod writer;
+
+use botferry_codecs::{Action, Body, Header, Id, IdKind, json::Json};
 use parking_lot::Mutex;
 use std::{
     collections::HashMap,
-    fs::{self, File},
-    io::{self, Write},
+    fs, io,
     path::{Path, PathBuf},
+    sync::Arc,
 };
+use tokio::{sync::OnceCell, task::spawn_blocking};
+use writer::{Change, Writer};
 
 const LONGEST_ID: usize = 512;
 
-/// Shared by all upstreams whose ids are not integers. Such a link calls [`Self::remember_all`] for each event, and
-/// [`Self::resolve_all`] for each action.
+/// Shared by all upstreams whose ids are not integers. Such a link awaits [`Self::load`] before it takes a connection,
+/// and calls [`Self::remember_all`] for each event and [`Self::resolve_all`] for each action. These touch no file.
 pub struct IdBook {
     parties: Mutex<Table>,
     messages: Mutex<Table>,
+    loaded: OnceCell<()>,
 }
 
 impl IdBook {
     /// A book in `data_dir`. It touches no file until an id needs it.
     pub fn new(data_dir: &Path) -> Self {
         let table = |name, capacity| Mutex::new(Table::new(data_dir.join("ids").join(name), capacity));
-        Self { parties: table("parties.jsonl", 250_000), messages: table("messages.jsonl", 50_000) }
+        Self {
+            parties: table("parties.jsonl", 250_000),
+            messages: table("messages.jsonl", 50_000),
+            loaded: OnceCell::new(),
+        }
+    }
+
+    /// Reads the files on the blocking pool, the first time that it is called.
+    pub(crate) async fn load(self: &Arc<Self>) {
+        let book = self.clone();
+        let read = move || {
+            for table in [&book.parties, &book.messages] {
+                table.lock().generations();
+            }
+        };
+        self.loaded.get_or_init(async || spawn_blocking(read).await.unwrap_or_default()).await;
     }
 
     fn table(&self, kind: IdKind) -> &Mutex<Table> {
@@ -68,7 +84,8 @@ impl IdBook {
         outcome
     }
 
-    /// Stores the way back from the id's alias. After an error the id is still known until the next restart.
+    /// Stores the way back from the id's alias. An error may be that of an earlier id, which is still known until the
+    /// next restart.
     pub(crate) fn remember(&self, kind: IdKind, id: &Id) -> io::Result<()> {
         if (id.as_integer().is_some() && !id.may_be_alias()) || !(1..=LONGEST_ID).contains(&id.as_str().len()) {
             return Ok(());
@@ -88,7 +105,7 @@ struct Table {
     capacity: usize,
     /// The ids by alias: those of the current file, and those of the `.old` one. Read on first use.
     generations: Option<[HashMap<i64, Id>; 2]>,
-    file: Option<File>,
+    writer: Writer,
 }
 
 fn entry(id: Id) -> (i64, Id) {
@@ -97,7 +114,7 @@ fn entry(id: Id) -> (i64, Id) {
 
 impl Table {
     fn new(path: PathBuf, capacity: usize) -> Self {
-        Self { path, capacity, generations: None, file: None }
+        Self { writer: Writer::new(path.clone()), path, capacity, generations: None }
     }
 
     fn generations(&mut self) -> &mut [HashMap<i64, Id>; 2] {
@@ -117,25 +134,14 @@ impl Table {
         let (alias, id) = entry(id.clone());
         let [current, previous] = self.generations();
         if current.contains_key(&alias) {
-            return Ok(());
+            return self.writer.take_error();
         }
         let is_full = current.len() >= capacity;
         if is_full {
             *previous = std::mem::take(current);
         }
         current.insert(alias, id.clone());
-        if is_full {
-            self.file = None;
-            fs::rename(&self.path, self.path.with_extension("old"))?;
-        }
-        // The line break comes first, so that a torn line never spoils the next.
-        let mut line = "\n".to_owned();
-        id.as_str().emit(&mut line);
-        if self.file.is_none() {
-            self.path.parent().map_or(Ok(()), private_files::create_directory)?;
-            self.file = Some(private_files::options().append(true).open(&self.path)?);
-        }
-        self.file.as_mut().map_or(Ok(()), |file| file.write_all(line.as_bytes()))
+        self.writer.queue(Change { id, starts_new_file: is_full })
     }
 }
 
@@ -151,6 +157,7 @@ mod tests {
             table.insert(&id.into()).unwrap();
         }
         let mut reopened = Table::new(table.path.clone(), 2);
+        drop(table);
         let mut ids: Vec<_> = reopened.generations().iter().flat_map(HashMap::values).map(Id::as_str).collect();
         ids.sort_unstable();
         assert_eq!(ids, ["a", "c", "d\n"]);
