@@ -1,6 +1,6 @@
 //! `/api/config`: the file without its secrets, and changes to it.
 
-use super::{ApiError, json_response};
+use super::{ApiError, json_response, off_thread};
 use crate::{
     Config, ConfigError,
     config::{
@@ -12,7 +12,7 @@ use crate::{
 };
 use botferry_adapters::{
     http::{Response, StatusCode},
-    monitor::blank_all,
+    monitor::{blank_all, censor},
     private_files,
 };
 use serde::{Deserialize, Serialize};
@@ -119,14 +119,12 @@ fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
     written
 }
 
-/// `message` with secrets blanked. An error may quote a value, and a variable in `text` may have put a secret there.
-fn without_secrets(gateway: &GatewayState, text: &str, message: &str) -> String {
-    let names = text.split("${").skip(1).filter_map(|rest| rest.split([':', '}']).next());
-    let mut secrets: Vec<_> =
-        names.filter_map(|name| std::env::var(name).ok()).chain(gateway.config().secret_values()).collect();
+/// `message` without the running config's secrets, or the value of a variable.
+fn without_secrets(gateway: &GatewayState, message: &str) -> String {
+    let mut secrets = gateway.config().secret_values();
     secrets.retain(|secret| !secret.is_empty());
     secrets.sort_by_key(|secret| std::cmp::Reverse(secret.len()));
-    let unquoted = secrets.iter().fold(message.to_owned(), |message, secret| {
+    let unquoted = secrets.iter().fold(censor(message), |message, secret| {
         message.replace(&format!("{secret:?}"), "\"***\"").replace(&format!("`{secret}`"), "`***`")
     });
     blank_all(&unquoted, &secrets)
@@ -147,8 +145,8 @@ impl Finding {
         let same_lines = text.matches('\n').count() == shown.matches('\n').count();
         Self {
             line: error.line().map(|line| if same_lines { line } else { Secrets::find(text).masked_line(line) }),
-            cause: without_secrets(gateway, text, error.cause()),
-            fix: without_secrets(gateway, text, error.fix()),
+            cause: without_secrets(gateway, error.cause()),
+            fix: without_secrets(gateway, error.fix()),
         }
     }
 
@@ -159,7 +157,13 @@ impl Finding {
 }
 
 /// `GET /api/config`.
-pub(super) fn show(gateway: &GatewayState) -> Result<Value, ApiError> {
+pub(super) async fn show(gateway: &Arc<GatewayState>) -> Result<Value, ApiError> {
+    let gateway = gateway.clone();
+    off_thread(move || describe_file(&gateway)).await?
+}
+
+/// Reads and validates the file, so it blocks.
+fn describe_file(gateway: &GatewayState) -> Result<Value, ApiError> {
     let file = ConfigFile::read(gateway)?;
     let masked = Secrets::find(&file.text).masked();
     let checked = Config::parse(&file.text, &file.path);
@@ -196,8 +200,25 @@ pub(super) async fn save(gateway: &Arc<GatewayState>, save: Save) -> Result<Resp
     tokio::spawn(async move { validate_and_save(&gateway, save).await }).await.map_err(internal_error)?
 }
 
-async fn validate_and_save(gateway: &GatewayState, save: Save) -> Result<Response, ApiError> {
+async fn validate_and_save(gateway: &Arc<GatewayState>, save: Save) -> Result<Response, ApiError> {
     let _one_at_a_time = gateway.saving.lock().await;
+    let shared = gateway.clone();
+    match off_thread(move || validate(&shared, save)).await?? {
+        Validated::Answered(response) => Ok(response),
+        Validated::ToSave { file, config, text } => reload_and_write(gateway, file, *config, text).await,
+    }
+}
+
+/// What is left to do for a save once it is validated.
+enum Validated {
+    /// Nothing: it is refused, or was a dry run.
+    Answered(Response),
+    /// `config` is to run, and its `text` to replace `file`.
+    ToSave { file: ConfigFile, config: Box<Config>, text: String },
+}
+
+/// Applies `save` to the file's text, and validates the result. It reads files and compiles patterns, so it blocks.
+fn validate(gateway: &GatewayState, save: Save) -> Result<Validated, ApiError> {
     let file = ConfigFile::read(gateway)?;
     if save.version != file.version() {
         return Err(conflict());
@@ -212,24 +233,24 @@ async fn validate_and_save(gateway: &GatewayState, save: Save) -> Result<Respons
         Err(line) => {
             let cause = "this mark for a hidden value cannot be used here".to_owned();
             let fix = "Leave a hidden value as it is, under a key for secrets, or replace all of it".to_owned();
-            return Ok(Finding { line: Some(line), cause, fix }.refusal());
+            return Ok(Validated::Answered(Finding { line: Some(line), cause, fix }.refusal()));
         }
     };
     let config = match Config::parse(&text, &file.path) {
         Ok(config) => Config { file: Some(file.path.clone()), ..config },
-        Err(error) => return Ok(Finding::new(gateway, &text, &edited, &error).refusal()),
+        Err(error) => return Ok(Validated::Answered(Finding::new(gateway, &text, &edited, &error).refusal())),
     };
     if save.dry_run {
         let warnings: Vec<_> =
             config.warnings().iter().map(|warning| Finding::new(gateway, &text, &edited, warning)).collect();
-        return Ok(json_response(StatusCode::OK, &json!({ "warnings": warnings })));
+        return Ok(Validated::Answered(json_response(StatusCode::OK, &json!({ "warnings": warnings }))));
     }
-    reload_and_write(gateway, file, config, text).await
+    Ok(Validated::ToSave { file, config: Box::new(config), text })
 }
 
 /// Runs `config` first and writes its `text` after, so that the file never holds a config that cannot start.
 async fn reload_and_write(
-    gateway: &GatewayState,
+    gateway: &Arc<GatewayState>,
     file: ConfigFile,
     config: Config,
     text: String,
@@ -238,19 +259,18 @@ async fn reload_and_write(
     let needs_restart = match gateway.reload(config).await {
         Ok(keys) => keys,
         Err(error) => {
-            let cause = without_secrets(gateway, &text, &error.to_string());
+            let cause = without_secrets(gateway, &error.to_string());
             let fix = "Nothing was saved, and the old config runs".to_owned();
             return Ok(Finding { line: None, cause, fix }.refusal());
         }
     };
-    let written = tokio::task::spawn_blocking(move || file.replace(&text)).await;
-    if let Err(error) = written.unwrap_or_else(|error| Err(internal_error(error))) {
+    if let Err(error) = off_thread(move || file.replace(&text)).await.flatten() {
         _ = gateway.reload(Config::clone(&previous)).await;
         return Err(error);
     }
     *gateway.config_error.lock() = None;
     tracing::info!("saved and reloaded the config, from the admin port");
-    let mut saved = show(gateway)?;
+    let mut saved = show(gateway).await?;
     saved["needs_restart"] = needs_restart.into();
     Ok(json_response(StatusCode::OK, &saved))
 }

@@ -7,7 +7,7 @@ use crate::{
 };
 use botferry_adapters::{
     http::{Request, query},
-    monitor::blank_all,
+    monitor::{blank_all, censor},
     port::Outcome,
 };
 use botferry_codecs::{
@@ -145,7 +145,7 @@ fn summary(gateway: &GatewayState, item: &Item, secrets: &[String]) -> Value {
                 "chat": header.chat.as_ref().map(|chat| json!({ "type": chat.kind(), "id": chat.id().as_str() })),
                 "sender": header.sender.as_ref().map(Id::as_str),
                 "sender_name": sender_name,
-                "text": blank_all(&text, secrets).chars().take(LONGEST_TEXT).collect::<String>(),
+                "text": blank_all(&censor(&text), secrets).chars().take(LONGEST_TEXT).collect::<String>(),
                 "routes": routes.collect::<Vec<_>>(),
             })
         }

@@ -4,6 +4,7 @@
 
 use crate::{
     gateway::GatewayState,
+    logging,
     status::{Status, dropped_by_reason},
 };
 use prometheus::{GaugeVec, IntCounterVec, Opts, Registry, Result, TextEncoder};
@@ -127,7 +128,7 @@ impl Scrape {
         Ok(())
     }
 
-    /// Adds the config's and the journal's health, and the version.
+    /// Adds the config's and the journal's health, the log's losses, and the version.
     fn add_gateway(&self, status: &Status) -> Result<()> {
         let help = "0 while the config file is not the one that runs, because of an error.";
         self.flag("config_valid", help, status.config_error.is_none())?;
@@ -137,6 +138,8 @@ impl Scrape {
             size.with_label_values(&["events"]).set(journal.event_bytes as f64);
             size.with_label_values(&["dead_letters"]).set(journal.dead_letter_bytes as f64);
         }
+        let help = "Log lines that were dropped because stderr did not take them.";
+        self.counter("log_lines_lost", help, &[])?.with_label_values::<&str>(&[]).inc_by(logging::lost_lines());
         let build = self.gauge("build_info", "The version, as a label.", &["version"])?;
         build.with_label_values(&[&status.version]).set(1.0);
         Ok(())

@@ -1,6 +1,7 @@
 //! The admin port: health for anyone, and under /api/ everything else for whoever has the token.
 
 mod access;
+mod censor;
 mod config;
 mod console;
 mod events;
@@ -16,7 +17,7 @@ use botferry_adapters::{
         self, BodyDeadline, BodyLimit, Check, Handler, HeaderValue, Method, Refusal, Reply, Request, Response,
         StatusCode, respond,
     },
-    monitor::Problem,
+    monitor::{Problem, censor},
     port::{Link, Task},
     settings::{ListenAddress, Secret, Size},
 };
@@ -87,6 +88,12 @@ fn json_response(status: StatusCode, value: &Value) -> Response {
     response
 }
 
+/// Runs `work`, which reads files or may take long, off the link thread.
+async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, ApiError> {
+    let outcome = tokio::task::spawn_blocking(work).await;
+    outcome.map_err(|error| ApiError(StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))
+}
+
 /// The request's body as JSON. An empty body counts as `{}`.
 async fn read_json<T: DeserializeOwned>(request: &mut Request) -> Result<T, ApiError> {
     let body =
@@ -103,15 +110,18 @@ impl Admin {
     /// Answers a request for `route`, the path after [`API_PREFIX`].
     async fn api(&self, route: &str, mut request: Request) -> Result<Response, ApiError> {
         let gateway = &self.gateway;
-        let value = match (request.method().clone(), route) {
+        let mut value = match (request.method().clone(), route) {
             (Method::GET, "status") => status::report(gateway),
-            (Method::GET, "config") => config::show(gateway)?,
+            // The file's text comes back in a save, so it has marks for its secrets and is not censored.
+            (Method::GET, "config") => return Ok(json_response(StatusCode::OK, &config::show(gateway).await?)),
             (Method::PUT | Method::POST, "config") => {
                 return config::save(gateway, read_json(&mut request).await?).await;
             }
             (Method::GET, _) if let Some(number) = route.strip_prefix("events/") => events::show(gateway, number)?,
             (Method::GET, "events") => events::list(gateway, &request)?,
-            (Method::GET, "config/schema") => crate::config::schema(),
+            (Method::GET, "config/schema") => {
+                return off_thread(|| json_response(StatusCode::OK, &crate::config::schema())).await;
+            }
             (Method::POST, "replay") => journal::replay(gateway, read_json(&mut request).await?).await?,
             (Method::GET, "dead-letters") => journal::list(gateway, &request).await?,
             (Method::POST, "dead-letters/retry") => journal::retry(gateway, read_json(&mut request).await?).await?,
@@ -121,7 +131,12 @@ impl Admin {
             }
             _ => return Err(ApiError::missing("such route")),
         };
-        Ok(json_response(StatusCode::OK, &value))
+        // A dead letter may be many megabytes.
+        off_thread(move || {
+            censor::censor_answer(&mut value);
+            json_response(StatusCode::OK, &value)
+        })
+        .await
     }
 }
 
@@ -131,7 +146,9 @@ impl Handler for Admin {
         Ok(Reply::Http(match (&*path, path.strip_prefix(API_PREFIX)) {
             (_, Some(route)) => {
                 let answered = self.api(route, request).await;
-                answered.unwrap_or_else(|ApiError(status, reason)| json_response(status, &json!({ "error": reason })))
+                answered.unwrap_or_else(|ApiError(status, reason)| {
+                    json_response(status, &json!({ "error": censor(&reason) }))
+                })
             }
             ("/healthz", _) => respond(StatusCode::OK, TEXT, "ok\n"),
             ("/metrics", _) => match metrics::render(&self.gateway) {
@@ -139,7 +156,9 @@ impl Handler for Admin {
                 Err(error) => respond(StatusCode::INTERNAL_SERVER_ERROR, TEXT, format!("{error}\n")),
             },
             ("/readyz", _) => match status::unready(&self.gateway) {
-                Some(reason) => respond(StatusCode::SERVICE_UNAVAILABLE, TEXT, format!("not ready: {reason}\n")),
+                Some(reason) => {
+                    respond(StatusCode::SERVICE_UNAVAILABLE, TEXT, format!("not ready: {}\n", censor(&reason)))
+                }
                 None => respond(StatusCode::OK, TEXT, "ready\n"),
             },
             _ => console::file(&path).unwrap_or_else(|| {

@@ -20,7 +20,9 @@ mod tail;
 use crate::{
     Config, ConfigError,
     config::{LogFormat, LogLevel},
+    logging,
 };
+use botferry_adapters::monitor::censor;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use std::{
     io::{self, Write},
@@ -173,13 +175,15 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
             io::stdout().write_all(&script).map_err(Failure::Io)
         }
     };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+    let failure = match outcome {
         // Whoever read our output, such as `head`, has had enough.
-        Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
-        Err(failure) => {
-            tell(format_args!("error: {failure}"));
-            ExitCode::from(if matches!(failure, Failure::Config(_) | Failure::Usage(_)) { 2 } else { 1 })
-        }
+        Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => None,
+        outcome => outcome.err(),
+    };
+    logging::finish(failure.as_ref().map(|failure| format!("error: {}", censor(&failure.to_string()))));
+    match failure {
+        None => ExitCode::SUCCESS,
+        Some(Failure::Config(_) | Failure::Usage(_)) => ExitCode::from(2),
+        Some(_) => ExitCode::FAILURE,
     }
 }

@@ -15,7 +15,20 @@ const LINK_CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(super) fn run(options: &Options) -> Result<(), Failure> {
     let config = options.load()?;
-    logging::init(&config.general.log, options.log_level, options.log_format);
+    // One thread: an event goes from socket to socket without being handed over.
+    block_on(async {
+        // Before the first log line, which may already meet a limit on the size of files.
+        let signals = Signals::listen()?;
+        logging::init(&config.general.log, options.log_level, options.log_format)?;
+        announce(options, &config);
+        #[cfg(unix)]
+        raise_open_files_limit();
+        serve(config, signals).await
+    })
+}
+
+/// Logs the version, and what is odd about the config.
+fn announce(options: &Options, config: &Config) {
     info!("botferry {}", env!("CARGO_PKG_VERSION"));
     if options.uses_built_in() {
         warn!(
@@ -25,13 +38,19 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
         );
     }
     config.log_warnings();
-
-    // One thread: an event goes from socket to socket without being handed over.
-    block_on(serve(config))
 }
 
-async fn serve(config: Config) -> Result<(), Failure> {
-    let mut signals = Signals::listen()?;
+/// Raises the soft limit on open files as far as the hard one allows. It is 256 on macOS and often 1024 on Linux, and
+/// each account takes a socket for each bot. Windows has no such limit.
+#[cfg(unix)]
+fn raise_open_files_limit() {
+    const WANTED: u64 = 65_536;
+    if let Err(error) = rlimit::increase_nofile_limit(WANTED) {
+        warn!("cannot raise the limit on open files: {error}. With many connections, raise it with `ulimit -n`");
+    }
+}
+
+async fn serve(config: Config, mut signals: Signals) -> Result<(), Failure> {
     let gateway = Gateway::start(config).map_err(|error| Failure::Runtime(error.to_string()))?;
     let watching = AbortOnDropHandle::new(tokio::spawn(gateway.state().clone().watch_file()));
     let outcome = loop {

@@ -25,6 +25,8 @@ pub(super) struct Signals {
     interrupt: Signal,
     terminate: Signal,
     hangup: Signal,
+    /// SIGXFSZ, which would kill the process. Once it is caught, a write beyond `ulimit -f` only fails.
+    _file_too_large: Signal,
 }
 
 #[cfg(unix)]
@@ -34,6 +36,7 @@ impl Signals {
             interrupt: signal(SignalKind::interrupt())?,
             terminate: signal(SignalKind::terminate())?,
             hangup: signal(SignalKind::hangup())?,
+            _file_too_large: signal(SignalKind::from_raw(libc::SIGXFSZ))?,
         })
     }
 

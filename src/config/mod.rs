@@ -25,7 +25,10 @@ pub(crate) use schema::schema;
 pub(crate) use trigger::Trigger;
 
 use crate::text_input;
-use botferry_adapters::{MediaSettings, monitor::Problem};
+use botferry_adapters::{
+    MediaSettings,
+    monitor::{Problem, open_files_hint},
+};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
@@ -117,7 +120,7 @@ pub(crate) enum LogLevel {
 }
 
 impl Config {
-    /// Reads and validates a file. Opens no socket.
+    /// Reads and validates a file. Opens no socket, but reads TLS files and compiles patterns, so it may block.
     pub fn load(path: &Path) -> Result<Self, ConfigError> {
         Ok(Self { file: Some(path.to_owned()), ..Self::parse(&read_text(path)?, path)? })
     }
@@ -175,7 +178,7 @@ impl Config {
 /// Reads a config file as text. See [`decode_text`].
 pub(crate) fn read_text(path: &Path) -> Result<String, ConfigError> {
     let unreadable = |error: std::io::Error| {
-        let fix = "Name the file with --config, or write one with `botferry init`";
+        let fix = open_files_hint(&error).unwrap_or("Name the file with --config, or write one with `botferry init`");
         ConfigError::new(path, None, Problem::new(format!("cannot read the file: {error}"), fix))
     };
     decode_text(&std::fs::read(path).map_err(unreadable)?, path)

@@ -4,9 +4,9 @@ use super::{
     Config, ConfigError, ConfigText, General, checks,
     error::{Fault, suggest},
     links::LinkConfig,
-    variables::{Environment, expand_all},
+    variables::{Environment, expand_all, without_values},
 };
-use botferry_adapters::{DownstreamType, UpstreamType};
+use botferry_adapters::{DownstreamType, UpstreamType, monitor::censor};
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use std::path::Path;
@@ -31,7 +31,11 @@ impl Positions<'_> {
 
 /// Parses `text`, expands its variables, and validates it.
 pub(super) fn read(text: &str, file: &Path, environment: Environment) -> Result<Config, ConfigError> {
-    let locate = |fault: Fault| fault.locate(text, file);
+    let locate = |mut fault: Fault| {
+        fault.problem.cause = without_values(&fault.problem.cause, text, environment);
+        fault.problem.hint = censor(&fault.problem.hint);
+        fault.locate(text, file)
+    };
     let table = DeTable::parse(text).map_err(|error| locate(Fault::syntax(&error, text)))?;
     let mut root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
     expand_all(&mut root, environment).map_err(locate)?;

@@ -1,7 +1,9 @@
 //! `${VAR}` and `${VAR:-default}` in strings. `$${` is a literal `${`.
+//!
+//! Any variable may hold a secret, so each value is hidden from logs and errors as soon as it is read.
 
 use super::error::Fault;
-use botferry_adapters::monitor::Problem;
+use botferry_adapters::monitor::{Problem, censor, hide_variable};
 use toml::{Spanned, de::DeValue};
 
 /// Looks a variable up by its name.
@@ -21,6 +23,7 @@ pub(super) fn expand_all(value: &mut Spanned<DeValue>, environment: Environment)
 
 fn expand(mut rest: &str, environment: Environment) -> Result<String, Problem> {
     let mut out = String::new();
+    let mut places = Vec::new();
     while let Some((before, after)) = rest.split_once("${") {
         out.push_str(before);
         if before.ends_with('$') {
@@ -40,6 +43,9 @@ fn expand(mut rest: &str, environment: Environment) -> Result<String, Problem> {
             return Err(malformed());
         }
         let value = environment(name).filter(|value| !value.is_empty() || default.is_none());
+        if let Some(value) = &value {
+            places.push((name, out.len()..out.len() + value.len()));
+        }
         out.push_str(value.as_deref().or(default).ok_or_else(|| {
             Problem::new(
                 format!("the environment variable {name} is not set"),
@@ -48,7 +54,24 @@ fn expand(mut rest: &str, environment: Environment) -> Result<String, Problem> {
         })?);
         rest = after;
     }
-    Ok(out + rest)
+    out.push_str(rest);
+    for (name, place) in places {
+        hide_variable(name, &out, place);
+    }
+    Ok(out)
+}
+
+/// `message`, which is about the config `text`, without the values of its variables. Where it quotes one, that goes
+/// however short it is.
+pub(super) fn without_values(message: &str, text: &str, environment: Environment) -> String {
+    let mut message = censor(message);
+    for name in text.split("${").skip(1).filter_map(|rest| rest.split([':', '}']).next()) {
+        if let Some(value) = environment(name).filter(|value| !value.is_empty()) {
+            message = message.replace(&format!("{value:?}"), &format!("\"${{{name}}}\""));
+            message = message.replace(&format!("`{value}`"), &format!("`${{{name}}}`"));
+        }
+    }
+    message
 }
 
 #[cfg(test)]

@@ -1,6 +1,9 @@
 //! One link's log lines and counters, kept together so that neither is forgotten.
 
+mod censor;
 mod throttle;
+
+pub use censor::{censor, hide_secret, hide_variable};
 
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
@@ -64,17 +67,23 @@ pub struct Health {
 /// One link's log and counters. Its lines carry the link's name, hide secrets, and are held back when they repeat.
 pub struct Monitor {
     name: String,
-    secrets: Vec<String>,
+    /// The secrets that are too short for [`censor`].
+    short_secrets: Vec<String>,
     health: Mutex<Health>,
     throttle: Mutex<Throttle>,
 }
 
 impl Monitor {
-    /// A monitor for the link called `name`. `secrets` are blanked in every line, in case a peer quotes one back.
-    pub fn new(name: &str, secrets: Vec<String>) -> Arc<Self> {
+    /// A monitor for the link called `name`. `secrets` are blanked in every line, in case a peer quotes one back,
+    /// and given to [`hide_secret`] for the lines of others.
+    pub fn new(name: &str, mut secrets: Vec<String>) -> Arc<Self> {
+        for secret in &secrets {
+            hide_secret(secret);
+        }
+        secrets.retain(|secret| secret.len() < censor::DISTINCTIVE);
         Arc::new(Self {
             name: name.to_owned(),
-            secrets,
+            short_secrets: secrets,
             health: Mutex::default(),
             throttle: Mutex::new(Throttle::new()),
         })
@@ -167,9 +176,9 @@ impl Monitor {
         Some(if held_back == 0 { line } else { format!("{line} [{held_back} like this not shown]") })
     }
 
-    /// `text` without secrets or control characters.
+    /// `text` without secrets, variables' values or control characters.
     pub fn clean(&self, text: &str) -> String {
-        let blanked = blank_all(text, &self.secrets);
+        let blanked = blank_all(&censor(text), &self.short_secrets);
         printable(&blanked[..blanked.floor_char_boundary(LONGEST_LINE)])
     }
 }
@@ -184,7 +193,9 @@ pub fn blank_all(text: &str, secrets: &[String]) -> String {
 fn blank(text: &str, secret: &str) -> String {
     match secret.len() {
         0 => text.to_owned(),
-        1..6 => text.split(' ').map(|word| if word == secret { "***" } else { word }).collect::<Vec<_>>().join(" "),
+        1..censor::DISTINCTIVE => {
+            text.split(' ').map(|word| if word == secret { "***" } else { word }).collect::<Vec<_>>().join(" ")
+        }
         _ => text.replace(secret, "***"),
     }
 }
@@ -214,6 +225,14 @@ impl Drop for Connection {
     fn drop(&mut self) {
         self.0.health.lock().connections -= 1;
     }
+}
+
+/// What to try, if `error` says that the process or the system has no file descriptor left.
+pub fn open_files_hint(error: &std::io::Error) -> Option<&'static str> {
+    // ERROR_TOO_MANY_OPEN_FILES and WSAEMFILE, or ENFILE and EMFILE.
+    let codes = if cfg!(windows) { [4, 10024] } else { [23, 24] };
+    let hint = "Raise the limit on open files: `ulimit -n`, systemd's `LimitNOFILE` or Docker's `--ulimit nofile`";
+    codes.contains(&error.raw_os_error()?).then_some(hint)
 }
 
 /// The innermost cause of an error, which is the one that tells an operator something.

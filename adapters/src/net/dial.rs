@@ -7,7 +7,7 @@ use super::{
     websocket,
 };
 use crate::{
-    monitor::Problem,
+    monitor::{Problem, open_files_hint},
     port::{Failure, Retry},
     settings::PeerUrl,
 };
@@ -42,6 +42,7 @@ impl DialError {
             Self::Unreachable(error) if error.kind() == io::ErrorKind::ConnectionRefused => {
                 ("nothing is listening there (connection refused)".into(), start_hint)
             }
+            Self::Unreachable(error) if let Some(hint) = open_files_hint(error) => (error.to_string(), hint),
             Self::Unreachable(error) => (error.to_string(), "Check the host name, the network and any firewall"),
             Self::Tls(error) => (
                 format!("TLS failed: {error}"),

@@ -74,7 +74,10 @@ impl PeerUrl {
 
     /// The parts of the URL that must stay out of logs.
     pub(crate) fn secrets(&self) -> impl Iterator<Item = String> {
-        let in_query = self.0.query_pairs().filter(|(key, _)| key.contains("token") || key.contains("key"));
+        let in_query = self.0.query_pairs().filter(|(key, _)| {
+            let key = key.to_lowercase();
+            ["token", "key", "secret", "sign", "auth", "passw"].iter().any(|word| key.contains(word))
+        });
         in_query.map(|(_, value)| value.into_owned()).chain(self.0.password().map(str::to_owned))
     }
 }

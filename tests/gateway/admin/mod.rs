@@ -6,3 +6,4 @@ mod console_events;
 mod console_saving;
 mod console_secrets;
 mod observing;
+mod variables;

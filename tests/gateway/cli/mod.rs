@@ -11,3 +11,5 @@ mod import;
 mod import_plugins;
 mod init;
 mod init_maibot;
+#[cfg(unix)]
+mod process;

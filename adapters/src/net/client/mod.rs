@@ -66,6 +66,9 @@ fn dial_error(error: &reqwest::Error) -> DialError {
         return DialError::Tls(io::Error::other(root_cause(error)));
     }
     let tcp_error = connector_error.and_then(Error::source).and_then(|error| error.downcast_ref::<io::Error>());
+    if let Some(code) = tcp_error.and_then(io::Error::raw_os_error) {
+        return DialError::Unreachable(io::Error::from_raw_os_error(code));
+    }
     let kind = tcp_error.map_or(io::ErrorKind::Other, io::Error::kind);
     DialError::Unreachable(io::Error::new(kind, root_cause(error)))
 }

@@ -4,7 +4,7 @@
 
 use super::{Handler, ListenerService, PeerRequest, Refusal, Reply, Response, layer, respond_with_error};
 use crate::{
-    monitor::Problem,
+    monitor::{Problem, open_files_hint},
     net::{
         HANDSHAKE_TIME, Io,
         tls::TlsSettings,
@@ -17,7 +17,7 @@ use http_body_util::BodyExt;
 use hyper::{StatusCode, body::Incoming, server::conn::http1, service::service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use parking_lot::Mutex;
-use std::{convert::Infallible, io, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
+use std::{convert::Infallible, io::ErrorKind, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
 use tokio::{
     io::AsyncWriteExt,
     net::{TcpListener, TcpStream},
@@ -35,6 +35,8 @@ const MAX_HEAD_SIZE: usize = 64 << 10;
 const LAST_ANSWER_TIME: Duration = Duration::from_secs(1);
 /// How long a connection may wait for its next request: longer than any client that keeps one pauses.
 const IDLE_TIME: Duration = Duration::from_secs(120);
+/// The pause after a failed accept. The connection stays in the system's queue, so trying again at once would spin.
+const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
 /// Binds now, and serves when the task runs. Each request passes `layers` on its way to `handler`.
 pub fn serve(
@@ -53,9 +55,9 @@ pub fn serve(
     };
     let listener = bind().map_err(|error| {
         let hint = match error.kind() {
-            io::ErrorKind::AddrInUse => "Another program has that port, perhaps an old adapter or a second botferry. Stop it, or pick another port",
-            io::ErrorKind::AddrNotAvailable => "That address is not one of this machine's. Use 127.0.0.1, or 0.0.0.0 for all",
-            _ => "Pick another port",
+            ErrorKind::AddrInUse => "Another program has that port, perhaps an old adapter or a second botferry. Stop it, or pick another port",
+            ErrorKind::AddrNotAvailable => "That address is not one of this machine's. Use 127.0.0.1, or 0.0.0.0 for all",
+            _ => open_files_hint(&error).unwrap_or("Pick another port"),
         };
         Problem::new(format!("cannot listen on {}: {error}", address.0), hint)
     })?;
@@ -86,10 +88,12 @@ impl Server {
                     connections.spawn(self.clone().connection(tcp, peer));
                 }
                 Ok((tcp, peer)) => self.turn_away(tcp, peer).await,
+                // The peer gave up before it was accepted.
+                Err(error) if matches!(error.kind(), ErrorKind::ConnectionAborted | ErrorKind::ConnectionReset) => {}
                 Err(error) => {
-                    let cause = format!("cannot accept a connection: {error}");
-                    self.link.monitor.problem(Problem::new(cause, "Raise the limit on open files"));
-                    sleep(Duration::from_millis(100)).await;
+                    let hint = open_files_hint(&error).unwrap_or("Check the machine's memory and network");
+                    self.link.monitor.problem(Problem::new(format!("cannot accept a connection: {error}"), hint));
+                    sleep(ACCEPT_PAUSE).await;
                 }
             }
         }

@@ -1,0 +1,61 @@
+//! One log line, and its form as text or as JSON.
+
+use crate::{config::LogFormat, terminal::safe_json};
+use botferry_adapters::monitor::{censor, printable};
+use jiff::{Timestamp, tz::TimeZone};
+use std::fmt;
+use tracing::{
+    Event, Level,
+    field::{Field, Visit},
+};
+
+/// A line as it was logged. It is rendered by the log's thread, because finding the time zone reads files.
+pub(super) struct Line {
+    time: Timestamp,
+    level: Level,
+    format: LogFormat,
+    link: Option<String>,
+    message: String,
+}
+
+impl Line {
+    /// A line of no link, at this moment.
+    pub(super) fn new(level: Level, message: String, format: LogFormat) -> Self {
+        Self { time: Timestamp::now(), level, format, link: None, message }
+    }
+
+    pub(super) fn of(event: &Event<'_>, format: LogFormat) -> Self {
+        let mut line = Self::new(*event.metadata().level(), String::new(), format);
+        event.record(&mut line);
+        line
+    }
+
+    /// The memory that it takes.
+    pub(super) fn size(&self) -> usize {
+        size_of::<Self>() + self.link.as_ref().map_or(0, String::capacity) + self.message.capacity()
+    }
+
+    /// The line with its line feed, and without secrets.
+    pub(super) fn render(&self) -> String {
+        let Self { time, level, link, .. } = self;
+        let message = censor(&self.message);
+        if self.format == LogFormat::Json {
+            let time = format!("{time:.3}");
+            let level = level.as_str().to_lowercase();
+            let line = serde_json::json!({ "time": time, "level": level, "link": link, "message": message });
+            return safe_json(&line.to_string()) + "\n";
+        }
+        let time = time.to_zoned(TimeZone::system()).strftime("%F %T");
+        let link = link.as_ref().map(|link| format!("[{link}] ")).unwrap_or_default();
+        format!("{time} {level:<5} {link}{}\n", printable(&message))
+    }
+}
+
+impl Visit for Line {
+    fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
+        match field.name() {
+            "link" => self.link = Some(format!("{value:?}")),
+            _ => self.message = format!("{value:?}"),
+        }
+    }
+}
