@@ -10,7 +10,7 @@ use crate::{
 use botferry_adapters::monitor::{Monitor, Problem};
 use std::{io, net::SocketAddr, sync::Arc, time::Duration};
 use tokio::time::{Instant, sleep};
-use tokio_util::task::AbortOnDropHandle;
+use tokio_util::task::{AbortOnDropHandle, TaskTracker};
 
 /// How long shutdown waits for consumers and calls. With the time that links get to close, it is within the 10 s that
 /// Docker allows.
@@ -77,7 +77,7 @@ impl Gateway {
         links.iter().chain(&self.admin).find(|link| link.monitor.name() == name)?.monitor.health().listening
     }
 
-    /// Switches to `config`. Only the links that changed restart, and `data_dir`, `journal` and `admin` stay as they are.
+    /// Switches to `config`. Only the links whose own keys changed restart, and `data_dir`, `journal` and `admin` stay as they are.
     /// After an error the old config runs.
     pub async fn reload(&self, config: Config) -> Result<(), StartError> {
         self.state.reload(config).await.map(drop)
@@ -102,6 +102,7 @@ impl Gateway {
         // Upstreams stay up meanwhile: replies and look-ups need them.
         self.drain(if is_kept { LAST_EVENTS_TIME } else { DRAIN_TIME }, DRAIN_TIME).await;
         self.state.stop_links(Duration::ZERO, |link| link.ingress.is_some()).await;
+        pipeline.accounts.close();
         self.drain(LAST_EVENTS_TIME, LAST_EVENTS_TIME).await;
         self.state.stop_links(LAST_EVENTS_TIME, |_| true).await;
         stop_all(self.admin.take().into_iter().collect(), Duration::ZERO).await;
@@ -133,7 +134,8 @@ impl Gateway {
         while idle_rounds < 2 && started.elapsed() < for_calls {
             sleep(Duration::from_millis(10)).await;
             let has_events = started.elapsed() < for_events && consumers.iter().any(|consumer| !consumer.is_drained());
-            let has_calls = self.state.links.lock().iter().any(|link| !link.work.is_empty());
+            let has_work = |links: &[RunningLink]| links.iter().any(|link| !link.work.is_empty());
+            let has_calls = has_work(&self.state.links.lock()) || has_work(&self.state.finishing.lock());
             idle_rounds = if has_events || has_calls { 0 } else { idle_rounds + 1 };
         }
     }
@@ -143,6 +145,8 @@ impl Drop for Gateway {
     /// Cuts the links and closes the journal, whose threads must be done before the directory is unlocked.
     fn drop(&mut self) {
         self.state.links.lock().clear();
+        self.state.finishing.lock().clear();
+        self.state.pipeline.accounts.close();
         self.state.pipeline.save_cursors();
         if let Some(journal) = &self.state.pipeline.journal {
             journal.close();
@@ -154,7 +158,7 @@ fn start_admin(state: &Arc<GatewayState>, directory: &DataDir) -> Result<Running
     let token =
         admin::token(&state.config().general.admin, directory).map_err(|problem| StartError::new("admin", problem))?;
     let monitor = Monitor::new("admin", vec![token.expose().to_owned()]);
-    state.spawn_link(monitor, |link| admin::start(state, &link, token, directory))
+    state.spawn_link(monitor, TaskTracker::new(), |link| admin::start(state, &link, token, directory))
 }
 
 fn unreadable_journal(error: io::Error) -> StartError {

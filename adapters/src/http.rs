@@ -5,8 +5,8 @@ pub use crate::net::{
     body::{BodyDeadline, BodyLimit, read as read_body, stream},
     client::{HttpClient, HttpError, HttpResponse},
     listen::{
-        Check, Handler, ListenerService, PeerRequest, Refusal, Reply, Request, RequestBody, Response, header, respond,
-        serve,
+        Check, Handler, ListenerService, PeerRequest, Refusal, Reply, Request, RequestBody, Response, bind, header,
+        respond, serve,
     },
     tls::TlsSettings,
 };

@@ -1,7 +1,10 @@
 //! Starts and stops the tasks of links.
 
 use super::{GatewayState, StartError};
-use crate::pipeline::{Consumer, IngressHandle};
+use crate::{
+    config::DownstreamConfig,
+    pipeline::{Consumer, IngressHandle},
+};
 use botferry_adapters::{
     monitor::{Monitor, Problem},
     port::{Link, Task},
@@ -45,14 +48,15 @@ impl GatewayState {
         self.links.lock().iter().find(|link| link.monitor.name() == name)?.ingress.clone()
     }
 
-    /// A consumer for each enabled downstream. Those whose link runs stay as they are.
+    /// A consumer for each enabled downstream. One whose link runs keeps that link, and gets the rules as they are now.
     pub(crate) fn consumers(&self) -> Vec<Arc<Consumer>> {
         let config = self.config();
         let running = |name: &str| self.monitor(name).and_then(|_| self.pipeline.consumer(name));
-        let enabled = config.downstreams.iter().filter(|link| link.common.enabled);
-        enabled
-            .map(|link| running(&link.name).unwrap_or_else(|| Consumer::new(link, &config.base, &self.pipeline)))
-            .collect()
+        let consumer_for = |link: &DownstreamConfig| match running(&link.name) {
+            Some(consumer) => consumer.with_rules(link, &config.base, &self.pipeline),
+            None => Consumer::new(link, &config.base, &self.pipeline),
+        };
+        config.downstreams.iter().filter(|link| link.common.enabled).map(consumer_for).collect()
     }
 
     /// Starts the links that are enabled and do not run yet.
@@ -60,7 +64,7 @@ impl GatewayState {
         let config = self.config();
         for link in config.downstreams.iter().filter(|link| link.common.enabled && self.monitor(&link.name).is_none()) {
             let Some(consumer) = self.pipeline.consumer(&link.name) else { continue };
-            let running = self.spawn_link(consumer.monitor.clone(), |context| {
+            let running = self.spawn_link(consumer.monitor.clone(), TaskTracker::new(), |context| {
                 let egress = consumer.egress(self.pipeline.clone(), context.work.clone());
                 let task = link.kind.adapter().start(context, egress)?;
                 Ok(Box::pin(async move {
@@ -72,10 +76,13 @@ impl GatewayState {
         for link in config.upstreams.iter().filter(|link| link.common.enabled && self.monitor(&link.name).is_none()) {
             let adapter = link.kind.adapter();
             let monitor = Monitor::new(&link.name, adapter.sockets().secret_values());
-            let ingress = IngressHandle::new(self.pipeline.clone(), monitor.clone(), link.common.pace());
-            let running = self.spawn_link(monitor, |context| adapter.start(context, ingress.clone()))?;
+            let work = TaskTracker::new();
+            let ingress = IngressHandle::new(self.pipeline.clone(), monitor.clone(), link.common.pace(), work.clone());
+            let running = self.spawn_link(monitor, work, |context| adapter.start(context, ingress.clone()))?;
             self.links.lock().push(RunningLink { ingress: Some(ingress), ..running });
         }
+        let upstreams = config.upstreams.iter().filter(|link| link.common.enabled);
+        self.pipeline.accounts.keep_upstreams(&upstreams.map(|link| link.name.as_str()).collect::<Vec<_>>());
         Ok(())
     }
 
@@ -83,10 +90,10 @@ impl GatewayState {
     pub(crate) fn spawn_link(
         &self,
         monitor: Arc<Monitor>,
+        work: TaskTracker,
         start: impl FnOnce(Link) -> Result<Task, Problem>,
     ) -> Result<RunningLink, StartError> {
         let stop = CancellationToken::new();
-        let work = TaskTracker::new();
         let link = Link {
             monitor: monitor.clone(),
             stop: stop.clone(),
@@ -102,12 +109,18 @@ impl GatewayState {
     /// Stops the links that `picks` chooses. See [`stop_all`].
     pub(crate) async fn stop_links(&self, grace: Duration, picks: impl Fn(&RunningLink) -> bool) {
         let picked = self.links.lock().extract_if(.., |link| picks(link)).collect();
-        stop_all(picked, grace).await;
+        let still_working = stop_all(picked, grace).await;
+        let mut finishing = self.finishing.lock();
+        finishing.retain(|link| !link.has_ended());
+        finishing.extend(still_working);
     }
 }
 
 /// Stops `links`, after giving them `grace` to finish the calls and posts that are under way.
-pub(crate) async fn stop_all(mut links: Vec<RunningLink>, grace: Duration) {
+///
+/// Gives back those that have no port to let go of and still have work, such as replies that wait for the send rate.
+/// They end by themselves when that is done, unless they are dropped.
+pub(crate) async fn stop_all(mut links: Vec<RunningLink>, grace: Duration) -> Vec<RunningLink> {
     for link in &links {
         link.work.close();
     }
@@ -123,10 +136,13 @@ pub(crate) async fn stop_all(mut links: Vec<RunningLink>, grace: Duration) {
         link.stop.cancel();
     }
     _ = timeout(CLOSE_TIME, join_all(links.iter_mut().map(|link| &mut link.task))).await;
-    // A link that hangs is aborted: it must let go of its port before a successor binds it.
     links.retain(|link| !link.has_ended());
+    let may_go_on = |link: &mut RunningLink| !link.work.is_empty() && link.monitor.health().listening.is_none();
+    let still_working = links.extract_if(.., may_go_on).collect();
+    // A link that hangs is aborted: it must let go of its port before a successor binds it.
     for link in &links {
         link.task.abort();
     }
     join_all(links.into_iter().map(|link| link.task)).await;
+    still_working
 }

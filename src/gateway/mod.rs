@@ -1,6 +1,7 @@
 //! The state of a running gateway: its config, its pipeline and its links. The admin port reads and changes it, and
 //! `lifecycle` creates and ends it.
 
+mod changes;
 mod links;
 mod reload;
 mod status;
@@ -33,6 +34,8 @@ pub(crate) struct GatewayState {
     pub(crate) pipeline: Arc<Pipeline>,
     /// The links that run, without the admin port.
     pub(crate) links: Mutex<Vec<RunningLink>>,
+    /// Links that have stopped, and only carry out the replies that they still had.
+    pub(crate) finishing: Mutex<Vec<RunningLink>>,
     /// Why the config file, as it is now, is not the one that runs.
     pub(crate) config_error: Mutex<Option<String>>,
     /// Held during a reload, so that there is one at a time, and none during shutdown.
@@ -51,6 +54,7 @@ impl GatewayState {
         Self {
             pipeline,
             links: Mutex::default(),
+            finishing: Mutex::default(),
             config_error: Mutex::default(),
             reloading: tokio::sync::Mutex::new(()),
             saving: tokio::sync::Mutex::new(()),

@@ -1,6 +1,7 @@
-//! A new config for a running gateway. Only the links that changed restart, and their events wait meanwhile.
+//! A new config for a running gateway. Rules and send rates change under the running links. A link restarts only if
+//! its own keys changed, and its events and calls wait meanwhile.
 
-use super::{GatewayState, StartError};
+use super::{GatewayState, StartError, changes::Stopping};
 use crate::{
     Config,
     config::{General, read_text},
@@ -9,8 +10,10 @@ use crate::{
 use std::{sync::Arc, time::Duration};
 use tracing::{info, warn};
 
-/// How long a link that changed may take to finish its calls and posts.
-const GRACE: Duration = Duration::from_secs(3);
+/// How long a downstream that must stop may take to finish its calls and posts. Its calls are sent after that too.
+const DOWNSTREAM_GRACE: Duration = Duration::from_secs(3);
+/// How long an upstream that must stop may take to answer the calls that it has. NapCat gives a send this long.
+const UPSTREAM_GRACE: Duration = Duration::from_secs(10);
 /// How often the config file is read. Polling is cheap, and unlike change notification it works across an editor's
 /// rename, a Docker mount and a network drive.
 const WATCH_INTERVAL: Duration = Duration::from_millis(400);
@@ -23,7 +26,9 @@ impl GatewayState {
         let _one_at_a_time = self.reloading.lock().await;
         let old = self.config();
         let needs_restart = keep_restart_only_keys(&mut new.general, &old.general);
+        self.check_ports(&new)?;
         if let Err(error) = self.switch_to(Arc::new(new)).await {
+            // Another program has taken a port since the check.
             if let Err(again) = self.switch_to(old).await {
                 warn!("the old config could not be restored whole: {again}");
             }
@@ -32,16 +37,13 @@ impl GatewayState {
         Ok(needs_restart)
     }
 
-    /// Stops the links that differ in `new`, and starts their successors.
+    /// Stops the links that cannot run on under `new`, and starts their successors.
     async fn switch_to(&self, new: Arc<Config>) -> Result<(), StartError> {
         let old = self.config();
-        let upstreams =
-            old.upstreams.iter().filter(|link| !new.upstreams.contains(link)).map(|link| link.name.as_str());
-        let downstreams =
-            old.downstreams.iter().filter(|link| !new.downstreams.contains(link)).map(|link| link.name.as_str());
-        // Downstreams first: their last calls need the upstreams.
-        for names in [downstreams.collect::<Vec<_>>(), upstreams.collect()] {
-            self.stop_links(GRACE, |link| names.contains(&link.monitor.name())).await;
+        let Stopping { downstreams, upstreams } = self.links_to_stop(&new);
+        // Downstreams first: the answers to their last calls need the upstreams.
+        for (names, grace) in [(downstreams, DOWNSTREAM_GRACE), (upstreams, UPSTREAM_GRACE)] {
+            self.stop_links(grace, |link| names.iter().any(|name| name == link.monitor.name())).await;
         }
         if new.general.media != old.general.media {
             self.resolver.reconfigure(&new.general.media);
@@ -58,7 +60,11 @@ impl GatewayState {
         self.pipeline.set_consumers(leaving.chain(consumers.clone()).collect(), &still_parked);
         self.start_links()?;
         self.pipeline.set_consumers(consumers, &disabled);
-        self.pipeline.accounts.keep_upstreams(|name| self.ingress(name).is_some());
+        for link in &new.upstreams {
+            if let Some(ingress) = self.ingress(&link.name) {
+                ingress.set_pace(link.common.pace());
+            }
+        }
         self.pipeline.save_cursors();
         Ok(())
     }
@@ -71,10 +77,9 @@ impl GatewayState {
 
     /// Reads the config file again, and says in the log how it went.
     pub(crate) async fn reload_file(&self) -> Result<Vec<&'static str>, String> {
-        let outcome = match self.config().file.as_deref().map(Config::load) {
-            None => Err("there is no config file".to_owned()),
-            Some(Err(error)) => Err(error.to_string().replace("\n  fix:", ".")),
-            Some(Ok(config)) => {
+        let outcome = match self.load_file().await {
+            Err(error) => Err(error),
+            Ok(config) => {
                 config.log_warnings();
                 self.reload(config).await.map_err(|error| error.to_string())
             }
@@ -88,6 +93,13 @@ impl GatewayState {
         }
         *self.config_error.lock() = outcome.as_ref().err().cloned();
         outcome
+    }
+
+    /// Reads the config file on the blocking pool, because compiling its patterns may take seconds.
+    async fn load_file(&self) -> Result<Config, String> {
+        let path = self.config().file.clone().ok_or("there is no config file")?;
+        let load = move || Config::load(&path).map_err(|error| error.to_string().replace("\n  fix:", "."));
+        tokio::task::spawn_blocking(load).await.map_err(|error| error.to_string())?
     }
 
     /// Reloads once the file has changed and then stayed the same for a moment, so that half a save is never read.

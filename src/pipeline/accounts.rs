@@ -2,7 +2,7 @@
 
 use super::calls::pacer::Next;
 use super::{
-    calls::outbox::{NO_LINK, Outbox, Urgency, never_sent},
+    calls::outbox::{NO_LINK, Outbox, Reach, Urgency, never_sent},
     events::mailbox::MAX_ACCOUNTS,
 };
 use crate::config::{Pace, Routing};
@@ -14,22 +14,26 @@ use std::{
     pin::Pin,
     sync::{
         Arc,
-        atomic::{AtomicU64, Ordering::Relaxed},
+        atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed},
     },
     task::{Context, Poll, Waker},
+    time::Duration,
 };
 use tokio::{
     sync::watch,
     time::{Instant, Sleep, sleep_until},
 };
+use tokio_util::task::TaskTracker;
 
 /// Calls may wait for an account that has not connected yet, but only for this many such accounts.
 const MAX_AWAITED_ACCOUNTS: usize = 8;
+const STOPPING: &str = "botferry is stopping";
 
 /// An account's attachment to one connection of an upstream.
 struct Presence {
     /// Names the attachment.
     key: u64,
+    upstream: String,
     takes: Takes,
     pace: Option<Pace>,
     online: bool,
@@ -65,6 +69,31 @@ impl Account {
         }
     }
 
+    /// Tells the outbox and the link that the attachments, or their send rates, have changed.
+    fn presences_changed(&mut self) {
+        let now = Instant::now();
+        let is_linked = self.caller().is_some();
+        self.outbox.set_linked(is_linked, now);
+        if is_linked {
+            let slowest = self.presences.iter().filter_map(|presence| presence.pace).max_by_key(|pace| pace.interval);
+            self.outbox.set_pace(slowest, now);
+        }
+        self.wake_caller();
+    }
+
+    /// Whether its calls have a way out, in a gateway with this many upstreams.
+    fn reach(&mut self, upstream_count: usize) -> Reach {
+        if self.caller().is_some() {
+            return Reach::Linked;
+        }
+        let is_online = !self.presences.is_empty() && self.presences.iter().all(|presence| presence.online);
+        if is_online && !self.had_caller && self.upstreams.len() == upstream_count {
+            Reach::EventsOnly
+        } else {
+            Reach::Away
+        }
+    }
+
     fn is_visible_to(&self, routing: &Routing) -> bool {
         self.upstreams.iter().any(|name| routing.sees_upstream(name))
     }
@@ -84,11 +113,21 @@ pub(crate) struct Accounts {
     /// Gives each attachment its key.
     keys: AtomicU64,
     changed: watch::Sender<()>,
+    /// How many upstreams run.
+    upstream_count: AtomicUsize,
+    /// Set once the upstreams have stopped for good.
+    is_closed: AtomicBool,
 }
 
 impl Accounts {
     pub(super) fn new() -> Self {
-        Self { all: Mutex::default(), keys: AtomicU64::new(0), changed: watch::Sender::new(()) }
+        Self {
+            all: Mutex::default(),
+            keys: AtomicU64::new(0),
+            changed: watch::Sender::new(()),
+            upstream_count: AtomicUsize::new(0),
+            is_closed: AtomicBool::new(false),
+        }
     }
 
     /// Has the downstreams look at their accounts again, for one that only their mailbox knows.
@@ -102,7 +141,15 @@ impl Accounts {
         self.changed.subscribe()
     }
 
-    pub(super) fn attach(&self, id: &Id, upstream: &str, takes: Takes, pace: Option<Pace>) -> Box<dyn Attachment> {
+    /// `work` is the upstream's: it counts the calls that the link has taken, and once it is closed the link gets no more.
+    pub(super) fn attach(
+        &self,
+        id: &Id,
+        upstream: &str,
+        takes: Takes,
+        pace: Option<Pace>,
+        work: TaskTracker,
+    ) -> Box<dyn Attachment> {
         let key = self.keys.fetch_add(1, Relaxed);
         let mut all = self.all.lock();
         // Taken out and put back, so that the key is the id as the upstream writes it.
@@ -117,13 +164,23 @@ impl Accounts {
         if !account.upstreams.iter().any(|name| name == upstream) {
             account.upstreams.push(upstream.to_owned());
         }
-        account.presences.push(Presence { key, takes, pace, online: true, waker: None });
+        account.presences.push(Presence { key, upstream: upstream.to_owned(), takes, pace, online: true, waker: None });
         account.had_caller |= takes != Takes::NoCalls;
-        account.outbox.pace =
-            account.presences.iter().filter_map(|presence| presence.pace).max_by_key(|pace| pace.interval);
+        account.presences_changed();
         drop((account, all));
         self.changed.send_replace(());
-        Box::new(Attached { account: shared, key, changed: self.changed.clone(), timer: None })
+        Box::new(Attached { account: shared, key, changed: self.changed.clone(), work, timer: None })
+    }
+
+    /// Changes the send rate of the accounts that are attached through `upstream`.
+    pub(super) fn set_pace(&self, upstream: &str, pace: Option<Pace>) {
+        for account in self.all.lock().values() {
+            let mut account = account.lock();
+            for presence in account.presences.iter_mut().filter(|presence| presence.upstream == upstream) {
+                presence.pace = pace;
+            }
+            account.presences_changed();
+        }
     }
 
     /// Every account that has connected, oldest first.
@@ -140,12 +197,22 @@ impl Accounts {
         ranked.into_iter().map(|(_, account)| account).collect()
     }
 
-    /// Forgets the upstreams that have left the config. An account that came through no other goes at the next sweep.
-    pub(crate) fn keep_upstreams(&self, is_kept: impl Fn(&str) -> bool) {
+    /// Says which upstreams run, and forgets the others. An account that came through none of these goes at the next
+    /// sweep.
+    pub(crate) fn keep_upstreams(&self, names: &[&str]) {
+        self.upstream_count.store(names.len(), Relaxed);
         for account in self.all.lock().values() {
-            account.lock().upstreams.retain(|name| is_kept(name));
+            account.lock().upstreams.retain(|name| names.contains(&name.as_str()));
         }
         self.changed.send_replace(());
+    }
+
+    /// Fails the calls that wait and all later ones, so that their callers learn of it before the gateway ends.
+    pub(crate) fn close(&self) {
+        self.is_closed.store(true, Relaxed);
+        for account in self.all.lock().values() {
+            account.lock().outbox.fail_all(STOPPING);
+        }
     }
 
     pub(super) fn visible_to(&self, routing: &Routing) -> Vec<AccountState> {
@@ -167,21 +234,31 @@ impl Accounts {
         name.may_be_alias().then(aliased).flatten().unwrap_or_else(|| name.clone())
     }
 
+    /// Whether the account has a link that takes calls.
+    pub(super) fn is_linked(&self, id: &Id) -> bool {
+        self.all.lock().get(id).is_some_and(|account| account.lock().caller().is_some())
+    }
+
     pub(super) fn may_be_reached(&self, id: &Id, routing: &Routing) -> bool {
         routing.from.is_none() || self.all.lock().get(id).is_some_and(|account| account.lock().is_visible_to(routing))
     }
 
     pub(super) fn enqueue(&self, id: &Id, consumer: &Arc<str>, call: Call, urgency: Urgency) {
+        if self.is_closed.load(Relaxed) {
+            return never_sent(call, STOPPING);
+        }
         let mut all = self.all.lock();
         let awaited = || all.values().filter(|account| account.lock().upstreams.is_empty()).count();
         if !all.contains_key(id) && awaited() >= MAX_AWAITED_ACCOUNTS {
             return never_sent(call, NO_LINK);
         }
         let mut account = all.entry(id.clone()).or_default().lock();
-        if urgency == Urgency::NowOrNever && account.caller().is_none() {
-            return never_sent(call, NO_LINK);
-        }
-        account.outbox.push(consumer, call, Instant::now());
+        let patience = match urgency {
+            Urgency::MayWait(patience) => patience,
+            Urgency::NowOrNever if account.caller().is_some() => Duration::ZERO,
+            Urgency::NowOrNever => return never_sent(call, NO_LINK),
+        };
+        account.outbox.push(consumer, call, patience, Instant::now());
         account.wake_caller();
     }
 
@@ -189,8 +266,8 @@ impl Accounts {
     pub(crate) fn sweep(&self, now: Instant) {
         self.all.lock().retain(|_, account| {
             let mut account = account.lock();
-            let linked = account.caller().is_some();
-            account.outbox.expire(linked, now);
+            let reach = account.reach(self.upstream_count.load(Relaxed));
+            account.outbox.expire(reach, now);
             !(account.upstreams.is_empty() && account.outbox.is_empty())
         });
     }
@@ -201,6 +278,8 @@ struct Attached {
     account: Arc<Mutex<Account>>,
     key: u64,
     changed: watch::Sender<()>,
+    /// Counts the calls that the link has taken. Once it is closed the link is about to stop, and calls wait for the next.
+    work: TaskTracker,
     /// Runs while the next call waits for `send_rate`.
     timer: Option<Pin<Box<Sleep>>>,
 }
@@ -220,10 +299,14 @@ impl Attachment for Attached {
     fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Call> {
         let mut account = self.account.lock();
         if !account.outbox.is_empty()
+            && !self.work.is_closed()
             && let Some(takes) = account.caller().filter(|caller| caller.key == self.key).map(|caller| caller.takes)
         {
             match account.outbox.pop(takes, Instant::now()) {
-                Next::Ready(call) => return Poll::Ready(call),
+                Next::Ready(mut call) => {
+                    call.responder.count_as(self.work.token());
+                    return Poll::Ready(call);
+                }
                 Next::NotBefore(due) => {
                     let timer = self.timer.get_or_insert_with(|| Box::pin(sleep_until(due)));
                     timer.as_mut().reset(due);
@@ -245,7 +328,7 @@ impl Drop for Attached {
     fn drop(&mut self) {
         let mut account = self.account.lock();
         account.presences.retain(|other| other.key != self.key);
-        account.wake_caller();
+        account.presences_changed();
         self.changed.send_replace(());
     }
 }

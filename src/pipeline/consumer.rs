@@ -2,7 +2,10 @@
 
 use super::{
     Pipeline,
-    calls::{gate::Gate, stats::CallStats},
+    calls::{
+        gate::{Gate, Rules},
+        stats::CallStats,
+    },
     events::{
         dedupe::Dedupe,
         mailbox::{DeadLetterSink, Limits, Mailbox},
@@ -20,7 +23,6 @@ use botferry_adapters::{
     port::{Preferences, Record, unix_millis},
 };
 use botferry_codecs::{Event, Id};
-use futures_util::future::join;
 use parking_lot::Mutex;
 use std::{
     num::NonZeroU32,
@@ -34,7 +36,8 @@ use std::{
 /// How often one event may be to blame for a break, unless `max_attempts` is set.
 const DEFAULT_MAX_BREAKS: u32 = 2;
 
-/// What the pipeline keeps for one enabled downstream. A reload that changes the downstream makes a new one.
+/// What the pipeline keeps for one enabled downstream. A reload that changes the downstream makes a new one, so
+/// routing reads the rules with no lock. A link that runs on holds the old one, and must read them from the gate.
 pub(crate) struct Consumer {
     /// The downstream's name.
     pub(crate) name: Arc<str>,
@@ -50,8 +53,8 @@ pub(crate) struct Consumer {
     pub(super) reacts_before_settling: bool,
     /// How it wants its events.
     pub(super) preferences: Preferences,
-    /// Cleared by the adapter while events are not to be queued for it.
-    pub(super) wants_events: AtomicBool,
+    /// What its link says of itself. Shared with the consumer that this one replaced, if the link runs on.
+    pub(super) link: Arc<LinkState>,
     /// Its unsettled events. Shared with the consumer that this one replaced at a reload.
     pub(super) mailbox: Arc<Mutex<Mailbox>>,
     /// What it has asked for in answer to settled events. Shared like the mailbox.
@@ -59,9 +62,51 @@ pub(crate) struct Consumer {
     /// Checks its calls, and passes them on.
     pub(super) gate: Arc<Gate>,
     journal: Option<Arc<Journal>>,
-    dedupe: Mutex<Dedupe>,
+    dedupe: Arc<Mutex<Dedupe>>,
     /// The losses that the log has told of.
     reported_losses: Mutex<Losses>,
+}
+
+/// What a downstream's link tells the pipeline.
+pub(super) struct LinkState {
+    type_name: &'static str,
+    /// Cleared while events are not to be queued for it.
+    wants_events: AtomicBool,
+    /// Whether the link that this one replaced wanted events. Its reader will be back, and must miss none.
+    inherits_reader: bool,
+    /// Cleared while its peer is known to be down, although it takes events from its feed.
+    pub(super) is_reachable: AtomicBool,
+}
+
+impl LinkState {
+    fn new(type_name: &'static str, replaced: Option<&Self>) -> Self {
+        Self {
+            type_name,
+            wants_events: AtomicBool::new(true),
+            inherits_reader: replaced.is_some_and(|old| old.type_name == type_name && old.wants_events.load(Relaxed)),
+            is_reachable: AtomicBool::new(true),
+        }
+    }
+
+    pub(super) fn want_events(&self, wanted: bool) {
+        self.wants_events.store(wanted || self.inherits_reader, Relaxed);
+    }
+}
+
+/// The keys of a downstream that its link must act on.
+fn preferences(config: &DownstreamConfig) -> Preferences {
+    let routing = &config.common;
+    let max_age = match routing.max_age {
+        Some(age) => age.unless_zero(),
+        None => Some(config.kind.adapter().default_max_age()),
+    };
+    Preferences {
+        string_messages: routing.message_format == MessageFormat::String,
+        native: routing.native,
+        max_age,
+        max_attempts: routing.max_attempts,
+        ready_delay: routing.ready_delay.0,
+    }
 }
 
 /// The figures of a tally whose rise is worth a warning.
@@ -89,16 +134,54 @@ fn dead_letter_sink(journal: Arc<Journal>, target: u32) -> DeadLetterSink {
 
 impl Consumer {
     /// The consumer for a downstream's config. If the pipeline has one of that name, whose link must have stopped, this
-    /// one takes over its mailbox, its quick actions and its call statistics.
+    /// one takes over its mailbox, its gate, its quick actions and its call statistics.
     pub(crate) fn new(config: &DownstreamConfig, base: &Path, pipeline: &Pipeline) -> Arc<Self> {
+        let old = pipeline.consumer(&config.name);
+        let monitor = Monitor::new(&config.name, config.kind.adapter().sockets().secret_values());
+        let link = LinkState::new(config.kind.name(), old.as_ref().map(|old| &*old.link));
+        Self::build(config, base, pipeline, monitor, Arc::new(link))
+    }
+
+    /// The consumer that takes over from this one while the link runs on, with the rules in `config`.
+    pub(crate) fn with_rules(
+        self: &Arc<Self>,
+        config: &DownstreamConfig,
+        base: &Path,
+        pipeline: &Pipeline,
+    ) -> Arc<Self> {
+        if self.routing == config.common {
+            return self.clone();
+        }
+        Self::build(config, base, pipeline, self.monitor.clone(), self.link.clone())
+    }
+
+    /// Whether the link need not restart for the shared keys in `config`. It must if it has read one that changed, or
+    /// may have a connection for an account that it will no longer see.
+    pub(crate) fn link_can_run_under(&self, config: &DownstreamConfig, pipeline: &Pipeline) -> bool {
+        let mut wanted = preferences(config);
+        if !config.kind.adapter().retries_by_itself() {
+            wanted.max_age = self.preferences.max_age;
+            wanted.max_attempts = self.preferences.max_attempts;
+        }
+        let will_see = pipeline.accounts.visible_to(&config.common);
+        let will_see: foldhash::HashSet<_> = will_see.iter().map(|account| &account.id).collect();
+        wanted == self.preferences
+            && pipeline.accounts.visible_to(&self.routing).iter().all(|account| will_see.contains(&account.id))
+    }
+
+    fn build(
+        config: &DownstreamConfig,
+        base: &Path,
+        pipeline: &Pipeline,
+        monitor: Arc<Monitor>,
+        link: Arc<LinkState>,
+    ) -> Arc<Self> {
         let routing = &config.common;
         let adapter = config.kind.adapter();
         let journal = pipeline.journal.clone();
         let target = target_of(&config.name);
-        let max_age = match routing.max_age {
-            Some(age) => age.unless_zero(),
-            None => Some(adapter.default_max_age()),
-        };
+        let preferences = preferences(config);
+        let max_age = preferences.max_age;
         let limits = Limits {
             queue_bytes: routing.queue_size.bytes(),
             max_age_millis: max_age.map_or(u64::MAX, |age| age.as_millis() as u64),
@@ -120,6 +203,14 @@ impl Consumer {
             Some(old) => old.calls.clone(),
             None => Arc::new(CallStats::new(&config.name)),
         };
+        let rules = Rules::new(routing, base, max_age);
+        let gate = match &old {
+            Some(old) => {
+                old.gate.set_rules(rules);
+                old.gate.clone()
+            }
+            None => Gate::new(&config.name, rules, pipeline.accounts.clone()),
+        };
         let reported_losses = {
             let mut mailbox = mailbox.lock();
             mailbox.limits = limits;
@@ -130,39 +221,36 @@ impl Consumer {
             name: config.name.as_str().into(),
             routing: routing.clone(),
             calls,
-            monitor: Monitor::new(&config.name, adapter.sockets().secret_values()),
+            monitor,
             target,
             reacts_before_settling: adapter.reacts_before_settling(),
-            preferences: Preferences {
-                string_messages: routing.message_format == MessageFormat::String,
-                native: routing.native,
-                max_age,
-                max_attempts: routing.max_attempts,
-                ready_delay: routing.ready_delay.0,
-            },
-            wants_events: AtomicBool::new(true),
+            preferences,
+            link,
             mailbox,
             quick_actions,
-            gate: Gate::new(&config.name, routing, base, pipeline.accounts.clone(), old.as_ref().map(|old| &*old.gate)),
+            gate,
             journal,
-            dedupe: Mutex::default(),
+            dedupe: old.map(|old| old.dedupe.clone()).unwrap_or_default(),
             reported_losses: Mutex::new(reported_losses),
         })
     }
 
-    /// Runs the consumer's background work: its gate, and the loader of its backlog. It never ends by itself.
+    /// Runs the loader of the consumer's backlog. It never ends by itself.
     pub(crate) async fn chores(self: Arc<Self>) {
-        let loading = async {
-            if let Some(journal) = &self.journal {
-                loader::run(self.clone(), journal.clone()).await;
-            }
-        };
-        join(self.gate.clone().run(), loading).await;
+        if let Some(journal) = &self.journal {
+            loader::run(self.clone(), journal.clone()).await;
+        }
+        std::future::pending().await
+    }
+
+    /// Whether someone is there to take the account's events now.
+    pub(super) fn is_present(&self, account: &Id) -> bool {
+        self.link.is_reachable.load(Relaxed) && self.mailbox.lock().has_reader(account)
     }
 
     /// What this consumer's own rules say of a live event. Interception and de-duplication come after this.
     pub(super) fn decide(&self, subject: &Subject) -> Verdict {
-        if !self.wants_events.load(Relaxed) {
+        if !self.link.wants_events.load(Relaxed) {
             return Err("no_reader");
         }
         route::decide(&self.routing, subject)
@@ -189,7 +277,7 @@ impl Consumer {
     /// read back needs this again, because the journal has it only as it came.
     pub(super) fn admit_and_rewrite(&self, record: Arc<Record>) -> Arc<Record> {
         self.gate.admit(&record.event);
-        match route::apply_alias(&self.routing.trigger, &record.event) {
+        match route::apply_alias(&self.gate.rules().routing.trigger, &record.event) {
             Some(event) => Arc::new(record.with_event(event)),
             None => record,
         }

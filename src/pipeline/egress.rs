@@ -43,7 +43,7 @@ impl Egress for EgressHandle {
     }
 
     fn accounts(&self) -> Vec<AccountState> {
-        let mut accounts = self.pipeline.accounts.visible_to(&self.consumer.routing);
+        let mut accounts = self.pipeline.accounts.visible_to(&self.consumer.gate.rules().routing);
         // After a restart, events may wait for an account that has not connected yet.
         let mailbox = self.consumer.mailbox.lock();
         let listed: foldhash::HashSet<_> = accounts.iter().map(|account| account.id.clone()).collect();
@@ -71,7 +71,11 @@ impl Egress for EgressHandle {
     }
 
     fn want_events(&self, wanted: bool) {
-        self.consumer.wants_events.store(wanted, Relaxed);
+        self.consumer.link.want_events(wanted);
+    }
+
+    fn set_reachable(&self, is_reachable: bool) {
+        self.consumer.link.is_reachable.store(is_reachable, Relaxed);
     }
 
     fn carry_out(&self, record: &Record, actions: BoxFuture<'static, ()>) {
@@ -91,16 +95,17 @@ impl Egress for EgressHandle {
     }
 
     fn permits(&self, action: &Action) -> bool {
-        self.consumer.routing.permits(action.name(), &Footprint::of(action)).is_ok()
+        self.consumer.gate.rules().routing.permits(action.name(), &Footprint::of(action)).is_ok()
     }
 
     fn passes_chat(&self, chat: &Chat) -> bool {
-        self.consumer.routing.filter.passes_chat(chat).is_ok()
+        self.consumer.gate.rules().routing.filter.passes_chat(chat).is_ok()
     }
 
     fn history(&self, query: History) -> BoxFuture<'static, std::io::Result<Vec<Record>>> {
         let pipeline = self.pipeline.clone();
-        let consumer = self.consumer.clone();
+        // A reload may have brought new rules.
+        let consumer = pipeline.consumer(&self.consumer.name).unwrap_or_else(|| self.consumer.clone());
         Box::pin(async move { tokio::task::spawn_blocking(move || pipeline.history(&consumer, query)).await? })
     }
 

@@ -8,6 +8,7 @@ use botferry_adapters::{
 };
 use botferry_codecs::{Event, Id};
 use futures_util::future::BoxFuture;
+use parking_lot::Mutex;
 use std::sync::{
     Arc,
     atomic::{
@@ -16,13 +17,16 @@ use std::sync::{
     },
 };
 use tokio::sync::oneshot;
+use tokio_util::task::TaskTracker;
 
 /// One upstream's way into the pipeline, and the count of its events.
 pub(crate) struct IngressHandle {
     pipeline: Arc<Pipeline>,
     monitor: Arc<Monitor>,
     /// The upstream's `send_rate`, which holds for each account that it attaches.
-    pace: Option<Pace>,
+    pace: Mutex<Option<Pace>>,
+    /// The calls that it has taken, and that have not ended.
+    work: TaskTracker,
     /// Whether the journal was falling behind at the last event, until the upstream waits for it.
     is_congested: AtomicBool,
     /// How many events it has handed in.
@@ -40,15 +44,27 @@ pub(crate) struct Activity {
 
 impl IngressHandle {
     /// The handle for the upstream that `monitor` names.
-    pub(crate) fn new(pipeline: Arc<Pipeline>, monitor: Arc<Monitor>, pace: Option<Pace>) -> Arc<Self> {
+    pub(crate) fn new(
+        pipeline: Arc<Pipeline>,
+        monitor: Arc<Monitor>,
+        pace: Option<Pace>,
+        work: TaskTracker,
+    ) -> Arc<Self> {
         Arc::new(Self {
             pipeline,
             monitor,
-            pace,
+            pace: Mutex::new(pace),
+            work,
             is_congested: AtomicBool::new(false),
             events: AtomicU64::new(0),
             last_event: AtomicU64::new(0),
         })
+    }
+
+    /// Changes the upstream's `send_rate` while it runs.
+    pub(crate) fn set_pace(&self, pace: Option<Pace>) {
+        *self.pace.lock() = pace;
+        self.pipeline.accounts.set_pace(self.monitor.name(), pace);
     }
 
     /// How many events it has had, and when the last one came.
@@ -106,6 +122,7 @@ impl Ingress for IngressHandle {
     }
 
     fn attach(&self, account: &Id, takes: Takes) -> Box<dyn Attachment> {
-        self.pipeline.accounts.attach(account, self.monitor.name(), takes, self.pace)
+        let pace = *self.pace.lock();
+        self.pipeline.accounts.attach(account, self.monitor.name(), takes, pace, self.work.clone())
     }
 }

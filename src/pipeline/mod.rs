@@ -18,7 +18,7 @@ pub(crate) mod trace;
 pub(crate) use consumer::Consumer;
 pub(crate) use ingress::IngressHandle;
 
-use crate::journal::{Appended, Checkpoint, Cursor, Journal, Label};
+use crate::journal::{Appended, Checkpoint, Cursor, Extent, Journal, Label};
 use accounts::Accounts;
 use botferry_adapters::port::{EventId, Record, unix_millis};
 use botferry_codecs::{Event, Id};
@@ -87,7 +87,7 @@ enum Incoming {
 
 /// What an upstream may want to know of an event that it handed in.
 struct Published {
-    /// Whether a consumer got it that may still react after settling it.
+    /// For a watched event: whether a consumer got it that may still react after settling it.
     reacts_later: bool,
     /// Whether the journal's writer is falling behind.
     is_congested: bool,
@@ -96,13 +96,12 @@ struct Published {
 }
 
 impl Intake {
-    /// Fills `verdicts` and `targets` for an event. Tells whether it passes to a consumer that may react after settling.
+    /// Fills `verdicts` and `targets` for an event.
     #[inline]
-    fn route(&mut self, upstream: &str, record: &Record) -> bool {
+    fn route(&mut self, upstream: &str, record: &Record) {
         let subject = Subject::new(upstream, &record.event);
         // The priority of the first consumer that intercepts the event. Those below it do not get it.
         let mut intercepted_at = None;
-        let mut reacts_later = false;
         self.verdicts.clear();
         self.targets.clear();
         for consumer in &self.consumers {
@@ -122,10 +121,24 @@ impl Intake {
                 }
             }
             if verdict.is_ok() {
-                reacts_later |= !consumer.reacts_before_settling;
                 self.targets.push(consumer.target);
             }
             self.verdicts.push(verdict);
+        }
+    }
+
+    /// Offers an event whose upstream waits for a reaction. A consumer that is away gets a copy that nobody waits for.
+    /// Tells whether one that is there may still react after settling it.
+    fn offer_watched(&self, record: &Arc<Record>, extent: Extent) -> bool {
+        let mut reacts_later = false;
+        for (consumer, verdict) in self.decisions() {
+            if verdict.is_ok() && !consumer.is_present(&record.event.header().account) {
+                let unwatched = Record { watcher: None, ..record.with_event(record.event.detached()) };
+                consumer.offer(&Arc::new(unwatched), verdict, extent);
+            } else {
+                reacts_later |= verdict.is_ok() && !consumer.reacts_before_settling;
+                consumer.offer(record, verdict, extent);
+            }
         }
         reacts_later
     }
@@ -234,7 +247,7 @@ impl Pipeline {
         // Mailboxes need rising places. With a journal, appending replaces this one with the real one.
         record.place = intake.sequence;
 
-        let reacts_later = intake.route(upstream, &record);
+        intake.route(upstream, &record);
         let Appended { extent, is_congested } = match &self.journal {
             Some(journal) => journal.append(&mut record, Label { targets: &intake.targets, upstream, note: "" }),
             None => Appended::default(),
@@ -246,9 +259,13 @@ impl Pipeline {
         intake.last_events.note(&record.event.header().account, arrived);
 
         let record = Arc::new(record);
+        if record.watcher.is_some() {
+            let reacts_later = intake.offer_watched(&record, extent);
+            return Published { reacts_later, is_congested, arrived };
+        }
         for (consumer, verdict) in intake.decisions() {
             consumer.offer(&record, verdict, extent);
         }
-        Published { reacts_later, is_congested, arrived }
+        Published { reacts_later: false, is_congested, arrived }
     }
 }

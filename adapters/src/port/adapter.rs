@@ -14,7 +14,8 @@ use std::{
 };
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
-/// A running link. It ends soon after [`Link::stop`] is cancelled, and not before: an early end stops the gateway.
+/// A running link. It ends soon after [`Link::stop`] is cancelled, and not before: an early end stops the gateway. One
+/// that has no listener may go on for as long as it has [`Link::work`], once its sockets are closed.
 ///
 /// It shares a thread with every other link, so it must never block.
 pub type Task = BoxFuture<'static, ()>;
@@ -83,6 +84,12 @@ pub trait Downstream: Adapter {
     /// answer yesterday's command.
     fn default_max_age(&self) -> Duration {
         Duration::from_secs(5 * 60)
+    }
+
+    /// Whether the link tries an event again by itself. It then reads `max_age` and `max_attempts` from its preferences,
+    /// and must restart when they change.
+    fn retries_by_itself(&self) -> bool {
+        false
     }
 
     /// Whether the consumer has said all that it will about an event by the time the event is settled.

@@ -6,7 +6,13 @@ use std::{
     collections::VecDeque,
     sync::Arc,
     task::{Context, Poll, Waker},
+    time::Duration,
 };
+use tokio_util::task::task_tracker::TaskTrackerToken;
+
+/// How long a call waits for an upstream that is away. A client made in NapCat's web UI redials after 30 s, and may
+/// take 2 s more for its handshake. It is no longer than need be, because bots give a call up after 30 s or more.
+pub const REDIAL_WAIT: Duration = Duration::from_secs(35);
 
 /// The most bytes of a download that may wait for its caller. An upstream's socket is shared, and cannot wait for one.
 const UNREAD_PARTS_LIMIT: usize = 64 << 20;
@@ -70,7 +76,7 @@ impl Call {
     /// A call, and its caller's side. `observer` sees the end of the call, whatever it is.
     pub fn new(action: Action, observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static) -> (Self, Pending) {
         let shared = Arc::<Mutex<Shared>>::default();
-        let responder = Responder { shared: shared.clone(), observer: Some(Box::new(observer)) };
+        let responder = Responder { shared: shared.clone(), observer: Some(Box::new(observer)), work: None };
         (Self { action, cause: None, responder }, Pending(shared))
     }
 }
@@ -84,15 +90,28 @@ struct Shared {
     unread: usize,
     end: Option<Result<Answer, CallError>>,
     waker: Option<Waker>,
+    is_cancelled: bool,
 }
 
 /// Ends a call exactly once: when dropped without an answer, it reports that the outcome is unknown.
 pub struct Responder {
     shared: Arc<Mutex<Shared>>,
     observer: Option<Observer>,
+    /// Keeps the upstream that took the call from stopping at once.
+    work: Option<TaskTrackerToken>,
 }
 
 impl Responder {
+    /// Whether the caller has [cancelled](Pending::cancel) the call.
+    pub fn is_cancelled(&self) -> bool {
+        self.shared.lock().is_cancelled
+    }
+
+    /// Counts the call as a link's work until it ends.
+    pub fn count_as(&mut self, work: TaskTrackerToken) {
+        self.work = Some(work);
+    }
+
     /// Passes a part on. Gives the responder back unless the caller has gone or fallen too far behind.
     pub fn part(self, part: Answer) -> Option<Self> {
         if Arc::strong_count(&self.shared) == 1 || self.shared.lock().unread > UNREAD_PARTS_LIMIT {
@@ -139,10 +158,28 @@ fn link_dropped() -> CallError {
     CallError::OutcomeUnknown("the upstream link dropped before it answered".into())
 }
 
-/// The caller's side of a call.
+/// The caller's side of a call. Dropping it does not cancel the call: a caller that hangs up is still served, as it is
+/// over a direct link.
 pub struct Pending(Arc<Mutex<Shared>>);
 
 impl Pending {
+    /// Takes the call back if it still waits, and it then ends as never sent. One that has been sent ends as usual.
+    pub fn cancel(&self) {
+        self.0.lock().is_cancelled = true;
+    }
+
+    /// [`Self::end`], but the call is [cancelled](Self::cancel) when `signal` completes.
+    pub async fn end_or_cancel(self, signal: impl Future<Output = ()>) -> Result<Answer, CallError> {
+        let canceller = Self(self.0.clone());
+        let mut end = std::pin::pin!(self.end());
+        tokio::select! {
+            biased;
+            result = &mut end => return result,
+            () = signal => canceller.cancel(),
+        }
+        end.await
+    }
+
     /// The next part, or the end. It stays pending after the end.
     pub fn poll_progress(&mut self, cx: &mut Context<'_>) -> Poll<Progress> {
         let mut shared = self.0.lock();

@@ -21,7 +21,7 @@ pub struct AccountState {
 }
 
 /// The keys that every downstream takes, as far as its adapter must act on them.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Preferences {
     /// Messages as strings instead of arrays.
     pub string_messages: bool,
@@ -71,8 +71,12 @@ pub trait Egress: Send + Sync {
     fn subscribe_by_chat(&self) -> Box<dyn Feed>;
 
     /// Turns events on or off. A downstream that is mostly used for calls alone turns them off until someone asks, so
-    /// that none pile up.
+    /// that none pile up. If they were on when a reload restarted the link, they stay on.
     fn want_events(&self, wanted: bool);
+
+    /// Says whether the consumer can be reached, for a link that keeps its feed while it cannot. An upstream's peer is
+    /// not kept waiting for the reaction of a consumer that is away.
+    fn set_reachable(&self, is_reachable: bool);
 
     /// Runs `actions`, which carries out the consumer's quick actions in answer to a record that has just been settled.
     ///

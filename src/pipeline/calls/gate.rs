@@ -2,55 +2,66 @@
 
 use super::{
     inline_files::Directories,
-    outbox::Urgency,
+    known::Known,
+    outbox::{SHORT_WAIT, Urgency},
     permit::{self, Conditions},
 };
 use crate::{config::Routing, pipeline::accounts::Accounts};
-use botferry_adapters::port::{Call, CallError, Pending};
+use botferry_adapters::port::{Call, CallError, Pending, REDIAL_WAIT};
 use botferry_codecs::{
-    Action, Answer, Body, Chat, Event, Id, Kind,
-    footprint::{self, Class, TemporaryChat},
+    Action, Answer, Chat, Event, Id, Kind,
+    footprint::{self, Class, Footprint, TemporaryChat},
 };
-use lru::LruCache;
 use parking_lot::Mutex;
 use std::{
     collections::VecDeque,
-    num::NonZeroUsize,
     path::Path,
-    sync::{Arc, Weak},
+    sync::{
+        Arc, Weak,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
     time::Duration,
 };
-use tokio::{sync::Notify, time::timeout};
+use tokio::time::{Instant, timeout};
+use tokio_util::task::AbortOnDropHandle;
 
-/// How many messages, requests and private chats a gate remembers.
-const REMEMBERED: NonZeroUsize = NonZeroUsize::new(8192).unwrap();
 const MAX_HELD_BYTES: usize = 128 << 20;
 /// Counted for each held call on top of its size, so that the byte limit bounds their number too.
 const OVERHEAD: usize = 4096;
 const MAX_MESSAGES_TO_LOOK_UP: usize = 128;
 const LOOK_UP_TIME: Duration = Duration::from_secs(10);
 
-/// Something that the consumer may act on, or must not. A message is known by the alias of its unique id, which is the
-/// same however the consumer spells it.
-#[derive(PartialEq, Eq, Hash)]
-enum Known {
-    /// A message that it saw or sent.
-    Message(Id),
-    /// The flag of a request that it was passed.
-    Request(Id),
-    /// A message or a request that it was sent again.
-    Replayed(Id),
+/// What a gate goes by, until a reload replaces it.
+pub(in crate::pipeline) struct Rules {
+    pub(in crate::pipeline) routing: Routing,
+    directories: Directories,
+    /// How long a call may wait for an upstream that is away.
+    patience: Duration,
 }
 
-fn request_flag(event: &Event) -> Option<Id> {
-    let Ok(Body::Request(request)) = event.body() else { return None };
-    Some(request.flag)
+impl Rules {
+    /// Paths start at `base`. A consumer with a short `max_age` wants no late reply either, so its calls wait less.
+    pub(in crate::pipeline) fn new(routing: &Routing, base: &Path, max_age: Option<Duration>) -> Self {
+        Self {
+            routing: routing.clone(),
+            directories: Directories::new(base, &routing.inline_files),
+            patience: max_age.unwrap_or(REDIAL_WAIT).clamp(SHORT_WAIT, REDIAL_WAIT),
+        }
+    }
+
+    fn passes(&self, chat: &Chat) -> bool {
+        self.routing.filter.passes_chat(chat).is_ok()
+    }
 }
 
 struct HeldCall {
     account: Id,
     call: Call,
     conditions: Conditions,
+    /// The rules under which it was made.
+    rules: Arc<Rules>,
+    /// Until when it may wait for an upstream that is away.
+    deadline: Instant,
 }
 
 /// Calls that need a look-up or a file first, and those that must not overtake them.
@@ -59,95 +70,69 @@ struct Held {
     calls: VecDeque<HeldCall>,
     /// Bytes held by `calls`, and by the call now being checked.
     bytes: usize,
+    /// Works through `calls`, and ends when `bytes` is back at zero. It is no task of the link, which a reload may stop.
+    worker: Option<AbortOnDropHandle<()>>,
 }
 
+/// Checks one downstream's calls. It outlasts reloads, with what it knows and the calls that it holds.
 pub(in crate::pipeline) struct Gate {
     name: Arc<str>,
-    routing: Routing,
+    rules: Mutex<Arc<Rules>>,
+    /// Whether the rules keep any chat out. It is apart from them so that an event needs no lock to find out.
+    limits_chats: AtomicBool,
     accounts: Arc<Accounts>,
-    directories: Directories,
-    /// What a consumer that is limited to certain chats has seen or sent there, by account.
-    known: Mutex<LruCache<(Id, Known), ()>>,
-    /// The private chats that it was passed, by account. They outlast a reload, as an answer may.
-    private_chats: Arc<Mutex<LruCache<(Id, TemporaryChat), ()>>>,
+    known: Mutex<Known>,
     held: Mutex<Held>,
-    arrived: Notify,
 }
 
 impl Gate {
-    /// The gate of the consumer `name`. `replaced` is its gate from before a reload.
-    pub(in crate::pipeline) fn new(
-        name: &str,
-        routing: &Routing,
-        base: &Path,
-        accounts: Arc<Accounts>,
-        replaced: Option<&Self>,
-    ) -> Arc<Self> {
-        let private_chats = match replaced {
-            Some(replaced) => replaced.private_chats.clone(),
-            None => Arc::new(Mutex::new(LruCache::sparse(REMEMBERED))),
-        };
+    /// The gate of the consumer `name`.
+    pub(in crate::pipeline) fn new(name: &str, rules: Rules, accounts: Arc<Accounts>) -> Arc<Self> {
         Arc::new(Self {
             name: name.into(),
-            routing: routing.clone(),
+            limits_chats: AtomicBool::new(rules.routing.filter.limits_chats()),
+            rules: Mutex::new(Arc::new(rules)),
             accounts,
-            directories: Directories::new(base, &routing.inline_files),
-            known: Mutex::new(LruCache::sparse(REMEMBERED)),
-            private_chats,
+            known: Mutex::new(Known::new()),
             held: Mutex::default(),
-            arrived: Notify::new(),
         })
     }
 
-    /// Notes an event that the consumer gets, so that it may act on it.
+    /// The downstream's rules as they are now.
+    pub(in crate::pipeline) fn rules(&self) -> Arc<Rules> {
+        self.rules.lock().clone()
+    }
+
+    /// Replaces the rules. Calls that have been let in stay so.
+    pub(in crate::pipeline) fn set_rules(&self, rules: Rules) {
+        self.limits_chats.store(rules.routing.filter.limits_chats(), Relaxed);
+        *self.rules.lock() = Arc::new(rules);
+    }
+
+    /// Notes an event that the consumer gets, so that it may act on it. A request is noted even with no limit on chats:
+    /// a reload may bring one, and unlike a message a request cannot be looked up.
     pub(in crate::pipeline) fn admit(&self, event: &Event) {
-        if !self.routing.filter.limits_chats() {
-            return;
-        }
-        let header = event.header();
-        let known = match header.kind {
-            Kind::Request => request_flag(event).map(Known::Request),
-            _ if header.chat.is_some() => header.unique_message_id().map(|id| Known::Message(id.alias())),
-            _ => None,
-        };
-        if let Some(known) = known {
-            self.remember(&header.account, known);
-        }
-        if let Some(Chat::Private(user)) = &header.chat
-            && let Ok(Body::Message(message)) = event.body()
-        {
-            let chat = TemporaryChat { user: user.clone(), group: message.via_group };
-            self.private_chats.lock().put((header.account.clone(), chat), ());
+        if self.limits_chats.load(Relaxed) || event.header().kind == Kind::Request {
+            self.known.lock().note_event(event);
         }
     }
 
     /// Lets the consumer answer a temporary chat that it was passed, though the group behind it is outside its filter.
     /// The group is left out rather than allowed, because an upstream may send to it when it cannot find the person.
-    fn fit_temporary_chat(&self, account: &Id, action: &mut Action) {
-        if !self.routing.filter.limits_chats() {
+    fn fit_temporary_chat(&self, rules: &Rules, account: &Id, action: &mut Action) {
+        if !rules.routing.filter.limits_chats() {
             return;
         }
         let Some(chat) = TemporaryChat::of(action) else { return };
-        let sees_group =
-            chat.group.clone().is_some_and(|group| self.routing.filter.passes_chat(&Chat::Group(group)).is_ok());
-        if !sees_group && self.private_chats.lock().get(&(account.clone(), chat)).is_some() {
+        let sees_group = chat.group.clone().is_some_and(|group| rules.passes(&Chat::Group(group)));
+        if !sees_group && self.known.lock().has_private_chat(account, chat) {
             footprint::leave_out_group(action);
         }
     }
 
     /// Notes an event that the consumer gets a second time, so that its quick actions are not carried out again.
     pub(in crate::pipeline) fn note_replayed(&self, event: &Event) {
-        if let Some(id) = event.header().unique_message_id().or_else(|| request_flag(event)) {
-            self.remember(&event.header().account, Known::Replayed(id.alias()));
-        }
-    }
-
-    fn remember(&self, account: &Id, known: Known) {
-        self.known.lock().put((account.clone(), known), ());
-    }
-
-    fn knows(&self, account: &Id, known: Known) -> bool {
-        self.known.lock().get(&(account.clone(), known)).is_some()
+        self.known.lock().note_replayed(event);
     }
 
     /// Checks an action and queues it. `cause` is the message that it answers. `observer` sees the end of the call.
@@ -158,23 +143,28 @@ impl Gate {
         cause: Option<Id>,
         observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static,
     ) -> Pending {
+        let rules = self.rules();
         let account = self.accounts.canonical(account);
-        self.fit_temporary_chat(&account, &mut action);
-        let notes_sent_id = self.routing.filter.limits_chats() && Class::of(action.name()) == Class::Send;
-        let sender = notes_sent_id.then(|| (Arc::downgrade(self), account.clone()));
+        self.fit_temporary_chat(&rules, &account, &mut action);
+        let notes_sent_id = rules.routing.filter.limits_chats() && Class::of(action.name()) == Class::Send;
+        let sending = notes_sent_id.then(|| Sending {
+            gate: Arc::downgrade(self),
+            account: account.clone(),
+            chat: Footprint::of(&action).chats.first().cloned(),
+        });
         let (mut call, pending) = Call::new(action, move |result| {
-            if let Some((gate, account)) = sender {
-                note_sent(&gate, &account, result);
+            if let Some(sending) = sending {
+                sending.note_end(result);
             }
             observer(result);
         });
-        let is_replayed = cause.as_ref().is_some_and(|id| self.knows(&account, Known::Replayed(id.alias())));
+        let is_replayed = cause.as_ref().is_some_and(|id| self.known.lock().was_replayed(&account, id));
         call.cause = cause;
-        match self.conditions(&account, &call.action) {
+        match self.conditions(&rules, &account, &call.action) {
             _ if is_replayed => {
                 call.responder.end(Err(CallError::Forbidden("it is a quick action on a replayed event".to_owned())))
             }
-            Ok(conditions) => self.pass(account, call, conditions),
+            Ok(conditions) => self.pass(rules, account, call, conditions),
             Err(missing) => call.responder.end(Err(CallError::Forbidden(missing))),
         }
         pending
@@ -188,15 +178,16 @@ impl Gate {
     }
 
     /// What is left to check before the action may go, or why it may not.
-    fn conditions(&self, account: &Id, action: &Action) -> Result<Conditions, String> {
-        if !self.routing.sees_account(account) || !self.accounts.may_be_reached(account, &self.routing) {
+    fn conditions(&self, rules: &Rules, account: &Id, action: &Action) -> Result<Conditions, String> {
+        if !rules.routing.sees_account(account) || !self.accounts.may_be_reached(account, &rules.routing) {
             return Err(format!("account {account} is not among this consumer's `accounts` and `from`"));
         }
-        let mut conditions = permit::check(&self.routing, action, |source| self.directories.claim(source))?;
-        if !conditions.requests.iter().all(|flag| self.knows(account, Known::Request(flag.clone()))) {
+        let mut conditions = permit::check(&rules.routing, action, |source| rules.directories.claim(source))?;
+        let passes = |chat: &Chat| rules.passes(chat);
+        if !conditions.requests.iter().all(|flag| self.known.lock().has_request(account, flag, passes)) {
             return Err("this consumer was not passed that request, and `filter` limits it to certain chats".to_owned());
         }
-        conditions.messages.retain(|id| !self.knows(account, Known::Message(id.alias())));
+        conditions.messages.retain(|id| !self.known.lock().has_message(account, id, passes));
         if conditions.messages.len() > MAX_MESSAGES_TO_LOOK_UP {
             return Err("it names too many messages for `filter` to check their chats".to_owned());
         }
@@ -204,72 +195,99 @@ impl Gate {
     }
 
     /// Queues the call for its account, or holds it until its conditions are met and it is its turn.
-    fn pass(&self, account: Id, call: Call, conditions: Conditions) {
+    fn pass(self: &Arc<Self>, rules: Arc<Rules>, account: Id, call: Call, conditions: Conditions) {
         let mut held = self.held.lock();
         let size = call.action.size() + OVERHEAD;
         if held.bytes == 0 && conditions.messages.is_empty() && conditions.files.is_empty() {
-            self.accounts.enqueue(&account, &self.name, call, Urgency::MayWait);
+            self.accounts.enqueue(&account, &self.name, call, Urgency::MayWait(rules.patience));
         } else if held.bytes + size > MAX_HELD_BYTES {
             call.responder.end(Err(CallError::NeverSent("too many calls of this consumer are waiting".to_owned())));
         } else {
+            if held.bytes == 0 {
+                held.worker = Some(AbortOnDropHandle::new(tokio::spawn(self.clone().check_held_calls())));
+            }
             held.bytes += size;
-            held.calls.push_back(HeldCall { account, call, conditions });
-            self.arrived.notify_one();
+            let deadline = Instant::now() + rules.patience;
+            held.calls.push_back(HeldCall { account, call, conditions, rules, deadline });
         }
     }
 
-    /// Works through the held calls, for as long as the consumer runs.
-    pub(in crate::pipeline) async fn run(self: Arc<Self>) {
+    /// Works through the held calls, until there is none.
+    async fn check_held_calls(self: Arc<Self>) {
         loop {
-            let next = self.held.lock().calls.pop_front();
-            let Some(HeldCall { account, mut call, conditions }) = next else {
-                self.arrived.notified().await;
-                continue;
-            };
-            let size = call.action.size() + OVERHEAD;
-            match self.fulfil(&account, &mut call.action, conditions).await {
-                Ok(()) => self.accounts.enqueue(&account, &self.name, call, Urgency::MayWait),
-                Err(missing) => call.responder.end(Err(CallError::Forbidden(missing))),
+            let Some(mut held_call) = self.held.lock().calls.pop_front() else { return };
+            let size = held_call.call.action.size() + OVERHEAD;
+            let fulfilled = self.fulfil(&mut held_call).await;
+            let HeldCall { account, call, deadline, .. } = held_call;
+            match fulfilled {
+                Ok(()) => self.accounts.enqueue(&account, &self.name, call, Urgency::MayWait(time_until(deadline))),
+                Err(error) => call.responder.end(Err(error)),
             }
-            self.held.lock().bytes -= size;
+            let mut held = self.held.lock();
+            held.bytes -= size;
+            if held.bytes == 0 {
+                // The next call that must be held starts a new worker.
+                return;
+            }
         }
     }
 
     /// Looks up the chats of the action's messages, and reads its files.
-    async fn fulfil(
-        &self,
-        account: &Id,
-        action: &mut Action,
-        Conditions { messages, files, .. }: Conditions,
-    ) -> Result<(), String> {
+    async fn fulfil(&self, held_call: &mut HeldCall) -> Result<(), CallError> {
+        let HeldCall { account, call, conditions, rules, deadline } = held_call;
+        let Conditions { messages, files, .. } = std::mem::take(conditions);
         for id in messages {
-            let unknown = || {
-                format!("the chat of message {id} cannot be found, and `filter` limits this consumer to certain chats")
-            };
-            permit::check_chat(&self.routing, &self.chat_of(account, &id).await.ok_or_else(unknown)?)?;
+            let chat = self.chat_of(account, &id, time_until(*deadline)).await?;
+            permit::check_chat(&rules.routing, &chat).map_err(CallError::Forbidden)?;
         }
         if !files.is_empty() {
-            let directories = self.directories.clone();
-            let original = action.clone();
+            let directories = rules.directories.clone();
+            let original = call.action.clone();
             let reading = tokio::task::spawn_blocking(move || directories.inline(original, files));
-            *action = reading.await.map_err(|error| error.to_string())??;
+            let inlined = reading.await.unwrap_or_else(|error| Err(error.to_string()));
+            call.action = inlined.map_err(CallError::Forbidden)?;
             // Whatever was let through as "will be inlined" must be gone now.
-            permit::check(&self.routing, action, |_| false)?;
+            permit::check(&rules.routing, &call.action, |_| false).map_err(CallError::Forbidden)?;
         }
         Ok(())
     }
 
-    async fn chat_of(&self, account: &Id, id: &Id) -> Option<Chat> {
-        let asking = self.look_up(account, Action::GetMessage { id: id.clone() }).success();
-        timeout(LOOK_UP_TIME, asking).await.ok()?.ok()?.chat(account)
+    /// Asks the upstream for a message's chat. If the upstream is away, the question waits for as long as `patience`.
+    async fn chat_of(&self, account: &Id, id: &Id, patience: Duration) -> Result<Chat, CallError> {
+        let wait_for_link = if self.accounts.is_linked(account) { Duration::ZERO } else { patience };
+        let (call, pending) = Call::new(Action::GetMessage { id: id.clone() }, |_| {});
+        self.accounts.enqueue(account, &self.name, call, Urgency::MayWait(wait_for_link));
+        let chat = match timeout(wait_for_link + LOOK_UP_TIME, pending.success()).await {
+            Ok(Ok(answer)) => answer.chat(account),
+            Ok(Err(error @ CallError::NeverSent(_))) if !self.accounts.is_linked(account) => return Err(error),
+            Ok(Err(_)) | Err(_) => None,
+        };
+        chat.ok_or_else(|| {
+            CallError::Forbidden(format!(
+                "the chat of message {id} cannot be found, and `filter` limits this consumer to certain chats"
+            ))
+        })
     }
 }
 
-/// Lets the consumer act on a message that it has just sent.
-fn note_sent(gate: &Weak<Gate>, account: &Id, result: &Result<Answer, CallError>) {
-    if let Some(gate) = gate.upgrade()
-        && let Some(id) = result.as_ref().ok().and_then(Answer::sent_id)
-    {
-        gate.remember(account, Known::Message(id.alias()));
+fn time_until(deadline: Instant) -> Duration {
+    deadline.saturating_duration_since(Instant::now())
+}
+
+/// A message that a consumer which is limited to certain chats is sending.
+struct Sending {
+    gate: Weak<Gate>,
+    account: Id,
+    chat: Option<Chat>,
+}
+
+impl Sending {
+    /// Lets the consumer act on the message, if it was sent.
+    fn note_end(self, result: &Result<Answer, CallError>) {
+        if let Some(gate) = self.gate.upgrade()
+            && let Some(id) = result.as_ref().ok().and_then(Answer::sent_id)
+        {
+            gate.known.lock().note_message(&self.account, &id, self.chat);
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 pub(super) mod gate;
 pub(super) mod inline_files;
+mod known;
 pub(super) mod outbox;
 pub(super) mod pacer;
 pub(super) mod permit;

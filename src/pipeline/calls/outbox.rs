@@ -7,25 +7,44 @@ use botferry_codecs::footprint::is_look_up;
 use std::{collections::VecDeque, sync::Arc, time::Duration};
 use tokio::time::Instant;
 
-/// How long a call waits for its account's link: just over the 5 s after which most upstreams redial.
-const LINK_WAIT: Duration = Duration::from_secs(6);
+/// How long a call waits for an upstream that we dial ourselves: just over the longest pause between two tries.
+pub(in crate::pipeline) const SHORT_WAIT: Duration = Duration::from_secs(6);
 /// How long a call waits for a link that is there but takes nothing.
 const BUSY_WAIT: Duration = Duration::from_secs(60);
 const MAX_BYTES: usize = 128 << 20;
 /// Counted for each call on top of its size, so that the byte limit bounds their number too.
 const OVERHEAD: usize = 4096;
 
+/// A call that repeats one which has waited this long for a link is taken for a retry.
+const RETRY_AFTER: Duration = Duration::from_secs(5);
+/// How many of the oldest calls are compared with a possible retry.
+const MAX_COMPARED_CALLS: usize = 256;
+
 /// Whether a call waits for an absent link.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::pipeline) enum Urgency {
-    MayWait,
+    /// For this long.
+    MayWait(Duration),
     NowOrNever,
+}
+
+/// Whether an account's calls have a way out.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::pipeline) enum Reach {
+    /// It has a link that takes calls.
+    Linked,
+    /// Such a link may be about to connect.
+    Away,
+    /// Its upstreams are all connected, and only bring events.
+    EventsOnly,
 }
 
 struct Queued {
     call: Call,
     consumer: Arc<str>,
     since: Instant,
+    /// How long it may wait for an absent link.
+    patience: Duration,
     size: usize,
 }
 
@@ -33,11 +52,16 @@ struct Queued {
 pub(in crate::pipeline) struct Outbox {
     /// Calls that no link has looked at yet.
     queue: VecDeque<Queued>,
-    pub(in crate::pipeline) pace: Option<Pace>,
+    pace: Option<Pace>,
     /// Calls that wait for the send rate.
     paced: Pacer<Queued>,
     /// The size of all calls in `queue` and `paced`.
     bytes: usize,
+    /// Whether the account has a link that takes calls.
+    is_linked: bool,
+    /// When that last changed. Each wait starts anew then, so that a redial does not use up `send_wait`, nor the send
+    /// rate the time for a redial.
+    link_changed: Option<Instant>,
 }
 
 pub(in crate::pipeline) fn never_sent(call: Call, reason: &str) {
@@ -47,19 +71,55 @@ pub(in crate::pipeline) fn never_sent(call: Call, reason: &str) {
 pub(in crate::pipeline) const NO_LINK: &str = "the account's upstream is not connected, or takes no actions";
 
 const OVER_BUDGET: &str = "it would wait longer than `send_wait` for the account's `send_rate`";
+const CANCELLED: &str = "it was cancelled, or grew too old, while it waited";
+const RETRIED: &str = "the same call was made again while it waited, and that one takes its place";
 
 impl Outbox {
+    /// Says whether the account has a link that takes calls.
+    pub(in crate::pipeline) fn set_linked(&mut self, is_linked: bool, now: Instant) {
+        if self.is_linked != is_linked {
+            self.is_linked = is_linked;
+            self.link_changed = Some(now);
+        }
+    }
+
+    /// Changes the send rate, also for the calls that wait.
+    pub(in crate::pipeline) fn set_pace(&mut self, pace: Option<Pace>, now: Instant) {
+        self.pace = pace;
+        if let Some(pace) = pace {
+            self.paced.adopt(pace, now);
+        }
+    }
+
     pub(in crate::pipeline) fn is_empty(&self) -> bool {
         self.bytes == 0
     }
 
-    pub(in crate::pipeline) fn push(&mut self, consumer: &Arc<str>, call: Call, now: Instant) {
+    /// Queues a call, which waits for an absent link for as long as `patience`.
+    pub(in crate::pipeline) fn push(&mut self, consumer: &Arc<str>, call: Call, patience: Duration, now: Instant) {
+        if !self.is_linked {
+            self.end_earlier_try(consumer, &call, now);
+        }
         let size = call.action.size() + OVERHEAD;
         if self.bytes + size > MAX_BYTES && !self.is_empty() {
             return never_sent(call, "too many calls are waiting for this account");
         }
         self.bytes += size;
-        self.queue.push_back(Queued { call, consumer: consumer.clone(), since: now, size });
+        self.queue.push_back(Queued { call, consumer: consumer.clone(), since: now, patience, size });
+    }
+
+    /// Ends the waiting call that `retry` repeats, if there is one. A bot's own time limit may be shorter than the wait
+    /// for a redial, and one that gives up and sends again must not say it twice.
+    fn end_earlier_try(&mut self, consumer: &Arc<str>, retry: &Call, now: Instant) {
+        if is_look_up(&retry.action) {
+            return;
+        }
+        let mut old_calls =
+            self.queue.iter().take(MAX_COMPARED_CALLS).take_while(|queued| now - queued.since >= RETRY_AFTER);
+        let earlier = old_calls.position(|queued| queued.consumer == *consumer && queued.call.action == retry.action);
+        if let Some(queued) = earlier.and_then(|index| self.queue.remove(index)) {
+            never_sent(self.release(queued), RETRIED);
+        }
     }
 
     fn release(&mut self, queued: Queued) -> Call {
@@ -70,6 +130,14 @@ impl Outbox {
     /// The next call for a link that `takes` these. Calls that it cannot carry out are refused on the way, before they
     /// use up any of the send rate.
     pub(in crate::pipeline) fn pop(&mut self, takes: Takes, now: Instant) -> Next<Call> {
+        // What waited for a send rate that a reload has removed is older than anything in `queue`.
+        while self.pace.is_none()
+            && let Next::Ready(queued) = self.paced.pop(None, now)
+        {
+            if let Some(queued) = self.fit(queued, takes) {
+                return Next::Ready(self.release(queued));
+            }
+        }
         while let Some(queued) = self.queue.pop_front() {
             let Some(queued) = self.fit(queued, takes) else { continue };
             let Some(pace) = self.pace.filter(|_| !is_look_up(&queued.call.action)) else {
@@ -95,6 +163,10 @@ impl Outbox {
 
     /// Gives the call back in a form that the link takes, or else ends it.
     fn fit(&mut self, mut queued: Queued, takes: Takes) -> Option<Queued> {
+        if queued.call.responder.is_cancelled() {
+            never_sent(self.release(queued), CANCELLED);
+            return None;
+        }
         match takes.fit(&mut queued.call.action) {
             Ok(()) => Some(queued),
             Err(refusal) => {
@@ -104,16 +176,40 @@ impl Outbox {
         }
     }
 
-    /// Fails the calls that have waited too long. `linked` is whether the account has a link that takes calls.
-    pub(in crate::pipeline) fn expire(&mut self, linked: bool, now: Instant) {
-        let wait = if linked { BUSY_WAIT } else { LINK_WAIT };
-        let reason = if linked { "the upstream is not taking calls" } else { NO_LINK };
-        while let Some(queued) = self.queue.pop_front_if(|oldest| now - oldest.since >= wait) {
-            never_sent(self.release(queued), reason);
-        }
-        let longest_wait = self.pace.map_or(wait, |pace| pace.longest_wait);
-        for queued in self.paced.take_overdue(|queued| now - queued.since > longest_wait) {
-            never_sent(self.release(queued), if linked { OVER_BUDGET } else { NO_LINK });
-        }
+    /// Fails the calls that have waited too long, or were cancelled.
+    pub(in crate::pipeline) fn expire(&mut self, reach: Reach, now: Instant) {
+        let link_changed = self.link_changed;
+        let waited = |queued: &Queued| now - link_changed.map_or(queued.since, |changed| changed.max(queued.since));
+        let send_wait = self.pace.map_or(BUSY_WAIT, |pace| pace.longest_wait);
+        let reason_to_fail = |queued: &Queued, is_paced: bool| match reach {
+            _ if queued.call.responder.is_cancelled() => Some(CANCELLED),
+            Reach::Linked if is_paced => (waited(queued) > send_wait).then_some(OVER_BUDGET),
+            Reach::Linked => (waited(queued) >= BUSY_WAIT).then_some("the upstream is not taking calls"),
+            Reach::Away => (waited(queued) >= queued.patience).then_some(NO_LINK),
+            Reach::EventsOnly => (waited(queued) >= queued.patience.min(SHORT_WAIT)).then_some(NO_LINK),
+        };
+        self.fail_where(reason_to_fail);
+    }
+
+    /// Fails every call.
+    pub(in crate::pipeline) fn fail_all(&mut self, reason: &'static str) {
+        self.fail_where(|_, _| Some(reason));
+    }
+
+    /// Fails each call for which there is a reason. That is asked with whether the call waits for the send rate.
+    fn fail_where(&mut self, reason_to_fail: impl Fn(&Queued, bool) -> Option<&'static str>) {
+        let mut freed_bytes = 0;
+        let mut keep_or_fail = |queued: Queued, is_paced: bool| {
+            let Some(reason) = reason_to_fail(&queued, is_paced) else { return Some(queued) };
+            freed_bytes += queued.size;
+            never_sent(queued.call, reason);
+            None
+        };
+        self.paced.sift(|queued| keep_or_fail(queued, true));
+        self.queue = self.queue.drain(..).filter_map(|queued| keep_or_fail(queued, false)).collect();
+        self.bytes -= freed_bytes;
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -69,15 +69,17 @@ impl<T> Pacer<T> {
         item.map_or(Next::Empty, Next::Ready)
     }
 
-    pub(super) fn take_overdue(&mut self, is_overdue: impl Fn(&T) -> bool) -> Vec<T> {
-        let mut overdue = Vec::new();
+    /// Makes `pace` the rate from now on. What was spent under a slower one counts as one whole burst at most.
+    pub(super) fn adopt(&mut self, pace: Pace, now: Instant) {
+        self.refilled_at = self.refilled_at.map(|at| at.min(now + pace.interval * pace.burst));
+    }
+
+    /// Passes each item through `keep`, and holds on to those that come back.
+    pub(super) fn sift(&mut self, mut keep: impl FnMut(T) -> Option<T>) {
         self.queues.retain_mut(|queue| {
-            while let Some(item) = queue.items.pop_front_if(|item| is_overdue(item)) {
-                overdue.push(item);
-            }
+            queue.items = queue.items.drain(..).filter_map(&mut keep).collect();
             !queue.items.is_empty()
         });
-        overdue
     }
 }
 

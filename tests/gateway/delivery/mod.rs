@@ -8,4 +8,5 @@ mod journal;
 mod journal_damage;
 mod journal_files;
 mod reload;
+mod reload_keeps;
 mod replay;

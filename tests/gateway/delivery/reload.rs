@@ -1,24 +1,10 @@
 //! A new config for a running gateway.
 
-use crate::support::*;
+use crate::support::{
+    reloading::{REFUSED, RELOADED, reload},
+    *,
+};
 use std::{collections::BTreeSet, fs};
-
-const RELOADED: &str = "reloaded the config";
-const REFUSED: &str = "the old config goes on running";
-
-/// As editors save: a new file takes the name of the old one.
-fn save(site: &Site, config: impl Into<Config>) {
-    let draft = site.0.path().join("config.toml~");
-    fs::write(&draft, config.into().file_text()).unwrap();
-    fs::rename(draft, site.0.path().join("config.toml")).unwrap();
-}
-
-/// Saves, and waits for one more log line that holds `outcome`.
-async fn reload(site: &Site, gateway: &Gateway, config: impl Into<Config>, outcome: &str) -> String {
-    let before = gateway.log().lines().filter(|line| line.contains(outcome)).count();
-    save(site, config);
-    gateway.logged_times(outcome, before + 1).await
-}
 
 async fn status(site: &Site) -> Value {
     serde_json::from_str(&site.command("status --json").await.unwrap()).unwrap()
@@ -34,7 +20,7 @@ async fn only_the_changed_link_restarts() {
     let (mut napcat, mut same) = (gateway.napcat(ACCOUNT).await, gateway.bot("same").await);
     let mut old = server.accept().await.greeted(ACCOUNT).await;
 
-    let more = config_with("filter.groups.allow = [2]").and(listener("added", "onebot-ws"));
+    let more = config_with("filter.groups.allow = [2]\ntoken = 'new'").and(listener("added", "onebot-ws"));
     reload(&site, &gateway, &more, RELOADED).await;
     assert_eq!(old.closed().await, Some(1001));
     let (mut changed, mut added) = (server.accept().await.greeted(ACCOUNT).await, gateway.bot("added").await);
@@ -88,8 +74,8 @@ async fn flood(site: &Site, gateway: &Gateway, rest: &Config, link: &Table) -> u
         }
     };
     let reloading = async {
-        for priority in 1..=3 {
-            let changed = link.clone().set(format!("priority = {priority}"));
+        for round in 1..=3 {
+            let changed = link.clone().set(format!("token = 'token-{round}'"));
             reload(site, gateway, rest.clone().and(changed), RELOADED).await;
         }
     };
@@ -172,7 +158,7 @@ async fn a_bad_file_leaves_the_old_config_running_until_it_is_mended() {
 }
 
 #[tokio::test]
-async fn a_taken_port_brings_back_the_links_that_had_stopped_with_their_events() {
+async fn a_taken_port_leaves_every_link_with_its_events() {
     let (site, taken, off) = (Site::new(), Server::bind().await, listener("off", "onebot-ws"));
     let config = |last: &Table| posts_to_bot("").and([listener("removed", "onebot-ws"), last.clone()]);
     let gateway = site.run(config(&off)).await;

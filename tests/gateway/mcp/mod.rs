@@ -1,4 +1,5 @@
 //! The MCP tools.
 
 mod access;
+mod cancellation;
 mod tools;

@@ -6,5 +6,6 @@ mod events;
 mod http_client;
 mod native;
 mod quick_actions;
+mod spare_sockets;
 mod upstream_http;
 mod upstream_ws;

@@ -63,9 +63,8 @@ async fn it_is_receive_only_and_calls_use_a_onebot_upstream_of_the_account() {
     native.send(said(1));
     let (mut bot, send) = (gateway.bot("bot").await, json!({"group_id": 1, "message": "a"}));
     bot.news().await;
-    assert_fails(&bot.asked("send_group_msg", send.clone()).await, 1503, "");
-    let mut napcat = gateway.napcat(ACCOUNT).await;
     bot.ask("send_group_msg", send.clone());
+    let mut napcat = gateway.napcat(ACCOUNT).await;
     assert_eq!(napcat.serve("send_group_msg", json!({})).await, send);
     assert_eq!(bot.news().await["status"], "ok");
 }

@@ -123,3 +123,19 @@ async fn a_list_of_actions_runs_in_order_past_a_failure() {
     napcat.fail(&first, 1404);
     assert_eq!(napcat.call("send_group_msg").await["params"], params);
 }
+
+#[tokio::test]
+async fn a_quick_reply_waits_for_napcat_only_within_its_age() {
+    let Hooked { gateway, mut napcat, mut hook } = Hooked::start("quick_max_age = '2s'").await;
+    napcat.send(numbered(1, 1));
+    let post = hook.next().await;
+    drop(napcat);
+    gateway.logged("lost account").await;
+    post.ok(json!({"reply": "too late"}));
+    gateway.logged("a quick action failed: not sent: it was cancelled, or grew too old").await;
+
+    let mut napcat = gateway.napcat(ACCOUNT).await;
+    napcat.send(numbered(1, 2));
+    hook.next().await.ok(json!({"delete": true}));
+    napcat.call("delete_msg").await;
+}

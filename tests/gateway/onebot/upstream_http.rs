@@ -119,6 +119,22 @@ async fn sse_passes_only_events_and_is_reopened() {
 }
 
 #[tokio::test]
+async fn a_quiet_sse_stream_is_renewed_and_no_event_is_lost_or_doubled() {
+    let mut api = Api::bind().await;
+    let upstream = api.upstream().set("sse = true\nstatus_interval = '1s'");
+    let gateway = Gateway::run([upstream, listener("bot", "onebot-ws")]);
+    let record = |id| format!("data: {}\n\n", numbered(1, id));
+    let old = api.events().await;
+    let mut bot = gateway.bot("bot").await;
+    let new = api.request("/_events").await;
+    old.write(record(1) + &record(2));
+    bot.hears([1, 2]).await;
+    // The old stream stays open and says no more, as when NapCat's server has been switched off and on.
+    new.write(format!("HTTP/1.1 200 OK\r\ncontent-type: text/event-stream\r\n\r\n{}{}", record(2), record(3)));
+    bot.hears([3]).await;
+}
+
+#[tokio::test]
 async fn a_downloads_parts_on_the_sse_stream_reach_its_caller_before_its_end() {
     let mut api = Api::bind().await;
     let gateway = Gateway::run([api.upstream().set("sse = true"), listener("bot", "onebot-ws")]);
@@ -186,6 +202,8 @@ async fn a_post_that_nobody_acts_on_is_released_after_the_wait() {
     let gateway = Gateway::run([POSTS.set("quick_wait = '50ms'"), listener("bot", "onebot-ws")]);
     let address = gateway.address("napcat").await;
     assert_eq!(post(&address, "/", "", "{").await.reply().await.status, 400);
+    let _bot = gateway.dial("bot", "/").await;
+    gateway.logged("[bot] connected").await;
     assert_eq!(post(&address, "/", "", numbered(1, 1)).await.reply().await.status, 204);
 }
 
@@ -200,4 +218,17 @@ async fn with_only_webhooks_their_answer_releases_the_post() {
     let mut held = post(&address, "/", "", numbered(1, 2)).await;
     hook.next().await.ok(json!({"reply": [text("pong")], "delete": true}));
     assert_has(&held.reply().await.json(), json!({"reply": [text("pong")], "delete": true, "at_sender": false}));
+}
+
+#[tokio::test]
+async fn a_post_is_not_held_for_consumers_that_are_away() {
+    for journal in [JOURNAL, NO_JOURNAL] {
+        // Its port is closed again at once.
+        let gone = webhook("hook", &HttpServer::bind().await);
+        let gateway = Gateway::run([POSTS.set("quick_wait = '1h'"), listener("bot", "onebot-ws"), gone, journal]);
+        let _first = post(&gateway.address("napcat").await, "/", "", numbered(1, 1)).await;
+        gateway.logged("Start the receiver").await;
+        gateway.accepts([2, 3]).await;
+        gateway.bot("bot").await.hears([1, 2, 3]).await;
+    }
 }

@@ -18,12 +18,13 @@ async fn a_listener_checks_the_token_and_never_prints_it() {
 }
 
 #[tokio::test]
-async fn a_new_socket_replaces_the_old_one_whose_close_does_not_disturb_it() {
+async fn the_close_of_an_old_socket_fails_its_calls_and_does_not_disturb_the_new_one() {
     let mut bridge = Bridge::start("").await;
     bridge.core.send(command("GET_GROUP_LIST", json!({})));
     let stale = bridge.napcat.call("get_group_list").await;
     let mut newer = bridge.gateway.napcat(ACCOUNT).await;
-    assert_eq!(bridge.napcat.closed().await, Some(1000));
+    bridge.gateway.logged("has a new socket").await;
+    drop(bridge.napcat);
     assert!(bridge.core.json().await["content"]["error"].as_str().unwrap().starts_with("sent, outcome unknown"));
 
     bridge.core.send(command("GET_LOGIN_INFO", json!({})));
@@ -41,6 +42,35 @@ async fn a_reply_waits_briefly_for_napcat_to_return() {
     core.send(reply("group", "1", say("late")));
     gateway.logged("calls \"send_group_msg\"").await;
     gateway.napcat(ACCOUNT).await.call("send_group_msg").await;
+}
+
+#[tokio::test]
+async fn a_reply_waits_for_the_first_account() {
+    let server = Server::bind().await;
+    let gateway = Bridge::gateway(&server, "");
+    let mut core = server.accept().await;
+    core.send(reply("group", "1", say("early")));
+    // Frames are read in order, so the reply is in once this one has been dropped.
+    core.send("{");
+    gateway.logged("dropped a frame").await;
+    gateway.napcat(ACCOUNT).await.call("send_group_msg").await;
+}
+
+#[cfg(unix)]
+#[tokio::test]
+async fn what_arrived_while_the_gateway_was_paused_is_read_before_anything_is_called_missing() {
+    let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("call_timeout = '1s'", "").await;
+    napcat.send(heartbeat(200));
+    bot.ask("get_msg", json!({}));
+    let call = napcat.call("get_msg").await;
+    gateway.signal("STOP");
+    napcat.answer(&call, json!("in time"));
+    napcat.send(numbered(1, 1));
+    tokio::time::sleep(std::time::Duration::from_secs(2)).await;
+    gateway.signal("CONT");
+    let frames = [bot.news().await, bot.news().await];
+    assert!(frames.iter().any(|frame| frame["data"] == "in time"), "{frames:?}");
+    assert!(frames.contains(&numbered(1, 1)), "{frames:?}");
 }
 
 #[tokio::test]

@@ -33,6 +33,11 @@ pub(crate) fn numbered(group: i64, id: usize) -> Value {
     with(group_message(group, [text("hi")]), json!({"message_id": id}))
 }
 
+/// A heartbeat which says that the next comes in `interval` milliseconds.
+pub(crate) fn heartbeat(interval: u64) -> Value {
+    json!({"self_id": ACCOUNT, "post_type": "meta_event", "meta_event_type": "heartbeat", "status": {"online": true}, "interval": interval})
+}
+
 /// `event` with another sender.
 pub(crate) fn sent_by(user: i64, event: Value) -> Value {
     with(event, json!({"user_id": user, "sender": {"user_id": user, "nickname": "Bob"}}))

@@ -7,6 +7,7 @@ pub(crate) mod adapter_aliases;
 pub(crate) mod commands;
 pub(crate) mod core_frames;
 pub(crate) mod maibot_files;
+pub(crate) mod reloading;
 
 #[cfg(feature = "mcp")]
 mod agent;
@@ -20,6 +21,7 @@ mod console;
 mod events;
 mod hooked;
 mod http;
+mod one_slot;
 mod peer;
 mod process;
 mod sidecar;
@@ -39,6 +41,7 @@ pub(crate) use console::Console;
 pub(crate) use events::*;
 pub(crate) use hooked::Hooked;
 pub(crate) use http::{HttpServer, Served};
+pub(crate) use one_slot::OneSlotNapCat;
 pub(crate) use peer::{Peer, Server, certificate};
 pub(crate) use process::{Gateway, botferry};
 pub(crate) use serde_json::{Value, json};

@@ -86,6 +86,11 @@ impl Peer {
         Self::new(tokio_tungstenite::client_async("wss://localhost/", stream.unwrap()).await.unwrap().0)
     }
 
+    /// Whether the connection is over.
+    pub(crate) fn has_ended(&self) -> bool {
+        self.incoming.is_closed()
+    }
+
     /// Queues a text frame.
     pub(crate) fn send(&mut self, frame: impl ToString) {
         self.send_message(Message::text(frame.to_string()));

@@ -6,8 +6,8 @@ import threading
 import time
 from dataclasses import dataclass
 
-from websockets.exceptions import ConnectionClosed
-from websockets.sync.client import connect
+from websockets.exceptions import ConnectionClosed, InvalidHandshake
+from websockets.sync.client import ClientConnection, connect
 
 from . import Json
 from .account import SEND_ACTIONS, STREAM_ACTIONS, Account
@@ -18,6 +18,8 @@ from .waiting import wait_for
 FRAME_LIMIT_BYTES = 50 * 1024 * 1024
 ACTION_FAILED = 1200
 UNKNOWN_ACTION = 1404
+# The `reconnectInterval` of a client that is made in the web UI.
+REDIAL_SECONDS = 30.0
 
 
 @dataclass(frozen=True)
@@ -30,28 +32,39 @@ class Call:
 
 
 class NapCat:
-    def __init__(self, account: Account, port: int, token: str, self_id: int = BOT_ID) -> None:
+    """Reads calls from every socket that it has dialled, and sends only through the one in its slot.
+
+    As in the real one, the close of any socket empties the slot and starts a redial.
+    """
+
+    def __init__(
+        self,
+        account: Account,
+        port: int,
+        token: str,
+        self_id: int = BOT_ID,
+        redial_seconds: float = REDIAL_SECONDS,
+    ) -> None:
         self.account = account
         self.calls: list[Call] = []
+        self.dials = 0
+        self._port = port
+        self._token = token
+        self._self_id = self_id
+        self._redial_seconds = redial_seconds
+        self._slot: ClientConnection | None = None
         self._closing = contextlib.ExitStack()
-        dial = connect(
-            f"ws://{LOOPBACK}:{port}/",
-            additional_headers={
-                "X-Self-ID": str(self_id),
-                "Authorization": f"Bearer {token}",
-                "x-client-role": "Universal",
-            },
-            user_agent_header="OneBot/11",
-            compression=None,
-            ping_interval=None,
-            max_size=FRAME_LIMIT_BYTES,
-            proxy=None,
-        )
-        self._socket = self._closing.enter_context(dial)
-        lifecycle = {"post_type": "meta_event", "meta_event_type": "lifecycle", "sub_type": "connect"}
-        self.emit({"time": int(time.time()), "self_id": self_id, **lifecycle})
-        self._answering = threading.Thread(target=self._answer_until_closed, daemon=True)
-        self._answering.start()
+        self._closed = threading.Event()
+        self._dialling = threading.Lock()
+        self._threads: list[threading.Thread] = []
+        self._dial()
+
+    def edit_url(self) -> None:
+        """As at an edit of the client's URL: it dials at once, and the old socket's close empties the slot."""
+        old, self._slot = self._slot, None
+        self._dial()
+        if old is not None:
+            old.close()
 
     def emit(self, event: Json) -> None:
         if "message_type" in event and event["message_id"] not in self.account.messages:
@@ -65,15 +78,56 @@ class NapCat:
         return [call for call in self.calls if call.action in SEND_ACTIONS]
 
     def close(self) -> None:
+        with self._dialling:
+            self._closed.set()
         self._closing.close()
-        self._answering.join()
+        for thread in self._threads:
+            thread.join()
+
+    def _dial(self) -> None:
+        with self._dialling:
+            if self._slot is not None or self._closed.is_set():
+                return
+            dial = connect(
+                f"ws://{LOOPBACK}:{self._port}/",
+                additional_headers={
+                    "X-Self-ID": str(self._self_id),
+                    "Authorization": f"Bearer {self._token}",
+                    "x-client-role": "Universal",
+                },
+                user_agent_header="OneBot/11",
+                compression=None,
+                ping_interval=None,
+                max_size=FRAME_LIMIT_BYTES,
+                proxy=None,
+            )
+            socket = self._closing.enter_context(dial)
+            self._slot = socket
+            lifecycle = {"post_type": "meta_event", "meta_event_type": "lifecycle", "sub_type": "connect"}
+            self.emit({"time": int(time.time()), "self_id": self._self_id, **lifecycle})
+            thread = threading.Thread(target=self._serve, args=(socket,), daemon=True)
+            self._threads.append(thread)
+            thread.start()
+            self.dials += 1
+
+    def _serve(self, socket: ClientConnection) -> None:
+        self._answer_until_closed(socket)
+        self._slot = None
+        while not self._closed.wait(self._redial_seconds):
+            with contextlib.suppress(OSError, InvalidHandshake):
+                self._dial()
+                return
 
     def _send(self, frame: Json) -> None:
-        self._socket.send(json.dumps(frame, ensure_ascii=False, separators=(",", ":")))
+        """With no open socket in the slot, the frame is lost."""
+        socket = self._slot
+        if socket is not None:
+            with contextlib.suppress(ConnectionClosed):
+                socket.send(json.dumps(frame, ensure_ascii=False, separators=(",", ":")))
 
-    def _answer_until_closed(self) -> None:
+    def _answer_until_closed(self, socket: ClientConnection) -> None:
         with contextlib.suppress(ConnectionClosed):
-            for frame in self._socket:
+            for frame in socket:
                 request = json.loads(frame)
                 action, params = request["action"], request.get("params") or {}
                 responses = self._perform(action, params)

@@ -1,5 +1,6 @@
 //! `mcp`: an account's chats as tools for AI agents, over streamable HTTP.
 
+mod cancellation;
 mod rate_limit;
 mod reading;
 mod server;

@@ -1,13 +1,14 @@
 //! Lists the tools that a client may use, and carries them out.
 
 use super::{
+    cancellation::{ToolCall, ToolCalls},
     reading,
     tools::{
         self, BanMember, GetMembers, KickMember, ListChats, Nothing, Offer, ReadMessages, RecallMessage, SendMessage,
         ToolId,
     },
 };
-use crate::port::{AccountState, Egress, History, Record};
+use crate::port::{AccountState, Egress, History, Pending, Record};
 use botferry_codecs::{Action, Answer, Id, Segment, footprint::Class};
 use rmcp::{
     ErrorData, RoleServer, ServerHandler,
@@ -35,6 +36,9 @@ pub(super) struct Agent {
     pub(super) egress: Arc<dyn Egress>,
     offers: Arc<Vec<Offer>>,
     searches: Arc<Semaphore>,
+    tool_calls: Arc<ToolCalls>,
+    /// The tool call that this copy of the agent serves.
+    serving: Option<Arc<ToolCall>>,
 }
 
 fn parse<T: DeserializeOwned>(arguments: Value) -> Result<T, Failure> {
@@ -42,8 +46,14 @@ fn parse<T: DeserializeOwned>(arguments: Value) -> Result<T, Failure> {
 }
 
 impl Agent {
-    pub(super) fn new(egress: Arc<dyn Egress>) -> Self {
-        Self { egress, offers: Arc::new(tools::offers()), searches: Arc::new(Semaphore::new(SEARCHES_AT_ONCE)) }
+    pub(super) fn new(egress: Arc<dyn Egress>, tool_calls: Arc<ToolCalls>) -> Self {
+        Self {
+            egress,
+            offers: Arc::new(tools::offers()),
+            searches: Arc::new(Semaphore::new(SEARCHES_AT_ONCE)),
+            tool_calls,
+            serving: None,
+        }
     }
 
     fn permits(&self, offer: &Offer) -> bool {
@@ -61,8 +71,14 @@ impl Agent {
         }
     }
 
+    /// Carries out an action. If the client cancels its tool call while the action waits, it is not sent.
     pub(super) async fn call(&self, account: &Id, action: Action) -> Result<Answer, Failure> {
-        self.egress.call(account, action).success().await.map_err(|error| error.to_string())
+        let pending = self.egress.call(account, action);
+        let end = match &self.serving {
+            Some(tool_call) => pending.end_or_cancel(tool_call.cancelled()).await,
+            None => pending.end().await,
+        };
+        end.and_then(Pending::succeeded).map_err(|error| error.to_string())
     }
 
     pub(super) fn is_online(&self, account: &Id) -> bool {
@@ -166,7 +182,7 @@ impl ServerHandler for Agent {
     async fn call_tool(
         &self,
         request: CallToolRequestParams,
-        _: RequestContext<RoleServer>,
+        context: RequestContext<RoleServer>,
     ) -> Result<CallToolResponse, ErrorData> {
         let offer = self.offers.iter().find(|offer| offer.tool.name == request.name);
         let offer = offer.ok_or_else(|| ErrorData::invalid_params("there is no such tool", None))?;
@@ -176,7 +192,10 @@ impl ServerHandler for Agent {
                 request.name,
                 Class::of(action.name()).name()
             )),
-            None => self.run(&request.name, request.arguments.unwrap_or_default().into()).await,
+            None => {
+                let agent = Self { serving: Some(self.tool_calls.begin(&context)), ..self.clone() };
+                agent.run(&request.name, request.arguments.unwrap_or_default().into()).await
+            }
         };
         Ok(outcome
             .map_or_else(|failure| CallToolResult::error(vec![ContentBlock::text(failure)]), CallToolResult::structured)

@@ -1,6 +1,6 @@
 //! The `mcp` downstream: its settings, and the listener that hands requests to the MCP service.
 
-use super::{rate_limit::RateLimited, server::Agent};
+use super::{cancellation::ToolCalls, rate_limit::RateLimited, server::Agent};
 use crate::{
     monitor::Problem,
     net::{
@@ -72,12 +72,14 @@ impl Downstream for DownstreamSettings {
         config.cancellation_token = link.stop.clone();
         // The first layer covers web pages, and unlike this list it lets a container's name through.
         config.allowed_hosts.clear();
-        let agent = RateLimited::new(Agent::new(egress), self.calls_per_minute, link.monitor.clone());
+        let tool_calls = Arc::new(ToolCalls::new(link.stop.clone()));
+        let agent =
+            RateLimited::new(Agent::new(egress, tool_calls.clone()), self.calls_per_minute, link.monitor.clone());
         let service =
             StreamableHttpService::new(move || Ok(agent.clone()), Arc::new(NeverSessionManager::default()), config);
         let callers = auth::origin_and_token(&self.allow_origins, &self.token);
         let layers = (callers, BodyLimit::new(MAX_BODY, "Send less text"), BodyDeadline);
-        listen::serve(self.listen, &self.tls, &link, layers, Endpoint { service })
+        listen::serve(self.listen, &self.tls, &link, layers, Endpoint { service, tool_calls })
     }
 
     /// Only reading and sending, because an agent acts on what strangers write to it.
@@ -89,6 +91,7 @@ impl Downstream for DownstreamSettings {
 /// The listener's handler.
 struct Endpoint {
     service: StreamableHttpService<RateLimited, NeverSessionManager>,
+    tool_calls: Arc<ToolCalls>,
 }
 
 impl Handler for Endpoint {
@@ -101,6 +104,7 @@ impl Handler for Endpoint {
             ));
         }
         let content = body::read(request.body_mut()).await?;
+        self.tool_calls.take_notification(&content);
         let (head, _turn) = request.into_parts();
         let response = self.service.handle(hyper::Request::from_parts(head, Full::new(content))).await;
         Ok(Reply::Http(response.map(BodyExt::boxed_unsync)))

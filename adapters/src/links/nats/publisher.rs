@@ -47,6 +47,10 @@ impl Downstream for DownstreamSettings {
         Duration::from_secs(24 * 3600)
     }
 
+    fn retries_by_itself(&self) -> bool {
+        true
+    }
+
     fn keeps_dead_letters(&self) -> bool {
         true
     }

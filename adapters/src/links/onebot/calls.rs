@@ -2,7 +2,7 @@
 
 use crate::{
     monitor::Monitor,
-    port::{CallError, Egress, Pending, Progress},
+    port::{CallError, Egress, Pending, Progress, REDIAL_WAIT},
 };
 use botferry_codecs::{
     Action, ActionResult, Answer, Id,
@@ -14,14 +14,11 @@ use futures_util::{
     future::join_all,
     stream::{self, BoxStream},
 };
-use std::{future::ready, sync::Arc, time::Duration};
+use std::{future::ready, sync::Arc};
 use tokio::{
     sync::Mutex,
-    time::{Instant, timeout_at},
+    time::{Instant, sleep_until, timeout_at},
 };
-
-/// How long a call waits for any account to connect: just over the 5 s after which NapCat redials by default.
-const FIRST_ACCOUNT_WAIT: Duration = Duration::from_secs(6);
 
 /// The retcodes of our own failures: 1000 and the HTTP status that fits, as in the spec.
 pub(crate) mod retcode {
@@ -126,7 +123,7 @@ impl CallHandler {
         if let Some(fault) = reaction.faults.first() {
             return stream::once(ready(self.failure(retcode::BAD_REQUEST, &fault.to_string()))).boxed();
         }
-        let ends = submit(&*self.egress, &account, reaction.batches.concat(), reaction.message.as_ref());
+        let ends = submit(&*self.egress, &account, reaction.batches.concat(), reaction.message.as_ref(), None);
         stream::once(async move {
             first_failure(ends.await).map_or_else(|| ActionResult::Done.into(), |end| self.to_answer(end))
         })
@@ -147,7 +144,7 @@ impl CallHandler {
 
     /// The account of a call that names none. One that is away still counts: a call must not go to another meanwhile.
     async fn only_account(&self) -> Result<Id, Answer> {
-        let deadline = Instant::now() + FIRST_ACCOUNT_WAIT;
+        let deadline = Instant::now() + REDIAL_WAIT;
         let _turn = self.turn.lock().await;
         let mut changes = self.egress.account_changes();
         loop {
@@ -169,14 +166,23 @@ impl CallHandler {
 
 type End = Result<Answer, CallError>;
 
-/// Queues the actions at once, so that an upstream which answers a post can put them all in its response.
+/// Queues the actions at once, so that an upstream which answers a post can put them all in its response. Those
+/// that still wait at `stale_at` are cancelled.
 fn submit(
     egress: &dyn Egress,
     account: &Id,
     batch: Vec<Action>,
     message: Option<&Id>,
+    stale_at: Option<Instant>,
 ) -> impl Future<Output = Vec<End>> + use<> {
-    let ends: Vec<_> = batch.into_iter().map(|action| egress.react(account, action, message.cloned()).end()).collect();
+    let is_stale = move || async move {
+        match stale_at {
+            Some(stale_at) => sleep_until(stale_at).await,
+            None => std::future::pending().await,
+        }
+    };
+    let start = |action| egress.react(account, action, message.cloned()).end_or_cancel(is_stale());
+    let ends: Vec<_> = batch.into_iter().map(start).collect();
     join_all(ends)
 }
 
@@ -184,10 +190,21 @@ fn first_failure(ends: Vec<End>) -> Option<End> {
     ends.into_iter().find(|end| !end.as_ref().is_ok_and(|answer| answer.failure().is_none()))
 }
 
-/// Carries out a reaction whose author cannot be told how it went, so failures go to the log.
-pub(crate) async fn carry_out(egress: &dyn Egress, monitor: &Monitor, account: &Id, reaction: Reaction) {
+/// Carries out a reaction whose author cannot be told how it went, so failures go to the log. What has not been
+/// sent by `stale_at` is left undone.
+pub(crate) async fn carry_out(
+    egress: &dyn Egress,
+    monitor: &Monitor,
+    account: &Id,
+    reaction: Reaction,
+    stale_at: Option<Instant>,
+) {
     for batch in reaction.batches {
-        for end in submit(egress, account, batch, reaction.message.as_ref()).await {
+        if stale_at.is_some_and(|stale_at| stale_at <= Instant::now()) {
+            return monitor
+                .dropped("stale_quick_action", "left a quick action undone: it waited beyond `quick_max_age`");
+        }
+        for end in submit(egress, account, batch, reaction.message.as_ref(), stale_at).await {
             if let Err(error) = end.and_then(Pending::succeeded) {
                 monitor.dropped("quick_action_failed", format_args!("a quick action failed: {error}"));
             }

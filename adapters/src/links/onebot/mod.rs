@@ -1,6 +1,7 @@
 //! What the OneBot 11 links have in common, whatever their transport.
 
 mod calls;
+mod copies;
 mod heartbeat;
 pub(crate) mod http;
 pub(crate) mod ws;

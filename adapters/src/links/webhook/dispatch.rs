@@ -17,6 +17,7 @@ use botferry_codecs::{
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::FuturesUnordered};
 use std::sync::Arc;
+use tokio::time::Instant;
 
 /// No more events are posted while this much waits to be carried out.
 const WAITING_REACTION_BYTES: usize = 32 << 20;
@@ -45,7 +46,7 @@ pub(super) async fn run(poster: &Poster, link: &Link, egress: &Arc<dyn Egress>) 
             Some(Posted { record, response }) = running_posts.next(), if may_post => {
                 feed.settle(&record, response.as_ref().err().cloned().unwrap_or(Outcome::Delivered));
                 if let Some(reaction) = response.ok().and_then(|body| read_reaction(poster, link, &record, &body)) {
-                    carry_out(link, egress, &reactions, &record, reaction);
+                    carry_out(poster, link, egress, &reactions, &record, reaction);
                 }
             }
             Some(()) = running_meta_posts.next() => {}
@@ -65,14 +66,23 @@ async fn post(poster: &Poster, bodies: &Bodies<'_>, record: Arc<Record>) -> Post
 }
 
 /// Hands what a response asks for to the pipeline, where it outlasts a reload.
-fn carry_out(link: &Link, egress: &Arc<dyn Egress>, budget: &Budget, record: &Arc<Record>, reaction: Reaction) {
+fn carry_out(
+    poster: &Poster,
+    link: &Link,
+    egress: &Arc<dyn Egress>,
+    budget: &Budget,
+    record: &Arc<Record>,
+    reaction: Reaction,
+) {
     let charge = budget.charge(record.size() + reaction.batches.iter().flatten().map(Action::size).sum::<usize>());
     let caller = egress.clone();
     let monitor = link.monitor.clone();
     // Kept until the actions are done: an upstream may be holding its own post for the event.
     let answered = record.clone();
+    let time_left = poster.settings.quick_max_age.unless_zero().map(|limit| limit.saturating_sub(record.age()));
+    let stale_at = time_left.and_then(|time_left| Instant::now().checked_add(time_left));
     let actions = async move {
-        onebot::carry_out(&*caller, &monitor, &answered.event.header().account, reaction).await;
+        onebot::carry_out(&*caller, &monitor, &answered.event.header().account, reaction, stale_at).await;
         drop(charge);
     };
     egress.carry_out(record, Box::pin(actions));

@@ -12,7 +12,7 @@ use crate::{
         Backoff,
         client::{HttpClient, HttpError, HttpResponse, Reuse},
     },
-    port::{Link, Outcome, Preferences, Record, unix_millis},
+    port::{Egress, Link, Outcome, Record, unix_millis},
 };
 use botferry_codecs::{
     Format, Id,
@@ -72,6 +72,7 @@ pub(super) struct Poster {
     retrier: Retrier,
     /// Whether the last post found nobody to connect to.
     is_down: AtomicBool,
+    egress: Arc<dyn Egress>,
     monitor: Arc<Monitor>,
     work: TaskTracker,
     /// Set while the endpoint takes events.
@@ -79,7 +80,7 @@ pub(super) struct Poster {
 }
 
 impl Poster {
-    pub(super) fn new(settings: &DownstreamSettings, link: &Link, preferences: Preferences) -> Result<Self, Problem> {
+    pub(super) fn new(settings: &DownstreamSettings, link: &Link, egress: Arc<dyn Egress>) -> Result<Self, Problem> {
         let headers = settings.header_map()?;
         let client = HttpClient::new(&settings.url, &settings.tls, &link.base, headers, Reuse::Within(IDLE_TIME))?;
         Ok(Self {
@@ -89,8 +90,9 @@ impl Poster {
             standard_signers: settings.standard_signers()?,
             slots: Semaphore::new(settings.concurrency),
             slots_after_timeout: Semaphore::new(settings.concurrency.div_ceil(2)),
-            retrier: Retrier::new(preferences, BACKOFF, link.monitor.clone()),
+            retrier: Retrier::new(egress.preferences(), BACKOFF, link.monitor.clone()),
             is_down: AtomicBool::new(false),
+            egress,
             monitor: link.monitor.clone(),
             work: link.work.clone(),
             reachable: Mutex::default(),
@@ -128,6 +130,7 @@ impl Poster {
             drop((slot, extra_slot, under_way));
             let is_down = matches!(attempt, Attempt::Failed(FailedAttempt { setback: Setback::Unreachable, .. }));
             self.is_down.store(is_down, Relaxed);
+            self.egress.set_reachable(!is_down);
             match attempt {
                 Attempt::Taken(response) => {
                     attempts.succeeded();

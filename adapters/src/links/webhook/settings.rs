@@ -159,7 +159,7 @@ impl Adapter for DownstreamSettings {
 
 impl Downstream for DownstreamSettings {
     fn start(&self, link: Link, egress: Arc<dyn Egress>) -> Result<Task, Problem> {
-        let poster = Poster::new(self, &link, egress.preferences())?;
+        let poster = Poster::new(self, &link, egress.clone())?;
         Ok(Box::pin(async move {
             link.stop.run_until_cancelled(dispatch::run(&poster, &link, &egress)).await;
         }))
@@ -171,6 +171,10 @@ impl Downstream for DownstreamSettings {
     }
 
     fn reacts_before_settling(&self) -> bool {
+        true
+    }
+
+    fn retries_by_itself(&self) -> bool {
         true
     }
 

@@ -11,7 +11,7 @@ pub(crate) use super::websocket::upgrade::is_websocket;
 pub use layer::{Check, ListenerService, PeerRequest};
 pub use response::respond;
 pub(crate) use response::{no_content, not_stored, respond_with_error};
-pub use server::serve;
+pub use server::{bind, serve};
 
 use super::{Socket, SocketOptions, websocket::upgrade::Upgrade};
 use crate::monitor::Problem;

@@ -47,22 +47,26 @@ pub fn serve(
     handler: impl Handler,
 ) -> Result<Task, Problem> {
     let tls = tls.acceptor(&link.base)?;
-    let bind = || {
-        let listener = std::net::TcpListener::bind(address.0)?;
+    let listener = bind(address.0)?;
+    link.monitor.listening(listener.local_addr().unwrap_or(address.0), tls.is_some());
+    let server = Server { tls, link: link.clone(), service: layers.layer(layer::service(handler)) };
+    Ok(Box::pin(Arc::new(server).accept(listener)))
+}
+
+/// Takes a port, until the result is dropped.
+pub fn bind(address: SocketAddr) -> Result<TcpListener, Problem> {
+    let bound = std::net::TcpListener::bind(address).and_then(|listener| {
         listener.set_nonblocking(true)?;
-        link.monitor.listening(listener.local_addr()?, tls.is_some());
         TcpListener::from_std(listener)
-    };
-    let listener = bind().map_err(|error| {
+    });
+    bound.map_err(|error| {
         let hint = match error.kind() {
             ErrorKind::AddrInUse => "Another program has that port, perhaps an old adapter or a second botferry. Stop it, or pick another port",
             ErrorKind::AddrNotAvailable => "That address is not one of this machine's. Use 127.0.0.1, or 0.0.0.0 for all",
             _ => open_files_hint(&error).unwrap_or("Pick another port"),
         };
-        Problem::new(format!("cannot listen on {}: {error}", address.0), hint)
-    })?;
-    let server = Server { tls, link: link.clone(), service: layers.layer(layer::service(handler)) };
-    Ok(Box::pin(Arc::new(server).accept(listener)))
+        Problem::new(format!("cannot listen on {address}: {error}"), hint)
+    })
 }
 
 /// What the connections of one listener share.

@@ -96,6 +96,11 @@ impl Mailbox {
         reader
     }
 
+    /// Whether any reader takes this account's events.
+    pub(in crate::pipeline) fn has_reader(&self, account: &Id) -> bool {
+        self.readers.iter().any(|(_, reader)| reader.scope.as_ref().is_none_or(|scope| account.answers_to(scope)))
+    }
+
     /// Removes a reader. What it had in flight is put back.
     pub(in crate::pipeline) fn unsubscribe(&mut self, reader: usize) {
         for account in 0..self.accounts.len() {

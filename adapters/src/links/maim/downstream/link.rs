@@ -2,7 +2,7 @@
 
 use super::{
     dialect, refusal,
-    replies::{self, Feedback, Job, Memory},
+    replies::{self, Accepted, Feedback, Job, Memory},
     session::Session,
     settings::{DownstreamSettings, PlatformConnection, Platforms},
 };
@@ -15,9 +15,12 @@ use crate::{
 use botferry_codecs::Id;
 use futures_util::future::join_all;
 use parking_lot::Mutex;
-use std::sync::{Arc, atomic::AtomicBool};
+use std::{
+    collections::VecDeque,
+    sync::{Arc, atomic::AtomicBool},
+};
 use tokio::{
-    sync::{Semaphore, mpsc},
+    sync::{Notify, Semaphore, mpsc},
     time::Instant,
 };
 
@@ -34,6 +37,9 @@ pub(super) struct Shared {
     /// Set if the config ties the platform name to one account.
     pub(super) account: Option<Id>,
     pub(super) memory: Mutex<Memory>,
+    /// Replies that came before any account was known, oldest first.
+    pub(super) early_replies: Mutex<VecDeque<Accepted>>,
+    pub(super) early_reply_added: Notify,
     /// Replies that wait to be carried out.
     pub(super) jobs: mpsc::UnboundedSender<Job>,
     /// Bounds `jobs`, in bytes.
@@ -62,6 +68,8 @@ impl Downstream for DownstreamSettings {
                 platform: platform.to_owned(),
                 account: account.cloned(),
                 memory: Mutex::new(Memory::new()),
+                early_replies: Mutex::default(),
+                early_reply_added: Notify::new(),
                 jobs,
                 job_room: Arc::new(Semaphore::new(WAITING_REPLY_BYTES)),
                 feedback,
@@ -69,8 +77,20 @@ impl Downstream for DownstreamSettings {
                 was_refused: AtomicBool::new(false),
                 last_suspected_takeover: Mutex::new(None),
             });
-            tasks.push(Box::pin(replies::carry_out(shared.clone(), job_queue)));
-            tasks.push(Box::pin(shared.stay_connected(dialer.clone(), feedback_queue)));
+            let replying = replies::carry_out(shared.clone(), job_queue);
+            let connected = shared.stay_connected(dialer.clone(), feedback_queue);
+            let work = link.work.clone();
+            let finished = async move {
+                connected.await;
+                // What the core has said is still carried out when the link has stopped.
+                work.wait().await;
+            };
+            tasks.push(Box::pin(async {
+                tokio::select! {
+                    () = replying => {}
+                    () = finished => {}
+                }
+            }));
         }
         if let Platforms::ByAccount(names) = &self.platform {
             tasks.push(Box::pin(skip_unnamed(link, egress, names.keys().map(|account| account.0.clone()).collect())));

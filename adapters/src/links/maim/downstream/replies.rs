@@ -3,17 +3,20 @@
 mod own_ids;
 
 use super::link::Shared;
-use crate::{delivery::chat_order::ChatOrder, monitor::Problem};
+use crate::{delivery::chat_order::ChatOrder, monitor::Problem, port::REDIAL_WAIT};
 use botferry_codecs::{
     Action, Body, Chat, Header, Id, Segment, Text,
     maim::{self, Envelope, Reply, Step},
     visit_segments,
 };
-use futures_util::{StreamExt, stream::FuturesUnordered};
+use futures_util::{StreamExt, future::OptionFuture, stream::FuturesUnordered};
 use lru::LruCache;
 use own_ids::{Origin, OwnIds, Reach};
-use std::{collections::HashMap, num::NonZeroUsize, sync::Arc};
-use tokio::sync::{OwnedSemaphorePermit, mpsc, watch};
+use std::{collections::HashMap, num::NonZeroUsize, sync::Arc, time::Duration};
+use tokio::{
+    sync::{OwnedSemaphorePermit, mpsc, watch},
+    time::{Instant, sleep_until},
+};
 use tokio_util::task::task_tracker::TaskTrackerToken;
 
 const REMEMBERED: NonZeroUsize = NonZeroUsize::new(4096).unwrap();
@@ -43,13 +46,20 @@ impl Memory {
     }
 }
 
-pub(super) struct Job {
-    origin: Origin,
+/// A reply that there is room for.
+pub(super) struct Accepted {
     reply: Reply,
-    /// Takes the real id of the reply's first message.
-    real_id: Option<watch::Sender<Option<Id>>>,
+    since: Instant,
     _room: OwnedSemaphorePermit,
     _work: TaskTrackerToken,
+}
+
+/// A reply whose account is known.
+pub(super) struct Job {
+    origin: Origin,
+    accepted: Accepted,
+    /// Takes the real id of the reply's first message.
+    real_id: Option<watch::Sender<Option<Id>>>,
 }
 
 /// What the core is told afterwards.
@@ -71,13 +81,19 @@ impl Feedback {
     }
 }
 
+/// Carries out the replies that are queued, until the future is dropped.
 pub(super) async fn carry_out(shared: Arc<Shared>, mut jobs: mpsc::UnboundedReceiver<Job>) {
     let mut order = ChatOrder::new();
     let mut running = FuturesUnordered::new();
+    let mut account_changes = shared.egress.account_changes();
     loop {
+        shared.address_early_replies();
+        let give_up_at = shared.early_replies.lock().front().map(|oldest| oldest.since + REDIAL_WAIT);
         let next = tokio::select! {
-            () = shared.link.stop.cancelled() => return,
-            Some(job) = jobs.recv() => order.admit(job.reply.chat.clone(), job),
+            Ok(()) = account_changes.changed() => None,
+            () = shared.early_reply_added.notified() => None,
+            Some(()) = OptionFuture::from(give_up_at.map(sleep_until)) => None,
+            Some(job) = jobs.recv() => order.admit(job.accepted.reply.chat.clone(), job),
             Some(chat) = running.next() => order.finish(&chat),
         };
         running.extend(next.map(|job| shared.run_job(job)));
@@ -132,14 +148,6 @@ impl Shared {
     pub(super) fn queue_reply(&self, reply: Reply, size: usize) {
         let monitor = &self.link.monitor;
         let chat = &reply.chat;
-        let Some(account) = self.account_for(&reply) else {
-            let hint = "Connect NapCat, or with several accounts make `platform` a table";
-            return monitor
-                .dropped("no_account", format_args!("dropped a reply to {chat}: no one account fits it. {hint}"));
-        };
-        if *chat == Chat::Private(account.clone()) {
-            return monitor.dropped("addressed_to_self", "dropped a reply that is addressed to the bot's own number");
-        }
         let weight = u32::try_from(size + 1024).unwrap_or(u32::MAX);
         let Ok(_room) = self.job_room.clone().try_acquire_many_owned(weight) else {
             return monitor.dropped(
@@ -147,12 +155,44 @@ impl Shared {
                 format_args!("dropped a reply to {chat}: too many wait for the upstream"),
             );
         };
+        let accepted = Accepted { reply, since: Instant::now(), _room, _work: self.link.work.token() };
+        self.address_early_replies();
+        if self.account_for(&accepted.reply).is_none() && self.egress.accounts().is_empty() {
+            self.early_replies.lock().push_back(accepted);
+            self.early_reply_added.notify_one();
+        } else {
+            self.queue_job(accepted);
+        }
+    }
+
+    /// Passes on the replies that waited for a first account, if there is one now or they have waited out a redial.
+    fn address_early_replies(&self) {
+        let is_ready =
+            |oldest: &mut Accepted| oldest.since.elapsed() >= REDIAL_WAIT || !self.egress.accounts().is_empty();
+        let mut early_replies = self.early_replies.lock();
+        while let Some(accepted) = early_replies.pop_front_if(is_ready) {
+            self.queue_job(accepted);
+        }
+    }
+
+    fn queue_job(&self, accepted: Accepted) {
+        let monitor = &self.link.monitor;
+        let reply = &accepted.reply;
+        let chat = &reply.chat;
+        let Some(account) = self.account_for(reply) else {
+            let hint = "Connect NapCat, or with several accounts make `platform` a table";
+            return monitor
+                .dropped("no_account", format_args!("dropped a reply to {chat}: no one account fits it. {hint}"));
+        };
+        if *chat == Chat::Private(account.clone()) {
+            return monitor.dropped("addressed_to_self", "dropped a reply that is addressed to the bot's own number");
+        }
         let mut memory = self.memory.lock();
         memory.replies += 1;
         let origin = Origin { account, chat: chat.clone(), serial: memory.replies };
         let sends = reply.steps.iter().any(|step| matches!(step, Step::Send(_)));
         let real_id = reply.id.clone().filter(|_| sends).map(|id| memory.own_ids.expect(id, origin.clone()));
-        _ = self.jobs.send(Job { origin, reply, real_id, _room, _work: self.link.work.token() });
+        _ = self.jobs.send(Job { origin, accepted, real_id });
     }
 
     fn account_for(&self, reply: &Reply) -> Option<Id> {
@@ -161,9 +201,15 @@ impl Shared {
         self.account.clone().or_else(|| reply.account.clone()).or_else(last_heard).or_else(only_one)
     }
 
-    async fn run_job(&self, Job { origin, reply, mut real_id, _room, _work }: Job) -> Chat {
+    async fn run_job(&self, Job { origin, accepted, mut real_id }: Job) -> Chat {
+        let Accepted { reply, since, _room, _work } = accepted;
         let Reply { id, chat, steps, .. } = reply;
         let monitor = &self.link.monitor;
+        // Each reply of a chat waits for a redial in its turn, so in a long outage the last ones grow old here.
+        if since.elapsed() > self.egress.preferences().max_age.unwrap_or(Duration::MAX).max(REDIAL_WAIT) {
+            monitor.dropped("stale_reply", format_args!("dropped a reply to {chat}: it waited longer than `max_age`"));
+            return chat;
+        }
         for step in steps {
             match step {
                 Step::Send(segments) => {

@@ -60,6 +60,8 @@ impl From<HttpError> for ApiError {
 /// The client for one upstream's API.
 pub(super) struct Api {
     client: HttpClient,
+    /// Opens event streams, each on a new connection: one from the pool may lead to a server that was switched off.
+    stream_client: HttpClient,
     pub(super) settings: UpstreamSettings,
     /// The running downloads, by echo. NapCat's SSE server sends their parts to /_events, and only the end to the caller.
     downloads: Mutex<HashMap<String, mpsc::Sender<Response>>>,
@@ -69,7 +71,8 @@ impl Api {
     /// Does not connect yet. Paths in the TLS settings start at `base`.
     pub(super) fn new(settings: &UpstreamSettings, url: &PeerUrl, base: &Path) -> Result<Self, Problem> {
         let client = HttpClient::new(url, &settings.tls, base, settings.token.bearer(), Reuse::Within(IDLE_TIME))?;
-        Ok(Self { client, settings: settings.clone(), downloads: Mutex::default() })
+        let stream_client = HttpClient::new(url, &settings.tls, base, settings.token.bearer(), Reuse::Never)?;
+        Ok(Self { client, stream_client, settings: settings.clone(), downloads: Mutex::default() })
     }
 
     /// The API's address, for messages.
@@ -101,13 +104,13 @@ impl Api {
     }
 
     async fn request(&self, name: &str, body: Option<Bytes>) -> Result<HttpResponse, ApiError> {
-        let response = self.client.call(name, body).await?;
-        if response.status().is_success() { Ok(response) } else { Err(ApiError::Status(response.status())) }
+        accepted(self.client.call(name, body).await?)
     }
 
     /// Opens the stream of server-sent events.
     pub(super) async fn events(&self) -> Result<Blocks, Failure> {
-        let opening = within(self.settings.call_timeout.0, self.request(EVENTS_PATH, None));
+        let opening =
+            within(self.settings.call_timeout.0, async { accepted(self.stream_client.call(EVENTS_PATH, None).await?) });
         let stream = opening.await.map_err(|error| self.explain(&error))?;
         if !stream.is_event_stream() {
             let hint = "In NapCat, make it an HTTP SSE server, or remove `sse`";
@@ -217,6 +220,10 @@ impl Api {
         }
         Err(ApiError::PartsMissing)
     }
+}
+
+fn accepted(response: HttpResponse) -> Result<HttpResponse, ApiError> {
+    if response.status().is_success() { Ok(response) } else { Err(ApiError::Status(response.status())) }
 }
 
 fn decode_response(body: Bytes) -> Result<Response, ApiError> {

@@ -2,12 +2,12 @@
 
 use super::{
     api::{Api, ApiError, LinkHealth},
+    event_stream::EventStream,
     posts::Posts,
 };
 use crate::{
     links::onebot::report_sign_in,
     monitor::Problem,
-    net::Blocks,
     port::{Failure, Ingress, Link, Takes},
 };
 use botferry_codecs::{
@@ -15,7 +15,7 @@ use botferry_codecs::{
     onebot11::{self, Frame},
 };
 use bytes::Bytes;
-use futures_util::{StreamExt, stream::FuturesUnordered};
+use futures_util::{StreamExt, future::OptionFuture, stream::FuturesUnordered};
 use std::{future::poll_fn, pin::pin, time::Duration};
 use tokio::time::sleep;
 
@@ -32,7 +32,7 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
     let account = login.person().map(|person| person.id).filter(|id| !id.as_str().is_empty()).ok_or_else(|| {
         Problem::new(format!("{} does not say which account it serves", api.url()), "Sign in to QQ in NapCat")
     })?;
-    let mut events = if api.settings.sse { Some(api.events().await?) } else { None };
+    let mut events = if api.settings.sse { Some(EventStream::open(api).await?) } else { None };
     let mut attachment = ingress.attach(&account, Takes::AllCalls(Protocol::OneBot11));
     posts.leave_to_api(&account);
     let _counted = link.monitor.connected(format_args!("account {account} at {}", api.url()));
@@ -64,7 +64,7 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
                 }
                 status.set(status_after(api, api.settings.status_interval.0));
             }
-            Some(frame) = next_frame(api, &mut events) => take_frame(api, link, ingress, frame?).await,
+            Some(frame) = OptionFuture::from(events.as_mut().map(EventStream::next)) => take_frame(api, link, ingress, frame?).await,
         }
     }
 }
@@ -88,16 +88,4 @@ async fn status_after(api: &Api, delay: Duration) -> Result<bool, ApiError> {
     sleep(delay).await;
     let answer = api.ask(&Action::Opaque { name: "get_status".into(), params: "{}".into() }).await?;
     Ok(answer.online() != Some(false))
-}
-
-/// The next frame of the event stream, or `None` if the link has no stream.
-async fn next_frame(api: &Api, events: &mut Option<Blocks>) -> Option<Result<Bytes, Failure>> {
-    Some(match events.as_mut()?.next().await {
-        Ok(Some(frame)) => Ok(frame),
-        Ok(None) => {
-            let cause = format!("{} ended its event stream", api.url());
-            Err(Problem::new(cause, "If NapCat is not restarting, look at its log").into())
-        }
-        Err(error) => Err(api.explain(&error.into())),
-    })
 }

@@ -3,6 +3,7 @@
 mod api;
 mod api_session;
 mod downstream;
+mod event_stream;
 mod posts;
 mod probe;
 mod upstream;

@@ -28,6 +28,12 @@ pub(super) struct Echoes {
     deadlines: BTreeSet<(Instant, u64)>,
 }
 
+/// The nonce of the socket that issued `echo`, a JSON string.
+pub(super) fn nonce_in(echo: &[u8]) -> Option<u32> {
+    let (nonce, _) = std::str::from_utf8(echo).ok()?.strip_prefix("\"bf")?.split_once('-')?;
+    u32::from_str_radix(nonce, 16).ok()
+}
+
 impl Echoes {
     /// `nonce` tells this socket's echoes from those of earlier ones.
     pub(super) fn new(nonce: u32) -> Self {

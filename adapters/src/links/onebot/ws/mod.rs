@@ -4,6 +4,7 @@ mod downstream;
 mod downstream_session;
 mod echoes;
 mod probe;
+mod roster;
 mod upstream;
 mod upstream_session;
 

@@ -1,6 +1,6 @@
 //! The `onebot-ws` upstream: its keys, and how it listens for an implementation or dials one.
 
-use super::{Role, upstream_session::Session};
+use super::{Role, roster::Roster, upstream_session::Session};
 use crate::{
     links::onebot,
     monitor::Problem,
@@ -12,12 +12,10 @@ use crate::{
     port::{Adapter, Failure, Finding, Ingress, Link, Probe, Task, Upstream},
     settings::{Invalid, ListenAddress, Listener, PeerUrl, Period, Secret, Side, Size, Sockets, Tls},
 };
-use botferry_codecs::Id;
 use parking_lot::Mutex;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::{collections::HashMap, net::SocketAddr, path::Path, sync::Arc};
-use tokio_util::sync::CancellationToken;
+use std::{net::SocketAddr, path::Path, sync::Arc};
 
 /// What to try when nothing listens at `connect`.
 pub(super) const START_HINT: &str =
@@ -92,7 +90,7 @@ impl Adapter for UpstreamSettings {
 
 impl Upstream for UpstreamSettings {
     fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
-        let shared = Shared { settings: self.clone(), link: link.clone(), ingress, sockets: Mutex::default() };
+        let shared = Shared { settings: self.clone(), link: link.clone(), ingress, roster: Mutex::default() };
         match self.sockets().side()? {
             Side::Listen(address) => listen::serve(address, &self.tls, &link, auth::token(&self.token), shared),
             Side::Connect(url) => {
@@ -110,8 +108,7 @@ pub(super) struct Shared {
     pub(super) settings: UpstreamSettings,
     pub(super) link: Link,
     pub(super) ingress: Arc<dyn Ingress>,
-    /// For each account and role, the token that evicts the socket now serving it.
-    pub(super) sockets: Mutex<HashMap<(Id, Role), CancellationToken>>,
+    pub(super) roster: Mutex<Roster>,
 }
 
 impl Shared {

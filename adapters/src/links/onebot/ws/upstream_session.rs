@@ -1,6 +1,11 @@
 //! One socket to an implementation, whoever dialled.
 
-use super::{Role, echoes::Echoes, upstream::Shared};
+use super::{
+    Role,
+    echoes::{self, Echoes},
+    roster::{Member, Notice},
+    upstream::Shared,
+};
 use crate::{
     monitor::{Connection, Problem},
     net::{CloseCode, Closed, Incoming, Socket},
@@ -12,13 +17,20 @@ use botferry_codecs::{
 };
 use bytes::Bytes;
 use std::{pin::pin, sync::Arc, time::Duration};
-use tokio::time::{Instant, sleep_until};
-use tokio_util::sync::CancellationToken;
+use tokio::{
+    sync::mpsc,
+    time::{Instant, sleep_until},
+};
 
 const MAX_PENDING_CALLS: usize = 4096;
 const MAX_ACCOUNTS_PER_SOCKET: usize = 1024;
 /// How long to wait for a lifecycle event before asking for the account with `get_login_info`.
 const GREETING_TIME: Duration = Duration::from_secs(1);
+/// How long the socket is read after a deadline, before anything counts as missing. If our own process was paused, what
+/// seems overdue has long arrived, and the runtime fires timers before it learns that.
+const READING_TIME: Duration = Duration::from_millis(100);
+/// How many answers from other sockets may wait. Their sessions run on this thread, so that is one read's worth.
+const QUEUED_NOTICES: usize = 4096;
 const LOGIN_INFO_ECHO: &str = "botferry-login";
 /// The retcode with which NapCat refuses a token, after the upgrade.
 pub(super) const AUTH_FAILED: i64 = 1403;
@@ -35,7 +47,7 @@ struct Account {
 /// Why a session ended.
 enum End {
     Stopped,
-    /// A newer socket took one of its accounts over.
+    /// One of its accounts has too many newer sockets.
     Replaced,
     /// The implementation refused our token.
     Refused,
@@ -49,9 +61,14 @@ pub(super) struct Session {
     role: Role,
     peer: String,
     accounts: Vec<Account>,
+    /// The accounts for which this is a [spare](super::roster) socket. It brings their events, and takes no calls.
+    spare_for: Vec<Id>,
     echoes: Echoes,
-    /// Cancelled when the link stops, or a newer socket takes an account over.
-    evicted: CancellationToken,
+    /// This socket in the roster. It is also evicted when the link stops.
+    member: Member,
+    notices: mpsc::Receiver<Notice>,
+    /// Whether one of its accounts has ever had a second socket, so that events may come twice.
+    has_had_company: bool,
     /// When to ask for the account, if none is known by then.
     ask_login_info_at: Option<Instant>,
     /// The silence that is too long, once a heartbeat has said how often they come.
@@ -64,13 +81,18 @@ impl Session {
     /// `peer` names the other side in the log.
     pub(super) fn new(shared: Arc<Shared>, role: Role, peer: String) -> Self {
         let now = Instant::now();
+        let nonce = fastrand::u32(..);
+        let (sender, notices) = mpsc::channel(QUEUED_NOTICES);
         Self {
-            evicted: shared.link.stop.child_token(),
+            member: Member { nonce, notices: sender, evicted: shared.link.stop.child_token() },
+            notices,
+            has_had_company: false,
+            spare_for: Vec::new(),
             shared,
             role,
             peer,
             accounts: Vec::new(),
-            echoes: Echoes::new(fastrand::u32(..)),
+            echoes: Echoes::new(nonce),
             ask_login_info_at: (role != Role::Event).then_some(now + GREETING_TIME),
             silence_limit: None,
             heard_since_check: false,
@@ -85,6 +107,7 @@ impl Session {
         }
         let end = self.exchange(&mut socket).await;
         let who = self.accounts.first().map_or_else(|| self.peer.clone(), |account| format!("account {}", account.id));
+        let was_spare = self.is_spare();
         self.leave();
         let on_incoming = |incoming| {
             if let Incoming::Data(frame) = incoming {
@@ -112,27 +135,41 @@ impl Session {
                 closed.explain(hint)
             }
         };
+        if was_spare {
+            self.shared.link.monitor.note(format_args!("the spare socket at {who} has ended: {cause}"));
+            return Ok(());
+        }
         Err(Problem::new(format!("lost {who}: {cause}"), hint).into())
     }
 
     /// Passes events and calls until something ends the session.
     async fn exchange(&mut self, socket: &mut Socket) -> End {
-        let evicted = self.evicted.clone();
+        let evicted = self.member.evicted.clone();
         let mut evicted = pin!(evicted.cancelled());
         let mut timer = pin!(sleep_until(Instant::now()));
+        // Set during the `READING_TIME` after a deadline, to when that was noticed.
+        let mut due_at = None;
         loop {
             let takes_calls = socket.has_room() && self.echoes.len() < MAX_PENDING_CALLS;
             let mut wake_at = None;
             tokio::select! {
                 biased;
                 () = &mut evicted => return self.eviction_cause(),
+                Some(notice) = self.notices.recv() => self.take_notice(notice, socket),
                 (index, call) = next_call(&mut self.accounts, |account| &mut account.attachment), if takes_calls => {
                     self.send(socket, index, call);
                     wake_at = self.echoes.next_deadline();
                 }
-                () = &mut timer => match self.tick(socket, Instant::now()) {
-                    Ok(next) => timer.as_mut().reset(next),
-                    Err(end) => return end,
+                () = &mut timer => match due_at.take() {
+                    None => {
+                        let now = Instant::now();
+                        due_at = Some(now);
+                        timer.as_mut().reset(now + READING_TIME);
+                    }
+                    Some(due_at) => match self.tick(socket, due_at) {
+                        Ok(next) => timer.as_mut().reset(next),
+                        Err(end) => return end,
+                    },
                 },
                 incoming = socket.next() => match incoming {
                     Ok(Incoming::Data(frame)) => match self.receive_burst(frame, socket) {
@@ -156,13 +193,40 @@ impl Session {
         if self.shared.link.stop.is_cancelled() { End::Stopped } else { End::Replaced }
     }
 
+    /// Whether newer sockets have taken all of its accounts over.
+    fn is_spare(&self) -> bool {
+        self.accounts.is_empty() && !self.spare_for.is_empty()
+    }
+
+    /// Takes an answer that came through another socket, and gives up the accounts that have a newer one.
+    fn take_notice(&mut self, notice: Notice, socket: &mut Socket) {
+        self.has_had_company = true;
+        let roster = self.shared.roster.lock();
+        let is_newest = |id: &Id| roster.is_newest(id, self.role, self.member.nonce);
+        let taken_over = self.accounts.extract_if(.., |account| !is_newest(&account.id));
+        self.spare_for.extend(taken_over.map(|account| account.id));
+        let may_return = self.role != Role::Event && self.spare_for.iter().any(is_newest);
+        drop(roster);
+        match notice {
+            Notice::Answer(response) => self.answer(response),
+            // The newer socket has gone. NapCat would carry out a call on this one and never answer it, so calls come
+            // back here only once the peer has spoken.
+            Notice::RosterChanged if may_return => ask_login_info(socket),
+            Notice::RosterChanged => {}
+        }
+    }
+
     /// Does what is due, and says when to come back.
     fn tick(&mut self, socket: &mut Socket, now: Instant) -> Result<Instant, End> {
-        if self.ask_login_info_at.take_if(|at| *at <= now).is_some() && self.accounts.is_empty() {
-            socket.send(onebot11::encode_call(&Action::GetAccount, Some(LOGIN_INFO_ECHO), None));
+        if self.ask_login_info_at.take_if(|at| *at <= now).is_some() && self.accounts.is_empty() && !self.is_spare() {
+            ask_login_info(socket);
             self.ask_login_info_at = Some(now + GREETING_TIME * 10);
         }
         self.echoes.expire(now);
+        if self.is_spare() {
+            // Heartbeats go to the newest socket. Pings still show whether this one lives.
+            self.silence_limit = None;
+        }
         if let Some(limit) = self.silence_limit.filter(|_| self.silence_check <= now) {
             // NapCat sends nothing while it parses a large call.
             if !std::mem::take(&mut self.heard_since_check) && self.echoes.len() == 0 {
@@ -209,7 +273,9 @@ impl Session {
         match onebot11::decode(frame) {
             Ok(Frame::Event(event)) => {
                 self.serve(&event.header().account);
-                self.shared.ingress.publish(event);
+                if !(self.has_had_company && self.shared.roster.lock().is_copy(self.member.nonce, &event)) {
+                    self.shared.ingress.publish(event);
+                }
             }
             Ok(Frame::Meta(meta)) => return Ok(self.meta(meta)),
             Ok(Frame::Response(response)) => self.response(response)?,
@@ -236,7 +302,7 @@ impl Session {
     }
 
     fn response(&mut self, response: Response) -> Result<(), End> {
-        if response.retcode() == AUTH_FAILED && self.accounts.is_empty() {
+        if response.retcode() == AUTH_FAILED && self.accounts.is_empty() && !self.is_spare() {
             return Err(End::Refused);
         }
         if response.echo().strip_prefix(b"\"").and_then(|echo| echo.strip_suffix(b"\""))
@@ -245,24 +311,45 @@ impl Session {
             if let Some(account) = Answer::from(response).person().filter(|person| !person.id.as_str().is_empty()) {
                 self.serve(&account.id);
             }
-        } else if !self.echoes.answer(response, Instant::now()) {
-            self.shared.link.monitor.dropped("stray_answer", "dropped an answer that belongs to no waiting call");
+        } else {
+            self.answer(response);
         }
         Ok(())
     }
 
-    /// Makes this the socket of `id`, if it is not yet.
+    /// Hands a response to its caller, whichever socket the call left by.
+    fn answer(&mut self, response: Response) {
+        let is_for_another_socket =
+            self.has_had_company && echoes::nonce_in(response.echo()) != Some(self.member.nonce);
+        let found_its_call = if is_for_another_socket {
+            self.shared.roster.lock().forward(response)
+        } else {
+            self.echoes.answer(response, Instant::now())
+        };
+        if !found_its_call {
+            self.shared.link.monitor.dropped("stray_answer", "dropped an answer that belongs to no waiting call");
+        }
+    }
+
+    /// Makes this the socket of `id`, unless it is already, or is spare and the account has a newer one.
     fn serve(&mut self, id: &Id) -> Option<&mut Account> {
         if let Some(index) = self.accounts.iter().position(|account| account.id == *id) {
             return self.accounts.get_mut(index);
         }
-        if self.evicted.is_cancelled() || self.accounts.len() >= MAX_ACCOUNTS_PER_SOCKET {
+        if self.member.evicted.is_cancelled() {
             return None;
         }
         let monitor = &self.shared.link.monitor;
-        if let Some(older) = self.shared.sockets.lock().insert((id.clone(), self.role), self.evicted.clone()) {
-            monitor.note(format_args!("account {id} has a new socket, which replaces its old one"));
-            older.cancel();
+        if let Some(index) = self.spare_for.iter().position(|spare| spare == id) {
+            if !self.shared.roster.lock().is_newest(id, self.role, self.member.nonce) {
+                return None;
+            }
+            self.spare_for.swap_remove(index);
+        } else if self.accounts.len() + self.spare_for.len() >= MAX_ACCOUNTS_PER_SOCKET {
+            return None;
+        } else if self.shared.roster.lock().join(id, self.role, self.member.clone()) {
+            monitor.note(format_args!("account {id} has a new socket, which gets its calls from now on"));
+            self.has_had_company = true;
         }
         let attachment = self
             .shared
@@ -275,8 +362,14 @@ impl Session {
 
     /// Stops serving this socket's accounts. An account that a newer socket has taken over stays with that one.
     fn leave(&mut self) {
-        self.evicted.cancel();
-        self.accounts.clear();
-        self.shared.sockets.lock().retain(|_, holder| !holder.is_cancelled());
+        self.member.evicted.cancel();
+        let mut roster = self.shared.roster.lock();
+        for id in self.accounts.drain(..).map(|account| account.id).chain(self.spare_for.drain(..)) {
+            roster.leave(&id, self.role, self.member.nonce);
+        }
     }
+}
+
+fn ask_login_info(socket: &mut Socket) {
+    socket.send(onebot11::encode_call(&Action::GetAccount, Some(LOGIN_INFO_ECHO), None));
 }
