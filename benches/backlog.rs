@@ -63,8 +63,9 @@ impl Gateway {
             &link("upstream.posts", "http", posts),
             "quick_wait = '0s'\n",
             &link("downstream.away", "ws", away),
-            &format!("max_age = '24h'\nenabled = {has_absent_consumer}\n"),
+            &format!("max_age = '24h'\nready_delay = '0s'\nenabled = {has_absent_consumer}\n"),
             &link("downstream.live", "ws", live),
+            "ready_delay = '0s'\n",
         ];
         fs::write(directory.join("config"), config.concat()).unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_botferry"));

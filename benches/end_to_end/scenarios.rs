@@ -56,6 +56,8 @@ pub(crate) struct Scenario {
     load: Load,
 }
 
+/// Outlasts the default `ready_delay`. The config cannot turn that off, as a baseline may not know the key.
+const WARM_UP: Duration = Duration::from_millis(600);
 const NGINX: Program = Program::Nginx(Buffers::Default);
 const BOTFERRY: Program = Program::Botferry { journal: true };
 const ONE_TO_ONE: Load = Load::Relay { consumers: 1, accounts: 1 };
@@ -127,6 +129,7 @@ impl Scenario {
                     }
                     spawn_local(sockets::consume(flow.clone(), consumer, self.load.accounts()));
                 }
+                tokio::time::sleep(WARM_UP).await;
                 if self.load == Load::Trickle {
                     flow.measure(&subject, sockets::trickle(&flow, &mut napcats[0], duration)).await
                 } else {

@@ -91,7 +91,7 @@ impl Dialer {
         let host = url.0.host_str().unwrap_or_default().trim_matches(['[', ']']);
         let port = url.0.port_or_known_default().unwrap_or_default();
         let tcp = TcpStream::connect((host, port)).await.map_err(DialError::Unreachable)?;
-        tcp.set_nodelay(true).map_err(DialError::Unreachable)?;
+        super::configure(&tcp).map_err(DialError::Unreachable)?;
         let Some(tls) = &self.tls else { return Ok(Box::new(tcp)) };
         let name = ServerName::try_from(host.to_owned()).map_err(|error| DialError::Tls(io::Error::other(error)))?;
         Ok(Box::new(tls.connect(name, tcp).await.map_err(DialError::Tls)?))

@@ -18,8 +18,12 @@ pub(crate) use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCod
 pub(crate) use websocket::socket::{Closed, Incoming, Socket, SocketOptions};
 
 use crate::settings::{Period, Size};
-use std::time::Duration;
-use tokio::io::{AsyncRead, AsyncWrite};
+use socket2::{SockRef, TcpKeepalive};
+use std::{io, time::Duration};
+use tokio::{
+    io::{AsyncRead, AsyncWrite},
+    net::TcpStream,
+};
 
 /// How long a peer has to finish TCP, TLS and its opening request or response.
 pub(crate) const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
@@ -40,6 +44,15 @@ pub(crate) const fn default_call_timeout() -> Period {
 /// The default of `max_frame_size`: above a 30 MiB video in base64, and above NapCat's own limit of 50 MiB.
 pub(crate) const fn default_max_frame_size() -> Size {
     Size::mebibytes(64)
+}
+
+/// Sets up a new connection: no delay before small writes, and TCP keepalive, which finds a peer that has vanished
+/// even where there are no pings.
+fn configure(tcp: &TcpStream) -> io::Result<()> {
+    let keepalive = TcpKeepalive::new().with_time(Duration::from_secs(30)).with_interval(Duration::from_secs(10));
+    // Some sandboxes refuse the option, and the connection works without it.
+    _ = SockRef::from(tcp).set_tcp_keepalive(&keepalive);
+    tcp.set_nodelay(true)
 }
 
 /// A connection, with or without TLS.

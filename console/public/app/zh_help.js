@@ -80,6 +80,8 @@ export const ZH_HELP = {
   "File uploads. NapCat reports each as a message too.": "文件上传。NapCat 还会把它作为消息再上报一次。",
   'Ping after this much silence, and give up after three times as much. "0s" turns pings off.':
     '静默这么久后发送 ping，达到三倍时长则断开。"0s" 表示不发送 ping。',
+  'Ping after this much silence, and give up a consumer that stalls for 12 times as long. "0s" turns pings off.':
+    '静默这么久后发送 ping；下游卡住达到 12 倍时长则断开。"0s" 表示不发送 ping。',
   "The platform name that the core knows the account by, or a table of account to name.":
     "账号在核心中的平台名，也可以是账号到平台名的对照表。",
   "Consumers with a higher number are asked first.": "数值越大的下游越先匹配。",

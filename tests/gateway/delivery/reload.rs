@@ -22,7 +22,7 @@ async fn only_the_changed_link_restarts() {
 
     let more = config_with("filter.groups.allow = [2]\ntoken = 'new'").and(listener("added", "onebot-ws"));
     reload(&site, &gateway, &more, RELOADED).await;
-    assert_eq!(old.closed().await, Some(1001));
+    assert_eq!(old.closed().await, Some(1012));
     let (mut changed, mut added) = (server.accept().await.greeted(ACCOUNT).await, gateway.bot("added").await);
     napcat.send(numbered(1, 1));
     napcat.send(numbered(2, 2));
@@ -32,7 +32,7 @@ async fn only_the_changed_link_restarts() {
     changed.round_trip(&mut napcat).await;
 
     reload(&site, &gateway, &config, RELOADED).await;
-    assert_eq!(added.closed().await, Some(1001));
+    assert_eq!(added.closed().await, Some(1012));
     same.round_trip(&mut napcat).await;
 }
 
@@ -42,7 +42,7 @@ async fn a_changed_upstream_restarts_and_its_consumers_stay_connected() {
     let gateway = site.run([NAPCAT, bot.clone()]).await;
     let (mut old, mut consumer) = (gateway.napcat(ACCOUNT).await, gateway.bot("bot").await);
     reload(&site, &gateway, [NAPCAT.set("token = 'rotated'"), bot], RELOADED).await;
-    assert_eq!(old.closed().await, Some(1001));
+    assert_eq!(old.closed().await, Some(1012));
 
     let url = format!("ws://{}/", status(&site).await["upstreams"][0]["listening"].as_str().unwrap());
     assert_eq!(Peer::dial(&url, &[("x-self-id", "10001")]).await.err(), Some(401));
@@ -138,7 +138,7 @@ async fn a_bad_file_leaves_the_old_config_running_until_it_is_mended() {
     let (mut napcat, mut bot) = (gateway.napcat(ACCOUNT).await, gateway.bot("bot").await);
     let clash = Table::downstream("clash", "onebot-ws").set(format!("listen = '{}'", taken.address));
     for (bad, reason) in [
-        (config_with("tokne = 'hunter2'"), "config.toml:9: unknown key `tokne`"),
+        (config_with("tokne = 'hunter2'"), "config.toml:10: unknown key `tokne`"),
         (config_with("token = "), "not valid TOML"),
         (config.clone().and(clash), "[clash]"),
         (Config::default(), "there is no upstream"),
@@ -188,7 +188,7 @@ async fn disabled_links_close_and_come_back() {
     let gateway = site.run(config(true)).await;
     let (mut napcat, mut bot) = (gateway.napcat(ACCOUNT).await, server.accept().await);
     reload(&site, &gateway, config(false), RELOADED).await;
-    assert_eq!((napcat.closed().await, bot.closed().await), (Some(1001), Some(1001)));
+    assert_eq!((napcat.closed().await, bot.closed().await), (Some(1012), Some(1012)));
     let off = status(&site).await;
     for role in ["upstreams", "downstreams"] {
         assert_has(&off[role][0], json!({"enabled": false, "socket": "disabled", "listening": null}));

@@ -236,7 +236,7 @@ async fn sigterm_and_ctrl_c_finish_what_is_under_way() {
         bridge.napcat.answer(&first, json!({}));
         assert_eq!(bridge.heard().await, "@<Eve:5>");
         assert_eq!(bridge.napcat.serve("send_group_msg", json!({})).await["message"], json!([text("two")]));
-        assert_eq!((bridge.napcat.closed().await, bridge.core.closed().await), (Some(1001), Some(1001)));
+        assert_eq!((bridge.napcat.closed().await, bridge.core.closed().await), (Some(1012), Some(1012)));
         assert_eq!(bridge.gateway.exit_code().await, Some(0));
     }
 }

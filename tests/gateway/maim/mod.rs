@@ -5,4 +5,5 @@ mod connection;
 mod from_core;
 mod media;
 mod message_ids;
+mod stalled_core;
 mod to_core;

@@ -27,19 +27,22 @@ pub(crate) const LOG: Table = Table::new("log", "");
 /// Downloads with their defaults.
 pub(crate) const MEDIA: Table = Table::new("media", "");
 
+/// Keys that spare a test of a OneBot downstream its heartbeats, and the wait before its first event.
+const PLAIN: &str = "heartbeat_interval = '0s'\nready_delay = '0s'";
+
 /// The upstream `napcat`, which dials NapCat's WebSocket at `url`.
 pub(crate) fn napcat_at(url: impl Display) -> Table {
     Table::upstream("napcat", "onebot-ws").set(format!("connect = '{url}'"))
 }
 
-/// A OneBot downstream that listens, without heartbeats.
+/// A OneBot downstream that listens, without heartbeats or `ready_delay`.
 pub(crate) fn listener(name: &str, kind: &str) -> Table {
-    Table::downstream(name, kind).set("listen = '127.0.0.1:0'\nheartbeat_interval = '0s'")
+    Table::downstream(name, kind).set("listen = '127.0.0.1:0'").set(PLAIN)
 }
 
-/// A OneBot downstream that dials a bot, without heartbeats.
+/// A OneBot downstream that dials a bot, without heartbeats or `ready_delay`.
 pub(crate) fn dialler(name: &str, address: impl Display) -> Table {
-    Table::downstream(name, "onebot-ws").set(format!("connect = 'ws://{address}/ws'\nheartbeat_interval = '0s'"))
+    Table::downstream(name, "onebot-ws").set(format!("connect = 'ws://{address}/ws'")).set(PLAIN)
 }
 
 /// A downstream that posts to `server`.

@@ -1,5 +1,6 @@
 //! Takes a consumer's calls, finds each one's account, and encodes the answers.
 
+use super::unread::UnreadAnswers;
 use crate::{
     monitor::Monitor,
     port::{CallError, Egress, Pending, Progress, REDIAL_WAIT},
@@ -11,14 +12,19 @@ use botferry_codecs::{
 use bytes::Bytes;
 use futures_util::{
     FutureExt, StreamExt,
-    future::join_all,
+    future::{BoxFuture, join_all},
     stream::{self, BoxStream},
 };
-use std::{future::ready, sync::Arc};
+use std::{future::ready, sync::Arc, task::Poll};
 use tokio::{
-    sync::Mutex,
+    sync::{Mutex, Semaphore, oneshot},
+    task::JoinSet,
     time::{Instant, sleep_until, timeout_at},
 };
+
+/// The most bytes of calls that may wait for the first account, counting [`WAITING_CALL_OVERHEAD`] more for each.
+const WAITING_CALL_BYTES: usize = 128 << 20;
+const WAITING_CALL_OVERHEAD: usize = 4096;
 
 /// The retcodes of our own failures: 1000 and the HTTP status that fits, as in the spec.
 pub(crate) mod retcode {
@@ -33,6 +39,9 @@ pub(crate) mod retcode {
 /// The frames that answer one call: one, or the parts of a download and its end.
 pub(crate) type Answers = BoxStream<'static, Bytes>;
 
+/// The same before they are encoded.
+type RawAnswers = BoxStream<'static, Answer>;
+
 /// One downstream's way from OneBot calls to the pipeline, on any transport.
 pub(crate) struct CallHandler {
     pub(crate) egress: Arc<dyn Egress>,
@@ -40,15 +49,48 @@ pub(crate) struct CallHandler {
     monitor: Arc<Monitor>,
     /// A fair lock, so that calls which wait for the first account leave in order.
     turn: Mutex<()>,
+    /// The tasks of those calls, which outlast a caller that hangs up.
+    waiting_calls: parking_lot::Mutex<JoinSet<()>>,
+    /// Bounds `waiting_calls`, in bytes.
+    waiting_room: Arc<Semaphore>,
 }
 
 impl CallHandler {
     pub(crate) fn new(egress: Arc<dyn Egress>, monitor: Arc<Monitor>) -> Arc<Self> {
-        Arc::new(Self { style: super::style(&*egress), egress, monitor, turn: Mutex::new(()) })
+        let style = super::style(&*egress);
+        Arc::new(Self {
+            style,
+            egress,
+            monitor,
+            turn: Mutex::new(()),
+            waiting_calls: Default::default(),
+            waiting_room: Arc::new(Semaphore::new(WAITING_CALL_BYTES)),
+        })
     }
 
-    /// Starts the call now, unless it must wait for an account, so that it holds even if the caller hangs up.
+    /// Starts the call, which holds even if the caller hangs up and drops the answers.
     pub(crate) fn take(self: &Arc<Self>, bound: Option<&Id>, call: CallFrame) -> Answers {
+        self.take_with(bound, call, Some)
+    }
+
+    /// [`Self::take`], where an answer that does not fit into `unread` ends the call with a failure. The stream must be
+    /// polled whether or not the caller reads, or answers pile up where nothing counts them.
+    pub(super) fn take_within(self: &Arc<Self>, bound: Option<&Id>, call: CallFrame, unread: UnreadAnswers) -> Answers {
+        let is_streamed = call.action.as_ref().is_ok_and(Action::is_streamed);
+        self.take_with(
+            bound,
+            call,
+            move |frame| if is_streamed { unread.admit_part(frame) } else { unread.admit(frame) },
+        )
+    }
+
+    /// Starts the call. Each frame of its answer passes `admit`.
+    fn take_with(
+        self: &Arc<Self>,
+        bound: Option<&Id>,
+        call: CallFrame,
+        admit: impl Fn(Bytes) -> Option<Bytes> + Send + 'static,
+    ) -> Answers {
         let action = match &call.action {
             Ok(action) => action.clone(),
             Err(fault) => return self.refuse(&call, retcode::BAD_REQUEST, &fault.to_string()),
@@ -65,16 +107,40 @@ impl CallHandler {
         let echo = call.echo;
         // A typed action comes from another gateway, whose consumer knows the original ids.
         let wants_original_ids = action.protocol().is_none();
+        let size = action.size();
         let mut starting = Box::pin(call_handler.clone().start(account, action));
-        let answers = match tokio::task::unconstrained(&mut starting).now_or_never() {
-            Some(started) => started,
-            None => starting.flatten_stream().boxed(),
-        };
-        let encode = move |answer| {
+        let started = tokio::task::unconstrained(&mut starting).now_or_never();
+        let mut answers = Some(started.unwrap_or_else(|| self.start_in_background(starting, size)));
+        let encoded = stream::poll_fn(move |cx| {
+            let Some(unfinished) = &mut answers else { return Poll::Ready(None) };
+            let Some(answer) = std::task::ready!(unfinished.poll_next_unpin(cx)) else { return Poll::Ready(None) };
             let answer = if wants_original_ids { onebot11::with_original_ids(answer) } else { answer };
-            onebot11::encode_answer(&answer, &name, echo.as_deref(), call_handler.style)
+            let encode = |answer| onebot11::encode_answer(answer, &name, echo.as_deref(), call_handler.style);
+            if let Some(frame) = admit(encode(&answer)) {
+                return Poll::Ready(Some(frame));
+            }
+            answers = None;
+            let reason = "sent, but its answer was dropped: too many earlier answers are unread";
+            Poll::Ready(Some(encode(&call_handler.failure(retcode::OUTCOME_UNKNOWN, reason))))
+        });
+        encoded.boxed()
+    }
+
+    /// Drives a call that waits for the first account, and gives its answers.
+    fn start_in_background(&self, starting: BoxFuture<'static, RawAnswers>, size: usize) -> RawAnswers {
+        let weight = u32::try_from(size + WAITING_CALL_OVERHEAD).unwrap_or(u32::MAX);
+        let Ok(room) = self.waiting_room.clone().try_acquire_many_owned(weight) else {
+            let failure = self.failure(retcode::NEVER_SENT, "not sent: too many calls wait for the first account");
+            return stream::once(ready(failure)).boxed();
         };
-        answers.map(encode).boxed()
+        let (sender, receiver) = oneshot::channel();
+        let mut waiting_calls = self.waiting_calls.lock();
+        while waiting_calls.try_join_next().is_some() {}
+        waiting_calls.spawn(async {
+            _ = sender.send(starting.await);
+            drop(room);
+        });
+        stream::once(receiver).flat_map(stream::iter).flatten().boxed()
     }
 
     /// [`Self::refusal`] as the one answer to a call.
@@ -107,7 +173,7 @@ impl CallHandler {
         })
     }
 
-    async fn start(self: Arc<Self>, account: Option<Id>, action: Action) -> BoxStream<'static, Answer> {
+    async fn start(self: Arc<Self>, account: Option<Id>, action: Action) -> RawAnswers {
         let account = match account {
             Some(account) => Ok(account),
             None => self.only_account().await,
@@ -131,7 +197,7 @@ impl CallHandler {
     }
 
     /// Each part of a call's answer, and then its end.
-    fn answers(self: Arc<Self>, pending: Pending) -> BoxStream<'static, Answer> {
+    fn answers(self: Arc<Self>, pending: Pending) -> RawAnswers {
         let next = async |unfinished: Option<(Arc<Self>, Pending)>| {
             let (call_handler, mut pending) = unfinished?;
             Some(match pending.progress().await {

@@ -1,9 +1,12 @@
 //! What the OneBot 11 links have in common, whatever their transport.
 
+mod audience;
 mod calls;
 mod copies;
 mod heartbeat;
 pub(crate) mod http;
+mod outgoing;
+mod unread;
 pub(crate) mod ws;
 
 pub(crate) use calls::{Answers, CallHandler, carry_out, retcode};

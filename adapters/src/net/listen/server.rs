@@ -150,7 +150,7 @@ impl Server {
     /// Does the TLS handshake if the listener has one. `None` if the peer hung up or was refused.
     async fn open(&self, tcp: TcpStream, peer: SocketAddr) -> Option<Box<dyn Io>> {
         const TLS_HANDSHAKE: u8 = 0x16;
-        tcp.set_nodelay(true).ok()?;
+        crate::net::configure(&tcp).ok()?;
         let mut first = [0];
         tcp.peek(&mut first).await.ok().filter(|&read| read > 0)?;
         let problem = match &self.tls {

@@ -1,19 +1,41 @@
-//! When to ping, what a pong proves, and when a peer counts as dead.
+//! When to ping, what confirms a frame, and when a peer counts as dead.
+//!
+//! A consumer that owes a pong may be dead, busy, behind a slow link, or built on a library that never pongs. Cutting
+//! off any but the first makes it see events twice, so it gets far more patience than an upstream does.
 
-use std::time::Duration;
+use std::{collections::VecDeque, time::Duration};
 use tokio::time::Instant;
 
 /// Frames are confirmed in batches: after this long, or this many bytes.
 const CONFIRM_DELAY: Duration = Duration::from_millis(20);
 const CONFIRM_BYTES: usize = 512 * 1024;
-/// A peer is dead after this many intervals of silence.
+/// An upstream is dead after this many intervals of silence.
 const SILENT_INTERVALS: u32 = 3;
+/// A consumer is dead after this many intervals in which it neither read nor sent anything.
+const STALLED_INTERVALS: u32 = 12;
+/// A consumer that keeps sending is given up after this many intervals with no sign that it reads.
+const DEAF_INTERVALS: u32 = 120;
+/// Socket buffers and proxies may swallow this much of a large frame, and hide that it is being read. So a consumer gets
+/// the time that it takes at [`SLOWEST_READ`], beyond the first [`ORDINARY_BYTES`].
+const HIDDEN_BYTES: usize = 16 << 20;
+/// In bytes a second.
+const SLOWEST_READ: usize = 32 << 10;
+/// More than lies between two pings when all frames are small.
+const ORDINARY_BYTES: usize = CONFIRM_BYTES + (128 << 10);
+/// A consumer has a third of an interval for its first pong, and at least this long.
+const SHORTEST_FIRST_PONG_WAIT: Duration = Duration::from_secs(3);
+/// With a consumer that never pongs, a frame is confirmed when the connection has outlasted its writing by this long.
+const UNANSWERED_CONFIRM_DELAY: Duration = Duration::from_millis(200);
+/// How long an overdue peer is still listened to, unless the interval is shorter.
+const LAST_CHANCE: Duration = Duration::from_secs(1);
 
 /// What the socket must do now.
 #[derive(Debug, PartialEq)]
 pub(super) enum Due {
     /// Send a ping with this payload.
     Ping(u64),
+    /// Count this many frames as confirmed, although no pong came.
+    Confirm(usize),
     /// Give the peer up.
     Dead,
 }
@@ -22,23 +44,34 @@ pub(super) enum Due {
 struct Ping {
     payload: u64,
     sent: Instant,
-    /// How many tracked frames went before it.
+    /// How many tracked frames went between the previous ping and this one.
     covers: usize,
+    /// The size of all messages between the two, tracked or not.
+    bytes: usize,
 }
 
 /// The ping schedule of one socket. It does no I/O.
 pub(super) struct Keepalive {
     interval: Duration,
+    opened: Instant,
+    is_consumer: bool,
+    has_ponged: bool,
+    /// Whether the connection would not take all of the last write.
+    is_blocked: bool,
     last_heard: Instant,
+    /// The last sign that the peer reads: a pong, or a blocked write that moved on.
+    last_progress: Instant,
     last_ping: Instant,
     /// How many pings have been sent, which is also the payload of the last.
     pings: u64,
-    outstanding: Option<Ping>,
+    /// Oldest first. There are several only while much is unconfirmed, so that a slow reader can show its progress.
+    outstanding: VecDeque<Ping>,
     /// Tracked frames that were sent after the last ping.
     uncovered: usize,
+    /// The size of all messages that were sent after it.
     uncovered_bytes: usize,
-    /// Whether to ping without waiting.
-    urgent: bool,
+    /// When the latest last chance ends.
+    last_chance: Instant,
 }
 
 impl Keepalive {
@@ -46,14 +79,24 @@ impl Keepalive {
     pub(super) fn new(interval: Duration, now: Instant) -> Self {
         Self {
             interval,
+            opened: now,
+            is_consumer: false,
+            has_ponged: false,
+            is_blocked: false,
             last_heard: now,
+            last_progress: now,
             last_ping: now,
             pings: 0,
-            outstanding: None,
+            outstanding: VecDeque::new(),
             uncovered: 0,
             uncovered_bytes: 0,
-            urgent: false,
+            last_chance: now,
         }
+    }
+
+    /// Gives the peer a consumer's patience.
+    pub(super) fn expect_consumer(&mut self) {
+        self.is_consumer = true;
     }
 
     /// Notes that bytes have arrived.
@@ -61,36 +104,68 @@ impl Keepalive {
         self.last_heard = now;
     }
 
+    /// Notes a write. Only one that follows a blocked write shows that the peer reads: any other just fills a buffer.
+    /// True if the connection has become blocked or free, which may bring [`Self::deadline`] forward.
+    pub(super) fn wrote(&mut self, has_moved: bool, is_blocked: bool, clock: impl FnOnce() -> Instant) -> bool {
+        if self.is_blocked && has_moved {
+            self.last_progress = clock();
+        }
+        std::mem::replace(&mut self.is_blocked, is_blocked) != is_blocked
+    }
+
     /// Notes a sent frame that a pong should confirm.
-    pub(super) fn track(&mut self, size: usize) {
+    pub(super) fn track(&mut self) {
         self.uncovered += 1;
-        self.uncovered_bytes += size;
     }
 
-    /// Whether any tracked frame still waits for a pong.
+    /// Notes the size of a sent message, tracked or not.
+    pub(super) fn sent(&mut self, size: usize) {
+        if self.is_consumer {
+            self.uncovered_bytes += size;
+        }
+    }
+
+    /// Whether any tracked frame is still unconfirmed.
     pub(super) fn has_unconfirmed(&self) -> bool {
-        self.uncovered > 0 || self.outstanding.as_ref().is_some_and(|ping| ping.covers > 0)
+        self.uncovered > 0 || self.outstanding.iter().any(|ping| ping.covers > 0)
     }
 
-    /// Makes the next ping due at once.
-    pub(super) fn hurry(&mut self) {
-        self.urgent = true;
+    /// The payload of a ping to send at once. `None` if one that is on its way will tell as much.
+    pub(super) fn ping_now(&mut self, now: Instant) -> Option<u64> {
+        if self.uncovered == 0 && self.uncovered_bytes == 0 && !self.outstanding.is_empty() {
+            return None;
+        }
+        self.pings += 1;
+        self.outstanding.push_back(Ping {
+            payload: self.pings,
+            sent: now,
+            covers: std::mem::take(&mut self.uncovered),
+            bytes: std::mem::take(&mut self.uncovered_bytes),
+        });
+        self.last_ping = now;
+        Some(self.pings)
     }
 
-    /// How many frames this pong confirms, if it answers our ping.
+    /// How many frames this pong confirms, if it answers a ping of ours. A peer may answer only the latest of several.
     pub(super) fn pong(&mut self, payload: &[u8]) -> Option<usize> {
-        self.outstanding.take_if(|ping| ping.payload.to_string().as_bytes() == payload).map(|ping| ping.covers)
+        let answered: u64 = std::str::from_utf8(payload).ok()?.parse().ok()?;
+        if !(1..=self.pings).contains(&answered) {
+            return None;
+        }
+        self.has_ponged = true;
+        self.last_progress = self.last_heard;
+        let count = self.outstanding.iter().take_while(|ping| ping.payload <= answered).count();
+        Some(self.outstanding.drain(..count).map(|ping| ping.covers).sum())
     }
 
-    /// When [`Self::poll`] next has something to say.
+    /// When [`Self::poll`] next has something to do.
     pub(super) fn deadline(&self) -> Instant {
-        match &self.outstanding {
-            // Other traffic shows that the peer lives, but only a pong frees the frames that wait for one.
-            Some(ping) if ping.covers + self.uncovered > 0 => ping.sent + self.interval * SILENT_INTERVALS,
-            Some(ping) => (self.last_heard + self.interval * SILENT_INTERVALS).max(ping.sent + self.interval),
-            None if self.urgent || self.uncovered_bytes >= CONFIRM_BYTES => self.last_ping,
+        match self.outstanding.front() {
+            _ if self.uncovered_bytes >= CONFIRM_BYTES => self.last_ping,
+            Some(oldest) if self.confirms_by_time() => self.confirmed_at(oldest),
+            Some(oldest) => self.overdue_at(oldest).max(self.last_chance),
             None if self.uncovered > 0 => self.last_ping + CONFIRM_DELAY,
-            None => self.last_heard + self.interval,
+            None => self.last_heard.max(self.last_ping) + self.interval,
         }
     }
 
@@ -99,46 +174,45 @@ impl Keepalive {
         if now < self.deadline() {
             return None;
         }
-        if self.outstanding.is_some() {
+        let Some(oldest) = self.outstanding.front().filter(|_| self.uncovered_bytes < CONFIRM_BYTES) else {
+            return self.ping_now(now).map(Due::Ping);
+        };
+        if self.confirms_by_time() {
+            return self.outstanding.pop_front().map(|ping| Due::Confirm(ping.covers));
+        }
+        // If we were the ones held up, as by SIGSTOP or a laptop's sleep, the answer is waiting to be read. So the peer
+        // is dead only after a last chance through which we ran.
+        let length = self.interval.min(LAST_CHANCE);
+        if self.last_chance > self.overdue_at(oldest) && now <= self.last_chance + length {
             return Some(Due::Dead);
         }
-        self.pings += 1;
-        self.outstanding = Some(Ping { payload: self.pings, sent: now, covers: std::mem::take(&mut self.uncovered) });
-        self.last_ping = now;
-        self.uncovered_bytes = 0;
-        self.urgent = false;
-        Some(Due::Ping(self.pings))
+        self.last_chance = now + length;
+        None
+    }
+
+    /// Whether time stands in for pongs. TCP then notices a dead peer, as it would on a direct link.
+    fn confirms_by_time(&self) -> bool {
+        self.is_consumer && !self.has_ponged && !self.is_blocked
+    }
+
+    /// When the frames before `ping` count as confirmed, if the peer still has never ponged.
+    fn confirmed_at(&self, ping: &Ping) -> Instant {
+        let first_pong_due = self.opened + (self.interval / 3).max(SHORTEST_FIRST_PONG_WAIT);
+        first_pong_due.max(ping.sent.max(self.last_progress) + UNANSWERED_CONFIRM_DELAY)
+    }
+
+    /// When the peer has left `ping` unanswered for too long.
+    fn overdue_at(&self, ping: &Ping) -> Instant {
+        if !self.is_consumer {
+            return (self.last_heard + self.interval * SILENT_INTERVALS).max(ping.sent + self.interval);
+        }
+        let hidden_bytes = ping.bytes.saturating_sub(ORDINARY_BYTES).min(HIDDEN_BYTES);
+        let reading_time = Duration::from_secs((hidden_bytes / SLOWEST_READ) as u64);
+        let waiting_since = ping.sent.max(self.last_progress) + reading_time;
+        let stalled = waiting_since.max(self.last_heard) + self.interval * STALLED_INTERVALS;
+        stalled.min(waiting_since + self.interval * DEAF_INTERVALS)
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    const SECOND: Duration = Duration::from_secs(1);
-
-    #[test]
-    fn a_pong_confirms_only_the_frames_before_its_ping() {
-        let start = Instant::now();
-        let mut keepalive = Keepalive::new(SECOND * 15, start);
-        keepalive.track(10);
-        keepalive.track(10);
-        assert_eq!(keepalive.poll(start + SECOND), Some(Due::Ping(1)));
-        keepalive.track(10);
-        assert_eq!(keepalive.pong(b"unasked"), None);
-        assert_eq!(keepalive.pong(b"1"), Some(2));
-        assert_eq!(keepalive.poll(start + SECOND * 2), Some(Due::Ping(2)));
-        assert_eq!(keepalive.pong(b"2"), Some(1));
-    }
-
-    #[test]
-    fn a_silent_peer_is_pinged_and_then_given_up() {
-        let start = Instant::now();
-        let mut keepalive = Keepalive::new(SECOND * 15, start);
-        assert_eq!(keepalive.poll(start + SECOND * 14), None);
-        assert_eq!(keepalive.poll(start + SECOND * 15), Some(Due::Ping(1)));
-        keepalive.heard(start + SECOND * 20);
-        assert_eq!(keepalive.poll(start + SECOND * 64), None);
-        assert_eq!(keepalive.poll(start + SECOND * 65), Some(Due::Dead));
-    }
-}
+mod tests;

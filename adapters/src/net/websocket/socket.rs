@@ -29,6 +29,8 @@ use tokio_tungstenite::tungstenite::protocol::{
 const FULL_BACKLOG: usize = 96 * 1024;
 /// How long the closing handshake may take.
 const CLOSE_TIME: Duration = Duration::from_secs(1);
+/// A frame of this size may be slow to read, or be refused. So the frames before it get a ping of their own.
+const LARGE_FRAME: usize = 256 * 1024;
 const TEXT: OpCode = OpCode::Data(Data::Text);
 
 /// The settings that every WebSocket link has.
@@ -43,7 +45,7 @@ pub(crate) struct SocketOptions {
 pub(crate) enum Incoming {
     /// A text or binary message.
     Data(Bytes),
-    /// The peer has read this many more tracked frames. Zero still proves that it answers.
+    /// The peer has read this many more tracked frames. Zero still shows that the connection holds.
     Confirmed(usize),
     /// [`Socket::has_room`] is true again.
     Room,
@@ -84,7 +86,9 @@ impl Closed {
     /// Adds what the operator can try. `otherwise` is the hint for an ordinary close.
     pub(crate) fn explain(&self, otherwise: &str) -> Problem {
         let hint = match self {
-            Self::Silent => r#"Check whether it hangs. If it never answers pings, set `ping_interval = "0s"`"#,
+            Self::Silent => {
+                r#"Check whether it hangs. If it is only slow, raise `ping_interval`; "0s" turns pings off"#
+            }
             Self::TooLarge => "Raise `max_frame_size`",
             Self::ProtocolError { .. } => "Check its WebSocket library, and any proxy in between",
             Self::ByPeer { .. } | Self::Broken(_) => otherwise,
@@ -98,6 +102,8 @@ pub(crate) struct Socket {
     framed: Framed<Box<dyn Io>>,
     /// Tracked frames that wait for a flush, which with pings off is all the confirmation there is.
     tracked_unflushed: usize,
+    /// The size of the largest message that has been queued.
+    largest_sent: usize,
     /// `None` with pings off.
     keepalive: Option<Keepalive>,
     /// Wakes the task for `keepalive`.
@@ -120,6 +126,7 @@ impl Socket {
         Self {
             framed: Framed::new(io, early, role, options.max_frame_size.bytes()),
             tracked_unflushed: 0,
+            largest_sent: 0,
             keepalive: options.ping_interval.unless_zero().map(|interval| Keepalive::new(interval, Instant::now())),
             timer: Box::pin(sleep(Duration::ZERO)),
             in_burst: true,
@@ -131,18 +138,46 @@ impl Socket {
         }
     }
 
+    /// Treats the peer as a consumer, which may be busy for minutes and need not answer pings.
+    pub(crate) fn expect_consumer(&mut self) {
+        if let Some(keepalive) = &mut self.keepalive {
+            keepalive.expect_consumer();
+        }
+    }
+
     /// Queues UTF-8 as a text message. It is written while [`Self::next`] is awaited.
     pub(crate) fn send(&mut self, text: impl Into<Bytes>) {
-        self.framed.send(TEXT, &text.into());
+        self.send_text(&text.into());
     }
 
     /// [`Self::send`], and [`Incoming::Confirmed`] tells when it has arrived.
     pub(crate) fn send_tracked(&mut self, text: &Bytes) {
+        if text.len() >= LARGE_FRAME && self.keepalive.as_ref().is_some_and(Keepalive::has_unconfirmed) {
+            self.probe();
+        }
         match &mut self.keepalive {
-            Some(keepalive) => keepalive.track(text.len()),
+            Some(keepalive) => keepalive.track(),
             None => self.tracked_unflushed += 1,
         }
+        self.send_text(text);
+    }
+
+    #[inline]
+    fn send_text(&mut self, text: &Bytes) {
+        self.largest_sent = self.largest_sent.max(text.len());
+        if let Some(keepalive) = &mut self.keepalive {
+            keepalive.sent(text.len());
+        }
         self.framed.send(TEXT, text);
+    }
+
+    fn send_ping(&mut self, payload: u64) {
+        self.framed.send(OpCode::Control(Control::Ping), &payload.to_string().into());
+    }
+
+    /// The size of the largest message that has been queued on this socket.
+    pub(crate) fn largest_sent(&self) -> usize {
+        self.largest_sent
     }
 
     /// Queues `payload` as the same kind of message as the last one received.
@@ -151,10 +186,12 @@ impl Socket {
         self.framed.send(self.last_opcode, payload);
     }
 
-    /// Pings at once. False if pings are off.
+    /// Pings at once, unless a ping that covers everything is on its way. False if pings are off.
     pub(crate) fn probe(&mut self) -> bool {
         let Some(keepalive) = &mut self.keepalive else { return false };
-        keepalive.hurry();
+        if let Some(payload) = keepalive.ping_now(Instant::now()) {
+            self.send_ping(payload);
+        }
         true
     }
 
@@ -229,7 +266,9 @@ impl Socket {
             if let Some(incoming) = self.held.take().or_else(|| self.take_buffered()) {
                 return Poll::Ready(incoming);
             }
-            let is_overdue = self.poll_keepalive(cx);
+            if let Some(verdict) = self.poll_keepalive(cx) {
+                return Poll::Ready(verdict);
+            }
             if let Some(progress) = self.poll_write(cx) {
                 return Poll::Ready(Ok(progress));
             }
@@ -238,21 +277,10 @@ impl Socket {
                 cx.waker().wake_by_ref();
                 return Poll::Pending;
             }
-            // If we were the ones held up, an overdue answer is waiting to be read.
-            match self.poll_read(cx)? {
-                Poll::Ready(()) if is_overdue && !self.has_room() => return Poll::Ready(self.pong_or_silent()),
-                Poll::Ready(()) => {}
-                Poll::Pending if is_overdue => return Poll::Ready(Err(Closed::Silent)),
-                Poll::Pending => return self.write_error.take().map_or(Poll::Pending, |error| Poll::Ready(Err(error))),
+            if self.poll_read(cx)?.is_pending() {
+                return self.write_error.take().map_or(Poll::Pending, |error| Poll::Ready(Err(error)));
             }
         }
-    }
-
-    /// Gives an overdue peer's pong or close, and otherwise gives it up: one that sends and does not read is stuck.
-    fn pong_or_silent(&mut self) -> Result<Incoming, Closed> {
-        self.take_buffered()
-            .filter(|incoming| !matches!(incoming, Ok(Incoming::Data(_))))
-            .unwrap_or(Err(Closed::Silent))
     }
 
     fn poll_read(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Closed>> {
@@ -264,14 +292,23 @@ impl Socket {
         Poll::Ready(Ok(()))
     }
 
-    /// Queues a ping if one is due. True if the peer is overdue.
-    fn poll_keepalive(&mut self, cx: &mut Context<'_>) -> bool {
-        let Some(keepalive) = &mut self.keepalive else { return false };
-        match keepalive.poll(Instant::now()) {
-            Some(Due::Dead) => return true,
-            Some(Due::Ping(payload)) => self.framed.send(OpCode::Control(Control::Ping), &payload.to_string().into()),
+    /// Queues a ping if one is due, and reports if time has confirmed frames or run out for the peer.
+    fn poll_keepalive(&mut self, cx: &mut Context<'_>) -> Option<Result<Incoming, Closed>> {
+        match self.keepalive.as_mut()?.poll(Instant::now()) {
+            Some(Due::Dead) => return Some(Err(Closed::Silent)),
+            // After a failed write, time proves nothing.
+            Some(Due::Confirm(frames)) if self.write_error.is_none() => return Some(Ok(Incoming::Confirmed(frames))),
+            Some(Due::Confirm(_)) => return self.write_error.take().map(Err),
+            Some(Due::Ping(payload)) => self.send_ping(payload),
             None => {}
         }
+        self.set_timer(cx);
+        None
+    }
+
+    /// Has the task woken when `keepalive` next has something to do.
+    fn set_timer(&mut self, cx: &mut Context<'_>) {
+        let Some(keepalive) = &self.keepalive else { return };
         // A timer that is early only costs a wake-up, which is cheaper than moving it for every frame.
         let deadline = keepalive.deadline();
         if self.timer.is_elapsed() || deadline < self.timer.deadline() {
@@ -280,7 +317,6 @@ impl Socket {
         if self.timer.as_mut().poll(cx).is_ready() {
             cx.waker().wake_by_ref();
         }
-        false
     }
 
     /// Writes what it can, and reports if that confirmed frames or made room.
@@ -289,7 +325,15 @@ impl Socket {
             return None;
         }
         let was_full = !self.has_room();
-        match self.framed.poll_flush(cx) {
+        let backlog = self.backlog();
+        let flushed = self.framed.poll_flush(cx);
+        if let Some(keepalive) = &mut self.keepalive {
+            let has_changed = keepalive.wrote(self.framed.backlog() != backlog, flushed.is_pending(), Instant::now);
+            if has_changed {
+                self.set_timer(cx);
+            }
+        }
+        match flushed {
             Poll::Ready(Err(error)) => self.write_error = Some(error.into()),
             Poll::Ready(Ok(())) if self.tracked_unflushed > 0 => {
                 return Some(Incoming::Confirmed(std::mem::take(&mut self.tracked_unflushed)));
@@ -308,7 +352,10 @@ impl Socket {
 
     /// Closes in the way that fits how the session ended. `end` is `None` if the link is stopping.
     pub(crate) async fn finish(&mut self, end: Option<&Closed>, on_incoming: impl FnMut(Incoming)) {
-        let Some(closed) = end else { return self.close(CloseCode::Away, "botferry is stopping", on_incoming).await };
+        let Some(closed) = end else {
+            // Not 1001: Python's websockets takes that for a normal end, after which NcatBot hangs and never redials.
+            return self.close(CloseCode::Restart, "botferry is stopping", on_incoming).await;
+        };
         self.queue_close_for(closed);
         match closed {
             Closed::ByPeer { .. } => {

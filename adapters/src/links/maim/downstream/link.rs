@@ -12,7 +12,7 @@ use crate::{
     net::{self, Dialer},
     port::{Downstream, Egress, Failure, Link, Outcome, Retry, Task},
 };
-use botferry_codecs::Id;
+use botferry_codecs::{Id, Text};
 use futures_util::future::join_all;
 use parking_lot::Mutex;
 use std::{
@@ -34,6 +34,11 @@ pub(super) struct Shared {
     pub(super) link: Link,
     pub(super) egress: Arc<dyn Egress>,
     pub(super) platform: String,
+    /// The key to present, if the link speaks the API-Server dialect. Like the next two, it is worked out from
+    /// `settings` once, since each event needs it.
+    pub(super) api_key: Option<String>,
+    pub(super) is_1x_core: bool,
+    pub(super) bot_names: Vec<Text>,
     /// Set if the config ties the platform name to one account.
     pub(super) account: Option<Id>,
     pub(super) memory: Mutex<Memory>,
@@ -66,6 +71,9 @@ impl Downstream for DownstreamSettings {
                 link: link.clone(),
                 egress: egress.clone(),
                 platform: platform.to_owned(),
+                api_key: self.api_key().map(str::to_owned),
+                is_1x_core: self.is_1x_core(),
+                bot_names: self.bot_names.iter().map(|name| Text::from(&**name)).collect(),
                 account: account.cloned(),
                 memory: Mutex::new(Memory::new()),
                 early_replies: Mutex::default(),

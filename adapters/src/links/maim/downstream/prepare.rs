@@ -3,11 +3,11 @@
 use super::link::Shared;
 use crate::{port::Record, resolve::Scope};
 use botferry_codecs::{
-    Body, Kind, Text,
+    Body, Id, Kind, Segment, Text,
     maim::{self, CoreOptions, Envelope, Inbound},
 };
 use bytes::Bytes;
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 /// The frame, or why the core is not told.
 pub(super) type Prepared = Result<Bytes, &'static str>;
@@ -18,13 +18,23 @@ pub(super) enum Start {
     Incomplete(Box<Body>),
 }
 
+/// Whether the bot's names may have to be masked. A plain message is spared the look-up of the account's name.
+fn may_mask_names(body: &Body, account: &Id) -> bool {
+    let Body::Message(message) = body else { return true };
+    !message.segments.iter().all(|segment| match segment {
+        Segment::Text(_) => true,
+        Segment::Mention { user, .. } => user == account,
+        _ => false,
+    })
+}
+
 impl Shared {
     pub(super) fn start(&self, record: &Record) -> Start {
         let header = record.event.header();
         if maim::is_withheld_own_message(header) {
             return Start::Done(Err("own_message"));
         }
-        if self.settings.api_key().is_none() && maim::passes_unchanged(&record.event, &self.platform) {
+        if self.api_key.is_none() && maim::passes_unchanged(&record.event, &self.platform) {
             self.remember(header, &Body::Other);
             return Start::Done(self.within_limit(record.event.bytes().clone()));
         }
@@ -66,16 +76,18 @@ impl Shared {
 
     fn encode(&self, record: &Record, body: &Body, group_name: Option<Text>) -> Prepared {
         let header = record.event.header();
-        let mut bot_names = self.settings.bot_names.iter().map(|name| Text::from(&**name)).collect::<Vec<_>>();
-        bot_names.extend(self.link.resolver.known_account_name(&header.account));
+        let mut bot_names = Cow::from(&self.bot_names);
+        if may_mask_names(body, &header.account) {
+            bot_names.to_mut().extend(self.link.resolver.known_account_name(&header.account));
+        }
         let mut options = CoreOptions::default();
         options.platform = &self.platform;
-        options.at_segments = self.settings.is_1x_core();
+        options.at_segments = self.is_1x_core;
         options.max_text = Some(self.settings.max_text).filter(|limit| *limit > 0);
         options.bot_names = &bot_names;
         let inbound = Inbound::with_options(header, body, group_name.as_deref(), &options).ok_or("no_content")?;
         let id = record.id.to_string();
-        let envelope = Envelope::new(&self.platform, self.settings.api_key(), &id, (record.received / 1000) as i64);
+        let envelope = Envelope::new(&self.platform, self.api_key.as_deref(), &id, (record.received / 1000) as i64);
         self.within_limit(inbound.encode(&envelope).into_bytes())
     }
 

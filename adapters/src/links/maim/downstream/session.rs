@@ -12,7 +12,7 @@ use super::{
 use crate::{
     delivery::{chat_order::ChatOrder, outflow::Outflow},
     monitor::{Connection, Problem},
-    net::{Closed, Incoming, Socket},
+    net::{CloseCode, Closed, Incoming, Socket},
     port::{Failure, Outcome, Record, Retry, unix_millis},
 };
 use botferry_codecs::{
@@ -29,7 +29,6 @@ use futures_util::{
     stream::FuturesUnordered,
 };
 use std::{
-    collections::HashMap,
     pin::pin,
     sync::{Arc, atomic::Ordering::Relaxed},
 };
@@ -44,21 +43,21 @@ pub(super) struct Session<'a> {
     /// Set once the peer has answered something. A core that refuses the token at once never gets this far.
     accepted: Option<Connection>,
     probation: Probation,
-    /// Sent events by envelope id. The API-Server acknowledges each envelope, which says more than a pong.
-    unacknowledged: HashMap<String, Arc<Record>>,
     heard_a_message: bool,
     mute: MuteWatch,
     /// Whether the core may be sent feedback. mofox-wire would take a custom message for a chat message.
     takes_feedback: bool,
     /// Events that wait behind a look-up in their chat.
     order: ChatOrder<Option<Chat>, Arc<Record>>,
-    /// Events that wait for a look-up of their own.
+    /// Events that wait for a look-up of their own. Each becomes a frame, perhaps of many pictures, only when it is
+    /// polled. That happens only while the socket has room, so a stalled core holds one such frame at most.
     completing: FuturesUnordered<BoxFuture<'a, (Arc<Record>, Prepared)>>,
 }
 
 impl<'a> Session<'a> {
     /// Subscribes to the events of the platform name.
-    pub(super) fn new(shared: &'a Shared, socket: Socket, transport: Transport) -> Self {
+    pub(super) fn new(shared: &'a Shared, mut socket: Socket, transport: Transport) -> Self {
+        socket.expect_consumer();
         Self {
             shared,
             socket,
@@ -66,7 +65,6 @@ impl<'a> Session<'a> {
             outflow: Outflow::new(shared.egress.subscribe(shared.account.as_ref())),
             accepted: None,
             probation: Probation::begin(shared.settings.route()),
-            unacknowledged: HashMap::new(),
             heard_a_message: false,
             mute: MuteWatch::new(shared.has_answered.load(Relaxed)),
             takes_feedback: true,
@@ -96,10 +94,7 @@ impl<'a> Session<'a> {
                 Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => self.report_mute_core(),
                 incoming = self.socket.next() => match incoming {
                     Ok(Incoming::Data(frame)) => self.receive(frame)?,
-                    Ok(Incoming::Confirmed(frames)) => {
-                        self.accept();
-                        self.outflow.confirm(self.probation.confirm(frames));
-                    }
+                    Ok(Incoming::Confirmed(frames)) => self.confirmed(frames),
                     Ok(Incoming::Room) => {}
                     Err(closed) => break Some(closed),
                 },
@@ -113,15 +108,34 @@ impl<'a> Session<'a> {
         self.finish(closed).await
     }
 
+    /// Settles the oldest `frames` events unless the token is in doubt, and sends what waited for that.
+    fn confirmed(&mut self, frames: usize) {
+        self.accept();
+        let frames = self.probation.confirm(frames);
+        self.outflow.confirm(frames);
+        if frames > 0
+            && self.socket.has_room()
+            && let Some(record) = self.outflow.released()
+        {
+            self.take_burst(record);
+            self.socket.probe();
+        }
+    }
+
     /// Closes the socket, and settles what the core is known to have taken. `closed` is `None` if the link is stopping.
     async fn finish(&mut self, closed: Option<Closed>) -> Result<(), Failure> {
-        self.accepted = None;
-        let on_incoming = |incoming| {
-            if let Incoming::Confirmed(frames) = incoming {
-                self.outflow.confirm(self.probation.confirm(frames));
-            }
+        let mut last_frames = Vec::new();
+        let on_incoming = |incoming| match incoming {
+            Incoming::Data(frame) => last_frames.push(frame),
+            Incoming::Confirmed(frames) => self.outflow.confirm(self.probation.confirm(frames)),
+            Incoming::Room => {}
         };
         self.socket.finish(closed.as_ref(), on_incoming).await;
+        // The core sent these replies and acknowledgements before it knew of the close.
+        for frame in last_frames {
+            _ = self.receive(frame);
+        }
+        self.accepted = None;
         let failure = closed.as_ref().map(|closed| refusal::hung_up(&self.shared.settings, closed));
         if self.probation.is_passed_by(closed.as_ref(), failure.as_ref()) {
             self.pass_probation();
@@ -129,7 +143,20 @@ impl<'a> Session<'a> {
         if failure.as_ref().is_some_and(|failure| failure.retry == Retry::Refused) {
             self.shared.was_refused.store(true, Relaxed);
         }
+        if let (Some(closed), Some(failure)) = (&closed, &failure)
+            && self.may_be_an_events_doing(closed, failure)
+        {
+            self.outflow.report_break(&self.socket, closed);
+        }
         failure.map_or(Ok(()), Err)
+    }
+
+    /// False for a refused token and for a takeover. MaiBot 1.4's host may turn a refusal into 1001, so that code counts
+    /// only once the token is known to be right.
+    fn may_be_an_events_doing(&self, closed: &Closed, failure: &Failure) -> bool {
+        let is_token_in_doubt = self.probation.deadline().is_some() && !self.shared.has_answered.load(Relaxed);
+        let may_be_refusal = is_token_in_doubt && matches!(closed, Closed::ByPeer { code: CloseCode::Away, .. });
+        !may_be_refusal && !matches!(failure.retry, Retry::Refused | Retry::Replaced)
     }
 
     fn send_feedback(&mut self, feedback: &Feedback) {
@@ -216,12 +243,9 @@ impl<'a> Session<'a> {
         }
         match prepared.map(|json| self.transport.frame(json)) {
             Err(reason) => self.outflow.feed.settle(&record, Outcome::Skipped(reason)),
-            Ok(frame) if self.shared.settings.api_key().is_none() => self.outflow.send(&mut self.socket, record, frame),
-            Ok(frame) => {
-                self.outflow.feed.sent(&record, &frame);
-                self.socket.send(frame);
-                self.unacknowledged.insert(record.id.to_string(), record);
-            }
+            Ok(frame) if self.shared.api_key.is_none() => self.outflow.send(&mut self.socket, record, frame),
+            // The API-Server acknowledges each envelope, which says more than a pong.
+            Ok(frame) => self.outflow.send_for_acknowledgement(&mut self.socket, record, frame),
         }
     }
 
@@ -229,7 +253,7 @@ impl<'a> Session<'a> {
     fn send_own(&mut self, encode: impl FnOnce(&Envelope) -> Text) {
         let id = format!("{:032x}", fastrand::u128(..));
         let envelope =
-            Envelope::new(&self.shared.platform, self.shared.settings.api_key(), &id, (unix_millis() / 1000) as i64);
+            Envelope::new(&self.shared.platform, self.shared.api_key.as_deref(), &id, (unix_millis() / 1000) as i64);
         self.socket.send(self.transport.frame(encode(&envelope).into_bytes()));
     }
 
@@ -242,13 +266,13 @@ impl<'a> Session<'a> {
             Ok(Packet::Message(batch)) => self.receive_batch(&batch, size),
             Ok(Packet::Ping) => self.socket.send(socketio::PONG),
             // Over Socket.IO the API-Server lets a bad key join, and then sends it away.
-            Ok(Packet::Disconnected) if self.shared.settings.api_key().is_some() && !self.heard_a_message => {
+            Ok(Packet::Disconnected) if self.shared.api_key.is_some() && !self.heard_a_message => {
                 return Err(refusal::token_refused(&self.shared.settings, "it sent us away right after we joined"));
             }
             Ok(Packet::Disconnected) => {
-                return Err(
-                    Problem::new("the core ended the session", "If MaiBot is not restarting, look at its log").into()
-                );
+                let cause = "the core ended the session";
+                self.outflow.report_break(&self.socket, &Closed::Broken(cause.to_owned()));
+                return Err(Problem::new(cause, "If MaiBot is not restarting, look at its log").into());
             }
             Ok(_) => {}
             Err(error) => self.shared.link.monitor.bad_frame(size, error),
@@ -292,8 +316,8 @@ impl<'a> Session<'a> {
     }
 
     fn acknowledged(&mut self, id: &Id) {
-        if let Some(record) = self.unacknowledged.remove(id.as_str()) {
-            self.outflow.feed.settle(&record, Outcome::Delivered);
+        if self.shared.api_key.is_some() {
+            self.outflow.acknowledge(|record| record.id.to_string() == id.as_str());
         }
     }
 }

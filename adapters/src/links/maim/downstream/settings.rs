@@ -54,7 +54,7 @@ pub struct DownstreamSettings {
     pub(super) answer_wait: Period,
     #[serde(default)]
     pub(super) tls: TlsSettings,
-    /// Ping after this much silence, and give up after three times as much. "0s" turns pings off.
+    /// Ping after this much silence, and give up a consumer that stalls for 12 times as long. "0s" turns pings off.
     #[serde(default = "net::default_ping_interval")]
     ping_interval: Period,
     /// The largest frame to accept or send.

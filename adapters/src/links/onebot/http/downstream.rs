@@ -2,7 +2,12 @@
 
 use super::EVENTS_PATH;
 use crate::{
-    links::onebot::{self, CallHandler, Heartbeats},
+    links::onebot::{
+        self, Answers, CallHandler,
+        audience::{Audience, Seat, warn_of_sharing},
+        outgoing::{Outgoing, Schedule},
+        unread::UnreadAnswers,
+    },
     monitor::{Connection, Problem},
     net::{
         self, auth,
@@ -10,16 +15,18 @@ use crate::{
         listen::{self, Check, Handler, Refusal, Reply, Request, Response, header, respond},
         tls::TlsSettings,
     },
-    port::{Adapter, Downstream, Egress, Feed, Link, Outcome, Record, Task},
+    port::{Adapter, Break, Downstream, Egress, Feed, Link, Outcome, Record, Task},
     settings::{ListenAddress, Listener, Period, Secret, Size, Sockets, Tls},
 };
 use botferry_codecs::{Id, onebot11};
 use bytes::Bytes;
-use futures_util::{StreamExt, stream};
+use futures_util::{Stream, StreamExt, stream};
 use hyper::StatusCode;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{net::SocketAddr, sync::Arc};
+use tokio::sync::mpsc;
+use tokio_util::task::AbortOnDropHandle;
 
 const JSON: &str = "application/json; charset=utf-8";
 
@@ -63,6 +70,8 @@ impl Downstream for DownstreamSettings {
             settings: self.clone(),
             call_handler: CallHandler::new(egress, link.monitor.clone()),
             link: link.clone(),
+            audience: Audience::default(),
+            unread: UnreadAnswers::default(),
         };
         let layers = (
             auth::token(&self.token),
@@ -87,6 +96,10 @@ struct Api {
     settings: DownstreamSettings,
     link: Link,
     call_handler: Arc<CallHandler>,
+    /// The clients of `/_events`.
+    audience: Audience,
+    /// The budget that all callers share.
+    unread: UnreadAnswers,
 }
 
 impl Handler for Api {
@@ -112,13 +125,31 @@ impl Handler for Api {
             return Ok(respond(StatusCode::OK, JSON, greeting).into());
         };
         let streamed = call.action.as_ref().is_ok_and(|action| action.is_streamed());
-        let mut answers = self.call_handler.take(bound.as_ref(), call);
+        let mut answers = self.call_handler.take_within(bound.as_ref(), call, self.unread.for_new_connection());
         Ok(Reply::Http(if streamed {
-            body::stream(JSON, answers.flat_map(|part| stream::iter([part, Bytes::from_static(b"\r\n\r\n")])))
+            body::stream(
+                JSON,
+                read_ahead(answers).flat_map(|part| stream::iter([part, Bytes::from_static(b"\r\n\r\n")])),
+            )
         } else {
             respond(StatusCode::OK, JSON, answers.next().await.unwrap_or_default())
         }))
     }
+}
+
+/// Takes the parts of a download as they come, so that those which the caller has not read count against the budget.
+/// That budget also bounds the channel.
+fn read_ahead(mut answers: Answers) -> impl Stream<Item = Bytes> {
+    let (sender, mut parts) = mpsc::unbounded_channel();
+    let reading = AbortOnDropHandle::new(tokio::spawn(async move {
+        while let Some(part) = answers.next().await {
+            _ = sender.send(part);
+        }
+    }));
+    stream::poll_fn(move |cx| {
+        let _owned_by_the_response = &reading;
+        parts.poll_recv(cx)
+    })
 }
 
 impl Api {
@@ -128,7 +159,8 @@ impl Api {
         egress.want_events(true);
         let reader = Reader {
             feed: egress.subscribe(bound.as_ref()),
-            heartbeats: Heartbeats::new(egress.clone(), bound, "connect", self.settings.heartbeat_interval),
+            seat: self.audience.join(bound.as_ref()),
+            schedule: Schedule::new(egress, bound, self.settings.heartbeat_interval),
             written: None,
             _counted: self.link.monitor.connected(format_args!("{peer}, for events")),
             api: self,
@@ -141,7 +173,8 @@ impl Api {
 struct Reader {
     api: Arc<Api>,
     feed: Box<dyn Feed>,
-    heartbeats: Heartbeats,
+    schedule: Schedule,
+    seat: Seat,
     /// The event in the last chunk. SSE has no acknowledgement, so it is delivered once the connection asks for more.
     written: Option<Arc<Record>>,
     _counted: Connection,
@@ -158,8 +191,11 @@ impl Reader {
             tokio::select! {
                 biased;
                 () = self.api.link.stop.cancelled() => return None,
-                meta_events = self.heartbeats.next() => write_meta_events(&mut chunk, meta_events),
-                record = self.feed.recv() => self.write_record(&mut chunk, record),
+                outgoing = self.schedule.next(&mut *self.feed) => match outgoing {
+                    Outgoing::Meta(meta_events) => write_meta_events(&mut chunk, meta_events),
+                    Outgoing::Event(record) => self.write_record(&mut chunk, record),
+                },
+                Some(()) = self.seat.becomes_shared() => warn_of_sharing(&self.api.link.monitor),
             }
         }
         Some((chunk.into(), self))
@@ -167,11 +203,20 @@ impl Reader {
 
     /// Writes any meta events that are due, and then the record's event unless it is skipped.
     fn write_record(&mut self, chunk: &mut Vec<u8>, record: Arc<Record>) {
-        write_meta_events(chunk, self.heartbeats.overdue());
+        write_meta_events(chunk, self.schedule.overdue());
         if let Some(event) = onebot::encode_or_skip(&mut *self.feed, &record, self.api.call_handler.style) {
             self.feed.sent(&record, &event);
             write_event(chunk, &event);
             self.written = Some(record);
+        }
+    }
+}
+
+impl Drop for Reader {
+    fn drop(&mut self) {
+        // The client hung up in the middle of an event.
+        if self.written.is_some() && !self.api.link.stop.is_cancelled() {
+            self.feed.broke(Break::Lost);
         }
     }
 }

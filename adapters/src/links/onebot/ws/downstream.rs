@@ -3,7 +3,7 @@
 use super::{Role, downstream_session::Session};
 use crate::{
     delivery::each_account::for_each_account,
-    links::onebot::{self, CallHandler},
+    links::onebot::{self, CallHandler, audience::Audience, unread::UnreadAnswers},
     monitor::Problem,
     net::{
         self, Dialer, SocketOptions, auth,
@@ -51,7 +51,7 @@ pub struct DownstreamSettings {
     insecure: bool,
     #[serde(default)]
     pub(super) tls: TlsSettings,
-    /// Ping after this much silence, and give up after three times as much. "0s" turns pings off.
+    /// Ping after this much silence, and give up a consumer that stalls for 12 times as long. "0s" turns pings off.
     #[serde(default = "net::default_ping_interval")]
     ping_interval: Period,
     /// The largest frame to accept.
@@ -73,6 +73,11 @@ impl DownstreamSettings {
     /// The keys that the socket itself needs.
     pub(super) fn socket_options(&self) -> SocketOptions {
         SocketOptions { ping_interval: self.ping_interval, max_frame_size: self.max_frame_size }
+    }
+
+    /// Whether bots dial us.
+    pub(super) fn is_listener(&self) -> bool {
+        self.listen.is_some()
     }
 
     /// The sockets to dial for each account.
@@ -140,6 +145,8 @@ impl Downstream for DownstreamSettings {
             settings: self.clone(),
             call_handler: CallHandler::new(egress, link.monitor.clone()),
             link: link.clone(),
+            audience: Audience::default(),
+            unread: UnreadAnswers::default(),
         };
         let url = match self.sockets().side()? {
             Side::Listen(address) => return listen::serve(address, &self.tls, &link, auth::token(&self.token), shared),
@@ -169,6 +176,10 @@ pub(super) struct Shared {
     pub(super) settings: DownstreamSettings,
     pub(super) link: Link,
     pub(super) call_handler: Arc<CallHandler>,
+    /// Who reads events from the listener.
+    pub(super) audience: Audience,
+    /// The budget that its sockets share.
+    pub(super) unread: UnreadAnswers,
 }
 
 impl Shared {

@@ -3,41 +3,35 @@
 use super::{Role, downstream::Shared};
 use crate::{
     delivery::outflow::Outflow,
-    links::onebot::{self, Answers, Heartbeats, retcode},
+    links::onebot::{
+        self, Answers,
+        audience::{Seat, warn_of_sharing},
+        outgoing::{Outgoing, Schedule},
+        retcode,
+        unread::{self, UnreadAnswers},
+    },
     monitor::Problem,
     net::{CloseCode, Closed, Incoming, Socket},
-    port::Record,
 };
 use botferry_codecs::{Id, onebot11};
 use bytes::Bytes;
 use futures_util::{FutureExt, StreamExt, stream::SelectAll};
-use std::{future::ready, pin::pin, sync::Arc};
+use std::{future::ready, pin::pin};
 
 const MAX_PENDING_CALLS: usize = 1024;
-/// A bot that leaves this much unread gets no more answers and may start no more calls. At twice as much it is cut off.
-const MAX_BACKLOG: usize = 96 << 20;
+/// A bot is cut off when it leaves this much unread that no budget counts: refusals and the smallest answers.
+const MAX_UNCOUNTED_BACKLOG: usize = 16 << 20;
 
 /// The sources of what a bot is sent unasked.
 struct Events {
     outflow: Outflow,
-    heartbeats: Heartbeats,
-}
-
-/// Something to send to the bot unasked.
-enum Outgoing {
-    /// Lifecycle and heartbeat events, each with its account.
-    Meta(Vec<(Id, Bytes)>),
-    Event(Arc<Record>),
+    schedule: Schedule,
 }
 
 /// Waits for something to send. Gives `None` at once on a socket for calls alone.
 async fn next_outgoing(events: &mut Option<Events>) -> Option<Outgoing> {
-    let Events { outflow, heartbeats } = events.as_mut()?;
-    Some(tokio::select! {
-        biased;
-        meta = heartbeats.next() => Outgoing::Meta(meta),
-        record = outflow.feed.recv() => Outgoing::Event(record),
-    })
+    let Events { outflow, schedule } = events.as_mut()?;
+    Some(schedule.next(&mut *outflow.feed).await)
 }
 
 /// Sends a bot its events, and takes its calls.
@@ -51,46 +45,123 @@ pub(super) struct Session<'a> {
     events: Option<Events>,
     /// The answers that are still to come, one stream for each call.
     answers: SelectAll<Answers>,
+    /// Counts the answers that the bot has not read.
+    unread: UnreadAnswers,
+    /// Set if the socket reads events from a listener.
+    seat: Option<Seat>,
+    /// Whether a later client reads the same events. That is worth a warning once this one proves to be alive.
+    has_newcomer: bool,
+    /// Whether the bot has confirmed anything, if only a ping. Until then a close may be a refusal of our token.
+    is_accepted: bool,
 }
 
 impl<'a> Session<'a> {
     /// Subscribes to events, unless the socket is for calls alone.
-    pub(super) fn new(shared: &'a Shared, socket: Socket, role: Role, bound: Option<Id>) -> Self {
+    pub(super) fn new(shared: &'a Shared, mut socket: Socket, role: Role, bound: Option<Id>) -> Self {
         let egress = &shared.call_handler.egress;
-        let events = (role != Role::Api).then(|| Events {
+        let mut events = (role != Role::Api).then(|| Events {
             outflow: Outflow::new(egress.subscribe(bound.as_ref())),
-            heartbeats: Heartbeats::new(egress.clone(), bound.clone(), "connect", shared.settings.heartbeat_interval),
+            schedule: Schedule::new(egress, bound.clone(), shared.settings.heartbeat_interval),
         });
-        Self { shared, socket, role, bound, events, answers: SelectAll::new() }
+        socket.expect_consumer();
+        if let Some(events) = &mut events {
+            send_meta(&mut socket, events.schedule.overdue());
+            // A ping before any event tells a bot that never pongs from one that an event has brought down.
+            socket.probe();
+        }
+        let seat = (events.is_some() && shared.settings.is_listener()).then(|| shared.audience.join(bound.as_ref()));
+        Self {
+            shared,
+            socket,
+            role,
+            bound,
+            events,
+            answers: SelectAll::new(),
+            unread: shared.unread.for_new_connection(),
+            seat,
+            has_newcomer: false,
+            is_accepted: false,
+        }
     }
 
     /// Serves the socket until the link stops, or else says why it was lost.
     pub(super) async fn run(mut self) -> Result<(), Problem> {
         let mut stop = pin!(self.shared.link.stop.cancelled());
         let closed = loop {
-            let backlog = self.socket.backlog();
             let has_room = self.socket.has_room();
-            if backlog > 2 * MAX_BACKLOG {
+            if !has_room && self.uncounted_backlog() > MAX_UNCOUNTED_BACKLOG {
                 break Some(Closed::Broken("it keeps calling, and does not read the answers".to_owned()));
             }
             tokio::select! {
                 biased;
-                Some(answer) = self.answers.next(), if backlog < MAX_BACKLOG => self.socket.send(answer),
+                Some(answer) = self.answers.next() => self.socket.send(answer),
                 () = &mut stop => break None,
                 Some(outgoing) = next_outgoing(&mut self.events), if has_room => self.send_events(outgoing),
                 incoming = self.socket.next() => match incoming {
                     Ok(Incoming::Data(frame)) => self.receive_burst(&frame),
-                    Ok(other) => confirm(&mut self.events, other),
+                    Ok(Incoming::Confirmed(frames)) => self.confirmed(frames),
+                    Ok(Incoming::Room) => {}
                     Err(closed) => break Some(closed),
                 },
+                Some(()) = async { self.seat.as_mut()?.becomes_shared().await } => self.note_newcomer(),
             }
         };
-        self.socket.finish(closed.as_ref(), |incoming| confirm(&mut self.events, incoming)).await;
+        self.finish(closed).await
+    }
+
+    /// The unread bytes that are neither in the budget for answers nor one large event.
+    fn uncounted_backlog(&self) -> usize {
+        self.socket.backlog().saturating_sub(self.unread.bytes() + self.socket.largest_sent())
+    }
+
+    /// Settles the oldest `frames` events, and sends what waited for that.
+    fn confirmed(&mut self, frames: usize) {
+        self.is_accepted = true;
+        if std::mem::take(&mut self.has_newcomer) {
+            warn_of_sharing(&self.shared.link.monitor);
+        }
+        let Some(Events { outflow, .. }) = &mut self.events else { return };
+        outflow.confirm(frames);
+        if frames > 0
+            && self.socket.has_room()
+            && let Some(record) = outflow.released()
+        {
+            self.send_events(Outgoing::Event(record));
+            self.socket.probe();
+        }
+    }
+
+    /// Finds out whether the newcomer is a second bot: this socket may be a dead one that a reconnect left behind.
+    fn note_newcomer(&mut self) {
+        self.has_newcomer = self.socket.probe();
+        if !self.has_newcomer {
+            warn_of_sharing(&self.shared.link.monitor);
+        }
+    }
+
+    /// Closes the socket, and tells the feed how it ended. `closed` is `None` if the link is stopping.
+    async fn finish(mut self, closed: Option<Closed>) -> Result<(), Problem> {
+        let mut last_calls = Vec::new();
+        let on_incoming = |incoming| match (incoming, &mut self.events) {
+            (Incoming::Data(frame), _) => last_calls.push(frame),
+            (Incoming::Confirmed(frames), Some(events)) => events.outflow.confirm(frames),
+            _ => {}
+        };
+        self.socket.finish(closed.as_ref(), on_incoming).await;
+        // The bot sent these before it knew of the close. They are carried out, although no answer can reach it.
+        for frame in last_calls {
+            self.receive(&frame);
+        }
         let Some(closed) = closed else { return Ok(()) };
+        let is_refusal = !self.is_accepted && matches!(closed, Closed::ByPeer { code: CloseCode::Policy, .. });
+        if !is_refusal && let Some(events) = &mut self.events {
+            events.outflow.report_break(&self.socket, &closed);
+        }
         let hint = match closed {
             Closed::ByPeer { code: CloseCode::Policy, .. } => {
                 "Check `token`. Koishi also does this if its `selfId` is not this account"
             }
+            Closed::ByPeer { code: CloseCode::Size, .. } => "Raise the bot's limit on the size of a WebSocket message",
             _ => "If the bot is not restarting, look at its log. Events wait meanwhile",
         };
         let Problem { cause, hint } = closed.explain(hint);
@@ -99,14 +170,14 @@ impl<'a> Session<'a> {
 
     /// Sends `outgoing`, and after an event every other that is ready.
     fn send_events(&mut self, outgoing: Outgoing) {
-        let Some(Events { outflow, heartbeats }) = &mut self.events else { return };
+        let Some(Events { outflow, schedule }) = &mut self.events else { return };
         let mut next = match outgoing {
             Outgoing::Meta(meta) => return send_meta(&mut self.socket, meta),
             Outgoing::Event(record) => Some(record),
         };
         // All that is ready goes into one write.
         while let Some(record) = next {
-            send_meta(&mut self.socket, heartbeats.overdue());
+            send_meta(&mut self.socket, schedule.overdue());
             if let Some(frame) = onebot::encode_or_skip(&mut *outflow.feed, &record, self.shared.call_handler.style) {
                 outflow.send(&mut self.socket, record, frame);
             }
@@ -132,7 +203,7 @@ impl<'a> Session<'a> {
         let wants_answer = call.echo.is_some() || settings.answer_without_echo;
         let refusal = if self.role == Role::Event {
             Some((retcode::FORBIDDEN, "this socket is for events. Make calls on /api or on /"))
-        } else if self.answers.len() >= MAX_PENDING_CALLS || self.socket.backlog() >= MAX_BACKLOG {
+        } else if self.answers.len() >= MAX_PENDING_CALLS || self.socket.backlog() >= unread::CONNECTION_LIMIT {
             Some((retcode::NEVER_SENT, "not sent: too many calls of this connection are unanswered or unread"))
         } else {
             None
@@ -140,8 +211,10 @@ impl<'a> Session<'a> {
         match refusal.map(|(retcode, reason)| call_handler.refusal(&call, retcode, reason)) {
             Some(refusal) if wants_answer => self.socket.send(refusal),
             Some(_) => {}
-            None if wants_answer => self.answers.push(call_handler.take(self.bound.as_ref(), call)),
-            None => self.answers.push(call_handler.take(self.bound.as_ref(), call).filter(|_| ready(false)).boxed()),
+            None => {
+                let answers = call_handler.take_within(self.bound.as_ref(), call, self.unread.clone());
+                self.answers.push(if wants_answer { answers } else { answers.filter(|_| ready(false)).boxed() });
+            }
         }
     }
 }
@@ -149,14 +222,5 @@ impl<'a> Session<'a> {
 fn send_meta(socket: &mut Socket, meta: Vec<(Id, Bytes)>) {
     for (_, frame) in meta {
         socket.send(frame);
-    }
-}
-
-/// Settles the events that `incoming` confirms, if any.
-fn confirm(events: &mut Option<Events>, incoming: Incoming) {
-    if let Some(events) = events
-        && let Incoming::Confirmed(frames) = incoming
-    {
-        events.outflow.confirm(frames);
     }
 }
