@@ -45,12 +45,14 @@ impl Budget {
     }
 
     /// Waits for room for `size` bytes. Anything larger than the budget takes all of it.
-    async fn claim(&self, size: usize) -> Result<OwnedSemaphorePermit, MediaError> {
+    async fn claim(&self, size: usize, waited: &WaitedUntil) -> Result<OwnedSemaphorePermit, MediaError> {
         let size = size.min(self.total);
         let mut room = pin!(self.free.clone().acquire_many_owned(size as u32));
         loop {
             self.evict(size.saturating_sub(self.free.available_permits()));
-            if let Ok(room) = timeout(EVICTION_INTERVAL, &mut room).await {
+            let outcome = timeout(EVICTION_INTERVAL, &mut room).await;
+            *waited.0.lock() = Some(Instant::now());
+            if let Ok(room) = outcome {
                 return room.map_err(MediaError::because);
             }
         }
@@ -75,9 +77,20 @@ impl Budget {
     }
 }
 
+/// When a [`Buffer`] last waited for room, so that a wait is not taken for a source that hangs.
+#[derive(Default)]
+pub(super) struct WaitedUntil(Mutex<Option<Instant>>);
+
+impl WaitedUntil {
+    pub(super) fn get(&self) -> Option<Instant> {
+        *self.0.lock()
+    }
+}
+
 /// Content on its way in. It is turned into base64 chunk by chunk, so no picture is ever held in both forms.
 pub(super) struct Buffer<'a> {
     budget: &'a Budget,
+    waited: &'a WaitedUntil,
     max_size: usize,
     /// How many bytes have arrived.
     received: usize,
@@ -92,9 +105,9 @@ pub(super) struct Buffer<'a> {
 
 impl<'a> Buffer<'a> {
     /// An empty buffer for at most `max_size` bytes.
-    pub(super) fn new(budget: &'a Budget, max_size: usize) -> Self {
+    pub(super) fn new(budget: &'a Budget, waited: &'a WaitedUntil, max_size: usize) -> Self {
         let base64 = String::new();
-        Self { budget, max_size, received: 0, opening: Vec::new(), base64, unencoded: Vec::new(), room: None }
+        Self { budget, waited, max_size, received: 0, opening: Vec::new(), base64, unencoded: Vec::new(), room: None }
     }
 
     /// The first few bytes that have arrived.
@@ -114,7 +127,7 @@ impl<'a> Buffer<'a> {
     /// Waits for room for all that may come.
     pub(super) async fn make_room(&mut self) -> Result<(), MediaError> {
         if self.room.is_none() {
-            let room = self.budget.claim(self.max_size.div_ceil(3).saturating_mul(4)).await?;
+            let room = self.budget.claim(self.max_size.div_ceil(3).saturating_mul(4), self.waited).await?;
             self.base64.reserve_exact(room.num_permits().saturating_sub(self.base64.len()));
             self.room = Some(room);
         }
@@ -140,13 +153,13 @@ impl<'a> Buffer<'a> {
 
     /// The whole content, which keeps only the room that it fills.
     pub(super) async fn finish(self) -> Result<Arc<Content>, MediaError> {
-        let Self { budget, mut base64, unencoded, room, .. } = self;
+        let Self { budget, waited, mut base64, unencoded, room, .. } = self;
         STANDARD.encode_append(unencoded, &mut base64);
         base64.shrink_to_fit();
         let size = base64.len();
         let mut room = match room {
             Some(room) => room,
-            None => budget.claim(size).await?,
+            None => budget.claim(size, waited).await?,
         };
         drop(room.split(room.num_permits().saturating_sub(size)));
         let held = Mutex::new(Some(Held { base64: base64.into(), _room: room }));
@@ -192,7 +205,8 @@ mod tests {
 
     /// A download of unknown length, which in base64 may be 2 MiB and turns out to be 1 MiB.
     async fn download(budget: &Budget) -> Arc<Content> {
-        let mut buffer = Buffer::new(budget, 3 * MIB / 2);
+        let waited = WaitedUntil::default();
+        let mut buffer = Buffer::new(budget, &waited, 3 * MIB / 2);
         buffer.append(&vec![0; 3 * MIB / 4]).await.unwrap();
         buffer.finish().await.unwrap()
     }
@@ -200,7 +214,8 @@ mod tests {
     #[tokio::test]
     async fn chunks_of_any_length_give_one_base64() {
         let budget = Budget::new(MIB);
-        let mut buffer = Buffer::new(&budget, 10);
+        let waited = WaitedUntil::default();
+        let mut buffer = Buffer::new(&budget, &waited, 10);
         for chunk in ["a", "", "b", "cdefg", "hij"] {
             buffer.append(chunk.as_bytes()).await.unwrap();
         }
@@ -224,7 +239,8 @@ mod tests {
     #[tokio::test(start_paused = true)]
     async fn a_download_waits_while_others_fill_the_budget() {
         let budget = Budget::new(3 * MIB);
-        let mut under_way = Buffer::new(&budget, 3 * MIB / 2);
+        let waited = WaitedUntil::default();
+        let mut under_way = Buffer::new(&budget, &waited, 3 * MIB / 2);
         under_way.make_room().await.unwrap();
         assert!(timeout(Duration::from_secs(60), download(&budget)).await.is_err());
         drop(under_way);

@@ -2,7 +2,7 @@
 
 use super::{
     asker::Asker,
-    budget::{Budget, Buffer, Content, HEAD_START},
+    budget::{Budget, Buffer, Content, HEAD_START, WaitedUntil},
     download::{Downloader, MediaError},
     guard::{AllowedHost, Guard},
 };
@@ -14,10 +14,10 @@ use base64_simd::STANDARD;
 use botferry_codecs::{Action, Answer, Media, MediaKind};
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::{sync::Arc, time::Duration};
+use std::{pin::pin, sync::Arc, time::Duration};
 use tokio::{
     sync::Semaphore,
-    time::{Instant, timeout_at},
+    time::{Instant, error::Elapsed, timeout_at},
 };
 
 const CONCURRENT_FETCHES: usize = 64;
@@ -103,11 +103,16 @@ impl Fetcher {
         };
         let mut reasons = Vec::new();
         for (index, way) in ways.into_iter().enumerate() {
-            // A way that hangs leaves half of the time to the ones after it.
-            let left = deadline.saturating_duration_since(Instant::now());
-            let until = deadline - if index + 1 < ways.len() { left / 2 } else { Duration::ZERO };
             let name = if matches!(way, Way::Direct) { "download" } else { "upstream" };
-            match timeout_at(until, self.try_way(&asker, way, kind, &media)).await {
+            let waited = WaitedUntil::default();
+            let attempt = self.try_way(&asker, way, kind, &media, &waited);
+            let is_last = index + 1 == ways.len();
+            let outcome = if is_last {
+                timeout_at(deadline, attempt).await
+            } else {
+                in_half_time(deadline, &waited, attempt).await
+            };
+            match outcome {
                 Ok(Ok(content)) => return Ok(content),
                 Ok(Err(MediaError::TooLarge)) => return Err(MediaError::TooLarge),
                 Ok(Err(error)) => reasons.push(format!("{name}: {error}")),
@@ -118,8 +123,8 @@ impl Fetcher {
         Err(MediaError::because(reasons.join("; ")))
     }
 
-    async fn try_way(&self, asker: &Asker, way: Way, kind: MediaKind, media: &Media) -> Fetched {
-        let mut buffer = Buffer::new(&self.budget, self.max_size);
+    async fn try_way(&self, asker: &Asker, way: Way, kind: MediaKind, media: &Media, waited: &WaitedUntil) -> Fetched {
+        let mut buffer = Buffer::new(&self.budget, waited, self.max_size);
         if let Way::Direct = way {
             self.downloader.get(media.url.as_deref().unwrap_or_default(), &mut buffer).await?;
             if [&b"#!SILK"[..], b"\x02#!SILK", b"#!AMR"].iter().any(|magic| buffer.opening().starts_with(magic)) {
@@ -141,6 +146,26 @@ impl Fetcher {
     }
 }
 
+/// Gives `attempt` half of the time up to `deadline`, so that a way that hangs leaves some to the ones after it.
+///
+/// The half counts from the end of any wait for room, which the next way would only have to go through again.
+async fn in_half_time<T>(
+    deadline: Instant,
+    waited: &WaitedUntil,
+    attempt: impl Future<Output = T>,
+) -> Result<T, Elapsed> {
+    let halfway_from = |start: Instant| start + deadline.saturating_duration_since(start) / 2;
+    let mut attempt = pin!(attempt);
+    let mut until = halfway_from(Instant::now());
+    loop {
+        let outcome = timeout_at(until, &mut attempt).await;
+        match waited.get().map(halfway_from) {
+            Some(later) if outcome.is_err() && until < later && later < deadline => until = later,
+            _ => return outcome,
+        }
+    }
+}
+
 /// Reads the content in an upstream's answer, or in each part of it, into `buffer`.
 async fn read_answers(mut pending: Pending, buffer: &mut Buffer<'_>) -> Result<(), MediaError> {
     loop {
@@ -157,4 +182,31 @@ async fn read_answers(mut pending: Pending, buffer: &mut Buffer<'_>) -> Result<(
 fn decode(answer: Answer) -> Result<Vec<u8>, MediaError> {
     let base64 = answer.base64().unwrap_or_default();
     STANDARD.decode_to_vec(base64.as_bytes()).map_err(|_| MediaError::because("its base64 is broken"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use futures_util::future::{join, pending};
+    use tokio::time::sleep;
+
+    #[tokio::test(start_paused = true)]
+    async fn a_wait_for_room_does_not_use_up_the_time_of_a_way() {
+        let budget = Budget::new(1);
+        let [of_other, waited] = <[WaitedUntil; 2]>::default();
+        let mut other = Buffer::new(&budget, &of_other, 1);
+        other.make_room().await.unwrap();
+        let start = Instant::now();
+        let hangs = async {
+            Buffer::new(&budget, &waited, 1).make_room().await.unwrap();
+            pending::<()>().await;
+        };
+        let frees = async move {
+            sleep(Duration::from_secs(10)).await;
+            drop(other);
+        };
+        let (outcome, ()) = join(in_half_time(start + Duration::from_secs(16), &waited, hangs), frees).await;
+        assert!(outcome.is_err());
+        assert_eq!(start.elapsed().as_secs(), 13);
+    }
 }
