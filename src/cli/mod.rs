@@ -15,6 +15,8 @@ mod run;
 mod schema;
 mod signals;
 mod status;
+#[cfg(unix)]
+mod system_limits;
 mod tail;
 
 use crate::{

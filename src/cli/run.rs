@@ -14,6 +14,8 @@ use tracing::{info, warn};
 const LINK_CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(super) fn run(options: &Options) -> Result<(), Failure> {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    super::system_limits::fit_address_space();
     let config = options.load()?;
     // One thread: an event goes from socket to socket without being handed over.
     block_on(async {
@@ -22,7 +24,7 @@ pub(super) fn run(options: &Options) -> Result<(), Failure> {
         logging::init(&config.general.log, options.log_level, options.log_format)?;
         announce(options, &config);
         #[cfg(unix)]
-        raise_open_files_limit();
+        super::system_limits::raise_open_files();
         serve(config, signals).await
     })
 }
@@ -38,16 +40,6 @@ fn announce(options: &Options, config: &Config) {
         );
     }
     config.log_warnings();
-}
-
-/// Raises the soft limit on open files as far as the hard one allows. It is 256 on macOS and often 1024 on Linux, and
-/// each account takes a socket for each bot. Windows has no such limit.
-#[cfg(unix)]
-fn raise_open_files_limit() {
-    const WANTED: u64 = 65_536;
-    if let Err(error) = rlimit::increase_nofile_limit(WANTED) {
-        warn!("cannot raise the limit on open files: {error}. With many connections, raise it with `ulimit -n`");
-    }
 }
 
 async fn serve(config: Config, mut signals: Signals) -> Result<(), Failure> {

@@ -48,6 +48,22 @@ async fn a_limit_on_the_size_of_files_does_not_kill_it() {
     gateway.stop().await;
 }
 
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn threads_do_not_use_up_a_limit_on_address_space() {
+    let gateway = run_limited("ulimit -v 393216", posts_to_bot(""));
+    gateway.accepts([1]).await;
+    let address = gateway.address("napcat").await;
+    let no_json = "!".repeat(45 << 20);
+    // The first body is still held when the second is read.
+    let mut first = Client::connect(&address).await;
+    first.write(format!("POST / HTTP/1.1\r\nhost: {address}\r\ncontent-length: {}\r\n\r\n", no_json.len() + 1)).await;
+    first.write(&no_json).await;
+    assert_eq!(gateway.offer(&no_json).await, 400);
+    first.write("!").await;
+    assert_eq!(first.reply().await.status, 400);
+}
+
 #[tokio::test]
 async fn a_log_that_nobody_reads_stops_neither_delivery_nor_the_exit() {
     let site = Site::new();
