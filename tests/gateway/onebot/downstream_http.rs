@@ -99,3 +99,18 @@ async fn sse_has_heartbeats() {
     let expected = json!({"meta_event_type": "heartbeat", "interval": 50, "status": {"online": true, "good": true}});
     assert_has(&events.record().await.parse().unwrap(), expected);
 }
+
+#[tokio::test]
+async fn events_are_held_while_a_reload_restarts_the_stream() {
+    let site = Site::new();
+    let config = |keys| Config::from([NAPCAT, listener("api", "onebot-http").set(keys)]);
+    let gateway = site.run(config("")).await;
+    let mut napcat = gateway.napcat(ACCOUNT).await;
+    let _first = Client::connect(&gateway.address("api").await).await.subscribe("/_events", ACCOUNT).await;
+    reloading::reload(&site, &gateway, config("max_body_size = '1MiB'"), reloading::RELOADED).await;
+    napcat.send(FRAGILE);
+    site.counts(&gateway, "api", json!({"pending": 1})).await;
+    let listening = gateway.logged_times("[api] listening on", 2).await;
+    let client = Client::connect(listening.rsplit(' ').next().unwrap()).await;
+    assert_eq!(client.subscribe("/_events", ACCOUNT).await.record().await, FRAGILE);
+}
