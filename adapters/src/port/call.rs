@@ -13,6 +13,10 @@ use tokio_util::task::task_tracker::TaskTrackerToken;
 /// How long a call waits for an upstream that is away. A client made in NapCat's web UI redials after 30 s, and may
 /// take 2 s more for its handshake. It is no longer than need be, because bots give a call up after 30 s or more.
 pub const REDIAL_WAIT: Duration = Duration::from_secs(35);
+/// A call that repeats one which has waited this long for an upstream is taken for a retry, and takes its place.
+pub const RETRY_AFTER: Duration = Duration::from_secs(5);
+/// How many of the oldest waiting calls are compared with a possible retry.
+pub const MAX_COMPARED_CALLS: usize = 256;
 
 /// The most bytes of a download that may wait for its caller. An upstream's socket is shared, and cannot wait for one.
 const UNREAD_PARTS_LIMIT: usize = 64 << 20;

@@ -10,7 +10,7 @@ mod record;
 mod resolve;
 
 pub use adapter::{Adapter, Downstream, Link, Task, Upstream};
-pub use call::{Call, CallError, Pending, Progress, REDIAL_WAIT, Responder};
+pub use call::{Call, CallError, MAX_COMPARED_CALLS, Pending, Progress, REDIAL_WAIT, RETRY_AFTER, Responder};
 pub use egress::{AccountState, Break, Egress, Feed, History, Outcome, Preferences};
 pub use finding::{Finding, Probe};
 pub use ingress::{Attachment, Ingress, Takes};

@@ -2,7 +2,7 @@
 
 use super::pacer::{Next, Pacer};
 use crate::config::Pace;
-use botferry_adapters::port::{Call, CallError, Takes};
+use botferry_adapters::port::{Call, CallError, MAX_COMPARED_CALLS, RETRY_AFTER, Takes};
 use botferry_codecs::footprint::is_look_up;
 use std::{collections::VecDeque, sync::Arc, time::Duration};
 use tokio::time::Instant;
@@ -14,11 +14,6 @@ const BUSY_WAIT: Duration = Duration::from_secs(60);
 const MAX_BYTES: usize = 128 << 20;
 /// Counted for each call on top of its size, so that the byte limit bounds their number too.
 const OVERHEAD: usize = 4096;
-
-/// A call that repeats one which has waited this long for a link is taken for a retry.
-const RETRY_AFTER: Duration = Duration::from_secs(5);
-/// How many of the oldest calls are compared with a possible retry.
-const MAX_COMPARED_CALLS: usize = 256;
 
 /// Whether a call waits for an absent link.
 #[derive(Clone, Copy, PartialEq)]

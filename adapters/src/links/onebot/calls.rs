@@ -1,6 +1,6 @@
 //! Takes a consumer's calls, finds each one's account, and encodes the answers.
 
-use super::unread::UnreadAnswers;
+use super::{early_calls::EarlyCalls, unread::UnreadAnswers};
 use crate::{
     monitor::Monitor,
     port::{CallError, Egress, Pending, Progress, REDIAL_WAIT},
@@ -47,6 +47,7 @@ pub(crate) struct CallHandler {
     pub(crate) egress: Arc<dyn Egress>,
     pub(crate) style: Style,
     monitor: Arc<Monitor>,
+    early_calls: parking_lot::Mutex<EarlyCalls>,
     /// A fair lock, so that calls which wait for the first account leave in order.
     turn: Mutex<()>,
     /// The tasks of those calls, which outlast a caller that hangs up.
@@ -62,6 +63,7 @@ impl CallHandler {
             style,
             egress,
             monitor,
+            early_calls: Default::default(),
             turn: Mutex::new(()),
             waiting_calls: Default::default(),
             waiting_room: Arc::new(Semaphore::new(WAITING_CALL_BYTES)),
@@ -176,6 +178,7 @@ impl CallHandler {
     async fn start(self: Arc<Self>, account: Option<Id>, action: Action) -> RawAnswers {
         let account = match account {
             Some(account) => Ok(account),
+            None if self.egress.accounts().is_empty() => self.first_account(&action).await,
             None => self.only_account().await,
         };
         let account = match account {
@@ -206,6 +209,17 @@ impl CallHandler {
             })
         };
         stream::unfold(Some((self, pending)), next).boxed()
+    }
+
+    /// [`Self::only_account`] while there is none yet. It fails if the caller makes the same call again meanwhile.
+    async fn first_account(&self, action: &Action) -> Result<Id, Answer> {
+        let ticket = self.early_calls.lock().add(action, Instant::now());
+        let account = self.only_account().await;
+        let was_retried = !self.early_calls.lock().remove(ticket);
+        if was_retried && account.is_ok() {
+            return Err(self.failure(retcode::NEVER_SENT, "not sent: a retry of the call has taken its place"));
+        }
+        account
     }
 
     /// The account of a call that names none. One that is away still counts: a call must not go to another meanwhile.

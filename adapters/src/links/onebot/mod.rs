@@ -3,6 +3,7 @@
 mod audience;
 mod calls;
 mod copies;
+mod early_calls;
 mod heartbeat;
 pub(crate) mod http;
 mod outgoing;
