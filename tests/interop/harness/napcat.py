@@ -60,7 +60,7 @@ class NapCat:
         self._dial()
 
     def edit_url(self) -> None:
-        """As at an edit of the client's URL: it dials at once, and the old socket's close empties the slot."""
+        """Edits the client's URL: it dials at once, and the old socket's close then empties the slot."""
         old, self._slot = self._slot, None
         self._dial()
         if old is not None:
