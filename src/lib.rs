@@ -24,6 +24,8 @@ mod journal;
 mod lifecycle;
 mod logging;
 mod pipeline;
+#[cfg(test)]
+mod simulation;
 mod status;
 mod terminal;
 mod text_input;

@@ -33,6 +33,13 @@ impl Piece {
     }
 }
 
+/// A dead letter that waits to be written.
+struct DeadLetter {
+    entry: Vec<u8>,
+    /// The segment that has its event.
+    origin: u32,
+}
+
 /// Events that were given up unwritten.
 pub(super) struct Discarded {
     pub(super) places: Range<u64>,
@@ -45,8 +52,7 @@ pub(super) struct Batch {
     /// In the order of their places.
     pieces: VecDeque<Piece>,
     event_bytes: usize,
-    /// One whole entry each.
-    dead_letters: VecDeque<Vec<u8>>,
+    dead_letters: VecDeque<DeadLetter>,
     dead_letter_bytes: usize,
     pub(super) checkpoint: Option<Checkpoint>,
     /// Each is told whether the batch was written.
@@ -135,17 +141,22 @@ impl Batch {
         entry::write_head(&mut letter, record, label);
         letter.extend_from_slice(record.event.bytes());
         self.dead_letter_bytes += letter.len();
-        self.dead_letters.push_back(letter);
+        self.dead_letters.push_back(DeadLetter { entry: letter, origin: segment_of(record.place) });
+    }
+
+    /// The segments that have the events of its dead letters.
+    pub(super) fn dead_letter_origins(&self) -> impl Iterator<Item = u32> {
+        self.dead_letters.iter().map(|letter| letter.origin)
     }
 
     /// The dead letter to write next.
     pub(super) fn first_dead_letter(&mut self) -> Option<&mut Vec<u8>> {
-        self.dead_letters.front_mut()
+        self.dead_letters.front_mut().map(|letter| &mut letter.entry)
     }
 
     pub(super) fn remove_first_dead_letter(&mut self) {
         if let Some(letter) = self.dead_letters.pop_front() {
-            self.dead_letter_bytes -= letter.len();
+            self.dead_letter_bytes -= letter.entry.len();
         }
     }
 

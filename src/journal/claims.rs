@@ -35,6 +35,11 @@ impl Claims {
         }
     }
 
+    /// Claims a segment with an event that is settled as a dead letter, while that letter is in memory only.
+    pub(super) fn add_unwritten_dead_letter(&mut self, segment: u32) {
+        self.owed.insert(segment, Some(0));
+    }
+
     /// Whether anyone may be owed an event of the segment whose last entry ends at `end`.
     pub(super) fn is_owed(&self, end: u64) -> bool {
         end > self.known_until || self.owed.contains_key(&segment_of(end))

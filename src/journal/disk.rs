@@ -2,7 +2,7 @@
 //!
 //! Fuzz targets include this file by path, so it uses no other module.
 
-use botferry_adapters::private_files;
+use botferry_adapters::{monitor::open_files_hint, private_files};
 use std::{
     fs::{self, File},
     io::{self, ErrorKind, Read, Seek, SeekFrom, Write},
@@ -81,13 +81,9 @@ pub(super) fn is_out_of_space(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded)
 }
 
-/// Whether the process or the system may open no more files. The standard library has no kind for that.
-pub(super) fn is_out_of_descriptors(error: &io::Error) -> bool {
-    const ENFILE: i32 = 23;
-    const EMFILE: i32 = 24;
-    const ERROR_TOO_MANY_OPEN_FILES: i32 = 4;
-    let codes: &[i32] = if cfg!(windows) { &[ERROR_TOO_MANY_OPEN_FILES] } else { &[ENFILE, EMFILE] };
-    error.raw_os_error().is_some_and(|code| codes.contains(&code))
+/// Whether the process or the system may open no more files.
+fn is_out_of_descriptors(error: &io::Error) -> bool {
+    open_files_hint(error).is_some()
 }
 
 /// The operating system's files.

@@ -30,6 +30,8 @@ pub(crate) mod entry;
 mod reading;
 pub(crate) mod segments;
 mod state;
+#[cfg(test)]
+mod stepped;
 mod store;
 mod threads;
 mod writer;
@@ -40,6 +42,8 @@ pub(crate) use entry::{Entry, Label, target_of};
 pub(crate) use reading::LogKind;
 pub(crate) use segments::{segment_of, start_of};
 pub(crate) use state::Extent;
+#[cfg(test)]
+pub(crate) use stepped::Stepper;
 
 use crate::{config::JournalSettings, data_dir::DataDir};
 use botferry_adapters::{monitor::Monitor, port::Record};
@@ -94,6 +98,9 @@ pub(crate) struct Journal {
     /// The store knows both directories too. These copies let a scan run without its lock.
     event_directory: PathBuf,
     dead_letter_directory: PathBuf,
+    /// Whether the simulation runs it, which allows no thread.
+    #[cfg(test)]
+    is_stepped: bool,
 }
 
 impl Journal {
@@ -134,6 +141,8 @@ impl Journal {
             threads: Mutex::default(),
             event_directory,
             dead_letter_directory,
+            #[cfg(test)]
+            is_stepped: false,
         };
         Ok((journal, cursors))
     }

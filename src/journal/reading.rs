@@ -17,6 +17,20 @@ pub(crate) enum LogKind {
 }
 
 impl Journal {
+    /// Runs `read` on the blocking pool. In the simulation it runs at once, and its result takes a moment to arrive.
+    pub(crate) async fn off_thread<T: Send + 'static>(
+        &self,
+        read: impl FnOnce() -> io::Result<T> + Send + 'static,
+    ) -> io::Result<T> {
+        #[cfg(test)]
+        if self.is_stepped {
+            let result = read();
+            tokio::time::sleep(std::time::Duration::from_millis(1)).await;
+            return result;
+        }
+        tokio::task::spawn_blocking(read).await?
+    }
+
     /// Waits until all that was queued so far is in the files, so that a scan sees it.
     pub(crate) fn flush_blocking(&self) -> io::Result<()> {
         if Handle::current().block_on(self.flushed()) {

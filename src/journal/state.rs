@@ -6,7 +6,7 @@
 use super::{
     Label,
     batch::{Batch, Discarded},
-    disk::{Disk, is_out_of_descriptors, is_out_of_space},
+    disk::{Disk, is_out_of_space},
     entry, segment_of,
     segments::offset_of,
     start_of,
@@ -14,7 +14,7 @@ use super::{
 };
 use crate::config::JournalSettings;
 use botferry_adapters::{
-    monitor::{Monitor, Problem},
+    monitor::{Monitor, Problem, open_files_hint},
     port::{Record, unix_millis},
 };
 use parking_lot::{Condvar, Mutex};
@@ -267,9 +267,8 @@ impl Shared {
 fn remedy(error: &io::Error) -> &'static str {
     match error.kind() {
         _ if is_out_of_space(error) => "Free some space on the disk of `data_dir`",
-        _ if is_out_of_descriptors(error) => "Raise the limit on open files (`ulimit -n`, or systemd's `LimitNOFILE`)",
         io::ErrorKind::FileTooLarge => "Raise the limit on a file's size (`ulimit -f`, or systemd's `LimitFSIZE`)",
         io::ErrorKind::TimedOut => "Check the disk, or move `data_dir` to a faster one",
-        _ => "Check the disk, and the files and permissions in `data_dir`",
+        _ => open_files_hint(error).unwrap_or("Check the disk, and the files and permissions in `data_dir`"),
     }
 }

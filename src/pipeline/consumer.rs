@@ -330,6 +330,12 @@ impl Consumer {
         self.mailbox.lock().holds(account, place)
     }
 
+    /// The size of its events in memory.
+    #[cfg(test)]
+    pub(crate) fn bytes_in_memory(&self) -> usize {
+        self.mailbox.lock().bytes_in_memory()
+    }
+
     /// Whether each of its connected clients has settled everything.
     pub(crate) fn is_drained(&self) -> bool {
         self.mailbox.lock().is_drained()

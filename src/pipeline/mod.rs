@@ -16,6 +16,8 @@ mod stored;
 pub(crate) mod trace;
 
 pub(crate) use consumer::Consumer;
+#[cfg(test)]
+pub(crate) use events::mailbox::divide_budgets;
 pub(crate) use ingress::IngressHandle;
 
 use crate::journal::{Appended, Checkpoint, Cursor, Extent, Journal, Label};

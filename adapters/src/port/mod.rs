@@ -8,6 +8,8 @@ mod finding;
 mod ingress;
 mod record;
 mod resolve;
+#[cfg(feature = "simulated-clock")]
+pub mod simulated_clock;
 
 pub use adapter::{Adapter, Downstream, Link, Task, Upstream};
 pub use call::{Call, CallError, MAX_COMPARED_CALLS, Pending, Progress, REDIAL_WAIT, RETRY_AFTER, Responder};

@@ -80,5 +80,9 @@ impl EventId {
 
 /// The time now, in Unix milliseconds.
 pub fn unix_millis() -> u64 {
+    #[cfg(feature = "simulated-clock")]
+    if let Some(now) = super::simulated_clock::now() {
+        return now;
+    }
     SystemTime::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_secs() * 1000 + u64::from(elapsed.subsec_millis()))
 }

@@ -53,7 +53,7 @@ async fn load_on_blocking_pool(
     journal: Arc<Journal>,
     wanted: Vec<Wanted>,
 ) -> io::Result<Vec<Loaded>> {
-    tokio::task::spawn_blocking(move || load(&consumer, &journal, wanted)).await?
+    journal.clone().off_thread(move || load(&consumer, &journal, wanted)).await
 }
 
 /// Answers every request. Runs that lie close together are read in one pass.

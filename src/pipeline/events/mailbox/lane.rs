@@ -3,6 +3,7 @@
 //! For a reader that takes one event of each chat at a time, the followers in [`Chats`] lie between the two.
 
 use super::{
+    budgets::budget,
     chats::{Chats, Room},
     piece::{Held, NumberedRun, Piece, position_in},
     queue::Queue,
@@ -57,6 +58,12 @@ impl Lane {
     #[inline]
     pub(super) fn unstored_bytes(&self) -> usize {
         self.queue.unstored_bytes() + self.chats.as_ref().map_or(0, |chats| chats.unstored_bytes())
+    }
+
+    /// The size of all its events in memory.
+    #[cfg(test)]
+    pub(super) fn bytes_in_memory(&self) -> usize {
+        self.in_flight_bytes + self.queues().map(Queue::bytes_in_memory).sum::<usize>()
     }
 
     /// The newest event in flight.
@@ -177,7 +184,7 @@ impl Lane {
         let Some(chats) = &self.chats else {
             return self.queue.front().filter(|_| self.in_flight_bytes < window).map(|record| record.place);
         };
-        let has_room = self.in_flight_bytes < window.max(SMALLEST_CHAT_WINDOW_BYTES)
+        let has_room = self.in_flight_bytes < window.max(budget(SMALLEST_CHAT_WINDOW_BYTES))
             || self.in_flight.len() < SMALLEST_CHAT_WINDOW;
         if has_room { chats.next_place(&self.queue, follower_bytes) } else { None }
     }

@@ -20,6 +20,7 @@
 
 mod backlog;
 mod blame;
+mod budgets;
 mod chats;
 mod lane;
 mod losses;
@@ -30,12 +31,15 @@ mod readers;
 mod tests;
 
 pub(in crate::pipeline) use backlog::{Loaded, Wanted};
+#[cfg(test)]
+pub(crate) use budgets::divide_budgets;
 pub(in crate::pipeline) use lane::Adjacency;
 
 use crate::journal::{Extent, Tally};
 use blame::Suspects;
 use botferry_adapters::port::Record;
 use botferry_codecs::Id;
+use budgets::budget;
 use chats::Room;
 use foldhash::HashMap;
 use lane::Lane;
@@ -92,7 +96,7 @@ struct Share {
 
 impl Share {
     fn among(lane_count: usize) -> Self {
-        let part_of = |whole: usize| (whole / lane_count.max(1)).max(SMALLEST_SHARE);
+        let part_of = |whole: usize| budget((whole / lane_count.max(1)).max(SMALLEST_SHARE));
         Self { in_flight_bytes: part_of(IN_FLIGHT_BYTES), waiting_bytes: part_of(WAITING_BYTES) }
     }
 }
@@ -283,6 +287,13 @@ impl Mailbox {
     pub(in crate::pipeline) fn is_drained(&self) -> bool {
         let mut lanes = self.accounts.iter().flat_map(|account| &account.lanes);
         lanes.all(|ReaderLane { lane, reader, .. }| reader.is_none() || lane.len() == 0)
+    }
+
+    /// The size of the events in memory, counted one by one, in whichever of each account's lanes has the most.
+    #[cfg(test)]
+    pub(in crate::pipeline) fn bytes_in_memory(&self) -> usize {
+        let fullest = |account: &Account| account.lanes.iter().map(|one| one.lane.bytes_in_memory()).max();
+        self.accounts.iter().filter_map(fullest).sum()
     }
 
     /// When the oldest event that is still owed reached us.

@@ -49,6 +49,16 @@ impl Queue {
         self.unstored_bytes
     }
 
+    /// The size of all its events in memory, counted one by one.
+    #[cfg(test)]
+    pub(super) fn bytes_in_memory(&self) -> usize {
+        let in_later = self.later.iter().filter_map(|piece| match piece {
+            Piece::Memory(held) => Some(held),
+            Piece::Disk(_) => None,
+        });
+        self.waiting.iter().chain(in_later).chain(&self.unwritten).map(|held| held.record.size()).sum()
+    }
+
     /// How many pieces the backlog is in, apart from what is on its way to the disk.
     pub(super) fn piece_count(&self) -> usize {
         self.later.len()
