@@ -46,7 +46,8 @@ async fn a_closed_file_that_is_deleted_is_named_and_its_events_are_counted() {
     gateway.accepts([3]).await;
     fs::remove_file(&site.logs("journal")[0]).unwrap();
     gateway.logged("0000000001.log, so the events in it are lost").await;
-    gateway.bot("bot").await.hears([3]).await;
+    let mut bot = gateway.bot("bot").await;
+    bot.hears([3]).await;
     site.counts(&gateway, "bot", json!({"overflowed": 2, "delivered": 1})).await;
 }
 
