@@ -47,6 +47,8 @@ pub(crate) struct Reader<'a> {
     pub(crate) names: &'a [Text],
     /// Whether the reader takes a typed `@` and its account id for a mention.
     pub(crate) wakes_at_typed_id: bool,
+    /// Whether the reader gets mentions as segments, for which their places must be noted.
+    pub(crate) wants_mentions: bool,
     /// The most characters of text that the reader should get.
     pub(crate) max_chars: Option<usize>,
 }

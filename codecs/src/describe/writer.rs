@@ -4,6 +4,9 @@ use super::{Attachment, Description, MentionMarker, Reader, card, faces, markdow
 use crate::{Id, Media, Message, Segment, json::Json};
 use std::borrow::Cow;
 
+/// Most messages fit into this many bytes, so their text is allocated once.
+const TYPICAL_LENGTH: usize = 256;
+
 /// Whose words are being written.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Origin {
@@ -28,7 +31,7 @@ pub(super) struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(reader: Reader<'a>, origin: Origin) -> Self {
-        Self { out: Description::default(), reader, origin, pending_from: 0 }
+        Self { out: String::with_capacity(TYPICAL_LENGTH).into(), reader, origin, pending_from: 0 }
     }
 
     /// Describes `segments` in full, without a length limit.
@@ -76,6 +79,9 @@ impl<'a> Writer<'a> {
         if !self.reader.trusts_markers {
             return;
         }
+        if self.pending_from == self.out.text.len() {
+            return;
+        }
         let mut text = words::safe(&self.out.text[self.pending_from..]);
         let mut replace = |from: &str, to: &str| {
             if text.contains(from) {
@@ -103,13 +109,16 @@ impl<'a> Writer<'a> {
     }
 
     /// What to call `user` inside a marker. Only the reader itself is shown with the reader's name unmasked.
-    fn marker_name(&self, user: &Id, name: Option<&str>) -> String {
+    fn marker_name<'n>(&self, user: &'n Id, name: Option<&'n str>) -> Cow<'n, str> {
         let name = Some(words::safe_name(name.unwrap_or_default())).filter(|name| !name.trim().is_empty());
         let name = name.unwrap_or_else(|| words::safe_name(user.as_str()));
         if self.origin == Origin::Sender && self.reader.account == Some(user) {
-            return name.into_owned();
+            return name;
         }
-        words::mask_names(&name, self.reader.names).into_owned()
+        match words::mask_names(&name, self.reader.names) {
+            Cow::Owned(masked) => Cow::Owned(masked),
+            Cow::Borrowed(_) => name,
+        }
     }
 
     /// `[label]`, or `[label：detail]`.
@@ -192,7 +201,10 @@ impl<'a> Writer<'a> {
         self.make_words_safe();
         let start = self.out.text.len();
         self.marker(["@<", &name, ":", &words::safe_name(user.as_str()), ">"]);
-        self.out.mentions.push(MentionMarker { range: start..self.out.text.len(), user: user.clone(), name });
+        if self.reader.wants_mentions {
+            let range = start..self.out.text.len();
+            self.out.mentions.push(MentionMarker { range, user: user.clone(), name: name.into_owned() });
+        }
         self.out.mentions_reader |= self.reader.account == Some(user);
     }
 

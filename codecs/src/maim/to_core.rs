@@ -112,7 +112,6 @@ pub struct Inbound<'a> {
     segments: &'a [Segment],
     content: Description,
     address: Option<Address>,
-    at_segments: bool,
 }
 
 impl<'a> Inbound<'a> {
@@ -134,26 +133,21 @@ impl<'a> Inbound<'a> {
         }
         let reader = Reader {
             trusts_markers: true,
+            wants_mentions: options.at_segments,
             account: Some(&header.account),
             names: options.bot_names,
             wakes_at_typed_id: !options.platform.eq_ignore_ascii_case("qq"),
             max_chars: options.max_text,
         };
         let inbound = match body {
-            Body::Message(message) => Self::of_message(header, message, group_name, reader, options.at_segments),
+            Body::Message(message) => Self::of_message(header, message, group_name, reader),
             Body::Notice(notice) => Self::of_notice(header, notice, group_name, reader)?,
             _ => return None,
         };
         (!inbound.content.is_empty()).then_some(inbound)
     }
 
-    fn of_message(
-        header: &'a Header,
-        message: &'a Message,
-        group_name: Option<&'a str>,
-        reader: Reader,
-        at_segments: bool,
-    ) -> Self {
+    fn of_message(header: &'a Header, message: &'a Message, group_name: Option<&'a str>, reader: Reader) -> Self {
         let is_from_bot = |message: &Message| message.sender.id == header.account;
         let quotes_bot =
             |segment: &Segment| matches!(segment, Segment::Quote { message: Some(quoted), .. } if is_from_bot(quoted));
@@ -177,7 +171,6 @@ impl<'a> Inbound<'a> {
             segments: &message.segments,
             content,
             address,
-            at_segments,
         }
     }
 
@@ -193,7 +186,6 @@ impl<'a> Inbound<'a> {
             segments: &[],
             content: describe_notice_to(notice, reader)?,
             address: pokes_bot.then_some(Address::QuoteOrPoke),
-            at_segments: false,
         })
     }
 
@@ -286,7 +278,7 @@ impl<'a> Inbound<'a> {
     fn write_segments(&self, out: &mut String) {
         let Description { text, media, mentions, .. } = &self.content;
         let mut media = media.iter().peekable();
-        let mut mentions = mentions.iter().filter(|_| self.at_segments).peekable();
+        let mut mentions = mentions.iter().peekable();
         let mut written = 0;
         let pieces = std::iter::from_fn(|| {
             if let Some(attachment) = media.next_if(|attachment| attachment.at <= written) {
