@@ -1,6 +1,6 @@
 //! What waits in memory to be written: for a few milliseconds, or during a fault until the disk works again.
 
-use super::{Checkpoint, Label, entry, segment_of};
+use super::{Checkpoint, Claims, Label, entry, segment_of};
 use botferry_adapters::port::Record;
 use bytes::Bytes;
 use std::{collections::VecDeque, mem, ops::Range};
@@ -144,9 +144,13 @@ impl Batch {
         self.dead_letters.push_back(DeadLetter { entry: letter, origin: segment_of(record.place) });
     }
 
-    /// The segments that have the events of its dead letters.
-    pub(super) fn dead_letter_origins(&self) -> impl Iterator<Item = u32> {
-        self.dead_letters.iter().map(|letter| letter.origin)
+    /// The claims of its cursors, if it has any, and on the events of its dead letters.
+    pub(super) fn claims(&self) -> Option<Claims> {
+        let mut claims = self.checkpoint.as_ref()?.claims.clone();
+        for letter in &self.dead_letters {
+            claims.add_unwritten_dead_letter(letter.origin);
+        }
+        Some(claims)
     }
 
     /// The dead letter to write next.

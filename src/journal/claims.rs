@@ -37,7 +37,7 @@ impl Claims {
 
     /// Claims a segment with an event that is settled as a dead letter, while that letter is in memory only.
     pub(super) fn add_unwritten_dead_letter(&mut self, segment: u32) {
-        self.owed.insert(segment, Some(0));
+        self.owed.entry(segment).or_default();
     }
 
     /// Whether anyone may be owed an event of the segment whose last entry ends at `end`.

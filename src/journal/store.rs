@@ -40,7 +40,7 @@ pub(super) struct Store {
     /// The cursors that were written last, in case their file is deleted.
     cursors: Option<Cursors>,
     /// The segments that those cursors still need.
-    pub(super) claims: Claims,
+    claims: Claims,
     /// When the open segment of dead letters was begun, in Unix milliseconds.
     dead_letters_since: u64,
 }
@@ -147,20 +147,22 @@ impl Store {
 
         while self.events.size() + self.dead_letters.size() > max_size {
             let oldest = self.events.all.range(..active_segment).next().map(|(number, _)| *number);
-            let Some(number) = self.oldest_settled(active_segment).or(oldest) else { break };
+            let Some(number) = self.oldest_settled(&self.claims, active_segment).or(oldest) else { break };
             give_up(&mut self.events, number, &self.monitor);
         }
     }
 
     /// The oldest segment before `active_segment` of which nobody is owed anything.
-    fn oldest_settled(&self, active_segment: u32) -> Option<u32> {
+    fn oldest_settled(&self, claims: &Claims, active_segment: u32) -> Option<u32> {
         let mut closed = self.events.all.range(..active_segment);
-        closed.find(|(number, segment)| !self.claims.is_owed(start_of(**number) + segment.size)).map(|(n, _)| *n)
+        closed.find(|(number, segment)| !claims.is_owed(start_of(**number) + segment.size)).map(|(n, _)| *n)
     }
 
     /// Frees space on a full disk, at the cost of events that are kept only for replay. False if there are none.
-    pub(super) fn make_room(&mut self, active_segment: u32) -> bool {
-        let Some(number) = self.oldest_settled(active_segment) else { return false };
+    /// `newer_claims` are those of cursors that could not be written yet.
+    pub(super) fn make_room(&mut self, newer_claims: Option<&Claims>, active_segment: u32) -> bool {
+        let claims = newer_claims.unwrap_or(&self.claims);
+        let Some(number) = self.oldest_settled(claims, active_segment) else { return false };
         self.monitor.warn(
             "the disk is full, so the oldest delivered events are deleted early, and cannot be replayed. Free some \
              space on the disk of `data_dir`, or lower `journal.max_size`",

@@ -117,14 +117,9 @@ impl Writer {
                 return outcome;
             }
             // The newest cursors may need room themselves, so they count before they are written.
-            if let Some(checkpoint) = &self.batch.checkpoint {
-                store.claims.clone_from(&checkpoint.claims);
-                for segment in self.batch.dead_letter_origins() {
-                    store.claims.add_unwritten_dead_letter(segment);
-                }
-            }
+            let claims = self.batch.claims();
             let active_segment = self.batch.oldest_segment().unwrap_or_else(|| shared.state.lock().active_segment());
-            if !store.make_room(active_segment) {
+            if !store.make_room(claims.as_ref(), active_segment) {
                 return outcome;
             }
         }
