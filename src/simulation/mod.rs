@@ -73,6 +73,15 @@ fn every_promise_holds_in_every_seed() {
     }
 }
 
+/// Each of these once showed a fault. They play the same only until the simulation or the order of events changes.
+#[test]
+fn seeds_that_found_a_fault_pass() {
+    for seed in [3096, 3158, 3406] {
+        let (_, has_passed) = play(seed);
+        assert!(has_passed, "seed {seed} fails");
+    }
+}
+
 #[test]
 fn a_seed_always_gives_the_same_trace_and_another_seed_does_not() {
     for seed in 0..10 {

@@ -43,7 +43,7 @@ impl Ledger {
         self.read_new_dead_letters(disk);
         for (downstream, peer) in peers.iter().enumerate() {
             let owed = self.check_losses(downstream, process, peer);
-            self.check_counts(downstream, process, peer);
+            self.check_counts(downstream, process);
             // With no descriptors, nothing can be read back.
             let can_move = peer.is_well && disk.fault() != Some(Fault::NoDescriptors);
             self.check_progress(downstream, if can_move { &owed } else { &[] }, peer);
@@ -110,14 +110,21 @@ impl Ledger {
         let mut undecided = Vec::new();
         for number in std::mem::take(&mut self.books[downstream].open) {
             let event = &self.events[number];
-            let delivery = &self.books[downstream].deliveries[number];
+            let delivery = &mut self.books[downstream].deliveries[number];
             if delivery.is_delivered {
                 continue;
             }
-            if peer.in_flight.contains(&number) || consumer.holds(&event.account, event.place) {
+            delivery.is_held = consumer.holds(&event.account, event.place);
+            if delivery.is_held || peer.in_flight.contains(&number) {
                 owed.push(number);
                 continue;
             }
+            // What one connection has lost, the other may still have. That is decided when one of them ends.
+            if peer.has_two_connections {
+                undecided.push(number);
+                continue;
+            }
+            let delivery = &self.books[downstream].deliveries[number];
             if delivery.is_promised && !delivery.is_dead_letter {
                 if has_unwritten_letters && self.may_be_given_up(downstream, number) {
                     undecided.push(number);
@@ -136,18 +143,14 @@ impl Ledger {
     }
 
     /// Checks that the tally adds up, and has each promised event that left undelivered.
-    fn check_counts(&self, downstream: usize, process: &Process, peer: &PeerState) {
+    fn check_counts(&self, downstream: usize, process: &Process) {
         let name = DOWNSTREAMS[downstream];
         let tally = process.downstreams[downstream].consumer.tally();
         let losses = tally.expired + tally.dead_lettered + tally.refused + tally.overflowed;
         let ends = tally.delivered + losses + tally.pending + tally.filtered.values().sum::<u64>();
         assert_eq!(tally.received, ends, "the tally of {name} does not add up: {tally:?}");
         let undelivered = self.books[downstream].undelivered;
-        // What two connections have each let expire is added up only when one of them ends.
-        assert!(
-            undelivered <= losses || peer.has_two_connections,
-            "{undelivered} events for {name} are gone, and it counts {tally:?}"
-        );
+        assert!(undelivered <= losses, "{undelivered} events for {name} are gone, and it counts {tally:?}");
     }
 
     /// Checks that no account stands still while one of its healthy chats waits.

@@ -68,6 +68,8 @@ struct Delivery {
     excused_repeats: u32,
     /// When the peer settled it, unless a kill may have made the gateway forget that.
     settled_at: Option<u64>,
+    /// Whether the mailbox had it after the last step.
+    is_held: bool,
     is_delivered: bool,
     is_dead_letter: bool,
     /// Whether it has been seen to go for a cause that allows that.
@@ -181,8 +183,9 @@ impl Ledger {
             outage.clear();
         }
         for (downstream, name) in DOWNSTREAMS.into_iter().enumerate() {
-            let kept: Vec<usize> =
-                outage.iter().copied().filter(|number| self.books[downstream].open.contains(number)).collect();
+            let waits = |delivery: &Delivery| delivery.is_held && !delivery.is_delivered;
+            let deliveries = &self.books[downstream].deliveries;
+            let kept: Vec<usize> = outage.iter().copied().filter(|number| waits(&deliveries[*number])).collect();
             if !kept.is_empty() {
                 self.note(format_args!("what waits for {name} is stored after all: {kept:?}"));
             }

@@ -6,16 +6,18 @@
 
 use super::Mailbox;
 use botferry_adapters::port::{Break, Record};
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
+
+/// How many blamed events of an account are remembered. The oldest is forgotten first.
+const MAX_BLAMED: usize = 16;
 
 /// What breaks have shown of one account's events. It is not in a lane, so that it outlasts any of them.
 #[derive(Default)]
 pub(super) struct Suspects {
     /// Every unsettled event up to this place has been in flight at a break.
     last_place: Option<u64>,
-    /// The place of the suspect that was blamed last, and how often it has been.
-    blamed_place: u64,
-    times_blamed: u32,
+    /// How often suspects have been blamed, by their place. Each reader of the account may be at a different one.
+    times_blamed: BTreeMap<u64, u32>,
 }
 
 impl Suspects {
@@ -26,12 +28,12 @@ impl Suspects {
 
     /// Blames a break on the suspect at `place`, and gives how often that has happened.
     fn blame(&mut self, place: u64) -> u32 {
-        if self.blamed_place != place {
-            self.blamed_place = place;
-            self.times_blamed = 0;
+        if self.times_blamed.len() >= MAX_BLAMED && !self.times_blamed.contains_key(&place) {
+            self.times_blamed.pop_first();
         }
-        self.times_blamed += 1;
-        self.times_blamed
+        let times = self.times_blamed.entry(place).or_default();
+        *times += 1;
+        *times
     }
 }
 

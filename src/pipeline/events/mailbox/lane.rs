@@ -80,6 +80,12 @@ impl Lane {
         position_in(&self.in_flight, place).is_some() || self.queues().any(|queue| queue.holds(place))
     }
 
+    /// Where the oldest unsettled event is, or the run that has it starts.
+    pub(super) fn first_place(&self) -> Option<u64> {
+        let in_flight = self.in_flight.front().map(|held| held.record.place);
+        self.queues().filter_map(|queue| Some(queue.runs().next()?.run.first)).chain(in_flight).min()
+    }
+
     /// When the oldest unsettled event reached us.
     pub(super) fn oldest(&self) -> Option<u64> {
         let in_flight = self.in_flight.front().map(|held| held.record.received);

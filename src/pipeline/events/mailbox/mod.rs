@@ -45,7 +45,7 @@ use foldhash::HashMap;
 use lane::Lane;
 use readers::Reader;
 use slab::Slab;
-use std::{sync::Arc, task::Waker};
+use std::{cmp::Reverse, sync::Arc, task::Waker};
 
 /// What may be in flight at once, in all lanes together.
 const IN_FLIGHT_BYTES: usize = 8 << 20;
@@ -136,19 +136,21 @@ struct Account {
 }
 
 impl Account {
-    /// The lane of the reader that is furthest ahead.
-    fn shortest_lane(&self) -> Option<&Lane> {
-        self.lanes.iter().map(|reader_lane| &reader_lane.lane).min_by_key(|lane| lane.len())
+    /// The lane of the reader that is furthest ahead. Length alone would not tell: a lane that is behind may have lost
+    /// events to a deleted file or a full queue.
+    fn leading_lane(&self) -> Option<&Lane> {
+        let lanes = self.lanes.iter().map(|reader_lane| &reader_lane.lane);
+        lanes.min_by_key(|lane| (Reverse(lane.first_place().unwrap_or(u64::MAX)), lane.len()))
     }
 
     /// The lane that stands for the account in cursors and in the status. `None` if nothing is owed.
     fn owed_lane(&self) -> Option<&Lane> {
-        if self.owed > 0 { self.shortest_lane() } else { None }
+        if self.owed > 0 { self.leading_lane() } else { None }
     }
 
     /// A lane for a new reader: all that is owed, with nothing in flight.
     fn copy_of_owed(&self) -> Lane {
-        let mut copy = self.shortest_lane().cloned().unwrap_or_default();
+        let mut copy = self.leading_lane().cloned().unwrap_or_default();
         copy.rewind();
         // A reader that is further behind may have settled some of it out of order.
         if copy.len() > self.owed {
