@@ -76,7 +76,7 @@ fn every_promise_holds_in_every_seed() {
 /// Each of these once showed a fault. They play the same only until the simulation or the order of events changes.
 #[test]
 fn seeds_that_found_a_fault_pass() {
-    for seed in [3096, 3158, 3406] {
+    for seed in [3096, 3158, 3406, 9689] {
         let (_, has_passed) = play(seed);
         assert!(has_passed, "seed {seed} fails");
     }

@@ -80,10 +80,12 @@ impl Lane {
         position_in(&self.in_flight, place).is_some() || self.queues().any(|queue| queue.holds(place))
     }
 
-    /// Where the oldest unsettled event is, or the run that has it starts.
-    pub(super) fn first_place(&self) -> Option<u64> {
+    /// How far its reader has got: where the oldest unsettled event is, or the run that has it starts. An empty lane is
+    /// beyond every place.
+    pub(super) fn front_place(&self) -> u64 {
         let in_flight = self.in_flight.front().map(|held| held.record.place);
-        self.queues().filter_map(|queue| Some(queue.runs().next()?.run.first)).chain(in_flight).min()
+        let queued = self.queues().filter_map(|queue| Some(queue.runs().next()?.run.first));
+        queued.chain(in_flight).min().unwrap_or(u64::MAX)
     }
 
     /// When the oldest unsettled event reached us.

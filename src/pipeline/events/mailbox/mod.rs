@@ -140,7 +140,7 @@ impl Account {
     /// events to a deleted file or a full queue.
     fn leading_lane(&self) -> Option<&Lane> {
         let lanes = self.lanes.iter().map(|reader_lane| &reader_lane.lane);
-        lanes.min_by_key(|lane| (Reverse(lane.first_place().unwrap_or(u64::MAX)), lane.len()))
+        lanes.min_by_key(|lane| (Reverse(lane.front_place()), lane.len()))
     }
 
     /// The lane that stands for the account in cursors and in the status. `None` if nothing is owed.

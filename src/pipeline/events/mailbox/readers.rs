@@ -137,7 +137,10 @@ impl Mailbox {
     /// is all that knows what that reader confirmed.
     pub(super) fn drop_unread_lane_if_overtaken(&mut self, account: usize) {
         let state = &self.accounts[account];
-        if state.lanes.iter().any(|ReaderLane { lane, reader, .. }| reader.is_some() && lane.len() == state.owed) {
+        let Some(unread) = state.lanes.iter().find(|lane| lane.reader.is_none()) else { return };
+        // A lane that is still behind may be as short, if it has lost later events.
+        let has_overtaken = |lane: &Lane| lane.len() == state.owed && lane.front_place() >= unread.lane.front_place();
+        if state.lanes.iter().any(|ReaderLane { lane, reader, .. }| reader.is_some() && has_overtaken(lane)) {
             self.drop_unread_lanes(account);
         }
     }
