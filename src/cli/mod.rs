@@ -70,7 +70,7 @@ enum Command {
     Run,
     /// Write a first config file, and say what to enter in NapCat and the bot
     #[command(
-        after_help = "Examples:\n  botferry init\n  botferry init --maibot ../MaiBot\n  botferry init --preset maibot --connect ws://127.0.0.1:8001/maim/BOT_ID/ws --token TOKEN\n  botferry init --preset nonebot --listen 0.0.0.0:8095"
+        after_help = "Examples:\n  botferry init\n  botferry init --maibot ../MaiBot\n  botferry init --preset maibot --connect ws://127.0.0.1:8001/maim/BOT_ID/ws --token TOKEN\n  botferry init --preset astrbot\n  botferry init --preset nonebot --listen 0.0.0.0:8095"
     )]
     Init(init::Arguments),
     /// Print the config that does what another program's file did, and list what differs

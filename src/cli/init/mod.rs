@@ -2,15 +2,18 @@
 
 mod language;
 mod maibot_steps;
+mod peer_address;
 mod plan;
 mod questions;
+mod recipes;
 
 use super::{Failure, Options, maibot_flags};
 use crate::import::maibot::unquote;
 use botferry_adapters::{private_files, settings::Secret};
 use clap::{ArgGroup, Args};
 use language::Language;
-use plan::{Plan, Preset, Tokens};
+use plan::{Plan, Tokens};
+use recipes::Preset;
 use std::{
     io::{self, IsTerminal, Write},
     net::SocketAddr,
@@ -29,7 +32,7 @@ pub(super) struct Arguments {
     /// Where botferry waits for NapCat [default: 127.0.0.1:8095]
     #[arg(long, value_name = "ADDRESS", requires = "unasked")]
     listen: Option<SocketAddr>,
-    /// The bot's URL, for MaiBot 1.4 also its bare id, or for `sidecar` the address to listen on [default: the preset's]
+    /// The bot's URL, for MaiBot 1.4 also its bare id, or for a bot that dials botferry the address to listen on [default: the preset's]
     #[arg(long, visible_alias = "bot", value_name = "URL", requires = "unasked")]
     connect: Option<String>,
     /// The token that the bot already has [default: a fresh one]
@@ -53,7 +56,7 @@ pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure
         Some(preset) => plan_from_flags(preset, &arguments)?,
         None if io::stdin().is_terminal() => questions::ask(io::stdin().lock(), io::stderr(), language, &tokens)?,
         None => {
-            let fix = "Add --preset with maibot, nonebot, sidecar or webhook";
+            let fix = "Add --preset with maibot, nonebot, astrbot or another that `botferry init --help` lists";
             return Err(Failure::Usage(format!("there is no terminal to ask questions on. {fix}")));
         }
     };

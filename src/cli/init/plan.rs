@@ -1,27 +1,19 @@
 //! The user's choices, as a config and as what to enter in the peers.
 
-use super::{Language, maibot_steps};
+use super::{
+    Language, Preset, maibot_steps,
+    peer_address::PeerAddress,
+    recipes::{Step, Transport},
+};
 use crate::import::{
     Draft,
-    maibot::{ADDRESS_BEFORE_14, ADDRESS_PATTERN, CoreLink},
+    maibot::{ADDRESS_PATTERN, CoreLink},
 };
 use botferry_adapters::settings::Secret;
 use std::{
     net::{Ipv4Addr, SocketAddr},
     path::Path,
 };
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(super) enum Preset {
-    /// MaiBot, over maim_message
-    Maibot,
-    /// NoneBot2, or another bot that waits for a reverse WebSocket
-    Nonebot,
-    /// Bots that dial botferry as they would NapCat's WebSocket server
-    Sidecar,
-    /// An HTTP endpoint that gets each event as a signed POST
-    Webhook,
-}
 
 /// Freshly generated tokens, one for each side.
 pub(super) struct Tokens {
@@ -46,16 +38,10 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn new(preset: Preset) -> Self {
-        let bot = match preset {
-            Preset::Maibot => ADDRESS_BEFORE_14,
-            Preset::Nonebot => "ws://127.0.0.1:8080/onebot/v11/ws",
-            Preset::Sidecar => "127.0.0.1:6700",
-            Preset::Webhook => "http://127.0.0.1:9000/event",
-        };
         Self {
             preset,
             listen: (Ipv4Addr::LOCALHOST, 8095).into(),
-            bot: bot.to_owned(),
+            bot: preset.downstream().default_address.to_owned(),
             token: None,
             core: CoreLink::default(),
             groups: Vec::new(),
@@ -81,20 +67,32 @@ impl Plan {
         draft.set("listen", self.listen.to_string());
         draft.set("token", tokens.napcat.expose());
 
-        let (name, kind, address_key, token_key) = match self.preset {
-            Preset::Maibot => ("maibot", "maim", "connect", "token"),
-            Preset::Nonebot => ("nonebot", "onebot-ws", "connect", "token"),
-            Preset::Sidecar => ("bots", "onebot-ws", "listen", "token"),
-            Preset::Webhook => ("hook", "webhook", "url", "secret"),
-        };
-        draft.link("downstream", name, kind);
+        let downstream = self.preset.downstream();
+        draft.link("downstream", downstream.name, downstream.transport.link_type());
         if self.preset == Preset::Maibot {
             self.write_core_address(&mut draft, language);
         } else {
-            draft.set(address_key, &*self.bot);
+            draft.set(downstream.transport.address_key(), &*self.bot);
         }
-        draft.comment(language.pick("The bot must have the same value.", "机器人一侧要填相同的值。"));
-        draft.set(token_key, self.token.as_deref().unwrap_or(tokens.bot.expose()));
+        // A token that was given for a bot that checks none is for something in front of it, such as a proxy.
+        if self.preset.checks_token() || self.token.is_some() {
+            draft.comment(language.pick("The bot must have the same value.", "机器人一侧要填相同的值。"));
+            draft.set(downstream.transport.token_key(), self.token.as_deref().unwrap_or(tokens.bot.expose()));
+        }
+        if let Some(delay) = self.preset.ready_delay() {
+            draft.comment(language.pick(
+                "Events wait this long after it connects, as it drops them while it loads its plugins.",
+                "连接建立后先等这么久再发事件，因为它在加载插件期间会丢掉事件。",
+            ));
+            draft.set("ready_delay", delay);
+        }
+        if self.preset == Preset::Xiaoqing {
+            draft.comment(language.pick(
+                "XiaoQing would take the answer to an action for an event.",
+                "XiaoQing 会把动作的响应当成事件，所以不回复。",
+            ));
+            draft.set("answer_without_echo", false);
+        }
         draft.comment(language.pick(
             "Which groups and private chats the bot hears. With no list, all.",
             "机器人能收到哪些群聊和私聊。不写名单就是全部。",
@@ -123,7 +121,7 @@ impl Plan {
     /// What to enter in the peers, as numbered steps. `flags` is what `botferry` needs to find the file.
     pub(super) fn instructions(&self, language: Language, tokens: &Tokens, file: &Path, flags: &str) -> String {
         let file = file.display().to_string();
-        let url = url_of(self.listen, language);
+        let url = PeerAddress::to_dial(&self.listen.to_string(), language).url();
         let token = tokens.napcat.expose();
         let heading = language.pick(
             "In NapCat's WebUI, under Network, add a WebSocket client with message format Array, and enable it:",
@@ -151,40 +149,31 @@ impl Plan {
     }
 
     fn bot_steps(&self, language: Language, fresh_token: &Secret, file: &str) -> Vec<String> {
+        if self.preset == Preset::Maibot {
+            return maibot_steps::steps(&self.core, fresh_token, file, language);
+        }
         let token = match self.token {
             Some(_) => language.pick("<the token that you gave>", "<你填写的 token>"),
             None => fresh_token.expose(),
         };
-        let (heading, settings) = match self.preset {
-            Preset::Maibot => return maibot_steps::steps(&self.core, fresh_token, file, language),
-            Preset::Nonebot => (
-                language.pick("In NoneBot's .env:", "在 NoneBot 的 .env 里填写："),
-                format!("DRIVER=~fastapi\n     ONEBOT_V11_ACCESS_TOKEN={token}"),
-            ),
-            Preset::Sidecar => {
-                let url = self.bot.parse().map_or_else(|_| format!("ws://{}", self.bot), |at| url_of(at, language));
-                (
-                    language.pick("In each bot, add a forward WebSocket:", "在每个机器人里添加正向 WebSocket 连接："),
-                    format!("URL:   {url}\n     Token: {token}"),
-                )
-            }
-            Preset::Webhook => (
-                language.pick(
-                    "In your endpoint, check that X-Signature is \"sha1=\" and the body's HMAC-SHA1 under this key:",
-                    "在接收端校验 X-Signature，它是 \"sha1=\" 加上用下面的密钥对请求体算出的 HMAC-SHA1：",
-                ),
-                format!("Secret: {token}"),
-            ),
+        let account = language.pick("<the number that NapCat is signed in to>", "<NapCat 登录的 QQ 号>");
+        let address = match self.preset.downstream().transport {
+            Transport::ForwardWebSocket => PeerAddress::to_dial(&self.bot, language),
+            _ => PeerAddress::to_listen_on(&self.bot),
         };
-        vec![format!("{heading}\n     {settings}")]
-    }
-}
-
-/// The URL that a peer dials to reach `listener`. A wildcard address cannot be dialled, so it becomes a placeholder.
-fn url_of(listener: SocketAddr, language: Language) -> String {
-    if listener.ip().is_unspecified() {
-        format!("ws://{}:{}", language.pick("<this machine's address>", "<本机地址>"), listener.port())
-    } else {
-        format!("ws://{listener}")
+        let fill_in = |line: &str| {
+            line.replace("{token}", token)
+                .replace("{account}", account)
+                .replace("{url}", &address.url())
+                .replace("{host}", &address.host)
+                .replace("{port}", &address.port)
+                .replace("{path}", &address.path)
+        };
+        let written_out = |step: Step| {
+            let mut lines = vec![step.heading.to_owned()];
+            lines.extend(step.lines.iter().map(|line| fill_in(line)));
+            lines.join("\n     ")
+        };
+        self.preset.steps(language).into_iter().map(written_out).collect()
     }
 }

@@ -1,7 +1,8 @@
 //! The questions. Enter takes the default, and an answer that cannot work is asked for again.
 
-use super::{Language, Plan, Preset, Tokens};
+use super::{Language, Plan, Preset, Tokens, recipes::Transport};
 use crate::import::maibot::{ADDRESS_PATTERN, CoreLink, Installation, unquote};
+use clap::ValueEnum;
 use std::{
     io::{self, BufRead, Write},
     net::Ipv4Addr,
@@ -12,18 +13,24 @@ pub(super) fn ask(input: impl BufRead, output: impl Write, language: Language, t
     let mut terminal = Terminal { input, output };
     let unclear = || language.pick("That is none of the choices.", "没有这个选项。").to_owned();
 
+    let names: Vec<_> = Preset::value_variants().iter().filter_map(Preset::to_possible_value).collect();
+    let names = names.iter().map(|name| name.get_name()).collect::<Vec<_>>().join(", ");
     let question = language.pick(
-        "What should get NapCat's messages?\n  1  MaiBot\n  2  NoneBot2, or another bot with a reverse WebSocket\n  \
-         3  Bots that dial botferry (forward WebSocket)\n  4  A webhook\nNumber",
-        "NapCat 的消息要交给谁？\n  1  MaiBot（麦麦）\n  2  NoneBot2 或其他使用反向 WebSocket 的机器人\n  \
-         3  主动连接 botferry 的机器人（正向 WebSocket）\n  4  Webhook\n序号",
+        format!(
+            "What should get NapCat's messages?\n  1  MaiBot\n  2  NoneBot2, or another bot with a reverse WebSocket\n  \
+             3  Bots that dial botferry (forward WebSocket)\n  4  A webhook\n  Or by name: {names}\nNumber or name"
+        ),
+        format!(
+            "NapCat 的消息要交给谁？\n  1  MaiBot（麦麦）\n  2  NoneBot2 或其他使用反向 WebSocket 的机器人\n  \
+             3  主动连接 botferry 的机器人（正向 WebSocket）\n  4  Webhook\n  也可以输入名称：{names}\n序号或名称"
+        ),
     );
-    let mut plan = Plan::new(terminal.ask(question, "1", |answer| match answer {
+    let mut plan = Plan::new(terminal.ask(&question, "1", |answer| match answer {
         "1" => Ok(Preset::Maibot),
         "2" => Ok(Preset::Nonebot),
         "3" => Ok(Preset::Sidecar),
         "4" => Ok(Preset::Webhook),
-        _ => Err(unclear()),
+        name => Preset::from_str(name, true).map_err(|_| unclear()),
     })?);
 
     let question = language
@@ -42,8 +49,8 @@ pub(super) fn ask(input: impl BufRead, output: impl Write, language: Language, t
     plan = if plan.preset == Preset::Maibot {
         ask_for_maibot(&mut terminal, language, |core| checked(plan.with_core(core)))?
     } else {
-        let question = match plan.preset {
-            Preset::Sidecar => {
+        let question = match plan.preset.downstream().transport {
+            Transport::ForwardWebSocket => {
                 language.pick("Where should botferry wait for the bots?", "botferry 在哪个地址等待机器人连入？")
             }
             _ => language.pick("What is the bot's URL?", "机器人的 URL 是什么？"),

@@ -11,5 +11,6 @@ mod import;
 mod import_plugins;
 mod init;
 mod init_maibot;
+mod init_recipes;
 #[cfg(unix)]
 mod process;
