@@ -54,7 +54,7 @@ install_environments() {
 }
 
 need_npm() {
-    command -v npm >/dev/null || fail "Koishi and the JavaScript linter need Node 20 or later, with npm."
+    command -v npm >/dev/null || fail "the Node peers and the JavaScript linter need Node 20 or later, with npm."
 }
 
 # The same for the folders in pins/, each of which holds an npm lock file.
@@ -68,7 +68,11 @@ install_node_environments() {
         rm -rf "$folder"
         mkdir -p "$folder"
         cp "$pins/package.json" "$pins/package-lock.json" "$folder"
-        (cd "$folder" && npm ci --loglevel=error --ignore-scripts --no-audit --no-fund --no-update-notifier)
+        # Karin's lock file lacks SQLite's builds for platforms other than Linux on x64, and `npm ci` refuses it for
+        # that. `npm install` keeps to the locked versions too, and those builds are named by exact version.
+        local install=(ci)
+        [[ "$name" == karin ]] && install=(install --no-save)
+        (cd "$folder" && npm "${install[@]}" --loglevel=error --ignore-scripts --no-audit --no-fund --no-update-notifier)
         cp "$pins/package-lock.json" "$folder/pins.json"
     done
 }

@@ -38,6 +38,13 @@ class Gateway(Process):
         path.write_text(tomlkit.dumps(config), encoding="utf-8")
         super().__init__("gateway", directory, os.environ["BOTFERRY_BIN"], "run", "--config", path)
 
+    def reload(self, downstreams: dict[str, Json]) -> None:
+        """Replaces the downstreams in the config file, which the gateway watches."""
+        config = tomlkit.loads(self.config_path.read_text(encoding="utf-8")).unwrap()
+        draft = self.config_path.with_suffix(".new")
+        draft.write_text(tomlkit.dumps(config | {"downstream": downstreams}), encoding="utf-8")
+        draft.replace(self.config_path)
+
     def admin(self) -> tuple[str, str]:
         """The admin port's URL, and the token that the gateway generated."""
         url, token = (self.config_path.parent / "data" / name for name in ("admin.url", "admin.token"))
