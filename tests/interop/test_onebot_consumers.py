@@ -38,7 +38,7 @@ class Deployment:
         self.running.close()
 
     def ask(self):
-        """Asks in private and in groups. Each question has a chat of its own, which tells the answers apart."""
+        """Asks in private and in groups. A chat for each question tells the answers apart."""
         questions = [private_message(fresh_id(), text(QUESTION)) for _ in range(3)]
         questions += [group_message(fresh_id(), fresh_id(), text(QUESTION)) for _ in range(3)]
         for question in questions:
@@ -47,7 +47,9 @@ class Deployment:
 
     def count_answers(self, consumer, question):
         chat = "group_id" if "group_id" in question else "user_id"
-        sends = [call.params for call in self.napcat.sends() if str(call.params.get(chat)) == str(question[chat])]
+        sends = [
+            call.params for call in self.napcat.sends() if str(call.params.get(chat)) == str(question[chat])
+        ]
         return sum(consumer.signature() in json.dumps(params, ensure_ascii=False) for params in sends)
 
     def expect_one_answer_each(self, questions, **patience):

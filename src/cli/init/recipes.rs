@@ -199,6 +199,7 @@ impl Preset {
                     &[
                         "[bot]",
                         "qq_id = \"{account}\"",
+                        "qq_nickname = \"MoFox\"",
                         "[onebot_server]",
                         "mode = \"reverse\"",
                         "host = \"{host}\"",

@@ -109,7 +109,12 @@ class NcatBot(Consumer):
     ready_delay = "5s"
 
     def start(self, folder: Path) -> Process:
-        link = {"ws_uri": f"ws://{self.address}", "ws_token": TOKEN, "skip_setup": True, "enable_webui": False}
+        link = {
+            "ws_uri": f"ws://{self.address}",
+            "ws_token": TOKEN,
+            "skip_setup": True,
+            "enable_webui": False,
+        }
         config = {
             "bot_uin": str(BOT_ID),
             "adapters": [{"type": "napcat", "platform": "qq", "config": link}],
