@@ -4,6 +4,8 @@
 //! passing a frame on needs the position of a value rather than a copy of it.
 
 mod edit;
+mod json5;
+mod lenient;
 mod read;
 mod scan;
 mod write;
@@ -12,6 +14,8 @@ pub use edit::{Edit, ascii_only, rewrite};
 pub use read::Json;
 pub use scan::MAX_DEPTH;
 pub use write::{Emit, Object, Raw, array, object, object_text};
+
+pub(crate) use lenient::{or_json5, whole_float, with_integers};
 
 use crate::{DecodeError, Text};
 use bytes::Bytes;

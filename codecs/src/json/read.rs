@@ -31,6 +31,17 @@ impl<'a> Json<'a> {
         Ok(Self { owner: Some(text), ..Self::parse(text)? })
     }
 
+    /// [`Self::parse_shared`] and then [`Self::fields`], in one pass.
+    pub(crate) fn parse_fields<const N: usize>(text: &'a Text, names: [&str; N]) -> Result<[Self; N], DecodeError> {
+        let mut found = [Self::default(); N];
+        Self::scan(text, |key, value| {
+            if let Some(index) = names.iter().position(|name| name.as_bytes() == key) {
+                found[index] = Self { owner: Some(text), ..value };
+            }
+        })?;
+        Ok(found)
+    }
+
     /// A view of text that was validated or written by this module.
     pub(crate) fn trusted(text: &'a Text) -> Self {
         Self { raw: text.trim_ascii(), owner: Some(text) }

@@ -5,6 +5,7 @@ mod aliases;
 mod event_format;
 mod fuzz_findings;
 mod json;
+mod lenient_calls;
 mod maim_adapters;
 mod maim_in;
 mod maim_out;

@@ -43,7 +43,7 @@ async fn parameters_come_from_a_query_a_form_or_json() {
 async fn a_bad_body_is_refused_and_goes_no_further() {
     let (_gateway, mut napcat, address) = start("max_body_size = '1KiB'").await;
     let large = json!({"a": "x".repeat(2000)}).to_string();
-    for (body, status) in [("{", 400), ("{a:1}", 400), ("[1]", 400), (&large, 413)] {
+    for (body, status) in [("{", 400), ("{a 1}", 400), ("[1]", 400), (&large, 413)] {
         assert_eq!(post(&address, "/send_msg", "", body).await.reply().await.status, status, "{body}");
     }
     let _client = post(&address, "/get_msg", "", "{}").await;

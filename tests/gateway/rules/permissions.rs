@@ -143,7 +143,8 @@ async fn http_calls_are_checked_as_they_will_be_forwarded() {
         assert_fails(&answer, 1403, reason);
         assert_eq!(answer["echo"], "mine");
     }
-    assert_eq!(post(&address, "/send_group_msg", "", "{group_id: 2, /* JSON5 */}").await.reply().await.status, 400);
+    let json5 = post(&address, "/send_group_msg", "", "{group_id: 2, /* JSON5 */}").await.reply().await;
+    assert_fails(&json5.json(), 1403, "group 2");
     let _caller = post(&address, "/send_group_msg?group_id=1", "", json!({"group_id": 2, "message": "a"})).await;
     assert_eq!(napcat.call("send_group_msg").await["params"], json!({"group_id": "1", "message": "a"}));
 }

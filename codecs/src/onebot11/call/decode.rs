@@ -1,4 +1,7 @@
 //! Calls from a consumer, over WebSocket or HTTP.
+//!
+//! They are read as NapCat reads them: as JSON5 if need be, and with the id `30003.0` as an integer. An action holds only the
+//! strict form, so the upstream gets exactly what permissions have checked.
 
 use super::form::Form;
 use crate::{
@@ -7,13 +10,15 @@ use crate::{
 };
 use bytes::Bytes;
 
+const FRAME_KEYS: [&str; 4] = ["action", "params", "echo", "self_id"];
+
 /// What a consumer asks for.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct CallFrame {
     /// The action, or why it cannot be read. An error still gets an answer.
     pub action: Result<Action, DecodeError>,
-    /// The echo as it was written.
+    /// The echo as it was written, or in strict JSON if the call was JSON5.
     pub echo: Option<Text>,
     /// The account that it names with `self_id`.
     pub account: Option<Id>,
@@ -22,20 +27,41 @@ pub struct CallFrame {
 /// Reads a WebSocket frame. One that is no call at all is an error, and must not be answered: XiaoQing would answer
 /// the answer, for ever.
 pub fn decode_call(bytes: &Bytes) -> Result<CallFrame, DecodeError> {
-    let text = json::share(bytes)?;
-    read_frame(Json::parse_shared(&text)?)
+    json::or_json5(&json::share(bytes)?, |text| read_members(Json::parse_fields(text, FRAME_KEYS)?))
 }
 
 pub(in crate::onebot11) fn read_frame(frame: Json) -> Result<CallFrame, DecodeError> {
-    let [name, params, echo, account] = frame.fields(["action", "params", "echo", "self_id"]);
+    read_members(frame.fields(FRAME_KEYS))
+}
+
+/// Reads the values of [`FRAME_KEYS`].
+fn read_members([name, params, echo, account]: [Json; 4]) -> Result<CallFrame, DecodeError> {
     if !name.exists() {
         return Err(DecodeError::Unexpected("not a call: it has no `action`"));
     }
     Ok(CallFrame {
         action: opaque(&name.str().unwrap_or_default(), params),
         echo: echo.exists().then(|| echo.raw().into()),
-        account: account.id().or_else(|| params.get("self_id").id()),
+        account: account_id(account).or_else(|| account_id(params.get("self_id"))),
     })
+}
+
+/// The text of `value`, with ids, counts and codes as integers. Other numbers keep their bytes, as they may be floats to
+/// an action that we do not know.
+pub(in crate::onebot11) fn with_integers(value: Json) -> Text {
+    const LAST_WORDS: [&str; 28] = [
+        "id", "ids", "qq", "uin", "uins", "flag", "seq", "appid", "busid", "code", "count", "duration", "index",
+        "mask", "num", "pos", "random", "result", "sex", "size", "start", "status", "time", "timeout", "times", "type",
+        "chunks", "pinned",
+    ];
+    json::with_integers(value, |key| {
+        let last_word = key.rsplit('_').next().unwrap_or(key);
+        LAST_WORDS.contains(&last_word) || ["Id", "Type", "Count"].iter().any(|word| key.ends_with(word))
+    })
+}
+
+fn account_id(value: Json) -> Option<Id> {
+    value.id().or_else(|| json::whole_float(value.raw()).map(Id::from))
 }
 
 fn opaque(name: &str, params: Json) -> Result<Action, DecodeError> {
@@ -45,9 +71,9 @@ fn opaque(name: &str, params: Json) -> Result<Action, DecodeError> {
         return Err(DecodeError::Field { name: "action", expected: "a name of letters, digits, _ and ." });
     }
     let params = match params.raw() {
-        _ if params.is_object() => params.raw_text(),
+        _ if params.is_object() => with_integers(params),
         // What NapCat takes for "none", and the empty table of PHP and Lua.
-        "" | "null" | "false" | "0" | "\"\"" | "[]" => Text::from_static("{}"),
+        "" | "null" | "false" | "0" | "0.0" | "\"\"" | "[]" => Text::from_static("{}"),
         _ => return Err(DecodeError::Field { name: "params", expected: "an object" }),
     };
     Ok(Action::Opaque { name: name.into(), params })
@@ -64,7 +90,8 @@ pub fn decode_http_call<K: AsRef<str>, V: Into<String>>(
     if text.trim_ascii().is_empty() {
         text = Text::from_static("{}");
     }
-    let body = Json::parse_shared(&text)?;
+    let text = json::or_json5(&text, |text| Json::parse(text).map(|_| text.clone()))?;
+    let body = Json::trusted(&text);
     if !body.is_object() {
         return Err(DecodeError::NotAnObject);
     }
@@ -80,7 +107,7 @@ pub fn decode_http_call<K: AsRef<str>, V: Into<String>>(
     }
     let [echo, account] = params.fields(["echo", "self_id"]);
     let echo = echo.exists().then(|| echo.raw().into());
-    Ok(Some(CallFrame { action: opaque(name, params), echo, account: account.id() }))
+    Ok(Some(CallFrame { action: opaque(name, params), echo, account: account_id(account) }))
 }
 
 /// The body of an HTTP call. ASCII only, because NapCat decodes each network read by itself and would break a

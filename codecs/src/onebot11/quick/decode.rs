@@ -4,7 +4,11 @@ use crate::{
     Action, DecodeError, Id,
     json::{self, Emit, Json},
     onebot11::{
-        call::{answer::write_text, decode::read_frame, encode::base_name},
+        call::{
+            answer::write_text,
+            decode::{read_frame, with_integers},
+            encode::base_name,
+        },
         event::{decode::decode_request, reshape},
     },
 };
@@ -41,13 +45,14 @@ pub fn decode_quick_call(action: &Action) -> Option<Reaction> {
 pub fn decode_webhook_response(event: &Bytes, body: &Bytes) -> Reaction {
     let (Ok(event), Ok(body)) = (json::share(event), json::share(body)) else { return Reaction::default() };
     let body = body.slice_ref(body.trim_start_matches('\u{feff}'));
-    let operation = match Json::parse_shared(&body) {
+    let operation = match json::or_json5(&body, |text| Json::parse_shared(text).map(with_integers)) {
         Ok(operation) => operation,
         Err(error) if body.trim_start().starts_with('{') => {
             return Reaction { faults: vec![error], ..Reaction::default() };
         }
         Err(_) => return Reaction::default(),
     };
+    let operation = Json::trusted(&operation);
     let mut reaction = expand(Json::parse_shared(&event).unwrap_or_default(), operation);
     // XiaoQing answers with whole calls.
     for call in operation.get("actions").items() {

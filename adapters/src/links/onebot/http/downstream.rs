@@ -119,7 +119,7 @@ impl Handler for Api {
         // The token in the query is ours, and must not reach the upstream as a parameter.
         let pairs = form_urlencoded::parse(&form).chain(query).filter(|(key, _)| key != "access_token");
         let call = onebot11::decode_http_call(&name, &json, pairs)
-            .map_err(|error| Refusal::new(StatusCode::BAD_REQUEST, error, "Send strict JSON, a form or a query"))?;
+            .map_err(|error| Refusal::new(StatusCode::BAD_REQUEST, error, "Send JSON, a form or a query"))?;
         let Some(call) = call else {
             let greeting = r#"{"status":"ok","retcode":0,"data":null,"message":"botferry is running","wording":""}"#;
             return Ok(respond(StatusCode::OK, JSON, greeting).into());
