@@ -76,11 +76,14 @@ pub struct Call {
 
 type Observer = Box<dyn FnOnce(&Result<Answer, CallError>) + Send>;
 
+type AnswerFilter = Box<dyn FnOnce(Answer) -> Answer + Send>;
+
 impl Call {
     /// A call, and its caller's side. `observer` sees the end of the call, whatever it is.
     pub fn new(action: Action, observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static) -> (Self, Pending) {
         let shared = Arc::<Mutex<Shared>>::default();
-        let responder = Responder { shared: shared.clone(), observer: Some(Box::new(observer)), work: None };
+        let responder =
+            Responder { shared: shared.clone(), observer: Some(Box::new(observer)), filter: None, work: None };
         (Self { action, cause: None, responder }, Pending(shared))
     }
 }
@@ -101,6 +104,7 @@ struct Shared {
 pub struct Responder {
     shared: Arc<Mutex<Shared>>,
     observer: Option<Observer>,
+    filter: Option<AnswerFilter>,
     /// Keeps the upstream that took the call from stopping at once.
     work: Option<TaskTrackerToken>,
 }
@@ -114,6 +118,11 @@ impl Responder {
     /// Counts the call as a link's work until it ends.
     pub fn count_as(&mut self, work: TaskTrackerToken) {
         self.work = Some(work);
+    }
+
+    /// Has the last answer go through `filter`, before the observer or the caller sees it.
+    pub fn filter_answer(&mut self, filter: impl FnOnce(Answer) -> Answer + Send + 'static) {
+        self.filter = Some(Box::new(filter));
     }
 
     /// Passes a part on. Gives the responder back unless the caller has gone or fallen too far behind.
@@ -134,8 +143,11 @@ impl Responder {
         self.finish(result);
     }
 
-    fn finish(&mut self, result: Result<Answer, CallError>) {
+    fn finish(&mut self, mut result: Result<Answer, CallError>) {
         if let Some(observer) = self.observer.take() {
+            if let Some(filter) = self.filter.take() {
+                result = result.map(filter);
+            }
             observer(&result);
             self.tell(|shared| shared.end = Some(result));
         }

@@ -1,4 +1,6 @@
-//! The class of every action of NapCat 4.18, and of the risky ones of LLOneBot and go-cqhttp.
+//! The class of every action of NapCat, LLOneBot, SnowLuma, Lagrange and go-cqhttp.
+//!
+//! `fixtures/actions` lists theirs at one revision each. A few names here are from later ones.
 
 use std::{collections::HashMap, sync::LazyLock};
 
@@ -23,54 +25,71 @@ pub enum Class {
 }
 
 const READ: &str = "\
-    ArkShareGroup ArkSharePeer _get_group_notice _get_model_show can_send_image can_send_record check_url_safely \
-    download_file_image_stream download_file_record_stream download_file_stream fetch_custom_face \
-    fetch_custom_face_detail fetch_emoji_like fetch_ptt_text get_ai_characters get_collection_list \
+    .get_word_slices ArkShareGroup ArkSharePeer _get_group_notice _get_group_notice_acklist _get_model_show \
+    can_send_image can_send_record check_url_safely download_file_image_stream download_file_record_stream \
+    download_file_stream fetch_custom_face fetch_custom_face_detail fetch_emoji_like fetch_face_entity \
+    fetch_mface_key fetch_ptt_text fetch_super_face_id fetch_sys_faces get_ai_characters get_collection_list \
     get_doubt_friends_add_request get_emoji_likes get_essence_msg_list get_file get_fileset_id get_fileset_info \
-    get_flash_file_list get_flash_file_url get_forward_msg get_friend_list get_friend_msg_history \
-    get_friends_with_category get_group_album_media_list get_group_at_all_remain get_group_detail_info \
-    get_group_file_system_info get_group_file_url get_group_files_by_folder get_group_honor_info \
-    get_group_ignore_add_request get_group_ignored_notifies get_group_info get_group_info_ex get_group_list \
-    get_group_member_info get_group_member_list get_group_msg_history get_group_root_files get_group_shut_list \
-    get_group_signed_list get_group_system_msg get_guild_list get_guild_service_profile get_image get_login_info \
-    get_mini_app_ark get_msg get_online_clients get_online_file_msg get_private_file_url get_profile_like \
-    get_qun_album_list get_recent_contact get_record get_robot_uin_range get_share_link get_status get_stranger_info \
-    get_unidirectional_friend_list get_version_info nc_get_packet_status nc_get_user_status send_ark_share \
-    send_group_ark_share test_download_stream translate_en2zh";
+    get_flash_file_download_urls get_flash_file_info get_flash_file_list get_flash_file_url get_forward_msg \
+    get_friend_list get_friend_msg_history get_friends_with_category get_group_album_list get_group_album_media_list \
+    get_group_at_all_remain get_group_detail_info get_group_file_system_info get_group_file_url \
+    get_group_files_by_folder get_group_honor_info get_group_ignore_add_request get_group_ignored_notifies \
+    get_group_info get_group_info_ex get_group_list get_group_member_info get_group_member_list get_group_msg_history \
+    get_group_requests get_group_root_files get_group_share_link get_group_shut_list get_group_signed_list \
+    get_group_system_msg get_guild_channel_list get_guild_list get_guild_member_list get_guild_member_profile \
+    get_guild_meta_by_guest get_guild_msg get_guild_roles get_guild_service_profile get_image get_login_info \
+    get_mini_app_ark get_msg get_music_ark get_online_clients get_online_file_msg get_private_file_url \
+    get_profile_like get_profile_like_count get_profile_like_me get_ptt_text get_qq_avatar get_qun_album_list \
+    get_qzone_comment_list get_qzone_comment_replies get_qzone_feeds get_qzone_msg_detail get_qzone_msg_list \
+    get_qzone_profile get_qzone_public_capabilities get_qzone_public_comments get_qzone_public_feed_detail \
+    get_qzone_public_feeds get_qzone_public_replies get_recent_contact get_recommend_face get_record get_record_text \
+    get_robot_uin_range get_self_info get_share_link get_status get_stranger_info get_supported_actions \
+    get_topic_channel_feeds get_unidirectional_friend_list get_user_info get_version get_version_info list_filesets \
+    nc_get_packet_status nc_get_user_status qidian_get_account_info search_sys_faces send_ark_share \
+    send_group_ark_share share_group_ex share_peer test_auto_register_01 test_auto_register_02 test_download_stream \
+    translate_en2zh voice_msg_to_text";
 
 const SEND: &str = "\
-    _mark_all_as_read cancel_group_album_media_like click_inline_keyboard_button do_group_album_comment \
-    forward_friend_single_msg forward_group_single_msg friend_poke get_ai_record group_poke mark_group_msg_as_read \
-    mark_msg_as_read mark_private_msg_as_read send_flash_msg send_forward_msg send_group_ai_record \
-    send_group_forward_msg send_group_msg send_group_sign send_like send_msg send_poke send_private_forward_msg \
-    send_private_msg set_group_album_media_like set_group_sign set_input_status set_msg_emoji_like";
+    .join_friend_emoji_chain .join_group_emoji_chain _mark_all_as_read cancel_group_album_media_like \
+    click_inline_keyboard_button comment_qzone comment_qzone_public_feed do_group_album_comment \
+    forward_friend_single_msg forward_group_single_msg forward_qzone_public_feed friend_poke get_ai_record group_poke \
+    like_qzone mark_group_msg_as_read mark_msg_as_read mark_private_msg_as_read reply_qzone_public_feed \
+    reshare_flash_file send_flash_msg send_forward_msg send_group_ai_record send_group_bot_callback \
+    send_group_forward_msg send_group_msg send_group_sign send_guild_channel_msg send_like send_message send_msg \
+    send_poke send_private_forward_msg send_private_msg set_group_album_media_like set_group_reaction set_group_sign \
+    set_input_status set_msg_emoji_like set_qzone_public_comment_like set_qzone_public_like set_qzone_public_upvote \
+    unlike_qzone unset_msg_emoji_like upload_forward_msg upload_foward_msg";
 
 const MODERATE: &str = "\
     _del_group_notice _delete_group_notice _set_model_show batch_delete_group_member cancel_group_todo \
-    cancel_online_file complete_group_todo create_collection create_group_file_folder del_group_album_media \
-    delete_custom_face delete_essence_msg delete_friend delete_group_file delete_group_folder delete_msg \
-    delete_qzone_msg delete_unidirectional_friend move_group_file refuse_online_file rename_group_file \
-    set_custom_face_desc set_diy_online_status set_doubt_friends_add_request set_essence_msg set_friend_add_request \
-    set_friend_remark set_group_add_option set_group_add_request set_group_admin set_group_anonymous \
-    set_group_anonymous_ban set_group_ban set_group_card set_group_kick set_group_kick_members set_group_leave \
-    set_group_member_invite_policy set_group_member_permissions set_group_name \
+    cancel_online_file complete_group_todo create_collection create_group_album create_group_file_folder \
+    create_guild_role del_group_album_media delete_custom_face delete_essence_msg delete_flash_file delete_friend \
+    delete_group_album delete_group_file delete_group_file_folder delete_group_folder delete_guild_role delete_msg \
+    delete_qzone_msg delete_qzone_public_comment delete_qzone_public_reply delete_unidirectional_friend \
+    modify_custom_face move_custom_face_to_front move_group_file refuse_online_file rename_flash_file \
+    rename_group_file rename_group_file_folder set_custom_face_desc set_diy_online_status \
+    set_doubt_friends_add_request set_essence_msg set_friend_add_request set_friend_category set_friend_remark \
+    set_group_add_option set_group_add_request set_group_admin set_group_anonymous set_group_anonymous_ban \
+    set_group_ban set_group_bot_status set_group_card set_group_file_forever set_group_kick set_group_kick_members \
+    set_group_leave set_group_member_invite_policy set_group_member_permissions set_group_msg_mask set_group_name \
     set_group_new_member_history_visibility set_group_remark set_group_robot_add_option set_group_search \
-    set_group_special_title set_group_todo set_group_whole_ban set_online_status set_qq_profile set_self_longnick \
-    trans_group_file";
+    set_group_special_title set_group_todo set_group_whole_ban set_guild_member_role set_online_status set_qq_profile \
+    set_qzone_ban set_qzone_msg_right set_qzone_profile set_qzone_public_follow set_self_longnick trans_group_file \
+    update_guild_role";
 
 const FILES: &str = "\
     .ocr_image _send_group_notice add_custom_face create_flash_task download_file download_fileset \
     download_flash_file ocr_image receive_online_file send_online_file send_online_folder send_qzone_msg \
     set_group_portrait set_qq_avatar upload_file_stream upload_flash_file upload_group_album upload_group_file \
-    upload_image_to_qun_album upload_private_file";
+    upload_image upload_image_to_qun_album upload_images_to_qun_album upload_private_file upload_video_to_qun_album";
 
 const CREDENTIALS: &str = "\
     get_clientkey get_config get_cookies get_credentials get_csrf_token get_rkey get_rkey_server nc_get_rkey \
-    scan_qrcode";
+    request_decrypt_key scan_qrcode";
 
 const SYSTEM: &str = "\
-    .handle_quick_operation bot_exit clean_cache clean_stream_temp_file get_event llonebot_debug reload_event_filter \
-    send_packet set_config set_restart";
+    .handle_quick_operation .send_packet bot_exit clean_cache clean_stream_temp_file get_event llonebot_debug \
+    reload_event_filter send_packet send_pb set_config set_restart";
 
 const TABLES: [(Class, &str); 6] = [
     (Class::Read, READ),
@@ -82,7 +101,7 @@ const TABLES: [(Class, &str); 6] = [
 ];
 
 /// Names that do the same thing.
-pub(super) const TWINS: [&[&str]; 9] = [
+pub(super) const TWINS: &[&[&str]] = &[
     &["ocr_image", ".ocr_image"],
     &["get_rkey", "get_rkey_server", "nc_get_rkey"],
     &["send_poke", "friend_poke", "group_poke"],
@@ -92,6 +111,25 @@ pub(super) const TWINS: [&[&str]; 9] = [
     &["mark_msg_as_read", "mark_group_msg_as_read", "mark_private_msg_as_read"],
     &["forward_friend_single_msg", "forward_group_single_msg"],
     &["_del_group_notice", "_delete_group_notice"],
+    &["send_packet", ".send_packet", "send_pb"],
+    &["set_msg_emoji_like", "unset_msg_emoji_like", "set_group_reaction"],
+    &["fetch_emoji_like", "get_emoji_likes"],
+    &["fetch_ptt_text", "get_ptt_text", "get_record_text", "voice_msg_to_text"],
+    &["ArkSharePeer", "send_ark_share", "share_peer"],
+    &["ArkShareGroup", "send_group_ark_share", "share_group_ex"],
+    &["click_inline_keyboard_button", "send_group_bot_callback"],
+    &["delete_group_folder", "delete_group_file_folder"],
+    &["upload_forward_msg", "upload_foward_msg"],
+    &["get_qun_album_list", "get_group_album_list"],
+    &["upload_image_to_qun_album", "upload_images_to_qun_album", "upload_group_album"],
+    &["create_flash_task", "upload_flash_file"],
+    &["download_fileset", "download_flash_file"],
+    &["get_fileset_info", "get_flash_file_info"],
+    &["get_flash_file_url", "get_flash_file_download_urls"],
+    &["get_group_system_msg", "get_group_requests"],
+    &["get_login_info", "get_self_info"],
+    &["get_stranger_info", "get_user_info"],
+    &["get_version_info", "get_version"],
 ];
 
 impl Class {

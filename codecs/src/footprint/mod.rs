@@ -1,16 +1,24 @@
 //! What an action would touch, for permissions.
 
+mod chat_lists;
 mod classes;
 mod opaque;
+mod shown;
 mod sources;
+mod strings;
 mod temporary;
 mod typed;
 
+pub use chat_lists::{ChatList, Filtered, ListedRequest};
 pub use classes::Class;
+pub use shown::Shown;
 pub use sources::replace_sources;
 pub use temporary::{TemporaryChat, leave_out_group};
 
 use crate::{Action, Chat, Id, Text, onebot11::base_name};
+
+/// The longest id that an implementation gives a message of its own accord. QQ's own ids are longer.
+const MAX_SHORT_ID: usize = 16;
 
 /// What an action would touch. Where implementations read an action differently, it covers every reading.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,10 +34,16 @@ pub struct Footprint {
     pub chats: Vec<Chat>,
     /// Messages that it reads, changes or passes on, in whichever chat they are.
     pub messages: Vec<Id>,
+    /// Those of `messages` that it takes for the id of a forward.
+    pub forwards: Vec<Id>,
+    /// People that it does something to outside any chat, such as liking their profile.
+    pub people: Vec<Id>,
     /// The flags of the requests that it answers.
     pub requests: Vec<Id>,
     /// It may reach chats that the lists above leave out.
     pub open_ended: bool,
+    /// What it reaches is of no kind that a filter knows, such as a guild, or is not known at all.
+    pub beyond_filters: bool,
     /// Every file reference or URL in it, apart from inline content.
     pub sources: Vec<Text>,
 }
@@ -41,19 +55,27 @@ pub fn is_look_up(action: &Action) -> bool {
         || base_name(action.name()) == "upload_file_stream"
 }
 
+/// Whether the answer to the action is a message or a forward, which [`Shown::in_answer`] can read.
+pub fn shows_messages(action: &Action) -> bool {
+    matches!(base_name(action.name()), "get_msg" | "get_forward_msg")
+}
+
 impl Footprint {
     /// Works out what `action` would touch.
     pub fn of(action: &Action) -> Self {
         let name = base_name(action.name());
-        let twins = classes::TWINS.into_iter().find(|twins| twins.contains(&name));
+        let twins = classes::TWINS.iter().copied().find(|twins| twins.contains(&name));
         let mut footprint = Self {
             class: Class::of(name),
             names: twins.unwrap_or(&[name]).iter().copied().map(Text::from).collect(),
             possible_names: vec![name.into()],
             chats: Vec::new(),
             messages: Vec::new(),
+            forwards: Vec::new(),
+            people: Vec::new(),
             requests: Vec::new(),
             open_ended: false,
+            beyond_filters: Class::of(name) == Class::Unknown,
             sources: Vec::new(),
         };
         footprint.add_action(action);
@@ -91,6 +113,15 @@ impl Footprint {
         self.messages.extend(id);
     }
 
+    /// Notes the id of a forward. Some implementations take a message's id in its place.
+    fn add_forward(&mut self, id: &Id) {
+        if !is_too_long_to_guess(id.as_str()) {
+            let id = self.plain_id(id);
+            self.forwards.extend(id.clone());
+            self.messages.extend(id);
+        }
+    }
+
     /// Notes a file reference or URL. NapCat first tries any reference as a path, with `..` resolved.
     fn add_source(&mut self, source: &Text) {
         let is_inline = (source.starts_with("base64://") || source.starts_with("data:")) && !source.contains("..");
@@ -111,5 +142,5 @@ fn is_too_long_to_guess(id: &str) -> bool {
     let is_long_number = id.bytes().all(|byte| byte.is_ascii_digit()) && !id.starts_with('0');
     let is_resource_id =
         id.starts_with(|c: char| c.is_ascii_alphabetic() || c == '/') && Id::from(id).unscoped().is_none();
-    id.len() > 16 && (is_long_number || is_resource_id)
+    id.len() > MAX_SHORT_ID && (is_long_number || is_resource_id)
 }

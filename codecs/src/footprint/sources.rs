@@ -1,9 +1,9 @@
 //! Where file references stand in an action, and how to put content in their place.
 
+use super::strings::{array_in, codes_in, is_message_key};
 use crate::{
     Action, Media, Segment, Text,
     json::{self, Edit, Emit, Json, Object},
-    onebot11::cq,
     visit_segments,
 };
 
@@ -13,19 +13,27 @@ type Contents<'a> = &'a dyn Fn(&str) -> Option<Text>;
 /// Nodes may hold CQ strings, whose nodes may hold CQ strings.
 pub(super) const MAX_CQ_DEPTH: u32 = 4;
 
-pub(super) fn is_source_key(key: &str) -> bool {
-    ["file", "url", "path", "thumb", "image", "audio", "cover", "file_path"]
-        .iter()
-        .any(|known| key.eq_ignore_ascii_case(known))
-}
+/// The keys under which some implementation takes a path or a URL, or a list of them.
+const SOURCE_KEYS: [&str; 15] = [
+    "audio",
+    "cover",
+    "db_path",
+    "file",
+    "file_path",
+    "files",
+    "folder_path",
+    "image",
+    "images",
+    "media",
+    "path",
+    "paths",
+    "thumb",
+    "thumb_path",
+    "url",
+];
 
-/// The segments in a string that an implementation may read as CQ codes.
-pub(super) fn codes_in(key: &str, value: Json) -> Option<Text> {
-    let holds_message = ["message", "messages", "content"].iter().any(|known| key.eq_ignore_ascii_case(known));
-    let codes = holds_message.then(|| value.str()).flatten().filter(|text| text.contains("[CQ:"))?;
-    let mut array = String::new();
-    cq::to_array(&codes, &mut array);
-    Some(array.into())
+pub(super) fn is_source_key(key: &str) -> bool {
+    SOURCE_KEYS.iter().any(|known| key.eq_ignore_ascii_case(known))
 }
 
 /// Whether the message in these parameters is literal text.
@@ -83,8 +91,14 @@ fn file_name(source: &str) -> String {
 
 /// Copies the value of the member `key`, with its references replaced.
 fn copy(out: &mut String, key: &str, value: Json, cq_depth: u32, content: Contents) {
-    if let Some(array) = codes_in(key, value).filter(|_| cq_depth < MAX_CQ_DEPTH) {
+    let message = (is_message_key(key) && cq_depth < MAX_CQ_DEPTH).then(|| value.str()).flatten();
+    if let Some(array) = message.as_deref().and_then(codes_in) {
         copy(out, "", Json::trusted(&array), cq_depth + 1, content);
+    } else if let Some(Ok(Some(array))) = message.as_deref().map(array_in) {
+        // It stays a string, because to most implementations it is text.
+        let mut replaced = String::new();
+        copy(&mut replaced, "", Json::trusted(&array), cq_depth + 1, content);
+        replaced.emit(out);
     } else if let Some(base64) = is_source_key(key).then(|| content(&value.str()?)).flatten() {
         ["base64://", &base64].emit(out);
     } else if value.is_array() {

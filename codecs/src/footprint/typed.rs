@@ -42,7 +42,7 @@ impl Footprint {
             Action::Recall { message } | Action::React { message, .. } | Action::GetMessage { id: message } => {
                 self.add_message(message);
             }
-            Action::GetForward { id } => self.add_forwarded(id),
+            Action::GetForward { id } => self.add_forward(id),
             Action::AnswerRequest { flag, .. } => self.requests.push(flag.clone()),
             Action::GetMedia { reference, .. } => self.add_source(reference),
             Action::SetProfile { .. }
@@ -92,7 +92,10 @@ impl Footprint {
                 Segment::Link { url, .. } => self.add_source(url),
                 Segment::Forward { id, nodes } => {
                     let existing = nodes.iter().filter(|node| node.segments.is_empty());
-                    for id in id.iter().chain(existing.filter_map(|node| node.id.as_ref())) {
+                    if let Some(id) = id {
+                        self.add_forward(id);
+                    }
+                    for id in existing.filter_map(|node| node.id.as_ref()) {
                         self.add_forwarded(id);
                     }
                     for node in nodes {

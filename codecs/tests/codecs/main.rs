@@ -3,6 +3,7 @@
 mod actions;
 mod aliases;
 mod event_format;
+mod footprints;
 mod fuzz_findings;
 mod json;
 mod lenient_calls;

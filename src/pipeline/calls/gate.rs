@@ -10,7 +10,7 @@ use crate::{config::Routing, pipeline::accounts::Accounts};
 use botferry_adapters::port::{Call, CallError, Pending, REDIAL_WAIT};
 use botferry_codecs::{
     Action, Answer, Chat, Event, Id, Kind,
-    footprint::{self, Class, Footprint, TemporaryChat},
+    footprint::{self, ChatList, Class, Footprint, Shown, TemporaryChat},
 };
 use parking_lot::Mutex;
 use std::{
@@ -49,6 +49,11 @@ impl Rules {
         }
     }
 
+    /// Whether an action may be allowed for the sake of what the consumer has seen.
+    fn need_memory(&self) -> bool {
+        self.routing.filter.limits_chats() || !self.routing.allows_class(Class::Files)
+    }
+
     fn passes(&self, chat: &Chat) -> bool {
         self.routing.filter.passes_chat(chat).is_ok()
     }
@@ -78,8 +83,8 @@ struct Held {
 pub(in crate::pipeline) struct Gate {
     name: Arc<str>,
     rules: Mutex<Arc<Rules>>,
-    /// Whether the rules keep any chat out. It is apart from them so that an event needs no lock to find out.
-    limits_chats: AtomicBool,
+    /// [`Rules::need_memory`]. It is apart from the rules so that an event needs no lock to find out.
+    needs_memory: AtomicBool,
     accounts: Arc<Accounts>,
     known: Mutex<Known>,
     held: Mutex<Held>,
@@ -90,7 +95,7 @@ impl Gate {
     pub(in crate::pipeline) fn new(name: &str, rules: Rules, accounts: Arc<Accounts>) -> Arc<Self> {
         Arc::new(Self {
             name: name.into(),
-            limits_chats: AtomicBool::new(rules.routing.filter.limits_chats()),
+            needs_memory: AtomicBool::new(rules.need_memory()),
             rules: Mutex::new(Arc::new(rules)),
             accounts,
             known: Mutex::new(Known::new()),
@@ -105,14 +110,14 @@ impl Gate {
 
     /// Replaces the rules. Calls that have been let in stay so.
     pub(in crate::pipeline) fn set_rules(&self, rules: Rules) {
-        self.limits_chats.store(rules.routing.filter.limits_chats(), Relaxed);
+        self.needs_memory.store(rules.need_memory(), Relaxed);
         *self.rules.lock() = Arc::new(rules);
     }
 
     /// Notes an event that the consumer gets, so that it may act on it. A request is noted even with no limit on chats:
     /// a reload may bring one, and unlike a message a request cannot be looked up.
     pub(in crate::pipeline) fn admit(&self, event: &Event) {
-        if self.limits_chats.load(Relaxed) || event.header().kind == Kind::Request {
+        if self.needs_memory.load(Relaxed) || event.header().kind == Kind::Request {
             self.known.lock().note_event(event);
         }
     }
@@ -125,7 +130,7 @@ impl Gate {
         }
         let Some(chat) = TemporaryChat::of(action) else { return };
         let sees_group = chat.group.clone().is_some_and(|group| rules.passes(&Chat::Group(group)));
-        if !sees_group && self.known.lock().has_private_chat(account, chat) {
+        if !sees_group && (chat.group.is_none() || self.known.lock().has_private_chat(account, chat)) {
             footprint::leave_out_group(action);
         }
     }
@@ -160,6 +165,9 @@ impl Gate {
         });
         let is_replayed = cause.as_ref().is_some_and(|id| self.known.lock().was_replayed(&account, id));
         call.cause = cause;
+        if self.needs_memory.load(Relaxed) {
+            self.watch_answer(&rules, &account, &mut call);
+        }
         match self.conditions(&rules, &account, &call.action) {
             _ if is_replayed => {
                 call.responder.end(Err(CallError::Forbidden("it is a quick action on a replayed event".to_owned())))
@@ -168,6 +176,34 @@ impl Gate {
             Err(missing) => call.responder.end(Err(CallError::Forbidden(missing))),
         }
         pending
+    }
+
+    /// Has a list of chats filtered on its way back, and notes what the answer shows the consumer.
+    fn watch_answer(self: &Arc<Self>, rules: &Arc<Rules>, account: &Id, call: &mut Call) {
+        let gate = Arc::downgrade(self);
+        let account = account.clone();
+        if let Some(list) = ChatList::of(&call.action).filter(|_| rules.routing.filter.limits_chats()) {
+            let rules = rules.clone();
+            call.responder.filter_answer(move |answer| {
+                let filtered = list.filter(answer, &|chat| rules.passes(chat));
+                if let Some(gate) = gate.upgrade() {
+                    for request in filtered.requests {
+                        gate.known.lock().note_request(&account, request.flag, Some(request.chat));
+                    }
+                }
+                filtered.answer
+            });
+        } else if footprint::shows_messages(&call.action) {
+            call.responder.filter_answer(move |answer| {
+                if let Some(gate) = gate.upgrade() {
+                    // A looked-up message has the platform's own ids, which may stand for others in another chat.
+                    let chat = answer.chat(&account).filter(|_| answer.result().is_none());
+                    let shown = Shown::in_answer(&answer, &account);
+                    gate.known.lock().note_shown(&account, shown, chat.as_ref());
+                }
+                answer
+            });
+        }
     }
 
     /// Queues a look-up of the gateway's own. It is for an event that the consumer may see, and needs no permission.
@@ -182,10 +218,25 @@ impl Gate {
         if !rules.routing.sees_account(account) || !self.accounts.may_be_reached(account, &rules.routing) {
             return Err(format!("account {account} is not among this consumer's `accounts` and `from`"));
         }
-        let mut conditions = permit::check(&rules.routing, action, |source| rules.directories.claim(source))?;
+        let was_shown = |source: &str| self.known.lock().has_source(account, source);
+        let mut conditions =
+            permit::check(&rules.routing, action, |source| rules.directories.claim(source), was_shown)?;
         let passes = |chat: &Chat| rules.passes(chat);
         if !conditions.requests.iter().all(|flag| self.known.lock().has_request(account, flag, passes)) {
             return Err("this consumer was not passed that request, and `filter` limits it to certain chats".to_owned());
+        }
+        if let Some(person) = conditions.people.iter().find(|id| !self.known.lock().has_person(account, id, passes)) {
+            return Err(format!(
+                "{person} is outside this consumer's `filter.private`, and was not seen in its groups"
+            ));
+        }
+        for forward in conditions.forwards.iter().take(MAX_MESSAGES_TO_LOOK_UP) {
+            // Only this one use of the id is settled. The action may also name it as a message.
+            if self.known.lock().has_forward(account, forward)
+                && let Some(index) = conditions.messages.iter().position(|id| id == forward)
+            {
+                conditions.messages.swap_remove(index);
+            }
         }
         conditions.messages.retain(|id| !self.known.lock().has_message(account, id, passes));
         if conditions.messages.len() > MAX_MESSAGES_TO_LOOK_UP {
@@ -247,7 +298,8 @@ impl Gate {
             let inlined = reading.await.unwrap_or_else(|error| Err(error.to_string()));
             call.action = inlined.map_err(CallError::Forbidden)?;
             // Whatever was let through as "will be inlined" must be gone now.
-            permit::check(&rules.routing, &call.action, |_| false).map_err(CallError::Forbidden)?;
+            let was_shown = |source: &str| self.known.lock().has_source(account, source);
+            permit::check(&rules.routing, &call.action, |_| false, was_shown).map_err(CallError::Forbidden)?;
         }
         Ok(())
     }

@@ -12,6 +12,10 @@ use botferry_codecs::{
 pub(in crate::pipeline) struct Conditions {
     /// Messages that must each be in a chat that the consumer may use.
     pub(in crate::pipeline) messages: Vec<Id>,
+    /// Those of `messages` that need no chat if the consumer was shown them as forwards.
+    pub(in crate::pipeline) forwards: Vec<Id>,
+    /// People that the consumer must each have seen in a chat that it may use.
+    pub(in crate::pipeline) people: Vec<Id>,
     /// Requests that must each have been passed to the consumer.
     pub(in crate::pipeline) requests: Vec<Id>,
     /// File references that must be replaced by their content.
@@ -19,11 +23,12 @@ pub(in crate::pipeline) struct Conditions {
 }
 
 /// Compares an action with the rules. The error names what is missing. `may_inline` tells the references that the
-/// gateway will read itself.
+/// gateway will read itself, and `was_shown` those that the upstream gave to media which the consumer received.
 pub(in crate::pipeline) fn check(
     routing: &Routing,
     action: &Action,
     may_inline: impl Fn(&str) -> bool,
+    was_shown: impl Fn(&str) -> bool,
 ) -> Result<Conditions, String> {
     let name = action.name();
     let has_files = routing.allows_class(Class::Files);
@@ -42,8 +47,8 @@ pub(in crate::pipeline) fn check(
     let (files, others): (Vec<_>, Vec<_>) =
         footprint.sources.iter().map(|source| source.to_string()).partition(|source| may_inline(source));
     // Whoever lists an upload action by name means its file too.
-    let reaches_host = footprint.class != Class::Files && others.iter().any(|source| is_on_host(source));
-    if reaches_host && !has_files {
+    let reaches_host = |source: &String| source.contains("..") || (is_on_host(source) && !was_shown(source));
+    if !has_files && footprint.class != Class::Files && others.iter().any(reaches_host) {
         return Err(format!(
             "{name} names a path or a private address on the upstream's host, which needs the permission `files`"
         ));
@@ -51,13 +56,15 @@ pub(in crate::pipeline) fn check(
     if !limited {
         return Ok(Conditions { files, ..Conditions::default() });
     }
-    if footprint.open_ended && !(footprint.class == Class::Unknown && routing.allows_by_name(&footprint)) {
+    if footprint.open_ended && !(footprint.beyond_filters && routing.allows_by_name(&footprint)) {
         return Err(format!(
             "{name} does not say plainly which chat it is for, and `filter` limits this consumer to certain chats"
         ));
     }
     footprint.chats.iter().try_for_each(|chat| check_chat(routing, chat))?;
-    Ok(Conditions { messages: footprint.messages, requests: footprint.requests, files })
+    let Footprint { messages, forwards, mut people, requests, .. } = footprint;
+    people.retain(|person| check_chat(routing, &Chat::Private(person.clone())).is_err());
+    Ok(Conditions { messages, forwards, people, requests, files })
 }
 
 pub(in crate::pipeline) fn check_chat(routing: &Routing, chat: &Chat) -> Result<(), String> {
@@ -70,5 +77,5 @@ fn is_on_host(source: &str) -> bool {
     let is_plain = source.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-{}".contains(&byte));
     // The names that it issues for received media are built on an MD5.
     let is_issued = is_plain && source.split(|c: char| !c.is_ascii_hexdigit()).any(|run| run.len() >= 32);
-    source.contains("..") || !(is_issued || is_public_url(source))
+    !(is_issued || is_public_url(source))
 }

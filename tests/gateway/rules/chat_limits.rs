@@ -34,8 +34,8 @@ async fn every_id_in_a_call_is_checked() {
             ("send_group_msg", r#"{"group_id":"0x9"}"#),
             ("send_group_msg", r#"{"group_id":[9]}"#),
             // These span chats.
-            ("get_recent_contact", "{}"),
-            ("get_group_system_msg", "{}"),
+            ("_mark_all_as_read", "{}"),
+            ("send_guild_channel_msg", "{}"),
             ("next_years_action", "{}"),
         ] {
             sidecar.refuses(action, params, "").await;

@@ -3,6 +3,7 @@
 mod chat_limits;
 mod dedupe;
 mod inline_files;
+mod ordinary_calls;
 mod permissions;
 mod routing;
 mod send_rate;
