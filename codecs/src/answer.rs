@@ -222,4 +222,16 @@ impl Answer {
         };
         self.read(from_result, onebot11::result::decode_content)
     }
+
+    /// The web address of a file, from an upstream that answers with that instead of the content.
+    pub fn media_url(&self) -> Option<Text> {
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Media(media) => media.url.clone(),
+            _ => None,
+        };
+        self.read(from_result, |data| {
+            let mut sources = data.fields(["url", "file"]).into_iter().filter_map(Json::text);
+            sources.find_map(|source| crate::Media::from_source(&source).url)
+        })
+    }
 }

@@ -179,6 +179,8 @@ impl<'a> Writer<'a> {
     fn other(&mut self, kind: &str, data: Json) {
         match kind {
             "flashtransfer" => self.tag("闪传文件", None),
+            // LLOneBot's name for the same.
+            "flash_file" => self.tag("闪传文件", data.get("title").text().as_deref()),
             "avRecord" => self.tag("通话", None),
             "contact" => self.card(card::summarize_contact(data)),
             "music" => self.card(card::summarize_song(data)),

@@ -5,6 +5,7 @@ pub mod cq;
 mod event;
 mod frame;
 mod quick;
+mod reaction;
 mod segment;
 
 pub use call::answer::{encode_answer, with_original_ids};
@@ -17,6 +18,7 @@ pub use event::meta::{encode_heartbeat, encode_lifecycle};
 pub use frame::{Frame, Meta, Response, decode, decode_event};
 pub use quick::decode::{Reaction, decode_quick_call, decode_webhook_response};
 pub use quick::encode::QuickAnswer;
+pub use reaction::respell_reaction;
 
 pub(crate) use call::encode::{base_name, is_download_stream};
 pub(crate) use call::interpret::{decode_sex, is_send, send_target};

@@ -52,7 +52,7 @@ fn every_segment_maps_bare_and_wrapped() {
         (
             "emoji",
             json!("base64://AAAA"),
-            json!({"type": "image", "data": {"file": "base64://AAAA", "sub_type": 1, "summary": "[动画表情]"}}),
+            json!({"type": "image", "data": {"file": "base64://AAAA", "sub_type": 1, "subType": 1, "summary": "[动画表情]"}}),
         ),
         ("voice", json!("AAAA"), json!({"type": "record", "data": {"file": "base64://AAAA"}})),
         ("video", json!("AAAA"), json!({"type": "video", "data": {"file": "base64://AAAA"}})),

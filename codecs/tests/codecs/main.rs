@@ -13,5 +13,6 @@ mod maim_out;
 mod native;
 mod onebot11;
 mod round_trips;
+mod spellings;
 mod support;
 mod zero_copy;

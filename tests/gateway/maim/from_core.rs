@@ -142,3 +142,17 @@ async fn a_file_without_a_source_is_refused_and_the_words_beside_it_are_sent() {
     assert_eq!(bridge.napcat.call("send_group_msg").await["params"]["message"], json!([text("here")]));
     bridge.gateway.logged("it has neither content nor a source").await;
 }
+
+#[tokio::test]
+async fn a_reaction_is_sent_in_lagranges_spelling_if_the_usual_one_is_unknown() {
+    let mut bridge = Bridge::start("").await;
+    for retcode in [1200, 404] {
+        bridge.core.send(command("SET_MSG_EMOJI_LIKE", json!({"message_id": retcode, "emoji_id": 76})));
+        let usual = bridge.napcat.call("set_msg_emoji_like").await;
+        bridge.napcat.fail(&usual, retcode);
+    }
+    assert_eq!(
+        bridge.napcat.serve("set_group_reaction", Value::Null).await,
+        json!({"group_id": 1, "message_id": 404, "code": "76", "is_add": true})
+    );
+}

@@ -38,6 +38,16 @@ pub fn interpret(action: &Action) -> Result<Action, DecodeError> {
             emoji: params.id("emoji_id")?,
             added: params.flag("set", true),
         },
+        // LLOneBot's.
+        "unset_msg_emoji_like" => {
+            Action::React { message: params.id("message_id")?, emoji: params.id("emoji_id")?, added: false }
+        }
+        // Lagrange says `is_add`, and SnowLuma `is_set`.
+        "set_group_reaction" => Action::React {
+            message: params.id("message_id")?,
+            emoji: params.id("code")?,
+            added: params.flag("is_add", true) && params.flag("is_set", true),
+        },
         "send_poke" | "friend_poke" | "group_poke" => Action::Poke { group: params.optional_group(), user: user()? },
         "set_group_ban" => Action::Ban { seconds: params.ban_seconds()?, group: group()?, user: user()? },
         "set_group_whole_ban" => Action::BanAll { group: group()?, enabled: params.flag("enable", true) },

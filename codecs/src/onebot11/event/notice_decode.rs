@@ -16,7 +16,7 @@ pub(in crate::onebot11) fn decode_notice(event: Json) -> Notice {
 
     match (&*notice_type.scalar(), &*sub_type.scalar()) {
         // Between friends NapCat's `user_id` is the other party, whoever poked.
-        ("notify", "poke") => notice(poke(event.get("raw_info")), sender.or(user), target),
+        ("notify", "poke") => notice(worded_poke(event), sender.or(user), target),
         ("group_ban", "lift_ban") => notice(NoticeKind::Unban, operator, user),
         ("group_ban", _) => {
             let seconds = event.get("duration").int().and_then(|seconds| seconds.try_into().ok());
@@ -30,11 +30,15 @@ pub(in crate::onebot11) fn decode_notice(event: Json) -> Notice {
         ("group_card", _) => notice(NoticeKind::Card { name: text("card_new") }, nobody, user),
         ("notify", "title") => notice(NoticeKind::Title { title: text("title") }, nobody, user),
         ("notify", "group_name") => notice(NoticeKind::GroupName { name: text("name_new") }, user, nobody),
+        // Lagrange's spelling of the same, which does not say who did it.
+        ("group_name_change", _) => notice(NoticeKind::GroupName { name: text("name") }, operator, nobody),
         ("group_recall" | "friend_recall", _) => notice(NoticeKind::Recall, operator.or(user), user),
         ("essence", sub_type) => notice(NoticeKind::Essence { added: sub_type != "delete" }, operator, sender.or(user)),
-        ("group_msg_emoji_like", _) => {
+        ("group_msg_emoji_like", sub_type) => {
             let emoji = event.get("likes").items().find_map(|like| like.get("emoji_id").id()).unwrap_or_default();
-            notice(NoticeKind::Reaction { emoji, added: event.get("is_add").flag() != Some(false) }, user, nobody)
+            // SnowLuma has no `is_add`.
+            let added = event.get("is_add").flag().unwrap_or(sub_type != "remove");
+            notice(NoticeKind::Reaction { emoji, added }, user, nobody)
         }
         // Lagrange's spelling of the same.
         ("reaction", sub_type) => {
@@ -52,6 +56,12 @@ pub(in crate::onebot11) fn decode_notice(event: Json) -> Notice {
         (name, "") => notice(NoticeKind::Other { name: name.into() }, operator, user),
         (name, sub_type) => notice(NoticeKind::Other { name: format!("{name}.{sub_type}").into() }, operator, user),
     }
+}
+
+/// A poke event's kind. Lagrange and SnowLuma take the wording out of QQ's layout, and the others pass that on.
+fn worded_poke(event: Json) -> NoticeKind {
+    let [layout, verb, suffix] = event.fields(["raw_info", "action", "suffix"]);
+    if layout.is_array() { poke(layout) } else { NoticeKind::Poke { verb: verb.text(), suffix: suffix.text() } }
 }
 
 /// A poke, with the wording in QQ's list of layout items: first the verb, then what follows the name.

@@ -1,11 +1,12 @@
 //! The reverse of a quick operation: actions as the response to an implementation's post, when it has no API.
 
 use crate::{
-    Action, Body, Event, Header, Id, Kind,
-    json::{self, Json, Raw},
+    Action, Body, Chat, Event, Header, Id, Kind,
+    json::{self, Emit, Json, Raw},
     onebot11::{
         call::{encode::base_name, interpret::send_target},
         encode_params,
+        event::reshape::write_message,
     },
 };
 
@@ -15,6 +16,8 @@ pub struct QuickAnswer {
     header: Header,
     /// Names the request, if the event is one.
     flag: Option<Id>,
+    /// Whether the implementation puts a quote of the event before a quick reply.
+    adds_quote: bool,
     /// The keys so far, each with its value as JSON text.
     members: Vec<(&'static str, String)>,
 }
@@ -30,7 +33,7 @@ impl QuickAnswer {
             },
             _ => return None,
         };
-        Some(Self { header: event.header().clone(), flag, members: Vec::new() })
+        Some(Self { header: event.header().clone(), flag, adds_quote: adds_quote(event), members: Vec::new() })
     }
 
     /// The header of the event that it answers.
@@ -49,7 +52,11 @@ impl QuickAnswer {
             return false;
         }
         let present = members.into_iter().filter(|(_, value)| !value.is_empty());
-        self.members.extend(present.map(|(key, value)| (key, value.to_owned())));
+        for (key, value) in present {
+            let is_quoted_twice = key == "reply" && self.adds_quote;
+            let shortened = if is_quoted_twice { without_quotes(params) } else { None };
+            self.members.push((key, shortened.unwrap_or_else(|| value.to_owned())));
+        }
         true
     }
 
@@ -95,4 +102,37 @@ impl QuickAnswer {
         });
         json::ascii_only(&text).into_owned()
     }
+}
+
+/// Whether the implementation that posted `event` quotes it in a quick reply: NapCat in groups, and LLOneBot always.
+///
+/// A post does not name its implementation, so this goes by the members that each one writes.
+fn adds_quote(event: &Event) -> bool {
+    let Ok(text) = json::share(event.bytes()) else { return false };
+    let [anonymous, format, real_id] = Json::trusted(&text).fields(["anonymous", "message_format", "real_id"]);
+    match event.header().chat {
+        // go-cqhttp and SnowLuma have `anonymous`, if only as null.
+        Some(Chat::Group(_)) => !anonymous.exists(),
+        // Only NapCat and LLOneBot have `message_format`, and of those only NapCat has `real_id`.
+        _ => format.exists() && !real_id.exists(),
+    }
+}
+
+/// The message of a send as an array with no `reply` segment. `None` if it has none, or nothing else.
+fn without_quotes(params: Json) -> Option<String> {
+    let [message, auto_escape] = params.fields(["message", "auto_escape"]);
+    if message.is_string() && auto_escape.flag() == Some(true) {
+        return None;
+    }
+    let mut array = String::new();
+    write_message(&mut array, message, false);
+    let array = array.into();
+    let (quotes, rest): (Vec<_>, Vec<_>) =
+        Json::trusted(&array).items().partition(|segment| segment.get("type").scalar() == "reply");
+    if quotes.is_empty() || rest.is_empty() {
+        return None;
+    }
+    let mut shortened = String::new();
+    json::array(&mut shortened, rest, |out, segment| segment.emit(out));
+    Some(shortened)
 }

@@ -1,11 +1,11 @@
 //! A OneBot message in any of its three forms, to the model.
 
 use crate::{
-    Button, Media, Segment, Text,
+    Button, MAX_FORWARD_DEPTH, Media, Message, Segment, Text,
     json::Json,
     onebot11::{
         cq,
-        event::decode::{decode_node, decode_nodes},
+        event::decode::{decode_message, decode_node, decode_nodes},
     },
 };
 
@@ -31,14 +31,26 @@ pub(crate) fn decode_segments(message: Json, depth: u32) -> Vec<Segment> {
 /// Adds one segment. Empty text is left out, and `node` segments in a row become one forward.
 fn push(segments: &mut Vec<Segment>, segment: Json, depth: u32) {
     let [kind, data] = segment.fields(["type", "data"]);
-    match (&*kind.scalar(), segments.last_mut()) {
-        ("text", _) => segments.extend(data.get("text").text().map(Segment::Text)),
-        ("node", Some(Segment::Forward { id: None, nodes })) => nodes.push(decode_node(data, depth)),
-        ("node", _) => segments.push(Segment::Forward { id: None, nodes: vec![decode_node(data, depth)] }),
-        (name, _) => segments.push(decode_known(name, data, depth).unwrap_or_else(|| Segment::Other {
+    // go-cqhttp puts the messages of a nested forward in the place of its segments.
+    if !kind.exists() && segment.get("sender").is_object() && depth < MAX_FORWARD_DEPTH {
+        push_node(segments, decode_message(segment, depth + 1));
+        return;
+    }
+    match &*kind.scalar() {
+        "text" => segments.extend(data.get("text").text().map(Segment::Text)),
+        "node" => push_node(segments, decode_node(data, depth)),
+        name => segments.push(decode_known(name, data, depth).unwrap_or_else(|| Segment::Other {
             kind: kind.text().unwrap_or(Text::from_static("unknown")),
             data: if data.is_object() { data.raw_text() } else { Text::from_static("{}") },
         })),
+    }
+}
+
+/// Adds a message to the forward that `segments` ends with, or starts one.
+fn push_node(segments: &mut Vec<Segment>, node: Message) {
+    match segments.last_mut() {
+        Some(Segment::Forward { id: None, nodes }) => nodes.push(node),
+        _ => segments.push(Segment::Forward { id: None, nodes: vec![node] }),
     }
 }
 
@@ -57,21 +69,15 @@ fn decode_known(kind: &str, data: Json, depth: u32) -> Option<Segment> {
         "mface" => Segment::Sticker(media(data)),
         "record" => Segment::Voice(media(data)),
         "video" => Segment::Video(media(data)),
-        "file" => {
-            let media = media(data);
-            match text("file_id") {
-                // A received file's `file` is its name.
-                id @ Some(_) => Segment::File(Media { name: media.name.or(media.reference), reference: id, ..media }),
-                None => Segment::File(media),
-            }
-        }
+        "file" => Segment::File(file(data)),
         "onlinefile" => {
             let size = data.get("fileSize").int().and_then(|size| size.try_into().ok());
             Segment::File(Media { name: text("fileName"), size, ..Media::default() })
         }
         "forward" => Segment::Forward { id: data.get("id").id(), nodes: decode_nodes(data.get("content"), depth) },
-        "dice" => Segment::Dice(data.get("result").int()),
-        "rps" => Segment::RockPaperScissors(data.get("result").int()),
+        // go-cqhttp says `value`.
+        "dice" => Segment::Dice(data.get("result").or(data.get("value")).int()),
+        "rps" => Segment::RockPaperScissors(hand(data)),
         "poke" | "shake" => Segment::Poke,
         "json" => Segment::Card(
             text("data").or_else(|| Some(data.get("data")).filter(|card| card.is_object()).map(Json::raw_text))?,
@@ -79,11 +85,35 @@ fn decode_known(kind: &str, data: Json, depth: u32) -> Option<Segment> {
         "markdown" => Segment::Markdown(text("content")?),
         "redbag" => Segment::RedPacket { title: text("title") },
         "keyboard" if data.get("rows").is_array() => Segment::Keyboard(Button::read_rows(data.get("rows").items())),
+        // Lagrange has the rows one level down.
+        "keyboard" if data.get("content").get("rows").is_array() => {
+            Segment::Keyboard(Button::read_rows(data.get("content").get("rows").items()))
+        }
         "share" => Segment::Link { url: text("url")?, title: text("title") },
         "music" => Segment::Music { service: text("type")?, id: data.get("id").id()? },
         "location" => Segment::Location { title: text("title"), latitude: text("lat"), longitude: text("lon") },
         _ => return None,
     })
+}
+
+/// A file. Lagrange names it in `file_name`, and go-cqhttp and SnowLuma give its size as `size`.
+fn file(data: Json) -> Media {
+    let [id, file_name, size] = data.fields(["file_id", "file_name", "size"]);
+    let mut file = media(data);
+    file.name = file.name.or_else(|| file_name.text());
+    file.size = file.size.or_else(|| size.int()?.try_into().ok());
+    if let Some(id) = id.text() {
+        // A received file's `file` is its name.
+        let name = file.reference.replace(id);
+        file.name = file.name.or(name);
+    }
+    file
+}
+
+/// A hand of rock-paper-scissors. go-cqhttp's `value` counts the other way, from 0 for rock.
+fn hand(data: Json) -> Option<i64> {
+    let [result, value] = data.fields(["result", "value"]);
+    result.int().or_else(|| value.int().filter(|value| (0..=2).contains(value)).map(|value| 3 - value))
 }
 
 fn is_sticker(image: Json) -> bool {

@@ -58,7 +58,8 @@ fn write_segment(object: &mut Object, segment: &Segment, reader: Reader) {
             write_media(data, media, reader).field("sub_type", 0);
         }),
         Segment::Sticker(media) => write("image", &|data| {
-            write_media(data, media, reader).field("sub_type", 1);
+            // NapCat reads `sub_type`. LLOneBot, SnowLuma, Lagrange and go-cqhttp read `subType`.
+            write_media(data, media, reader).field("sub_type", 1).field("subType", 1);
             data.optional("summary", media.summary.is_none().then_some("[动画表情]"));
         }),
         Segment::Voice(media) => write("record", &|data| {

@@ -3,11 +3,15 @@
 mod own_ids;
 
 use super::link::Shared;
-use crate::{delivery::chat_order::ChatOrder, monitor::Problem, port::REDIAL_WAIT};
+use crate::{
+    delivery::chat_order::ChatOrder,
+    monitor::Problem,
+    port::{Pending, REDIAL_WAIT},
+};
 use botferry_codecs::{
     Action, Body, Chat, Header, Id, Segment, Text,
     maim::{self, Envelope, Reply, Step},
-    visit_segments,
+    onebot11, visit_segments,
 };
 use futures_util::{StreamExt, future::OptionFuture, stream::FuturesUnordered};
 use lru::LruCache;
@@ -309,8 +313,14 @@ impl Shared {
                 .await
                 .ok_or("`message_id` names no one message that was sent")?;
         }
-        let answer = self.egress.call(&origin.account, action).success().await;
-        answer.map(|answer| answer.data()).map_err(|error| error.to_string())
+        let mut answer = self.egress.call(&origin.account, action.clone()).end().await;
+        // Lagrange has another action for a reaction, which needs the group. Only here is that known.
+        if let (Ok(refusal), Some(group)) = (&answer, origin.chat.group())
+            && let Some(respelled) = onebot11::respell_reaction(&action, group, refusal)
+        {
+            answer = self.egress.call(&origin.account, respelled).end().await;
+        }
+        answer.and_then(Pending::succeeded).map(|answer| answer.data()).map_err(|error| error.to_string())
     }
 
     /// The id for the upstream. `None` for one that the core or we made up, and that stands for no message within `reach`.
