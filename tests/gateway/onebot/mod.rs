@@ -6,6 +6,7 @@ mod events;
 mod http_client;
 mod native;
 mod quick_actions;
+mod sign_in;
 mod slow_bots;
 mod spare_sockets;
 mod upstream_http;

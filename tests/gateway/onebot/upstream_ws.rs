@@ -104,6 +104,18 @@ async fn a_half_dead_socket_is_noticed() {
 }
 
 #[tokio::test]
+async fn an_event_socket_that_answers_no_ping_outlasts_a_half_dead_one() {
+    let gateway = Gateway::run(NAPCAT.set("ping_interval = '100ms'"));
+    let url = format!("ws://{}/", gateway.address("napcat").await);
+    let _events = Peer::dial_mute(&url, &[("x-self-id", "6"), ("x-client-role", "Event")]).await.unwrap();
+    for account in ["7", "8"] {
+        let _mute = Peer::dial_mute(&url, &[("x-self-id", account)]).await;
+        gateway.logged(&format!("lost account {account}")).await;
+    }
+    assert!(!gateway.log().contains("lost account 6"));
+}
+
+#[tokio::test]
 async fn retcode_1403_after_the_upgrade_is_an_authentication_failure() {
     let server = Server::bind().await;
     let gateway = Gateway::run(napcat_at(format!("ws://{}/?access_token=in-the-url", server.address)));

@@ -7,6 +7,7 @@ mod early_calls;
 mod heartbeat;
 pub(crate) mod http;
 mod outgoing;
+mod sign_in;
 mod unread;
 pub(crate) mod ws;
 
@@ -14,7 +15,6 @@ pub(crate) use calls::{Answers, CallHandler, carry_out, retcode};
 pub(crate) use heartbeat::Heartbeats;
 
 use crate::{
-    monitor::{Monitor, Problem},
     net::{
         auth,
         listen::{Request, header},
@@ -64,13 +64,4 @@ pub(crate) fn named_account(request: &Request) -> Option<Id> {
 /// The `X-Self-ID` header of `account`, unless its id cannot stand in a header.
 pub(crate) fn self_id_header(account: &Id) -> Option<(HeaderName, HeaderValue)> {
     Some((SELF_ID, HeaderValue::from_str(account.alias().as_str()).ok()?))
-}
-
-/// Logs that an account went offline or came back.
-pub(crate) fn report_sign_in(monitor: &Monitor, account: &Id, online: bool) {
-    if online {
-        monitor.note(format_args!("account {account} is online again"));
-    } else {
-        monitor.problem(Problem::new(format!("account {account} is offline"), "Sign in to QQ again in NapCat"));
-    }
 }

@@ -55,6 +55,8 @@ pub(super) struct Keepalive {
     interval: Duration,
     opened: Instant,
     is_consumer: bool,
+    /// Whether silence counts only once the peer has shown that it answers pings.
+    may_never_read: bool,
     has_ponged: bool,
     /// Whether the connection would not take all of the last write.
     is_blocked: bool,
@@ -81,6 +83,7 @@ impl Keepalive {
             interval,
             opened: now,
             is_consumer: false,
+            may_never_read: false,
             has_ponged: false,
             is_blocked: false,
             last_heard: now,
@@ -97,6 +100,11 @@ impl Keepalive {
     /// Gives the peer a consumer's patience.
     pub(super) fn expect_consumer(&mut self) {
         self.is_consumer = true;
+    }
+
+    /// Keeps a peer that has never ponged, however long it is silent.
+    pub(super) fn allow_never_reading(&mut self) {
+        self.may_never_read = true;
     }
 
     /// Notes that bytes have arrived.
@@ -179,6 +187,11 @@ impl Keepalive {
         };
         if self.confirms_by_time() {
             return self.outstanding.pop_front().map(|ping| Due::Confirm(ping.covers));
+        }
+        if self.may_never_read && !self.has_ponged {
+            // The one ping stays outstanding. More would only fill a buffer that nobody reads.
+            self.last_chance = now + self.interval;
+            return None;
         }
         // If we were the ones held up, as by SIGSTOP or a laptop's sleep, the answer is waiting to be read. So the peer
         // is dead only after a last chance through which we ran.

@@ -145,6 +145,13 @@ impl Socket {
         }
     }
 
+    /// Allows for a peer that only writes, and so answers no ping. Only TCP then notices its death.
+    pub(crate) fn allow_never_reading(&mut self) {
+        if let Some(keepalive) = &mut self.keepalive {
+            keepalive.allow_never_reading();
+        }
+    }
+
     /// Queues UTF-8 as a text message. It is written while [`Self::next`] is awaited.
     pub(crate) fn send(&mut self, text: impl Into<Bytes>) {
         self.send_text(&text.into());

@@ -6,12 +6,12 @@ use super::{
     posts::Posts,
 };
 use crate::{
-    links::onebot::report_sign_in,
+    links::onebot::sign_in::{Evidence, SignIn},
     monitor::Problem,
     port::{Failure, Ingress, Link, Takes},
 };
 use botferry_codecs::{
-    Action, Protocol,
+    Action, Event, Protocol,
     onebot11::{self, Frame},
 };
 use bytes::Bytes;
@@ -34,11 +34,11 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
     })?;
     let mut events = if api.settings.sse { Some(EventStream::open(api).await?) } else { None };
     let mut attachment = ingress.attach(&account, Takes::AllCalls(Protocol::OneBot11));
-    posts.leave_to_api(&account);
+    let mut posted_evidence = posts.leave_to_api(&account);
     let _counted = link.monitor.connected(format_args!("account {account} at {}", api.url()));
 
     let mut running = FuturesUnordered::new();
-    let mut online = true;
+    let mut sign_in = SignIn::default();
     let mut status = pin!(status_after(api, api.settings.status_interval.0));
     loop {
         let has_room = running.len() < MAX_RUNNING_CALLS;
@@ -52,35 +52,39 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
             call = poll_fn(|cx| attachment.poll_call(cx)), if has_room => running.push(api.perform(call)),
             answer = &mut status => {
                 match answer {
-                    Ok(now_online) if now_online == online => {}
-                    Ok(now_online) => {
-                        online = now_online;
-                        attachment.set_online(online);
-                        report_sign_in(&link.monitor, &account, online);
-                    }
+                    Ok(online) => sign_in.note(Evidence::Status { online }, &account, &*attachment, &link.monitor),
                     // NapCat answers nothing while it parses a large call.
                     Err(ApiError::TimedOut(_)) if !running.is_empty() => {}
                     Err(error) => return Err(api.explain(&error)),
                 }
                 status.set(status_after(api, api.settings.status_interval.0));
             }
-            Some(frame) = OptionFuture::from(events.as_mut().map(EventStream::next)) => take_frame(api, link, ingress, frame?).await,
+            Some(evidence) = posted_evidence.recv() => sign_in.note(evidence, &account, &*attachment, &link.monitor),
+            Some(frame) = OptionFuture::from(events.as_mut().map(EventStream::next)) => {
+                if let Some(event) = take_frame(api, link, frame?) {
+                    if event.header().account == account {
+                        sign_in.note(Evidence::of(&event), &account, &*attachment, &link.monitor);
+                    }
+                    ingress.publish(event);
+                }
+                // Yield now and then: one read may hold thousands of events, and consumers need their turn.
+                tokio::task::consume_budget().await;
+                ingress.wait_for_journal().await;
+            }
         }
     }
 }
 
-/// Passes on a frame of the event stream: an event, or a part of a download.
-async fn take_frame(api: &Api, link: &Link, ingress: &dyn Ingress, frame: Bytes) {
+/// Reads a frame of the event stream. An event is given back, and a part of a download is passed on.
+fn take_frame(api: &Api, link: &Link, frame: Bytes) -> Option<Event> {
     let size = frame.len();
     match onebot11::decode(frame) {
-        Ok(Frame::Event(event)) => ingress.publish(event),
+        Ok(Frame::Event(event)) => return Some(event),
         Ok(Frame::Response(part)) => api.take_part(part),
         Ok(_) => {}
         Err(error) => link.monitor.bad_frame(size, error),
     }
-    // Yield now and then: one read may hold thousands of events, and consumers need their turn.
-    tokio::task::consume_budget().await;
-    ingress.wait_for_journal().await;
+    None
 }
 
 /// Asks after `delay` whether the account is online. Neither posts nor the event stream have heartbeats that say so.

@@ -2,7 +2,7 @@
 
 use super::UpstreamSettings;
 use crate::{
-    links::onebot::report_sign_in,
+    links::onebot::sign_in::{Evidence, SignIn},
     monitor::Problem,
     net::{
         auth,
@@ -23,9 +23,14 @@ use futures_util::task::AtomicWaker;
 use hyper::{Method, StatusCode};
 use parking_lot::Mutex;
 use std::{collections::HashMap, future::poll_fn, net::SocketAddr, sync::Arc, task::Poll};
-use tokio::{sync::oneshot, time::timeout};
+use tokio::{
+    sync::{mpsc, oneshot},
+    time::timeout,
+};
 
 const MAX_ACCOUNTS: usize = 1024;
+/// How much evidence may wait for the API session, which runs on this thread and takes it at once.
+const QUEUED_EVIDENCE: usize = 64;
 const SIGNATURE: &str = "x-signature";
 const SECRET_HINT: &str = "Set `secret` to the token of NapCat's HTTP client";
 const NO_API: &str = "the upstream is a webhook with no API, so an action can only be the quick answer to a message or \
@@ -51,16 +56,37 @@ enum Published {
 /// An account that has posted here.
 struct Account {
     attachment: Box<dyn Attachment>,
-    online: bool,
+    sign_in: SignIn,
     /// The posts that wait, oldest first. Each is an open connection, which bounds them.
     held: Vec<HeldPost>,
+}
+
+/// The account behind `connect`. The API session keeps its state, and must hear of a sign-out that is posted.
+struct ApiAccount {
+    id: Id,
+    session: mpsc::Sender<Evidence>,
+    /// Whether the last event was a sign-out, so that the next one is news.
+    was_kicked: bool,
+}
+
+impl ApiAccount {
+    /// Passes on a sign-out, and the first event after one. The session asks for the status itself.
+    fn note(&mut self, evidence: Evidence) {
+        let is_kicked = match evidence {
+            Evidence::Kicked { .. } => true,
+            Evidence::Activity if self.was_kicked => false,
+            Evidence::Activity | Evidence::Status { .. } => return,
+        };
+        if self.session.try_send(evidence).is_ok() {
+            self.was_kicked = is_kicked;
+        }
+    }
 }
 
 #[derive(Default)]
 struct Accounts {
     posting: HashMap<Id, Account>,
-    /// The account behind `connect`, whose state the API tells better.
-    served_by_api: Option<Id>,
+    served_by_api: Option<ApiAccount>,
 }
 
 /// What the listener and the task that takes calls have in common.
@@ -104,11 +130,14 @@ impl Posts {
         listen::serve(address, &settings.tls, link, layers, self.clone())
     }
 
-    /// Stops serving `account` from its posts, because the API session serves it now.
-    pub(super) fn leave_to_api(&self, account: &Id) {
+    /// Stops serving `account` from its posts, because the API session serves it now. The result tells the session
+    /// when a post shows that the account has signed out or in.
+    pub(super) fn leave_to_api(&self, account: &Id) -> mpsc::Receiver<Evidence> {
+        let (session, evidence) = mpsc::channel(QUEUED_EVIDENCE);
         let mut accounts = self.0.accounts.lock();
         accounts.posting.remove(account);
-        accounts.served_by_api = Some(account.clone());
+        accounts.served_by_api = Some(ApiAccount { id: account.clone(), session, was_kicked: false });
+        evidence
     }
 
     /// Turns the posting accounts' calls into responses to their posts, until the link stops.
@@ -134,7 +163,7 @@ impl Posts {
 impl Account {
     /// Answers a call from what we know, or adds it to the newest held post that can carry it, or fails it.
     fn take(&mut self, id: &Id, Call { action, cause, responder }: Call) {
-        if let Some(answer) = Answer::about_account(&action, id, self.online) {
+        if let Some(answer) = Answer::about_account(&action, id, self.sign_in.is_online()) {
             return responder.end(Ok(answer));
         }
         let fits = |held: &&mut HeldPost| {
@@ -151,18 +180,36 @@ impl Account {
 }
 
 impl Shared {
-    /// Calls `look` with the account, attaching it if it is new. `None` if the API serves it, or there are too many.
-    fn with_account<T>(&self, id: &Id, look: impl FnOnce(&mut Account) -> Option<T>) -> Option<T> {
+    /// Notes what a post shows of its account, which is attached if it is new, and calls `look` with the account.
+    /// `None` if the API serves it, or there are too many.
+    fn with_account<T>(
+        &self,
+        id: &Id,
+        evidence: Option<Evidence>,
+        look: impl FnOnce(&mut Account) -> Option<T>,
+    ) -> Option<T> {
         let Accounts { posting, served_by_api } = &mut *self.accounts.lock();
-        if !posting.contains_key(id) && served_by_api.as_ref() != Some(id) && posting.len() < MAX_ACCOUNTS {
+        if let Some(account) = served_by_api.as_mut().filter(|account| account.id == *id) {
+            account.note(evidence?);
+            return None;
+        }
+        if !posting.contains_key(id) && posting.len() < MAX_ACCOUNTS {
             self.link.monitor.note(format_args!("account {id} posts its events here"));
             posting.insert(
                 id.clone(),
-                Account { attachment: self.ingress.attach(id, self.takes), online: true, held: Vec::new() },
+                Account {
+                    attachment: self.ingress.attach(id, self.takes),
+                    sign_in: SignIn::default(),
+                    held: Vec::new(),
+                },
             );
             self.new_account.wake();
         }
-        posting.get_mut(id).and_then(look)
+        let account = posting.get_mut(id)?;
+        if let Some(evidence) = evidence {
+            account.sign_in.note(evidence, id, &*account.attachment, &self.link.monitor);
+        }
+        look(account)
     }
 
     /// Checks the signature of a post's raw `content`, if the link has a secret.
@@ -176,7 +223,7 @@ impl Shared {
 
     /// Holds the post of `event` if a quick action could answer it. The receiver gets the quick operation.
     fn hold(&self, event: &Event) -> Option<oneshot::Receiver<String>> {
-        self.with_account(&event.header().account, |account| {
+        self.with_account(&event.header().account, Some(Evidence::of(event)), |account| {
             if self.settings.quick_wait.0.is_zero() || !account.attachment.is_chosen() {
                 return None;
             }
@@ -207,16 +254,7 @@ impl Shared {
 
     /// Takes note of a meta event, which may say whether the account is `online`.
     fn note_status(&self, id: &Id, online: Option<bool>) {
-        self.with_account(id, |account| {
-            if let Some(online) = online
-                && online != account.online
-            {
-                account.online = online;
-                account.attachment.set_online(online);
-                report_sign_in(&self.link.monitor, id, online);
-            }
-            Some(())
-        });
+        self.with_account(id, online.map(|online| Evidence::Status { online }), |_| Some(()));
     }
 }
 

@@ -116,7 +116,11 @@ impl Shared {
         let headers = self.settings.token.bearer();
         let dialling = dialer.websocket(url, &headers, self.settings.socket_options());
         let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
-        let socket = dialled.map_err(|error| error.explain(url, START_HINT))?;
+        let mut socket = dialled.map_err(|error| error.explain(url, START_HINT))?;
+        if url.0.path().trim_end_matches('/').ends_with("/event") {
+            // go-cqhttp never reads a socket at this path, although NapCat takes calls on it.
+            socket.allow_never_reading();
+        }
         Session::new(self.clone(), Role::Universal, url.to_string()).run(socket, None).await
     }
 }

@@ -7,6 +7,7 @@ use super::{
     upstream::Shared,
 };
 use crate::{
+    links::onebot::sign_in::{Evidence, SignIn},
     monitor::{Connection, Problem},
     net::{CloseCode, Closed, Incoming, Socket},
     port::{Attachment, Call, CallError, Failure, Retry, Takes, next_call},
@@ -39,7 +40,7 @@ pub(super) const AUTH_FAILED: i64 = 1403;
 struct Account {
     id: Id,
     attachment: Box<dyn Attachment>,
-    online: bool,
+    sign_in: SignIn,
     /// Counts as a connection in the status for as long as it lives.
     _counted: Connection,
 }
@@ -102,6 +103,10 @@ impl Session {
 
     /// Serves the socket until it ends. `account` is the one that the handshake named.
     pub(super) async fn run(mut self, mut socket: Socket, account: Option<Id>) -> Result<(), Failure> {
+        if self.role == Role::Event {
+            // go-cqhttp and Lagrange never read their Event socket.
+            socket.allow_never_reading();
+        }
         if let Some(account) = account {
             self.serve(&account);
         }
@@ -272,7 +277,9 @@ impl Session {
         let size = frame.len();
         match onebot11::decode(frame) {
             Ok(Frame::Event(event)) => {
-                self.serve(&event.header().account);
+                if let Some(index) = self.serve(&event.header().account) {
+                    self.note_sign_in(index, Evidence::of(&event));
+                }
                 if !(self.has_had_company && self.shared.roster.lock().is_copy(self.member.nonce, &event)) {
                     self.shared.ingress.publish(event);
                 }
@@ -287,18 +294,21 @@ impl Session {
 
     /// Takes a lifecycle or heartbeat event. After a heartbeat, gives the time of the next check for silence.
     fn meta(&mut self, meta: Meta) -> Option<Instant> {
-        let monitor = self.shared.link.monitor.clone();
-        if let (Some(account), Some(online)) = (self.serve(&meta.account), meta.online)
-            && std::mem::replace(&mut account.online, online) != online
-        {
-            account.attachment.set_online(online);
-            crate::links::onebot::report_sign_in(&monitor, &account.id, online);
+        if let (Some(index), Some(online)) = (self.serve(&meta.account), meta.online) {
+            self.note_sign_in(index, Evidence::Status { online });
         }
         let limit = meta.interval? * 2 + Duration::from_secs(1);
         self.silence_limit = Some(limit);
         self.silence_check = Instant::now() + limit;
         self.heard_since_check = false;
         Some(self.silence_check)
+    }
+
+    /// Takes in whether the account at `index` is signed in.
+    #[inline]
+    fn note_sign_in(&mut self, index: usize, evidence: Evidence) {
+        let Account { id, attachment, sign_in, .. } = &mut self.accounts[index];
+        sign_in.note(evidence, id, &**attachment, &self.shared.link.monitor);
     }
 
     fn response(&mut self, response: Response) -> Result<(), End> {
@@ -331,10 +341,11 @@ impl Session {
         }
     }
 
-    /// Makes this the socket of `id`, unless it is already, or is spare and the account has a newer one.
-    fn serve(&mut self, id: &Id) -> Option<&mut Account> {
+    /// Makes this the socket of `id`, unless it is already, or is spare and the account has a newer one. Gives the
+    /// account's index.
+    fn serve(&mut self, id: &Id) -> Option<usize> {
         if let Some(index) = self.accounts.iter().position(|account| account.id == *id) {
-            return self.accounts.get_mut(index);
+            return Some(index);
         }
         if self.member.evicted.is_cancelled() {
             return None;
@@ -356,8 +367,8 @@ impl Session {
             .ingress
             .attach(id, if self.role == Role::Event { Takes::NoCalls } else { Takes::AllCalls(Protocol::OneBot11) });
         let _counted = monitor.connected(format_args!("account {id} at {}", self.peer));
-        self.accounts.push(Account { id: id.clone(), attachment, online: true, _counted });
-        self.accounts.last_mut()
+        self.accounts.push(Account { id: id.clone(), attachment, sign_in: SignIn::default(), _counted });
+        Some(self.accounts.len() - 1)
     }
 
     /// Stops serving this socket's accounts. An account that a newer socket has taken over stays with that one.

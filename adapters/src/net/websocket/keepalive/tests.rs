@@ -145,3 +145,17 @@ fn a_large_frame_that_buffers_have_swallowed_gets_time_to_be_read() {
     assert_eq!(keepalive.poll(start + SECOND), Some(Due::Ping(2)));
     assert_eq!(second_of_death(&mut keepalive, start, |_, _| {}), Some(182 + 236));
 }
+
+#[test]
+fn a_peer_that_may_never_read_is_given_up_only_if_it_has_ponged_before() {
+    let start = Instant::now();
+    for has_ponged in [false, true] {
+        let mut keepalive = Keepalive::new(SECOND * 15, start);
+        keepalive.allow_never_reading();
+        assert_eq!(keepalive.ping_now(start), Some(1));
+        if has_ponged {
+            keepalive.pong(b"1");
+        }
+        assert_eq!(second_of_death(&mut keepalive, start, |_, _| {}).is_some(), has_ponged);
+    }
+}
