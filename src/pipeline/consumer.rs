@@ -267,10 +267,10 @@ impl Consumer {
         route::decide(&self.routing, &subject).is_ok() && !all.iter().any(intercepts)
     }
 
-    /// Whether another account has brought the same event already. Asking also notes the event, so this is asked last:
-    /// one that is kept back for another reason must not count as the first.
-    pub(super) fn is_copy(&self, record: &Record) -> bool {
-        self.routing.dedupe && self.dedupe.lock().is_copy(&record.event, record.received)
+    /// Whether the consumer has had the same event already. Asking also notes the event, so this is asked last: one
+    /// that is kept back for another reason must not count as the first. A replay is meant to come again.
+    pub(super) fn is_copy(&self, upstream: &str, record: &Record) -> bool {
+        self.routing.dedupe && !record.replayed && self.dedupe.lock().is_copy(upstream, &record.event, record.received)
     }
 
     /// Lets the gate know that the consumer gets this event, and applies the consumer's aliases to it. An event that is

@@ -117,7 +117,7 @@ impl Intake {
                     if pass.intercepts {
                         intercepted_at.get_or_insert(priority);
                     }
-                    if consumer.is_copy(record) {
+                    if consumer.is_copy(upstream, record) {
                         verdict = Err("dedupe");
                     }
                 }
