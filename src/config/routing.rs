@@ -27,7 +27,7 @@ pub(crate) struct Routing {
     /// Hide what triggers this consumer from those of lower priority.
     #[serde(default)]
     pub(crate) intercept: bool,
-    /// Pass a group's event once, although several accounts are in that group.
+    /// Pass an event once, although several accounts or links bring it, or a notice is repeated verbatim.
     #[serde(default)]
     pub(crate) dedupe: bool,
     /// What it may call: action names, or the classes read, send, moderate, files, credentials, system and unknown.

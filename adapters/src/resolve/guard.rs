@@ -7,9 +7,16 @@ use std::{
 };
 use url::{Host, Url};
 
-/// A host name or IP address that may be fetched although it is not public.
+/// A host name or IP address for which the config makes an exception.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct AllowedHost(Host);
+
+impl AllowedHost {
+    /// Whether `url` leads to this host.
+    pub(super) fn is_host_of(&self, url: &Url) -> bool {
+        url.host().is_some_and(|host| host.to_owned() == self.0)
+    }
+}
 
 impl FromStr for AllowedHost {
     type Err = Problem;

@@ -21,6 +21,7 @@ use tokio::{
 };
 
 const CONCURRENT_FETCHES: usize = 64;
+const NO_BYTES: &str = "its answer has no content (for voice, turn on `enableLocalFile2Url` in LLOneBot)";
 
 /// How a fetch ended.
 pub(super) type Fetched = Result<Arc<Content>, MediaError>;
@@ -32,6 +33,9 @@ pub struct MediaSettings {
     /// Loopback, private and link-local hosts are fetched only if they are listed here.
     #[serde(default)]
     allow_hosts: Vec<AllowedHost>,
+    /// Hosts whose https links are fetched over plain HTTP, unencrypted, because they refuse our TLS handshake.
+    #[serde(default)]
+    plain_http_hosts: Vec<AllowedHost>,
     /// Anything larger becomes a placeholder.
     #[serde(default = "default_max_size")]
     max_size: Size,
@@ -50,7 +54,12 @@ fn default_timeout() -> Period {
 
 impl Default for MediaSettings {
     fn default() -> Self {
-        Self { allow_hosts: Vec::new(), max_size: default_max_size(), timeout: default_timeout() }
+        Self {
+            allow_hosts: Vec::new(),
+            plain_http_hosts: Vec::new(),
+            max_size: default_max_size(),
+            timeout: default_timeout(),
+        }
     }
 }
 
@@ -77,7 +86,7 @@ pub(super) struct Fetcher {
 impl Fetcher {
     pub(super) fn new(settings: &MediaSettings, budget: Arc<Budget>) -> Self {
         Self {
-            downloader: Downloader::new(Guard(settings.allow_hosts.clone())),
+            downloader: Downloader::new(Guard(settings.allow_hosts.clone()), settings.plain_http_hosts.clone()),
             max_size: settings.max_size.bytes(),
             timeout: settings.timeout.0,
             slots: Semaphore::new(CONCURRENT_FETCHES),
@@ -126,10 +135,7 @@ impl Fetcher {
     async fn try_way(&self, asker: &Asker, way: Way, kind: MediaKind, media: &Media, waited: &WaitedUntil) -> Fetched {
         let mut buffer = Buffer::new(&self.budget, waited, self.max_size);
         if let Way::Direct = way {
-            self.downloader.get(media.url.as_deref().unwrap_or_default(), &mut buffer).await?;
-            if [&b"#!SILK"[..], b"\x02#!SILK", b"#!AMR"].iter().any(|magic| buffer.opening().starts_with(magic)) {
-                return Err(MediaError::because("it is in QQ's own voice format"));
-            }
+            self.download(media.url.as_deref().unwrap_or_default(), &mut buffer).await?;
         } else {
             let reference = media.reference.clone().ok_or_else(|| MediaError::because("it has no file name"))?;
             // An upstream cannot be told to pause, so what is known to be large gets its room before it is asked for.
@@ -137,12 +143,26 @@ impl Fetcher {
                 buffer.make_room().await?;
             }
             let action = Action::GetMedia { kind, reference, in_parts: matches!(way, Way::InParts) };
-            read_answers(asker.start(action), &mut buffer).await?;
+            let answer = read_answers(asker.start(action), &mut buffer).await?;
+            if matches!(way, Way::Whole) && buffer.opening().is_empty() {
+                // The answer's link may be newer than the message's, whose key runs out.
+                let new_url = answer.media_url().filter(|url| Some(url) != media.url.as_ref());
+                self.download(&new_url.ok_or_else(|| MediaError::because(NO_BYTES))?, &mut buffer).await?;
+            }
         }
         if buffer.opening().is_empty() {
             return Err(MediaError::because("no content"));
         }
         buffer.finish().await
+    }
+
+    /// Reads the content at `url` into `buffer`, unless it is voice that no model could hear.
+    async fn download(&self, url: &str, buffer: &mut Buffer<'_>) -> Result<(), MediaError> {
+        self.downloader.get(url, buffer).await?;
+        if [&b"#!SILK"[..], b"\x02#!SILK", b"#!AMR"].iter().any(|magic| buffer.opening().starts_with(magic)) {
+            return Err(MediaError::because("it is in QQ's own voice format"));
+        }
+        Ok(())
     }
 }
 
@@ -166,20 +186,21 @@ async fn in_half_time<T>(
     }
 }
 
-/// Reads the content in an upstream's answer, or in each part of it, into `buffer`.
-async fn read_answers(mut pending: Pending, buffer: &mut Buffer<'_>) -> Result<(), MediaError> {
+/// Reads the content in an upstream's answer, or in each part of it, into `buffer`. Gives the last answer.
+async fn read_answers(mut pending: Pending, buffer: &mut Buffer<'_>) -> Result<Answer, MediaError> {
     loop {
         match pending.progress().await {
-            Progress::Part(part) => buffer.append(&decode(part)?).await?,
+            Progress::Part(part) => buffer.append(&decode(&part)?).await?,
             Progress::End(end) => {
                 let answer = end.and_then(Pending::succeeded).map_err(MediaError::because)?;
-                return buffer.append(&decode(answer)?).await;
+                buffer.append(&decode(&answer)?).await?;
+                return Ok(answer);
             }
         }
     }
 }
 
-fn decode(answer: Answer) -> Result<Vec<u8>, MediaError> {
+fn decode(answer: &Answer) -> Result<Vec<u8>, MediaError> {
     let base64 = answer.base64().unwrap_or_default();
     STANDARD.decode_to_vec(base64.as_bytes()).map_err(|_| MediaError::because("its base64 is broken"))
 }

@@ -30,8 +30,8 @@ export const ZH_HELP = {
     "麦麦的 `nickname` 和 `alias_names`。和账号自己的昵称一样，它们出现在通知或合并转发里时不会唤醒机器人。",
   "The most characters of text in one message, with its quotes and forwards. The rest is left out. 0: no limit.":
     "一条消息（含引用和合并转发）最多保留的字符数，超出部分会被省略。0 表示不限制。",
-  "Pass a group's event once, although several accounts are in that group.":
-    "多个账号在同一个群里时，该群的每个事件只转发一次。",
+  "Pass an event once, although several accounts or links bring it, or a notice is repeated verbatim.":
+    "同一个事件即使来自多个账号或多条连接，或同一条通知被原样重复上报，也只转发一次。",
   "What it may not call, whatever `allow` says.": "禁止它调用的操作，优先于 `allow`。",
   '"auto" finds "websocket" or "socketio". "api-server" is the core\'s second listener, over either. A path that ends in /maim/BOT_ID/api implies it.':
     '"auto" 自动识别 "websocket" 或 "socketio"。"api-server" 是核心的第二个监听端口，两种传输方式均可。路径以 /maim/BOT_ID/api 结尾时自动使用它。',
@@ -154,6 +154,8 @@ export const ZH_HELP = {
     "下游需要图片和语音的内容时，如何下载它们。",
   "Loopback, private and link-local hosts are fetched only if they are listed here.":
     "回环、内网和链路本地地址，只有列在这里才允许下载。",
+  "Hosts whose https links are fetched over plain HTTP, unencrypted, because they refuse our TLS handshake.":
+    "这些主机的 https 链接改用明文 HTTP 下载（不加密），用于拒绝我们 TLS 握手的主机。",
   "Anything larger becomes a placeholder.": "超过此大小的媒体改用占位符。",
   "How long a message may wait for its media.": "一条消息等待媒体下载的最长时间。",
   "Where events come from and actions go.": "事件的来源，也是调用的去处。",

@@ -1,6 +1,7 @@
 //! Pictures and voice on their way to MaiBot.
 
 use crate::support::*;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 /// Lets the gateway download from the test's own server.
 fn allow_loopback() -> Table {
@@ -152,4 +153,76 @@ async fn a_download_is_shared_and_outlives_the_core_that_asked_first() {
     download.answer(200, "", "abc");
     assert_eq!(other.json().await["message_segment"]["data"], json!([{"type": "image", "data": "YWJj"}]));
     assert!(host.is_untouched());
+}
+
+#[tokio::test]
+async fn a_refused_handshake_is_not_downgraded_and_the_log_names_the_key() {
+    /// A fatal TLS alert, `handshake_failure`: what a server with no cipher suite in common sends.
+    const ALERT: [u8; 7] = [21, 3, 3, 0, 2, 2, 40];
+    for refusal in [&ALERT[..], &[]] {
+        let mut bridge = Bridge::start_with("", allow_loopback()).await;
+        let host = Server::bind().await;
+        bridge.napcat.send(group_message(1, [image(format!("https://{}/a?rkey=SECRET", host.address))]));
+        let mut connection = host.tcp().await;
+        assert!(connection.read(&mut [0; 4096]).await.unwrap() > 0);
+        connection.write_all(refusal).await.unwrap();
+        connection.shutdown().await.unwrap();
+        // A second try at the host would hang, and the upstream would not be asked in time.
+        refuse_upstream_ways(&mut bridge).await;
+        assert_eq!(bridge.heard().await, "[图片]");
+        let line = bridge.gateway.logged("127.0.0.1 refused the TLS handshake").await;
+        assert!(line.contains("list it in `media.plain_http_hosts`") && !line.contains("SECRET"), "{line}");
+    }
+}
+
+#[tokio::test]
+async fn a_listed_host_is_fetched_over_plain_http_also_after_a_redirect() {
+    let mut bridge = Bridge::start_with("", allow_loopback().set("plain_http_hosts = ['127.0.0.1']")).await;
+    let mut host = HttpServer::bind().await;
+    bridge.napcat.send(group_message(1, [image(format!("https://{}/a?rkey=k", host.address))]));
+    let first = host.next().await;
+    assert_eq!(first.path, "/a?rkey=k");
+    first.answer(302, &format!("location: https://{}/b\r\n", host.address), "");
+    host.next().await.answer(200, "", "abc");
+    assert_eq!(segments(&mut bridge).await, json!([{"type": "image", "data": "YWJj"}]));
+}
+
+#[tokio::test]
+async fn plain_http_does_not_open_a_local_address() {
+    let mut bridge = Bridge::start_with("", MEDIA.set("plain_http_hosts = ['127.0.0.1', 'localhost']")).await;
+    let host = HttpServer::bind().await;
+    for name in ["127.0.0.1", "localhost"] {
+        bridge.napcat.send(group_message(1, [image(format!("https://{name}:{}/a", host.address.port()))]));
+        refuse_upstream_ways(&mut bridge).await;
+        assert_eq!(bridge.heard().await, "[图片]");
+        bridge.gateway.logged(&format!("{name} is not a public address")).await;
+    }
+    assert!(host.is_untouched());
+}
+
+#[tokio::test]
+async fn an_upstream_that_answers_with_a_link_has_it_fetched() {
+    let mut bridge = Bridge::start_with("", allow_loopback()).await;
+    let mut host = HttpServer::bind().await;
+    bridge.napcat.send(group_message(1, [image(format!("http://{}/expired", host.address))]));
+    host.next().await.answer(400, "", "");
+    let stream = bridge.napcat.call("download_file_image_stream").await;
+    bridge.napcat.fail(&stream, 1404);
+    let url = format!("http://{}/fresh", host.address);
+    bridge.napcat.serve("get_image", json!({"file": "/on/its/host.jpg", "url": url})).await;
+    let download = host.next().await;
+    assert_eq!(download.path, "/fresh");
+    download.answer(200, "", "abc");
+    assert_eq!(segments(&mut bridge).await, json!([{"type": "image", "data": "YWJj"}]));
+}
+
+#[tokio::test]
+async fn voice_that_comes_only_as_a_path_names_llonebots_switch() {
+    let mut bridge = Bridge::start("").await;
+    bridge.napcat.send(private_message(2, "[CQ:record,file=v.amr]"));
+    bridge.napcat.serve("get_record", json!({"file": "/on/its/host.wav"})).await;
+    let stream = bridge.napcat.call("download_file_record_stream").await;
+    bridge.napcat.fail(&stream, 1404);
+    assert_eq!(bridge.heard().await, "[语音]");
+    bridge.gateway.logged("turn on `enableLocalFile2Url`").await;
 }
