@@ -7,6 +7,7 @@ use crate::{
     monitor::{Problem, open_files_hint},
     net::{
         HANDSHAKE_TIME, Io,
+        late_eof::LateEof,
         tls::TlsSettings,
         websocket::upgrade::{Handshake, PendingSession},
     },
@@ -131,7 +132,7 @@ impl Server {
         let mut builder = http1::Builder::new();
         builder.timer(TokioTimer::new()).header_read_timeout(IDLE_TIME).max_buf_size(MAX_HEAD_SIZE);
         {
-            let mut http = pin!(builder.serve_connection(TokioIo::new(stream), service).with_upgrades());
+            let mut http = pin!(builder.serve_connection(TokioIo::new(LateEof::new(stream)), service).with_upgrades());
             tokio::select! {
                 _ = &mut http => {}
                 Err(_) = timeout(HANDSHAKE_TIME, first_request.notified()) => return self.report_too_slow(peer),

@@ -5,7 +5,7 @@ use super::{
     upgrade::{Handshake, Upgrade},
 };
 use crate::{
-    net::{self, DialError, Dialer, Io, tls::TlsSettings},
+    net::{self, DialError, Dialer, late_eof::LateEof, tls::TlsSettings},
     settings::PeerUrl,
 };
 use hyper::{HeaderMap, server::conn::http1, service::service_fn};
@@ -122,7 +122,7 @@ async fn serve_echo(tcp: TcpStream) {
         *pending.lock() = Some(session);
         std::future::ready(Ok::<_, std::convert::Infallible>(response))
     });
-    let io: Box<dyn Io> = Box::new(tcp);
+    let io = LateEof::new(Box::new(tcp));
     http1::Builder::new().serve_connection(TokioIo::new(io), service).with_upgrades().await.unwrap();
     pending.into_inner().unwrap().run().await;
 }

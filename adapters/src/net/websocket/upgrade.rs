@@ -3,7 +3,7 @@
 use super::socket::{Socket, SocketOptions};
 use crate::{
     net::{
-        Io,
+        late_eof::LateEof,
         listen::{Refusal, Response},
     },
     port::Task,
@@ -128,11 +128,12 @@ pub(in crate::net) struct PendingSession {
 }
 
 impl PendingSession {
-    /// Runs the session to its end. hyper must have been serving a `TokioIo<Box<dyn Io>>`, with upgrades.
+    /// Runs the session to its end. hyper must have been serving a `TokioIo<LateEof>`, with upgrades.
     pub(in crate::net) async fn run(self) {
         let Ok(upgraded) = self.connection.await else { return };
-        let Ok(parts) = upgraded.downcast::<TokioIo<Box<dyn Io>>>() else { return };
-        let socket = Socket::new(parts.io.into_inner(), &parts.read_buf, Role::Server, self.upgrade.options);
+        let Ok(parts) = upgraded.downcast::<TokioIo<LateEof>>() else { return };
+        let socket =
+            Socket::new(parts.io.into_inner().into_inner(), &parts.read_buf, Role::Server, self.upgrade.options);
         (self.upgrade.session)(socket).await;
     }
 }
