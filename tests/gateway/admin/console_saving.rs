@@ -123,7 +123,6 @@ async fn a_save_takes_effect_unless_a_port_is_taken() {
     let (status, body) = console.save(json!({"changes": [taken]})).await;
     assert!(status == 422 && body["error"].as_str().unwrap().contains(&server.address.to_string()), "{body}");
     assert_eq!(console.file(), FILE);
-    console.gateway.logged_times("[script] listening on", 2).await;
 
     let hook = json!({"type": "webhook", "url": format!("http://{}/", server.address), "token": "hush"});
     let changes =
@@ -133,6 +132,10 @@ async fn a_save_takes_effect_unless_a_port_is_taken() {
     napcat.send(numbered(1, 7));
     let post = server.next().await;
     assert_eq!((&*post.headers["authorization"], &post.json()["message_id"]), ("Bearer hush", &json!(7)));
+
+    // The log is in order, so a restart after the refused save would stand before this connection's line.
+    let log = console.gateway.log();
+    assert_eq!(log.matches("[script] listening on").count(), 1, "the refused save restarted the link: {log}");
 }
 
 #[cfg(unix)]
