@@ -71,11 +71,12 @@ impl CallHandler {
     }
 
     /// Starts the call, which holds even if the caller hangs up and drops the answers.
+    #[cfg(feature = "nats")]
     pub(crate) fn take(self: &Arc<Self>, bound: Option<&Id>, call: CallFrame) -> Answers {
         self.take_with(bound, call, Some)
     }
 
-    /// [`Self::take`], where an answer that does not fit into `unread` ends the call with a failure. The stream must be
+    /// Starts the call, where an answer that does not fit into `unread` ends it with a failure. The stream must be
     /// polled whether or not the caller reads, or answers pile up where nothing counts them.
     pub(super) fn take_within(self: &Arc<Self>, bound: Option<&Id>, call: CallFrame, unread: UnreadAnswers) -> Answers {
         let is_streamed = call.action.as_ref().is_ok_and(Action::is_streamed);
