@@ -23,11 +23,21 @@ const LOOK_ALIKES: [(&str, &str); 7] = [
     ("[省略", "［省略"),
 ];
 
+/// For each byte, whether it may belong to a control code or a marker. A table, as every word of a message is checked.
+const IS_SUSPECT: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0;
+    while byte < table.len() {
+        // 0xc2 starts the C1 controls, and 0xe2 the marks that change the writing direction.
+        table[byte] = matches!(byte as u8, ..b' ' | b'<' | b'>' | b'[' | b']' | 0x7f | 0xc2 | 0xe2);
+        byte += 1;
+    }
+    table
+};
+
 /// The text without control codes, and with nothing that passes for a marker.
 pub(super) fn safe(text: &str) -> Cow<'_, str> {
-    // 0xc2 starts the C1 controls, and 0xe2 the marks that change the writing direction.
-    let is_suspect = |byte: u8| matches!(byte, ..b' ' | b'<' | b'>' | b'[' | b']' | 0x7f | 0xc2 | 0xe2);
-    if !text.bytes().any(is_suspect) {
+    if !text.bytes().any(|byte| IS_SUSPECT[usize::from(byte)]) {
         return Cow::Borrowed(text);
     }
     let mut text = without_control_codes(text);
@@ -42,7 +52,7 @@ pub(super) fn safe(text: &str) -> Cow<'_, str> {
 /// [`safe`] for the name of a person or a group: one short line, with no angle brackets. It may come out empty.
 pub(crate) fn safe_name(name: &str) -> Cow<'_, str> {
     let name = safe(name);
-    if name.len() <= LONGEST_NAME && !name.contains(['<', '>', '\n']) {
+    if name.len() <= LONGEST_NAME && !name.bytes().any(|byte| matches!(byte, b'<' | b'>' | b'\n')) {
         return name;
     }
     let harmless = |character| match character {

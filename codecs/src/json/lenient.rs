@@ -29,6 +29,9 @@ pub(crate) fn or_json5<T>(text: &Text, read: impl Fn(&Text) -> Result<T, DecodeE
 pub(crate) fn with_integers(value: Json, wants_integer: impl Fn(&str) -> bool) -> Text {
     let text = value.raw();
     let bytes = text.as_bytes();
+    if !may_hold_float(bytes) {
+        return value.raw_text();
+    }
     let mut out = String::new();
     let mut copied = 0;
     let mut last_string = "";
@@ -60,6 +63,15 @@ pub(crate) fn with_integers(value: Json, wants_integer: impl Fn(&str) -> bool) -
         }
     }
     if out.is_empty() { value.raw_text() } else { (out + &text[copied..]).into() }
+}
+
+/// Whether a digit stands before a point or an exponent anywhere, even in a string. In most calls none does.
+fn may_hold_float(bytes: &[u8]) -> bool {
+    let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or_default());
+    // With no early exit and no branch, the compiler checks many bytes at once.
+    pairs.fold(false, |found, (first, second)| {
+        found | (first.is_ascii_digit() & ((*second == b'.') | (*second == b'e') | (*second == b'E')))
+    })
 }
 
 /// The index after the valid string that opens at `quote`.

@@ -64,6 +64,9 @@ fn typed_fetch_time(segments: &[Segment]) -> Duration {
 
 /// [`typed_fetch_time`] for a message as a caller wrote it.
 fn fetch_time(message: Json) -> Duration {
+    if !message.exists() {
+        return Duration::ZERO;
+    }
     // Most messages have none of these words, and need not be taken apart.
     let may_fetch = ["image", "record", "video", "file", "music"].iter().any(|word| message.raw().contains(word));
     if may_fetch { message_fetch_time(message, 0) } else { Duration::ZERO }
