@@ -58,6 +58,11 @@ pub struct Config {
     pub(crate) warnings: Vec<ConfigError>,
 }
 
+// These are part of the public API, and the compiler cannot infer them past rustls's trait objects. A config changes only
+// by caching loaded TLS files, each set once and whole, so a panic cannot leave it half changed.
+impl std::panic::UnwindSafe for Config {}
+impl std::panic::RefUnwindSafe for Config {}
+
 /// The file as it was read. It holds secrets, so it never prints.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct ConfigText(pub(crate) String);

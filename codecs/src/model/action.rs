@@ -3,6 +3,7 @@
 use super::{Chat, Id, Media, RequestKind, Segment, Text};
 
 /// Something that a consumer asks an account to do.
+// A new variant goes last: a variant's position is its discriminant, which is part of the public API.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Action {
@@ -14,6 +15,88 @@ pub enum Action {
         via_group: Option<Id>,
         /// Its content.
         segments: Vec<Segment>,
+    },
+    /// Takes a message back.
+    Recall {
+        /// Its id.
+        message: Id,
+    },
+    /// Mutes a member.
+    Ban {
+        /// The group.
+        group: Id,
+        /// The member.
+        user: Id,
+        /// Zero lifts the ban.
+        seconds: u64,
+    },
+    /// Removes a member.
+    Kick {
+        /// The group.
+        group: Id,
+        /// The member.
+        user: Id,
+        /// Whether to refuse their later requests to join.
+        block: bool,
+    },
+    /// Nudges someone.
+    Poke {
+        /// With none, in the private chat.
+        group: Option<Id>,
+        /// Who is poked.
+        user: Id,
+    },
+    /// Accepts or refuses a [`Request`](super::Request).
+    AnswerRequest {
+        /// What was asked.
+        kind: RequestKind,
+        /// Names the request.
+        flag: Id,
+        /// False refuses.
+        approve: bool,
+        /// A new friend's remark, or the reason for a refusal.
+        note: Option<Text>,
+    },
+    /// Asks for the account's own id and nickname.
+    GetAccount,
+    /// Asks about a person.
+    GetPerson {
+        /// The group that they are a member of. With none, they may be anyone.
+        group: Option<Id>,
+        /// The person.
+        user: Id,
+    },
+    /// Asks about a group.
+    GetGroup {
+        /// The group.
+        group: Id,
+    },
+    /// Asks for an earlier message.
+    GetMessage {
+        /// Its id.
+        id: Id,
+    },
+    /// Asks for the messages inside a forward.
+    GetForward {
+        /// The forward's id.
+        id: Id,
+    },
+    /// Asks for the content of received media. Voice comes as WAV.
+    GetMedia {
+        /// What it is.
+        kind: MediaKind,
+        /// What the upstream knows it by.
+        reference: Text,
+        /// Whether the content comes in several parts instead of one answer.
+        in_parts: bool,
+    },
+    /// A call in a consumer's own protocol, which has not been read. It reaches only an upstream of
+    /// [that protocol](Self::protocol). For any other it is [made a typed action](Self::into_typed), or refused.
+    Opaque {
+        /// The protocol's name for it.
+        name: Text,
+        /// A JSON object.
+        params: Text,
     },
     /// Has the platform speak a text in a group, in a synthetic voice.
     SendAiVoice {
@@ -33,11 +116,6 @@ pub enum Action {
         /// The folder among a group's files.
         folder: Option<Text>,
     },
-    /// Takes a message back.
-    Recall {
-        /// Its id.
-        message: Id,
-    },
     /// Puts an emoji under a message, or takes it away.
     React {
         /// The message's id.
@@ -47,37 +125,12 @@ pub enum Action {
         /// False takes it away.
         added: bool,
     },
-    /// Nudges someone.
-    Poke {
-        /// With none, in the private chat.
-        group: Option<Id>,
-        /// Who is poked.
-        user: Id,
-    },
-    /// Mutes a member.
-    Ban {
-        /// The group.
-        group: Id,
-        /// The member.
-        user: Id,
-        /// Zero lifts the ban.
-        seconds: u64,
-    },
     /// Mutes a whole group.
     BanAll {
         /// The group.
         group: Id,
         /// False lifts the ban.
         enabled: bool,
-    },
-    /// Removes a member.
-    Kick {
-        /// The group.
-        group: Id,
-        /// The member.
-        user: Id,
-        /// Whether to refuse their later requests to join.
-        block: bool,
     },
     /// Removes several members at once.
     KickMany {
@@ -129,41 +182,16 @@ pub enum Action {
         /// `None` keeps it.
         sex: Option<Sex>,
     },
-    /// Accepts or refuses a [`Request`](super::Request).
-    AnswerRequest {
-        /// What was asked.
-        kind: RequestKind,
-        /// Names the request.
-        flag: Id,
-        /// False refuses.
-        approve: bool,
-        /// A new friend's remark, or the reason for a refusal.
-        note: Option<Text>,
-    },
-    /// Asks for the account's own id and nickname.
-    GetAccount,
     /// Asks whether the account is signed in.
     GetStatus,
     /// Asks which program serves the account.
     GetVersion,
-    /// Asks about a person.
-    GetPerson {
-        /// The group that they are a member of. With none, they may be anyone.
-        group: Option<Id>,
-        /// The person.
-        user: Id,
-    },
     /// [`Self::GetPerson`], past the upstream's cache.
     RefreshPerson {
         /// The group that they are a member of. With none, they may be anyone.
         group: Option<Id>,
         /// The person.
         user: Id,
-    },
-    /// Asks about a group.
-    GetGroup {
-        /// The group.
-        group: Id,
     },
     /// [`Self::GetGroup`], past the upstream's cache.
     RefreshGroup {
@@ -196,33 +224,6 @@ pub enum Action {
         group: Id,
         /// Whether to go past the upstream's cache.
         fresh: bool,
-    },
-    /// Asks for an earlier message.
-    GetMessage {
-        /// Its id.
-        id: Id,
-    },
-    /// Asks for the messages inside a forward.
-    GetForward {
-        /// The forward's id.
-        id: Id,
-    },
-    /// Asks for the content of received media. Voice comes as WAV.
-    GetMedia {
-        /// What it is.
-        kind: MediaKind,
-        /// What the upstream knows it by.
-        reference: Text,
-        /// Whether the content comes in several parts instead of one answer.
-        in_parts: bool,
-    },
-    /// A call in a consumer's own protocol, which has not been read. It reaches only an upstream of
-    /// [that protocol](Self::protocol). For any other it is [made a typed action](Self::into_typed), or refused.
-    Opaque {
-        /// The protocol's name for it.
-        name: Text,
-        /// A JSON object.
-        params: Text,
     },
 }
 
