@@ -12,6 +12,7 @@
 #![warn(missing_docs)]
 
 mod admin;
+mod alerts;
 #[doc(hidden)]
 pub mod bench;
 #[doc(hidden)]
@@ -19,6 +20,7 @@ pub mod cli;
 mod config;
 mod data_dir;
 mod gateway;
+mod health;
 mod import;
 mod journal;
 mod lifecycle;

@@ -4,6 +4,7 @@ mod admin;
 mod checks;
 pub(crate) mod edit;
 mod error;
+mod guard;
 mod journal;
 mod links;
 mod permissions;
@@ -17,6 +18,7 @@ mod variables;
 
 pub(crate) use admin::AdminSettings;
 pub use error::ConfigError;
+pub(crate) use guard::GuardSettings;
 pub(crate) use journal::{JournalSettings, SyncMode};
 pub(crate) use links::{DownstreamConfig, UpstreamConfig};
 pub(crate) use rate::Pace;
@@ -82,6 +84,8 @@ pub(crate) struct General {
     pub(crate) data_dir: PathBuf,
     #[serde(default)]
     pub(crate) admin: AdminSettings,
+    #[serde(default)]
+    pub(crate) guard: GuardSettings,
     #[serde(default)]
     pub(crate) journal: JournalSettings,
     #[serde(default)]

@@ -2,13 +2,14 @@
 //! `lifecycle` creates and ends it.
 
 mod changes;
+mod health;
 mod links;
 mod reload;
 mod status;
 
 pub(crate) use links::{RunningLink, stop_all};
 
-use crate::{Config, pipeline::Pipeline};
+use crate::{Config, health::TroubleLog, pipeline::Pipeline};
 use botferry_adapters::{IdBook, Resolver, monitor::Problem};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -42,6 +43,7 @@ pub(crate) struct GatewayState {
     pub(crate) reloading: tokio::sync::Mutex<()>,
     /// Held while the admin port changes the file, when the file and the running config may differ.
     pub(crate) saving: tokio::sync::Mutex<()>,
+    troubles: Mutex<TroubleLog>,
     started: Instant,
     config: Mutex<Arc<Config>>,
     resolver: Arc<Resolver>,
@@ -58,6 +60,7 @@ impl GatewayState {
             config_error: Mutex::default(),
             reloading: tokio::sync::Mutex::new(()),
             saving: tokio::sync::Mutex::new(()),
+            troubles: Mutex::default(),
             started: Instant::now(),
             resolver: Arc::new(Resolver::new(&config.general.media)),
             ids: Arc::new(IdBook::new(&config.data_dir())),

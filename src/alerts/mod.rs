@@ -1,0 +1,1 @@
+//! Tells the owner of troubles that last, and of their end.

@@ -1,0 +1,91 @@
+//! What is wrong with the gateway, since when, and what was wrong lately.
+//!
+//! Nothing raises or clears a trouble by hand. The gateway looks at its parts at intervals, and hands the [`Cause`]s that
+//! it finds to the [`TroubleLog`]. So a trouble cannot outlive its cause. `status`, `doctor`, the console, the metrics and
+//! the alerts all read that log.
+
+mod log;
+
+pub(crate) use log::TroubleLog;
+
+use botferry_adapters::monitor::Problem;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// What a trouble is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum TroubleKind {
+    // An account is disconnected or signed out, or all its sends fail.
+    Account,
+    // An upstream cannot connect, or refuses its peer.
+    Upstream,
+    // A consumer cannot be reached.
+    Downstream,
+    // The journal cannot be written.
+    Journal,
+    // A group has muted an account.
+    Muted,
+    // Bots are answering each other in a chat.
+    Loop,
+    // A downstream has had dead letters lately.
+    DeadLetter,
+    // The config file is not the one that runs.
+    Config,
+}
+
+impl TroubleKind {
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Account,
+        Self::Upstream,
+        Self::Downstream,
+        Self::Journal,
+        Self::Muted,
+        Self::Loop,
+        Self::DeadLetter,
+        Self::Config,
+    ];
+
+    /// The word, as in JSON and the config.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Account => "account",
+            Self::Upstream => "upstream",
+            Self::Downstream => "downstream",
+            Self::Journal => "journal",
+            Self::Muted => "muted",
+            Self::Loop => "loop",
+            Self::DeadLetter => "dead_letter",
+            Self::Config => "config",
+        }
+    }
+}
+
+/// What tells one trouble from another.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct TroubleKey {
+    pub(crate) kind: TroubleKind,
+    /// The account's id, the link's name, "journal" or "config".
+    pub(crate) subject: String,
+    /// The id of the group or person, for a trouble in one chat.
+    pub(crate) chat: Option<String>,
+}
+
+/// Something that is wrong at this moment.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Cause {
+    pub(crate) key: TroubleKey,
+    pub(crate) problem: Problem,
+}
+
+/// A stretch of time in which something was wrong. Times are Unix milliseconds.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Trouble {
+    #[serde(flatten)]
+    pub(crate) key: TroubleKey,
+    pub(crate) since: u64,
+    /// `None` while it lasts.
+    pub(crate) ended: Option<u64>,
+    /// The latest account of it. That of a link may quote its peer, and so a chat.
+    pub(crate) problem: Problem,
+}

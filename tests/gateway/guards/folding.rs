@@ -1,0 +1,1 @@
+//! `fold_over`: a long text goes out as one forward.

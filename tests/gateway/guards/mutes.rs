@@ -1,0 +1,1 @@
+//! Sends to a group that has muted the account.

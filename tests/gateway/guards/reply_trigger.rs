@@ -1,0 +1,1 @@
+//! `trigger.reply`: a quote of the account's own message.

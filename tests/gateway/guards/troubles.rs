@@ -1,0 +1,1 @@
+//! Troubles start and end with their causes, for everything that shows them.
