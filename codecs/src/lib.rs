@@ -26,6 +26,7 @@ pub mod maim;
 mod model;
 pub mod native;
 pub mod onebot11;
+mod posting;
 mod protocol;
 pub mod signature;
 

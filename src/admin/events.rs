@@ -11,7 +11,7 @@ use botferry_adapters::{
     port::Outcome,
 };
 use botferry_codecs::{
-    Body, Id,
+    Body, Chat, Id,
     describe::{describe_notice, describe_without_media},
 };
 use regex::Regex;
@@ -122,7 +122,11 @@ fn wording(event: &TracedEvent) -> Wording {
     Wording { sender_name, text }
 }
 
-/// An event or an action as a line of the list.
+fn chat_summary(chat: &Chat) -> Value {
+    json!({ "type": chat.kind(), "id": chat.id().as_str() })
+}
+
+/// An item as a line of the list.
 fn summary(gateway: &GatewayState, item: &Item, secrets: &[String]) -> Value {
     let mut summary = match &item.what {
         Traced::Action(action) => json!({
@@ -133,6 +137,15 @@ fn summary(gateway: &GatewayState, item: &Item, secrets: &[String]) -> Value {
             "failure": action.failure.as_ref().map(|failure| blank_all(failure, secrets)),
             "milliseconds": action.took.as_secs_f64() * 1000.0,
         }),
+        Traced::Guard(guard) => json!({
+            "kind": "guard",
+            "rule": guard.rule,
+            "change": guard.change,
+            "account": guard.account.as_str(),
+            "chat": guard.chat.as_ref().map(chat_summary),
+            "downstream": guard.downstream.as_deref(),
+            "text": guard.text,
+        }),
         Traced::Event(event) => {
             let Wording { sender_name, text } = wording(event);
             let header = &event.header;
@@ -142,7 +155,7 @@ fn summary(gateway: &GatewayState, item: &Item, secrets: &[String]) -> Value {
                 "id": event.id.to_string(),
                 "upstream": event.upstream,
                 "account": header.account.as_str(),
-                "chat": header.chat.as_ref().map(|chat| json!({ "type": chat.kind(), "id": chat.id().as_str() })),
+                "chat": header.chat.as_ref().map(chat_summary),
                 "sender": header.sender.as_ref().map(Id::as_str),
                 "sender_name": sender_name,
                 "text": blank_all(&censor(&text), secrets).chars().take(LONGEST_TEXT).collect::<String>(),

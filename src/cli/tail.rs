@@ -34,7 +34,7 @@ pub(super) struct Arguments {
     json: bool,
 }
 
-/// An event or an action as one line of text.
+/// An event, an action or a guard's deed as one line of text.
 fn line(item: &Value) -> String {
     let at = time(&item["time"]);
     let account = text(&item["account"]);
@@ -46,6 +46,14 @@ fn line(item: &Value) -> String {
             text(&item["caller"]),
             text(&item["action"])
         );
+    }
+    if item["kind"] == "guard" {
+        let rule = text(&item["rule"]);
+        let words = text(&item["text"]);
+        return match item["downstream"] {
+            Value::Null => format!("{at} {account} !! {rule}: {words}"),
+            ref downstream => format!("{at} {account} !! {rule} for {}: {words}", text(downstream)),
+        };
     }
     let route = |route: &Value| match route["passes"].as_bool() {
         Some(true) => text(&route["downstream"]),

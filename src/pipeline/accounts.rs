@@ -4,6 +4,7 @@ use super::calls::pacer::Next;
 use super::{
     calls::outbox::{NO_LINK, Outbox, Reach, Urgency, never_sent},
     events::mailbox::MAX_ACCOUNTS,
+    guards::failed_sends::{FailedSends, SendResults},
 };
 use crate::config::{Pace, Routing};
 use botferry_adapters::port::{AccountState, Attachment, Call, Takes};
@@ -52,6 +53,7 @@ struct Account {
     /// Whether it has ever had a link that takes calls. It then counts as offline without one.
     had_caller: bool,
     outbox: Outbox,
+    send_results: Arc<SendResults>,
 }
 
 impl Account {
@@ -106,6 +108,8 @@ pub(crate) struct Overview {
     pub(crate) connected: bool,
     /// Whether it is signed in. Unknown while it is not connected.
     pub(crate) signed_in: Option<bool>,
+    /// Its latest sends, if the upstream has failed them.
+    pub(crate) failed_sends: Option<FailedSends>,
 }
 
 pub(crate) struct Accounts {
@@ -189,7 +193,9 @@ impl Accounts {
             let account = account.lock();
             let connected = !account.presences.is_empty();
             let signed_in = connected.then(|| account.presences.iter().all(|presence| presence.online));
-            (account.rank, Overview { id: id.clone(), upstreams: account.upstreams.clone(), connected, signed_in })
+            let upstreams = account.upstreams.clone();
+            let failed_sends = account.send_results.failed();
+            (account.rank, Overview { id: id.clone(), upstreams, connected, signed_in, failed_sends })
         };
         let mut ranked: Vec<_> =
             self.all.lock().iter().map(describe).filter(|(_, account)| !account.upstreams.is_empty()).collect();
@@ -305,6 +311,9 @@ impl Attachment for Attached {
             match account.outbox.pop(takes, Instant::now()) {
                 Next::Ready(mut call) => {
                     call.responder.count_as(self.work.token());
+                    if call.action.is_send() {
+                        call.responder.show_end_to(account.send_results.clone());
+                    }
                     return Poll::Ready(call);
                 }
                 Next::NotBefore(due) => {

@@ -11,6 +11,7 @@ mod calls;
 mod consumer;
 mod egress;
 mod events;
+mod guards;
 mod ingress;
 mod stored;
 pub(crate) mod trace;
@@ -18,12 +19,17 @@ pub(crate) mod trace;
 pub(crate) use consumer::Consumer;
 #[cfg(test)]
 pub(crate) use events::mailbox::divide_budgets;
+pub(crate) use guards::GuardCounts;
 pub(crate) use ingress::IngressHandle;
 
-use crate::journal::{Appended, Checkpoint, Cursor, Extent, Journal, Label};
+use crate::{
+    health::Cause,
+    journal::{Appended, Checkpoint, Cursor, Extent, Journal, Label},
+};
 use accounts::Accounts;
-use botferry_adapters::port::{EventId, Record, unix_millis};
-use botferry_codecs::{Event, Id};
+use botferry_adapters::port::{Call, EventId, Pending, Record, unix_millis};
+use botferry_codecs::{Action, Event, Id};
+use calls::outbox::Urgency;
 use events::{
     last_events::LastEvents,
     route::{Subject, Verdict},
@@ -207,6 +213,24 @@ impl Pipeline {
     /// The consumer of the enabled downstream with this name.
     pub(crate) fn consumer(&self, name: &str) -> Option<Arc<Consumer>> {
         self.intake.lock().consumers.iter().find(|consumer| consumer.monitor.name() == name).cloned()
+    }
+
+    /// The mutes and loops that hold at this moment.
+    pub(crate) fn guard_causes(&self) -> Vec<Cause> {
+        Vec::new()
+    }
+
+    /// How often each guard has acted.
+    pub(crate) fn guard_counts(&self) -> GuardCounts {
+        GuardCounts::default()
+    }
+
+    /// Queues an action of the gateway's own. It takes turns at the send rate under the name `caller`, is subject to the
+    /// mute guard, and fails at once if the account has no link.
+    pub(crate) fn send_own(&self, caller: &str, account: &Id, action: Action) -> Pending {
+        let (call, pending) = Call::new(action, |_| {});
+        self.accounts.enqueue(&self.accounts.canonical(account), &caller.into(), call, Urgency::NowOrNever);
+        pending
     }
 
     /// Drops the events and fails the calls that have waited too long. Call it at intervals.

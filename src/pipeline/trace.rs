@@ -5,7 +5,7 @@
 
 use super::events::route::{Rule, Verdict};
 use botferry_adapters::port::{EventId, Outcome, Record};
-use botferry_codecs::{Event, Header, Id};
+use botferry_codecs::{Chat, Event, Header, Id};
 use bytes::Bytes;
 use parking_lot::Mutex;
 use std::{
@@ -113,6 +113,21 @@ pub(crate) struct TracedAction {
     pub(crate) took: Duration,
 }
 
+/// Something that a guard has done.
+#[derive(Clone)]
+pub(crate) struct TracedGuard {
+    /// The key that switches the guard, such as `guard.mute`.
+    pub(crate) rule: Rule,
+    /// What happened, in one word for programs: `began`, `ended`, `stopped`, `noticed` or `folded`.
+    pub(crate) change: &'static str,
+    pub(crate) account: Id,
+    pub(crate) chat: Option<Chat>,
+    /// The downstream whose call it acted on, if it was one call.
+    pub(crate) downstream: Option<Arc<str>>,
+    /// What happened, as a sentence with no chat text.
+    pub(crate) text: String,
+}
+
 /// What an item is about.
 #[derive(Clone)]
 pub(crate) enum Traced {
@@ -120,6 +135,8 @@ pub(crate) enum Traced {
     Event(TracedEvent),
     /// Noted when it has ended.
     Action(TracedAction),
+    /// Noted when the guard acts.
+    Guard(TracedGuard),
 }
 
 impl Traced {
@@ -133,6 +150,10 @@ impl Traced {
                 id_bytes + event.content.bytes.len() + event.routes.len() * size_of::<Route>()
             }
             Self::Action(action) => action.account.as_str().len(),
+            Self::Guard(guard) => {
+                let chat_bytes = guard.chat.as_ref().map_or(0, |chat| chat.id().as_str().len());
+                guard.account.as_str().len() + chat_bytes + guard.text.len()
+            }
         }
     }
 }
@@ -144,7 +165,7 @@ pub(crate) struct Item {
     pub(crate) number: u64,
     /// When it was noted, in Unix milliseconds.
     pub(crate) time: u64,
-    /// The event or the action.
+    /// What happened.
     pub(crate) what: Traced,
     /// What it counts towards [`MAX_BYTES`].
     size: usize,
@@ -187,6 +208,11 @@ impl Trace {
         let what = make();
         self.ring.lock().push(now, what);
         true
+    }
+
+    /// Adds what a guard has done, even in a second that is full: a flood is when it matters.
+    pub(super) fn note_guard(&self, now: u64, guard: TracedGuard) {
+        self.ring.lock().push(now, Traced::Guard(guard));
     }
 
     /// Notes how a downstream settled an event.

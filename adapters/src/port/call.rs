@@ -78,12 +78,23 @@ type Observer = Box<dyn FnOnce(&Result<Answer, CallError>) + Send>;
 
 type AnswerFilter = Box<dyn FnOnce(Answer) -> Answer + Send>;
 
+/// Sees how calls end. Unlike an observer it can serve many calls, and so costs none of them an allocation.
+pub trait Witness: Send + Sync {
+    /// Called once for each call, before its caller learns the result. It must not block, nor make a call.
+    fn ended(&self, result: &Result<Answer, CallError>);
+}
+
 impl Call {
     /// A call, and its caller's side. `observer` sees the end of the call, whatever it is.
     pub fn new(action: Action, observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static) -> (Self, Pending) {
         let shared = Arc::<Mutex<Shared>>::default();
-        let responder =
-            Responder { shared: shared.clone(), observer: Some(Box::new(observer)), filter: None, work: None };
+        let responder = Responder {
+            shared: shared.clone(),
+            observer: Some(Box::new(observer)),
+            filter: None,
+            witness: None,
+            work: None,
+        };
         (Self { action, cause: None, responder }, Pending(shared))
     }
 }
@@ -105,6 +116,7 @@ pub struct Responder {
     shared: Arc<Mutex<Shared>>,
     observer: Option<Observer>,
     filter: Option<AnswerFilter>,
+    witness: Option<Arc<dyn Witness>>,
     /// Keeps the upstream that took the call from stopping at once.
     work: Option<TaskTrackerToken>,
 }
@@ -123,6 +135,11 @@ impl Responder {
     /// Has the last answer go through `filter`, before the observer or the caller sees it.
     pub fn filter_answer(&mut self, filter: impl FnOnce(Answer) -> Answer + Send + 'static) {
         self.filter = Some(Box::new(filter));
+    }
+
+    /// Has `witness` see the end of the call, in place of any earlier one.
+    pub fn show_end_to(&mut self, witness: Arc<dyn Witness>) {
+        self.witness = Some(witness);
     }
 
     /// Passes a part on. Gives the responder back unless the caller has gone or fallen too far behind.
@@ -147,6 +164,9 @@ impl Responder {
         if let Some(observer) = self.observer.take() {
             if let Some(filter) = self.filter.take() {
                 result = result.map(filter);
+            }
+            if let Some(witness) = &self.witness {
+                witness.ended(&result);
             }
             observer(&result);
             self.tell(|shared| shared.end = Some(result));

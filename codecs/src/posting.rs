@@ -1,0 +1,38 @@
+//! Which actions put something into a chat, for the guards that watch an account's sends.
+
+use crate::{
+    Action, Chat, Id,
+    json::Json,
+    onebot11::{base_name, is_send, send_target},
+};
+
+/// The calls besides the six sends that post into the group in their `group_id`.
+const OTHER_GROUP_POSTS: [&str; 4] =
+    ["upload_group_file", "send_group_ai_record", "forward_group_single_msg", "send_flash_msg"];
+
+impl Action {
+    /// Whether it sends a message or a forward. This reads only its name.
+    pub fn is_send(&self) -> bool {
+        match self {
+            Self::Opaque { name, .. } => is_send(base_name(name)),
+            typed => matches!(typed, Self::Send { .. }),
+        }
+    }
+
+    /// The group into which it posts a message, a forward, a voice or a file. A temporary chat is no such post.
+    pub fn posts_into(&self) -> Option<Id> {
+        match self {
+            Self::Send { chat, .. } | Self::Upload { chat, .. } => chat.group().cloned(),
+            Self::SendAiVoice { group, .. } => Some(group.clone()),
+            Self::Opaque { name, params } => posts_into(base_name(name), Json::trusted(params)),
+            _ => None,
+        }
+    }
+}
+
+fn posts_into(name: &str, params: Json) -> Option<Id> {
+    if is_send(name) {
+        return send_target(name, params).as_ref().and_then(Chat::group).cloned();
+    }
+    OTHER_GROUP_POSTS.contains(&name).then(|| params.get("group_id").id()).flatten()
+}
