@@ -9,7 +9,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Attachment, Ingress, Link, Takes, Task, Upstream},
-    settings::{ConfigId, ListenAddress, Listener, Period, Secret, Size, Sockets, Tls},
+    settings::{ConfigId, ListenAddress, Period, Secret, Size, Sockets},
 };
 use botferry_codecs::{DecodeError, json, native};
 use bytes::Bytes;
@@ -45,12 +45,7 @@ pub struct UpstreamSettings {
 
 impl Adapter for UpstreamSettings {
     fn sockets(&self) -> Sockets<'_> {
-        Sockets {
-            listen: Some(Listener::with_token(self.listen, &self.token, self.insecure)),
-            connect: None,
-            tls: Tls::ServerCertificate(&self.tls),
-            secrets: vec![&self.token],
-        }
+        Sockets::with_token(Some(self.listen), &self.token, self.insecure, &self.tls)
     }
 }
 

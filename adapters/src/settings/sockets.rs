@@ -62,6 +62,21 @@ pub enum Side<'a> {
 }
 
 impl<'a> Sockets<'a> {
+    /// Those of a link whose only secret is `token`, which guards its listener if it has one. It dials nobody.
+    pub(crate) fn with_token(
+        listen: Option<ListenAddress>,
+        token: &'a Secret,
+        insecure: bool,
+        tls: &'a TlsSettings,
+    ) -> Self {
+        Self {
+            listen: listen.map(|address| Listener::with_token(address, token, insecure)),
+            connect: None,
+            tls: Tls::ServerCertificate(tls),
+            secrets: vec![token],
+        }
+    }
+
     /// Checks that no listener is open to other machines without a secret, and that the TLS files can be used.
     ///
     /// It opens no socket, but reads every file that TLS will need, so that the link need not. Paths start at `base`.

@@ -10,7 +10,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Downstream, Egress, Link, Task},
-    settings::{ListenAddress, Listener, Secret, Size, Sockets, Tls},
+    settings::{ListenAddress, Secret, Size, Sockets},
 };
 use http_body_util::{BodyExt, Full};
 use hyper::StatusCode;
@@ -52,12 +52,7 @@ fn default_calls_per_minute() -> u32 {
 
 impl Adapter for DownstreamSettings {
     fn sockets(&self) -> Sockets<'_> {
-        Sockets {
-            listen: Some(Listener::with_token(self.listen, &self.token, self.insecure)),
-            connect: None,
-            tls: Tls::ServerCertificate(&self.tls),
-            secrets: vec![&self.token],
-        }
+        Sockets::with_token(Some(self.listen), &self.token, self.insecure, &self.tls)
     }
 }
 

@@ -12,7 +12,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Ingress, Link, Task, Upstream},
-    settings::{ConfigId, ListenAddress, Listener, Period, Secret, Size, Sockets, Tls},
+    settings::{ConfigId, ListenAddress, Period, Secret, Size, Sockets},
 };
 use botferry_codecs::{Id, IdKind, maim::socketio};
 use hyper::StatusCode;
@@ -58,12 +58,7 @@ impl Adapter for UpstreamSettings {
     }
 
     fn sockets(&self) -> Sockets<'_> {
-        Sockets {
-            listen: Some(Listener::with_token(self.listen, &self.token, self.insecure)),
-            connect: None,
-            tls: Tls::ServerCertificate(&self.tls),
-            secrets: vec![&self.token],
-        }
+        Sockets::with_token(Some(self.listen), &self.token, self.insecure, &self.tls)
     }
 }
 

@@ -16,7 +16,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Break, Downstream, Egress, Feed, Link, Outcome, Record, Task},
-    settings::{ListenAddress, Listener, Period, Secret, Size, Sockets, Tls},
+    settings::{ListenAddress, Period, Secret, Size, Sockets},
 };
 use botferry_codecs::{Id, onebot11};
 use bytes::Bytes;
@@ -54,12 +54,7 @@ pub struct DownstreamSettings {
 
 impl Adapter for DownstreamSettings {
     fn sockets(&self) -> Sockets<'_> {
-        Sockets {
-            listen: Some(Listener::with_token(self.listen, &self.token, self.insecure)),
-            connect: None,
-            tls: Tls::ServerCertificate(&self.tls),
-            secrets: vec![&self.token],
-        }
+        Sockets::with_token(Some(self.listen), &self.token, self.insecure, &self.tls)
     }
 }
 

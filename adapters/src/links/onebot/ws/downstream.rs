@@ -12,7 +12,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Downstream, Egress, Failure, Finding, Link, Probe, Task},
-    settings::{Invalid, ListenAddress, Listener, PeerUrl, Period, Secret, Side, Size, Sockets, Tls},
+    settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
 };
 use botferry_codecs::Id;
 use futures_util::future::join_all;
@@ -130,12 +130,8 @@ impl Adapter for DownstreamSettings {
     }
 
     fn sockets(&self) -> Sockets<'_> {
-        Sockets {
-            listen: self.listen.map(|address| Listener::with_token(address, &self.token, self.insecure)),
-            connect: self.connect.as_ref(),
-            tls: Tls::ServerCertificate(&self.tls),
-            secrets: vec![&self.token],
-        }
+        let sockets = Sockets::with_token(self.listen, &self.token, self.insecure, &self.tls);
+        Sockets { connect: self.connect.as_ref(), ..sockets }
     }
 }
 

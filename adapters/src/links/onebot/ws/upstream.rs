@@ -10,7 +10,7 @@ use crate::{
         tls::TlsSettings,
     },
     port::{Adapter, Failure, Finding, Ingress, Link, Probe, Task, Upstream},
-    settings::{Invalid, ListenAddress, Listener, PeerUrl, Period, Secret, Side, Size, Sockets, Tls},
+    settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
 };
 use parking_lot::Mutex;
 use schemars::JsonSchema;
@@ -79,12 +79,8 @@ impl Adapter for UpstreamSettings {
     }
 
     fn sockets(&self) -> Sockets<'_> {
-        Sockets {
-            listen: self.listen.map(|address| Listener::with_token(address, &self.token, self.insecure)),
-            connect: self.connect.as_ref(),
-            tls: Tls::ServerCertificate(&self.tls),
-            secrets: vec![&self.token],
-        }
+        let sockets = Sockets::with_token(self.listen, &self.token, self.insecure, &self.tls);
+        Sockets { connect: self.connect.as_ref(), ..sockets }
     }
 }
 
