@@ -177,9 +177,9 @@ impl fmt::Display for Address {
     }
 }
 
-/// Whether it has the form of a 1.4 bot's id: 32 hexadecimal digits.
+/// Whether it has the form of a 1.4 bot's id, in either case: people paste capitals, which are then lowered.
 pub(super) fn is_bot_id(text: &str) -> bool {
-    text.len() == 32 && text.bytes().all(|byte| byte.is_ascii_hexdigit())
+    botferry_codecs::maim::is_bot_id(&text.to_ascii_lowercase())
 }
 
 /// Pasted text without the spaces and the pairs of quotes around it.

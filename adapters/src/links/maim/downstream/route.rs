@@ -1,8 +1,7 @@
 //! What the path of a core's address says about who answers there.
 
 use crate::settings::PeerUrl;
-
-const BOT_ID_LENGTH: usize = 32;
+use botferry_codecs::maim::is_bot_id;
 
 /// The kinds of path.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,10 +40,6 @@ impl Route {
     pub(super) fn is_relayed(self) -> bool {
         self != Self::Core
     }
-}
-
-fn is_bot_id(text: &str) -> bool {
-    text.len() == BOT_ID_LENGTH && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
 }
 
 #[cfg(test)]
