@@ -2,11 +2,16 @@
 
 use super::ApiError;
 use crate::{
+    config::{DownstreamConfig, Routing},
     gateway::GatewayState,
     journal::{Entry, target_of},
     pipeline::{Consumer, Pipeline},
 };
 use botferry_adapters::http::{Request, StatusCode, query};
+use botferry_codecs::{
+    Action, Event,
+    footprint::{Class, Footprint},
+};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::{
@@ -47,19 +52,64 @@ pub(super) struct Replay {
     downstream: String,
     since: u64,
     until: Option<u64>,
+    /// Only the events of the group or private chat with this id.
+    chat: Option<String>,
+    /// Counts the events, and queues none.
+    #[serde(default)]
+    dry_run: bool,
+    /// The `journal_end` in a dry run's answer. Events that were stored after that run are left out.
+    journal_end: Option<u64>,
 }
 
-/// Queues the events of a time range for one downstream again.
-pub(super) async fn replay(
-    gateway: &GatewayState,
-    Replay { downstream, since, until }: Replay,
-) -> Result<Value, ApiError> {
+/// Queues the events of a time range for one downstream again, or in a dry run only counts them.
+pub(super) async fn replay(gateway: &GatewayState, request: Replay) -> Result<Value, ApiError> {
+    let Replay { downstream, since, until, chat, dry_run, journal_end } = request;
     let consumer = consumer(gateway, &downstream)?;
     let time = since..=until.unwrap_or(u64::MAX);
     if time.is_empty() {
         return Err(ApiError::bad("the range ends before it starts"));
     }
-    Ok(json!({ "count": blocking(gateway, move |pipeline| pipeline.replay(&consumer, time)).await? }))
+    let can_send = can_send(&gateway.config().downstreams, &downstream);
+    blocking(gateway, move |pipeline| {
+        let end = match journal_end {
+            Some(end) => end,
+            None => pipeline.journal_end()?,
+        };
+        let picks = |event: &Event| chat.as_ref().is_none_or(|wanted| is_in_chat(event, wanted));
+        if dry_run {
+            let count = pipeline.count_replay(&consumer, time, end, picks)?;
+            return Ok(json!({ "count": count, "dry_run": true, "can_send": can_send, "journal_end": end }));
+        }
+        Ok(json!({ "count": pipeline.replay(&consumer, time, end, picks)? }))
+    })
+    .await
+}
+
+fn is_in_chat(event: &Event, id: &str) -> bool {
+    event.header().chat.as_ref().is_some_and(|chat| chat.id().as_str() == id)
+}
+
+/// Whether the bot behind the downstream `name` could answer a replayed event in a chat.
+fn can_send(downstreams: &[DownstreamConfig], name: &str) -> bool {
+    let Some(downstream) = downstreams.iter().find(|downstream| downstream.name == name) else { return true };
+    if downstream.kind.adapter().takes_calls() {
+        return permits_sending(&downstream.common);
+    }
+    // Its response to a replayed event is not carried out. But a OneBot bot that gets posts calls the HTTP API, which
+    // is a downstream of its own, and nothing tells us which two belong together.
+    downstreams.iter().any(|other| other.kind.name() == "onebot-http" && permits_sending(&other.common))
+}
+
+/// Whether `allow` and `deny` leave any action of the class `send`, by that class or by its own name.
+fn permits_sending(routing: &Routing) -> bool {
+    // The permission that a send needs depends on the kind of its chat, so both kinds are tried.
+    const TARGETS: [&str; 2] = [r#"{"group_id": 1}"#, r#"{"user_id": 1}"#];
+    let permits = |name: &'static str, params: &'static str| {
+        let action = Action::Opaque { name: name.into(), params: params.into() };
+        routing.permits(name, &Footprint::of(&action)).is_ok()
+    };
+    let mut sends = Class::known_actions().filter(|(_, class)| *class == Class::Send);
+    sends.any(|(name, _)| TARGETS.iter().any(|params| permits(name, params)))
 }
 
 /// A function that gives a dead letter's summary. It owns what it needs, so it can move to another thread.

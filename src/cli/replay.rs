@@ -4,11 +4,14 @@ use super::{
     Failure, Options,
     remote::{Remote, block_on},
 };
-use botferry_adapters::settings::Period;
+use botferry_adapters::{monitor::Problem, settings::Period};
 use clap::Args;
 use jiff::{Timestamp, civil::DateTime, tz::TimeZone};
-use serde_json::json;
-use std::io::{self, Write};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use std::io::{self, IsTerminal, Write};
+
+const ROUTE: &str = "/api/replay";
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -21,6 +24,25 @@ pub(super) struct Arguments {
     /// The end [default: now]
     #[arg(long, value_name = "TIME", value_parser = unix_millis)]
     until: Option<u64>,
+    /// Only this group or private chat
+    #[arg(long, value_name = "ID")]
+    chat: Option<String>,
+    /// Count the events, and deliver none
+    #[arg(long)]
+    dry_run: bool,
+    /// Do not ask before replaying to a bot that can send
+    #[arg(long, short)]
+    yes: bool,
+}
+
+/// The gateway's answer to a dry run.
+#[derive(Deserialize)]
+struct Preview {
+    count: u64,
+    /// Whether the downstream could answer the events in a chat.
+    can_send: bool,
+    /// Where the journal ended at the count.
+    journal_end: u64,
 }
 
 /// Reads a time in any of the forms that `--since` takes.
@@ -36,9 +58,88 @@ fn unix_millis(text: &str) -> Result<u64, &'static str> {
     Ok(Timestamp::as_millisecond(time).try_into().unwrap_or(0))
 }
 
-pub(super) fn run(options: &Options, Arguments { to, since, until }: &Arguments) -> Result<(), Failure> {
+pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failure> {
+    let Arguments { to, since, until, chat, dry_run, yes } = arguments;
     let remote = Remote::find(options)?;
-    let answer =
-        block_on(remote.ask("/api/replay", Some(json!({ "downstream": to, "since": since, "until": until }))))?;
+    // An older gateway refuses a field that it does not know, even a null, so the newer ones go only when needed.
+    let mut request = json!({ "downstream": to, "since": since, "until": until });
+    if let Some(chat) = chat {
+        request["chat"] = json!(chat);
+    }
+    if *dry_run {
+        let count = preview(&remote, &request)?.ok_or_else(too_old)?.count;
+        return Ok(writeln!(io::stdout(), "would queue {count} events for {to}")?);
+    }
+    // A question that goes to a file would look like a hang.
+    if !yes && io::stdin().is_terminal() && io::stderr().is_terminal() {
+        request = confirmed(&remote, arguments, request)?;
+    }
+    let answer = post(&remote, request)?.ok_or_else(too_old)?;
     Ok(writeln!(io::stdout(), "queued {} events for {to}", answer["count"])?)
+}
+
+/// Asks the user if the downstream can send, and gives the request for no more than what was agreed to.
+fn confirmed(remote: &Remote, arguments: &Arguments, mut request: Value) -> Result<Value, Failure> {
+    let to = &arguments.to;
+    let Some(counted) = preview(remote, &request)? else {
+        if arguments.chat.is_some() {
+            return Err(too_old());
+        }
+        let now = u64::try_from(Timestamp::now().as_millisecond()).unwrap_or(0);
+        request["until"] = json!(arguments.until.unwrap_or(u64::MAX).min(now));
+        require_yes(&format!(
+            "The running gateway is too old to count the events, and {to} may answer each in its chat. Replay? [y/N]"
+        ))?;
+        return Ok(request);
+    };
+    request["journal_end"] = json!(counted.journal_end);
+    let count = counted.count;
+    if !counted.can_send || count == 0 {
+        return Ok(request);
+    }
+    require_yes(&format!(
+        "This delivers {count} events to {to} again, and it may answer each in its chat. Replay? [y/N]"
+    ))?;
+    // A reload may have widened the downstream's rules while the question stood.
+    let new_count = preview(remote, &request)?.ok_or_else(too_old)?.count;
+    if new_count > count {
+        let cause =
+            format!("nothing was replayed, because the rules changed and {to} would now get {new_count} events");
+        return Err(Problem::new(cause, "Run the command again").into());
+    }
+    Ok(request)
+}
+
+/// Puts the question on the terminal. Anything but a yes is a failure, the end of input too.
+fn require_yes(question: &str) -> Result<(), Failure> {
+    write!(io::stderr(), "{question} ")?;
+    let mut answer = String::new();
+    io::stdin().read_line(&mut answer)?;
+    match answer.trim().to_lowercase().as_str() {
+        "y" | "yes" | "是" => Ok(()),
+        _ => Err(Failure::Runtime("nothing was replayed, because the answer was not yes".to_owned())),
+    }
+}
+
+/// What `request` would replay. `None` if the gateway is too old to say; it has then replayed nothing.
+fn preview(remote: &Remote, request: &Value) -> Result<Option<Preview>, Failure> {
+    let mut request = request.clone();
+    request["dry_run"] = json!(true);
+    let Some(answer) = post(remote, request)? else { return Ok(None) };
+    let preview = serde_json::from_value(answer)
+        .map_err(|error| Failure::Runtime(format!("the gateway's answer is not that of a dry run: {error}")))?;
+    Ok(Some(preview))
+}
+
+/// The gateway's answer. `None` if it refused the whole request for a field that is newer than it is.
+fn post(remote: &Remote, request: Value) -> Result<Option<Value>, Failure> {
+    match block_on(remote.ask(ROUTE, Some(request))) {
+        Err(Failure::Runtime(reason)) if reason.starts_with("unknown field") => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+fn too_old() -> Failure {
+    let cause = "nothing was replayed, because the running gateway is too old for `--dry-run` and `--chat`";
+    Problem::new(cause, "Restart it with this version of botferry").into()
 }

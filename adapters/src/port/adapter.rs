@@ -104,6 +104,11 @@ pub trait Downstream: Adapter {
         false
     }
 
+    /// Whether the consumer can call actions over this link when it likes, and not only in its response to an event.
+    fn takes_calls(&self) -> bool {
+        true
+    }
+
     /// The classes of action that the consumer may call unless `allow` is set.
     fn default_allow(&self) -> &'static [&'static str] {
         &["read", "send", "moderate", "files", "unknown"]

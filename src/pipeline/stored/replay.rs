@@ -5,17 +5,56 @@ use crate::{
     pipeline::{Consumer, Pipeline},
 };
 use botferry_adapters::port::{Record, unix_millis};
+use botferry_codecs::Event;
 use std::{io, ops::RangeInclusive, sync::Arc};
 
 impl Pipeline {
-    /// Resends what reached us in that time, in Unix milliseconds, and passes the consumer's rules as they are now.
-    /// Gives the count, once all of it is back in the journal.
-    pub(crate) fn replay(&self, consumer: &Consumer, time: RangeInclusive<u64>) -> io::Result<u64> {
+    /// The place after the last event so far. A replay that ends there leaves out all that comes later.
+    pub(crate) fn journal_end(&self) -> io::Result<u64> {
+        Ok(self.require_journal()?.appended_until())
+    }
+
+    /// Resends the events that [`Self::count_replay`] counts. Gives the count, once all of it is back in the journal.
+    pub(crate) fn replay(
+        &self,
+        consumer: &Consumer,
+        time: RangeInclusive<u64>,
+        end: u64,
+        picks: impl Fn(&Event) -> bool,
+    ) -> io::Result<u64> {
+        let journal = self.require_journal()?;
+        let resend = |record: Record, upstream: &str| self.resend(journal, consumer, record, upstream);
+        let count = self.visit_replayable(consumer, time, end, picks, resend)?;
+        journal.flush_blocking()?;
+        Ok(count)
+    }
+
+    /// Counts the events that reached us in that time, in Unix milliseconds, lie before the place `end`, are chosen by
+    /// `picks`, and pass the consumer's rules as they are now. It changes nothing.
+    pub(crate) fn count_replay(
+        &self,
+        consumer: &Consumer,
+        time: RangeInclusive<u64>,
+        end: u64,
+        picks: impl Fn(&Event) -> bool,
+    ) -> io::Result<u64> {
+        self.visit_replayable(consumer, time, end, picks, |_, _| Ok(()))
+    }
+
+    /// Gives `visit` each event of a replay with the name of its upstream, and counts them.
+    fn visit_replayable(
+        &self,
+        consumer: &Consumer,
+        time: RangeInclusive<u64>,
+        end: u64,
+        picks: impl Fn(&Event) -> bool,
+        mut visit: impl FnMut(Record, &str) -> io::Result<()>,
+    ) -> io::Result<u64> {
         let journal = self.require_journal()?;
         let consumers = self.consumers();
-        journal.flush_blocking()?;
         // Events that come during the replay are delivered anyway.
-        let end = journal.appended_until();
+        let end = end.min(journal.appended_until());
+        journal.flush_blocking()?;
         let mut count = 0;
         journal.scan_since(LogKind::Events, *time.start(), |place, entry| {
             if place >= end || entry.replayed || !time.contains(&entry.received) {
@@ -24,13 +63,12 @@ impl Pipeline {
             let Ok(record) = entry.record(place) else { return Ok(()) };
             // Which of two copies came first is known only from how it went at the time.
             let may_be_copy = consumer.routing.dedupe && !entry.is_for(consumer.target);
-            if may_be_copy || !consumer.would_get(&consumers, entry.upstream, &record.event) {
+            if may_be_copy || !picks(&record.event) || !consumer.would_get(&consumers, entry.upstream, &record.event) {
                 return Ok(());
             }
             count += 1;
-            self.resend(journal, consumer, record, entry.upstream)
+            visit(record, entry.upstream)
         })?;
-        journal.flush_blocking()?;
         Ok(count)
     }
 

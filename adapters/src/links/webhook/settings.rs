@@ -178,6 +178,10 @@ impl Downstream for DownstreamSettings {
         true
     }
 
+    fn takes_calls(&self) -> bool {
+        false
+    }
+
     fn keeps_dead_letters(&self) -> bool {
         true
     }
