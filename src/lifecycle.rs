@@ -63,6 +63,8 @@ impl Gateway {
             gateway.background.push(AbortOnDropHandle::new(tokio::spawn(pipeline.keep_cursors(journal))));
         }
         gateway.state.start_links()?;
+        let data_path = gateway.data_dir.as_ref().map(|directory| directory.path.clone());
+        gateway.background.push(AbortOnDropHandle::new(tokio::spawn(gateway.state.clone().watch_health(data_path))));
         if let Some(directory) = gateway.data_dir.as_ref().filter(|_| general.admin.enabled) {
             gateway.admin = Some(start_admin(&gateway.state, directory)?);
         }

@@ -4,7 +4,7 @@
 //! A field that a released gateway did not send has a default, so that the commands still read that gateway's answer.
 //! Times are Unix milliseconds.
 
-use crate::journal::Tally;
+use crate::{health::Trouble, journal::Tally};
 use botferry_adapters::monitor::Problem;
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, net::SocketAddr};
@@ -25,6 +25,12 @@ pub(crate) struct Status {
     pub(crate) upstreams: Vec<UpstreamStatus>,
     pub(crate) downstreams: Vec<DownstreamStatus>,
     pub(crate) accounts: Vec<AccountStatus>,
+    /// What is wrong now, the oldest first.
+    #[serde(default)]
+    pub(crate) troubles: Vec<Trouble>,
+    /// The latest troubles that have ended, the newest first.
+    #[serde(default)]
+    pub(crate) past_troubles: Vec<Trouble>,
 }
 
 impl Status {
@@ -32,6 +38,11 @@ impl Status {
     pub(crate) fn links(&self) -> impl Iterator<Item = &LinkStatus> {
         let upstreams = self.upstreams.iter().map(|upstream| &upstream.link);
         upstreams.chain(self.downstreams.iter().map(|downstream| &downstream.link))
+    }
+
+    /// What keeps the link called `name` from working.
+    pub(crate) fn link_trouble(&self, name: &str) -> Option<&Trouble> {
+        self.troubles.iter().find(|trouble| trouble.key.kind.is_of_a_link() && trouble.key.subject == name)
     }
 }
 
@@ -63,7 +74,7 @@ pub(crate) struct LinkStatus {
     #[serde(default)]
     pub(crate) connects: u64,
     pub(crate) socket: SocketState,
-    /// The latest problem, until the link next connects.
+    /// What went wrong last, until it is over. It need not be a trouble: a refused stranger is none.
     pub(crate) problem: Option<Problem>,
     /// Frames, replies and media that were lost, by reason.
     pub(crate) drops: BTreeMap<String, u64>,

@@ -3,8 +3,8 @@
 //! On Windows they inherit the rights of the folder that they are in.
 
 use std::{
-    fs::{DirBuilder, OpenOptions},
-    io,
+    fs::{self, DirBuilder, OpenOptions},
+    io::{self, Write},
     path::Path,
 };
 
@@ -23,4 +23,14 @@ pub fn options() -> OpenOptions {
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     options.create(true);
     options
+}
+
+/// Replaces the file's content in one step, so that a crash leaves the old content or the new.
+pub fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
+    let draft = path.with_extension("new");
+    let mut file = options().write(true).truncate(true).open(&draft)?;
+    file.write_all(content)?;
+    file.sync_all()?;
+    drop(file);
+    fs::rename(draft, path)
 }

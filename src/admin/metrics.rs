@@ -4,6 +4,7 @@
 
 use crate::{
     gateway::GatewayState,
+    health::TroubleKind,
     logging,
     status::{Status, dropped_by_reason},
 };
@@ -18,6 +19,7 @@ pub(super) fn render(gateway: &GatewayState) -> Result<String> {
     scrape.add_deliveries(&status)?;
     scrape.add_accounts(&status)?;
     scrape.add_gateway(&status)?;
+    scrape.add_troubles(&status, gateway)?;
     // A histogram cannot be rebuilt from figures, so each consumer's own is registered.
     for consumer in gateway.pipeline.consumers() {
         if let Some(latency) = &consumer.calls.latency {
@@ -124,6 +126,17 @@ impl Scrape {
         for (state, signed_in) in [("online", Some(true)), ("signed_out", Some(false)), ("disconnected", None)] {
             let count = status.accounts.iter().filter(|account| account.signed_in == signed_in).count();
             accounts.with_label_values(&[state]).set(count as f64);
+        }
+        Ok(())
+    }
+
+    fn add_troubles(&self, status: &Status, gateway: &GatewayState) -> Result<()> {
+        let lasting = self.gauge("troubles", "Troubles that last, by kind.", &["kind"])?;
+        let started = self.counter("troubles_started", "Troubles that have started, by kind.", &["kind"])?;
+        for kind in TroubleKind::ALL {
+            let count = status.troubles.iter().filter(|trouble| trouble.key.kind == kind).count();
+            lasting.with_label_values(&[kind.name()]).set(count as f64);
+            started.with_label_values(&[kind.name()]).inc_by(gateway.troubles_started(kind));
         }
         Ok(())
     }

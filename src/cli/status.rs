@@ -5,10 +5,11 @@ use super::{
     remote::{Remote, block_on},
 };
 use crate::{
+    health::Trouble,
     status::{AccountStatus, DownstreamStatus, LinkStatus, Status, UpstreamStatus, dropped},
     terminal::safe_json,
 };
-use botferry_adapters::monitor::printable;
+use botferry_adapters::monitor::{Problem, printable};
 use clap::Args;
 use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
@@ -51,16 +52,25 @@ fn write_status(out: &mut impl Write, status: &Status) -> io::Result<()> {
     let head = ["DOWNSTREAM", "TYPE", "ADDRESS", "SOCKET", "LAST EVENT", "DELIVERED", "FILTERED", "WAITING", "DROPPED"];
     write_table(out, &head, status.downstreams.iter().map(|downstream| downstream_row(downstream, now)))?;
 
-    if let Some(error) = &status.config_error {
+    for Trouble { key, since, problem, .. } in &status.troubles {
+        let lasted = span(now.saturating_sub(*since) / 1000);
+        write_problem(out, &format!("{} (for {lasted})", key.subject), problem)?;
+    }
+    // A released gateway has no list of troubles.
+    if let Some(error) = status.config_error.as_ref().filter(|_| status.troubles.is_empty()) {
         writeln!(out, "\nconfig: the old one goes on running. {}", printable(error))?;
     }
-    for link in status.links() {
+    for link in status.links().filter(|link| status.link_trouble(&link.name).is_none()) {
         if let Some(problem) = &link.problem {
-            writeln!(out, "\n{}: {}", printable(&link.name), printable(&problem.cause))?;
-            writeln!(out, "  fix: {}", printable(&problem.hint))?;
+            write_problem(out, &link.name, problem)?;
         }
     }
     Ok(())
+}
+
+fn write_problem(out: &mut impl Write, subject: &str, problem: &Problem) -> io::Result<()> {
+    writeln!(out, "\n{}: {}", printable(subject), printable(&problem.cause))?;
+    writeln!(out, "  fix: {}", printable(&problem.hint))
 }
 
 /// The cells that the rows of upstreams and downstreams start with.
@@ -188,6 +198,10 @@ mod tests {
                 link.as_object_mut().unwrap().retain(|key, _| key != "connects" && key != "dropped");
             }
         }
+        written
+            .as_object_mut()
+            .unwrap()
+            .retain(|key, _| !["troubles", "past_troubles", "alerts"].contains(&key.as_str()));
         assert_eq!(written, serde_json::from_str::<serde_json::Value>(RELEASED).unwrap());
     }
 }

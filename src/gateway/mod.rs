@@ -9,7 +9,7 @@ mod status;
 
 pub(crate) use links::{RunningLink, stop_all};
 
-use crate::{Config, health::TroubleLog, pipeline::Pipeline};
+use crate::{Config, pipeline::Pipeline};
 use botferry_adapters::{IdBook, Resolver, monitor::Problem};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -43,7 +43,7 @@ pub(crate) struct GatewayState {
     pub(crate) reloading: tokio::sync::Mutex<()>,
     /// Held while the admin port changes the file, when the file and the running config may differ.
     pub(crate) saving: tokio::sync::Mutex<()>,
-    troubles: Mutex<TroubleLog>,
+    health: Mutex<health::HealthState>,
     started: Instant,
     config: Mutex<Arc<Config>>,
     resolver: Arc<Resolver>,
@@ -60,7 +60,7 @@ impl GatewayState {
             config_error: Mutex::default(),
             reloading: tokio::sync::Mutex::new(()),
             saving: tokio::sync::Mutex::new(()),
-            troubles: Mutex::default(),
+            health: Mutex::default(),
             started: Instant::now(),
             resolver: Arc::new(Resolver::new(&config.general.media)),
             ids: Arc::new(IdBook::new(&config.data_dir())),

@@ -3,6 +3,7 @@
 use super::GatewayState;
 use crate::{
     config::{DownstreamConfig, UpstreamConfig},
+    health::latest_problem,
     pipeline::Consumer,
     status::{
         AccountStatus, DownstreamStatus, DownstreamTraffic, JournalStatus, LinkStatus, SocketState, Status,
@@ -10,10 +11,12 @@ use crate::{
     },
 };
 use botferry_adapters::{monitor::Health, port::unix_millis, settings::Sockets};
+use std::time::Instant;
 
 impl GatewayState {
     /// The state of every link and account, now.
     pub(crate) fn status(&self) -> Status {
+        self.look_for_troubles();
         let config = self.config();
         let now = unix_millis();
         Status {
@@ -26,6 +29,8 @@ impl GatewayState {
             upstreams: config.upstreams.iter().map(|link| self.upstream_status(link)).collect(),
             downstreams: config.downstreams.iter().map(|link| self.downstream_status(link, now)).collect(),
             accounts: self.account_statuses(),
+            troubles: self.troubles(),
+            past_troubles: self.past_troubles(),
         }
     }
 
@@ -73,7 +78,7 @@ impl GatewayState {
             connections: health.connections,
             connects: health.connects,
             socket,
-            problem: health.problem,
+            problem: latest_problem(&health, Instant::now()),
             drops: health.drops.into_iter().map(|(reason, count)| (reason.to_owned(), count)).collect(),
         }
     }
@@ -97,7 +102,7 @@ fn socket_state(health: &Health) -> SocketState {
         SocketState::Connected
     } else if health.listening.is_some() {
         SocketState::Listening
-    } else if health.problem.is_some() {
+    } else if health.fault.is_some() || health.incident.is_some() {
         SocketState::Failing
     } else {
         SocketState::Idle

@@ -5,6 +5,9 @@ use std::collections::{BTreeMap, VecDeque};
 
 /// How many ended troubles are remembered.
 const MAX_ENDED: usize = 100;
+/// A trouble that is back within this many milliseconds is the same one. A bot that crashes as soon as it has connected
+/// would otherwise have many short troubles, none of which lasts long enough to be told.
+const RELAPSE_MILLIS: u64 = 3000;
 
 /// Turns what is wrong at each moment into troubles with a start and an end.
 #[derive(Default)]
@@ -24,7 +27,7 @@ impl TroubleLog {
             if self.current.contains_key(&key) {
                 continue;
             }
-            let since = match before.remove(&key) {
+            let since = match before.remove(&key).or_else(|| self.take_just_ended(&key, now)) {
                 Some(lasting) => lasting.since,
                 None => {
                     *self.started.entry(key.kind).or_default() += 1;
@@ -38,6 +41,12 @@ impl TroubleLog {
         }
         let surplus = self.ended.len().saturating_sub(MAX_ENDED);
         self.ended.drain(..surplus);
+    }
+
+    fn take_just_ended(&mut self, key: &TroubleKey, now: u64) -> Option<Trouble> {
+        let is_recent = |trouble: &Trouble| trouble.ended.is_some_and(|end| now.saturating_sub(end) < RELAPSE_MILLIS);
+        let index = self.ended.iter().rposition(|trouble| trouble.key == *key && is_recent(trouble))?;
+        self.ended.remove(index)
     }
 
     /// The troubles that last, the oldest first.
@@ -55,5 +64,53 @@ impl TroubleLog {
     /// How many troubles of this kind have started.
     pub(crate) fn started(&self, kind: TroubleKind) -> u64 {
         self.started.get(&kind).copied().unwrap_or(0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use botferry_adapters::monitor::Problem;
+
+    fn away(account: &str, cause: &str) -> Cause {
+        Cause::new(TroubleKind::Account, account, Problem::new(cause, ""))
+    }
+
+    fn times(troubles: Vec<Trouble>) -> Vec<(u64, Option<u64>)> {
+        troubles.iter().map(|trouble| (trouble.since, trouble.ended)).collect()
+    }
+
+    #[test]
+    fn a_trouble_keeps_its_start_while_its_cause_changes_and_ends_with_it() {
+        let mut log = TroubleLog::default();
+        log.observe(vec![away("1", "signed out")], 1000);
+        log.observe(vec![away("1", "disconnected"), away("2", "disconnected")], 2000);
+        assert_eq!(times(log.current()), [(1000, None), (2000, None)]);
+        assert_eq!(log.current()[0].problem.cause, "disconnected");
+
+        log.observe(vec![away("2", "disconnected")], 3000);
+        assert_eq!(times(log.current()), [(2000, None)]);
+        assert_eq!(times(log.ended()), [(1000, Some(3000))]);
+        assert_eq!(log.started(TroubleKind::Account), 2);
+    }
+
+    #[test]
+    fn a_trouble_that_is_back_at_once_is_the_same_and_a_later_one_is_new() {
+        let mut log = TroubleLog::default();
+        for (now, is_away) in [(0, true), (1000, false), (2000, true), (3000, false), (6000, true)] {
+            log.observe(is_away.then(|| away("1", "")).into_iter().collect(), now);
+        }
+        assert_eq!(times(log.ended()), [(0, Some(3000))]);
+        assert_eq!(times(log.current()), [(6000, None)]);
+    }
+
+    #[test]
+    fn only_the_latest_ended_troubles_are_kept() {
+        let mut log = TroubleLog::default();
+        for account in 0..=300 {
+            log.observe(vec![away(&account.to_string(), "")], account);
+        }
+        assert_eq!(log.ended().len(), MAX_ENDED);
+        assert_eq!(log.ended()[0].key.subject, "299");
     }
 }

@@ -4,8 +4,14 @@
 //! it finds to the [`TroubleLog`]. So a trouble cannot outlive its cause. `status`, `doctor`, the console, the metrics and
 //! the alerts all read that log.
 
+mod accounts;
+mod dead_letters;
+mod links;
 mod log;
 
+pub(crate) use accounts::{KnownAccounts, SeenAccount};
+pub(crate) use dead_letters::RecentDeadLetters;
+pub(crate) use links::{latest_problem, link_problem, missing_caller};
 pub(crate) use log::TroubleLog;
 
 use botferry_adapters::monitor::Problem;
@@ -46,6 +52,16 @@ impl TroubleKind {
         Self::Config,
     ];
 
+    /// Whether it keeps messages from flowing, so that `doctor` fails. The others are guards at work, or past losses.
+    pub(crate) fn is_failure(self) -> bool {
+        !matches!(self, Self::Muted | Self::Loop | Self::DeadLetter)
+    }
+
+    /// Whether it says that a link does not work.
+    pub(crate) fn is_of_a_link(self) -> bool {
+        matches!(self, Self::Upstream | Self::Downstream)
+    }
+
     /// The word, as in JSON and the config.
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -76,6 +92,13 @@ pub(crate) struct TroubleKey {
 pub(crate) struct Cause {
     pub(crate) key: TroubleKey,
     pub(crate) problem: Problem,
+}
+
+impl Cause {
+    /// The cause of a trouble that is in no one chat.
+    pub(crate) fn new(kind: TroubleKind, subject: &str, problem: Problem) -> Self {
+        Self { key: TroubleKey { kind, subject: subject.to_owned(), chat: None }, problem }
+    }
 }
 
 /// A stretch of time in which something was wrong. Times are Unix milliseconds.

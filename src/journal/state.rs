@@ -222,7 +222,7 @@ impl Shared {
     pub(super) fn fail(&self, state: &mut State, error: &io::Error) {
         let hint =
             format!("Events wait in memory meanwhile, and posts to botferry are not acknowledged. {}", remedy(error));
-        self.monitor.problem(Problem::new(format!("cannot write the journal: {error}"), hint));
+        self.monitor.fault(Problem::new(format!("cannot write the journal: {error}"), hint));
         if state.fault.replace(error.to_string()).is_none() {
             // The trouble may lie with the open segment's file, and later events must not share its fate.
             state.close_segment();

@@ -92,7 +92,7 @@ impl Attempts<'_> {
             return Err(self.give_up(failure.problem));
         };
         if let Some(problem) = failure.problem {
-            self.retrier.monitor.problem(problem);
+            self.retrier.monitor.fault(problem);
         }
         let pausing = async {
             if !failure.retry_after.is_zero() {

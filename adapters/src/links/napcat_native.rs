@@ -115,7 +115,7 @@ impl Shared {
         };
         socket.finish(closed.as_ref(), on_incoming).await;
         if let Some(closed) = closed {
-            self.link.monitor.problem(closed.explain(""));
+            self.link.monitor.incident(closed.explain(""));
         }
     }
 }

@@ -12,7 +12,10 @@ use std::{
     fmt::{self, Display},
     hash::{DefaultHasher, Hasher},
     net::SocketAddr,
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
     time::Instant,
 };
 use throttle::Throttle;
@@ -46,6 +49,15 @@ impl Display for Problem {
     }
 }
 
+/// Something that went wrong once, such as a refused request or a lost connection.
+#[derive(Debug, Clone)]
+pub struct Incident {
+    /// What it was.
+    pub problem: Problem,
+    /// When it happened.
+    pub time: Instant,
+}
+
 /// A link's health at one moment.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -58,8 +70,12 @@ pub struct Health {
     pub connections: usize,
     /// Connections that were made since the link started.
     pub connects: u64,
-    /// The latest problem, until the link next connects.
-    pub problem: Option<Problem>,
+    /// What keeps the link from working, until it next connects or recovers.
+    pub fault: Option<Problem>,
+    /// The latest thing that went wrong once, until something next goes right.
+    pub incident: Option<Incident>,
+    /// What may be wrong, although the link works.
+    pub suspicion: Option<Problem>,
     /// Frames, replies and media that were lost, by reason.
     pub drops: BTreeMap<&'static str, u64>,
 }
@@ -70,6 +86,8 @@ pub struct Monitor {
     /// The secrets that are too short for [`censor`].
     short_secrets: Vec<String>,
     health: Mutex<Health>,
+    /// Whether `health` has an incident. It is apart so that a success needs no lock to find out.
+    has_incident: AtomicBool,
     throttle: Mutex<Throttle>,
 }
 
@@ -85,6 +103,7 @@ impl Monitor {
             name: name.to_owned(),
             short_secrets: secrets,
             health: Mutex::default(),
+            has_incident: AtomicBool::new(false),
             throttle: Mutex::new(Throttle::new()),
         })
     }
@@ -94,7 +113,7 @@ impl Monitor {
         &self.name
     }
 
-    /// A copy of the counters and the latest problem.
+    /// A copy of the counters and of what is wrong.
     pub fn health(&self) -> Health {
         self.health.lock().clone()
     }
@@ -113,8 +132,8 @@ impl Monitor {
         let mut health = self.health.lock();
         health.connections += 1;
         health.connects += 1;
-        health.problem = None;
         drop(health);
+        self.recovered();
         self.note(format_args!("connected: {peer}"));
         Connection(self.clone())
     }
@@ -133,15 +152,39 @@ impl Monitor {
         }
     }
 
-    /// Logs a warning, and keeps it as the link's latest problem.
-    pub fn problem(&self, problem: Problem) {
+    /// Logs what keeps the link from working. It stands until [`Self::connected`] or [`Self::recovered`].
+    pub fn fault(&self, problem: Problem) {
         self.warn(&problem);
-        self.remember(problem);
+        self.health.lock().fault = Some(self.cleaned(problem));
     }
 
-    /// Forgets the latest problem, which is over although no new connection was made.
+    /// Logs something that went wrong once, and keeps it until [`Self::succeeded`] or a new connection.
+    pub fn incident(&self, problem: Problem) {
+        self.warn(&problem);
+        self.remember_incident(problem);
+    }
+
+    /// Logs what may be wrong with a link that works. It stands as long as a fault would.
+    pub fn suspect(&self, problem: Problem) {
+        self.warn(&problem);
+        self.health.lock().suspicion = Some(self.cleaned(problem));
+    }
+
+    /// Forgets all that was wrong: the link works again.
     pub fn recovered(&self) {
-        self.health.lock().problem = None;
+        self.succeeded();
+        let mut health = self.health.lock();
+        health.fault = None;
+        health.suspicion = None;
+    }
+
+    /// Forgets the latest incident, because an event was delivered or a request accepted since.
+    #[inline]
+    pub fn succeeded(&self) {
+        if self.has_incident.load(Relaxed) {
+            self.has_incident.store(false, Relaxed);
+            self.health.lock().incident = None;
+        }
     }
 
     /// Counts a loss and says what was lost.
@@ -150,14 +193,19 @@ impl Monitor {
         self.warn(format_args!("{what} ({reason}: {total} so far)"));
     }
 
-    /// [`Self::dropped`] for a loss that is also the link's latest problem.
+    /// [`Self::dropped`] for a loss that is also an [incident](Self::incident).
     pub fn lost(&self, reason: &'static str, problem: Problem) {
         self.dropped(reason, &problem);
-        self.remember(problem);
+        self.remember_incident(problem);
     }
 
-    fn remember(&self, problem: Problem) {
-        self.health.lock().problem = Some(Problem { cause: self.clean(&problem.cause), hint: problem.hint });
+    fn remember_incident(&self, problem: Problem) {
+        self.health.lock().incident = Some(Incident { problem: self.cleaned(problem), time: Instant::now() });
+        self.has_incident.store(true, Relaxed);
+    }
+
+    fn cleaned(&self, problem: Problem) -> Problem {
+        Problem { cause: self.clean(&problem.cause), hint: problem.hint }
     }
 
     /// Counts a frame of `size` bytes that could not be read.

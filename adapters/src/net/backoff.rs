@@ -71,7 +71,7 @@ pub(crate) async fn keep_dialling<F: Future<Output = Result<(), Failure>>>(
         if retry != Retry::Soon {
             problem.hint = format!("{}. Next try in {} s", problem.hint, delay.as_secs());
         }
-        link.monitor.problem(problem);
+        link.monitor.fault(problem);
         link.stop.run_until_cancelled(sleep(delay)).await;
     }
 }

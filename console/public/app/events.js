@@ -14,6 +14,7 @@ const KINDS = {
   notice: t("Notices"),
   request: t("Requests"),
   action: t("Actions"),
+  guard: t("Guards"),
   other: t("Other"),
 };
 
@@ -23,8 +24,18 @@ function where({ chat, caller, kind }) {
   return chat.type === "group" ? t("group {}", chat.id) : t("private {}", chat.id);
 }
 
+/** @param {{item: Item}} props */
+const GuardRow = ({ item }) => html`
+  <li class="item">
+    <span class="soft">${clock(item.time)}</span>
+    <span class="soft">${where(item)}</span>
+    <span class="words">${item.text}</span>
+    <span class="row"><${Badge} tone="warn">${item.rule}<//></span>
+  </li>`;
+
 /** @param {{item: Item, open: boolean, toggle: () => void}} props */
 function Row({ item, open, toggle }) {
+  if (item.kind === "guard") return html`<${GuardRow} item=${item} />`;
   const result = `${item.failure ? t("failed") : t("ok")} · ${number(item.milliseconds ?? 0)} ms`;
   const badges = item.routes?.map(
     ({ downstream, state }) => html`<${Badge} tone=${STATES[state][0]}>${downstream} · ${STATES[state][1]}<//>`,

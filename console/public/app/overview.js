@@ -2,6 +2,7 @@
 import { Chart } from "./chart.js";
 import { number, size, span, t } from "./i18n.js";
 import { Setup } from "./setup.js";
+import { Troubles } from "./troubles.js";
 import { Badge, Facts, html, Notice } from "./ui.js";
 
 /** @import { Account, Link, Status } from "./types.js" */
@@ -105,6 +106,7 @@ export function Overview({ status, rates }) {
   const arrow = html`<div class="arrow" aria-hidden="true">⇄</div>`;
   return html`
     ${status.config_error && html`<${Notice} tone="bad" hint=${status.config_error}>${t("The config file has an error, so the old config goes on running.")}<//>`}
+    <${Troubles} status=${status} />
     ${!status.accounts.some((account) => account.connected) && html`<${Setup} upstreams=${status.upstreams} />`}
     <div class="picture">
       <section class="stack">

@@ -34,6 +34,17 @@
  * @property {Link[]} upstreams
  * @property {Link[]} downstreams
  * @property {Account[]} accounts
+ * @property {Trouble[]} troubles
+ */
+
+/**
+ * @typedef {object} Trouble
+ * @property {string} kind
+ * @property {string} subject
+ * @property {string | null} chat
+ * @property {number} since
+ * @property {number | null} ended
+ * @property {{cause: string, hint: string}} problem
  */
 
 /** @typedef {{text: string, size: number, whole: boolean}} Excerpt */
@@ -48,7 +59,7 @@
  */
 
 /**
- * An event, or with the kind "action" a call.
+ * An event, or with the kind "action" a call, or with "guard" what a guard did.
  * @typedef {object} Item
  * @property {number} number
  * @property {number} time
@@ -62,6 +73,7 @@
  * @property {string} [text]
  * @property {Route[]} [routes]
  * @property {Excerpt} [content]
+ * @property {string} [rule]
  * @property {string} [caller]
  * @property {string} [action]
  * @property {string | null} [failure]

@@ -4,6 +4,8 @@ export const ZH = {
   "{} min": "{} 分钟",
   "{} h": "{} 小时",
   "{} days": "{} 天",
+  "{}, for {}": "{}，已持续 {}",
+  Guards: "保护规则",
   Upstreams: "上游",
   "Add an upstream": "添加上游",
   Consumers: "下游",

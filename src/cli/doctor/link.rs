@@ -1,7 +1,10 @@
 //! Examines one link: its port, the peer that it dials, and what the running gateway says of it.
 
 use super::Gateway;
-use crate::status::{LinkStatus, SocketState};
+use crate::{
+    health::{Trouble, missing_caller},
+    status::{LinkStatus, SocketState},
+};
 use botferry_adapters::{
     monitor::Problem,
     port::{Adapter, Finding},
@@ -20,7 +23,7 @@ impl ConfiguredLink<'_> {
     pub(super) async fn examine(&self, gateway: &Gateway, base: &Path) -> Vec<Finding> {
         if let Gateway::Running(status) = gateway {
             return match status.links().find(|link| link.name == self.name && link.enabled) {
-                Some(link) => self.examine_running(link, base).await,
+                Some(link) => self.examine_running(link, status.link_trouble(self.name), base).await,
                 None => vec![Finding::Broken(Problem::new("botferry does not run this link", "Restart botferry"))],
             };
         }
@@ -41,27 +44,26 @@ impl ConfiguredLink<'_> {
         })
     }
 
-    /// What a running link's `status` shows, and a probe if it is not connected.
-    async fn examine_running(&self, status: &LinkStatus, base: &Path) -> Vec<Finding> {
+    /// What a running link's `status` and `trouble` show, and a probe if it is not connected.
+    async fn examine_running(&self, status: &LinkStatus, trouble: Option<&Trouble>, base: &Path) -> Vec<Finding> {
         let mut findings = Vec::new();
         if status.socket == SocketState::Connected {
             findings.push(Finding::Works("connected".to_owned()));
-            if let Some(problem) = &status.problem {
-                findings.push(Finding::Unsure(format!("since it last connected: {problem}")));
-            }
-            return findings;
-        }
-        let probed = self.probe(base).await;
-        if let Some(broken @ Finding::Broken(_)) = probed {
-            return vec![broken];
-        }
-        if let Some(problem) = &status.problem {
-            // The gateway uses the real account and platform name, and so meets what a probe cannot.
-            findings.extend(probed);
-            findings.push(Finding::Broken(problem.clone()));
         } else {
-            findings.extend(status.listening.map(|address| self.nobody_dials(address)));
+            let probed = self.probe(base).await;
+            if let Some(broken @ Finding::Broken(_)) = probed {
+                return vec![broken];
+            }
+            if trouble.is_none() {
+                findings.extend(status.listening.map(|address| self.nobody_dials(address)));
+            }
             findings.extend(probed);
+        }
+        if let Some(trouble) = trouble {
+            // The gateway uses the real account and platform name, and so meets what a probe cannot.
+            findings.push(Finding::Broken(trouble.problem.clone()));
+        } else if let Some(problem) = &status.problem {
+            findings.push(Finding::Unsure(format!("lately: {problem}")));
         }
         findings
     }
@@ -69,10 +71,7 @@ impl ConfiguredLink<'_> {
     /// The finding for a listener that has no caller.
     fn nobody_dials(&self, address: SocketAddr) -> Finding {
         match self.adapter.expected_caller() {
-            Some(caller) => Finding::Broken(Problem::new(
-                format!("nobody dials {address}"),
-                format!("Point {caller} at it. If the peer is set up as a server, both sides are listening"),
-            )),
+            Some(caller) => Finding::Broken(missing_caller(caller, address)),
             None => Finding::Unsure(format!("listening on {address}. No peer is connected, which this type allows")),
         }
     }

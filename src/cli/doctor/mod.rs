@@ -7,7 +7,7 @@ use super::{
     Failure, Options, maibot_flags,
     remote::{Remote, block_on},
 };
-use crate::{Config, import::maibot::Installation, status::Status};
+use crate::{Config, health::Trouble, import::maibot::Installation, status::Status};
 use botferry_adapters::{
     monitor::{Monitor, Problem},
     port::Finding,
@@ -62,7 +62,7 @@ impl Gateway {
 
 /// One line of the report.
 struct Entry<'a> {
-    /// A link's name, "config" or "journal".
+    /// A link's name, an account's id, "config" or "journal".
     subject: &'a str,
     finding: Finding,
 }
@@ -80,7 +80,7 @@ pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failur
     if let Some(installation) = &installation {
         entries.extend(compare_with_maibot(installation, &config, &gateway, &entries));
     }
-    entries.extend(gateway.status().into_iter().flat_map(own_faults));
+    entries.extend(gateway.status().into_iter().flat_map(other_troubles));
 
     let secrets = links.iter().flat_map(|link| link.adapter.sockets().secret_values());
     let secrets = secrets.chain(installation.iter().flat_map(Installation::secrets)).collect();
@@ -172,16 +172,17 @@ fn compare_with_maibot<'a>(
     entries
 }
 
-/// What is wrong with the running gateway, apart from its links.
-fn own_faults<'a>(status: &Status) -> Vec<Entry<'a>> {
-    let mut entries = Vec::new();
-    if let Some(fault) = status.journal.as_ref().and_then(|journal| journal.fault.as_ref()) {
-        let problem = Problem::new(fault, "Check the free space, and the permissions of `data_dir`");
-        entries.push(Entry { subject: "journal", finding: Finding::Broken(problem) });
-    }
-    if let Some(error) = &status.config_error {
-        let problem = Problem::new(error, "The last good config still runs. Correct the file and save it again");
-        entries.push(Entry { subject: "config", finding: Finding::Broken(problem) });
-    }
-    entries
+/// The running gateway's troubles, apart from those of links, which are examined more closely.
+fn other_troubles(status: &Status) -> Vec<Entry<'_>> {
+    let troubles = status.troubles.iter().filter(|trouble| !trouble.key.kind.is_of_a_link());
+    troubles
+        .map(|Trouble { key, problem, .. }| {
+            let finding = if key.kind.is_failure() {
+                Finding::Broken(problem.clone())
+            } else {
+                Finding::Unsure(problem.to_string())
+            };
+            Entry { subject: &key.subject, finding }
+        })
+        .collect()
 }

@@ -38,7 +38,7 @@ pub(in crate::pipeline) async fn run(consumer: Arc<Consumer>, journal: Arc<Journ
                 }
             }
             Err(error) => {
-                consumer.monitor.problem(Problem::new(
+                consumer.monitor.incident(Problem::new(
                     format!("cannot read the journal: {error}"),
                     "Check the disk. Events wait meanwhile",
                 ));

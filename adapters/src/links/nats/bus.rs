@@ -68,7 +68,7 @@ impl Bus {
         loop {
             match Self::try_connect(access, &link.base, &link.monitor).await {
                 Ok(bus) => return bus,
-                Err(problem) => link.monitor.problem(problem),
+                Err(problem) => link.monitor.fault(problem),
             }
             sleep(backoff.next(fastrand::f64())).await;
         }
@@ -108,7 +108,7 @@ impl Bus {
             let _counted =
                 self.monitor.connected(format_args!("NATS server {}", self.client.server_info().server_name));
             _ = connected.changed().await;
-            self.monitor.problem(Problem::new("lost the NATS server", "Events wait meanwhile, and actions fail"));
+            self.monitor.fault(Problem::new("lost the NATS server", "Events wait meanwhile, and actions fail"));
         }
     }
 
@@ -189,7 +189,7 @@ fn note_client_event(event: Event, connected: &watch::Sender<bool>, monitor: &Mo
             connected.send_replace(false);
         }
         Event::ServerError(error) => {
-            monitor.problem(Problem::new(format!("NATS says: {error}"), "Check this user's permissions"));
+            monitor.incident(Problem::new(format!("NATS says: {error}"), "Check this user's permissions"));
         }
         Event::SlowConsumer(_) => monitor.dropped("slow_subscription", "NATS messages came faster than they were read"),
         _ => {}

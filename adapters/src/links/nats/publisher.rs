@@ -103,7 +103,7 @@ impl Publisher<'_> {
     async fn run(&self) {
         // Now and not at the first event, so that readers find the stream.
         if let Err(problem) = self.prepare().await {
-            self.bus.monitor.problem(problem);
+            self.bus.monitor.fault(problem);
         }
         let mut feed = self.egress.subscribe_by_chat();
         let mut running = FuturesUnordered::new();

@@ -168,7 +168,7 @@ impl Reader<'_> {
             if let Some(accounts) = self.accounts_in_stream().await {
                 return accounts;
             }
-            self.bus.monitor.problem(self.no_stream("it is missing, or JetStream is not ready"));
+            self.bus.monitor.fault(self.no_stream("it is missing, or JetStream is not ready"));
             sleep(backoff.next(fastrand::f64())).await;
         }
     }
@@ -206,7 +206,7 @@ impl Reader<'_> {
             let mut connected = self.bus.connected.clone();
             _ = connected.wait_for(|connected| *connected).await;
             if let Err(why) = self.read(account, &mut is_listed).await {
-                self.bus.monitor.problem(self.no_stream(why));
+                self.bus.monitor.fault(self.no_stream(why));
             }
             if started.elapsed() > STEADY_TIME {
                 backoff.reset();

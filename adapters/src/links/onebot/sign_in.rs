@@ -65,7 +65,8 @@ impl SignIn {
         if self.is_online() {
             monitor.note(format_args!("account {account} is online again"));
         } else {
-            monitor.problem(Problem::new(format!("account {account} is offline"), "Sign in to QQ again in NapCat"));
+            // Only logged: the account's own state is the trouble, and ends when it is back.
+            monitor.warn(Problem::new(format!("account {account} is offline"), "Sign in to QQ again in NapCat"));
         }
     }
 

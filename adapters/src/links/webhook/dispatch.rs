@@ -118,7 +118,7 @@ async fn post_meta(poster: &Poster, link: &Link, events: Vec<(Id, Bytes)>) {
         let id = format!("meta-{:016x}", fastrand::u64(..));
         if let Attempt::Failed(FailedAttempt { problem: Some(problem), .. }) = poster.attempt(&id, &account, body).await
         {
-            return link.monitor.problem(problem);
+            return link.monitor.fault(problem);
         }
     }
 }

@@ -180,6 +180,7 @@ impl Poster {
         let status = response.status();
         if status.is_success() {
             self.reachable.lock().get_or_insert_with(|| self.monitor.connected(url));
+            self.monitor.recovered();
             Attempt::Taken(body.unwrap_or_else(|why| {
                 let cause = format!("an event was taken, but the response is lost: {why}");
                 self.monitor.dropped("bad_response", cause);

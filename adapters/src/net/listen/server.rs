@@ -97,7 +97,7 @@ impl Server {
                 Err(error) if matches!(error.kind(), ErrorKind::ConnectionAborted | ErrorKind::ConnectionReset) => {}
                 Err(error) => {
                     let hint = open_files_hint(&error).unwrap_or("Check the machine's memory and network");
-                    self.link.monitor.problem(Problem::new(format!("cannot accept a connection: {error}"), hint));
+                    self.link.monitor.incident(Problem::new(format!("cannot accept a connection: {error}"), hint));
                     sleep(ACCEPT_PAUSE).await;
                 }
             }
@@ -178,7 +178,7 @@ impl Server {
     }
 
     fn report_refusal(&self, peer: SocketAddr, Problem { cause, hint }: Problem) {
-        self.link.monitor.problem(Problem::new(format!("refused {}: {cause}", peer.ip()), hint));
+        self.link.monitor.incident(Problem::new(format!("refused {}: {cause}", peer.ip()), hint));
     }
 
     /// Answers one request. If that upgrades the connection, the session to run is left in `pending`.
@@ -192,7 +192,10 @@ impl Server {
         let broke_off = |_| Refusal::new(StatusCode::BAD_REQUEST, "its body broke off", "");
         let request = request.map(|body| body.map_err(broke_off).boxed());
         let Refusal { status, problem } = match self.service.clone().oneshot(PeerRequest { request, peer }).await {
-            Ok(Reply::Http(response)) => return Ok(response),
+            Ok(Reply::Http(response)) => {
+                self.link.monitor.succeeded();
+                return Ok(response);
+            }
             Ok(Reply::WebSocket(upgrade)) => match handshake.accept(upgrade) {
                 Ok((response, session)) => {
                     *pending.lock() = Some(session);

@@ -167,7 +167,7 @@ impl<'a> Session<'a> {
 
     fn report_mute_core(&mut self) {
         if let Some(problem) = self.mute.hint() {
-            self.shared.link.monitor.problem(problem);
+            self.shared.link.monitor.suspect(problem);
         }
     }
 

@@ -82,7 +82,7 @@ impl Shared {
     pub(super) fn report_stored(&self, outcome: io::Result<()>) {
         if let Err(error) = outcome {
             let hint = "Until `data_dir` can be written, OneBot consumers cannot use this id after a restart";
-            self.link.monitor.problem(Problem::new(format!("cannot store an id: {error}"), hint));
+            self.link.monitor.incident(Problem::new(format!("cannot store an id: {error}"), hint));
         }
     }
 

@@ -106,7 +106,7 @@ impl<'a> Session<'a> {
         if let Some(Problem { cause, hint }) =
             closed.map(|closed| closed.explain("If it is not restarting, look at its log"))
         {
-            monitor.problem(Problem::new(format!("lost the adapter for {:.40}: {cause}", self.peer.platform), hint));
+            monitor.incident(Problem::new(format!("lost the adapter for {:.40}: {cause}", self.peer.platform), hint));
         }
     }
 

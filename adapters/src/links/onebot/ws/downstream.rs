@@ -206,7 +206,7 @@ impl Handler for Shared {
             let session = Session::new(&self, socket, role, account);
             let _counted = self.link.monitor.connected(peer);
             if let Err(problem) = session.run().await {
-                self.link.monitor.problem(problem);
+                self.link.monitor.incident(problem);
             }
         }))
     }

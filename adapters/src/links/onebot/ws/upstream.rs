@@ -131,7 +131,7 @@ impl Handler for Shared {
         };
         Ok(Reply::websocket(self.settings.socket_options(), move |socket| async move {
             if let Err(failure) = Session::new(self.clone(), role, peer.to_string()).run(socket, account).await {
-                self.link.monitor.problem(failure.problem);
+                self.link.monitor.incident(failure.problem);
             }
         }))
     }
