@@ -5,7 +5,12 @@ use botferry_adapters::settings::{ConfigId, Period, Size};
 use botferry_codecs::{Chat, Id, Kind, Role};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::{collections::HashSet, num::NonZeroU32, path::PathBuf, time::Duration};
+use std::{
+    collections::HashSet,
+    num::{NonZeroU32, NonZeroUsize},
+    path::PathBuf,
+    time::Duration,
+};
 
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -39,6 +44,8 @@ pub(crate) struct Routing {
     /// Directories from which its file:// media are read and sent as base64, for NapCat in a container.
     #[serde(default)]
     pub(crate) inline_files: Vec<PathBuf>,
+    /// A send with more characters of text than this goes out as one forward. Off, unless set.
+    pub(crate) fold_over: Option<NonZeroUsize>,
     /// Events still undelivered after this long are skipped. "5m" for bots, "24h" for webhooks. "0s" sets no limit.
     pub(crate) max_age: Option<Period>,
     /// How often one event may be to blame for a break or a failure before it becomes a dead letter. Unless set: 2 on a socket, and for a webhook or nats 8 failures while other events succeed.

@@ -15,13 +15,16 @@ use std::{
 /// each reload and whenever the console shows it.
 static COMPILED: Mutex<BTreeMap<String, Weak<Regex>>> = Mutex::new(BTreeMap::new());
 
-/// If any of mention, prefix and regex is set, a message passes only when one matches.
+/// If any of mention, reply, prefix and regex is set, a message passes only when one matches.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Trigger {
     /// Messages that mention the bot, and private ones.
     #[serde(default)]
     pub(crate) mention: bool,
+    /// Messages that quote one of the account's own.
+    #[serde(default)]
+    pub(crate) reply: bool,
     /// Messages that start with one of these, after any quote or mention of the bot.
     #[serde(default)]
     pub(crate) prefix: Vec<String>,
@@ -44,7 +47,7 @@ impl Trigger {
 
     /// Whether a message must match to pass.
     pub(crate) fn gates(&self) -> bool {
-        self.mention || !self.prefix.is_empty() || !self.regex.is_empty()
+        self.mention || self.reply || !self.prefix.is_empty() || !self.regex.is_empty()
     }
 }
 

@@ -154,6 +154,15 @@ impl Journal {
         Ok(())
     }
 
+    /// The data directory that it lies in. A simulated journal has none.
+    pub(crate) fn data_directory(&self) -> Option<&Path> {
+        #[cfg(test)]
+        if self.is_stepped {
+            return None;
+        }
+        self.event_directory.parent()
+    }
+
     /// Where the journal's problems are reported.
     pub(crate) fn monitor(&self) -> &Monitor {
         &self.shared.monitor

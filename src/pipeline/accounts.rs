@@ -52,6 +52,8 @@ struct Account {
     presences: Vec<Presence>,
     /// Whether it has ever had a link that takes calls. It then counts as offline without one.
     had_caller: bool,
+    /// What its link takes, or took before it went away.
+    last_takes: Option<Takes>,
     outbox: Outbox,
     send_results: Arc<SendResults>,
 }
@@ -74,6 +76,7 @@ impl Account {
     /// Tells the outbox and the link that the attachments, or their send rates, have changed.
     fn presences_changed(&mut self) {
         let now = Instant::now();
+        self.last_takes = self.caller().map(|caller| caller.takes).or(self.last_takes);
         let is_linked = self.caller().is_some();
         self.outbox.set_linked(is_linked, now);
         if is_linked {
@@ -243,6 +246,11 @@ impl Accounts {
     /// Whether the account has a link that takes calls.
     pub(super) fn is_linked(&self, id: &Id) -> bool {
         self.all.lock().get(id).is_some_and(|account| account.lock().caller().is_some())
+    }
+
+    /// Which calls the account's link takes, or took before it went away.
+    pub(super) fn takes(&self, id: &Id) -> Option<Takes> {
+        self.all.lock().get(id)?.lock().last_takes
     }
 
     pub(super) fn may_be_reached(&self, id: &Id, routing: &Routing) -> bool {

@@ -3,12 +3,14 @@
 use super::{
     Pipeline,
     calls::{
+        folder::Folder,
         gate::{Gate, Rules},
         stats::CallStats,
     },
     events::{
         dedupe::Dedupe,
         mailbox::{DeadLetterSink, Limits, Mailbox},
+        own_messages::OwnMessages,
         quick_actions::QuickActions,
         route::{self, Pass, Subject, Verdict},
     },
@@ -29,7 +31,7 @@ use std::{
     path::Path,
     sync::{
         Arc,
-        atomic::{AtomicBool, Ordering::Relaxed},
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
 };
 
@@ -45,6 +47,8 @@ pub(crate) struct Consumer {
     pub(super) routing: Routing,
     /// How its calls have gone.
     pub(crate) calls: Arc<CallStats>,
+    /// How many messages have passed to it by `trigger.reply`.
+    pub(crate) reply_triggers: Arc<AtomicU64>,
     /// Its link's log and health.
     pub(crate) monitor: Arc<Monitor>,
     /// What stands for it in the journal's entries.
@@ -62,6 +66,7 @@ pub(crate) struct Consumer {
     /// Checks its calls, and passes them on.
     pub(super) gate: Arc<Gate>,
     journal: Option<Arc<Journal>>,
+    own_messages: Arc<OwnMessages>,
     dedupe: Arc<Mutex<Dedupe>>,
     /// The losses that the log has told of.
     reported_losses: Mutex<Losses>,
@@ -209,8 +214,15 @@ impl Consumer {
                 old.gate.set_rules(rules);
                 old.gate.clone()
             }
-            None => Gate::new(&config.name, rules, pipeline.accounts.clone()),
+            None => {
+                let folder =
+                    Folder::new(&config.name, pipeline.accounts.clone(), calls.clone(), pipeline.trace.clone());
+                Gate::new(&config.name, rules, pipeline.accounts.clone(), folder)
+            }
         };
+        if routing.trigger.reply {
+            pipeline.own_messages.keep();
+        }
         let reported_losses = {
             let mut mailbox = mailbox.lock();
             mailbox.limits = limits;
@@ -221,6 +233,7 @@ impl Consumer {
             name: config.name.as_str().into(),
             routing: routing.clone(),
             calls,
+            reply_triggers: old.as_ref().map(|old| old.reply_triggers.clone()).unwrap_or_default(),
             monitor,
             target,
             reacts_before_settling: adapter.reacts_before_settling(),
@@ -230,6 +243,7 @@ impl Consumer {
             quick_actions,
             gate,
             journal,
+            own_messages: pipeline.own_messages.clone(),
             dedupe: old.map(|old| old.dedupe.clone()).unwrap_or_default(),
             reported_losses: Mutex::new(reported_losses),
         })
@@ -249,11 +263,13 @@ impl Consumer {
     }
 
     /// What this consumer's own rules say of a live event. Interception and de-duplication come after this.
+    /// Asking also notes a message of the account's own, whether or not it passes.
     pub(super) fn decide(&self, subject: &Subject) -> Verdict {
+        self.own_messages.note_event(subject.header());
         if !self.link.wants_events.load(Relaxed) {
             return Err("no_reader");
         }
-        route::decide(&self.routing, subject)
+        route::decide(&self.routing, subject, &self.own_messages)
     }
 
     /// Whether a stored event passes the rules as they are now, with `all` as the consumers. It goes by the rules
@@ -262,9 +278,9 @@ impl Consumer {
         let subject = Subject::new(upstream, event);
         let intercepts = |other: &Arc<Self>| {
             other.routing.priority > self.routing.priority
-                && route::decide(&other.routing, &subject).is_ok_and(|pass| pass.intercepts)
+                && route::decide(&other.routing, &subject, &self.own_messages).is_ok_and(|pass| pass.intercepts)
         };
-        route::decide(&self.routing, &subject).is_ok() && !all.iter().any(intercepts)
+        route::decide(&self.routing, &subject, &self.own_messages).is_ok() && !all.iter().any(intercepts)
     }
 
     /// Whether the consumer has had the same event already. Asking also notes the event, so this is asked last: one
@@ -293,6 +309,9 @@ impl Consumer {
                 match trigger {
                     Some(rule) => tracing::debug!(%link, "{kind} {id} passes by `{rule}`"),
                     None => tracing::debug!(%link, "{kind} {id} passes"),
+                }
+                if trigger == Some(route::REPLY) {
+                    self.reply_triggers.fetch_add(1, Relaxed);
                 }
                 if aliased {
                     let rewritten = self.admit_and_rewrite(record.clone());

@@ -8,7 +8,10 @@ use botferry_adapters::{
     monitor::Problem,
     port::{AccountState, Break, Egress, Feed, History, Outcome, Pending, Preferences, Record, unix_millis},
 };
-use botferry_codecs::{Action, Answer, Chat, Id, footprint::Footprint};
+use botferry_codecs::{
+    Action, Answer, Chat, Id,
+    footprint::{self, Footprint},
+};
 use futures_util::future::BoxFuture;
 use std::{
     sync::{Arc, atomic::Ordering::Relaxed},
@@ -118,7 +121,11 @@ impl Egress for EgressHandle {
         let caller = self.consumer.name.clone();
         let id = account.clone();
         let name = action.name().to_owned();
+        let own_messages = footprint::may_post_message(&action).then(|| self.pipeline.own_messages.clone());
         self.consumer.gate.submit(account, action, message, move |result| {
+            if let (Some(own_messages), Ok(answer)) = (own_messages, result) {
+                own_messages.note_answer(&id, answer);
+            }
             let took = started.elapsed();
             calls.note(result, took);
             trace.note(unix_millis(), || {

@@ -46,6 +46,8 @@ pub(crate) struct Pipeline {
     pub(crate) accounts: Arc<Accounts>,
     /// `None` if the journal is switched off.
     pub(crate) journal: Option<Arc<Journal>>,
+    /// The messages that the accounts have sent lately.
+    own_messages: Arc<events::own_messages::OwnMessages>,
     /// The latest events and actions.
     pub(crate) trace: Arc<Trace>,
     /// The random part of the event ids that this pipeline gives out, [`EventId::run`].
@@ -163,6 +165,7 @@ impl Pipeline {
         Arc::new(Self {
             accounts: Arc::new(Accounts::new()),
             journal,
+            own_messages: Arc::default(),
             trace: Arc::default(),
             instance: fastrand::u64(..),
             intake: Mutex::default(),

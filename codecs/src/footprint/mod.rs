@@ -2,6 +2,7 @@
 
 mod chat_lists;
 mod classes;
+mod folding;
 mod opaque;
 mod shown;
 mod sources;
@@ -11,6 +12,7 @@ mod typed;
 
 pub use chat_lists::{ChatList, Filtered, ListedRequest};
 pub use classes::Class;
+pub use folding::Folded;
 pub use shown::Shown;
 pub use sources::replace_sources;
 pub use temporary::{TemporaryChat, leave_out_group};
@@ -53,6 +55,12 @@ pub fn is_look_up(action: &Action) -> bool {
     // The chunks of an upload go no further than the implementation's disk.
     matches!(Class::of(action.name()), Class::Read | Class::Credentials)
         || base_name(action.name()) == "upload_file_stream"
+}
+
+/// Whether a message id in the answer to the action is that of a message which the account has just posted.
+pub fn may_post_message(action: &Action) -> bool {
+    let name = action.name();
+    ["send_", "forward_", "upload_"].iter().any(|verb| name.starts_with(verb))
 }
 
 /// Whether the answer to the action is a message or a forward, which [`Shown::in_answer`] can read.

@@ -1,6 +1,7 @@
 //! The one way from a downstream to an account: every action is checked here, whichever path it came by.
 
 use super::{
+    folder::Folder,
     inline_files::Directories,
     known::Known,
     outbox::{SHORT_WAIT, Urgency},
@@ -86,18 +87,26 @@ pub(in crate::pipeline) struct Gate {
     /// [`Rules::need_memory`]. It is apart from the rules so that an event needs no lock to find out.
     needs_memory: AtomicBool,
     accounts: Arc<Accounts>,
+    /// Takes the calls that have been let in.
+    folder: Arc<Folder>,
     known: Mutex<Known>,
     held: Mutex<Held>,
 }
 
 impl Gate {
     /// The gate of the consumer `name`.
-    pub(in crate::pipeline) fn new(name: &str, rules: Rules, accounts: Arc<Accounts>) -> Arc<Self> {
+    pub(in crate::pipeline) fn new(
+        name: &str,
+        rules: Rules,
+        accounts: Arc<Accounts>,
+        folder: Arc<Folder>,
+    ) -> Arc<Self> {
         Arc::new(Self {
             name: name.into(),
             needs_memory: AtomicBool::new(rules.need_memory()),
             rules: Mutex::new(Arc::new(rules)),
             accounts,
+            folder,
             known: Mutex::new(Known::new()),
             held: Mutex::default(),
         })
@@ -250,7 +259,7 @@ impl Gate {
         let mut held = self.held.lock();
         let size = call.action.size() + OVERHEAD;
         if held.bytes == 0 && conditions.messages.is_empty() && conditions.files.is_empty() {
-            self.accounts.enqueue(&account, &self.name, call, Urgency::MayWait(rules.patience));
+            self.folder.enqueue(&account, call, rules.routing.fold_over, rules.patience);
         } else if held.bytes + size > MAX_HELD_BYTES {
             call.responder.end(Err(CallError::NeverSent("too many calls of this consumer are waiting".to_owned())));
         } else {
@@ -269,9 +278,9 @@ impl Gate {
             let Some(mut held_call) = self.held.lock().calls.pop_front() else { return };
             let size = held_call.call.action.size() + OVERHEAD;
             let fulfilled = self.fulfil(&mut held_call).await;
-            let HeldCall { account, call, deadline, .. } = held_call;
+            let HeldCall { account, call, rules, deadline, .. } = held_call;
             match fulfilled {
-                Ok(()) => self.accounts.enqueue(&account, &self.name, call, Urgency::MayWait(time_until(deadline))),
+                Ok(()) => self.folder.enqueue(&account, call, rules.routing.fold_over, time_until(deadline)),
                 Err(error) => call.responder.end(Err(error)),
             }
             let mut held = self.held.lock();

@@ -1,5 +1,6 @@
 //! From downstreams to upstreams: whether an action may go, and where it waits.
 
+pub(super) mod folder;
 pub(super) mod gate;
 pub(super) mod inline_files;
 mod known;

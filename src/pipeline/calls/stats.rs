@@ -4,7 +4,7 @@ use botferry_adapters::port::CallError;
 use botferry_codecs::Answer;
 use parking_lot::Mutex;
 use prometheus::{Histogram, HistogramOpts};
-use std::{collections::BTreeMap, time::Duration};
+use std::{collections::BTreeMap, sync::atomic::AtomicU64, time::Duration};
 
 /// The bounds of the latency histogram in seconds, from a local answer to an upload.
 const BUCKETS: [f64; 10] = [0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 60.0];
@@ -13,6 +13,10 @@ pub(crate) struct CallStats {
     /// Counts by result. Action names are the caller's choice, and would make the labels unbounded.
     pub(crate) results: Mutex<BTreeMap<&'static str, u64>>,
     pub(crate) latency: Option<Histogram>,
+    /// The sends that `fold_over` has posted as a forward.
+    pub(crate) folded: AtomicU64,
+    /// The sends that went out as they were, because the upstream refused their forward.
+    pub(crate) folds_refused: AtomicU64,
 }
 
 impl CallStats {
@@ -22,6 +26,8 @@ impl CallStats {
         Self {
             results: Mutex::default(),
             latency: Histogram::with_opts(options.const_label("link", link).buckets(BUCKETS.into())).ok(),
+            folded: AtomicU64::new(0),
+            folds_refused: AtomicU64::new(0),
         }
     }
 

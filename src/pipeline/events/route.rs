@@ -1,7 +1,8 @@
 //! Whether an event passes a downstream's filter and triggers, and how its aliases rewrite it.
 
+use super::own_messages::OwnMessages;
 use crate::config::{IdList, Routing, Trigger};
-use botferry_codecs::{Body, Chat, Event, Header, Role, Segment};
+use botferry_codecs::{Body, Chat, Event, Header, Id, Role, Segment};
 use std::cell::OnceCell;
 
 /// Stands for a picture or someone else's mention in front of the text, so that a prefix does not match after it.
@@ -9,6 +10,9 @@ const OBJECT_REPLACEMENT: char = '\u{fffc}';
 
 /// The name of a rule, as logs and counts show it. Most are config keys.
 pub(crate) type Rule = &'static str;
+
+/// The trigger that matches a quote of the account's own message.
+pub(in crate::pipeline) const REPLY: Rule = "trigger.reply";
 
 /// Whether a downstream gets an event: how it passes, or the rule that keeps it back.
 pub(in crate::pipeline) type Verdict = Result<Pass, Rule>;
@@ -41,6 +45,28 @@ struct Content {
     addresses_bot: bool,
     /// The sender's role in the group.
     role: Option<Role>,
+    /// The message that it quotes.
+    quote: Option<Quote>,
+}
+
+/// What a quote says of the message that it quotes.
+struct Quote {
+    id: Id,
+    /// Its sender, where the wire gives that.
+    author: Option<Id>,
+}
+
+impl Quote {
+    fn of(segment: &Segment) -> Option<Self> {
+        let Segment::Quote { id, message } = segment else { return None };
+        Some(Self { id: id.clone(), author: message.as_ref().map(|quoted| quoted.sender.id.clone()) })
+    }
+
+    /// Whether it quotes the account. A mention after the quote proves nothing: people also quote a third person and
+    /// mention the bot.
+    fn is_of_account(&self, header: &Header, own: &OwnMessages) -> bool {
+        self.author.as_ref() == Some(&header.account) || own.contains(&header.account, &header.unique_id(&self.id))
+    }
 }
 
 impl Content {
@@ -59,7 +85,12 @@ impl Content {
         }
         let mentions_bot =
             message.segments.iter().any(|segment| matches!(segment, Segment::Mention { user, .. } if user == account));
-        Self { text, addresses_bot: mentions_bot || matches!(chat, Some(Chat::Private(_))), role: message.sender.role }
+        Self {
+            text,
+            addresses_bot: mentions_bot || matches!(chat, Some(Chat::Private(_))),
+            role: message.sender.role,
+            quote: message.segments.iter().find_map(Quote::of),
+        }
     }
 }
 
@@ -68,13 +99,17 @@ impl<'a> Subject<'a> {
         Self { upstream, event, content: OnceCell::new() }
     }
 
+    pub(in crate::pipeline) fn header(&self) -> &Header {
+        self.event.header()
+    }
+
     fn content(&self) -> &Content {
         self.content.get_or_init(|| Content::of(self.event))
     }
 }
 
 /// Applies a downstream's rules in order. Those that need only the header come first.
-pub(in crate::pipeline) fn decide(routing: &Routing, subject: &Subject) -> Verdict {
+pub(in crate::pipeline) fn decide(routing: &Routing, subject: &Subject, own: &OwnMessages) -> Verdict {
     let header = subject.event.header();
     let Routing { filter, trigger, .. } = routing;
     let require = |passes: bool, rule| if passes { Ok(()) } else { Err(rule) };
@@ -99,7 +134,9 @@ pub(in crate::pipeline) fn decide(routing: &Routing, subject: &Subject) -> Verdi
     require(!filter.block.iter().any(|pattern| pattern.0.is_match(&content.text)), "filter.block")?;
     let rewritten = alias(trigger, &content.text).map(|alias| [alias.to, &content.text[alias.from.len()..]].concat());
     let text = rewritten.as_ref().unwrap_or(&content.text);
-    let matched = if trigger.mention && content.addresses_bot {
+    let matched = if trigger.reply && content.quote.as_ref().is_some_and(|quote| quote.is_of_account(header, own)) {
+        Some(REPLY)
+    } else if trigger.mention && content.addresses_bot {
         Some("trigger.mention")
     } else if trigger.prefix.iter().any(|prefix| text.starts_with(prefix)) {
         Some("trigger.prefix")

@@ -1,7 +1,7 @@
 //! Looks back into the journal, for a chat's messages and for the latest event ids. Everything here blocks on the disk.
 
 use crate::{
-    journal::{Entry, LogKind, start_of},
+    journal::{Entry, Journal, LogKind, start_of},
     pipeline::{Consumer, Pipeline},
 };
 use botferry_adapters::port::{EventId, History, Record};
@@ -18,6 +18,8 @@ const LARGEST_EVENT: usize = 1 << 20;
 const RELAYED_IDS: NonZeroUsize = NonZeroUsize::new(16_384).unwrap();
 /// The search for those ids ends after this many bytes.
 const RELAYED_BYTES: u64 = 8 << 20;
+/// The search for the accounts' own messages ends after this many bytes.
+const OWN_MESSAGE_BYTES: u64 = 8 << 20;
 
 impl Pipeline {
     /// The latest messages of a chat, or with no chat given the latest one of each, oldest first. It has only those that
@@ -71,6 +73,23 @@ impl Pipeline {
         }
         newest_first.reverse();
         Ok(newest_first)
+    }
+
+    /// Notes the accounts' own messages at the end of the journal, for a `trigger.reply` that was off when they came.
+    pub(super) fn note_stored_own_messages(&self, journal: &Journal) {
+        let mut searched_bytes = 0;
+        for segment in journal.segments(LogKind::Events).into_iter().rev() {
+            _ = journal.scan(LogKind::Events, start_of(segment), |place, entry| {
+                searched_bytes += entry.size();
+                if let Ok(record) = entry.record(place) {
+                    self.own_messages.note_event(record.event.header());
+                }
+                ControlFlow::Continue(())
+            });
+            if searched_bytes >= OWN_MESSAGE_BYTES {
+                break;
+            }
+        }
     }
 
     /// The ids at the end of the journal. If this gateway was killed before it acknowledged those events, they are

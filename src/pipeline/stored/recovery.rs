@@ -46,6 +46,12 @@ impl Pipeline {
     /// they return. Blocks.
     pub(crate) fn recover(&self, cursors: Cursors, consumers: &[Arc<Consumer>], disabled: &[&str]) -> io::Result<()> {
         let Some(journal) = &self.journal else { return Ok(()) };
+        if let Some(directory) = journal.data_directory() {
+            self.own_messages.load(directory);
+        }
+        if consumers.iter().any(|consumer| consumer.routing.trigger.reply) {
+            self.note_stored_own_messages(journal);
+        }
         let Cursors { place, mut downstreams } = cursors;
         // Real cursors lie in a segment, and those count from 1.
         let has_no_cursors = place == Cursors::default().place;
