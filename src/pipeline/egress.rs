@@ -171,6 +171,9 @@ impl Feed for Subscription {
         if let Outcome::Skipped(reason) = outcome {
             tracing::debug!(link = %self.consumer.monitor.name(), "event {} is skipped: {reason}", record.id);
         }
+        if matches!(outcome, Outcome::Delivered) {
+            self.consumer.monitor.succeeded();
+        }
         self.trace.settled(record, &self.consumer.name, &outcome);
         self.consumer.mailbox.lock().settle(self.reader, record, &outcome);
     }
