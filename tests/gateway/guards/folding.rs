@@ -127,3 +127,18 @@ async fn a_reload_turns_folding_on_over_the_same_connection() {
     bot.ask("send_group_msg", to_group(1, LONG));
     napcat.call("send_group_forward_msg").await;
 }
+
+#[cfg(feature = "mcp")]
+#[tokio::test]
+async fn an_agents_long_message_is_folded_and_shows_in_tail() {
+    let site = Site::new();
+    let gateway = site.run([NAPCAT, MCP.set(FOLD)]).await;
+    let mut napcat = gateway.napcat(ACCOUNT).await;
+    gateway.account_appears().await;
+    let call = gateway.tool("send_message", json!({"chat_type": "private", "chat_id": 2, "text": "[CQ:dice]"})).await;
+    let forward = napcat.serve("send_private_forward_msg", json!({"message_id": 77})).await;
+    assert_eq!(forward, json!({"user_id": 2, "messages": nodes(json!([text("[CQ:dice]")]))}));
+    assert_eq!(call.result().await, json!({"message_id": "77"}));
+    let shown = site.command("tail --no-follow").await.unwrap();
+    assert!(shown.contains("fold_over") && shown.contains("sent 9 characters to private 2 as a forward"), "{shown}");
+}

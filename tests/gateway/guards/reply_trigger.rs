@@ -98,3 +98,47 @@ async fn a_restart_that_sets_the_key_finds_reported_messages_in_the_journal() {
     napcat.send(quoting(2, 70));
     bot.hears([2]).await;
 }
+
+#[tokio::test]
+async fn tail_names_the_trigger_and_a_replay_judges_alike_also_for_another_account() {
+    let site = Site::new();
+    let gateway = site.run(config(REPLY)).await;
+    let mut napcat = gateway.napcat(ACCOUNT).await;
+    let mut bot = gateway.bot("bot").await;
+    send(&mut bot, &mut napcat, "send_group_msg", 70).await;
+    let mut second = gateway.napcat(10002).await;
+    let mut bot = bot.greeted(10002).await;
+    second.send(with(quoting(1, 70), json!({"self_id": 10002})));
+    let tail = async |options: &str| site.command(&format!("tail --no-follow {options}")).await.unwrap();
+    until("the other account's quote", async || tail("--account 10002").await.contains("not bot (trigger)")).await;
+    napcat.send(quoting(2, 69));
+    napcat.send(quoting(3, 70));
+    bot.hears([3]).await;
+    let shown = tail("--json").await;
+    assert_eq!(shown.matches("trigger.reply").count(), 1, "{shown}");
+    site.command("replay --to bot --since 1h").await.unwrap();
+    napcat.send(quoting(4, 70));
+    bot.hears([3, 4]).await;
+}
+
+#[tokio::test]
+async fn a_maim_quote_matches_only_in_the_chat_that_the_message_went_to() {
+    use crate::support::adapter_aliases::{BOT, ROOM};
+    let upstream = MAIM.set("account = 'bot-1'\necho_wait = '20s'");
+    let gateway =
+        Gateway::run([upstream, listener("bot", "onebot-ws").set("trigger = { reply = true, prefix = ['/'] }")]);
+    let mut adapter = gateway.adapter().await;
+    let mut bot = gateway.dial("bot", "/").await.greeted(BOT).await;
+    adapter.send(adapter_message("m-1", "room-1", "alice", "/hello"));
+    bot.news().await;
+    bot.ask("send_group_msg", json!({"group_id": ROOM, "message": "hi"}));
+    let sent = adapter.json().await;
+    adapter.send(id_echo(&sent, "7"));
+    assert_has(&bot.news().await, json!({"retcode": 0}));
+    for room in ["room-2", "room-1"] {
+        let mut message = adapter_message("m-2", room, "alice", "");
+        message["message_segment"]["data"] = json!([{"type": "reply", "data": "7"}, {"type": "text", "data": "and?"}]);
+        adapter.send(message);
+    }
+    assert_eq!(bot.news().await["group_id"], ROOM);
+}
