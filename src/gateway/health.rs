@@ -94,12 +94,15 @@ impl GatewayState {
             })
         };
         let accounts = self.pipeline.accounts.overview();
-        let mut connected = Vec::new();
+        let mut seen = Vec::new();
         let mut causes = Vec::new();
-        for account in accounts.iter().filter(|account| account.connected) {
+        for account in &accounts {
             let id = account.id.as_str();
             if let Some(upstream) = account.upstreams.iter().find(|name| holds_connections(name)) {
-                connected.push(SeenAccount { id, upstream });
+                seen.push(SeenAccount { id, upstream, is_connected: account.connected });
+            }
+            if !account.connected {
+                continue;
             }
             if account.signed_in == Some(false) {
                 let problem = Problem::new(format!("account {id} is signed out"), "Sign in to QQ again in NapCat");
@@ -113,7 +116,7 @@ impl GatewayState {
                 causes.push(Cause::new(TroubleKind::Account, id, problem));
             }
         }
-        known.observe(&connected, holds_connections, now);
+        known.observe(&seen, holds_connections, now);
         for id in known.missing() {
             let problem = Problem::new(
                 format!("account {id} is not connected"),

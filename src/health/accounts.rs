@@ -2,7 +2,11 @@
 
 use botferry_adapters::private_files;
 use serde::{Deserialize, Serialize};
-use std::{collections::BTreeMap, fs, io, path::Path};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fs, io,
+    path::Path,
+};
 
 /// The file in the data directory.
 const FILE: &str = "accounts.json";
@@ -10,10 +14,11 @@ const HOUR_MILLIS: u64 = 3600 * 1000;
 /// An account that has been missed for this long is taken to be retired.
 const RETIRED_AFTER_MILLIS: u64 = 7 * 24 * HOUR_MILLIS;
 
-/// An account that is connected now.
+/// An account that has connected since the gateway started.
 pub(crate) struct SeenAccount<'a> {
     pub(crate) id: &'a str,
     pub(crate) upstream: &'a str,
+    pub(crate) is_connected: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -28,6 +33,8 @@ struct Known {
 #[derive(Default)]
 pub(crate) struct KnownAccounts {
     accounts: BTreeMap<String, Known>,
+    /// Those that were retired or forgotten, and have not connected since.
+    given_up: BTreeSet<String>,
     /// Whether `accounts` differs from the file.
     has_changed: bool,
 }
@@ -36,19 +43,25 @@ impl KnownAccounts {
     /// The accounts in the data directory. A missing or damaged file has none, and each is learnt again when it connects.
     pub(crate) fn load(data_dir: &Path) -> Self {
         let stored = fs::read(data_dir.join(FILE)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
-        Self { accounts: stored.unwrap_or_default(), has_changed: false }
+        Self { accounts: stored.unwrap_or_default(), ..Self::default() }
     }
 
-    /// Takes the accounts that are connected at `now`. One is no longer expected once its upstream fails `is_in_use`.
-    pub(crate) fn observe(&mut self, connected: &[SeenAccount], is_in_use: impl Fn(&str) -> bool, now: u64) {
-        for SeenAccount { id, upstream } in connected {
-            let is_up_to_date = |known: &Known| known.upstream == *upstream && known.missing_since.is_none();
-            if !self.accounts.get(*id).is_some_and(is_up_to_date) {
-                self.accounts.insert((*id).to_owned(), Known { upstream: (*upstream).to_owned(), missing_since: None });
+    /// Takes the accounts as they are at `now`. One is no longer expected once its upstream fails `is_in_use`.
+    pub(crate) fn observe(&mut self, seen: &[SeenAccount], is_in_use: impl Fn(&str) -> bool, now: u64) {
+        for &SeenAccount { id, upstream, is_connected } in seen {
+            let is_news = match self.accounts.get(id) {
+                Some(known) => is_connected && (known.upstream != upstream || known.missing_since.is_some()),
+                // It may have come and gone between two looks.
+                None => is_connected || !self.given_up.contains(id),
+            };
+            if is_news {
+                self.given_up.remove(id);
+                self.accounts.insert(id.to_owned(), Known { upstream: upstream.to_owned(), missing_since: None });
                 self.has_changed = true;
             }
         }
-        let connected: foldhash::HashSet<_> = connected.iter().map(|account| account.id).collect();
+        let connected: foldhash::HashSet<_> =
+            seen.iter().filter(|account| account.is_connected).map(|account| account.id).collect();
         self.accounts.retain(|id, known| {
             if known.missing_since.is_none() && !connected.contains(id.as_str()) {
                 known.missing_since = Some(now);
@@ -56,7 +69,10 @@ impl KnownAccounts {
             }
             let is_retired = known.missing_since.is_some_and(|since| now.saturating_sub(since) >= RETIRED_AFTER_MILLIS);
             let is_expected = !is_retired && is_in_use(&known.upstream);
-            self.has_changed |= !is_expected;
+            if !is_expected {
+                self.given_up.insert(id.clone());
+                self.has_changed = true;
+            }
             is_expected
         });
     }
@@ -71,6 +87,7 @@ impl KnownAccounts {
         let is_missing = self.missing().any(|missing| missing == id);
         if is_missing {
             self.accounts.remove(id);
+            self.given_up.insert(id.to_owned());
             self.has_changed = true;
         }
         is_missing
@@ -91,7 +108,8 @@ impl KnownAccounts {
 mod tests {
     use super::*;
 
-    const ONE: SeenAccount = SeenAccount { id: "1", upstream: "qq" };
+    const ONE: SeenAccount = SeenAccount { id: "1", upstream: "qq", is_connected: true };
+    const ONE_GONE: SeenAccount = SeenAccount { is_connected: false, ..ONE };
 
     fn missing(known: &KnownAccounts) -> Vec<&str> {
         known.missing().collect()
@@ -126,9 +144,19 @@ mod tests {
             known
         };
         let [mut retired, mut removed, mut forgotten] = [gone(), gone(), gone()];
-        retired.observe(&[], |_| true, RETIRED_AFTER_MILLIS);
+        retired.observe(&[ONE_GONE], |_| true, RETIRED_AFTER_MILLIS);
         removed.observe(&[], |upstream| upstream != "qq", 1);
         assert!(forgotten.forget("1"));
-        assert!([retired, removed, forgotten].iter().all(|known| missing(known).is_empty()));
+        for mut known in [retired, removed, forgotten] {
+            known.observe(&[ONE_GONE], |_| true, RETIRED_AFTER_MILLIS);
+            assert!(missing(&known).is_empty());
+        }
+    }
+
+    #[test]
+    fn an_account_that_came_and_went_between_two_looks_is_missed() {
+        let mut known = KnownAccounts::default();
+        known.observe(&[ONE_GONE], |_| true, 0);
+        assert_eq!(missing(&known), ["1"]);
     }
 }

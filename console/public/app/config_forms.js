@@ -88,7 +88,8 @@ export function Forms({ schema, values, set, mark }) {
     };
     form = html`<${NewLink} key=${role} role=${role} types=${types} taken=${roles.flatMap((of) => Object.keys(links(of)))} add=${add} />`;
   } else {
-    const keys = Object.keys(schema.properties ?? {}).filter((key) => !roles.includes(key));
+    // Alerts are named tables, which the text editor serves.
+    const keys = Object.keys(schema.properties ?? {}).filter((key) => ![...roles, "alert"].includes(key));
     form = html`<h3>${t("General")}</h3><${Fields} schema=${schema} keys=${keys} value=${values} set=${(/** @type {Value} */ next) => set(asTable(next))} mark=${mark} />`;
   }
   return html`

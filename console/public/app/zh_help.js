@@ -93,8 +93,6 @@ export const ZH_HELP = {
     "内存中最多为此下游积压多少数据。若落盘已关闭或出现故障，超出后丢弃最早的事件。",
   'One of the core\'s `auth_token` values, or for "api-server" an API key.':
     '核心的 `auth_token` 之一；使用 "api-server" 时填 API 密钥。',
-  "If any of mention, prefix and regex is set, a message passes only when one matches.":
-    "只要设置了 mention、prefix、regex 中的任意一项，消息就必须命中其一才会放行。",
   'Leading words to rewrite first, such as { "掷骰" = "/roll" }.': '先行改写的开头词，例如 { "掷骰" = "/roll" }。',
   'Prefixes that force a message through, past `filter.block` too, and what replaces each, such as { "#" = "/" }.':
     '强制放行消息的前缀（也不受 `filter.block` 限制）及各自的替换内容，例如 { "#" = "/" }。',
@@ -233,4 +231,28 @@ export const ZH_HELP = {
     '除监听地址自身外还允许的 `Origin` 请求头，例如 "tauri://localhost"。',
   "How many tool calls all clients together may make in a minute. 0 is no limit.":
     "所有客户端每分钟合计可调用工具的次数。0 表示不限。",
+  "If any of mention, reply, prefix and regex is set, a message passes only when one matches.": "只要设置了 mention、reply、prefix、regex 中的任意一项，消息就必须匹配其中之一才会通过。",
+  "Messages that quote one of the account's own.": "引用（回复）了本账号所发消息的消息。",
+  "A send with more characters of text than this goes out as one forward. Off, unless set.": "文字超过这个字数的消息，改为一条合并转发发出。不设置则关闭。",
+  "The rules that protect an account from its own bots.": "保护账号不被自己的机器人连累的规则。",
+  "Refuse sends into a group that has muted the account.": "账号在某个群被禁言时，拒绝向该群发送。",
+  "How often the upstream is asked whether a mute still holds, while sends are being refused.": "有发送被拒绝期间，每隔多久向上游确认一次禁言是否仍然有效。",
+  "Stop passing on the messages of our own accounts in a chat where they only answer each other.": "自己的账号在某个聊天里只是互相回复时，暂停转发它们的消息。",
+  "How many answers in a row make a loop.": "连续互相回复多少次算作循环。",
+  "How long the messages of a loop are kept back.": "循环中的消息被拦下多久。",
+  "Also stop a rapid exchange with an outside sender. Otherwise it is only reported.": "与外部发送者的快速往来也一并拦下。否则只报告，不拦截。",
+  "Where to say that something is wrong.": "出故障时通知到哪里。",
+  "One place to tell of troubles: a URL, a person or a group.": "一个接收告警的地方：一个 URL、一个人或一个群。",
+  "False keeps the table and sends nothing.": "设为 false 则保留配置，但不发送。",
+  "Where to post the alert. It is kept secret, because it holds the service's key.": "告警发往的地址。其中含有推送服务的密钥，因此不会显示。",
+  "The service behind `url`.": "`url` 对应的推送服务。",
+  "Sent as a bearer token, with the formats json, text and ntfy.": "作为 Bearer 令牌发送，适用于 json、text 和 ntfy 格式。",
+  "The robot's signing secret, with the formats dingtalk and feishu.": "机器人的加签密钥，适用于 dingtalk 和 feishu 格式。",
+  "The chat that the format telegram writes to.": "telegram 格式发往的会话。",
+  "An HTTP or SOCKS5 proxy through which `url` is reached.": "访问 `url` 时使用的 HTTP 或 SOCKS5 代理。",
+  "In place of `url`: the person who gets the alert as a chat message, through any account that is online.": "代替 `url`：通过任一在线账号，把告警私聊发给此人。",
+  "In place of `url`: the group that gets the alert as a chat message, through any account that is online.": "代替 `url`：通过任一在线账号，把告警发到此群。",
+  "How long a trouble lasts before it is told.": "故障持续多久后才告警。",
+  "The kinds of trouble that are told.": "哪些种类的故障需要告警。",
+  "What a trouble is about.": "故障的种类。",
 };
