@@ -187,6 +187,20 @@ impl Answer {
         self.read(from_result, |data| data.get("group_name").text())
     }
 
+    /// When the mute of the member that was looked up ends, in Unix seconds. Zero or a past time means that there is
+    /// none, and `None` that the upstream does not say, as SnowLuma does not.
+    pub fn muted_until(&self) -> Option<u64> {
+        let end = self.read(|_| None, |data| data.get("shut_up_timestamp").int())?;
+        crate::model::unix_seconds(Some(end)).try_into().ok()
+    }
+
+    /// Whether the group that was looked up is muted as a whole, if the upstream says.
+    pub fn is_group_muted(&self) -> Option<bool> {
+        // NapCat gives -1 or 0, and LLOneBot the time at which the mute ends, or 0.
+        let from_onebot = |data: Json| data.get("group_all_shut").or(data.get("shut_up_all_timestamp")).int();
+        self.read(|_| None, from_onebot).map(|value| value != 0)
+    }
+
     /// The groups that were listed.
     pub fn groups(&self) -> Option<Vec<Group>> {
         let from_result = |result: &ActionResult| match result {

@@ -19,6 +19,20 @@ impl Action {
         }
     }
 
+    /// Whether it is a send whose answer tells how it went. go-cqhttp answers an `_async` call before it tries.
+    pub fn is_awaited_send(&self) -> bool {
+        self.is_send() && base_name(self.name()) == self.name()
+    }
+
+    /// The chat to which it sends a message or a forward.
+    pub fn sends_to(&self) -> Option<Chat> {
+        match self {
+            Self::Send { chat, .. } => Some(chat.clone()),
+            Self::Opaque { name, params } if self.is_send() => send_target(base_name(name), Json::trusted(params)),
+            _ => None,
+        }
+    }
+
     /// The group into which it posts a message, a forward, a voice or a file. A temporary chat is no such post.
     pub fn posts_into(&self) -> Option<Id> {
         match self {

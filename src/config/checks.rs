@@ -42,6 +42,7 @@ pub(super) fn errors(config: &Config, positions: &Positions) -> Result<(), Fault
         problem: invalid.problem,
     };
     general.journal.validate().map_err(|invalid| locate("journal", invalid))?;
+    general.guard.validate().map_err(|invalid| locate("guard", invalid))?;
     general.admin.sockets().validate(&config.base).map_err(|invalid| locate("admin", invalid))?;
     let links = enabled_links(config);
     for EnabledLink { path, adapter } in &links {

@@ -59,9 +59,10 @@ impl GatewayState {
         config.downstreams.iter().filter(|link| link.common.enabled).map(consumer_for).collect()
     }
 
-    /// Starts the links that are enabled and do not run yet.
+    /// Starts the links that are enabled and do not run yet, under the guards of the config.
     pub(crate) fn start_links(&self) -> Result<(), StartError> {
         let config = self.config();
+        self.pipeline.configure_guards(&config.general.guard);
         for link in config.downstreams.iter().filter(|link| link.common.enabled && self.monitor(&link.name).is_none()) {
             let Some(consumer) = self.pipeline.consumer(&link.name) else { continue };
             let running = self.spawn_link(consumer.monitor.clone(), TaskTracker::new(), |context| {

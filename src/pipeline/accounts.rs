@@ -2,9 +2,13 @@
 
 use super::calls::pacer::Next;
 use super::{
-    calls::outbox::{NO_LINK, Outbox, Reach, Urgency, never_sent},
+    calls::outbox::{Admission, NO_LINK, Outbox, Reach, Urgency, never_sent},
     events::mailbox::MAX_ACCOUNTS,
-    guards::failed_sends::{FailedSends, SendResults},
+    guards::{
+        failed_sends::{FailedSends, SendResults},
+        mute_guard::MuteGuard,
+        send_log::SendLog,
+    },
 };
 use crate::config::{Pace, Routing};
 use botferry_adapters::port::{AccountState, Attachment, Call, Takes};
@@ -56,6 +60,7 @@ struct Account {
     last_takes: Option<Takes>,
     outbox: Outbox,
     send_results: Arc<SendResults>,
+    send_log: Arc<SendLog>,
 }
 
 impl Account {
@@ -116,6 +121,10 @@ pub(crate) struct Overview {
 }
 
 pub(crate) struct Accounts {
+    /// Rules on each call before it is queued.
+    pub(super) mute_guard: Arc<MuteGuard>,
+    /// Rises whenever an account may have come or gone.
+    roster_version: AtomicU64,
     all: Mutex<HashMap<Id, Arc<Mutex<Account>>>>,
     /// Gives each attachment its key.
     keys: AtomicU64,
@@ -127,8 +136,10 @@ pub(crate) struct Accounts {
 }
 
 impl Accounts {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(mute_guard: Arc<MuteGuard>) -> Self {
         Self {
+            mute_guard,
+            roster_version: AtomicU64::new(0),
             all: Mutex::default(),
             keys: AtomicU64::new(0),
             changed: watch::Sender::new(()),
@@ -175,6 +186,7 @@ impl Accounts {
         account.had_caller |= takes != Takes::NoCalls;
         account.presences_changed();
         drop((account, all));
+        self.roster_version.fetch_add(1, Relaxed);
         self.changed.send_replace(());
         Box::new(Attached { account: shared, key, changed: self.changed.clone(), work, timer: None })
     }
@@ -206,6 +218,20 @@ impl Accounts {
         ranked.into_iter().map(|(_, account)| account).collect()
     }
 
+    /// A number that changes whenever [`Self::send_logs`] may have.
+    pub(super) fn roster_version(&self) -> u64 {
+        self.roster_version.load(Relaxed)
+    }
+
+    /// Every account that has connected, with its sends.
+    pub(super) fn send_logs(&self) -> Vec<(Id, Arc<SendLog>)> {
+        let with_log = |(id, account): (&Id, &Arc<Mutex<Account>>)| {
+            let account = account.lock();
+            (!account.upstreams.is_empty()).then(|| (id.clone(), account.send_log.clone()))
+        };
+        self.all.lock().iter().filter_map(with_log).collect()
+    }
+
     /// Says which upstreams run, and forgets the others. An account that came through none of these goes at the next
     /// sweep.
     pub(crate) fn keep_upstreams(&self, names: &[&str]) {
@@ -213,6 +239,7 @@ impl Accounts {
         for account in self.all.lock().values() {
             account.lock().upstreams.retain(|name| names.contains(&name.as_str()));
         }
+        self.roster_version.fetch_add(1, Relaxed);
         self.changed.send_replace(());
     }
 
@@ -257,7 +284,7 @@ impl Accounts {
         routing.from.is_none() || self.all.lock().get(id).is_some_and(|account| account.lock().is_visible_to(routing))
     }
 
-    pub(super) fn enqueue(&self, id: &Id, consumer: &Arc<str>, call: Call, urgency: Urgency) {
+    pub(super) fn enqueue(&self, id: &Id, consumer: &Arc<str>, mut call: Call, urgency: Urgency) {
         if self.is_closed.load(Relaxed) {
             return never_sent(call, STOPPING);
         }
@@ -272,7 +299,19 @@ impl Accounts {
             Urgency::NowOrNever if account.caller().is_some() => Duration::ZERO,
             Urgency::NowOrNever => return never_sent(call, NO_LINK),
         };
-        account.outbox.push(consumer, call, patience, Instant::now());
+        match self.mute_guard.admit(id, &mut call, &account.send_results) {
+            Admission::Pass => account.outbox.push(consumer, call, patience, Instant::now()),
+            Admission::Hold => account.outbox.hold(consumer, call, patience, Instant::now()),
+            Admission::Refuse(reason) => return never_sent(call, &reason),
+        }
+        account.wake_caller();
+    }
+
+    /// Has the mute guard rule anew on the calls that wait for an account.
+    pub(super) fn screen_waiting_calls(&self, id: &Id) {
+        let Some(account) = self.all.lock().get(id).cloned() else { return };
+        let account = &mut *account.lock();
+        account.outbox.screen(|call| self.mute_guard.admit(id, call, &account.send_results));
         account.wake_caller();
     }
 
@@ -320,7 +359,11 @@ impl Attachment for Attached {
                 Next::Ready(mut call) => {
                     call.responder.count_as(self.work.token());
                     if call.action.is_send() {
-                        call.responder.show_end_to(account.send_results.clone());
+                        account.send_log.note(&call.action);
+                        // A trial send has the mute guard for its witness.
+                        if !call.responder.has_witness() {
+                            call.responder.show_end_to(account.send_results.clone());
+                        }
                     }
                     return Poll::Ready(call);
                 }

@@ -23,6 +23,7 @@ pub(crate) use guards::GuardCounts;
 pub(crate) use ingress::IngressHandle;
 
 use crate::{
+    config::GuardSettings,
     health::Cause,
     journal::{Appended, Checkpoint, Cursor, Extent, Journal, Label},
 };
@@ -33,6 +34,12 @@ use calls::outbox::Urgency;
 use events::{
     last_events::LastEvents,
     route::{Subject, Verdict},
+};
+use guards::{
+    announce,
+    loops::{self, Loops, Seen},
+    mute_guard::MuteGuard,
+    mute_watch::MuteWatch,
 };
 use lru::LruCache;
 use parking_lot::Mutex;
@@ -50,6 +57,8 @@ pub(crate) struct Pipeline {
     own_messages: Arc<events::own_messages::OwnMessages>,
     /// The latest events and actions.
     pub(crate) trace: Arc<Trace>,
+    /// Learns of mutes, for the guard in `accounts`.
+    mute_watch: MuteWatch,
     /// The random part of the event ids that this pipeline gives out, [`EventId::run`].
     instance: u64,
     /// Held while an event is routed, so that the journal and every mailbox see events in the same order.
@@ -75,6 +84,9 @@ struct Intake {
     disabled_cursors: BTreeMap<String, Cursor>,
     last_checkpoint: Option<Checkpoint>,
     last_events: LastEvents,
+    loops: Loops,
+    /// The [`Accounts::roster_version`] as of which `loops` knows our own accounts.
+    roster_version: u64,
     /// For the event being routed: the verdict of each of `consumers`, and the targets of those that it passes to.
     /// They are fields only so that an event needs no allocation for them.
     verdicts: Vec<Verdict>,
@@ -137,6 +149,36 @@ impl Intake {
         }
     }
 
+    /// Shows the routed event to the loop breaker, and overrules the verdicts if it is part of a stopped loop.
+    #[inline]
+    fn break_loop(&mut self, upstream: &str, record: &Record, accounts: &Accounts, now: u64) {
+        let header = record.event.header();
+        let (Some(chat), Some(sender)) = (&header.chat, &header.sender) else { return };
+        if !header.kind.is_message() || record.replayed {
+            return;
+        }
+        let roster_version = accounts.roster_version();
+        if self.roster_version != roster_version {
+            self.roster_version = roster_version;
+            self.loops.set_own_accounts(accounts.send_logs());
+        }
+        let seen = Seen { upstream, account: &header.account, chat, sender, is_passed: !self.targets.is_empty() };
+        if self.loops.keeps_back(&seen, now) {
+            self.targets.clear();
+            for verdict in self.verdicts.iter_mut().filter(|verdict| verdict.is_ok()) {
+                *verdict = Err(loops::RULE);
+            }
+        }
+    }
+
+    /// Tells the operator what the loop breaker has done.
+    #[inline]
+    fn announce_loops(&mut self, trace: &Trace) {
+        if !self.loops.news.is_empty() {
+            announce(trace, std::mem::take(&mut self.loops.news));
+        }
+    }
+
     /// Offers an event whose upstream waits for a reaction. A consumer that is away gets a copy that nobody waits for.
     /// Tells whether one that is there may still react after settling it.
     fn offer_watched(&self, record: &Arc<Record>, extent: Extent) -> bool {
@@ -162,11 +204,14 @@ impl Intake {
 impl Pipeline {
     /// A pipeline with no consumers yet.
     pub(crate) fn new(journal: Option<Arc<Journal>>) -> Arc<Self> {
+        let trace = Arc::<Trace>::default();
+        let accounts = Arc::new(Accounts::new(MuteGuard::new(trace.clone())));
         Arc::new(Self {
-            accounts: Arc::new(Accounts::new()),
+            mute_watch: MuteWatch::new(accounts.clone()),
+            accounts,
             journal,
             own_messages: Arc::default(),
-            trace: Arc::default(),
+            trace,
             instance: fastrand::u64(..),
             intake: Mutex::default(),
             checkpoint_waiters: Mutex::default(),
@@ -218,14 +263,24 @@ impl Pipeline {
         self.intake.lock().consumers.iter().find(|consumer| consumer.monitor.name() == name).cloned()
     }
 
+    /// Has the guards go by these settings from now on.
+    pub(crate) fn configure_guards(&self, settings: &GuardSettings) {
+        self.accounts.mute_guard.configure(settings);
+        self.intake.lock().loops.configure(settings, unix_millis());
+    }
+
     /// The mutes and loops that hold at this moment.
     pub(crate) fn guard_causes(&self) -> Vec<Cause> {
-        Vec::new()
+        let mut causes = self.accounts.mute_guard.causes();
+        causes.extend(self.intake.lock().loops.causes(unix_millis()));
+        causes
     }
 
     /// How often each guard has acted.
     pub(crate) fn guard_counts(&self) -> GuardCounts {
-        GuardCounts::default()
+        let muted_sends = self.accounts.mute_guard.refused();
+        let loops = &self.intake.lock().loops;
+        GuardCounts { muted_sends, loops_stopped: loops.stopped, loop_messages: loops.kept_back }
     }
 
     /// Queues an action of the gateway's own. It takes turns at the send rate under the name `caller`, is subject to the
@@ -239,6 +294,12 @@ impl Pipeline {
     /// Drops the events and fails the calls that have waited too long. Call it at intervals.
     pub(crate) fn sweep(&self) {
         self.accounts.sweep(tokio::time::Instant::now());
+        self.mute_watch.sweep();
+        {
+            let mut intake = self.intake.lock();
+            intake.loops.sweep(unix_millis());
+            intake.announce_loops(&self.trace);
+        }
         let extent = self.journal.as_ref().map(|journal| journal.extent()).unwrap_or_default();
         for consumer in self.consumers() {
             consumer.sweep(extent);
@@ -260,6 +321,12 @@ impl Pipeline {
 
     /// Routes an event, appends it to the journal, and offers it to every consumer. It never waits for one of them.
     fn publish(&self, upstream: &str, incoming: Incoming) -> Published {
+        // Before the intake is locked, because a mute ends the calls that wait.
+        match &incoming {
+            Incoming::New { event, received, .. } => self.mute_watch.note(event, *received),
+            Incoming::Relayed(record) if record.replayed => {}
+            Incoming::Relayed(record) => self.mute_watch.note(&record.event, record.received),
+        }
         let intake = &mut *self.intake.lock();
         intake.sequence += 1;
         let arrived = match &incoming {
@@ -277,6 +344,8 @@ impl Pipeline {
         record.place = intake.sequence;
 
         intake.route(upstream, &record);
+        intake.break_loop(upstream, &record, &self.accounts, arrived);
+        intake.announce_loops(&self.trace);
         let Appended { extent, is_congested } = match &self.journal {
             Some(journal) => journal.append(&mut record, Label { targets: &intake.targets, upstream, note: "" }),
             None => Appended::default(),

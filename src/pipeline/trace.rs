@@ -211,7 +211,7 @@ impl Trace {
     }
 
     /// Adds what a guard has done, even in a second that is full: a flood is when it matters.
-    pub(super) fn note_guard(&self, now: u64, guard: TracedGuard) {
+    pub(crate) fn note_guard(&self, now: u64, guard: TracedGuard) {
         self.ring.lock().push(now, Traced::Guard(guard));
     }
 

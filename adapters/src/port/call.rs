@@ -142,6 +142,11 @@ impl Responder {
         self.witness = Some(witness);
     }
 
+    /// Whether a witness has been set.
+    pub fn has_witness(&self) -> bool {
+        self.witness.is_some()
+    }
+
     /// Passes a part on. Gives the responder back unless the caller has gone or fallen too far behind.
     pub fn part(self, part: Answer) -> Option<Self> {
         if Arc::strong_count(&self.shared) == 1 || self.shared.lock().unread > UNREAD_PARTS_LIMIT {

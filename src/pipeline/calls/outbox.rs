@@ -34,6 +34,15 @@ pub(in crate::pipeline) enum Reach {
     EventsOnly,
 }
 
+/// What a guard says of a call.
+pub(in crate::pipeline) enum Admission {
+    Pass,
+    /// It waits until the calls are screened again.
+    Hold,
+    /// It fails as never sent, for this reason.
+    Refuse(String),
+}
+
 struct Queued {
     call: Call,
     consumer: Arc<str>,
@@ -50,7 +59,9 @@ pub(in crate::pipeline) struct Outbox {
     pace: Option<Pace>,
     /// Calls that wait for the send rate.
     paced: Pacer<Queued>,
-    /// The size of all calls in `queue` and `paced`.
+    /// Calls that a guard holds.
+    held: VecDeque<Queued>,
+    /// The size of all calls in `queue`, `paced` and `held`.
     bytes: usize,
     /// Whether the account has a link that takes calls.
     is_linked: bool,
@@ -95,12 +106,50 @@ impl Outbox {
         if !self.is_linked {
             self.end_earlier_try(consumer, &call, now);
         }
+        if let Some(queued) = self.accept(consumer, call, patience, now) {
+            self.queue.push_back(queued);
+        }
+    }
+
+    /// [`Self::push`], for a call that a guard holds until the next [`Self::screen`].
+    pub(in crate::pipeline) fn hold(&mut self, consumer: &Arc<str>, call: Call, patience: Duration, now: Instant) {
+        if let Some(queued) = self.accept(consumer, call, patience, now) {
+            self.held.push_back(queued);
+        }
+    }
+
+    /// Counts a new call among those that wait, or fails it if there is no room.
+    fn accept(&mut self, consumer: &Arc<str>, call: Call, patience: Duration, now: Instant) -> Option<Queued> {
         let size = call.action.size() + OVERHEAD;
         if self.bytes + size > MAX_BYTES && !self.is_empty() {
-            return never_sent(call, "too many calls are waiting for this account");
+            never_sent(call, "too many calls are waiting for this account");
+            return None;
         }
         self.bytes += size;
-        self.queue.push_back(Queued { call, consumer: consumer.clone(), since: now, patience, size });
+        Some(Queued { call, consumer: consumer.clone(), since: now, patience, size })
+    }
+
+    /// Has a guard rule anew on every call that waits.
+    pub(in crate::pipeline) fn screen(&mut self, mut admit: impl FnMut(&mut Call) -> Admission) {
+        let mut paced = std::mem::take(&mut self.paced);
+        let unpaced: Vec<_> = self.held.drain(..).chain(self.queue.drain(..)).collect();
+        let mut screen_one = |mut queued: Queued| {
+            let admission = admit(&mut queued.call);
+            self.apply(queued, admission)
+        };
+        paced.sift(&mut screen_one);
+        self.queue = unpaced.into_iter().filter_map(screen_one).collect();
+        self.paced = paced;
+    }
+
+    /// Holds or fails a call, or gives it back if it passes.
+    fn apply(&mut self, queued: Queued, admission: Admission) -> Option<Queued> {
+        match admission {
+            Admission::Pass => return Some(queued),
+            Admission::Hold => self.held.push_back(queued),
+            Admission::Refuse(reason) => never_sent(self.release(queued), &reason),
+        }
+        None
     }
 
     /// Ends the waiting call that `retry` repeats, if there is one. A bot's own time limit may be shorter than the wait
@@ -202,6 +251,7 @@ impl Outbox {
         };
         self.paced.sift(|queued| keep_or_fail(queued, true));
         self.queue = self.queue.drain(..).filter_map(|queued| keep_or_fail(queued, false)).collect();
+        self.held = self.held.drain(..).filter_map(|queued| keep_or_fail(queued, false)).collect();
         self.bytes -= freed_bytes;
     }
 }
