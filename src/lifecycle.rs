@@ -19,6 +19,8 @@ const DRAIN_TIME: Duration = Duration::from_secs(5);
 const LAST_EVENTS_TIME: Duration = Duration::from_millis(500);
 /// How often events and calls that have waited too long are looked for.
 const SWEEP_INTERVAL: Duration = Duration::from_millis(500);
+/// How often the alerts look at the troubles.
+const ALERT_INTERVAL: Duration = Duration::from_millis(250);
 
 /// A running gateway. Dropping it cuts every link at once; [`Self::shutdown`] lets them finish.
 pub struct Gateway {
@@ -26,7 +28,9 @@ pub struct Gateway {
     admin: Option<RunningLink>,
     /// Sweeping, and saving the cursors.
     background: Vec<AbortOnDropHandle<()>>,
-    /// Holds the directory's lock. `None` if neither the journal nor the admin port needs it.
+    /// Shows the troubles to the alerts.
+    alerting: Option<AbortOnDropHandle<()>>,
+    /// Holds the directory's lock. `None` if no journal, admin port or alert needs it.
     data_dir: Option<DataDir>,
 }
 
@@ -34,7 +38,7 @@ impl Gateway {
     /// Opens the journal, binds every listener and starts every link. Must be called inside a tokio runtime.
     pub fn start(config: Config) -> Result<Self, StartError> {
         let general = config.general.clone();
-        let data_dir = if general.journal.enabled || general.admin.enabled {
+        let data_dir = if general.journal.enabled || general.admin.enabled || !general.alert.is_empty() {
             Some(DataDir::open(&config.data_dir()).map_err(|problem| StartError::new("journal", problem))?)
         } else {
             None
@@ -57,7 +61,7 @@ impl Gateway {
         // The cursors are saved before any event, so that a new downstream is known whenever the process dies.
         pipeline.save_cursors();
 
-        let mut gateway = Self { state, admin: None, background: Vec::new(), data_dir };
+        let mut gateway = Self { state, admin: None, background: Vec::new(), alerting: None, data_dir };
         gateway.background.push(AbortOnDropHandle::new(tokio::spawn(sweep(pipeline.clone()))));
         if let Some(journal) = journal {
             gateway.background.push(AbortOnDropHandle::new(tokio::spawn(pipeline.keep_cursors(journal))));
@@ -68,6 +72,10 @@ impl Gateway {
         if let Some(directory) = gateway.data_dir.as_ref().filter(|_| general.admin.enabled) {
             gateway.admin = Some(start_admin(&gateway.state, directory)?);
         }
+        if let Some(directory) = &gateway.data_dir {
+            gateway.state.alerts.keep_in(&directory.path, &config);
+        }
+        gateway.alerting = Some(AbortOnDropHandle::new(tokio::spawn(raise_alerts(gateway.state.clone()))));
         Ok(gateway)
     }
 
@@ -99,6 +107,8 @@ impl Gateway {
     pub async fn shutdown(mut self) {
         let state = self.state.clone();
         let _no_more_reloads = state.reloading.lock().await;
+        // The links that close from here on are no trouble. A message that is under way may still finish.
+        self.alerting = None;
         let pipeline = &state.pipeline;
         let is_kept = pipeline.journal.is_some() && state.journal_fault().is_none();
         // Upstreams stay up meanwhile: replies and look-ups need them.
@@ -146,6 +156,8 @@ impl Gateway {
 impl Drop for Gateway {
     /// Cuts the links and closes the journal, whose threads must be done before the directory is unlocked.
     fn drop(&mut self) {
+        self.alerting = None;
+        self.state.alerts.stop();
         self.state.links.lock().clear();
         self.state.finishing.lock().clear();
         self.state.pipeline.accounts.close();
@@ -166,6 +178,16 @@ fn start_admin(state: &Arc<GatewayState>, directory: &DataDir) -> Result<Running
 fn unreadable_journal(error: io::Error) -> StartError {
     let fix = "Check the disk, and the permissions of `data_dir`";
     StartError::new("journal", Problem::new(format!("cannot read the journal: {error}"), fix))
+}
+
+/// Shows the alerts the running config and the troubles, for as long as the gateway runs.
+async fn raise_alerts(state: Arc<GatewayState>) {
+    loop {
+        let config = state.config();
+        let troubles = if config.general.alert.is_empty() { Vec::new() } else { state.troubles() };
+        state.alerts.observe(&config, &state.pipeline, &troubles);
+        sleep(ALERT_INTERVAL).await;
+    }
 }
 
 /// Drops and fails what has waited too long, for as long as the gateway runs.

@@ -1,9 +1,9 @@
-//! The HTTP server and client of the links, for the admin port and for the commands that talk to it.
+//! The HTTP server and client of the links, for the admin port for the commands that talk to it, and for alerts.
 
 pub use crate::net::{
     auth::query,
     body::{BodyDeadline, BodyLimit, read as read_body, stream},
-    client::{HttpClient, HttpError, HttpResponse},
+    client::{HttpClient, HttpError, HttpResponse, Push, PushAnswer},
     listen::{
         Check, Handler, ListenerService, PeerRequest, Refusal, Reply, Request, RequestBody, Response, bind, header,
         respond, serve,

@@ -1,6 +1,7 @@
 //! The admin port: health for anyone, and under /api/ everything else for whoever has the token.
 
 mod access;
+mod alerts;
 mod censor;
 mod config;
 mod console;
@@ -122,6 +123,7 @@ impl Admin {
             (Method::GET, "config/schema") => {
                 return off_thread(|| json_response(StatusCode::OK, &crate::config::schema())).await;
             }
+            (Method::POST, "alerts/test") => alerts::test(gateway, read_json(&mut request).await?).await?,
             (Method::POST, "replay") => journal::replay(gateway, read_json(&mut request).await?).await?,
             (Method::GET, "dead-letters") => journal::list(gateway, &request).await?,
             (Method::POST, "dead-letters/retry") => journal::retry(gateway, read_json(&mut request).await?).await?,

@@ -1,5 +1,6 @@
 //! The command line. Logs go to stderr and data to stdout.
 
+mod alert;
 mod bench;
 mod check;
 mod convert;
@@ -107,6 +108,9 @@ enum Command {
     /// Follow the events and actions of the running gateway, with where each went
     #[command(after_help = "Examples:\n  botferry tail\n  botferry tail --chat 123456 -n 50 --no-follow")]
     Tail(tail::Arguments),
+    /// Send a test message through the alerts of the config
+    #[command(after_help = "Examples:\n  botferry alert test\n  botferry alert test phone")]
+    Alert(alert::Arguments),
     /// Print the JSON Schema of the config file
     #[command(after_help = "Examples:\n  botferry schema > botferry.schema.json")]
     Schema(schema::Arguments),
@@ -169,6 +173,7 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
         Command::Demo => demo::run(),
         Command::Status(arguments) => status::run(&options, &arguments),
         Command::Tail(arguments) => tail::run(&options, &arguments),
+        Command::Alert(arguments) => alert::run(&options, arguments),
         Command::Schema(arguments) => schema::run(&arguments),
         Command::Completions { shell } => {
             // Into a buffer, because the generator panics on a closed pipe.

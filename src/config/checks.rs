@@ -44,6 +44,16 @@ pub(super) fn errors(config: &Config, positions: &Positions) -> Result<(), Fault
     general.journal.validate().map_err(|invalid| locate("journal", invalid))?;
     general.guard.validate().map_err(|invalid| locate("guard", invalid))?;
     general.admin.sockets().validate(&config.base).map_err(|invalid| locate("admin", invalid))?;
+    for (name, alert) in &general.alert {
+        let table = format!("alert.{name}");
+        if !is_usable_name(name) {
+            let fix = "Use a short name of letters, digits, - and _";
+            return Err(Fault::new(positions.of(&table), "this is not a usable alert name", fix));
+        }
+        if alert.enabled {
+            alert.validate().map_err(|invalid| locate(&table, invalid))?;
+        }
+    }
     let links = enabled_links(config);
     for EnabledLink { path, adapter } in &links {
         adapter.validate(&config.base).map_err(|invalid| locate(path, invalid))?;
@@ -54,6 +64,11 @@ pub(super) fn errors(config: &Config, positions: &Positions) -> Result<(), Fault
     }
     let ports = bound_ports(&links, general.admin.listen.filter(|_| general.admin.enabled), positions)?;
     check_no_link_dials_us(&links, &ports, positions)
+}
+
+/// Whether a link or an alert may be called `name`.
+pub(super) fn is_usable_name(name: &str) -> bool {
+    !name.is_empty() && name.len() <= 64 && name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_')
 }
 
 /// Checks the keys that every downstream takes, and that what they name exists.
@@ -171,6 +186,11 @@ pub(super) fn warnings(config: &Config, positions: &Positions) -> Vec<Fault> {
                 warnings.push(Fault::new(positions.of(&format!("downstream.{name}.{key}")), cause, fix));
             }
         }
+    }
+    for (name, _) in config.general.alert.iter().filter(|(_, alert)| alert.enabled && alert.on.is_empty()) {
+        let cause = format!("`on` of the alert `{name}` is empty, so it tells nothing");
+        let fix = "List the kinds of trouble to tell, or remove the key";
+        warnings.push(Fault::new(positions.of(&format!("alert.{name}.on")), cause, fix));
     }
     warnings
 }

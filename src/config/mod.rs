@@ -1,6 +1,7 @@
 //! The configuration: read, expanded and validated in one place, for `check` and `run` alike.
 
 mod admin;
+mod alert;
 mod checks;
 pub(crate) mod edit;
 mod error;
@@ -17,6 +18,7 @@ mod trigger;
 mod variables;
 
 pub(crate) use admin::AdminSettings;
+pub(crate) use alert::{AlertFormat, AlertSettings};
 pub use error::ConfigError;
 pub(crate) use guard::GuardSettings;
 pub(crate) use journal::{JournalSettings, SyncMode};
@@ -33,7 +35,10 @@ use botferry_adapters::{
 };
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::path::{Path, PathBuf};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
 
 /// The config that runs when there is no file.
 const BUILT_IN: &str = r#"
@@ -84,6 +89,9 @@ pub(crate) struct General {
     pub(crate) data_dir: PathBuf,
     #[serde(default)]
     pub(crate) admin: AdminSettings,
+    /// Where to say that something is wrong.
+    #[serde(default)]
+    pub(crate) alert: BTreeMap<String, AlertSettings>,
     #[serde(default)]
     pub(crate) guard: GuardSettings,
     #[serde(default)]
@@ -165,7 +173,8 @@ impl Config {
     pub(crate) fn secret_values(&self) -> Vec<String> {
         let upstreams = self.upstreams.iter().flat_map(|link| link.kind.adapter().sockets().secret_values());
         let downstreams = self.downstreams.iter().flat_map(|link| link.kind.adapter().sockets().secret_values());
-        upstreams.chain(downstreams).chain([self.general.admin.token.expose().to_owned()]).collect()
+        let alerts = self.general.alert.values().flat_map(AlertSettings::secret_values);
+        upstreams.chain(downstreams).chain(alerts).chain([self.general.admin.token.expose().to_owned()]).collect()
     }
 
     pub(crate) fn data_dir(&self) -> PathBuf {

@@ -65,6 +65,7 @@ pub(super) fn admin_part(text: &str, file: &Path, environment: Environment) -> O
 fn build(mut root: Value, file: &Path) -> Result<Config, Fault> {
     let roles = ["upstream", "downstream"].map(String::from);
     let links = split_off(&mut root, &roles);
+    check_alerts_are_named(&root)?;
     let general: General = deserialize(root, &roles)?;
     let [upstreams, downstreams] = roles.map(|role| links.get_ref().get(role).cloned());
     Ok(Config {
@@ -80,6 +81,16 @@ fn build(mut root: Value, file: &Path) -> Result<Config, Fault> {
         })?,
         warnings: Vec::new(),
     })
+}
+
+/// Refuses keys that stand in `[alert]` itself.
+fn check_alerts_are_named(root: &Value) -> Result<(), Fault> {
+    let Some(alerts) = root.get_ref().get("alert") else { return Ok(()) };
+    if alerts.get_ref().as_table().is_some_and(|table| table.values().all(|alert| alert.get_ref().is_table())) {
+        return Ok(());
+    }
+    let cause = "each alert needs a table with a name of its own";
+    Err(Fault::new(alerts.span().start, cause, "Start it with [alert.some-name]"))
 }
 
 fn deserialize<T: DeserializeOwned>(value: Value, also_known: &[String]) -> Result<T, Fault> {
@@ -127,7 +138,7 @@ fn read_links<Common: DeserializeOwned + JsonSchema, Type>(
         if !table.get_ref().is_table() {
             return Err(unnamed(at));
         }
-        if name.is_empty() || name.len() > 64 || !name.chars().all(|c| c.is_alphanumeric() || c == '-' || c == '_') {
+        if !checks::is_usable_name(&name) {
             return Err(Fault::new(
                 at,
                 "this is not a usable link name",

@@ -23,6 +23,13 @@ static REFERENCE: LazyLock<Option<Regex>> = LazyLock::new(|| pattern(r"^(Bearer 
 /// A URL with credentials or a query.
 static URL_WITH_SECRET: LazyLock<Option<Regex>> =
     LazyLock::new(|| pattern(r#"\w+://(?:[^\s/"']*@|[^\s"'?]*\?)[^\s"']*"#));
+/// Any URL, with its quotes if it has them.
+static ANY_URL: LazyLock<Option<Regex>> =
+    LazyLock::new(|| pattern(r#""\w+://[^\s"]*"|'\w+://[^\s']*'|\w+://[^\s"']*"#));
+/// A table's header, commented out or not.
+static TABLE_HEADER: LazyLock<Option<Regex>> = LazyLock::new(|| pattern(r#"^[#\s]*\[+\s*["']?[a-z]+["']?\s*[.\]]"#));
+/// A line that starts with the table or key `alert`, commented out or not.
+static ALERT_LINE: LazyLock<Option<Regex>> = LazyLock::new(|| pattern(r#"^[#\s\[]*["']?alerts?["']?\s*[.\]=]"#));
 /// A key that sounds secret, in a comment or in a file that does not parse. A match ends where the value starts.
 static ASSIGNMENT: LazyLock<Option<Regex>> = LazyLock::new(|| {
     pattern(r#"(?i)(tls\.)?(?:tok|secre|passw|key|auth|cookie|headers|密码|密钥|令牌)[\w"'.-]*[ \t]*([=＝:：])[ \t]*"#)
@@ -139,13 +146,23 @@ impl<'a> Secrets<'a> {
             .filter(|secret| secret.len() >= 6)
             .collect();
         let mut start = 0;
+        let mut is_in_alert = false;
         for line in text.split_inclusive('\n') {
+            let starts_with_alert = matches(&ALERT_LINE, line);
+            if matches(&TABLE_HEADER, line) {
+                is_in_alert = starts_with_alert;
+            }
             let is_in_value = |at: usize| values.iter().any(|value| value.contains(&(start + at)));
             let loose =
                 if parses { line.match_indices('#').map(|(at, _)| at).find(|at| !is_in_value(*at)) } else { Some(0) };
             if let Some(at) = loose {
                 let shift = |range: Range<usize>| start + at + range.start..start + at + range.end;
                 ranges.extend(loose_secrets(&line[at..], &known).into_iter().map(shift));
+                // An alert's URL has its key in the path, where no pattern can tell it.
+                if is_in_alert || starts_with_alert {
+                    let urls = ANY_URL.iter().flat_map(|regex| regex.find_iter(&line[at..]));
+                    ranges.extend(urls.map(|url| shift(url.range())));
+                }
             }
             start += line.len();
         }

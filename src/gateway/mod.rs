@@ -9,7 +9,7 @@ mod status;
 
 pub(crate) use links::{RunningLink, stop_all};
 
-use crate::{Config, pipeline::Pipeline};
+use crate::{Config, alerts::Alerts, pipeline::Pipeline};
 use botferry_adapters::{IdBook, Resolver, monitor::Problem};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -33,6 +33,7 @@ impl StartError {
 /// What the gateway shares with its admin port.
 pub(crate) struct GatewayState {
     pub(crate) pipeline: Arc<Pipeline>,
+    pub(crate) alerts: Alerts,
     /// The links that run, without the admin port.
     pub(crate) links: Mutex<Vec<RunningLink>>,
     /// Links that have stopped, and only carry out the replies that they still had.
@@ -55,6 +56,7 @@ impl GatewayState {
     pub(crate) fn new(config: Config, pipeline: Arc<Pipeline>) -> Self {
         Self {
             pipeline,
+            alerts: Alerts::default(),
             links: Mutex::default(),
             finishing: Mutex::default(),
             config_error: Mutex::default(),

@@ -115,3 +115,51 @@ impl fmt::Debug for PeerUrl {
 }
 
 written_as_string!(PeerUrl, { "type": "string", "format": "uri" });
+
+/// A URL that is itself a key, as those of push services are. It never prints.
+#[derive(Clone, PartialEq)]
+pub struct SecretUrl(Url);
+
+impl SecretUrl {
+    /// The URL itself, which must not reach a log.
+    pub fn expose(&self) -> &Url {
+        &self.0
+    }
+
+    /// Adds a parameter to the query.
+    pub fn add_parameter(&mut self, name: &str, value: &str) {
+        self.0.query_pairs_mut().append_pair(name, value);
+    }
+
+    /// The pieces that a service might quote, each as it is written and decoded.
+    pub fn parts(&self) -> Vec<String> {
+        let url = &self.0;
+        let mut parts = vec![url.username(), url.password().unwrap_or_default(), url.domain().unwrap_or_default()];
+        if url.path() != "/" {
+            parts.extend([url.path(), &url[url::Position::BeforePath..]]);
+        }
+        parts.extend(url.path().split(['/', '.', ':']));
+        parts.extend(
+            url.query().unwrap_or_default().split('&').map(|pair| pair.split_once('=').map_or(pair, |it| it.1)),
+        );
+        let decoded = |part: &str| percent_encoding::percent_decode_str(part).decode_utf8_lossy().into_owned();
+        parts.into_iter().filter(|part| !part.is_empty()).flat_map(|part| [part.to_owned(), decoded(part)]).collect()
+    }
+}
+
+impl FromStr for SecretUrl {
+    type Err = Problem;
+
+    fn from_str(text: &str) -> Result<Self, Problem> {
+        let url = Url::parse(text).ok().filter(Url::has_host);
+        url.map(Self).ok_or_else(|| Problem::new("this is not a URL", "Write all of it, from https:// or http:// on"))
+    }
+}
+
+impl fmt::Debug for SecretUrl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("***")
+    }
+}
+
+written_as_string!(SecretUrl, { "type": "string", "format": "password", "writeOnly": true });

@@ -5,7 +5,7 @@ mod sockets;
 pub(crate) mod tls;
 mod values;
 
-pub use address::{ListenAddress, PeerUrl};
+pub use address::{ListenAddress, PeerUrl, SecretUrl};
 pub use sockets::{Guard, Listener, Side, Sockets, Tls};
 pub use tls::TlsSettings;
 pub use values::{ConfigId, Period, Secret, Size};

@@ -56,7 +56,9 @@ fn section(heading: &str, rows: &[String]) -> String {
 fn reference(mut schema: Value) -> String {
     let roles =
         ["upstream", "downstream"].map(|role| (role, schema["properties"].as_object_mut().unwrap().remove(role)));
+    let alerts = schema["properties"].as_object_mut().unwrap().remove("alert").unwrap();
     let mut page = section("## General keys", &rows(&schema, ""));
+    page += &section("## Alerts\n\nIn `[alert.NAME]`.", &rows(&alerts["additionalProperties"], ""));
     for (role, links) in roles {
         let links = links.unwrap();
         let types: Vec<_> = list(&links["additionalProperties"]["oneOf"]).map(|link| (link, rows(link, ""))).collect();

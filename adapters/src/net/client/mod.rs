@@ -8,23 +8,25 @@
 //! - hyper-util's pool, which moves a request to another connection when a reused one turns out to be closed. That
 //!   is safe, and stays: it needs the request back from hyper, which returns only one that it has not begun to write.
 
+mod push;
 mod response;
 #[cfg(test)]
 mod tests;
 
+pub use push::{Push, PushAnswer};
 pub use response::HttpResponse;
 
 use super::{DialError, HANDSHAKE_TIME, tls::TlsSettings};
 use crate::{
     monitor::{Problem, root_cause},
-    settings::PeerUrl,
+    settings::{PeerUrl, SecretUrl},
 };
 use bytes::Bytes;
 use hyper::{
     HeaderMap, Method,
     header::{self, HeaderValue},
 };
-use reqwest::{Client, Request, redirect, retry};
+use reqwest::{Client, Proxy, Request, redirect, retry};
 use std::{error::Error, io, path::Path, sync::Arc, time::Duration};
 use tokio_rustls::rustls::{self, ClientConfig, RootCertStore};
 use url::Url;
@@ -102,9 +104,22 @@ impl HttpClient {
         headers: HeaderMap,
         reuse: Reuse,
     ) -> Result<Self, Problem> {
+        Self::with_proxy(peer, None, tls, base, headers, reuse)
+    }
+
+    /// [`Self::new`] with a proxy, which is only for requests that may safely arrive twice.
+    fn with_proxy(
+        peer: &PeerUrl,
+        proxy: Option<&SecretUrl>,
+        tls: &TlsSettings,
+        base: &Path,
+        headers: HeaderMap,
+        reuse: Reuse,
+    ) -> Result<Self, Problem> {
         let failed = |error: &dyn Error| Problem::new(format!("cannot set up HTTP for {peer}: {error}"), "");
         let secure = matches!(peer.0.scheme(), "https" | "wss");
-        let tls = if secure { tls.client(base)? } else { trusting_nobody().map_err(|error| failed(&error))? };
+        let needs_tls = secure || proxy.is_some_and(|proxy| proxy.expose().scheme() == "https");
+        let tls = if needs_tls { tls.client(base)? } else { trusting_nobody().map_err(|error| failed(&error))? };
 
         let mut all_headers = HeaderMap::new();
         all_headers.insert(header::USER_AGENT, USER_AGENT);
@@ -129,6 +144,12 @@ impl HttpClient {
         let builder = match reuse {
             Reuse::Never => builder.pool_max_idle_per_host(0),
             Reuse::Within(idle_time) => builder.pool_idle_timeout(idle_time),
+        };
+        let builder = match proxy {
+            Some(proxy) => {
+                builder.proxy(Proxy::all(proxy.expose().clone()).map_err(|error| failed(&error.without_url()))?)
+            }
+            None => builder,
         };
         let client = builder.build().map_err(|error| failed(&error))?;
 
