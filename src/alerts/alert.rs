@@ -4,10 +4,14 @@ use super::{
     attempt,
     memory::Memory,
     message::Message,
-    schedule::Schedule,
+    schedule::{Change, Schedule},
     setback::{Setback, SetbackKind},
 };
-use crate::{config::AlertSettings, health::Trouble, pipeline::Pipeline};
+use crate::{
+    config::AlertSettings,
+    health::{Trouble, TroubleKind},
+    pipeline::{Pipeline, trace::TracedGuard},
+};
 use botferry_adapters::{
     monitor::{Monitor, Problem},
     port::unix_millis,
@@ -95,6 +99,7 @@ impl Alert {
             }
             let told = self.schedule.lock().told();
             memory.remember(&self.name, told).await;
+            pipeline.trace.note_guard(unix_millis(), self.traced(&changes, &message, outcome.is_ok()));
             self.record(&message, outcome);
         }
     }
@@ -116,6 +121,21 @@ impl Alert {
             // A reload may have mended the keys, and then there is no reason to wait.
             _ = timeout(pause, settings.changed()).await;
         }
+    }
+
+    /// How a message ended, as a line for `tail`. Its account is a dash unless the message is about exactly one.
+    fn traced(&self, changes: &[Change], message: &Message, is_sent: bool) -> TracedGuard {
+        let account = match changes {
+            [only] if matches!(only.key.kind, TroubleKind::Account | TroubleKind::Muted | TroubleKind::Loop) => {
+                only.key.subject.as_str()
+            }
+            _ => "-",
+        };
+        let name = &self.name;
+        let title = &message.title;
+        let text = if is_sent { format!("{name} sent \"{title}\"") } else { format!("{name} gave up \"{title}\"") };
+        let change = if is_sent { "sent" } else { "failed" };
+        TracedGuard { rule: "alert", change, account: account.into(), chat: None, downstream: None, text }
     }
 
     /// Counts and logs how a message ended.

@@ -29,10 +29,8 @@ async fn expect(receiver: &mut HttpServer, state: &str) -> Value {
     body
 }
 
-/// Connects the account, stays for longer than the gateway takes between two looks at its health, and leaves.
 async fn drop_account(gateway: &Gateway) {
     let mut napcat = gateway.napcat(ACCOUNT).await;
-    tokio::time::sleep(Duration::from_millis(800)).await;
     napcat.close(1000, "");
     napcat.closed().await;
 }
@@ -79,6 +77,9 @@ async fn a_refused_alert_is_given_up_without_its_key_in_the_log_and_told_once_me
     assert!(line.contains("HTTP 404: no *** for ***"), "{line}");
     reload(&site, &gateway, with_napcat(alert("phone", &phone, "/mended", "")), RELOADED).await;
     expect(&mut phone, "firing").await;
+    gateway.logged("sent the alert").await;
+    let tail = site.command("tail --no-follow").await.unwrap();
+    assert!(tail.contains("10001 !! alert: phone gave up") && tail.contains("10001 !! alert: phone sent"), "{tail}");
     assert!(!gateway.log().contains("pathkey") && !gateway.log().contains("querykey"));
 }
 
