@@ -4,7 +4,7 @@
 //! A field that a released gateway did not send has a default, so that the commands still read that gateway's answer.
 //! Times are Unix milliseconds.
 
-use crate::{health::Trouble, journal::Tally};
+use crate::{alerts::AlertReport, health::Trouble, journal::Tally};
 use botferry_adapters::monitor::Problem;
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, net::SocketAddr};
@@ -31,6 +31,9 @@ pub(crate) struct Status {
     /// The latest troubles that have ended, the newest first.
     #[serde(default)]
     pub(crate) past_troubles: Vec<Trouble>,
+    /// The enabled alerts.
+    #[serde(default)]
+    pub(crate) alerts: Vec<AlertReport>,
 }
 
 impl Status {

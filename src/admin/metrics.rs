@@ -6,9 +6,11 @@ use crate::{
     gateway::GatewayState,
     health::TroubleKind,
     logging,
+    pipeline::{GuardCounts, Pipeline},
     status::{Status, dropped_by_reason},
 };
 use prometheus::{GaugeVec, IntCounterVec, Opts, Registry, Result, TextEncoder};
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The text of one scrape.
 pub(super) fn render(gateway: &GatewayState) -> Result<String> {
@@ -20,6 +22,7 @@ pub(super) fn render(gateway: &GatewayState) -> Result<String> {
     scrape.add_accounts(&status)?;
     scrape.add_gateway(&status)?;
     scrape.add_troubles(&status, gateway)?;
+    scrape.add_guards(&gateway.pipeline)?;
     // A histogram cannot be rebuilt from figures, so each consumer's own is registered.
     for consumer in gateway.pipeline.consumers() {
         if let Some(latency) = &consumer.calls.latency {
@@ -43,6 +46,12 @@ impl Scrape {
         let metric = GaugeVec::new(Opts::new(format!("botferry_{name}"), help), labels)?;
         self.0.register(Box::new(metric.clone()))?;
         Ok(metric)
+    }
+
+    /// Adds a counter with no labels.
+    fn total(&self, name: &str, help: &str, count: u64) -> Result<()> {
+        self.counter(name, help, &[])?.with_label_values::<&str>(&[]).inc_by(count);
+        Ok(())
     }
 
     /// Adds a gauge with no labels that is 1 or 0.
@@ -138,6 +147,32 @@ impl Scrape {
             lasting.with_label_values(&[kind.name()]).set(count as f64);
             started.with_label_values(&[kind.name()]).inc_by(gateway.troubles_started(kind));
         }
+        let alerts = self.counter("alerts", "Alert messages, by result.", &["alert", "result"])?;
+        for alert in &status.alerts {
+            alerts.with_label_values(&[alert.name.as_str(), "sent"]).inc_by(alert.sent);
+            alerts.with_label_values(&[alert.name.as_str(), "failed"]).inc_by(alert.failed);
+        }
+        Ok(())
+    }
+
+    /// Adds what the rules that protect an account have done.
+    fn add_guards(&self, pipeline: &Pipeline) -> Result<()> {
+        let GuardCounts { muted_sends, loops_stopped, loop_messages } = pipeline.guard_counts();
+        self.total(
+            "guard_muted_sends",
+            "Sends that were refused because their group had muted the account.",
+            muted_sends,
+        )?;
+        self.total("guard_loops_stopped", "Loops of bots that were stopped.", loops_stopped)?;
+        self.total("guard_loop_messages", "Messages that were kept back while a loop was stopped.", loop_messages)?;
+        let quotes = self.counter("reply_triggers", "Messages that passed by `trigger.reply`.", &["link"])?;
+        let folds = self.counter("folds", "Long texts that were sent as a forward, by result.", &["link", "result"])?;
+        for consumer in pipeline.consumers() {
+            let name = &*consumer.name;
+            quotes.with_label_values(&[name]).inc_by(consumer.reply_triggers.load(Relaxed));
+            folds.with_label_values(&[name, "folded"]).inc_by(consumer.calls.folded.load(Relaxed));
+            folds.with_label_values(&[name, "refused"]).inc_by(consumer.calls.folds_refused.load(Relaxed));
+        }
         Ok(())
     }
 
@@ -152,7 +187,7 @@ impl Scrape {
             size.with_label_values(&["dead_letters"]).set(journal.dead_letter_bytes as f64);
         }
         let help = "Log lines that were dropped because stderr did not take them.";
-        self.counter("log_lines_lost", help, &[])?.with_label_values::<&str>(&[]).inc_by(logging::lost_lines());
+        self.total("log_lines_lost", help, logging::lost_lines())?;
         let build = self.gauge("build_info", "The version, as a label.", &["version"])?;
         build.with_label_values(&[&status.version]).set(1.0);
         Ok(())

@@ -124,6 +124,7 @@ impl Admin {
                 return off_thread(|| json_response(StatusCode::OK, &crate::config::schema())).await;
             }
             (Method::POST, "alerts/test") => alerts::test(gateway, read_json(&mut request).await?).await?,
+            (Method::POST, "accounts/forget") => status::forget_account(gateway, read_json(&mut request).await?),
             (Method::POST, "replay") => journal::replay(gateway, read_json(&mut request).await?).await?,
             (Method::GET, "dead-letters") => journal::list(gateway, &request).await?,
             (Method::POST, "dead-letters/retry") => journal::retry(gateway, read_json(&mut request).await?).await?,

@@ -7,6 +7,7 @@ mod convert;
 mod dead_letters;
 mod demo;
 mod doctor;
+mod forget;
 mod import;
 mod init;
 mod maibot_flags;
@@ -105,6 +106,9 @@ enum Command {
     /// Show the links, accounts and backlog of the running gateway
     #[command(after_help = "Examples:\n  botferry status\n  botferry status --json")]
     Status(status::Arguments),
+    /// Stop expecting an account that you no longer use, so that its absence is no trouble
+    #[command(after_help = "Examples:\n  botferry forget 10001")]
+    Forget(forget::Arguments),
     /// Follow the events and actions of the running gateway, with where each went
     #[command(after_help = "Examples:\n  botferry tail\n  botferry tail --chat 123456 -n 50 --no-follow")]
     Tail(tail::Arguments),
@@ -172,6 +176,7 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
         Command::Doctor(arguments) => doctor::run(&options, &arguments),
         Command::Demo => demo::run(),
         Command::Status(arguments) => status::run(&options, &arguments),
+        Command::Forget(arguments) => forget::run(&options, &arguments),
         Command::Tail(arguments) => tail::run(&options, &arguments),
         Command::Alert(arguments) => alert::run(&options, arguments),
         Command::Schema(arguments) => schema::run(&arguments),

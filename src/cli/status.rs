@@ -65,6 +65,11 @@ fn write_status(out: &mut impl Write, status: &Status) -> io::Result<()> {
             write_problem(out, &link.name, problem)?;
         }
     }
+    for alert in &status.alerts {
+        if let Some(problem) = &alert.problem {
+            write_problem(out, &format!("alert.{}", alert.name), problem)?;
+        }
+    }
     Ok(())
 }
 

@@ -56,7 +56,8 @@ fn line(item: &Value) -> String {
         };
     }
     let route = |route: &Value| match route["passes"].as_bool() {
-        Some(true) => text(&route["downstream"]),
+        Some(true) if route["rule"].is_null() => text(&route["downstream"]),
+        Some(true) => format!("{} (by {})", text(&route["downstream"]), text(&route["rule"])),
         _ => format!("not {} ({})", text(&route["downstream"]), text(&route["rule"])),
     };
     let routes: Vec<_> = item["routes"].as_array().into_iter().flatten().map(route).collect();

@@ -31,6 +31,7 @@ impl GatewayState {
             accounts: self.account_statuses(),
             troubles: self.troubles(),
             past_troubles: self.past_troubles(),
+            alerts: self.alerts.reports(),
         }
     }
 

@@ -118,7 +118,7 @@ pub(crate) struct TracedAction {
 pub(crate) struct TracedGuard {
     /// The key that switches the guard, such as `guard.mute`.
     pub(crate) rule: Rule,
-    /// What happened, in one word for programs: `began`, `ended`, `stopped`, `noticed` or `folded`.
+    /// What happened, in one word for programs: such as `began`, `ended`, `stopped`, `folded` or `sent`.
     pub(crate) change: &'static str,
     pub(crate) account: Id,
     pub(crate) chat: Option<Chat>,

@@ -81,6 +81,7 @@ pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failur
         entries.extend(compare_with_maibot(installation, &config, &gateway, &entries));
     }
     entries.extend(gateway.status().into_iter().flat_map(other_troubles));
+    entries.extend(gateway.status().into_iter().flat_map(failing_alerts));
 
     let secrets = links.iter().flat_map(|link| link.adapter.sockets().secret_values());
     let secrets = secrets.chain(installation.iter().flat_map(Installation::secrets)).collect();
@@ -185,4 +186,10 @@ fn other_troubles(status: &Status) -> Vec<Entry<'_>> {
             Entry { subject: &key.subject, finding }
         })
         .collect()
+}
+
+/// The alerts whose last message did not arrive. No chat depends on them, and only `alert test` can tell if they work again.
+fn failing_alerts(status: &Status) -> Vec<Entry<'_>> {
+    let failing = status.alerts.iter().filter_map(|alert| Some((&alert.name, alert.problem.as_ref()?)));
+    failing.map(|(name, problem)| Entry { subject: name, finding: Finding::Unsure(problem.to_string()) }).collect()
 }

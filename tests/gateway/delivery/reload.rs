@@ -147,7 +147,7 @@ async fn a_bad_file_leaves_the_old_config_running_until_it_is_mended() {
         assert!(line.contains(reason) && !line.contains("hunter2"), "{line}");
         bot.round_trip(&mut napcat).await;
         let shown = site.command("status").await.unwrap();
-        assert!(shown.contains("the old one goes on running") && shown.contains(reason), "{shown}");
+        assert!(shown.contains("The last good config still runs") && shown.contains(reason), "{shown}");
         assert!(gateway.get("/metrics", "").await.body.contains("botferry_config_valid 0"));
     }
     fs::remove_file(site.0.path().join("config.toml")).unwrap();

@@ -120,4 +120,35 @@ async fn an_account_is_missed_after_a_restart_until_it_is_back_or_forgotten() {
     troubles_are(&console, &["account 10001", "account 10002", "upstream napcat"]).await;
     let _back = console.gateway.napcat(ACCOUNT).await;
     troubles_are(&console, &["account 10002"]).await;
+    assert!(console.site.command("forget 10001").await.unwrap_err().contains("10001"));
+    console.site.command("forget 10002").await.unwrap();
+    troubles_are(&console, &[]).await;
+}
+
+#[tokio::test]
+async fn what_the_guards_do_is_counted() {
+    let bot = listener("bot", "onebot-ws").set("trigger.reply = true\nfold_over = 3");
+    let console = Console::start([ADMIN, NAPCAT, bot]).await;
+    let mut napcat = console.gateway.napcat(ACCOUNT).await;
+    let mut bot = console.gateway.bot("bot").await;
+    bot.ask("send_group_msg", json!({"group_id": 1, "message": "too long"}));
+    napcat.serve("send_group_forward_msg", json!({"message_id": 77})).await;
+    bot.news().await;
+    napcat.send(group_message(1, "[CQ:reply,id=77]yes"));
+    bot.news().await;
+    napcat.send(json!({"self_id": ACCOUNT, "post_type": "notice", "notice_type": "group_ban", "sub_type": "ban",
+        "group_id": 1, "operator_id": 2, "user_id": ACCOUNT, "duration": 600}));
+    bot.news().await;
+    assert_fails(&bot.asked("send_group_msg", json!({"group_id": 1, "message": "hi"})).await, 1503, "muted");
+
+    troubles_are(&console, &["muted 10001"]).await;
+    assert_eq!(doctor(&console).await.0, 0);
+    for line in [
+        r#"botferry_folds_total{link="bot",result="folded"} 1"#,
+        r#"botferry_reply_triggers_total{link="bot"} 1"#,
+        "botferry_guard_muted_sends_total 1",
+        "botferry_guard_loops_stopped_total 0",
+    ] {
+        assert!(has_metric(&console, line).await, "{line}");
+    }
 }
