@@ -51,7 +51,7 @@ pub(crate) struct Seen {
 
 /// The error for a look-up of something that has not passed through.
 pub(crate) fn unseen(what: &str) -> CallError {
-    CallError::NeverSent(format!("no such {what} has been seen lately, and the upstream cannot be asked"))
+    CallError::NeverSent(format!("no such {what} has been seen lately, and the upstream cannot be asked").into())
 }
 
 impl Seen {

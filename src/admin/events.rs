@@ -77,7 +77,7 @@ fn delivery<'a>(gateway: &GatewayState, event: &TracedEvent, route: &'a Route) -
     match (route.verdict, &route.outcome) {
         (Err(rule), _) => Delivery::Filtered(rule),
         (_, Some(Outcome::Skipped(reason))) => Delivery::Filtered(reason),
-        (_, Some(Outcome::Refused(how))) => Delivery::Dropped(how),
+        (_, Some(Outcome::Refused(how))) => Delivery::Dropped(how.english()),
         (_, Some(Outcome::Expired)) => Delivery::Dropped("max_age"),
         (_, Some(_)) => Delivery::Delivered,
         (_, None) if waits() => Delivery::Waiting,

@@ -97,8 +97,9 @@ async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static
 
 /// The request's body as JSON. An empty body counts as `{}`.
 async fn read_json<T: DeserializeOwned>(request: &mut Request) -> Result<T, ApiError> {
-    let body =
-        http::read_body(request.body_mut()).await.map_err(|refusal| ApiError(refusal.status, refusal.problem.cause))?;
+    let body = http::read_body(request.body_mut())
+        .await
+        .map_err(|refusal| ApiError(refusal.status, refusal.problem.cause.to_string()))?;
     serde_json::from_slice(if body.is_empty() { b"{}" } else { &body }).map_err(ApiError::bad)
 }
 

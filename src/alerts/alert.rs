@@ -111,7 +111,7 @@ impl Alert {
         loop {
             let current = settings.borrow_and_update().clone();
             let Err(mut setback) = attempt(Some(pipeline), &current, message).await else { return Ok(()) };
-            setback.problem.cause = self.monitor.clean(&setback.problem.cause);
+            setback.problem.cause = self.monitor.clean(&setback.problem.cause.english()).into();
             failures += u32::from(setback.kind != SetbackKind::NoAccount);
             let Some(pause) = setback.kind.pause(failures) else { return Err(setback) };
             let previous = self.report.lock().problem.replace(setback.problem.clone());

@@ -45,7 +45,7 @@ fn may_have_gone_out(error: &CallError) -> bool {
         CallError::OutcomeUnknown(_) => true,
         // NapCat reports a failure when QQ does not confirm a send in time, and the message often arrives all the same.
         CallError::Failed(reason) => {
-            let reason = reason.to_lowercase();
+            let reason = reason.english().to_lowercase();
             ["timeout", "timed out", "超时", "outcome unknown"].iter().any(|word| reason.contains(word))
         }
         _ => false,

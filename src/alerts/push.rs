@@ -30,7 +30,7 @@ pub(super) async fn send(settings: &AlertSettings, url: &SecretUrl, message: &Me
         Err(problem) => Err(Setback { problem, kind: SetbackKind::Passing(Duration::ZERO) }),
     };
     outcome.map_err(|mut setback| {
-        setback.problem.cause = without_secrets(&setback.problem.cause, settings);
+        setback.problem.cause = without_secrets(&setback.problem.cause.english(), settings).into();
         setback
     })
 }

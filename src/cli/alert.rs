@@ -36,8 +36,8 @@ pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure
     let chosen: Vec<_> = config.general.alert.iter().filter(is_chosen).collect();
     if chosen.is_empty() {
         return Err(Failure::Usage(match wanted {
-            Some(name) => format!("the config has no alert called `{}`", printable(&name)),
-            None => "the config has no enabled alert. Add an [alert.some-name] table".to_owned(),
+            Some(name) => format!("the config has no alert called `{}`", printable(&name)).into(),
+            None => "the config has no enabled alert. Add an [alert.some-name] table".into(),
         }));
     }
     let tests = chosen.iter().map(|(name, settings)| test(options, name, settings));
@@ -50,7 +50,7 @@ pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure
     }
     match outcomes.iter().filter(|outcome| outcome.is_err()).count() {
         0 => Ok(()),
-        failed => Err(Failure::Runtime(format!("{failed} of {} test alerts failed", chosen.len()))),
+        failed => Err(Failure::Runtime(format!("{failed} of {} test alerts failed", chosen.len()).into())),
     }
 }
 

@@ -33,10 +33,11 @@ pub(super) struct Arguments {
 
 fn read_events(path: &Path) -> Result<Vec<Bytes>, Failure> {
     let name = path.display();
-    let file = File::open(path).map_err(|error| Failure::Usage(format!("cannot read {name}: {error}")))?;
+    let file = File::open(path).map_err(|error| Failure::Usage(format!("cannot read {name}: {error}").into()))?;
     let mut events = Vec::new();
     for (number, line) in (1..).zip(text_input::lines(BufReader::new(file))?) {
-        let line = Bytes::from(line.map_err(|error| Failure::Runtime(format!("{name}, line {number}: {error}")))?);
+        let line =
+            Bytes::from(line.map_err(|error| Failure::Runtime(format!("{name}, line {number}: {error}").into()))?);
         match onebot11::decode(line.clone()) {
             Ok(Frame::Event(_)) => events.push(line),
             Err(error) if !line.trim_ascii().is_empty() => {
@@ -45,7 +46,11 @@ fn read_events(path: &Path) -> Result<Vec<Bytes>, Failure> {
             _ => {}
         }
     }
-    if events.is_empty() { Err(Failure::Runtime(format!("{name} holds no OneBot 11 event"))) } else { Ok(events) }
+    if events.is_empty() {
+        Err(Failure::Runtime(format!("{name} holds no OneBot 11 event").into()))
+    } else {
+        Ok(events)
+    }
 }
 
 /// Times one round of `case`. It runs in growing batches, so that reading the clock costs next to nothing.

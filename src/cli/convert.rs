@@ -60,7 +60,7 @@ impl Input {
             return Ok(Self { name: "standard input".to_owned(), reader: Box::new(io::stdin().lock()) });
         };
         let name = path.display().to_string();
-        let file = File::open(path).map_err(|error| Failure::Usage(format!("cannot read {name}: {error}")))?;
+        let file = File::open(path).map_err(|error| Failure::Usage(format!("cannot read {name}: {error}").into()))?;
         Ok(Self { name, reader: Box::new(BufReader::new(file)) })
     }
 }
@@ -68,7 +68,7 @@ impl Input {
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if (arguments.from, arguments.to) == (Format::Maim, Format::Native) {
         return Err(Failure::Usage(
-            "a maim message carries no RawMessage, and one cannot be made up: it is full of QQ's own ids".to_owned(),
+            "a maim message carries no RawMessage, and one cannot be made up: it is full of QQ's own ids".into(),
         ));
     }
     let mut memory = native::Memory::default();
@@ -78,7 +78,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut left_out = 0;
     for (number, line) in (1..).zip(text_input::lines(reader)?) {
         let converted = match line {
-            Err(LineError::Io(error)) => return Err(Failure::Runtime(format!("cannot read {name}: {error}"))),
+            Err(LineError::Io(error)) => return Err(Failure::Runtime(format!("cannot read {name}: {error}").into())),
             Err(undecodable) => Err(undecodable.into()),
             Ok(line) if line.trim().is_empty() => continue,
             Ok(line) => convert(arguments, &mut memory, line.into(), number),
@@ -101,7 +101,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if left_out > 0 {
         tell(format_args!("note: {left_out} lines have no form in the target format, and were left out"));
     }
-    if bad > 0 { Err(Failure::Runtime(format!("{bad} of the lines could not be converted"))) } else { Ok(()) }
+    if bad > 0 { Err(Failure::Runtime(format!("{bad} of the lines could not be converted").into())) } else { Ok(()) }
 }
 
 /// Converts input line `number`.

@@ -116,12 +116,12 @@ fn change(remote: &Remote, verb: &str, selection: &Selection, to: Option<String>
              If it was renamed, give its new name with `--to`"
         );
         if count == 0 {
-            return Err(Failure::Runtime(left));
+            return Err(Failure::Runtime(left.into()));
         }
         tell(format_args!("{left}"));
     }
     if count == 0 && !selection.ids.is_empty() {
-        return Err(Failure::Runtime("there is no such dead letter".to_owned()));
+        return Err(Failure::Runtime("there is no such dead letter".into()));
     }
     Ok(count)
 }

@@ -171,5 +171,5 @@ async fn with_time_limit<T>(work: impl Future<Output = Result<T, Failure>>) -> R
 }
 
 fn failure(cause: impl Display) -> Failure {
-    Failure::Runtime(format!("the demo broke off: {cause}"))
+    Failure::Runtime(format!("the demo broke off: {cause}").into())
 }

@@ -18,7 +18,9 @@ pub(super) fn run(options: &Options, Arguments { account }: &Arguments) -> Resul
     let answer = block_on(Remote::find(options)?.ask("/api/accounts/forget", Some(json!({ "account": account }))))?;
     let account = printable(account);
     if answer["forgotten"] != true {
-        return Err(Failure::Runtime(format!("account {account} is not missed: it is connected, or was never seen")));
+        return Err(Failure::Runtime(
+            format!("account {account} is not missed: it is connected, or was never seen").into(),
+        ));
     }
     Ok(writeln!(io::stdout(), "account {account} is no longer expected")?)
 }

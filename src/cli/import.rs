@@ -25,7 +25,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { file, maibot, connect, token }: &Arguments) -> Result<(), Failure> {
-    let refuse = |cause: &str| Failure::Usage(format!("{}: {}", file.display(), printable(cause)));
+    let refuse = |cause: &str| Failure::Usage(format!("{}: {}", file.display(), printable(cause)).into());
     let text = read_text(file).map_err(|error| refuse(error.cause()))?;
     if text.trim().is_empty() {
         return Err(refuse("the file is empty. Output must go to another file, because `>` empties its target first"));

@@ -8,7 +8,7 @@ use std::path::Path;
 pub(super) fn installation(directory: &Path) -> Result<Installation, Failure> {
     // cmd.exe hands single quotes on, and people paste paths with them.
     let directory = directory.to_str().map_or(directory, |text| Path::new(unquote(text)));
-    Installation::read(directory).map_err(Failure::Usage)
+    Installation::read(directory).map_err(|reason| Failure::Usage(reason.into()))
 }
 
 /// The link that `--maibot`, `--connect` and `--token` describe.
@@ -20,6 +20,6 @@ pub(super) fn core_link(
     let installation = directory.map(installation).transpose()?;
     CoreLink::find(installation.as_ref(), address, token).map_err(|cause| {
         let fix = if address.is_none() { "\n  fix: Add --connect with the bot's id or address" } else { "" };
-        Failure::Usage(format!("{cause}{fix}"))
+        Failure::Usage(format!("{cause}{fix}").into())
     })
 }

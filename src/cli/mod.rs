@@ -11,30 +11,29 @@ mod forget;
 mod import;
 mod init;
 mod maibot_flags;
+mod options;
 mod remote;
 mod replay;
 mod run;
 mod schema;
+mod service;
 mod signals;
 mod status;
 #[cfg(unix)]
 mod system_limits;
 mod tail;
+mod window;
 
-use crate::{
-    Config, ConfigError,
-    config::{LogFormat, LogLevel},
-    logging,
-};
+use crate::{ConfigError, logging};
 use botferry_adapters::monitor::censor;
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use botferry_locale::{Language, Problem, localized};
+use clap::{CommandFactory, Parser, Subcommand};
+use options::Options;
 use std::{
     io::{self, Write},
-    path::{Path, PathBuf},
     process::ExitCode,
 };
 
-const DEFAULT_CONFIG: &str = "config.toml";
 const EXAMPLES: &str = "Examples:
   botferry demo               Try it with no QQ account and no bot
   botferry init               Answer a few questions and get a config.toml
@@ -50,19 +49,6 @@ struct Cli {
     command: Option<Command>,
     #[command(flatten)]
     options: Options,
-}
-
-#[derive(Args)]
-struct Options {
-    /// The config file [default: config.toml]
-    #[arg(short, long, value_name = "FILE", global = true)]
-    config: Option<PathBuf>,
-    /// Overrides `log.level`
-    #[arg(long, value_name = "LEVEL", global = true)]
-    log_level: Option<LogLevel>,
-    /// Overrides `log.format`
-    #[arg(long, value_name = "FORMAT", global = true)]
-    log_format: Option<LogFormat>,
 }
 
 #[derive(Subcommand)]
@@ -115,6 +101,11 @@ enum Command {
     /// Send a test message through the alerts of the config
     #[command(after_help = "Examples:\n  botferry alert test\n  botferry alert test phone")]
     Alert(alert::Arguments),
+    /// Have botferry start with the system, as a Windows service or a systemd unit
+    #[command(
+        after_help = "Examples:\n  botferry service install --dry-run\n  botferry service install\n  botferry service status"
+    )]
+    Service(service::Arguments),
     /// Print the JSON Schema of the config file
     #[command(after_help = "Examples:\n  botferry schema > botferry.schema.json")]
     Schema(schema::Arguments),
@@ -131,27 +122,11 @@ enum Failure {
     #[error(transparent)]
     Config(#[from] ConfigError),
     #[error("{0}")]
-    Usage(String),
+    Usage(Problem),
     #[error("{0}")]
-    Runtime(String),
+    Runtime(Problem),
     #[error(transparent)]
     Io(#[from] io::Error),
-}
-
-impl Options {
-    fn config_path(&self) -> &Path {
-        self.config.as_deref().unwrap_or(Path::new(DEFAULT_CONFIG))
-    }
-
-    /// Whether the built-in bridge runs, which it does with no file and no `--config`.
-    fn uses_built_in(&self) -> bool {
-        self.config.is_none()
-            && self.config_path().symlink_metadata().is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
-    }
-
-    fn load(&self) -> Result<Config, ConfigError> {
-        if self.uses_built_in() { Config::built_in() } else { Config::load(self.config_path()) }
-    }
 }
 
 /// Writes a line to stderr. Unlike `eprintln!`, it does not panic when stderr is closed.
@@ -163,6 +138,9 @@ fn tell(line: impl std::fmt::Display) {
 ///
 /// `allocations` counts those of the whole process so far.
 pub fn main(allocations: fn() -> usize) -> ExitCode {
+    if let Some(language) = std::env::var("BOTFERRY_LANG").ok().and_then(|tag| Language::from_tag(&tag)) {
+        language.set_for_user();
+    }
     let Cli { command, options } = Cli::parse();
     let outcome = match command.unwrap_or(Command::Run) {
         Command::Run => run::run(&options),
@@ -179,6 +157,7 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
         Command::Forget(arguments) => forget::run(&options, &arguments),
         Command::Tail(arguments) => tail::run(&options, &arguments),
         Command::Alert(arguments) => alert::run(&options, arguments),
+        Command::Service(arguments) => service::run(&options, arguments),
         Command::Schema(arguments) => schema::run(&arguments),
         Command::Completions { shell } => {
             // Into a buffer, because the generator panics on a closed pipe.
@@ -192,7 +171,10 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
         Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => None,
         outcome => outcome.err(),
     };
-    logging::finish(failure.as_ref().map(|failure| format!("error: {}", censor(&failure.to_string()))));
+    logging::finish(failure.as_ref().map(|failure| format!("error: {}", censor(&localized(failure)))));
+    if failure.is_some() {
+        window::keep_open();
+    }
     match failure {
         None => ExitCode::SUCCESS,
         Some(Failure::Config(_) | Failure::Usage(_)) => ExitCode::from(2),

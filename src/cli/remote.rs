@@ -29,7 +29,7 @@ pub(super) fn block_on<T>(work: impl Future<Output = Result<T, Failure>>) -> Res
 
 impl From<Problem> for Failure {
     fn from(problem: Problem) -> Self {
-        Self::Runtime(problem.to_string())
+        Self::Runtime(problem)
     }
 }
 
@@ -40,9 +40,7 @@ impl Remote {
         let config = options.load().or_else(|error| crate::Config::admin_part(options.config_path()).ok_or(error))?;
         let admin = &config.general.admin;
         if !admin.enabled {
-            return Err(Failure::Usage(
-                "this command talks to the admin port, and the config turns that off".to_owned(),
-            ));
+            return Err(Failure::Usage("this command talks to the admin port, and the config turns that off".into()));
         }
         let read = |name| {
             let path = config.data_dir().join(name);
@@ -73,15 +71,15 @@ impl Remote {
             Some(reason) => printable(reason),
             None => printable(String::from_utf8_lossy(&body).trim()),
         };
-        Err(Failure::Runtime(reason))
+        Err(Failure::Runtime(reason.into()))
     }
 
     /// The JSON answer to a POST of `body`, or with none to a GET.
     pub(super) async fn ask(&self, target: &str, body: Option<Value>) -> Result<Value, Failure> {
         let answer = self.send(target, body).await?.bytes(LARGEST_ANSWER).await;
-        let answer = answer.map_err(|error| Failure::Runtime(format!("the answer broke off: {error}")))?;
+        let answer = answer.map_err(|error| Failure::Runtime(format!("the answer broke off: {error}").into()))?;
         serde_json::from_slice(&answer)
-            .map_err(|_| Failure::Runtime(format!("{} is not a botferry admin port", self.url)))
+            .map_err(|_| Failure::Runtime(format!("{} is not a botferry admin port", self.url).into()))
     }
 }
 

@@ -117,7 +117,7 @@ fn require_yes(question: &str) -> Result<(), Failure> {
     io::stdin().read_line(&mut answer)?;
     match answer.trim().to_lowercase().as_str() {
         "y" | "yes" | "是" => Ok(()),
-        _ => Err(Failure::Runtime("nothing was replayed, because the answer was not yes".to_owned())),
+        _ => Err(Failure::Runtime("nothing was replayed, because the answer was not yes".into())),
     }
 }
 
@@ -127,14 +127,14 @@ fn preview(remote: &Remote, request: &Value) -> Result<Option<Preview>, Failure>
     request["dry_run"] = json!(true);
     let Some(answer) = post(remote, request)? else { return Ok(None) };
     let preview = serde_json::from_value(answer)
-        .map_err(|error| Failure::Runtime(format!("the gateway's answer is not that of a dry run: {error}")))?;
+        .map_err(|error| Failure::Runtime(format!("the gateway's answer is not that of a dry run: {error}").into()))?;
     Ok(Some(preview))
 }
 
 /// The gateway's answer. `None` if it refused the whole request for a field that is newer than it is.
 fn post(remote: &Remote, request: Value) -> Result<Option<Value>, Failure> {
     match block_on(remote.ask(ROUTE, Some(request))) {
-        Err(Failure::Runtime(reason)) if reason.starts_with("unknown field") => Ok(None),
+        Err(Failure::Runtime(reason)) if reason.cause.english().starts_with("unknown field") => Ok(None),
         outcome => outcome.map(Some),
     }
 }

@@ -43,7 +43,7 @@ fn announce(options: &Options, config: &Config) {
 }
 
 async fn serve(config: Config, mut signals: Signals) -> Result<(), Failure> {
-    let gateway = Gateway::start(config).map_err(|error| Failure::Runtime(error.to_string()))?;
+    let gateway = Gateway::start(config).map_err(|error| Failure::Runtime(error.to_string().into()))?;
     let watching = AbortOnDropHandle::new(tokio::spawn(gateway.state().clone().watch_file()));
     let outcome = loop {
         match tokio::time::timeout(LINK_CHECK_INTERVAL, signals.next()).await {
@@ -55,9 +55,9 @@ async fn serve(config: Config, mut signals: Signals) -> Result<(), Failure> {
             Err(_) => {}
         }
         if let Some(link) = gateway.broken_link() {
-            break Err(Failure::Runtime(format!(
-                "[{link}] stopped unexpectedly. This is a bug in botferry; please report it"
-            )));
+            break Err(Failure::Runtime(
+                format!("[{link}] stopped unexpectedly. This is a bug in botferry; please report it").into(),
+            ));
         }
     };
     gateway.state().between_reloads(|| drop(watching)).await;

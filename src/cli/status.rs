@@ -29,7 +29,7 @@ pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failur
     }
     let status = serde_json::from_value(answer).map_err(|error| {
         let cause = printable(&error.to_string());
-        Failure::Runtime(format!("cannot read the gateway's status ({cause}). Add --json to see it as it is"))
+        Failure::Runtime(format!("cannot read the gateway's status ({cause}). Add --json to see it as it is").into())
     })?;
     Ok(write_status(out, &status)?)
 }
@@ -74,8 +74,8 @@ fn write_status(out: &mut impl Write, status: &Status) -> io::Result<()> {
 }
 
 fn write_problem(out: &mut impl Write, subject: &str, problem: &Problem) -> io::Result<()> {
-    writeln!(out, "\n{}: {}", printable(subject), printable(&problem.cause))?;
-    writeln!(out, "  fix: {}", printable(&problem.hint))
+    writeln!(out, "\n{}: {}", printable(subject), printable(&problem.cause.english()))?;
+    writeln!(out, "  fix: {}", printable(&problem.hint.english()))
 }
 
 /// The cells that the rows of upstreams and downstreams start with.

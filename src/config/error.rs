@@ -26,12 +26,17 @@ impl ConfigError {
 
     /// What is wrong.
     pub fn cause(&self) -> &str {
-        &self.problem.cause
+        self.problem.cause.english()
+    }
+
+    /// The problem with its code, in both languages.
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
     }
 
     /// How to mend it.
     pub fn fix(&self) -> &str {
-        &self.problem.hint
+        self.problem.hint.english()
     }
 }
 

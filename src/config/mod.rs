@@ -7,7 +7,9 @@ pub(crate) mod edit;
 mod error;
 mod guard;
 mod journal;
+mod language;
 mod links;
+mod log;
 mod permissions;
 mod rate;
 mod read;
@@ -22,7 +24,9 @@ pub(crate) use alert::{AlertFormat, AlertSettings};
 pub use error::ConfigError;
 pub(crate) use guard::GuardSettings;
 pub(crate) use journal::{JournalSettings, SyncMode};
+pub(crate) use language::LanguageSetting;
 pub(crate) use links::{DownstreamConfig, UpstreamConfig};
+pub(crate) use log::{LogFormat, LogLevel, LogSettings};
 pub(crate) use rate::Pace;
 pub(crate) use routing::{IdList, MessageFormat, Routing};
 pub(crate) use schema::schema;
@@ -34,7 +38,7 @@ use botferry_adapters::{
     monitor::{Problem, open_files_hint},
 };
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
@@ -84,6 +88,9 @@ impl std::fmt::Debug for ConfigText {
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct General {
+    /// The language of the terminal, the text log and the alerts. "auto" is the system's.
+    #[serde(default)]
+    pub(crate) language: LanguageSetting,
     /// Where botferry keeps what must outlast a restart.
     #[serde(default = "default_data_dir")]
     pub(crate) data_dir: PathBuf,
@@ -104,36 +111,6 @@ pub(crate) struct General {
 
 fn default_data_dir() -> PathBuf {
     "data".into()
-}
-
-/// The log, which goes to stderr.
-#[derive(Debug, Clone, Default, PartialEq, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct LogSettings {
-    /// "debug" adds a line for each event and action.
-    #[serde(default)]
-    pub(crate) level: LogLevel,
-    /// "json" writes one object a line, with time, level, link and message.
-    #[serde(default)]
-    pub(crate) format: LogFormat,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum LogFormat {
-    #[default]
-    Text,
-    Json,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, Serialize, JsonSchema, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum LogLevel {
-    Error,
-    Warn,
-    #[default]
-    Info,
-    Debug,
 }
 
 impl Config {
@@ -196,7 +173,8 @@ impl Config {
 /// Reads a config file as text. See [`decode_text`].
 pub(crate) fn read_text(path: &Path) -> Result<String, ConfigError> {
     let unreadable = |error: std::io::Error| {
-        let fix = open_files_hint(&error).unwrap_or("Name the file with --config, or write one with `botferry init`");
+        let fix =
+            open_files_hint(&error).unwrap_or("Name the file with --config, or write one with `botferry init`".into());
         ConfigError::new(path, None, Problem::new(format!("cannot read the file: {error}"), fix))
     };
     decode_text(&std::fs::read(path).map_err(unreadable)?, path)

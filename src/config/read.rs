@@ -32,8 +32,8 @@ impl Positions<'_> {
 /// Parses `text`, expands its variables, and validates it.
 pub(super) fn read(text: &str, file: &Path, environment: Environment) -> Result<Config, ConfigError> {
     let locate = |mut fault: Fault| {
-        fault.problem.cause = without_values(&fault.problem.cause, text, environment);
-        fault.problem.hint = censor(&fault.problem.hint);
+        fault.problem.cause = fault.problem.cause.map(|cause| without_values(cause, text, environment));
+        fault.problem.hint = fault.problem.hint.map(censor);
         fault.locate(text, file)
     };
     let table = DeTable::parse(text).map_err(|error| locate(Fault::syntax(&error, text)))?;

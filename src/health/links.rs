@@ -1,6 +1,7 @@
 //! Whether what a link's monitor holds amounts to a trouble.
 
 use botferry_adapters::monitor::{Health, Incident, Problem};
+use botferry_locale::Text;
 use std::{
     net::SocketAddr,
     time::{Duration, Instant},
@@ -13,7 +14,7 @@ const INCIDENT_COUNTS_FOR: Duration = Duration::from_secs(45);
 const INCIDENT_IS_SHOWN_FOR: Duration = Duration::from_secs(10 * 60);
 
 /// What keeps a link from working at `now`. `expected_caller` is who should stay connected to its listener.
-pub(crate) fn link_problem(health: &Health, expected_caller: Option<&str>, now: Instant) -> Option<Problem> {
+pub(crate) fn link_problem(health: &Health, expected_caller: Option<Text>, now: Instant) -> Option<Problem> {
     if health.fault.is_some() || health.connections > 0 {
         return health.fault.clone();
     }
@@ -25,7 +26,7 @@ pub(crate) fn link_problem(health: &Health, expected_caller: Option<&str>, now: 
 }
 
 /// The problem of a listener on `address` that `caller` does not dial.
-pub(crate) fn missing_caller(caller: &str, address: SocketAddr) -> Problem {
+pub(crate) fn missing_caller(caller: Text, address: SocketAddr) -> Problem {
     Problem::new(
         format!("nobody dials {address}"),
         format!("Point {caller} at it. If the peer is set up as a server, both sides are listening"),
@@ -50,7 +51,8 @@ mod tests {
 
     fn cause(monitor: &Monitor, expected_caller: Option<&str>, seconds_later: u64) -> Option<String> {
         let now = Instant::now() + Duration::from_secs(seconds_later);
-        link_problem(&monitor.health(), expected_caller, now).map(|problem| problem.cause)
+        link_problem(&monitor.health(), expected_caller.map(Text::verbatim), now)
+            .map(|problem| problem.cause.to_string())
     }
 
     #[test]

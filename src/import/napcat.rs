@@ -80,7 +80,7 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> ImportResult {
 
     let is_free = |port: &u16| *port != ADMIN_PORT && !entries.iter().any(|entry| entry.uses(*port));
     let port = (FIRST_PORT..=u16::MAX).find(is_free).ok_or("no port is left for NapCat")?;
-    let token = Secret::generate().map_err(|problem| problem.cause)?;
+    let token = Secret::generate().map_err(|problem| problem.cause.to_string())?;
     let upstream = draft.link("upstream", "napcat", "onebot-ws");
     draft.listen(&upstream, "127.0.0.1", port, token.expose());
     let mut switches = String::new();

@@ -264,11 +264,13 @@ impl Shared {
 }
 
 /// What the operator can do about a failed write.
-fn remedy(error: &io::Error) -> &'static str {
+fn remedy(error: &io::Error) -> botferry_locale::Text {
     match error.kind() {
-        _ if is_out_of_space(error) => "Free some space on the disk of `data_dir`",
-        io::ErrorKind::FileTooLarge => "Raise the limit on a file's size (`ulimit -f`, or systemd's `LimitFSIZE`)",
-        io::ErrorKind::TimedOut => "Check the disk, or move `data_dir` to a faster one",
-        _ => open_files_hint(error).unwrap_or("Check the disk, and the files and permissions in `data_dir`"),
+        _ if is_out_of_space(error) => "Free some space on the disk of `data_dir`".into(),
+        io::ErrorKind::FileTooLarge => {
+            "Raise the limit on a file's size (`ulimit -f`, or systemd's `LimitFSIZE`)".into()
+        }
+        io::ErrorKind::TimedOut => "Check the disk, or move `data_dir` to a faster one".into(),
+        _ => open_files_hint(error).unwrap_or("Check the disk, and the files and permissions in `data_dir`".into()),
     }
 }

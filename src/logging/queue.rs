@@ -2,9 +2,9 @@
 
 use super::line::Line;
 use crate::config::LogFormat;
+use botferry_locale::problem;
 use parking_lot::{Condvar, Mutex};
 use std::{collections::VecDeque, io::Write, time::Duration};
-use tracing::Level;
 
 /// Takes lines from any thread without waiting, for one thread that writes them.
 pub(super) struct Queue {
@@ -73,13 +73,7 @@ impl Queue {
 
         let text = match &entry {
             Entry::Line(line) => line.render(),
-            Entry::Gap(count) => {
-                let message = format!(
-                    "{count} log lines were lost here, because the terminal was paused or the log was not read. \
-                     Delivery went on"
-                );
-                Line::new(Level::WARN, message, format()).render()
-            }
+            Entry::Gap(count) => Line::warning(&problem!("log-lines-lost", count), format()).render(),
             Entry::LastWords(text) => format!("{text}\n"),
             Entry::Writing => String::new(),
         };
@@ -103,10 +97,11 @@ impl Queue {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use tracing::Level;
 
     #[test]
     fn lines_beyond_the_bound_are_counted_and_reported_in_their_place() {
-        let line = |text: &str| Line::new(Level::INFO, text.to_owned(), LogFormat::Text);
+        let line = |text: &str| Line::new(Level::INFO, text.into(), LogFormat::Text);
         let queue = Queue::new(2 * line("a").size());
         let mut out = Vec::new();
         for text in ["a", "b", "c", "d", "e"] {

@@ -187,7 +187,7 @@ impl Feed for Subscription {
             ),
             Break::TooLarge => ("it is larger than the consumer accepts", "Raise the consumer's limit on frames"),
         };
-        self.settle(&culprit, Outcome::Refused(reason.to_owned()));
+        self.settle(&culprit, Outcome::Refused(reason.into()));
         let cause = format!("gave up event {}: {reason}", culprit.id);
         let hint = format!("{hint}. With the journal on, it is kept as a dead letter");
         self.consumer.monitor.lost("given_up", Problem::new(cause, hint));

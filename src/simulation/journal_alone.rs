@@ -73,7 +73,7 @@ impl Rig {
     }
 
     fn hint(&self) -> String {
-        self.journal.monitor().health().fault.unwrap().hint
+        self.journal.monitor().health().fault.unwrap().hint.to_string()
     }
 }
 

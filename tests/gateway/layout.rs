@@ -8,8 +8,8 @@ use std::{
     sync::LazyLock,
 };
 
-/// The source folders of the three crates.
-const CRATES: [&str; 3] = ["src", "adapters/src", "codecs/src"];
+/// The source folders of the crates.
+const CRATES: [&str; 4] = ["src", "adapters/src", "codecs/src", "locale/src"];
 /// The folders that work the same for every protocol.
 const NEUTRAL_FOLDERS: [&str; 3] = ["src/pipeline", "src/journal", "codecs/src/model"];
 const PROTOCOLS: [&str; 9] = ["onebot", "maim", "maibot", "napcat", "nats", "mcp", "webhook", "milky", "satori"];

@@ -70,7 +70,7 @@ impl Outflow {
         let largest = socket.largest_sent();
         if was_too_large && let Some(sent) = self.take_first(|sent| sent.frame_size == largest) {
             let reason = format!("its frame of {largest} bytes is too large for the consumer (close code 1009)");
-            self.feed.settle(&sent.record, Outcome::Refused(reason));
+            self.feed.settle(&sent.record, Outcome::Refused(reason.into()));
         } else if !self.unconfirmed.is_empty() {
             self.feed.broke(Break::Lost);
         }

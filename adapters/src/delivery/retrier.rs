@@ -113,10 +113,10 @@ impl Attempts<'_> {
 
     fn give_up(&self, last_problem: Option<Problem>) -> Outcome {
         let monitor = &self.retrier.monitor;
-        let last_cause = last_problem.map(|problem| monitor.clean(&problem.cause)).unwrap_or_default();
+        let last_cause = last_problem.map(|problem| monitor.clean(&problem.cause.english())).unwrap_or_default();
         let reason = format!("it kept failing while other events succeeded (`max_attempts`): {last_cause}");
         let hint = "Its chat goes on. Look at the receiver's log. With the journal on, it is kept as a dead letter";
         monitor.lost("given_up", Problem::new(format!("gave up event {}: {reason}", self.record.id), hint));
-        Outcome::Refused(reason)
+        Outcome::Refused(reason.into())
     }
 }

@@ -3,13 +3,14 @@
 mod censor;
 mod throttle;
 
+pub use botferry_locale::Problem;
 pub use censor::{censor, hide_secret, hide_variable};
 
+use botferry_locale::{Text, problem, text};
 use parking_lot::Mutex;
-use serde::{Deserialize, Serialize};
 use std::{
     collections::BTreeMap,
-    fmt::{self, Display},
+    fmt::Display,
     hash::{DefaultHasher, Hasher},
     net::SocketAddr,
     sync::{
@@ -26,28 +27,6 @@ const LONGEST_LINE: usize = 700;
 const NOTE_BURST: u32 = 10;
 /// How often a warning is shown before its repeats are held back.
 const WARNING_BURST: u32 = 2;
-
-/// What went wrong, and what the operator can do about it.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, thiserror::Error)]
-pub struct Problem {
-    /// What happened.
-    pub cause: String,
-    /// What to try. Empty if there is nothing to suggest.
-    pub hint: String,
-}
-
-impl Problem {
-    /// A problem from its cause and its hint.
-    pub fn new(cause: impl Display, hint: impl Display) -> Self {
-        Self { cause: cause.to_string(), hint: hint.to_string() }
-    }
-}
-
-impl Display for Problem {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.hint.is_empty() { f.write_str(&self.cause) } else { write!(f, "{}. {}", self.cause, self.hint) }
-    }
-}
 
 /// Something that went wrong once, such as a refused request or a lost connection.
 #[derive(Debug, Clone)]
@@ -124,7 +103,7 @@ impl Monitor {
         health.listening = Some(address);
         health.tls = tls;
         drop(health);
-        self.note(format_args!("listening on {address}"));
+        self.note(text!("link-listening", address));
     }
 
     /// Counts a connection until the result is dropped.
@@ -134,39 +113,44 @@ impl Monitor {
         health.connects += 1;
         drop(health);
         self.recovered();
-        self.note(format_args!("connected: {peer}"));
+        self.note(text!("link-connected", peer));
         Connection(self.clone())
     }
 
     /// Logs at the level "info".
     pub fn note(&self, what: impl Display) {
-        if let Some(line) = self.line(&what.to_string(), NOTE_BURST) {
+        if let Some(line) = self.line(Text::of(what), NOTE_BURST) {
             tracing::info!(link = %self.name, "{line}");
         }
     }
 
     /// Logs at the level "warn".
-    pub fn warn(&self, what: impl Display) {
-        if let Some(line) = self.line(&what.to_string(), WARNING_BURST) {
-            tracing::warn!(link = %self.name, "{line}");
+    pub fn warn(&self, problem: impl Into<Problem>) {
+        let problem = problem.into();
+        self.log_warning(&problem.code, Text::of(&problem));
+    }
+
+    fn log_warning(&self, code: &str, words: Text) {
+        if let Some(line) = self.line(words, WARNING_BURST) {
+            tracing::warn!(link = %self.name, %code, "{line}");
         }
     }
 
     /// Logs what keeps the link from working. It stands until [`Self::connected`] or [`Self::recovered`].
     pub fn fault(&self, problem: Problem) {
-        self.warn(&problem);
+        self.warn(problem.clone());
         self.health.lock().fault = Some(self.cleaned(problem));
     }
 
     /// Logs something that went wrong once, and keeps it until [`Self::succeeded`] or a new connection.
     pub fn incident(&self, problem: Problem) {
-        self.warn(&problem);
+        self.warn(problem.clone());
         self.remember_incident(problem);
     }
 
     /// Logs what may be wrong with a link that works. It stands as long as a fault would.
     pub fn suspect(&self, problem: Problem) {
-        self.warn(&problem);
+        self.warn(problem.clone());
         self.health.lock().suspicion = Some(self.cleaned(problem));
     }
 
@@ -188,14 +172,15 @@ impl Monitor {
     }
 
     /// Counts a loss and says what was lost.
-    pub fn dropped(&self, reason: &'static str, what: impl Display) {
+    pub fn dropped(&self, reason: &'static str, problem: impl Into<Problem>) {
+        let problem = problem.into();
         let total = *self.health.lock().drops.entry(reason).and_modify(|count| *count += 1).or_insert(1);
-        self.warn(format_args!("{what} ({reason}: {total} so far)"));
+        self.log_warning(&problem.code, text!("link-loss-counted", problem, reason, total));
     }
 
     /// [`Self::dropped`] for a loss that is also an [incident](Self::incident).
     pub fn lost(&self, reason: &'static str, problem: Problem) {
-        self.dropped(reason, &problem);
+        self.dropped(reason, problem.clone());
         self.remember_incident(problem);
     }
 
@@ -205,23 +190,28 @@ impl Monitor {
     }
 
     fn cleaned(&self, problem: Problem) -> Problem {
-        Problem { cause: self.clean(&problem.cause), hint: problem.hint }
+        problem.map_cause(|cause| self.clean_text(&cause))
     }
 
     /// Counts a frame of `size` bytes that could not be read.
     pub fn bad_frame(&self, size: usize, error: impl Display) {
-        self.dropped("bad_frame", format_args!("dropped a frame of {size} bytes: {error}"));
+        self.dropped("bad_frame", problem!("bad-frame", size, error));
     }
 
     /// `text` as a log line, or `None` if it has come too often. Lines that differ only in their numbers count as one.
-    fn line(&self, text: &str, burst: u32) -> Option<String> {
+    fn line(&self, text: Text, burst: u32) -> Option<Text> {
         let mut key = DefaultHasher::new();
-        for byte in text.bytes().take(LONGEST_LINE).filter(|byte| !byte.is_ascii_digit()) {
+        for byte in text.english().bytes().take(LONGEST_LINE).filter(|byte| !byte.is_ascii_digit()) {
             key.write_u8(byte);
         }
         let held_back = self.throttle.lock().admit(key.finish(), burst, Instant::now())?;
-        let line = self.clean(text);
-        Some(if held_back == 0 { line } else { format!("{line} [{held_back} like this not shown]") })
+        let line = self.clean_text(&text);
+        Some(if held_back == 0 { line } else { text!("link-line-repeated", line, held_back) })
+    }
+
+    /// [`Self::clean`] in each language.
+    pub fn clean_text(&self, text: &Text) -> Text {
+        text.map(|words| self.clean(words))
     }
 
     /// `text` without secrets, variables' values or control characters.
@@ -229,6 +219,11 @@ impl Monitor {
         let blanked = blank_all(&censor(text), &self.short_secrets);
         printable(&blanked[..blanked.floor_char_boundary(LONGEST_LINE)])
     }
+}
+
+/// Logs a warning that is no link's. Unlike a [`Monitor`], it holds no repeat back.
+pub fn log_warning(problem: &Problem) {
+    tracing::warn!(code = %problem.code, "{problem}");
 }
 
 /// `text` with each of `secrets` replaced by stars.
@@ -276,11 +271,10 @@ impl Drop for Connection {
 }
 
 /// What to try, if `error` says that the process or the system has no file descriptor left.
-pub fn open_files_hint(error: &std::io::Error) -> Option<&'static str> {
+pub fn open_files_hint(error: &std::io::Error) -> Option<Text> {
     // ERROR_TOO_MANY_OPEN_FILES and WSAEMFILE, or ENFILE and EMFILE.
     let codes = if cfg!(windows) { [4, 10024] } else { [23, 24] };
-    let hint = "Raise the limit on open files: `ulimit -n`, systemd's `LimitNOFILE` or Docker's `--ulimit nofile`";
-    codes.contains(&error.raw_os_error()?).then_some(hint)
+    codes.contains(&error.raw_os_error()?).then(|| text!("hint-open-files"))
 }
 
 /// The innermost cause of an error, which is the one that tells an operator something.

@@ -69,7 +69,7 @@ pub(crate) async fn keep_dialling<F: Future<Output = Result<(), Failure>>>(
         };
         let delay = backoff.next(fastrand::f64());
         if retry != Retry::Soon {
-            problem.hint = format!("{}. Next try in {} s", problem.hint, delay.as_secs());
+            problem.hint = format!("{}. Next try in {} s", problem.hint, delay.as_secs()).into();
         }
         link.monitor.fault(problem);
         link.stop.run_until_cancelled(sleep(delay)).await;

@@ -42,7 +42,9 @@ impl DialError {
             Self::Unreachable(error) if error.kind() == io::ErrorKind::ConnectionRefused => {
                 ("nothing is listening there (connection refused)".into(), start_hint)
             }
-            Self::Unreachable(error) if let Some(hint) = open_files_hint(error) => (error.to_string(), hint),
+            Self::Unreachable(error) if let Some(hint) = open_files_hint(error) => {
+                return Problem::new(format!("cannot reach {url}: {error}"), hint).into();
+            }
             Self::Unreachable(error) => (error.to_string(), "Check the host name, the network and any firewall"),
             Self::Tls(error) => (
                 format!("TLS failed: {error}"),

@@ -52,7 +52,7 @@ pub trait Adapter: Send + Sync {
     /// Who should stay connected to the link's listener. `None` if callers come and go.
     ///
     /// If there is such a caller and nobody dials, `doctor` reports a problem and names it.
-    fn expected_caller(&self) -> Option<&'static str> {
+    fn expected_caller(&self) -> Option<botferry_locale::Text> {
         None
     }
 }

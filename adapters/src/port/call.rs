@@ -1,6 +1,7 @@
 //! An action on its way to an upstream, and the way back for its answer.
 
 use botferry_codecs::{Action, Answer, Id};
+use botferry_locale::{Text, text};
 use parking_lot::Mutex;
 use std::{
     collections::VecDeque,
@@ -26,32 +27,32 @@ const UNREAD_PARTS_LIMIT: usize = 64 << 20;
 #[non_exhaustive]
 pub enum CallError {
     /// It did not reach the upstream, so it is safe to try again.
-    #[error("not sent: {0}")]
-    NeverSent(String),
+    #[error("{}", text!("call-not-sent", reason = .0))]
+    NeverSent(Text),
     /// It may have been carried out, so it is never repeated.
-    #[error("sent, outcome unknown: {0}")]
-    OutcomeUnknown(String),
+    #[error("{}", text!("call-outcome-unknown", reason = .0))]
+    OutcomeUnknown(Text),
     /// It is larger than the upstream takes, and was not sent.
-    #[error("not sent: {0}")]
-    TooLarge(String),
+    #[error("{}", text!("call-not-sent", reason = .0))]
+    TooLarge(Text),
     /// The upstream has nothing like it.
-    #[error("not supported: {0}")]
-    Unsupported(String),
+    #[error("{}", text!("call-unsupported", reason = .0))]
+    Unsupported(Text),
     /// The action makes no sense.
-    #[error("not sent: {0}")]
-    Invalid(String),
+    #[error("{}", text!("call-not-sent", reason = .0))]
+    Invalid(Text),
     /// The consumer may not do this.
-    #[error("refused: {0}")]
-    Forbidden(String),
+    #[error("{}", text!("call-refused", reason = .0))]
+    Forbidden(Text),
     /// The upstream's own refusal, for callers that do not pass its answer on.
-    #[error("the upstream answered {0}")]
-    Failed(String),
+    #[error("{}", text!("call-failed", reason = .0))]
+    Failed(Text),
 }
 
 impl CallError {
     /// The error for an action that the account's upstream cannot carry out.
     pub fn unsupported(action: &Action) -> Self {
-        Self::Unsupported(format!("the account's upstream has nothing like {}", action.name()))
+        Self::Unsupported(format!("the account's upstream has nothing like {}", action.name()).into())
     }
 }
 
@@ -253,6 +254,6 @@ impl Pending {
 
     /// Turns an answer that reports a failure into an error.
     pub(crate) fn succeeded(answer: Answer) -> Result<Answer, CallError> {
-        answer.failure().map_or(Ok(answer), |reason| Err(CallError::Failed(reason)))
+        answer.failure().map_or(Ok(answer), |reason| Err(CallError::Failed(reason.into())))
     }
 }

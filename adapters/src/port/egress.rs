@@ -2,6 +2,7 @@
 
 use super::{Pending, Record};
 use botferry_codecs::{Action, Chat, Id};
+use botferry_locale::Text;
 use futures_util::future::BoxFuture;
 use std::{
     num::NonZeroU32,
@@ -163,5 +164,5 @@ pub enum Outcome {
     /// It grew too old while the consumer would not take it.
     Expired,
     /// The consumer turned it down for good, or failed on it too often, in this way. It becomes a dead letter.
-    Refused(String),
+    Refused(Text),
 }

@@ -2,15 +2,16 @@
 
 use super::Failure;
 use crate::monitor::Problem;
+use botferry_locale::Text;
 use futures_util::future::BoxFuture;
 
 /// What trying a link has shown.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Finding {
     /// The text says what was seen to work.
-    Works(String),
+    Works(Text),
     /// Nothing is known to be wrong. The text says what could not be tried.
-    Unsure(String),
+    Unsure(Text),
     /// The link cannot work until the problem is mended.
     Broken(Problem),
 }

@@ -75,7 +75,7 @@ impl Takes {
             return Ok(());
         }
         if action.protocol().is_some() {
-            *action = action.clone().into_typed().map_err(|error| CallError::Invalid(error.to_string()))?;
+            *action = action.clone().into_typed().map_err(|error| CallError::Invalid(error.to_string().into()))?;
         }
         match (self, action.kind()) {
             (Self::Reactions(_) | Self::AllCalls(_), Some(_)) => Ok(()),

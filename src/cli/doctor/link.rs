@@ -40,7 +40,7 @@ impl ConfiguredLink<'_> {
         let url = self.adapter.sockets().connect?;
         Some(match self.adapter.probe(base) {
             Some(probe) => probe.await,
-            None => Finding::Unsure(format!("{url} was not tried: this link type has no probe")),
+            None => Finding::Unsure(format!("{url} was not tried: this link type has no probe").into()),
         })
     }
 
@@ -48,7 +48,7 @@ impl ConfiguredLink<'_> {
     async fn examine_running(&self, status: &LinkStatus, trouble: Option<&Trouble>, base: &Path) -> Vec<Finding> {
         let mut findings = Vec::new();
         if status.socket == SocketState::Connected {
-            findings.push(Finding::Works("connected".to_owned()));
+            findings.push(Finding::Works("connected".into()));
         } else {
             let probed = self.probe(base).await;
             if let Some(broken @ Finding::Broken(_)) = probed {
@@ -63,7 +63,7 @@ impl ConfiguredLink<'_> {
             // The gateway uses the real account and platform name, and so meets what a probe cannot.
             findings.push(Finding::Broken(trouble.problem.clone()));
         } else if let Some(problem) = &status.problem {
-            findings.push(Finding::Unsure(format!("lately: {problem}")));
+            findings.push(Finding::Unsure(format!("lately: {problem}").into()));
         }
         findings
     }
@@ -72,7 +72,9 @@ impl ConfiguredLink<'_> {
     fn nobody_dials(&self, address: SocketAddr) -> Finding {
         match self.adapter.expected_caller() {
             Some(caller) => Finding::Broken(missing_caller(caller, address)),
-            None => Finding::Unsure(format!("listening on {address}. No peer is connected, which this type allows")),
+            None => {
+                Finding::Unsure(format!("listening on {address}. No peer is connected, which this type allows").into())
+            }
         }
     }
 
@@ -82,7 +84,7 @@ impl ConfiguredLink<'_> {
         if let (Some(address), Some(finding)) = (sockets.listen_address(), findings.first_mut()) {
             match hold_port(address.0, seconds).await {
                 Held::Dialled => {
-                    *finding = Finding::Works(format!("something dials {}. Its token is untried", address.0))
+                    *finding = Finding::Works(format!("something dials {}. Its token is untried", address.0).into())
                 }
                 Held::Quiet if self.adapter.expected_caller().is_some() => {
                     *finding = self.nobody_dials(address.0);
@@ -124,11 +126,14 @@ async fn hold_port(address: SocketAddr, seconds: u16) -> Held {
 fn try_port(address: SocketAddr, gateway: &Gateway) -> Finding {
     let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AddrInUse;
     match std::net::TcpListener::bind(address) {
-        Ok(_) => Finding::Unsure(format!(
-            "{address} is free. To see whether the peer dials it, start botferry and ask again, or add --wait 35"
-        )),
+        Ok(_) => Finding::Unsure(
+            format!(
+                "{address} is free. To see whether the peer dials it, start botferry and ask again, or add --wait 35"
+            )
+            .into(),
+        ),
         Err(error) if is_taken(&error) && matches!(gateway, Gateway::Unknown) => {
-            Finding::Unsure(format!("{address} is taken, which is right only if botferry is running"))
+            Finding::Unsure(format!("{address} is taken, which is right only if botferry is running").into())
         }
         Err(error) if is_taken(&error) => Finding::Broken(Problem::new(
             format!("another program holds {address}"),

@@ -92,7 +92,7 @@ impl<'a> MaimLink<'a> {
             Finding::Unsure(format!(
                 "an adapter plugin is on. If it has the same account it takes the replies: set `enabled = false` under \
                  [plugin] in {file}"
-            ))
+            ).into())
         }));
         findings
     }
@@ -102,7 +102,7 @@ impl<'a> MaimLink<'a> {
         let theirs = match bot.address(self.endpoint) {
             Ok(address) => address,
             Err(cause) if ours.bot_id().is_some() => {
-                return Finding::Unsure(format!("the address is unchecked: {cause}"));
+                return Finding::Unsure(format!("the address is unchecked: {cause}").into());
             }
             Err(cause) => return broken("MaiBot is 1.4 or later, and `connect` names no bot", cause),
         };
@@ -111,9 +111,11 @@ impl<'a> MaimLink<'a> {
         let has_its_path = ours.bot_id() == theirs.bot_id() && (is_reached || ours.path().ends_with(theirs.path()));
         let has_its_port = ours.port() == theirs.port() && ours.has_tls() == theirs.has_tls();
         if has_its_path && has_its_port && ours.has_host_of(&theirs) {
-            Finding::Works("the address is the one in MaiBot's files".to_owned())
+            Finding::Works("the address is the one in MaiBot's files".into())
         } else if has_its_path && (is_reached || !ours.is_loopback()) {
-            Finding::Unsure(format!("{differs}. That is right only from another machine, or through Docker or a proxy"))
+            Finding::Unsure(
+                format!("{differs}. That is right only from another machine, or through Docker or a proxy").into(),
+            )
         } else {
             broken(differs, format!("Write connect = \"{theirs}\", with another host and port if Docker publishes it"))
         }
@@ -137,13 +139,15 @@ impl<'a> MaimLink<'a> {
         let add_ours = edit(bot, &format!("add this link's `token` to `{key}` under [maim_message]"));
         let fix = if self.token.is_empty() { format!("Give this link a `token`. {add_ours}") } else { add_ours };
         if listed.iter().any(|token| token == self.token) {
-            Finding::Works(format!("`token` is one of `{key}`"))
+            Finding::Works(format!("`token` is one of `{key}`").into())
         } else if !listed.is_empty() {
             broken(format!("`token` is not one of `{key}`"), format!("Copy one from there to `token`. Or: {fix}"))
         } else if bot.generation == Generation::Hosted {
             broken(format!("`{key}` is empty, so MaiBot 1.4 refuses everybody"), fix)
         } else {
-            Finding::Unsure(format!("`{key}` is empty, so this MaiBot admits everybody. 1.4 will refuse everybody"))
+            Finding::Unsure(
+                format!("`{key}` is empty, so this MaiBot admits everybody. 1.4 will refuse everybody").into(),
+            )
         }
     }
 
@@ -162,7 +166,7 @@ impl Platform {
     fn check(&self, bot: &Bot, running: &[&str]) -> Finding {
         let name = &self.name;
         if name.contains("${") {
-            return Finding::Unsure("`qq_account` is unchecked, because `platform` is a variable".to_owned());
+            return Finding::Unsure("`qq_account` is unchecked, because `platform` is a variable".into());
         }
         let ours = self.account.as_deref().map_or_else(|| running.to_vec(), |account| vec![account]);
         let wanted = ours.first().unwrap_or(&"<the bot's QQ number>");
@@ -184,12 +188,12 @@ impl Platform {
             None => broken(format!("{key} is not set, so MaiBot {effect}"), edit(bot, &change)),
             Some(theirs) if ours.is_empty() => Finding::Unsure(format!(
                 "{key} is {theirs}. To compare it with NapCat's account, ask again while botferry runs and NapCat is connected"
-            )),
-            Some(theirs) if ours == [theirs] => Finding::Works(format!("{key} is {theirs}, which is our account")),
+            ).into()),
+            Some(theirs) if ours == [theirs] => Finding::Works(format!("{key} is {theirs}, which is our account").into()),
             Some(theirs) if ours.contains(&theirs) => Finding::Unsure(format!(
                 "{key} is {theirs}, but this link sees {}. Each account needs a name of its own in `platform`",
                 ours.join(" and ")
-            )),
+            ).into()),
             Some(theirs) => broken(
                 format!("{key} is {theirs}, but our account is {}, so MaiBot {effect}", ours.join(" or ")),
                 edit(bot, &change),

@@ -92,10 +92,14 @@ pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failur
     }
     for Entry { subject, finding } in &entries {
         report += &match finding {
-            Finding::Works(what) => format!("ok   {subject}: {}\n", censor.clean(what)),
-            Finding::Unsure(what) => format!("?    {subject}: {}\n", censor.clean(what)),
-            Finding::Broken(Problem { cause, hint }) => {
-                format!("FAIL {subject}: {}\n     fix: {}\n", censor.clean(cause), censor.clean(hint))
+            Finding::Works(what) => format!("ok   {subject}: {}\n", censor.clean(what.english())),
+            Finding::Unsure(what) => format!("?    {subject}: {}\n", censor.clean(what.english())),
+            Finding::Broken(Problem { cause, hint, .. }) => {
+                format!(
+                    "FAIL {subject}: {}\n     fix: {}\n",
+                    censor.clean(cause.english()),
+                    censor.clean(hint.english())
+                )
             }
         };
     }
@@ -103,8 +107,8 @@ pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failur
     let written = io::stdout().write_all(report.as_bytes());
     match entries.iter().filter(|entry| matches!(entry.finding, Finding::Broken(_))).count() {
         0 => Ok(written?),
-        1 => Err(Failure::Runtime("found 1 problem".to_owned())),
-        broken => Err(Failure::Runtime(format!("found {broken} problems"))),
+        1 => Err(Failure::Runtime("found 1 problem".into())),
+        broken => Err(Failure::Runtime(format!("found {broken} problems").into())),
     }
 }
 
@@ -181,7 +185,7 @@ fn other_troubles(status: &Status) -> Vec<Entry<'_>> {
             let finding = if key.kind.is_failure() {
                 Finding::Broken(problem.clone())
             } else {
-                Finding::Unsure(problem.to_string())
+                Finding::Unsure(problem.to_string().into())
             };
             Entry { subject: &key.subject, finding }
         })
@@ -191,5 +195,7 @@ fn other_troubles(status: &Status) -> Vec<Entry<'_>> {
 /// The alerts whose last message did not arrive. No chat depends on them, and only `alert test` can tell if they work again.
 fn failing_alerts(status: &Status) -> Vec<Entry<'_>> {
     let failing = status.alerts.iter().filter_map(|alert| Some((&alert.name, alert.problem.as_ref()?)));
-    failing.map(|(name, problem)| Entry { subject: name, finding: Finding::Unsure(problem.to_string()) }).collect()
+    failing
+        .map(|(name, problem)| Entry { subject: name, finding: Finding::Unsure(problem.to_string().into()) })
+        .collect()
 }

@@ -47,9 +47,9 @@ pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure
     let path = options.config_path();
     let language = Language::of_user();
     if !arguments.force && path.symlink_metadata().is_ok() {
-        return Err(Failure::Usage(format!("{} exists. Add --force to replace it", path.display())));
+        return Err(Failure::Usage(format!("{} exists. Add --force to replace it", path.display()).into()));
     }
-    let fresh = || Secret::generate().map_err(|problem| Failure::Runtime(problem.cause));
+    let fresh = || Secret::generate().map_err(Failure::Runtime);
     let tokens = Tokens { napcat: fresh()?, bot: fresh()? };
     let implied = arguments.maibot.as_ref().map(|_| Preset::Maibot);
     let plan = match arguments.preset.or(implied) {
@@ -57,13 +57,13 @@ pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure
         None if io::stdin().is_terminal() => questions::ask(io::stdin().lock(), io::stderr(), language, &tokens)?,
         None => {
             let fix = "Add --preset with maibot, nonebot, astrbot or another that `botferry init --help` lists";
-            return Err(Failure::Usage(format!("there is no terminal to ask questions on. {fix}")));
+            return Err(Failure::Usage(format!("there is no terminal to ask questions on. {fix}").into()));
         }
     };
     let draft = plan.draft(language, &tokens);
-    draft.check().map_err(|error| Failure::Usage(format!("{}\n  fix: {}", error.cause(), error.fix())))?;
+    draft.check().map_err(|error| Failure::Usage(format!("{}\n  fix: {}", error.cause(), error.fix()).into()))?;
     save(path, &draft.text(), arguments.force)
-        .map_err(|error| Failure::Runtime(format!("cannot write {}: {error}", path.display())))?;
+        .map_err(|error| Failure::Runtime(format!("cannot write {}: {error}", path.display()).into()))?;
     let start = options.config.as_ref().map(|path| format!(" --config \"{}\"", path.display())).unwrap_or_default();
     Ok(io::stdout().write_all(plan.instructions(language, &tokens, path, &start).as_bytes())?)
 }
@@ -77,7 +77,7 @@ fn plan_from_flags(preset: Preset, arguments: &Arguments) -> Result<Plan, Failur
         return Ok(plan.with_core(maibot_flags::core_link(arguments.maibot.as_deref(), address, token)?));
     }
     if arguments.maibot.is_some() {
-        return Err(Failure::Usage("--maibot goes only with --preset maibot".to_owned()));
+        return Err(Failure::Usage("--maibot goes only with --preset maibot".into()));
     }
     if let Some(address) = address {
         plan.bot = unquote(address).to_owned();

@@ -117,7 +117,9 @@ impl CoreLink {
         let token = match &self.token {
             Some(token) => token.clone(),
             // MaiBot 1.4 admits nobody without one.
-            None if self.names_a_bot() => Secret::generate().map_err(|problem| problem.cause)?.expose().to_owned(),
+            None if self.names_a_bot() => {
+                Secret::generate().map_err(|problem| problem.cause.to_string())?.expose().to_owned()
+            }
             None => String::new(),
         };
         draft.secret("token", &token);

@@ -228,7 +228,7 @@ async fn wait_for_answer(pending: Pending, original: &mut Call, turn: &mut Optio
 fn was_refused(result: &Result<Answer, CallError>) -> bool {
     match result {
         Ok(answer) => answer.failure().is_some_and(|reason| Folded::is_clear_refusal(&reason)),
-        Err(CallError::Failed(reason)) => Folded::is_clear_refusal(reason),
+        Err(CallError::Failed(reason)) => Folded::is_clear_refusal(reason.english()),
         Err(CallError::Unsupported(_) | CallError::Invalid(_) | CallError::TooLarge(_)) => true,
         Err(_) => false,
     }

@@ -179,10 +179,10 @@ impl Gate {
         }
         match self.conditions(&rules, &account, &call.action) {
             _ if is_replayed => {
-                call.responder.end(Err(CallError::Forbidden("it is a quick action on a replayed event".to_owned())))
+                call.responder.end(Err(CallError::Forbidden("it is a quick action on a replayed event".into())))
             }
             Ok(conditions) => self.pass(rules, account, call, conditions),
-            Err(missing) => call.responder.end(Err(CallError::Forbidden(missing))),
+            Err(missing) => call.responder.end(Err(CallError::Forbidden(missing.into()))),
         }
         pending
     }
@@ -261,7 +261,7 @@ impl Gate {
         if held.bytes == 0 && conditions.messages.is_empty() && conditions.files.is_empty() {
             self.folder.enqueue(&account, call, rules.routing.fold_over, rules.patience);
         } else if held.bytes + size > MAX_HELD_BYTES {
-            call.responder.end(Err(CallError::NeverSent("too many calls of this consumer are waiting".to_owned())));
+            call.responder.end(Err(CallError::NeverSent("too many calls of this consumer are waiting".into())));
         } else {
             if held.bytes == 0 {
                 held.worker = Some(AbortOnDropHandle::new(tokio::spawn(self.clone().check_held_calls())));
@@ -298,17 +298,18 @@ impl Gate {
         let Conditions { messages, files, .. } = std::mem::take(conditions);
         for id in messages {
             let chat = self.chat_of(account, &id, time_until(*deadline)).await?;
-            permit::check_chat(&rules.routing, &chat).map_err(CallError::Forbidden)?;
+            permit::check_chat(&rules.routing, &chat).map_err(|reason| CallError::Forbidden(reason.into()))?;
         }
         if !files.is_empty() {
             let directories = rules.directories.clone();
             let original = call.action.clone();
             let reading = tokio::task::spawn_blocking(move || directories.inline(original, files));
             let inlined = reading.await.unwrap_or_else(|error| Err(error.to_string()));
-            call.action = inlined.map_err(CallError::Forbidden)?;
+            call.action = inlined.map_err(|reason| CallError::Forbidden(reason.into()))?;
             // Whatever was let through as "will be inlined" must be gone now.
             let was_shown = |source: &str| self.known.lock().has_source(account, source);
-            permit::check(&rules.routing, &call.action, |_| false, was_shown).map_err(CallError::Forbidden)?;
+            permit::check(&rules.routing, &call.action, |_| false, was_shown)
+                .map_err(|reason| CallError::Forbidden(reason.into()))?;
         }
         Ok(())
     }
@@ -324,9 +325,10 @@ impl Gate {
             Ok(Err(_)) | Err(_) => None,
         };
         chat.ok_or_else(|| {
-            CallError::Forbidden(format!(
-                "the chat of message {id} cannot be found, and `filter` limits this consumer to certain chats"
-            ))
+            CallError::Forbidden(
+                format!("the chat of message {id} cannot be found, and `filter` limits this consumer to certain chats")
+                    .into(),
+            )
         })
     }
 }

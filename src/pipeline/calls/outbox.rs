@@ -71,7 +71,7 @@ pub(in crate::pipeline) struct Outbox {
 }
 
 pub(in crate::pipeline) fn never_sent(call: Call, reason: &str) {
-    call.responder.end(Err(CallError::NeverSent(reason.to_owned())));
+    call.responder.end(Err(CallError::NeverSent(reason.into())));
 }
 
 pub(in crate::pipeline) const NO_LINK: &str = "the account's upstream is not connected, or takes no actions";

@@ -38,7 +38,7 @@ impl Witness for SendResults {
     fn ended(&self, result: &Result<Answer, CallError>) {
         let failure = match result {
             Ok(answer) => answer.failure(),
-            Err(CallError::Failed(reason)) => Some(reason.clone()),
+            Err(CallError::Failed(reason)) => Some(reason.to_string()),
             // The upstream has given no verdict.
             Err(_) => return,
         };

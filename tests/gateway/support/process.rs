@@ -12,7 +12,10 @@ use tempfile::TempDir;
 
 /// A command that runs the binary under test.
 pub(crate) fn botferry() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_botferry"))
+    let mut command = Command::new(env!("CARGO_BIN_EXE_botferry"));
+    // Whatever the system's language is.
+    command.env("BOTFERRY_LANG", "en");
+    command
 }
 
 /// A running binary. Its log is shown if the test fails.

@@ -50,7 +50,7 @@ pub(super) async fn serve(
                         let allowance = call_timeout + onebot11::patience(&action, size) + MARGIN;
                         running.push(collect(bus, answers, allowance, action.is_streamed(), responder));
                     }
-                    Err(reason) => responder.end(Err(CallError::NeverSent(reason))),
+                    Err(reason) => responder.end(Err(CallError::NeverSent(reason.into()))),
                 },
             }
         }
@@ -79,13 +79,13 @@ async fn request(bus: &Bus, account: &Id, action: &Action) -> Result<Requested, 
 
 /// Passes a call's answer on, part by part.
 async fn collect(bus: &Bus, mut answers: Subscriber, allowance: Duration, streamed: bool, mut responder: Responder) {
-    let unknown = |reason: String| Err(CallError::OutcomeUnknown(reason));
+    let unknown = |reason: String| Err(CallError::OutcomeUnknown(reason.into()));
     let end = loop {
         let Ok(Some(message)) = timeout(allowance, answers.next()).await else {
             break unknown(format!("no answer within {allowance:?}"));
         };
         if message.status == Some(StatusCode::NO_RESPONDERS) {
-            break Err(CallError::NeverSent("no gateway has this account online".to_owned()));
+            break Err(CallError::NeverSent("no gateway has this account online".into()));
         }
         match bus.unpack(&message, true).await.map(onebot11::decode) {
             Ok(Ok(Frame::Response(part))) if streamed && part.is_part() => match responder.part(part.into()) {

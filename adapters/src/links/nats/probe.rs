@@ -20,9 +20,9 @@ pub(super) async fn run(access: Access, base: &Path) -> Result<Finding, Failure>
         .into());
     }
     Ok(match bus.jetstream.get_stream(stream).await {
-        Ok(_) => Finding::Works(format!("{server} has the stream {stream}")),
-        Err(_) => Finding::Unsure(format!(
-            "{server} lets us in, and has no stream {stream} yet. A publishing gateway creates it"
-        )),
+        Ok(_) => Finding::Works(format!("{server} has the stream {stream}").into()),
+        Err(_) => Finding::Unsure(
+            format!("{server} lets us in, and has no stream {stream} yet. A publishing gateway creates it").into(),
+        ),
     })
 }

@@ -138,7 +138,7 @@ impl Poster {
                 }
                 Attempt::Refused(status) => {
                     self.report_refusal(status);
-                    return Err(Outcome::Refused(format!("HTTP {status}")));
+                    return Err(Outcome::Refused(format!("HTTP {status}").into()));
                 }
                 Attempt::Failed(failure) => {
                     self.reachable.lock().take();

@@ -14,5 +14,7 @@ pub(super) async fn run(settings: &DownstreamSettings, base: &Path) -> Result<Fi
     let dialer = Dialer::new(url, &settings.tls, base)?;
     let dialled = timeout(HANDSHAKE_TIME, dialer.stream(url)).await.unwrap_or(Err(DialError::TimedOut));
     dialled.map_err(|error| error.explain(url, "Start the receiver, and check the port in `url`"))?;
-    Ok(Finding::Unsure(format!("{url} takes connections. Nothing was posted, so path, token and secret are untried")))
+    Ok(Finding::Unsure(
+        format!("{url} takes connections. Nothing was posted, so path, token and secret are untried").into(),
+    ))
 }

@@ -3,15 +3,17 @@
 //! A request passes the link's layers in the order given, and then reaches its [`Handler`]. Any of them may turn it
 //! down with a [`Refusal`], which the server sends as text and reports to the operator.
 
+mod bind;
 mod layer;
 mod response;
 mod server;
 
 pub(crate) use super::websocket::upgrade::is_websocket;
+pub use bind::bind;
 pub use layer::{Check, ListenerService, PeerRequest};
 pub use response::respond;
 pub(crate) use response::{no_content, not_stored, respond_with_error};
-pub use server::{bind, serve};
+pub use server::serve;
 
 use super::{Socket, SocketOptions, websocket::upgrade::Upgrade};
 use crate::monitor::Problem;

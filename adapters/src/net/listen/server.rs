@@ -48,26 +48,10 @@ pub fn serve(
     handler: impl Handler,
 ) -> Result<Task, Problem> {
     let tls = tls.acceptor(&link.base)?;
-    let listener = bind(address.0)?;
+    let listener = super::bind(address.0)?;
     link.monitor.listening(listener.local_addr().unwrap_or(address.0), tls.is_some());
     let server = Server { tls, link: link.clone(), service: layers.layer(layer::service(handler)) };
     Ok(Box::pin(Arc::new(server).accept(listener)))
-}
-
-/// Takes a port, until the result is dropped.
-pub fn bind(address: SocketAddr) -> Result<TcpListener, Problem> {
-    let bound = std::net::TcpListener::bind(address).and_then(|listener| {
-        listener.set_nonblocking(true)?;
-        TcpListener::from_std(listener)
-    });
-    bound.map_err(|error| {
-        let hint = match error.kind() {
-            ErrorKind::AddrInUse => "Another program has that port, perhaps an old adapter or a second botferry. Stop it, or pick another port",
-            ErrorKind::AddrNotAvailable => "That address is not one of this machine's. Use 127.0.0.1, or 0.0.0.0 for all",
-            _ => open_files_hint(&error).unwrap_or("Pick another port"),
-        };
-        Problem::new(format!("cannot listen on {address}: {error}"), hint)
-    })
 }
 
 /// What the connections of one listener share.
@@ -96,7 +80,7 @@ impl Server {
                 // The peer gave up before it was accepted.
                 Err(error) if matches!(error.kind(), ErrorKind::ConnectionAborted | ErrorKind::ConnectionReset) => {}
                 Err(error) => {
-                    let hint = open_files_hint(&error).unwrap_or("Check the machine's memory and network");
+                    let hint = open_files_hint(&error).unwrap_or("Check the machine's memory and network".into());
                     self.link.monitor.incident(Problem::new(format!("cannot accept a connection: {error}"), hint));
                     sleep(ACCEPT_PAUSE).await;
                 }
@@ -177,7 +161,7 @@ impl Server {
         self.report_refusal(peer, Problem::new(cause, "Check that it speaks HTTP or WebSocket"));
     }
 
-    fn report_refusal(&self, peer: SocketAddr, Problem { cause, hint }: Problem) {
+    fn report_refusal(&self, peer: SocketAddr, Problem { cause, hint, .. }: Problem) {
         self.link.monitor.incident(Problem::new(format!("refused {}: {cause}", peer.ip()), hint));
     }
 

@@ -53,7 +53,7 @@ impl Bench {
 
 #[track_caller]
 fn assert_never_sent(pending: Pending, reason: &str) {
-    assert_eq!(pending.end().now_or_never().unwrap().unwrap_err(), CallError::NeverSent(reason.to_owned()));
+    assert_eq!(pending.end().now_or_never().unwrap().unwrap_err(), CallError::NeverSent(reason.into()));
 }
 
 #[test]

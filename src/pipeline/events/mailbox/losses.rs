@@ -82,7 +82,7 @@ impl Mailbox {
     /// Keeps an expired or refused event as a dead letter if it can, and counts it either way.
     pub(super) fn give_up(&mut self, record: &Record, outcome: &Outcome) {
         let reason = match outcome {
-            Outcome::Refused(how) => &**how,
+            Outcome::Refused(how) => how.english(),
             _ => "not taken within max_age",
         };
         let is_worth_keeping = self.limits.keeps_expired || matches!(outcome, Outcome::Refused(_));

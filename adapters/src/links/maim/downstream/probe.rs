@@ -21,7 +21,9 @@ const RELAYED_OBJECTION_TIME: Duration = Duration::from_secs(5);
 pub(super) async fn run(settings: &DownstreamSettings, base: &Path) -> Result<Finding, Failure> {
     let dialer = Dialer::new(&settings.connect, &settings.tls, base)?;
     let failure = match attempt(settings, &dialer).await {
-        Ok(transport) => return Ok(Finding::Works(format!("{} let us in over {transport:?}", settings.connect))),
+        Ok(transport) => {
+            return Ok(Finding::Works(format!("{} let us in over {transport:?}", settings.connect).into()));
+        }
         Err(failure) => failure,
     };
     // A host's path says which dialect it speaks, and a refusal there has other causes.

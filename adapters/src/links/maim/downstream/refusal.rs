@@ -156,7 +156,7 @@ pub(super) fn hung_up(settings: &DownstreamSettings, closed: &Closed) -> Failure
             if settings.route().is_relayed() {
                 otherwise += ". Right after connecting, this can also be a refused `token`";
             }
-            let Problem { cause, hint } = other.explain(&otherwise);
+            let Problem { cause, hint, .. } = other.explain(&otherwise);
             Problem::new(format!("lost the core: {cause}"), hint).into()
         }
     }

@@ -109,7 +109,7 @@ impl Memory {
     fn plan_command(&mut self, account: &Id, mut action: Action, envelope: &Envelope) -> Result<Plan, CallError> {
         if let Some(id) = action.message_id_mut() {
             if !is_on_platform(id) {
-                return Err(CallError::NeverSent("the adapter has not told us that message's id".to_owned()));
+                return Err(CallError::NeverSent("the adapter has not told us that message's id".into()));
             }
             *id = self.seen.unique_id(account, id).ok_or_else(|| unseen("message in one chat alone"))?;
         }
@@ -130,7 +130,9 @@ fn is_on_platform(id: &Id) -> bool {
 impl Shared {
     pub(super) fn plan(&self, account: &Id, mut action: Action, envelope: &Envelope) -> Result<Plan, CallError> {
         if let Err(alias) = self.link.ids.resolve_all(&mut action) {
-            return Err(CallError::Invalid(format!("{alias} stands for no person or group that an adapter has named")));
+            return Err(CallError::Invalid(
+                format!("{alias} stands for no person or group that an adapter has named").into(),
+            ));
         }
         let mut memory = self.memory.lock();
         memory.use_real_ids(&mut action);

@@ -53,8 +53,8 @@ fn default_echo_wait() -> Period {
 }
 
 impl Adapter for UpstreamSettings {
-    fn expected_caller(&self) -> Option<&'static str> {
-        Some("the maim_message adapter")
+    fn expected_caller(&self) -> Option<botferry_locale::Text> {
+        Some("the maim_message adapter".into())
     }
 
     fn sockets(&self) -> Sockets<'_> {

@@ -103,7 +103,7 @@ impl<'a> Session<'a> {
                 self.receive(&frame).unwrap_or_else(|error| monitor.bad_frame(frame.len(), error));
             }
         }
-        if let Some(Problem { cause, hint }) =
+        if let Some(Problem { cause, hint, .. }) =
             closed.map(|closed| closed.explain("If it is not restarting, look at its log"))
         {
             monitor.incident(Problem::new(format!("lost the adapter for {:.40}: {cause}", self.peer.platform), hint));
@@ -142,8 +142,9 @@ impl<'a> Session<'a> {
         let limit = self.shared.settings.max_frame_size;
         match self.shared.plan(&self.accounts[index].0, action, &self.peer.envelope(&id)) {
             Ok(Plan::Send { frame, .. }) if frame.len() > limit.bytes() => {
-                responder
-                    .end(Err(CallError::TooLarge(format!("the message is larger than `max_frame_size`, {limit}"))));
+                responder.end(Err(CallError::TooLarge(
+                    format!("the message is larger than `max_frame_size`, {limit}").into(),
+                )));
             }
             Ok(Plan::Send { frame, awaited }) => {
                 if let Awaited::Echo(ours) = &awaited {

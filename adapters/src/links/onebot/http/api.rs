@@ -147,10 +147,10 @@ impl Api {
         let reason = self.explain(error).problem.to_string();
         match error {
             ApiError::Status(StatusCode::NOT_FOUND) => Ok(Answer::failed(retcode::UNSUPPORTED, "no such action")),
-            ApiError::Status(StatusCode::PAYLOAD_TOO_LARGE) => Err(CallError::TooLarge(reason)),
-            ApiError::Status(status) if status.is_client_error() => Err(CallError::NeverSent(reason)),
-            ApiError::Http(HttpError::NotSent(_)) => Err(CallError::NeverSent(reason)),
-            _ => Err(CallError::OutcomeUnknown(reason)),
+            ApiError::Status(StatusCode::PAYLOAD_TOO_LARGE) => Err(CallError::TooLarge(reason.into())),
+            ApiError::Status(status) if status.is_client_error() => Err(CallError::NeverSent(reason.into())),
+            ApiError::Http(HttpError::NotSent(_)) => Err(CallError::NeverSent(reason.into())),
+            _ => Err(CallError::OutcomeUnknown(reason.into())),
         }
     }
 

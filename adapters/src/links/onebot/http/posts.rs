@@ -174,7 +174,7 @@ impl Account {
             // The real id is never told, and bots expect the field.
             responder.end(Ok(Answer::of_sent(&Id::from(0))));
         } else {
-            responder.end(Err(CallError::NeverSent(NO_API.to_owned())));
+            responder.end(Err(CallError::NeverSent(NO_API.into())));
         }
     }
 }

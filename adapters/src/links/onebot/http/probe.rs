@@ -46,7 +46,7 @@ pub(super) async fn run(settings: &UpstreamSettings, url: &PeerUrl, base: &Path)
                 return Err(Problem::new(format!("{url} has no event stream"), hint).into());
             }
         }
-        Ok(Finding::Works(format!("{url} answers as OneBot")))
+        Ok(Finding::Works(format!("{url} answers as OneBot").into()))
     };
     timeout(HANDSHAKE_TIME, asking).await.unwrap_or_else(|_| Err(DialError::TimedOut.explain(url, START_HINT)))
 }

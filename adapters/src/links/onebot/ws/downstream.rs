@@ -125,8 +125,8 @@ impl Adapter for DownstreamSettings {
         Some(Finding::of(super::probe::downstream(self, self.connect.as_ref()?, base)))
     }
 
-    fn expected_caller(&self) -> Option<&'static str> {
-        Some("the bot's forward WebSocket client")
+    fn expected_caller(&self) -> Option<botferry_locale::Text> {
+        Some("the bot's forward WebSocket client".into())
     }
 
     fn sockets(&self) -> Sockets<'_> {

@@ -164,7 +164,7 @@ impl<'a> Session<'a> {
             Closed::ByPeer { code: CloseCode::Size, .. } => "Raise the bot's limit on the size of a WebSocket message",
             _ => "If the bot is not restarting, look at its log. Events wait meanwhile",
         };
-        let Problem { cause, hint } = closed.explain(hint);
+        let Problem { cause, hint, .. } = closed.explain(hint);
         Err(Problem::new(format!("lost the bot: {cause}"), hint))
     }
 

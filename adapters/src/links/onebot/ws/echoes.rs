@@ -95,7 +95,7 @@ impl Echoes {
             && deadline <= now
             && let Some(Waiting { responder, allowance, .. }) = self.remove(number)
         {
-            responder.end(Err(CallError::OutcomeUnknown(format!("no answer within {allowance:?}"))));
+            responder.end(Err(CallError::OutcomeUnknown(format!("no answer within {allowance:?}").into())));
         }
     }
 }

@@ -37,7 +37,7 @@ pub(super) async fn upstream(settings: &UpstreamSettings, url: &PeerUrl, base: &
     if url.0.path().trim_end_matches('/') == "/api" {
         return Err(Problem::new("the path /api carries actions and no events", "Remove /api from `connect`").into());
     }
-    Ok(Finding::Works(format!("{url} answers as OneBot")))
+    Ok(Finding::Works(format!("{url} answers as OneBot").into()))
 }
 
 /// Waits for the first OneBot frame. NapCat upgrades whatever the token, so only that frame tells if it was right.
@@ -77,7 +77,7 @@ pub(super) async fn downstream(settings: &DownstreamSettings, url: &PeerUrl, bas
             Closed::ByPeer { code: CloseCode::Policy, .. } if role == Role::Universal => Ok(Finding::Unsure(format!(
                 "{url} turned our made-up account away ({closed}). Koishi does that to all but its `selfId`, so check \
                  that this is your QQ number. With another bot, check `token`"
-            ))),
+            ).into())),
             Closed::ByPeer { code: CloseCode::Policy, .. } => {
                 let hint = "Koishi takes one socket only: remove `split` and `connect_api`. Otherwise check `token`";
                 Err(Problem::new(closed, hint).into())
@@ -85,7 +85,7 @@ pub(super) async fn downstream(settings: &DownstreamSettings, url: &PeerUrl, bas
             _ => Err(closed.explain("Check the path and `token`, and look at the bot's log").into()),
         };
     }
-    Ok(Finding::Works(format!("{url} let a made-up account in")))
+    Ok(Finding::Works(format!("{url} let a made-up account in").into()))
 }
 
 /// Waits for the socket to end. Calls that the bot makes meanwhile are dropped.

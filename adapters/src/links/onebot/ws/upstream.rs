@@ -74,8 +74,8 @@ impl Adapter for UpstreamSettings {
         Some(Finding::of(super::probe::upstream(self, self.connect.as_ref()?, base)))
     }
 
-    fn expected_caller(&self) -> Option<&'static str> {
-        Some("a WebSocket client in NapCat")
+    fn expected_caller(&self) -> Option<botferry_locale::Text> {
+        Some("a WebSocket client in NapCat".into())
     }
 
     fn sockets(&self) -> Sockets<'_> {

@@ -120,7 +120,7 @@ impl Session {
             }
         };
         let hint = "If NapCat is not restarting, look at its log";
-        let Problem { cause, hint } = match end {
+        let Problem { cause, hint, .. } = match end {
             End::Stopped => {
                 socket.finish(None, on_incoming).await;
                 return Ok(());
@@ -255,7 +255,7 @@ impl Session {
             let reason = format!(
                 "the action is too large: {size} bytes, and `max_action_size` is {limit}. Send the file by URL"
             );
-            return responder.end(Err(CallError::TooLarge(reason)));
+            return responder.end(Err(CallError::TooLarge(reason.into())));
         }
         let allowance = settings.call_timeout.0 + onebot11::patience(&action, frame.len());
         self.echoes.wait(responder, action.is_streamed(), allowance, Instant::now());
