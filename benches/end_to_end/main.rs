@@ -1,5 +1,5 @@
 //! The release binary as a process of its own, in turns with nginx or with another build of botferry, on Linux.
-//! docs/performance.md has the method.
+//! docs/reference/performance.md has the method.
 //!
 //! Arguments pick scenarios by part of their name. The environment sets the rest:
 //!

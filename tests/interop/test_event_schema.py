@@ -13,7 +13,7 @@ from harness.paths import REPOSITORY
 
 SCHEMA = json.loads((REPOSITORY / "docs/event.schema.json").read_text(encoding="utf-8"))
 VALIDATOR = Draft202012Validator(SCHEMA)
-PAGE = (REPOSITORY / "docs/event-format.md").read_text(encoding="utf-8")
+PAGE = (REPOSITORY / "docs/reference/event-format.md").read_text(encoding="utf-8")
 EXAMPLE = json.loads(re.findall(r"```json\n(.*?)```", PAGE, re.DOTALL)[0])
 
 

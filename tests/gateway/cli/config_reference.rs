@@ -1,9 +1,9 @@
-//! The key tables of docs/configuration.md are those of `botferry schema`. `UPDATE_DOCS=1` rewrites them.
+//! The key tables of docs/reference/configuration.md are those of `botferry schema`. `UPDATE_DOCS=1` rewrites them.
 
 use crate::support::*;
 use std::fs;
 
-const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/configuration.md");
+const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference/configuration.md");
 const MARK: &str = "<!-- The rest is generated: UPDATE_DOCS=1 cargo test --test gateway config_reference -->\n";
 
 fn list(value: &Value) -> impl Iterator<Item = &Value> {
@@ -83,7 +83,7 @@ fn the_manual_lists_the_keys_of_the_schema() {
         return fs::write(PAGE, wanted).unwrap();
     }
     let missing = wanted.lines().find(|line| !written.contains(line));
-    assert!(written == wanted, "docs/configuration.md is out of date, first at {missing:?}\n{MARK}");
+    assert!(written == wanted, "docs/reference/configuration.md is out of date, first at {missing:?}\n{MARK}");
 }
 
 #[test]

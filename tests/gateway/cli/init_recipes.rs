@@ -4,7 +4,7 @@ use crate::support::{commands::init, *};
 use std::fs;
 use toml::Table;
 
-const MANUAL: &str = include_str!("../../../docs/consumers.md");
+const MANUAL: &str = include_str!("../../../docs/connect/frameworks.md");
 /// These serve no one program, or have a page of their own.
 const WITHOUT_RECIPE: [&str; 3] = ["maibot", "sidecar", "webhook"];
 

@@ -1,4 +1,4 @@
-//! Each limit of docs/limits.md refuses clearly, and the gateway goes on.
+//! Each limit of docs/reference/limits.md refuses clearly, and the gateway goes on.
 
 use crate::support::*;
 use tokio::{
