@@ -6,8 +6,9 @@ use crate::{
 };
 use clap::Args;
 use std::{
-    io,
+    env, io,
     path::{Path, PathBuf},
+    sync::LazyLock,
 };
 
 const DEFAULT_CONFIG: &str = "config.toml";
@@ -28,15 +29,40 @@ pub(super) struct Options {
     pub(super) log_format: Option<LogFormat>,
 }
 
+/// The config file when no `--config` names one: the one in the working directory, or else the one beside the program.
+///
+/// An autostart runs in some other directory, where it would otherwise run the built-in bridge, with no filters.
+pub(super) fn default_config_path() -> &'static Path {
+    static FOUND: LazyLock<PathBuf> = LazyLock::new(|| match beside_program() {
+        Some(beside) if is_missing(Path::new(DEFAULT_CONFIG)) && beside.is_file() => beside,
+        _ => DEFAULT_CONFIG.into(),
+    });
+    &FOUND
+}
+
+fn beside_program() -> Option<PathBuf> {
+    Some(env::current_exe().ok()?.with_file_name(DEFAULT_CONFIG))
+}
+
+/// A broken link or an unreadable file is not missing: it must be an error, and not lead to another config.
+fn is_missing(path: &Path) -> bool {
+    path.symlink_metadata().is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
+}
+
 impl Options {
+    /// The config file to read.
     pub(super) fn config_path(&self) -> &Path {
+        self.config.as_deref().unwrap_or_else(|| default_config_path())
+    }
+
+    /// Where a new config file goes, which without `--config` is the working directory.
+    pub(super) fn new_config_path(&self) -> &Path {
         self.config.as_deref().unwrap_or(Path::new(DEFAULT_CONFIG))
     }
 
     /// Whether the built-in bridge runs, which it does with no file and no `--config`.
     pub(super) fn uses_built_in(&self) -> bool {
-        self.config.is_none()
-            && self.config_path().symlink_metadata().is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
+        self.config.is_none() && is_missing(self.config_path())
     }
 
     pub(super) fn load(&self) -> Result<Config, ConfigError> {
