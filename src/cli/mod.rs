@@ -10,6 +10,7 @@ mod doctor;
 mod forget;
 mod import;
 mod init;
+mod language;
 mod maibot_flags;
 mod options;
 mod remote;
@@ -26,8 +27,8 @@ mod window;
 
 use crate::{ConfigError, logging};
 use botferry_adapters::monitor::censor;
-use botferry_locale::{Language, Problem, localized};
-use clap::{CommandFactory, Parser, Subcommand};
+use botferry_locale::{Problem, localized};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use options::Options;
 use std::{
     io::{self, Write},
@@ -138,10 +139,10 @@ fn tell(line: impl std::fmt::Display) {
 ///
 /// `allocations` counts those of the whole process so far.
 pub fn main(allocations: fn() -> usize) -> ExitCode {
-    if let Some(language) = std::env::var("BOTFERRY_LANG").ok().and_then(|tag| Language::from_tag(&tag)) {
-        language.set_for_user();
-    }
-    let Cli { command, options } = Cli::parse();
+    let arguments: Vec<_> = std::env::args_os().collect();
+    language::choose(&arguments);
+    let matches = language::accept_locales(Cli::command()).get_matches_from(arguments);
+    let Cli { command, options } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match command.unwrap_or(Command::Run) {
         Command::Run => run::run(&options),
         Command::Init(arguments) => init::run(&options, arguments),
