@@ -89,7 +89,7 @@ fn sources() -> Vec<String> {
     SOURCES.into_iter().flat_map(files).map(|path| fs::read_to_string(path).unwrap()).collect()
 }
 
-/// A use of `text!`, `say!` or `problem!`.
+/// A use of `text!`, `say!` or `problem!`, or of the console's `t`.
 #[derive(Debug, PartialEq)]
 struct Use {
     id: String,
@@ -143,6 +143,13 @@ fn uses(source: &str) -> Vec<Use> {
                 is_problem: name == "problem!(",
             });
         }
+    }
+    for (index, _) in code.match_indices("t(\"console-") {
+        let parts = call_parts(&code[index + "t(".len()..]);
+        // The values are one object, whose members read like the parts of a call.
+        let members = parts.get(1).map(|object| format!("{})", &object[1..object.len() - 1])).unwrap_or_default();
+        let names = call_parts(&members).into_iter().map(|member| member.split(':').next().unwrap().to_owned());
+        found.push(Use { id: parts[0].trim_matches('"').to_owned(), arguments: names.collect(), is_problem: false });
     }
     found
 }

@@ -154,7 +154,7 @@ def test_feed_is_filtered_and_paused(console, napcat):
     napcat.emit(group_message(BLOCKED_GROUP, fresh_id(), text("third")))
     # The status is asked for as often as the feed would be.
     for _ in range(3):
-        console.page.wait_for_event("request", lambda request: request.url.endswith("/status"))
+        console.page.wait_for_event("request", lambda request: "/api/status" in request.url)
     expect(rows).to_have_count(1)
     console.button("Resume").click()
     expect(rows).to_contain_text(["third", "first"])
@@ -296,3 +296,10 @@ def test_keyboard_alone_signs_in_opens_an_event_and_saves(console, gateway, napc
     press(console.button("Save"), "Enter")
     expect(page.get_by_text("Saved and reloaded.")).to_be_visible()
     assert tomllib.loads(gateway.config_path.read_text())["downstream"]["archive"]["enabled"] is False
+
+
+def test_token_in_the_fragment_signs_in_and_leaves_the_address(console):
+    console.page.goto("about:blank")
+    console.page.goto(f"{console.url}/#token={console.token}")
+    expect(console.page.get_by_text("No account is connected")).to_be_visible()
+    assert console.page.url == f"{console.url}/"

@@ -1,4 +1,6 @@
 // The admin API. The token lives in this tab alone, and travels only in a header.
+import { language, t } from "./i18n.js";
+
 const TOKEN_KEY = "botferry.token";
 
 export class ApiError extends Error {
@@ -23,6 +25,14 @@ export function setToken(token) {
   dispatchEvent(new Event("tokenchange"));
 }
 
+/** A first double-click on Windows opens the console with the token in the fragment, which reaches no server. */
+export function takeTokenFromAddress() {
+  const token = new URLSearchParams(location.hash.slice(1)).get("token");
+  if (token === null) return;
+  history.replaceState(null, "", location.pathname);
+  setToken(token);
+}
+
 /** A header holds bytes. @param {string} text */
 const asBytes = (text) => String.fromCharCode(...new TextEncoder().encode(text));
 
@@ -37,8 +47,9 @@ const asBytes = (text) => String.fromCharCode(...new TextEncoder().encode(text))
 export async function api(route, body, token = sessionStorage.getItem(TOKEN_KEY) ?? "") {
   const headers = { authorization: `Bearer ${asBytes(token)}`, "content-type": "application/json" };
   const options = body ? { method: "POST", body: JSON.stringify(body) } : { signal: AbortSignal.timeout(30_000) };
-  const response = await fetch(`api/${route}`, { headers, ...options }).catch(() => {
-    throw new ApiError(0, "The gateway does not answer.");
+  const url = `api/${route}${route.includes("?") ? "&" : "?"}lang=${language}`;
+  const response = await fetch(url, { headers, ...options }).catch(() => {
+    throw new ApiError(0, t("console-gateway-does-not-answer"));
   });
   const answer = await response.json().catch(() => ({}));
   if (response.ok) return answer;

@@ -18,7 +18,7 @@ import { changes } from "./values.js";
  */
 const report = (tone, { line, cause, fix }) => ({
   tone,
-  text: line ? t("Line {}: {}", line, cause) : cause,
+  text: line ? t("console-at-line", { line, cause }) : cause,
   hint: fix,
   line,
 });
@@ -35,10 +35,10 @@ function failure(error) {
   if (status === 409)
     return {
       tone: "bad",
-      text: t("The file has changed since you loaded it, so nothing was saved."),
-      hint: t("Discard your changes to load it again."),
+      text: t("console-file-changed-since-you"),
+      hint: t("console-discard-your-changes-load"),
     };
-  return invalid ? report("bad", invalid) : { tone: "bad", text: t(message) };
+  return invalid ? report("bad", invalid) : { tone: "bad", text: message };
 }
 
 /** @param {{visible: boolean}} props */
@@ -79,12 +79,12 @@ export function ConfigPage({ visible }) {
         dry_run: dryRun,
         ...(asText ? { text } : { changes: edits }),
       });
-      if (dryRun) return [{ tone: "good", text: t("It is valid.") }, ...findings(answer)];
+      if (dryRun) return [{ tone: "good", text: t("console-it-is-valid") }, ...findings(answer)];
       const later = answer.needs_restart?.join(", ");
       return [
         later
-          ? { tone: "warn", text: t("Saved. Restart botferry for: {}", later) }
-          : { tone: "good", text: t("Saved and reloaded.") },
+          ? { tone: "warn", text: t("console-saved-needs-restart", { keys: later }) }
+          : { tone: "good", text: t("console-saved-and-reloaded") },
         ...take(answer),
       ];
     });
@@ -102,24 +102,24 @@ export function ConfigPage({ visible }) {
   if (!file || !schema) return notices;
   const mode = (/** @type {boolean} */ isText, /** @type {string} */ label) => html`
     <button type="button" aria-pressed=${asText === isText} disabled=${asText !== isText && (isDirty || !file.values)}
-      title=${isDirty ? t("Save or discard your changes first") : undefined} onClick=${() => setWantsText(isText)}>${label}</button>`;
+      title=${isDirty ? t("console-save-discard-your-changes") : undefined} onClick=${() => setWantsText(isText)}>${label}</button>`;
   return html`
     <div class="stack">
-      <div class="row">${mode(false, t("Forms"))}${mode(true, t("Text"))}<span class="soft">${file.file}</span></div>
+      <div class="row">${mode(false, t("console-forms"))}${mode(true, t("console-text"))}<span class="soft">${file.file}</span></div>
       ${
         asText
           ? html`
             <${TextEditor} text=${text} set=${setText} badLine=${reports.find(({ tone }) => tone === "bad")?.line} />
-            <p class="soft">${t("{} stands for a secret. Leave it to keep the secret, or replace it.", `"${file.secret_mark}1"`)}</p>`
+            <p class="soft">${t("console-secret-mark", { mark: `"${file.secret_mark}1"` })}</p>`
           : html`<${Forms} schema=${schema} values=${values} set=${setValues} mark=${file.secret_mark} />`
       }
       <div class="card stack save">
         ${notices}
         <div class="row">
-          <button type="button" class="primary" disabled=${busy || !isDirty} onClick=${() => send(false)}>${t("Save")}</button>
-          <button type="button" disabled=${busy} onClick=${() => send(true)}>${t("Check")}</button>
-          <button type="button" disabled=${busy} onClick=${load}>${isDirty ? t("Discard") : t("Load again")}</button>
-          ${isDirty && html`<span class="soft">${t("Not saved yet")}</span>`}
+          <button type="button" class="primary" disabled=${busy || !isDirty} onClick=${() => send(false)}>${t("console-save")}</button>
+          <button type="button" disabled=${busy} onClick=${() => send(true)}>${t("console-check")}</button>
+          <button type="button" disabled=${busy} onClick=${load}>${isDirty ? t("console-discard") : t("console-load-again")}</button>
+          ${isDirty && html`<span class="soft">${t("console-not-saved-yet")}</span>`}
         </div>
       </div>
     </div>`;

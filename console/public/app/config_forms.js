@@ -9,8 +9,8 @@ import { asTable, withKey } from "./values.js";
 
 /** @type {Record<string, {title: string, add: string}>} */
 const ROLES = {
-  upstream: { title: t("Upstreams"), add: t("Add an upstream") },
-  downstream: { title: t("Consumers"), add: t("Add a consumer") },
+  upstream: { title: t("console-upstreams"), add: t("console-add-an-upstream") },
+  downstream: { title: t("console-consumers"), add: t("console-add-a-consumer") },
 };
 /** The first keys of a type are its everyday ones. */
 const EVERYDAY_KEYS = 5;
@@ -28,16 +28,16 @@ function NewLink({ role, types, taken, add }) {
     <form class="stack" onSubmit=${submit}>
       <h3>${ROLES[role].add}</h3>
       <div class="field">
-        <label for="link-name">${t("Name")}</label>
+        <label for="link-name">${t("console-name")}</label>
         <input id="link-name" autocomplete="off" autocapitalize="off" value=${name} onInput=${typed(setName)} />
-        <p class="soft">${t("Letters, digits, - and _. No two links share a name.")}</p>
+        <p class="soft">${t("console-letters-digits-no-two")}</p>
       </div>
       <div class="field">
-        <label for="link-type">${t("Type")}</label>
+        <label for="link-type">${t("console-type")}</label>
         <select id="link-type" value=${type} onChange=${typed(setType)}>${types.map(({ title }) => html`<option>${title}</option>`)}</select>
         <p class="soft">${help(types.find(({ title }) => title === type) ?? {})}</p>
       </div>
-      <div class="row"><button type="submit" class="primary" disabled=${!isUsable}>${t("Continue")}</button></div>
+      <div class="row"><button type="submit" class="primary" disabled=${!isUsable}>${t("console-continue")}</button></div>
     </form>`;
 }
 
@@ -53,12 +53,12 @@ function LinkForm({ name, schema, value, set, remove, mark }) {
   return html`
     <div class="row">
       <h3 class="grow">${name} <span class="soft">${String(value.type)}</span></h3>
-      <button type="button" onClick=${remove}>${t("Remove this link")}</button>
+      <button type="button" onClick=${remove}>${t("console-remove-this-link")}</button>
     </div>
-    <p class="soft">${schema ? help(schema) : t("This type has no form. Use the text editor.")}</p>
+    <p class="soft">${schema ? help(schema) : t("console-type-no-form-use")}</p>
     ${fields(everyday)}
-    ${more.length > 0 && html`<details class="group"><summary>${t("More settings")}</summary>${fields(more)}</details>`}
-    ${schema && html`<h2>${t("Rules")}</h2>${fields(schema["x-common"] ?? [])}`}`;
+    ${more.length > 0 && html`<details class="group"><summary>${t("console-more-settings")}</summary>${fields(more)}</details>`}
+    ${schema && html`<h2>${t("console-rules")}</h2>${fields(schema["x-common"] ?? [])}`}`;
 }
 
 /** @param {{schema: Schema, values: Table, set: (values: Table) => void, mark: string}} props */
@@ -90,12 +90,12 @@ export function Forms({ schema, values, set, mark }) {
   } else {
     // Alerts are named tables, which the text editor serves.
     const keys = Object.keys(schema.properties ?? {}).filter((key) => ![...roles, "alert"].includes(key));
-    form = html`<h3>${t("General")}</h3><${Fields} schema=${schema} keys=${keys} value=${values} set=${(/** @type {Value} */ next) => set(asTable(next))} mark=${mark} />`;
+    form = html`<h3>${t("console-general")}</h3><${Fields} schema=${schema} keys=${keys} value=${values} set=${(/** @type {Value} */ next) => set(asTable(next))} mark=${mark} />`;
   }
   return html`
     <div class="editor">
       <div class="stack menu">
-        ${entry("", "", t("General"))}
+        ${entry("", "", t("console-general"))}
         ${roles.map((of) => html`<h2>${ROLES[of].title}</h2>${Object.keys(links(of)).map((own) => entry(of, own, own))}${entry(of, "", `+ ${ROLES[of].add}`)}`)}
       </div>
       <div class="card stack">${form}</div>

@@ -20,13 +20,13 @@ function Row({ letter, change }) {
   return html`
     <li class="detail stack">
       <div class="row">
-        <b>${letter.downstream ?? t("a removed consumer")}</b>
-        <${Badge} tone="bad">${t(letter.reason)}<//>
+        <b>${letter.downstream ?? t("console-a-removed-consumer")}</b>
+        <${Badge} tone="bad">${letter.reason}<//>
         <span class="soft">${dateTime(letter.received)} · ${letter.chat}</span>
         <span class="row tools">
-          <button type="button" aria-expanded=${content !== ""} onClick=${show}>${t("Show")}</button>
-          <button type="button" disabled=${!letter.downstream} onClick=${() => change("retry", selection)}>${t("Retry")}</button>
-          <button type="button" onClick=${() => change("purge", selection)}>${t("Delete")}</button>
+          <button type="button" aria-expanded=${content !== ""} onClick=${show}>${t("console-show")}</button>
+          <button type="button" disabled=${!letter.downstream} onClick=${() => change("retry", selection)}>${t("console-retry")}</button>
+          <button type="button" onClick=${() => change("purge", selection)}>${t("console-delete")}</button>
         </span>
       </div>
       ${content && html`<pre tabindex="0">${content}</pre>`}
@@ -38,26 +38,25 @@ export function DeadLetters() {
   const { value: list, error, refresh } = usePoll("dead-letters", 5000);
   const [outcome, setOutcome] = useState(/** @type {[import("./ui.js").Tone, string] | null} */ (null));
   const change = async (/** @type {string} */ verb, /** @type {object} */ selection) => {
-    if (verb === "purge" && !confirm(t("Delete for good?"))) return;
+    if (verb === "purge" && !confirm(t("console-delete-for-good"))) return;
     try {
       const { count } = /** @type {{count: number}} */ (await api(`dead-letters/${verb}`, selection));
-      setOutcome(["good", verb === "retry" ? t("Queued again: {}", count) : t("Deleted: {}", count)]);
+      setOutcome(["good", verb === "retry" ? t("console-queued-again", { count }) : t("console-deleted", { count })]);
     } catch (failure) {
-      setOutcome(["bad", t(asApiError(failure).message)]);
+      setOutcome(["bad", asApiError(failure).message]);
     }
     refresh();
   };
-  if (error?.status === 409)
-    return html`<p class="card empty">${t("The journal is off, so no dead letters are kept.")}</p>`;
+  if (error?.status === 409) return html`<p class="card empty">${t("console-journal-off-no-dead")}</p>`;
   return html`
     <div class="row">
-      <p class="grow">${t("Events that a webhook refused or never took: {}", number(list?.total ?? 0))}</p>
-      <button type="button" class="primary" disabled=${!list?.total} onClick=${() => change("retry", { all: true })}>${t("Retry all")}</button>
-      <button type="button" disabled=${!list?.total} onClick=${() => change("purge", { all: true })}>${t("Delete all")}</button>
+      <p class="grow">${t("console-dead-letter-count", { count: number(list?.total ?? 0) })}</p>
+      <button type="button" class="primary" disabled=${!list?.total} onClick=${() => change("retry", { all: true })}>${t("console-retry-all")}</button>
+      <button type="button" disabled=${!list?.total} onClick=${() => change("purge", { all: true })}>${t("console-delete-all")}</button>
     </div>
     ${outcome && html`<${Notice} tone=${outcome[0]}>${outcome[1]}<//>`}
     <ul class="card feed">
       ${[...(list?.letters ?? [])].reverse().map((letter) => html`<${Row} key=${letter.id + letter.downstream} letter=${letter} change=${change} />`)}
-      ${list?.total === 0 && html`<li class="empty">${t("There are none.")}</li>`}
+      ${list?.total === 0 && html`<li class="empty">${t("console-there-are-none")}</li>`}
     </ul>`;
 }

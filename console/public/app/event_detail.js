@@ -7,30 +7,30 @@ import { Badge, Facts, html, Notice } from "./ui.js";
 
 /** @type {Record<Route["state"], [import("./ui.js").Tone, string]>} */
 export const STATES = {
-  delivered: ["good", t("delivered")],
-  waiting: ["warn", t("waiting")],
-  filtered: ["idle", t("filtered")],
-  dropped: ["bad", t("dropped")],
+  delivered: ["good", t("console-state-delivered")],
+  waiting: ["warn", t("console-state-waiting")],
+  filtered: ["idle", t("console-state-filtered")],
+  dropped: ["bad", t("console-state-dropped")],
 };
 
 /** For reasons that are not the name of a config key. */
 const REASONS = new Map([
-  ["trigger", t("No trigger of this consumer matched.")],
-  ["intercept", t("A consumer of higher priority intercepted it.")],
-  ["dedupe", t("Another account had passed the same event.")],
-  ["no_reader", t("This consumer has not asked for events.")],
-  ["notice_off", t("This kind of notice is switched off.")],
-  ["not_for_maibot", t("MaiBot has no use for this kind of event.")],
-  ["no_content", t("It has nothing that this consumer could use.")],
-  ["no_platform", t("The account has no platform name.")],
-  ["official_bot", t("The sender is an official bot.")],
-  ["max_age", t("The consumer did not take it in time.")],
+  ["trigger", t("console-no-trigger-consumer-matched")],
+  ["intercept", t("console-consumer-higher-priority-intercepted")],
+  ["dedupe", t("console-another-account-had-passed")],
+  ["no_reader", t("console-consumer-not-asked-events")],
+  ["notice_off", t("console-kind-notice-switched-off")],
+  ["not_for_maibot", t("console-maibot-no-use-kind")],
+  ["no_content", t("console-nothing-consumer-could-use")],
+  ["no_platform", t("console-account-no-platform-name")],
+  ["official_bot", t("console-sender-official-bot")],
+  ["max_age", t("console-consumer-did-not-take")],
 ]);
 
 /** @param {{excerpt: Excerpt}} props */
 const Bytes = ({ excerpt }) => html`
   <pre tabindex="0">${excerpt.text}</pre>
-  ${!excerpt.whole && html`<p class="soft">${t("This is the start of {}.", size(excerpt.size))}</p>`}`;
+  ${!excerpt.whole && html`<p class="soft">${t("console-excerpt", { size: size(excerpt.size) })}</p>`}`;
 
 /** @param {{route: Route, content?: Excerpt}} props */
 function RouteDetail({ route: { downstream, state, rule, reason, sent }, content }) {
@@ -40,10 +40,10 @@ function RouteDetail({ route: { downstream, state, rule, reason, sent }, content
       <div class="row">
         <b>${downstream}</b>
         <${Badge} tone=${STATES[state][0]}>${STATES[state][1]}<//>
-        ${why && html`<span>${t("because of")} <code>${why}</code></span><span class="soft">${REASONS.get(why)}</span>`}
-        ${sent && sent.text === content?.text && html`<span class="soft">${t("Sent byte for byte as it came.")}</span>`}
+        ${why && html`<span>${t("console-because-of")} <code>${why}</code></span><span class="soft">${REASONS.get(why)}</span>`}
+        ${sent && sent.text === content?.text && html`<span class="soft">${t("console-sent-byte-byte-came")}</span>`}
       </div>
-      ${sent && sent.text !== content?.text && html`<details><summary>${t("As it was sent")}</summary><${Bytes} excerpt=${sent} /></details>`}
+      ${sent && sent.text !== content?.text && html`<details><summary>${t("console-was-sent")}</summary><${Bytes} excerpt=${sent} /></details>`}
     </div>`;
 }
 
@@ -52,19 +52,19 @@ export function EventDetail({ item: summary }) {
   /** @type {ReturnType<typeof usePoll<Item>>} */
   const { value: item = summary, error } = usePoll(summary.action ? null : `events/${summary.number}`, 1000);
   const rows = [
-    [t("Time"), dateTime(item.time)],
-    [t("Account"), item.account],
-    [t("Upstream"), item.upstream],
-    [t("Event id"), item.id],
-    [t("Caller"), item.caller],
-    [t("Result"), item.action && (item.failure ?? t("ok"))],
-    [t("Took"), item.action && `${number(item.milliseconds ?? 0)} ms`],
+    [t("console-time"), dateTime(item.time)],
+    [t("console-account"), item.account],
+    [t("console-upstream"), item.upstream],
+    [t("console-event-id"), item.id],
+    [t("console-caller"), item.caller],
+    [t("console-result"), item.action && (item.failure ?? t("console-ok"))],
+    [t("console-took"), item.action && `${number(item.milliseconds ?? 0)} ms`],
   ];
   return html`
     <div class="detail stack">
       <${Facts} rows=${rows.filter(([, value]) => value)} />
       ${item.routes?.map((route) => html`<${RouteDetail} key=${route.downstream} route=${route} content=${item.content} />`)}
-      ${item.content && html`<h2>${t("As it came in")}</h2><${Bytes} excerpt=${item.content} />`}
-      ${error?.status === 404 && html`<${Notice} tone="idle">${t("It is no longer among the latest events.")}<//>`}
+      ${item.content && html`<h2>${t("console-came")}</h2><${Bytes} excerpt=${item.content} />`}
+      ${error?.status === 404 && html`<${Notice} tone="idle">${t("console-no-longer-among-latest")}<//>`}
     </div>`;
 }

@@ -9,19 +9,19 @@ import { Badge, html, Notice, typed } from "./ui.js";
 
 /** @type {Record<string, string>} */
 const KINDS = {
-  message: t("Messages"),
-  message_sent: t("Own messages"),
-  notice: t("Notices"),
-  request: t("Requests"),
-  action: t("Actions"),
-  guard: t("Guards"),
-  other: t("Other"),
+  message: t("console-messages"),
+  message_sent: t("console-own-messages"),
+  notice: t("console-notices"),
+  request: t("console-requests"),
+  action: t("console-actions"),
+  guard: t("console-guards"),
+  other: t("console-other"),
 };
 
 /** @param {Item} item */
 function where({ chat, caller, kind }) {
   if (!chat) return caller ?? KINDS[kind];
-  return chat.type === "group" ? t("group {}", chat.id) : t("private {}", chat.id);
+  return chat.type === "group" ? t("console-group", { id: chat.id }) : t("console-private", { id: chat.id });
 }
 
 /** @param {{item: Item}} props */
@@ -36,7 +36,7 @@ const GuardRow = ({ item }) => html`
 /** @param {{item: Item, open: boolean, toggle: () => void}} props */
 function Row({ item, open, toggle }) {
   if (item.kind === "guard") return html`<${GuardRow} item=${item} />`;
-  const result = `${item.failure ? t("failed") : t("ok")} · ${number(item.milliseconds ?? 0)} ms`;
+  const result = `${item.failure ? t("console-state-failed") : t("console-ok")} · ${number(item.milliseconds ?? 0)} ms`;
   const badges = item.routes?.map(
     ({ downstream, state }) => html`<${Badge} tone=${STATES[state][0]}>${downstream} · ${STATES[state][1]}<//>`,
   );
@@ -82,21 +82,21 @@ export function Events({ downstreams }) {
   };
   return html`
     <div class="row">
-      <input class="grow" type="search" aria-label=${t("Search")} placeholder=${t("Text, name or id")} onInput=${typed((words) => setFilter({ ...filter, words }))} />
-      <select aria-label=${t("Kind")} onChange=${typed((kind) => setFilter({ ...filter, kind }))}>
-        <option value="">${t("Every kind")}</option>
+      <input class="grow" type="search" aria-label=${t("console-search")} placeholder=${t("console-text-name-id")} onInput=${typed((words) => setFilter({ ...filter, words }))} />
+      <select aria-label=${t("console-kind")} onChange=${typed((kind) => setFilter({ ...filter, kind }))}>
+        <option value="">${t("console-every-kind")}</option>
         ${Object.entries(KINDS).map(([kind, name]) => html`<option value=${kind}>${name}</option>`)}
       </select>
-      <select aria-label=${t("Consumer")} onChange=${typed((downstream) => setFilter({ ...filter, downstream }))}>
-        <option value="">${t("Every consumer")}</option>
+      <select aria-label=${t("console-consumer")} onChange=${typed((downstream) => setFilter({ ...filter, downstream }))}>
+        <option value="">${t("console-every-consumer")}</option>
         ${downstreams.map(({ name }) => html`<option key=${name}>${name}</option>`)}
       </select>
-      <label class="row"><input type="checkbox" onChange=${() => setFilter({ ...filter, troubled: !filter.troubled })} />${t("Not delivered")}</label>
-      <button type="button" class=${resting ? "primary" : ""} onClick=${pause}>${resting ? t("Resume") : t("Pause")}</button>
+      <label class="row"><input type="checkbox" onChange=${() => setFilter({ ...filter, troubled: !filter.troubled })} />${t("console-not-delivered")}</label>
+      <button type="button" class=${resting ? "primary" : ""} onClick=${pause}>${resting ? t("console-resume") : t("console-pause")}</button>
     </div>
-    ${page && page.left_out > 0 && html`<${Notice} tone="idle">${t("{} came too fast to be shown here. Delivery is not affected.", number(page.left_out))}<//>`}
+    ${page && page.left_out > 0 && html`<${Notice} tone="idle">${t("console-left-out", { count: number(page.left_out) })}<//>`}
     <ul class="card feed">
       ${items.map((item) => html`<${Row} key=${item.number} item=${item} open=${item.number === opened} toggle=${() => setOpened(item.number === opened ? 0 : item.number)} />`)}
-      ${items.length === 0 && html`<li class="empty">${page?.items.length ? t("Nothing matches the filter.") : t("No event yet. Send the bot a message.")}</li>`}
+      ${items.length === 0 && html`<li class="empty">${page?.items.length ? t("console-nothing-matches-filter") : t("console-no-event-yet-send")}</li>`}
     </ul>`;
 }

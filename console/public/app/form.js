@@ -23,15 +23,15 @@ function List({ id, name, schema, value, set, mark }) {
     <div class="row tight">
       <${Scalar} name="${name} ${index + 1}" schema=${schema.items ?? {}} value=${item} mark=${mark} required
         set=${(/** @type {Value} */ next) => set(items.map((old, at) => (at === index ? (next ?? "") : old)))} />
-      <button type="button" aria-label=${t("Remove {}", `${name} ${index + 1}`)} onClick=${() => set(items.filter((_, at) => at !== index))}>✕</button>
+      <button type="button" aria-label=${t("console-remove-named", { name: `${name} ${index + 1}` })} onClick=${() => set(items.filter((_, at) => at !== index))}>✕</button>
     </div>`;
   return html`
     <div class="stack" role="group" aria-labelledby="${id}-label">
       ${!choices && items.map(row)}
       <div class="row">
-        ${choices ? choices.map(choice) : html`<button type="button" aria-label=${t("Add to {}", name)} onClick=${() => set([...items, ""])}>${t("Add")}</button>`}
-        ${value === undefined ? html`<span class="soft">${t("Not set")}</span>` : html`<button type="button" onClick=${() => set(undefined)}>${t("Unset")}</button>`}
-        ${value !== undefined && items.length === 0 && html`<span class="soft">${t("An empty list")}</span>`}
+        ${choices ? choices.map(choice) : html`<button type="button" aria-label=${t("console-add-to", { name })} onClick=${() => set([...items, ""])}>${t("console-add")}</button>`}
+        ${value === undefined ? html`<span class="soft">${t("console-not-set")}</span>` : html`<button type="button" onClick=${() => set(undefined)}>${t("console-unset")}</button>`}
+        ${value !== undefined && items.length === 0 && html`<span class="soft">${t("console-an-empty-list")}</span>`}
       </div>
     </div>`;
 }
@@ -48,14 +48,14 @@ function Pairs({ id, name, schema, value, set, mark }) {
       <code>${own}</code>
       <${Scalar} name="${name} ${own}" schema=${schema.additionalProperties} value=${item} mark=${mark}
         set=${(/** @type {Value} */ next) => set(withKey(value, own, next ?? ""))} />
-      <button type="button" aria-label=${t("Remove {}", own)} onClick=${() => set(withKey(value, own, undefined))}>✕</button>
+      <button type="button" aria-label=${t("console-remove-named", { name: own })} onClick=${() => set(withKey(value, own, undefined))}>✕</button>
     </div>`;
   return html`
     <div class="stack">
       ${Object.entries(asTable(value)).map(row)}
       <div class="row tight">
-        <input id=${id} class="grow" placeholder=${t("New key")} value=${key} onInput=${typed(setKey)} />
-        <button type="button" aria-label=${t("Add to {}", name)} disabled=${!key.trim()} onClick=${add}>${t("Add")}</button>
+        <input id=${id} class="grow" placeholder=${t("console-new-key")} value=${key} onInput=${typed(setKey)} />
+        <button type="button" aria-label=${t("console-add-to", { name })} disabled=${!key.trim()} onClick=${add}>${t("console-add")}</button>
       </div>
     </div>`;
 }
@@ -74,7 +74,7 @@ function Either(props) {
   return html`
     <div class="stack">
       <${Input} ...${props} schema=${{ default: props.schema.default, ...schema }} />
-      <label class="row soft"><input type="checkbox" checked=${wantsTable} onChange=${toggle} />${t("As a table")}</label>
+      <label class="row soft"><input type="checkbox" checked=${wantsTable} onChange=${toggle} />${t("console-as-a-table")}</label>
     </div>`;
 }
 
@@ -92,7 +92,7 @@ function Input(props) {
 }
 
 /** @param {Schema} schema */
-export const help = (schema) => schema.description && withCode(t(schema.description.replaceAll("\n", " ")));
+export const help = (schema) => schema.description && withCode(schema.description);
 
 /** @param {Omit<Control, "id">} props */
 function Field(props) {

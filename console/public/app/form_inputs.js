@@ -22,12 +22,12 @@ function Line({ id, name, schema, value, set, required }) {
   // A variable's name is no secret, and someone who types a new token may want to see it.
   const [shown, setShown] = useState(typeof value === "string" && value.startsWith("${"));
   const isSecret = schema.format === "password";
-  const example = schema.examples?.[0] && t("such as {}", schema.examples[0]);
+  const example = schema.examples?.[0] && t("console-such-as", { example: schema.examples[0] });
   return html`
     <input id=${id} class="grow" type=${isSecret && !shown ? "password" : "text"} aria-label=${id ? undefined : name}
       autocomplete=${isSecret ? "new-password" : "off"} autocapitalize="off" spellcheck=${false} aria-required=${required}
       placeholder=${schema.default ?? example} value=${value ?? ""} onInput=${typed((text) => set(read(text, schema)))} />
-    ${isSecret && html`<button type="button" aria-pressed=${shown} onClick=${() => setShown(!shown)}>${t("Show")}</button>`}`;
+    ${isSecret && html`<button type="button" aria-pressed=${shown} onClick=${() => setShown(!shown)}>${t("console-show")}</button>`}`;
 }
 
 /** @param {Props} props */
@@ -35,8 +35,8 @@ export function Scalar(props) {
   const { id, name, schema, value, set, mark } = props;
   if (typeof value === "string" && value.startsWith(mark)) {
     return html`
-      <span class="soft grow">${mark} ${t("Hidden, and kept when you save")}</span>
-      <button id=${id} type="button" aria-label=${t("Replace {}", name)} onClick=${() => set(undefined)}>${t("Replace")}</button>`;
+      <span class="soft grow">${mark} ${t("console-hidden-kept-when-you")}</span>
+      <button id=${id} type="button" aria-label=${t("console-replace-named", { name })} onClick=${() => set(undefined)}>${t("console-replace")}</button>`;
   }
   if (schema.type === "boolean") {
     const isOn = (value ?? schema.default) === true;
@@ -47,7 +47,7 @@ export function Scalar(props) {
   const choices = new Set([...schema.enum, ...(value === undefined ? [] : [String(value)])]);
   return html`
     <select id=${id} value=${value ?? ""} onChange=${typed((word) => set(word || undefined))}>
-      <option value="">${schema.default ? t("default: {}", String(schema.default)) : t("Not set")}</option>
+      <option value="">${schema.default ? t("console-default", { value: String(schema.default) }) : t("console-not-set")}</option>
       ${[...choices].map((word) => html`<option value=${word}>${word}</option>`)}
     </select>`;
 }

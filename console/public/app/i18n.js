@@ -1,11 +1,9 @@
-// Texts are written in English, and looked up for Chinese. One with no translation stays English.
-import { ZH } from "./zh.js";
-import { ZH_HELP } from "./zh_help.js";
-
+// The console's language. Its texts are the `console-` messages of the gateway's catalogue.
 const LANGUAGE_KEY = "botferry.language";
 const preferred = localStorage.getItem(LANGUAGE_KEY) ?? navigator.languages.find((tag) => /^(zh|en)/.test(tag));
 
 export const isChinese = preferred?.startsWith("zh") ?? false;
+export const language = isChinese ? "zh" : "en";
 export const locale = isChinese ? "zh-CN" : "en";
 
 export function switchLanguage() {
@@ -13,14 +11,16 @@ export function switchLanguage() {
   location.reload();
 }
 
-const translations = new Map(isChinese ? Object.entries({ ...ZH, ...ZH_HELP }) : []);
+/** @type {Record<string, string>} */
+const messages = await (await fetch(`catalogue/${language}.json`)).json();
 
 /**
- * @param {string} text with `{}` for each value
- * @param {...(string | number)} values
+ * The message `id`, with each `{name}` filled in.
+ * @param {string} id
+ * @param {Record<string, string | number>} [values]
  */
-export const t = (text, ...values) =>
-  (translations.get(text) ?? text).replaceAll("{}", (hole) => String(values.shift() ?? hole));
+export const t = (id, values = {}) =>
+  (messages[id] ?? id).replaceAll(/\{(\w+)\}/g, (hole, name) => String(values[name] ?? hole));
 
 /** @param {number} count */
 export const number = (count) => count.toLocaleString(locale, { maximumFractionDigits: 1 });
@@ -33,9 +33,11 @@ export const dateTime = (millis) => new Date(millis).toLocaleString(locale, { ho
 
 /** @param {number} seconds */
 export function span(seconds) {
-  if (seconds < 120) return t("{} s", Math.max(0, Math.round(seconds)));
-  if (seconds < 7200) return t("{} min", Math.floor(seconds / 60));
-  return seconds < 172_800 ? t("{} h", Math.floor(seconds / 3600)) : t("{} days", Math.floor(seconds / 86_400));
+  if (seconds < 120) return t("console-seconds", { count: Math.max(0, Math.round(seconds)) });
+  if (seconds < 7200) return t("console-minutes", { count: Math.floor(seconds / 60) });
+  return seconds < 172_800
+    ? t("console-hours", { count: Math.floor(seconds / 3600) })
+    : t("console-days", { count: Math.floor(seconds / 86_400) });
 }
 
 /** @param {number} bytes */

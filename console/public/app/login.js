@@ -14,16 +14,16 @@ export function Login() {
       setToken(token.trim());
     } catch (error) {
       const { status, message } = asApiError(error);
-      if (status === 429) setFailure(t("Too many wrong tokens. Wait a few seconds."));
-      else setFailure(status === 401 ? t("That is not the admin token.") : t(message));
+      if (status === 429) setFailure(t("console-too-many-wrong-tokens"));
+      else setFailure(status === 401 ? t("console-not-admin-token") : message);
     }
   };
   return html`
     <form class="card stack login" onSubmit=${submit}>
-      <label for="token"><h3>${t("Admin token")}</h3></label>
+      <label for="token"><h3>${t("console-admin-token")}</h3></label>
       <input id="token" type="password" autocomplete="current-password" autofocus required value=${token} onInput=${typed(setTyped)} />
-      <p class="soft">${t("It is in the file admin.token in the data directory, unless the config sets admin.token.")}</p>
+      <p class="soft">${t("console-file-admin-token-data")}</p>
       ${failure && html`<${Notice} tone="bad">${failure}<//>`}
-      <button class="primary" type="submit">${t("Sign in")}</button>
+      <button class="primary" type="submit">${t("console-sign-in")}</button>
     </form>`;
 }

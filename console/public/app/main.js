@@ -1,7 +1,7 @@
 // The frame around the pages.
 import { useEffect, useState } from "../vendor/hooks.js";
 import { render } from "../vendor/preact.js";
-import { hasToken, setToken } from "./api.js";
+import { hasToken, setToken, takeTokenFromAddress } from "./api.js";
 import { useRates } from "./chart.js";
 import { ConfigPage } from "./config.js";
 import { DeadLetters } from "./dead_letters.js";
@@ -13,7 +13,12 @@ import { usePoll } from "./poll.js";
 import { html, Notice } from "./ui.js";
 
 const THEME_KEY = "botferry.theme";
-const PAGES = { overview: t("Overview"), events: t("Events"), "dead-letters": t("Dead letters"), config: t("Config") };
+const PAGES = {
+  overview: t("console-overview"),
+  events: t("console-events"),
+  "dead-letters": t("console-dead-letters"),
+  config: t("console-config"),
+};
 
 /**
  * @template T
@@ -46,7 +51,7 @@ function Pages({ page }) {
   useEffect(() => setEditing((was) => was || page === "config"), [page]);
   // The editor stays while other pages show, so that a look at the events costs no unsaved change.
   return html`
-    ${error && html`<${Notice} tone="bad">${t(error.message)}<//>`}
+    ${error && html`<${Notice} tone="bad">${error.message}<//>`}
     ${status && page === "overview" && html`<${Overview} status=${status} rates=${rates} />`}
     ${status && page === "events" && html`<${Events} downstreams=${status.downstreams} />`}
     ${page === "dead-letters" && html`<${DeadLetters} />`}
@@ -65,13 +70,14 @@ function App() {
       ${signedIn && html`<nav>${Object.entries(PAGES).map(link)}</nav>`}
       <div class="row tools">
         <button type="button" onClick=${switchLanguage}>${isChinese ? "English" : "中文"}</button>
-        <button type="button" onClick=${switchTheme} aria-label=${t("Light or dark")} title=${t("Light or dark")}>◐</button>
-        ${signedIn && html`<button type="button" onClick=${() => setToken(null)}>${t("Sign out")}</button>`}
+        <button type="button" onClick=${switchTheme} aria-label=${t("console-light-or-dark")} title=${t("console-light-or-dark")}>◐</button>
+        ${signedIn && html`<button type="button" onClick=${() => setToken(null)}>${t("console-sign-out")}</button>`}
       </div>
     </header>
     <main class="stack">${signedIn ? html`<${Pages} page=${page} />` : html`<${Login} />`}</main>`;
 }
 
+takeTokenFromAddress();
 document.documentElement.lang = locale;
 document.documentElement.dataset.theme = localStorage.getItem(THEME_KEY) ?? "";
 render(html`<${App} />`, /** @type {HTMLElement} */ (document.getElementById("app")));

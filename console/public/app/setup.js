@@ -18,13 +18,17 @@ function entries({ type, listening, peer, tls }) {
     // A wildcard cannot be dialled. The name that reached this page is the best guess.
     const address = listening.replace(/^(0\.0\.0\.0|\[::\])(?=:)/, location.hostname);
     const url = `${isSocket ? "ws" : "http"}${tls ? "s" : ""}://${address}`;
-    found.push([isSocket ? t("WebSocket client") : t("HTTP client"), ["URL", url], isSocket ? "token" : "secret"]);
+    found.push([
+      isSocket ? t("console-websocket-client") : t("console-http-client"),
+      ["URL", url],
+      isSocket ? "token" : "secret",
+    ]);
   }
   if (peer) {
     const { port, protocol } = new URL(peer);
     found.push([
-      isSocket ? t("WebSocket server") : t("HTTP server"),
-      [t("Port"), port || (protocol.endsWith("ss:") || protocol === "https:" ? "443" : "80")],
+      isSocket ? t("console-websocket-server") : t("console-http-server"),
+      [t("console-port"), port || (protocol.endsWith("ss:") || protocol === "https:" ? "443" : "80")],
       "token",
     ]);
   }
@@ -38,18 +42,18 @@ export function Setup({ upstreams }) {
     .flatMap((link) =>
       entries(link).map(([kind, [name, value], key]) => {
         const rows = [
-          [t("Type"), kind],
+          [t("console-type"), kind],
           [name, html`<code>${value}</code>`],
-          [t("Message format"), "Array"],
-          ["Token", t("the value of {} in the config, if it has one", `upstream.${link.name}.${key}`)],
+          [t("console-message-format"), "Array"],
+          ["Token", t("console-value-of-key", { key: `upstream.${link.name}.${key}` })],
         ];
         return html`<${Facts} rows=${rows} />`;
       }),
     );
   return html`
     <section class="card stack">
-      <h3>${t("No account is connected")}</h3>
-      <p>${steps.length > 0 ? t("In NapCat's WebUI, open Network, add this, and enable it:") : t("Start the program behind an upstream below.")}</p>
+      <h3>${t("console-no-account-connected")}</h3>
+      <p>${steps.length > 0 ? t("console-napcat-webui-open-network") : t("console-start-program-behind-upstream")}</p>
       ${steps}
     </section>`;
 }

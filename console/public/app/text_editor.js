@@ -11,7 +11,7 @@ export function TextEditor({ text, set, badLine }) {
   return html`
     <div class="source">
       <div class="gutter" aria-hidden="true">${lines.map((line) => html`<div class=${line === badLine ? "faulty" : ""}>${line}</div>`)}</div>
-      <textarea aria-label=${t("The config file")} rows=${lines.length + 2} wrap="off" spellcheck=${false} autocapitalize="off"
+      <textarea aria-label=${t("console-the-config-file")} rows=${lines.length + 2} wrap="off" spellcheck=${false} autocapitalize="off"
         value=${text} onInput=${typed(set)}></textarea>
     </div>`;
 }

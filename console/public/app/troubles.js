@@ -13,7 +13,7 @@ export function Troubles({ status }) {
   return status.troubles
     .filter(({ kind }) => TONES[kind])
     .map(({ kind, subject, since, problem }) => {
-      const heading = t("{}, for {}", subject, span((status.time - since) / 1000));
+      const heading = t("console-trouble-for", { subject, span: span((status.time - since) / 1000) });
       return html`<${Notice} tone=${TONES[kind]} hint=${problem.hint}>${heading}: ${problem.cause}<//>`;
     });
 }

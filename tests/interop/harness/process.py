@@ -29,7 +29,7 @@ class Process:
             self._child = subprocess.Popen(
                 command,
                 cwd=directory,
-                env=environment | {"NO_COLOR": "1", "PYTHONUNBUFFERED": "1"},
+                env=environment | {"BOTFERRY_LANG": "en", "NO_COLOR": "1", "PYTHONUNBUFFERED": "1"},
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
