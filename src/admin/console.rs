@@ -69,9 +69,9 @@ fn descriptions(schema: &mut Value) -> Vec<&mut String> {
         Value::Array(items) => items.iter_mut().flat_map(descriptions).collect(),
         Value::Object(members) => members
             .iter_mut()
-            .flat_map(|(name, value)| match value {
-                Value::String(description) if name == "description" => vec![description],
-                other => descriptions(other),
+            .flat_map(|(name, value)| match (name.as_str(), value) {
+                ("description", Value::String(description)) => vec![description],
+                (_, other) => descriptions(other),
             })
             .collect(),
         _ => Vec::new(),
