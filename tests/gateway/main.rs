@@ -3,6 +3,7 @@
 mod admin;
 mod cli;
 mod delivery;
+mod docs;
 mod guards;
 mod layout;
 mod links;
