@@ -26,6 +26,7 @@ mod journal;
 mod lifecycle;
 mod logging;
 mod pipeline;
+mod recipes;
 #[cfg(test)]
 mod simulation;
 mod status;

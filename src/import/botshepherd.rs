@@ -1,18 +1,19 @@
 //! One file of BotShepherd's config/connections: a listener for NapCat, and the bots that it dials.
 
 use super::{Draft, Fields, ImportResult};
+use botferry_locale::{Text, text};
 
 /// Writes an upstream on BotShepherd's port, and a downstream for each of its targets.
 pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> ImportResult {
     for label in [source.text("name", "")?, source.text("description", "")?] {
         if !label.is_empty() {
-            draft.comment(&label);
+            draft.comment(Text::verbatim(label));
         }
     }
     let enabled = source.flag("enabled", true)?;
     let endpoint = source.required("client_endpoint")?;
     let (host, port) =
-        address(&endpoint).ok_or_else(|| source.must_be("client_endpoint", "like ws://host:port/path"))?;
+        address(&endpoint).ok_or_else(|| source.must_be("client_endpoint", text!("import-expected-endpoint")))?;
     let upstream = draft.link("upstream", "napcat", "onebot-ws");
     draft.listen(&upstream, host, port, "");
     for (index, url) in source.texts("target_endpoints")?.iter().enumerate() {
@@ -23,13 +24,9 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> ImportResult {
         draft.dial("connect", url);
         draft.pass_own_messages();
     }
-    draft.note_step("stop BotShepherd. botferry takes its port, so NapCat needs no change");
-    draft.note_step(
-        "BotShepherd handed NapCat's token on to each target. If NapCat has one, set it as `token` on every link",
-    );
-    draft.note_loss(
-        "what BotShepherd keeps in other files: blacklists, filter words, aliases, group switches, its commands",
-    );
+    draft.note_step(text!("import-stop-botshepherd"));
+    draft.note_step(text!("import-botshepherd-token"));
+    draft.note_loss(text!("import-botshepherd-other-files"));
     draft.note_refused_calls();
     Ok(())
 }

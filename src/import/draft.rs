@@ -3,10 +3,10 @@
 use super::Fields;
 use crate::{Config, ConfigError};
 use botferry_adapters::monitor::printable;
+use botferry_locale::{Text, text};
 use regex::Regex;
 use std::{
     collections::HashSet,
-    fmt::Write,
     net::{IpAddr, Ipv4Addr, SocketAddr},
     path::Path,
 };
@@ -15,24 +15,25 @@ use toml::Value;
 /// The text so far, and notes for the user. A key goes into the table that was started last.
 #[derive(Default)]
 pub(crate) struct Draft {
-    body: String,
+    /// The lines so far. Only comments differ by language.
+    lines: Vec<Text>,
     /// The names that links have taken.
     names: HashSet<String>,
     /// What the user must do for the config to work.
-    steps: Vec<String>,
+    steps: Vec<Text>,
     /// What will not be as it was.
-    losses: Vec<String>,
+    losses: Vec<Text>,
 }
 
 impl Draft {
     /// Writes a comment line.
-    pub(crate) fn comment(&mut self, text: &str) {
-        _ = writeln!(self.body, "# {}", printable(text));
+    pub(crate) fn comment(&mut self, text: Text) {
+        self.lines.push(as_comment(text));
     }
 
     /// Starts a table.
     pub(super) fn table(&mut self, name: &str) {
-        _ = writeln!(self.body, "\n[{name}]");
+        self.lines.push(Text::verbatim(format!("\n[{name}]")));
     }
 
     /// Starts a link's table, and gives the name that it got: `wanted`, made valid and unique.
@@ -57,7 +58,7 @@ impl Draft {
 
     /// Writes a key. Its value is taken literally, never as a variable.
     pub(crate) fn set(&mut self, key: &str, value: impl Into<Value>) {
-        _ = writeln!(self.body, "{key} = {}", literal(value.into()));
+        self.lines.push(Text::verbatim(format!("{key} = {}", literal(value.into()))));
     }
 
     /// Writes a secret, unless it is empty.
@@ -73,7 +74,7 @@ impl Draft {
             "localhost" => Ipv4Addr::LOCALHOST.into(),
             "" => Ipv4Addr::UNSPECIFIED.into(),
             host => host.parse::<IpAddr>().unwrap_or_else(|_| {
-                self.note_loss(format!("{link}: `listen` takes an IP address, so {host} became 127.0.0.1"));
+                self.note_loss(text!("import-listen-host", link, host));
                 Ipv4Addr::LOCALHOST.into()
             }),
         };
@@ -81,9 +82,7 @@ impl Draft {
         self.secret("token", token);
         if token.is_empty() && !ip.to_canonical().is_loopback() {
             self.set("insecure", true);
-            self.note_step(format!(
-                "{link} is open to other machines with no token, as before. Set `token` on both sides"
-            ));
+            self.note_step(text!("import-open-listener", link));
         }
     }
 
@@ -97,7 +96,7 @@ impl Draft {
     pub(super) fn usable_patterns<'a>(&mut self, link: &str, patterns: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
         let (usable, unusable): (Vec<_>, Vec<_>) = patterns.partition(|pattern| Regex::new(pattern).is_ok());
         for pattern in unusable {
-            self.note_loss(format!("{link}: the filter {pattern}, whose syntax botferry lacks"));
+            self.note_loss(text!("import-unusable-pattern", link, pattern));
         }
         usable
     }
@@ -108,45 +107,53 @@ impl Draft {
     }
 
     /// Notes something that the user must do.
-    pub(super) fn note_step(&mut self, text: impl Into<String>) {
-        self.steps.push(text.into());
+    pub(super) fn note_step(&mut self, text: Text) {
+        self.steps.push(text);
     }
 
     /// Notes something that is not carried over.
-    pub(super) fn note_loss(&mut self, text: impl Into<String>) {
-        self.losses.push(text.into());
+    pub(super) fn note_loss(&mut self, text: Text) {
+        self.losses.push(text);
     }
 
     /// Notes that dangerous calls are now refused, for a source that let every call through.
     pub(super) fn note_refused_calls(&mut self) {
-        self.note_loss(
-            "calls such as get_cookies and bot_exit are refused, unless `allow` lists `credentials` or `system`",
-        );
+        self.note_loss(text!("import-refused-calls"));
     }
 
     /// Notes each key of the source that no converter read.
     pub(super) fn note_unread_keys(&mut self, source: &Fields) {
         for key in source.unread() {
-            self.note_loss(format!("`{key}` has no counterpart"));
+            self.note_loss(text!("import-no-counterpart", key));
         }
     }
 
     /// Lines for the user. They hold no secret.
-    pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
-        let steps = self.steps.iter().map(|step| format!("to do: {}", printable(step)));
-        steps.chain(self.losses.iter().map(|loss| format!("not carried over: {}", printable(loss))))
+    pub(crate) fn notes(&self) -> impl Iterator<Item = Text> {
+        let steps = self.steps.iter().map(|step| text!("import-to-do", step));
+        let losses = self.losses.iter().map(|loss| text!("import-not-carried-over", loss));
+        steps.chain(losses).map(|note| note.map(printable))
     }
 
     /// The whole file, with the notes as comments at its end.
-    pub(crate) fn text(&self) -> String {
-        let notes: String = self.notes().map(|note| format!("# {note}\n")).collect();
-        if notes.is_empty() { self.body.clone() } else { format!("{}\n{notes}", self.body) }
+    pub(crate) fn text(&self) -> Text {
+        let mut lines = self.lines.clone();
+        if self.notes().next().is_some() {
+            lines.push(Text::default());
+            lines.extend(self.notes().map(as_comment));
+        }
+        Text::from_fn(|| lines.iter().map(|line| format!("{line}\n")).collect())
     }
 
     /// Does what `botferry check` does.
     pub(crate) fn check(&self) -> Result<Config, ConfigError> {
-        Config::parse(&self.text(), Path::new("config.toml"))
+        Config::parse(self.text().english(), Path::new("config.toml"))
     }
+}
+
+/// `text` as one line of comment, whatever it holds.
+fn as_comment(text: Text) -> Text {
+    text.map(|words| format!("# {}", printable(words)))
 }
 
 /// Keeps `${` from being read as a variable.

@@ -1,6 +1,7 @@
 //! A table of the source. Reading a key removes it, so what remains is what was not carried over.
 
 use super::ImportResult;
+use botferry_locale::{Problem, Text, problem, text};
 use serde_json::{Map, Value};
 
 /// The keys of one table that have not been read yet. A key that is null counts as missing.
@@ -43,8 +44,13 @@ impl Fields {
     }
 
     /// The error for a key whose value is not as `expected`.
-    pub(super) fn must_be(&self, key: &str, expected: &str) -> String {
-        format!("`{}{key}` must be {expected}", self.path)
+    pub(super) fn must_be(&self, key: &str, expected: Text) -> Problem {
+        problem!("import-wrong-value", key = self.dotted(key), expected)
+    }
+
+    /// `key` with the tables that it is in.
+    fn dotted(&self, key: &str) -> String {
+        format!("{}{key}", self.path)
     }
 
     /// A string, number or boolean as text. NapCat and OneBotFilter coerce them too.
@@ -52,7 +58,7 @@ impl Fields {
         match value {
             Value::String(text) => Ok(text),
             Value::Number(_) | Value::Bool(_) => Ok(value.to_string()),
-            _ => Err(self.must_be(key, "a plain value")),
+            _ => Err(self.must_be(key, text!("import-expected-plain"))),
         }
     }
 
@@ -67,12 +73,12 @@ impl Fields {
     /// Reads a text that must not be missing or empty.
     pub(super) fn required(&mut self, key: &str) -> ImportResult<String> {
         let text = self.text(key, "")?;
-        if text.is_empty() { Err(self.must_be(key, "set")) } else { Ok(text) }
+        if text.is_empty() { Err(problem!("import-missing-key", key = self.dotted(key))) } else { Ok(text) }
     }
 
     /// Reads a whole number.
     pub(super) fn number(&mut self, key: &str, default: u32) -> ImportResult<u32> {
-        self.text(key, &default.to_string())?.parse().map_err(|_| self.must_be(key, "a whole number"))
+        self.text(key, &default.to_string())?.parse().map_err(|_| self.must_be(key, text!("import-expected-number")))
     }
 
     /// Reads the key `port`.
@@ -83,7 +89,7 @@ impl Fields {
     /// Reads a port. With no default, it must be there.
     pub(super) fn port_at(&mut self, key: &str, default: Option<u16>) -> ImportResult<u16> {
         let default = default.map(|port| port.to_string()).unwrap_or_default();
-        self.text(key, &default)?.trim().parse().map_err(|_| self.must_be(key, "a number up to 65535"))
+        self.text(key, &default)?.trim().parse().map_err(|_| self.must_be(key, text!("import-expected-port")))
     }
 
     /// Reads a boolean, which may be written as 1 or 0.
@@ -91,7 +97,7 @@ impl Fields {
         match &*self.text(key, &default.to_string())? {
             "true" | "1" => Ok(true),
             "false" | "0" => Ok(false),
-            _ => Err(self.must_be(key, "true or false")),
+            _ => Err(self.must_be(key, text!("import-expected-flag"))),
         }
     }
 
@@ -114,11 +120,11 @@ impl Fields {
         let texts = self.texts(key)?;
         // MaiBot's WebUI leaves blank rows in a list, and its plugins skip them.
         let ids = texts.iter().map(|id| id.trim()).filter(|id| !id.is_empty());
-        ids.map(|id| id.parse().map_err(|_| self.must_be(key, "a list of numbers"))).collect()
+        ids.map(|id| id.parse().map_err(|_| self.must_be(key, text!("import-expected-numbers")))).collect()
     }
 
     fn child(&self, key: &str, value: Value) -> ImportResult<Self> {
-        let Value::Object(entries) = value else { return Err(self.must_be(key, "a table")) };
+        let Value::Object(entries) = value else { return Err(self.must_be(key, text!("import-expected-table"))) };
         Ok(Self { path: format!("{}{key}.", self.path), entries })
     }
 

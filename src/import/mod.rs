@@ -9,12 +9,13 @@ mod onebotfilter;
 
 pub(crate) use draft::Draft;
 
+use botferry_locale::{Problem, Text, list, problem, text};
 use fields::Fields;
 use maibot::{CoreLink, plugin_adapter, standalone_adapter};
 use serde_json::Value;
 
 /// The error says what is wrong with the source. It never quotes a line, which may hold a secret.
-type ImportResult<T = ()> = Result<T, String>;
+type ImportResult<T = ()> = Result<T, Problem>;
 
 /// A pattern for an empty whitelist. With no trigger at all, every message would pass.
 const MATCHES_NOTHING: &str = r"[^\s\S]";
@@ -25,7 +26,7 @@ const MAX_JSON_BRACKETS: usize = 1000;
 /// A kind of file that can be imported.
 struct SourceKind {
     /// What to call it in messages.
-    name: &'static str,
+    name: fn() -> Text,
     /// Tells by the top-level keys whether a file is of this kind.
     recognises: fn(&Fields) -> bool,
     convert: Converter,
@@ -42,27 +43,27 @@ enum Converter {
 /// The first that recognises a file converts it.
 const SOURCE_KINDS: [SourceKind; 5] = [
     SourceKind {
-        name: "the config.toml of MaiBot's QQ or NapCat adapter plugin",
+        name: || text!("import-source-plugin"),
         recognises: plugin_adapter::recognises,
         convert: Converter::WithCore(plugin_adapter::convert),
     },
     SourceKind {
-        name: "the standalone MaiBot adapter's config.toml",
+        name: || text!("import-source-standalone"),
         recognises: |source| source.has("napcat_server") || source.has("maibot_server"),
         convert: Converter::WithCore(standalone_adapter::convert),
     },
     SourceKind {
-        name: "NapCat's onebot11_*.json",
+        name: || text!("import-source-napcat"),
         recognises: |source| source.has("network"),
         convert: Converter::Plain(napcat::convert),
     },
     SourceKind {
-        name: "OneBotFilter's config.yaml",
+        name: || text!("import-source-onebotfilter"),
         recognises: |source| source.has("bot-apps"),
         convert: Converter::Plain(onebotfilter::convert),
     },
     SourceKind {
-        name: "BotShepherd's connection file",
+        name: || text!("import-source-botshepherd"),
         recognises: |source| source.has("client_endpoint"),
         convert: Converter::Plain(botshepherd::convert),
     },
@@ -73,21 +74,17 @@ const SOURCE_KINDS: [SourceKind; 5] = [
 pub(crate) fn import(text: &str, extension: &str, core: &CoreLink) -> ImportResult<Draft> {
     let mut source = Fields::root(parse(text, extension)?);
     if source.has("maim_message") {
-        return Err("this is MaiBot's own config. To read it, run `botferry init --maibot` with its path".to_owned());
+        return Err(problem!("import-core-config"));
     }
     let Some(kind) = SOURCE_KINDS.iter().find(|kind| (kind.recognises)(&source)) else {
-        let known = SOURCE_KINDS.map(|kind| kind.name).join(", ");
-        return Err(format!("this is none of the files that can be imported: {known}"));
+        return Err(problem!("import-unknown-source", known = list(SOURCE_KINDS.map(|kind| (kind.name)()))));
     };
     let mut draft = Draft::default();
-    draft.comment(&format!("Imported from {}.", kind.name));
+    draft.comment(text!("import-comment-source", source = (kind.name)()));
     match kind.convert {
         Converter::WithCore(convert) => convert(&mut source, &mut draft, core)?,
         Converter::Plain(_) if core.address.is_some() || core.token.is_some() => {
-            return Err(format!(
-                "--maibot, --connect and --token are for MaiBot's adapters, and this is {}",
-                kind.name
-            ));
+            return Err(problem!("import-needless-flags", source = (kind.name)()));
         }
         Converter::Plain(convert) => convert(&mut source, &mut draft)?,
     }
@@ -98,8 +95,8 @@ pub(crate) fn import(text: &str, extension: &str, core: &CoreLink) -> ImportResu
 /// Parses JSON5, TOML or YAML: the one that `extension` names, or else the first that fits.
 fn parse(text: &str, extension: &str) -> ImportResult<Value> {
     let invalid = |syntax: &str, line: Option<usize>| match line {
-        Some(line) => format!("line {line} is not valid {syntax}"),
-        None => format!("this is not valid {syntax}"),
+        Some(line) => problem!("import-syntax-at-line", line, syntax),
+        None => problem!("import-syntax", syntax),
     };
     let json = || json5::from_str(text).map_err(|error| invalid("JSON", error.position().map(|at| at.line + 1)));
     let toml = || {
@@ -112,15 +109,12 @@ fn parse(text: &str, extension: &str) -> ImportResult<Value> {
             .map_err(|error| invalid("YAML", error.location().and_then(|at| at.line().try_into().ok())))
     };
     if text.matches(['[', '{']).count() > MAX_JSON_BRACKETS && !matches!(extension, "toml" | "yaml" | "yml") {
-        return Err("this has more tables and lists than any config that can be imported".to_owned());
+        return Err(problem!("import-too-nested"));
     }
     match extension {
         "json" | "json5" => json(),
         "toml" => toml(),
         "yaml" | "yml" => yaml(),
-        _ => json()
-            .or_else(|_| toml())
-            .or_else(|_| yaml())
-            .map_err(|_| "this is not valid JSON, TOML or YAML".to_owned()),
+        _ => json().or_else(|_| toml()).or_else(|_| yaml()).map_err(|_| problem!("import-unknown-syntax")),
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Draft, Fields, ImportResult};
 use botferry_adapters::settings::Secret;
+use botferry_locale::{Text, problem, text};
 
 /// The kinds of link that NapCat has.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,7 +56,7 @@ struct Entry {
     /// Whether events carry QQ's native message, which NapCat calls `debug`.
     raw: bool,
     /// Options that botferry lacks.
-    lost: Vec<&'static str>,
+    lost: Vec<Text>,
 }
 
 /// Writes one upstream for NapCat to dial, and a downstream for each link that it had.
@@ -69,7 +70,7 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> ImportResult {
             for entry in network.each(key, |fields| Entry::read(fields, default_name, kind))? {
                 // In NapCat a name is a key, and a later entry replaces the earlier one.
                 if let Some(index) = entries.iter().position(|earlier| entry.enabled && earlier.name == entry.name) {
-                    draft.note_loss(format!("an earlier entry called {}, which NapCat replaces too", entry.name));
+                    draft.note_loss(text!("import-napcat-replaced", name = entry.name));
                     entries.remove(index);
                 }
                 entries.push(entry);
@@ -79,21 +80,19 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> ImportResult {
     })?;
 
     let is_free = |port: &u16| *port != ADMIN_PORT && !entries.iter().any(|entry| entry.uses(*port));
-    let port = (FIRST_PORT..=u16::MAX).find(is_free).ok_or("no port is left for NapCat")?;
-    let token = Secret::generate().map_err(|problem| problem.cause.to_string())?;
+    let port = (FIRST_PORT..=u16::MAX).find(is_free).ok_or_else(|| problem!("import-no-port"))?;
+    let token = Secret::generate()?;
     let upstream = draft.link("upstream", "napcat", "onebot-ws");
     draft.listen(&upstream, "127.0.0.1", port, token.expose());
-    let mut switches = String::new();
+    let mut switches = Vec::new();
     if entries.iter().any(|entry| entry.own_messages) {
-        switches.push_str(", with reportSelfMessage on");
+        switches.push(text!("import-napcat-own-messages"));
     }
     if entries.iter().any(|entry| entry.raw) {
-        switches.push_str(", with debug on");
+        switches.push(text!("import-napcat-debug"));
     }
-    draft.note_step(format!(
-        "in NapCat, turn these links off and add one WebSocket client{switches}: the URL is ws://127.0.0.1:{port}, \
-         and the token is that of [upstream.napcat]"
-    ));
+    let switches = Text::from_fn(|| switches.iter().map(Text::to_string).collect());
+    draft.note_step(text!("import-napcat-client", switches, port));
     for entry in &entries {
         entry.write(draft);
     }
@@ -116,13 +115,13 @@ impl Entry {
         };
         let mut lost = Vec::new();
         if fields.flag("enableCors", matches!(kind, Kind::HttpServer | Kind::SseServer))? {
-            lost.push("`enableCors`: it matters only to pages in a browser");
+            lost.push(text!("import-napcat-cors"));
         }
         if fields.flag("enableWebsocket", false)? {
-            lost.push("`enableWebsocket`: add an onebot-ws link on a port of its own");
+            lost.push(text!("import-napcat-websocket"));
         }
         if !fields.flag("verifyCertificate", true)? {
-            lost.push("`verifyCertificate: false`: name the certificate in `tls.ca`");
+            lost.push(text!("import-napcat-certificate"));
         }
         let heartbeat_ms = fields.number("heartInterval", 30_000)?;
         Ok(Self {
@@ -180,13 +179,13 @@ impl Entry {
             draft.set("native", true);
         }
         if self.kind == Kind::HttpServer {
-            draft.comment("Calls only: NapCat's HTTP server gives no events.");
+            draft.comment(text!("import-comment-calls-only"));
             draft.set("filter.kinds", Vec::<String>::new());
         } else if self.own_messages {
             draft.pass_own_messages();
         }
         for option in &self.lost {
-            draft.note_loss(format!("{name}: {option}"));
+            draft.note_loss(text!("import-about", subject = name, what = option));
         }
     }
 }

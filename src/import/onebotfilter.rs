@@ -1,6 +1,7 @@
 //! OneBotFilter's config.yaml: a listener for NapCat, and the bots that it dials, each behind filters.
 
 use super::{Draft, Fields, ImportResult, MATCHES_NOTHING};
+use botferry_locale::text;
 
 /// A whitelist or a blacklist of users or groups.
 #[derive(Clone)]
@@ -53,10 +54,8 @@ pub(super) fn convert(source: &mut Fields, draft: &mut Draft) -> ImportResult {
         })
     })?;
     source.each("bot-apps", |app| convert_bot(app, &defaults, draft))?;
-    draft.note_step("stop OneBotFilter. botferry takes its port, so NapCat needs no change");
-    draft.note_loss(
-        "id lists and `off` filtered only messages. Now they hold for notices, requests and the bot's calls too",
-    );
+    draft.note_step(text!("import-stop-onebotfilter"));
+    draft.note_loss(text!("import-onebotfilter-lists"));
     draft.note_refused_calls();
     Ok(())
 }
@@ -90,11 +89,9 @@ fn convert_bot(app: &mut Fields, defaults: &Defaults, draft: &mut Draft) -> Impo
     if *chosen != in_private && in_private != Messages::Nothing {
         if matches!((chosen, &in_private), (Messages::Matching(_), Messages::All)) {
             draft.set("trigger.mention", true);
-            draft.note_loss(format!(
-                "{name}: to pass every private message, group messages that mention the bot pass too"
-            ));
+            draft.note_loss(text!("import-onebotfilter-mentions", name));
         } else {
-            draft.note_loss(format!("{name}: the text rules for private chats. Those for groups hold there too"));
+            draft.note_loss(text!("import-onebotfilter-private-rules", name));
         }
     }
     match chosen {
@@ -112,7 +109,7 @@ fn read_id_list(table: &mut Fields) -> ImportResult<Option<IdList>> {
         "" | "default" => Ok(None),
         "whitelist" => Ok(Some(IdList::Allow(ids))),
         "blacklist" => Ok(Some(IdList::Deny(ids))),
-        _ => Err(table.must_be("mode", "whitelist, blacklist or default")),
+        _ => Err(table.must_be("mode", text!("import-expected-id-mode"))),
     }
 }
 
@@ -129,7 +126,7 @@ fn read_messages(table: &mut Fields) -> ImportResult<Option<Messages>> {
         "off" => Messages::Nothing,
         "whitelist" => Messages::Matching(rules),
         "blacklist" => Messages::NotMatching(rules),
-        _ => return Err(table.must_be("mode", "on, off, whitelist or blacklist")),
+        _ => return Err(table.must_be("mode", text!("import-expected-message-mode"))),
     }))
 }
 
@@ -142,7 +139,7 @@ impl Rules {
     fn write_whitelist(&self, name: &str, draft: &mut Draft) {
         let patterns = self.usable_patterns(name, draft);
         if patterns.is_empty() && self.prefixes.is_empty() {
-            draft.comment("This matches nothing, like an empty whitelist. With no trigger, every message would pass.");
+            draft.comment(text!("import-comment-matches-nothing"));
             draft.set("trigger.regex", vec![MATCHES_NOTHING]);
             return;
         }

@@ -1,24 +1,32 @@
 //! `botferry init`: a first config, from a preset or a few questions.
 
-mod language;
-mod maibot_steps;
-mod peer_address;
-mod plan;
+pub(super) mod config_file;
+mod instructions;
 mod questions;
-mod recipes;
 
 use super::{Failure, Options, maibot_flags};
-use crate::import::maibot::unquote;
-use botferry_adapters::{private_files, settings::Secret};
-use clap::{ArgGroup, Args};
-use language::Language;
-use plan::{Plan, Tokens};
-use recipes::Preset;
+use crate::{
+    import::maibot::unquote,
+    recipes::{Plan, Preset, Tokens},
+};
+use botferry_adapters::{monitor::printable, settings::Secret};
+use botferry_locale::problem;
+use clap::{ArgGroup, Args, ValueEnum, builder::PossibleValue};
 use std::{
     io::{self, IsTerminal, Write},
     net::SocketAddr,
-    path::{Path, PathBuf},
+    path::PathBuf,
 };
+
+impl ValueEnum for Preset {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(self.description().localized().to_owned()))
+    }
+}
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("unasked").args(["preset", "maibot"]).multiple(true)))]
@@ -45,27 +53,20 @@ pub(super) struct Arguments {
 
 pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure> {
     let path = options.config_path();
-    let language = Language::of_user();
-    if !arguments.force && path.symlink_metadata().is_ok() {
-        return Err(Failure::Usage(format!("{} exists. Add --force to replace it", path.display()).into()));
-    }
+    config_file::check_place(path, arguments.force)?;
     let fresh = || Secret::generate().map_err(Failure::Runtime);
     let tokens = Tokens { napcat: fresh()?, bot: fresh()? };
     let implied = arguments.maibot.as_ref().map(|_| Preset::Maibot);
     let plan = match arguments.preset.or(implied) {
         Some(preset) => plan_from_flags(preset, &arguments)?,
-        None if io::stdin().is_terminal() => questions::ask(io::stdin().lock(), io::stderr(), language, &tokens)?,
-        None => {
-            let fix = "Add --preset with maibot, nonebot, astrbot or another that `botferry init --help` lists";
-            return Err(Failure::Usage(format!("there is no terminal to ask questions on. {fix}").into()));
-        }
+        None if io::stdin().is_terminal() => questions::ask(io::stdin().lock(), io::stderr(), &tokens)?,
+        None => return Err(Failure::Usage(problem!("init-no-terminal"))),
     };
-    let draft = plan.draft(language, &tokens);
-    draft.check().map_err(|error| Failure::Usage(format!("{}\n  fix: {}", error.cause(), error.fix()).into()))?;
-    save(path, &draft.text(), arguments.force)
-        .map_err(|error| Failure::Runtime(format!("cannot write {}: {error}", path.display()).into()))?;
-    let start = options.config.as_ref().map(|path| format!(" --config \"{}\"", path.display())).unwrap_or_default();
-    Ok(io::stdout().write_all(plan.instructions(language, &tokens, path, &start).as_bytes())?)
+    let draft = plan.draft(&tokens);
+    draft.check().map_err(|error| Failure::Usage(error.problem().clone().map_cause(|cause| cause.map(printable))))?;
+    config_file::save(path, &draft, arguments.force)?;
+    let flags = options.config.as_ref().map(|path| format!(" --config \"{}\"", path.display())).unwrap_or_default();
+    Ok(io::stdout().write_all(instructions::written_out(&plan, &tokens, path, &flags).as_bytes())?)
 }
 
 fn plan_from_flags(preset: Preset, arguments: &Arguments) -> Result<Plan, Failure> {
@@ -77,22 +78,11 @@ fn plan_from_flags(preset: Preset, arguments: &Arguments) -> Result<Plan, Failur
         return Ok(plan.with_core(maibot_flags::core_link(arguments.maibot.as_deref(), address, token)?));
     }
     if arguments.maibot.is_some() {
-        return Err(Failure::Usage("--maibot goes only with --preset maibot".into()));
+        return Err(Failure::Usage(problem!("init-maibot-flag")));
     }
     if let Some(address) = address {
         plan.bot = unquote(address).to_owned();
     }
     plan.token = token.map(unquote).filter(|token| !token.is_empty()).map(str::to_owned);
     Ok(plan)
-}
-
-/// Writes the config so that only its owner can read it, since it holds tokens.
-fn save(path: &Path, text: &str, replace: bool) -> io::Result<()> {
-    let mut file = private_files::options().write(true).create_new(!replace).truncate(true).open(path)?;
-    // A file that is replaced would keep its old mode.
-    #[cfg(unix)]
-    if file.metadata()?.is_file() {
-        file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o600))?;
-    }
-    file.write_all(text.as_bytes())
 }

@@ -1,6 +1,7 @@
 //! The address of a MaiBot core, as people paste it.
 
 use crate::import::ImportResult;
+use botferry_locale::problem;
 use std::{fmt, net::IpAddr};
 use url::{Host, Url};
 
@@ -51,7 +52,7 @@ impl Address {
             other => other.to_owned(),
         };
         let scheme = if has_tls { "wss" } else { "ws" };
-        Self::exact(&format!("{scheme}://{host}:{port}/ws")).ok_or_else(|| format!("{host} is not a host name"))
+        Self::exact(&format!("{scheme}://{host}:{port}/ws")).ok_or_else(|| problem!("maibot-bad-host", host))
     }
 
     /// The address as it stands, with nothing mended.
@@ -61,9 +62,7 @@ impl Address {
 
     /// Reads a pasted address. A bare bot id or path is taken to be on `listener`, or else on 1.4's default one.
     pub(super) fn pasted(text: &str, listener: Option<&Self>) -> ImportResult<Self> {
-        let refuse = |cause: &str| {
-            format!("{cause}. Copy the bot's address from the /bots page of MaiBot's WebUI: {ADDRESS_PATTERN}")
-        };
+        let pattern = ADDRESS_PATTERN;
         let mut text = unquote(text).replace('：', ":").replace('／', "/");
         text.retain(|character| !character.is_whitespace());
         if is_bot_id(&text) {
@@ -77,9 +76,10 @@ impl Address {
         let scheme = match &*scheme.to_lowercase() {
             "ws" | "http" => "ws",
             "wss" | "https" => "wss",
-            _ => return Err(refuse("MaiBot's address starts with ws:// or wss://")),
+            _ => return Err(problem!("maibot-address-scheme", pattern)),
         };
-        let mut address = Self::exact(&format!("{scheme}://{rest}")).ok_or_else(|| refuse("this is not an address"))?;
+        let mut address =
+            Self::exact(&format!("{scheme}://{rest}")).ok_or_else(|| problem!("maibot-address-invalid", pattern))?;
         address.0.set_fragment(None);
         address.replace_wildcard();
 
@@ -88,14 +88,14 @@ impl Address {
             let (id, last) = tail.split_once('/').unwrap_or((tail, "ws"));
             let last = last.to_lowercase();
             if !is_bot_id(id) {
-                return Err(refuse("the bot id in this address is not 32 hexadecimal digits"));
+                return Err(problem!("maibot-address-bot-id", pattern));
             }
             if !matches!(&*last, "ws" | "api") {
-                return Err(refuse("this address ends in neither /ws nor /api"));
+                return Err(problem!("maibot-address-ending", pattern));
             }
             address.0.set_path(&format!("{prefix}/maim/{}/{last}", id.to_lowercase()));
         } else if path == "/bots" || (path.is_empty() && HOST_PORTS.contains(&address.port())) {
-            return Err(refuse("this is the address of MaiBot's WebUI, and names no bot"));
+            return Err(problem!("maibot-address-webui", pattern));
         } else if path.is_empty() || path == "/ws" {
             address.0.set_path("/ws");
         }

@@ -1,6 +1,7 @@
 //! The lists of chats and people, which MaiBot's QQ adapters all write alike.
 
 use crate::import::{Draft, Fields, ImportResult};
+use botferry_locale::text;
 
 /// The keys that [`convert_chats`] reads.
 pub(super) const KEYS: [&str; 4] = ["group_list", "group_list_type", "private_list", "private_list_type"];
@@ -15,13 +16,13 @@ pub(super) fn convert_chats(chat: &mut Fields, draft: &mut Draft) -> ImportResul
             "whitelist" => "allow",
             "blacklist" if ids.is_empty() => continue,
             "blacklist" => "deny",
-            _ => return Err(chat.must_be(&mode, "whitelist or blacklist")),
+            _ => return Err(chat.must_be(&mode, text!("import-expected-list-type"))),
         };
         draft.set(&format!("filter.{ours}.{list}"), ids);
         limited = true;
     }
     if limited {
-        draft.note_loss("the chat lists filtered only what came in. Now MaiBot cannot send to other chats either");
+        draft.note_loss(text!("import-chat-lists"));
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use super::{ADDRESS_BEFORE_14, ADDRESS_PATTERN, Address, Bot, Endpoint, Generation, Installation, unquote};
 use crate::import::{Draft, ImportResult};
 use botferry_adapters::settings::Secret;
+use botferry_locale::{Text, problem, text};
 
 /// What is known of the core that a link is to reach.
 #[derive(Clone, Default)]
@@ -47,11 +48,11 @@ impl CoreLink {
         let is_hosted = bot.generation == Generation::Hosted;
         let endpoint = match &self.address {
             Some(address) if is_hosted && address.bot_id().is_none() => {
-                return Err(format!("this MaiBot is 1.4 or later, so its address has the form {ADDRESS_PATTERN}"));
+                return Err(problem!("maibot-address-lacks-id", pattern = ADDRESS_PATTERN));
             }
             Some(address) if is_hosted => address.endpoint(),
             Some(address) if address.bot_id().is_some() => {
-                return Err("this MaiBot is older than 1.4, so its address has no bot id".to_owned());
+                return Err(problem!("maibot-address-needless-id"));
             }
             Some(address) if bot.api_server_enabled => {
                 let is_api_server = address.port() == bot.listener_address(Endpoint::ApiServer).port();
@@ -117,21 +118,17 @@ impl CoreLink {
         let token = match &self.token {
             Some(token) => token.clone(),
             // MaiBot 1.4 admits nobody without one.
-            None if self.names_a_bot() => {
-                Secret::generate().map_err(|problem| problem.cause.to_string())?.expose().to_owned()
-            }
+            None if self.names_a_bot() => Secret::generate()?.expose().to_owned(),
             None => String::new(),
         };
         draft.secret("token", &token);
-        let file = self.config_file.as_deref().unwrap_or("MaiBot's bot_config.toml");
+        let file = self.config_file.as_deref().map_or_else(|| text!("import-core-file"), Text::verbatim);
         if !token.is_empty() && !self.token_is_listed {
             let key = self.endpoint().token_key();
-            draft.note_step(format!(
-                "in {file}, `{key}` under [maim_message] must list the `token` of [downstream.maibot]"
-            ));
+            draft.note_step(text!("import-list-token", file, key));
         }
         if self.endpoint() == Endpoint::ApiServer {
-            draft.note_step(format!("in {file}, `enable_api_server` under [maim_message] must be true"));
+            draft.note_step(text!("import-enable-api-server", file));
         }
         if self.address.is_none() {
             note_address_of_14(draft);
@@ -142,16 +139,10 @@ impl CoreLink {
 
 /// Tells the user how to move to 1.4, for a link that was written with an older address.
 pub(super) fn note_address_of_14(draft: &mut Draft) {
-    draft.note_step(format!(
-        "this `connect` reaches MaiBot 1.3 or older. For 1.4, import again with --maibot and MaiBot's directory. Or set \
-         `connect` to {ADDRESS_PATTERN}, from the /bots page of its WebUI, remove any `dialect`, and set `token` to one \
-         of its `auth_token` values, of which it must have one"
-    ));
+    draft.note_step(text!("import-older-address", pattern = ADDRESS_PATTERN));
 }
 
 /// Tells the user of the setting that every imported link to a core needs.
 pub(super) fn note_qq_account(draft: &mut Draft) {
-    draft.note_step(
-        "`qq_account` under [bot] in bot_config.toml must be the bot's QQ number, or MaiBot 1.x drops every reply",
-    );
+    draft.note_step(text!("import-qq-account"));
 }

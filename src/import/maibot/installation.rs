@@ -11,6 +11,7 @@ use crate::{
     import::{Fields, ImportResult, parse},
 };
 use botferry_adapters::monitor::printable;
+use botferry_locale::{Problem, Text, io_error, list, problem, text};
 use serde_json::Value;
 use std::{
     fs,
@@ -69,7 +70,9 @@ impl Installation {
     /// Reads an installation. `path` is MaiBot's directory, that of one of its bots, or a `bot_config.toml` or the
     /// directory that holds it.
     pub(crate) fn read(path: &Path) -> ImportResult<Self> {
-        let mut directory = fs::canonicalize(path).map_err(|error| format!("{}: {error}", path.display()))?;
+        let mut directory = fs::canonicalize(path).map_err(|error| {
+            problem!("maibot-directory-unreadable", path = path.display(), error = io_error(&error))
+        })?;
         for inner in ["bot_config.toml", "config"] {
             if directory.ends_with(inner) && !directory.join(BOT_CONFIG).is_file() {
                 directory.pop();
@@ -85,11 +88,7 @@ impl Installation {
             bots.push(Bot::read(&directory, None)?);
         }
         if bots.is_empty() {
-            return Err(format!(
-                "{} has no {BOT_CONFIG} and no bots/<id>/{BOT_CONFIG}. Name MaiBot's own directory, after MaiBot has \
-                 been started once",
-                path.display()
-            ));
+            return Err(problem!("maibot-not-installed", path = path.display(), file = BOT_CONFIG));
         }
         Ok(Self { bots })
     }
@@ -104,12 +103,11 @@ impl Installation {
         if let (Some(bot), None) = (candidates.next(), candidates.next()) {
             return Ok(bot);
         }
-        let cause = match id {
-            Some(id) => format!("this MaiBot has no bot {id}"),
-            None => "this MaiBot has several bots, and the address must name one by its id".to_owned(),
-        };
-        let bots: Vec<_> = self.bots.iter().map(Bot::describe).collect();
-        Err(format!("{cause}. It has: {}", bots.join(", ")))
+        let bots = list(self.bots.iter().map(Bot::describe));
+        Err(match id {
+            Some(id) => problem!("maibot-no-such-bot", id, bots),
+            None => problem!("maibot-several-bots", bots),
+        })
     }
 
     /// Every token and key, so that a report can blank them.
@@ -182,14 +180,18 @@ fn host_listener(workspace: &Path) -> ImportResult<Address> {
 /// Parses a TOML file and lets `read` take what it wants. Errors name the file.
 fn read_toml<T>(path: &Path, read: impl FnOnce(&mut Fields) -> ImportResult<T>) -> ImportResult<T> {
     let text = read_file(path)?;
-    parse(&text, "toml")
-        .and_then(|table| read(&mut Fields::root(table)))
-        .map_err(|cause| format!("{}: {cause}", display_path(path)))
+    parse(&text, "toml").and_then(|table| read(&mut Fields::root(table))).map_err(|problem| in_file(problem, path))
 }
 
 fn read_file(path: &Path) -> ImportResult<String> {
-    let bytes = fs::read(path).map_err(|error| format!("cannot read {}: {error}", display_path(path)))?;
-    decode_text(&bytes, Path::new(&display_path(path))).map_err(|error| error.to_string())
+    let bytes = fs::read(path)
+        .map_err(|error| problem!("maibot-file-unreadable", path = display_path(path), error = io_error(&error)))?;
+    decode_text(&bytes, path).map_err(|error| in_file(error.problem().clone(), path))
+}
+
+/// `problem`, saying which file has it.
+fn in_file(problem: Problem, path: &Path) -> Problem {
+    problem.map_cause(|what| text!("import-about", subject = display_path(path), what))
 }
 
 /// A path for messages, without the `\\?\` that Windows puts before a canonical one.
@@ -202,9 +204,7 @@ impl Bot {
     fn read(directory: &Path, host: Option<&Address>) -> ImportResult<Self> {
         read_toml(&directory.join(BOT_CONFIG), |file| {
             if !file.has("bot") && !file.has("maim_message") {
-                return Err(
-                    "it has neither [bot] nor [maim_message]. Start MaiBot once, so that it writes them".to_owned()
-                );
+                return Err(problem!("maibot-config-empty"));
             }
             let platform = file.within("bot", |bot| bot.text("platform", ""))?.trim().to_lowercase();
             let qq_account = file.within("bot", |bot| bot.text("qq_account", ""))?;
@@ -263,10 +263,7 @@ impl Bot {
         match &self.id {
             Some(id) => Ok(listener.of_bot(id, endpoint)),
             None if self.generation != Generation::Hosted => Ok(listener.clone()),
-            None => Err(format!(
-                "the id of an upgraded bot is only in {REGISTRY}, which cannot be read. Copy the bot's address from the \
-                 /bots page of MaiBot's WebUI, or its id from `maibot host status`"
-            )),
+            None => Err(problem!("maibot-registry-unreadable", file = REGISTRY)),
         }
     }
 
@@ -305,10 +302,11 @@ impl Bot {
     }
 
     /// Its id, name and account, for a user who must choose among bots.
-    fn describe(&self) -> String {
-        let id = self.id.as_deref().unwrap_or("one whose id is unknown");
-        let account = self.account(&self.platform).unwrap_or("not set");
-        printable(&format!("{id} ({})", format!("{} qq_account {account}", self.name).trim_start()))
+    fn describe(&self) -> Text {
+        let id = self.id.as_deref().map_or_else(|| text!("maibot-bot-unknown-id"), Text::verbatim);
+        let account = self.account(&self.platform).map_or_else(|| text!("maibot-bot-no-account"), Text::verbatim);
+        let details = Text::from_fn(|| format!("{} qq_account {account}", self.name).trim_start().to_owned());
+        text!("maibot-bot-described", id, details).map(printable)
     }
 }
 
@@ -340,6 +338,6 @@ fn listener_in_dotenv(directory: &Path) -> ImportResult<Address> {
             (name.trim() == wanted).then(|| super::unquote(value))
         })
     };
-    let port = value_of("PORT").unwrap_or("8000").parse().map_err(|_| "PORT in .env must be a number up to 65535")?;
+    let port = value_of("PORT").unwrap_or("8000").parse().map_err(|_| problem!("maibot-dotenv-port"))?;
     Address::of_listener(value_of("HOST").unwrap_or_default(), port, false)
 }

@@ -4,6 +4,7 @@
 
 use super::{Address, CoreLink, chat_lists, core_link::note_qq_account};
 use crate::import::{Draft, Fields, ImportResult, MATCHES_NOTHING};
+use botferry_locale::{Text, text};
 
 /// The names that the table with NapCat's address has had, the newest first.
 const CONNECTION_TABLES: [&str; 4] = ["client", "napcat_server", "luma_client", "connection"];
@@ -44,11 +45,9 @@ pub(super) fn is_enabled(source: &mut Fields) -> ImportResult<bool> {
 /// Writes an upstream that dials NapCat as the plugin did, and a downstream to the core.
 pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, core: &CoreLink) -> ImportResult {
     let table = connection_table(source).unwrap_or("client");
-    draft.note_step(
-        "turn the adapter plugin off (`enabled = false` under [plugin]) and restart MaiBot, or it takes the replies",
-    );
+    draft.note_step(text!("import-stop-plugin"));
     draft.link("upstream", "napcat", "onebot-ws");
-    draft.comment("botferry dials NapCat as the plugin did, so NapCat needs no change.");
+    draft.comment(text!("import-comment-dials"));
     source.within(table, |server| convert_connection(server, draft))?;
 
     draft.link("downstream", "maibot", "maim");
@@ -57,7 +56,7 @@ pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, core: &
     core.is_1x = true;
     core.write_imported(draft)?;
     note_qq_account(draft);
-    draft.note_step("`enabled` under [maim_message] in bot_config.toml must be true");
+    draft.note_step(text!("import-enable-maim"));
 
     // The QQ adapter has left the chat lists to the core, and keeps its bans under [filters].
     let is_qq_adapter = table == "client";
@@ -69,8 +68,8 @@ pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, core: &
 
     // What is left tunes the plugin's log and its tools.
     source.ignore(&["plugin", "debug", "mute", "chat_abilities"]);
-    draft.note_loss("the plugin's model tools, and the NapCat calls that it offers to other plugins. See docs/mcp.md");
-    draft.note_loss("rules in adapter_policy.toml that name the plugin. botferry is `legacy.send.qq` there");
+    draft.note_loss(text!("import-plugin-tools"));
+    draft.note_loss(text!("import-plugin-policy"));
     Ok(())
 }
 
@@ -80,14 +79,14 @@ fn convert_connection(server: &mut Fields, draft: &mut Draft) -> ImportResult {
     let host = server.text("server", &host)?;
     let address = match &*server.text("ws_url", "")? {
         "" => Address::of_listener(&host, server.port(Some(3001))?, false)?,
-        url => Address::exact(url).ok_or_else(|| server.must_be("ws_url", "a URL"))?,
+        url => Address::exact(url).ok_or_else(|| server.must_be("ws_url", text!("import-expected-url")))?,
     };
     draft.dial("connect", &address.origin());
     let old_token = server.text("access_token", "")?;
     let token = server.text("token", "")?;
     draft.secret("token", if token.trim().is_empty() { old_token.trim() } else { token.trim() });
     if !server.text("connection_id", "")?.trim().is_empty() {
-        draft.note_loss("`connection_id`. MaiBot files its chats under it, so each chat starts with an empty history");
+        draft.note_loss(text!("import-connection-id"));
     }
     Ok(())
 }
@@ -99,9 +98,7 @@ fn convert_chat_table(chat: &mut Fields, draft: &mut Draft, is_qq_adapter: bool)
         return chat_lists::convert_chats(chat, draft);
     }
     if lists_are_on && chat_lists::KEYS.iter().any(|key| chat.has(key)) {
-        draft.note_loss(
-            "the lists under [chat], which the QQ adapter ignores too. Use `filter.groups` and `filter.private`",
-        );
+        draft.note_loss(text!("import-stale-lists"));
     }
     chat.ignore(&chat_lists::KEYS);
     Ok(())
@@ -121,9 +118,7 @@ fn convert_text_filter(filters: &mut Fields, draft: &mut Draft) -> ImportResult 
         draft.set("filter.block", patterns);
     } else if patterns.is_empty() {
         draft.set("trigger.regex", vec![MATCHES_NOTHING]);
-        draft.note_step(
-            "the regex whitelist has no usable pattern, so no message passes. Mend or remove `trigger.regex`",
-        );
+        draft.note_step(text!("import-empty-regex-whitelist"));
     } else {
         draft.set("trigger.regex", patterns);
     }
@@ -137,7 +132,9 @@ fn convert_notices(notice: &mut Fields, draft: &mut Draft) -> ImportResult {
         let is_on = passes_any && switches.contains(&true);
         draft.set(&format!("notices.{ours}"), is_on);
         if is_on && switches.contains(&false) {
-            draft.note_loss(format!("`{}` are one switch, `notices.{ours}`, which is on", theirs.join("` and `")));
+            let and = text!("import-and");
+            let theirs = Text::from_fn(|| theirs.join(&format!("` {and} `")));
+            draft.note_loss(text!("import-merged-switches", theirs, ours));
         }
     }
     Ok(())

@@ -5,6 +5,7 @@ use super::{
     core_link::{note_address_of_14, note_qq_account},
 };
 use crate::import::{Draft, Fields, ImportResult};
+use botferry_locale::text;
 
 /// Writes an upstream on the adapter's port, and a downstream to the core.
 pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, given: &CoreLink) -> ImportResult {
@@ -35,10 +36,10 @@ pub(in crate::import) fn convert(source: &mut Fields, draft: &mut Draft, given: 
     let threshold = source.within("forward", |forward| forward.number("image_threshold", 3))?;
     draft.set("forward_images", threshold.saturating_sub(1));
     if !source.within("voice", |voice| voice.flag("use_tts", false))? {
-        draft.note_loss("`voice.use_tts = false`: voice from MaiBot is always sent");
+        draft.note_loss(text!("import-voice"));
     }
-    draft.note_loss("temporary chats were dropped, and now count as private chats");
-    draft.note_step("stop the adapter. botferry takes its port, so NapCat needs no change");
+    draft.note_loss(text!("import-temporary-chats"));
+    draft.note_step(text!("import-stop-adapter"));
     Ok(())
 }
 

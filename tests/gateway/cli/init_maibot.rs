@@ -170,7 +170,7 @@ fn every_step_of_the_readme_is_printed() {
     for (locale, readme) in
         [("en_US.UTF-8", include_str!("../../../README.md")), ("zh_CN.UTF-8", include_str!("../../../README.zh-CN.md"))]
     {
-        let output = init(Setup::new().path(), "--preset maibot").env("LC_ALL", locale).output().unwrap();
+        let output = init(Setup::new().path(), "--preset maibot").env("BOTFERRY_LANG", locale).output().unwrap();
         let printed = steps(&String::from_utf8(output.stdout).unwrap());
         let documented = steps(readme);
         assert!(!printed.is_empty() && printed.len() == documented.len(), "{printed:#?}\n{documented:#?}");

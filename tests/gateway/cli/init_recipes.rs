@@ -14,9 +14,9 @@ struct Outcome {
 }
 
 /// Runs `init`, and then `check` on what it wrote.
-fn checked_init(arguments: &str, locale: &str) -> Outcome {
+fn checked_init(arguments: &str) -> Outcome {
     let directory = tempfile::tempdir().unwrap();
-    let output = init(directory.path(), arguments).env("LC_ALL", locale).output().unwrap();
+    let output = init(directory.path(), arguments).output().unwrap();
     assert!(output.status.success(), "{arguments}: {output:?}");
     let file = directory.path().join("config.toml");
     let check = botferry().args(["check", "--config"]).arg(&file).output().unwrap();
@@ -26,7 +26,7 @@ fn checked_init(arguments: &str, locale: &str) -> Outcome {
 }
 
 /// Every preset, as the refusal of an unknown one lists them.
-fn presets() -> Vec<String> {
+pub(super) fn presets() -> Vec<String> {
     let refusal = botferry().args(["init", "--preset", "?"]).output().unwrap().stderr;
     let refusal = String::from_utf8(refusal).unwrap();
     let (_, rest) = refusal.split_once("[possible values: ").unwrap();
@@ -51,7 +51,7 @@ fn every_preset_passes_check_and_matches_its_recipe() {
     let presets = presets();
     assert!(["astrbot", "nonebot", "koishi", "yunzai", "mofox"].iter().all(|name| presets.contains(&name.to_string())));
     for preset in &presets {
-        let Outcome { printed, config } = checked_init(&format!("--preset {preset}"), "en_US.UTF-8");
+        let Outcome { printed, config } = checked_init(&format!("--preset {preset}"));
         if WITHOUT_RECIPE.contains(&preset.as_str()) {
             continue;
         }
@@ -79,16 +79,6 @@ fn every_preset_passes_check_and_matches_its_recipe() {
     }
 }
 
-#[cfg(target_os = "linux")]
-#[test]
-fn every_step_is_also_in_chinese() {
-    for preset in presets() {
-        let Outcome { printed, .. } = checked_init(&format!("--preset {preset}"), "zh_CN.UTF-8");
-        let steps: Vec<_> = printed.lines().filter(|line| line.starts_with(char::is_numeric)).collect();
-        assert!(steps.len() >= 3 && steps.iter().all(|step| !step.is_ascii()), "{printed}");
-    }
-}
-
 #[test]
 fn the_steps_follow_the_address_and_keep_a_given_token_to_themselves() {
     let cases = [
@@ -99,7 +89,7 @@ fn the_steps_follow_the_address_and_keep_a_given_token_to_themselves() {
         ("zhin --connect 0.0.0.0:7000", "url: ws://<this machine's address>:7000\n"),
     ];
     for (arguments, expected) in cases {
-        let Outcome { printed, config } = checked_init(&format!("--token given-secret --preset {arguments}"), "C");
+        let Outcome { printed, config } = checked_init(&format!("--token given-secret --preset {arguments}"));
         assert!(settings_for_bot(&printed).join("\n").contains(expected), "{printed}");
         assert!(config.to_string().contains("given-secret") && !printed.contains("given-secret"), "{printed}");
     }

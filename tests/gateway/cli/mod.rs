@@ -8,8 +8,10 @@ mod doctor;
 mod doctor_maibot;
 mod help;
 mod import;
+mod import_output;
 mod import_plugins;
 mod init;
+mod init_chinese;
 mod init_maibot;
 mod init_recipes;
 #[cfg(unix)]
