@@ -52,7 +52,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure> {
-    let path = options.config_path();
+    let path = options.new_config_path();
     config_file::check_place(path, arguments.force)?;
     let fresh = || Secret::generate().map_err(Failure::Runtime);
     let tokens = Tokens { napcat: fresh()?, bot: fresh()? };
