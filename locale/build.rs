@@ -1,4 +1,4 @@
-//! Joins each language's files of the catalogue into one, for src/catalogue.rs to embed.
+//! Joins each language's files of the catalogue into one, for src/bundle.rs to embed.
 
 use std::{env, fs, path::Path};
 

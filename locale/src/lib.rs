@@ -17,12 +17,14 @@
 
 #![warn(missing_docs)]
 
+mod bundle;
 pub mod catalogue;
 mod common;
 mod language;
 mod problem;
 mod text;
 
+pub use bundle::Arguments;
 pub use common::{io_error, list, span};
 pub use language::{Language, localized};
 pub use problem::Problem;

@@ -2,7 +2,7 @@
 
 use crate::{
     Language, Text,
-    catalogue::{self, Arguments},
+    bundle::{self, Arguments},
     text,
 };
 use serde::{Deserialize, Serialize};
@@ -29,7 +29,7 @@ impl Problem {
         Self {
             code: code.into(),
             cause: Text::message(code, arguments),
-            hint: Text::from_fn(|| catalogue::format_hint(Language::displayed(), code, arguments)),
+            hint: Text::from_fn(|| bundle::format_hint(Language::displayed(), code, arguments)),
         }
     }
 

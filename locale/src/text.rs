@@ -2,7 +2,7 @@
 
 use crate::{
     Language,
-    catalogue::{self, Arguments},
+    bundle::{self, Arguments},
 };
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt::{self, Display};
@@ -18,7 +18,7 @@ pub struct Text {
 impl Text {
     /// The message `id`. Use [`text!`](crate::text!), whose ids and arguments a test checks, unless the id is computed.
     pub fn message(id: &str, arguments: Arguments) -> Self {
-        Self::from_fn(|| catalogue::format(Language::displayed(), id, arguments))
+        Self::from_fn(|| bundle::format(Language::displayed(), id, arguments))
     }
 
     /// Words that are the same in every language, such as a name or what a peer said.
