@@ -3,6 +3,7 @@
 use crate::health::TroubleKind;
 use botferry_adapters::settings::{ConfigId, Invalid, Period, Secret, SecretUrl};
 use botferry_codecs::Chat;
+use botferry_locale::problem;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -87,13 +88,10 @@ impl AlertSettings {
         match (&self.url, &self.private, &self.group) {
             (Some(url), None, None) => self.validate_push(url),
             (None, Some(_), None) | (None, None, Some(_)) => self.validate_chat(),
-            (None, None, None) => {
-                Err(Invalid::new("url", "this alert has nowhere to go", "Set one of `url`, `private` and `group`"))
-            }
-            _ => Err(Invalid::new(
+            (None, None, None) => Err(Invalid::at("url", problem!("config-alert-no-target"))),
+            _ => Err(Invalid::at(
                 if self.group.is_some() { "group" } else { "private" },
-                "an alert takes only one of `url`, `private` and `group`",
-                "Give each its own [alert.some-name] table",
+                problem!("config-alert-many-targets"),
             )),
         }
     }
@@ -107,7 +105,7 @@ impl AlertSettings {
             ("proxy", self.proxy.is_some()),
         ];
         match url_keys.into_iter().find(|(_, is_set)| *is_set) {
-            Some((key, _)) => Err(Invalid::new(key, format!("`{key}` is for an alert with a `url`"), "Remove it")),
+            Some((key, _)) => Err(Invalid::at(key, problem!("config-alert-needs-url", key))),
             None => Ok(()),
         }
     }
@@ -116,29 +114,25 @@ impl AlertSettings {
         use AlertFormat::{Bark, DingTalk, Feishu, Json, Ntfy, ServerChan, Telegram, Text, WeCom};
         let url = url.expose();
         if !matches!(url.scheme(), "http" | "https") {
-            return Err(Invalid::new("url", "an alert is posted over HTTP", "Start `url` with https:// or http://"));
+            return Err(Invalid::at("url", problem!("config-alert-scheme")));
         }
         if let Some(proxy) = &self.proxy
             && !matches!(proxy.expose().scheme(), "http" | "https" | "socks5" | "socks5h")
         {
-            let fix = "Start it with http://, https://, socks5:// or socks5h://";
-            return Err(Invalid::new("proxy", "botferry cannot use this kind of proxy", fix));
+            return Err(Invalid::at("proxy", problem!("config-alert-proxy")));
         }
         if !self.token.is_empty() && !matches!(self.format, Json | Text | Ntfy) {
-            return Err(Invalid::new("token", "this format takes no `token`", "Put the service's key in `url`"));
+            return Err(Invalid::at("token", problem!("config-alert-token")));
         }
         if !self.secret.is_empty() && !matches!(self.format, DingTalk | Feishu) {
-            let cause = "only the formats dingtalk and feishu sign with a `secret`";
-            return Err(Invalid::new("secret", cause, "Set `format`, or remove `secret`"));
+            return Err(Invalid::at("secret", problem!("config-alert-secret")));
         }
         if self.chat_id.is_some() && self.format != Telegram {
-            let cause = "only the format telegram takes a `chat_id`";
-            return Err(Invalid::new("chat_id", cause, "Set `format`, or remove `chat_id`"));
+            return Err(Invalid::at("chat_id", problem!("config-alert-chat-id")));
         }
         let has_parameter = |name: &str| url.query_pairs().any(|(key, value)| key == name && !value.is_empty());
         if self.format == Telegram && self.chat_id.is_none() && !has_parameter("chat_id") {
-            let fix = "Add `chat_id`, the number of the chat that the bot writes to";
-            return Err(Invalid::new("format", "the format telegram needs a `chat_id`", fix));
+            return Err(Invalid::at("format", problem!("config-alert-no-chat-id")));
         }
         // Only the path is checked, and loosely, because a relay may stand in for the service.
         let example = match self.format {
@@ -149,8 +143,7 @@ impl AlertSettings {
             Telegram => "https://api.telegram.org/botTOKEN/sendMessage",
         };
         if url.path() == "/" {
-            let cause = "this format needs its key or topic in the path of `url`";
-            return Err(Invalid::new("url", cause, format!("Write it like {example}")));
+            return Err(Invalid::at("url", problem!("config-alert-path", example)));
         }
         Ok(())
     }

@@ -3,13 +3,13 @@
 use super::{
     Config, DownstreamConfig,
     error::{Fault, suggest},
-    permissions::{self, UnknownEntry},
     read::Positions,
 };
 use botferry_adapters::{
     port::Adapter,
     settings::{Invalid, ListenAddress},
 };
+use botferry_locale::problem;
 use std::net::SocketAddr;
 
 /// An enabled link of either role.
@@ -33,8 +33,7 @@ fn enabled_links(config: &Config) -> Vec<EnabledLink<'_>> {
 /// Finds the first reason why the config cannot run.
 pub(super) fn errors(config: &Config, positions: &Positions) -> Result<(), Fault> {
     if config.upstreams.is_empty() {
-        let fix = r#"Add [upstream.napcat] with type = "onebot-ws" and listen = "127.0.0.1:8095""#;
-        return Err(Fault::new(0, "there is no upstream, so no event can arrive", fix));
+        return Err(Fault::new(0, problem!("config-no-upstream")));
     }
     let general = &config.general;
     let locate = |table: &str, invalid: Invalid| Fault {
@@ -47,8 +46,7 @@ pub(super) fn errors(config: &Config, positions: &Positions) -> Result<(), Fault
     for (name, alert) in &general.alert {
         let table = format!("alert.{name}");
         if !is_usable_name(name) {
-            let fix = "Use a short name of letters, digits, - and _";
-            return Err(Fault::new(positions.of(&table), "this is not a usable alert name", fix));
+            return Err(Fault::new(positions.of(&table), problem!("config-bad-alert-name")));
         }
         if alert.enabled {
             alert.validate().map_err(|invalid| locate(&table, invalid))?;
@@ -76,28 +74,18 @@ fn check_routing(config: &Config, link: &DownstreamConfig, positions: &Positions
     let upstreams: Vec<_> = config.upstreams.iter().map(|upstream| upstream.name.as_str()).collect();
     let at = |key: &str| positions.of(&format!("downstream.{}.{key}", link.name));
     if upstreams.contains(&link.name.as_str()) {
-        return Err(Fault::new(
-            at(""),
-            format!("an upstream is called `{}` too", link.name),
-            "Rename one: logs and commands go by the name",
-        ));
+        return Err(Fault::new(at(""), problem!("config-name-taken", name = link.name)));
     }
     if link.common.trigger.aliases.keys().any(|word| word.is_empty() || word.trim() != word) {
-        return Err(Fault::new(
-            at("trigger.aliases"),
-            "an alias is empty, or has a space at one end",
-            "Write the word alone",
-        ));
+        return Err(Fault::new(at("trigger.aliases"), problem!("config-bad-alias")));
     }
     if let Some(missing) = link.common.inline_files.iter().find(|directory| !config.base.join(directory).is_dir()) {
-        let fix = "Create it, or mend the path. A relative path starts at the config file";
-        return Err(Fault::new(at("inline_files"), format!("{} is not a directory", missing.display()), fix));
+        return Err(Fault::new(at("inline_files"), problem!("config-not-a-directory", path = missing.display())));
     }
     match link.common.from.iter().flatten().find(|name| !upstreams.contains(&name.as_str())) {
         Some(unknown) => Err(Fault::new(
             at("from"),
-            format!("there is no upstream called `{unknown}`"),
-            suggest(unknown, &upstreams),
+            problem!("config-unknown-upstream", name = unknown).with_hint(suggest(unknown, &upstreams)),
         )),
         None => Ok(()),
     }
@@ -132,8 +120,10 @@ fn bound_ports<'a>(
         if let Some(first) =
             ports.iter().find(|other| other.address.port() == address.port() && overlaps(other.address))
         {
-            let cause = format!("{} and {path} both listen on port {}", first.owner, address.port());
-            return Err(Fault::new(positions.of(&format!("{path}.listen")), cause, "Give each a port of its own"));
+            return Err(Fault::new(
+                positions.of(&format!("{path}.listen")),
+                problem!("config-port-twice", first = first.owner, second = path, port = address.port()),
+            ));
         }
         ports.push(BoundPort { owner: path, address });
     }
@@ -148,49 +138,8 @@ fn check_no_link_dials_us(links: &[EnabledLink], ports: &[BoundPort], positions:
         };
         if let Some(BoundPort { owner, .. }) = ports.iter().find(|own| reaches(own.address)) {
             let at = positions.of(&format!("{path}.connect")).max(positions.of(&format!("{path}.url")));
-            let cause = format!("{path} would dial botferry itself: {owner} listens on port {}", target.port());
-            return Err(Fault::new(at, cause, "Dial the port that the peer listens on"));
+            return Err(Fault::new(at, problem!("config-dials-itself", link = path, owner, port = target.port())));
         }
     }
     Ok(())
-}
-
-/// Finds what is valid, but probably not meant.
-pub(super) fn warnings(config: &Config, positions: &Positions) -> Vec<Fault> {
-    let mut warnings = Vec::new();
-    if config.downstreams.iter().all(|link| !link.common.enabled) {
-        warnings.push(Fault::new(
-            0,
-            "no downstream is enabled, so events go nowhere",
-            "Add a [downstream.some-name] table",
-        ));
-    }
-    for DownstreamConfig { name, common, .. } in config.downstreams.iter().filter(|link| link.common.enabled) {
-        for (key, list) in [("allow", common.allowed()), ("deny", &*common.deny)] {
-            if let Some(UnknownEntry { entry, fix }) = permissions::unknown_entry(list) {
-                let cause = format!("`{entry}` in `{key}` of `{name}` is no class and no action that botferry knows");
-                warnings.push(Fault::new(positions.of(&format!("downstream.{name}.{key}")), cause, fix));
-            }
-        }
-        let empty = [
-            ("filter.groups.allow", common.filter.groups.admits_nobody()),
-            ("filter.private.allow", common.filter.private.admits_nobody()),
-            ("filter.users.allow", common.filter.users.admits_nobody()),
-            ("accounts", common.accounts.as_ref().is_some_and(Vec::is_empty)),
-            ("from", common.from.as_ref().is_some_and(Vec::is_empty)),
-        ];
-        for (key, admits_nobody) in empty {
-            if admits_nobody {
-                let cause = format!("`{key}` of `{name}` admits nobody");
-                let fix = "If that is not meant, list the ids to pass, or remove the key to pass all";
-                warnings.push(Fault::new(positions.of(&format!("downstream.{name}.{key}")), cause, fix));
-            }
-        }
-    }
-    for (name, _) in config.general.alert.iter().filter(|(_, alert)| alert.enabled && alert.on.is_empty()) {
-        let cause = format!("`on` of the alert `{name}` is empty, so it tells nothing");
-        let fix = "List the kinds of trouble to tell, or remove the key";
-        warnings.push(Fault::new(positions.of(&format!("alert.{name}.on")), cause, fix));
-    }
-    warnings
 }

@@ -1,5 +1,6 @@
 //! Changes to single keys of a config file, which leave its comments and layout as they are.
 
+use botferry_locale::{Problem, problem};
 use serde::Deserialize;
 use serde_json::Value as Json;
 use toml_edit::{Array, DocumentMut, InlineTable, Item, RawString, Table, TableLike, Value};
@@ -15,16 +16,18 @@ pub(crate) struct Change {
     value: Json,
 }
 
-/// `text` with the changes made, in order. The error is a sentence for the user.
+/// [`edited`], with the error as an English sentence.
 pub(crate) fn apply(text: &str, changes: &[Change]) -> Result<String, String> {
-    let parse = |text: &str| {
-        text.parse::<DocumentMut>()
-            .map_err(|_| "the file is not valid TOML. Mend it in the text editor first".to_owned())
-    };
+    edited(text, changes).map_err(|problem| problem.to_string())
+}
+
+/// `text` with the changes made, in order.
+pub(crate) fn edited(text: &str, changes: &[Change]) -> Result<String, Problem> {
+    let parse = |text: &str| text.parse::<DocumentMut>().map_err(|_| problem!("config-edit-not-toml"));
     let mut text = text.to_owned();
     for Change { path, value } in changes {
         if path.len() > DEEPEST_PATH {
-            return Err("a key cannot lie that deep".to_owned());
+            return Err(problem!("config-edit-too-deep"));
         }
         let old = values(&text).unwrap_or_default();
         let mut removals = Vec::new();
@@ -34,7 +37,7 @@ pub(crate) fn apply(text: &str, changes: &[Change]) -> Result<String, String> {
             // `[admin]` and `[upstream.name]` get a header. Anything deeper is a dotted key.
             let headers = if path.first().is_some_and(|key| key.ends_with("stream")) { 2 } else { 1 };
             set(document.as_table_mut(), path, value, headers)
-                .ok_or_else(|| format!("`{}` cannot be set to that", path.join(".")))?;
+                .ok_or_else(|| problem!("config-edit-bad-value", key = path.join(".")))?;
             text = if value.is_null() { with_comments_of(&text, document.to_string()) } else { document.to_string() };
         }
     }

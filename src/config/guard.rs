@@ -1,6 +1,7 @@
 //! The `[guard]` table: the rules that protect an account from its own bots.
 
 use botferry_adapters::settings::{Invalid, Period};
+use botferry_locale::problem;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -38,13 +39,12 @@ impl Default for GuardSettings {
 
 impl GuardSettings {
     pub(super) fn validate(&self) -> Result<(), Invalid> {
-        let off = "To switch a guard off, set `mute = false` or `loop = false`";
         if !(3..=10_000).contains(&self.loop_turns) {
-            return Err(Invalid::new("loop_turns", "`loop_turns` must be between 3 and 10000", off));
+            return Err(Invalid::at("loop_turns", problem!("config-loop-turns")));
         }
         for (key, period) in [("mute_check", self.mute_check), ("loop_pause", self.loop_pause)] {
             if !(1..=86_400).contains(&period.0.as_secs()) {
-                return Err(Invalid::new(key, format!("`{key}` must be between 1s and 24h"), off));
+                return Err(Invalid::at(key, problem!("config-guard-period", key)));
             }
         }
         Ok(())

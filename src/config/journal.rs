@@ -1,6 +1,7 @@
 //! The `[journal]` table.
 
 use botferry_adapters::settings::{Invalid, Period, Size};
+use botferry_locale::problem;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -47,13 +48,12 @@ impl JournalSettings {
     }
 
     pub(super) fn validate(&self) -> Result<(), Invalid> {
-        let off = "To keep nothing on disk, set `enabled = false`";
         if self.max_size.0 < 256 << 10 {
-            return Err(Invalid::new("max_size", "the journal needs at least 256KiB", off));
+            return Err(Invalid::at("max_size", problem!("config-journal-size")));
         }
         for (key, period) in [("retention", self.retention), ("dead_letter_retention", self.dead_letter_retention)] {
             if period.0.as_secs() == 0 {
-                return Err(Invalid::new(key, format!("`{key}` must be at least 1s"), off));
+                return Err(Invalid::at(key, problem!("config-journal-period", key)));
             }
         }
         Ok(())

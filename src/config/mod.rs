@@ -4,20 +4,24 @@ mod admin;
 mod alert;
 mod checks;
 pub(crate) mod edit;
+mod entries;
 mod error;
 mod guard;
 mod journal;
 mod language;
 mod links;
 mod log;
+mod parser_words;
 mod permissions;
 mod rate;
 mod read;
 mod routing;
 mod schema;
 pub(crate) mod secrets;
+mod slips;
 mod trigger;
 mod variables;
+mod warnings;
 
 pub(crate) use admin::AdminSettings;
 pub(crate) use alert::{AlertFormat, AlertSettings};
@@ -35,8 +39,9 @@ pub(crate) use trigger::Trigger;
 use crate::text_input;
 use botferry_adapters::{
     MediaSettings,
-    monitor::{Problem, open_files_hint},
+    monitor::{log_warning, open_files_hint},
 };
+use botferry_locale::{io_error, problem, text};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{
@@ -165,7 +170,11 @@ impl Config {
 
     pub(crate) fn log_warnings(&self) {
         for warning in &self.warnings {
-            tracing::warn!("{}. {}", warning.cause(), warning.fix());
+            let problem = warning.problem().clone();
+            log_warning(&match warning.line() {
+                Some(line) => problem.map_cause(|cause| text!("config-at-line", cause, line)),
+                None => problem,
+            });
         }
     }
 }
@@ -173,9 +182,11 @@ impl Config {
 /// Reads a config file as text. See [`decode_text`].
 pub(crate) fn read_text(path: &Path) -> Result<String, ConfigError> {
     let unreadable = |error: std::io::Error| {
-        let fix =
-            open_files_hint(&error).unwrap_or("Name the file with --config, or write one with `botferry init`".into());
-        ConfigError::new(path, None, Problem::new(format!("cannot read the file: {error}"), fix))
+        let mut problem = problem!("config-unreadable", error = io_error(&error));
+        if let Some(hint) = open_files_hint(&error) {
+            problem = problem.with_hint(hint);
+        }
+        ConfigError::new(path, None, problem)
     };
     decode_text(&std::fs::read(path).map_err(unreadable)?, path)
 }
@@ -183,11 +194,11 @@ pub(crate) fn read_text(path: &Path) -> Result<String, ConfigError> {
 /// The `bytes` of the file at `path` as text with plain line feeds, from any encoding that [`text_input`] reads.
 pub(crate) fn decode_text(bytes: &[u8], path: &Path) -> Result<String, ConfigError> {
     let unreadable =
-        |error: std::io::Error| ConfigError::new(path, None, Problem::new(error, "Save the file as UTF-8"));
+        |error: std::io::Error| ConfigError::new(path, None, problem!("config-encoding", error = io_error(&error)));
     let mut text = String::new();
     for (index, line) in text_input::lines(bytes).map_err(unreadable)?.enumerate() {
         let undecodable =
-            |error| ConfigError::new(path, Some(index + 1), Problem::new(error, "Save the file as UTF-8"));
+            |error: text_input::LineError| ConfigError::new(path, Some(index + 1), problem!("config-encoding", error));
         text.extend([&line.map_err(undecodable)?, "\n"]);
     }
     Ok(text)

@@ -2,6 +2,7 @@
 
 use super::{Routing, error::did_you_mean};
 use botferry_codecs::footprint::{Class, Footprint};
+use botferry_locale::{Problem, Text, list, problem, text};
 
 fn lists(list: &[String], name: &str) -> bool {
     list.iter().any(|entry| entry == name)
@@ -27,32 +28,43 @@ impl Routing {
         self.deny.iter().any(|entry| Class::ALL.iter().all(|class| class.name() != entry))
     }
 
-    /// Checks an action against both lists. The error names the missing permission.
+    /// [`Self::check_permission`], with the error as its English cause.
     pub(crate) fn permits(&self, action: &str, footprint: &Footprint) -> Result<(), String> {
+        self.check_permission(action, footprint).map_err(|problem| problem.cause.english().to_owned())
+    }
+
+    /// Whether the lists let it call at least one action that sends a message.
+    pub(super) fn may_send(&self) -> bool {
+        let is_usable = |name: &str| self.allows_class(Class::Send) || lists(self.allowed(), name);
+        let mut sends = Class::known_actions().filter(|(_, class)| *class == Class::Send);
+        !lists(&self.deny, Class::Send.name()) && sends.any(|(name, _)| is_usable(name) && !lists(&self.deny, name))
+    }
+
+    /// Checks an action against both lists. The error names the missing permission.
+    pub(crate) fn check_permission(&self, action: &str, footprint: &Footprint) -> Result<(), Problem> {
         let class = footprint.class.name();
         let names = footprint.names.iter().chain(&footprint.possible_names).map(|name| &**name);
         if let Some(entry) = names.chain([class]).find(|name| lists(&self.deny, name)) {
-            return Err(format!("{action} needs the permission `{entry}`, which is in this consumer's `deny`"));
+            return Err(problem!("call-denied-by-name", action, entry));
         }
         if lists(self.allowed(), class) || self.allows_by_name(footprint) {
             return Ok(());
         }
-        Err(format!("{action} needs the permission `{class}`, which is not in this consumer's `allow`"))
+        Err(problem!("call-not-in-allow", action, class))
     }
 }
 
-/// An entry that is no class and no action that we know. It may be an action that is newer than we are.
-pub(super) struct UnknownEntry<'a> {
-    pub(super) entry: &'a str,
-    pub(super) fix: String,
-}
-
-/// The first unknown entry of `list`.
-pub(super) fn unknown_entry(list: &[String]) -> Option<UnknownEntry<'_>> {
+/// What to write in place of an entry that is no class and no action that we know, and `None` for any other entry.
+///
+/// It may be an action that is newer than we are.
+pub(super) fn fix_for_unknown(entry: &str) -> Option<Text> {
     let classes: Vec<_> = Class::ALL.iter().map(|class| class.name()).collect();
     let known: Vec<_> = classes.iter().copied().chain(Class::known_actions().map(|(name, _)| name)).collect();
-    let entry = list.iter().find(|entry| !known.contains(&entry.as_str()))?;
-    let fix = did_you_mean(entry, &known)
-        .unwrap_or_else(|| format!("Use an action's name, or one of: {}", classes.join(", ")));
-    Some(UnknownEntry { entry, fix })
+    if known.contains(&entry) {
+        return None;
+    }
+    if entry.parse::<u64>().is_ok() {
+        return Some(text!("config-hint-ids-in-permissions"));
+    }
+    Some(did_you_mean(entry, &known).unwrap_or_else(|| text!("config-hint-classes", classes = list(classes))))
 }

@@ -1,6 +1,7 @@
 //! `send_rate`, and the spacing of sends that follows from it.
 
 use botferry_adapters::{monitor::Problem, settings::Period, written_as_string};
+use botferry_locale::problem;
 use std::{str::FromStr, time::Duration};
 
 /// A rate such as `5/s`, held as the time between two sends.
@@ -20,12 +21,7 @@ impl FromStr for Rate {
             let interval = Duration::try_from_secs_f64(period.as_secs_f64() / count).ok()?;
             (!interval.is_zero() && interval.as_secs() <= 24 * 3600).then_some(Self(interval))
         };
-        parse().ok_or_else(|| {
-            Problem::new(
-                format!("{text:?} is not a rate"),
-                r#"Write a count and a period, such as "5/s", "20/m" or "1/3s""#,
-            )
-        })
+        parse().ok_or_else(|| problem!("config-bad-rate", value = format!("{text:?}")))
     }
 }
 

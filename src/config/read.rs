@@ -1,12 +1,15 @@
 //! From TOML text to a [`Config`], keeping the position of every key for errors.
 
 use super::{
-    Config, ConfigError, ConfigText, General, checks,
+    Config, ConfigError, ConfigText, General, checks, entries,
     error::{Fault, suggest},
     links::LinkConfig,
+    slips,
     variables::{Environment, expand_all, without_values},
+    warnings,
 };
 use botferry_adapters::{DownstreamType, UpstreamType, monitor::censor};
+use botferry_locale::{list, problem};
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use std::path::Path;
@@ -18,13 +21,12 @@ use toml::{
 type Value<'a> = Spanned<DeValue<'a>>;
 
 /// The parsed file, for finding where a key stands.
-pub(super) struct Positions<'a>(Value<'a>);
+pub(super) struct Positions<'a>(&'a Value<'a>);
 
 impl Positions<'_> {
     /// The offset of a dotted key, or of as much of it as is there.
     pub(super) fn of(&self, path: &str) -> usize {
-        let steps =
-            path.split('.').scan(&self.0, |value, key| value.get_ref().get(key).inspect(|found| *value = found));
+        let steps = path.split('.').scan(self.0, |value, key| value.get_ref().get(key).inspect(|found| *value = found));
         steps.last().map_or(0, |value| value.span().start)
     }
 }
@@ -36,19 +38,21 @@ pub(super) fn read(text: &str, file: &Path, environment: Environment) -> Result<
         fault.problem.hint = fault.problem.hint.map(censor);
         fault.locate(text, file)
     };
-    let table = DeTable::parse(text).map_err(|error| locate(Fault::syntax(&error, text)))?;
+    let table = DeTable::parse(text).map_err(|error| locate(slips::of_syntax(&error, text)))?;
     let mut root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
     expand_all(&mut root, environment).map_err(locate)?;
-    let mut config = build(root.clone(), file).map_err(locate)?;
+    let entries = entries::of(&root, text);
+    let explain = |fault| locate(slips::explain(fault, &entries, text));
+    let mut config = build(root.clone(), file).map_err(explain)?;
     config.text = ConfigText(text.to_owned());
     for link in &mut config.downstreams {
         link.common
             .allow
             .get_or_insert_with(|| link.kind.adapter().default_allow().iter().map(ToString::to_string).collect());
     }
-    let positions = Positions(root);
-    checks::errors(&config, &positions).map_err(locate)?;
-    config.warnings = checks::warnings(&config, &positions).into_iter().map(locate).collect();
+    let positions = Positions(&root);
+    checks::errors(&config, &positions).map_err(explain)?;
+    config.warnings = warnings::find(&config, &positions, &entries).into_iter().map(locate).collect();
     Ok(config)
 }
 
@@ -89,12 +93,11 @@ fn check_alerts_are_named(root: &Value) -> Result<(), Fault> {
     if alerts.get_ref().as_table().is_some_and(|table| table.values().all(|alert| alert.get_ref().is_table())) {
         return Ok(());
     }
-    let cause = "each alert needs a table with a name of its own";
-    Err(Fault::new(alerts.span().start, cause, "Start it with [alert.some-name]"))
+    Err(Fault::new(alerts.span().start, problem!("config-unnamed-table", role = "alert")))
 }
 
 fn deserialize<T: DeserializeOwned>(value: Value, also_known: &[String]) -> Result<T, Fault> {
-    T::deserialize(ValueDeserializer::from(value)).map_err(|error| Fault::value(&error, also_known))
+    T::deserialize(ValueDeserializer::from(value)).map_err(|error| slips::of_value(&error, also_known))
 }
 
 /// Moves `keys` into a table of their own. serde's `flatten` would do, but it loses positions and unknown keys.
@@ -114,13 +117,7 @@ fn read_links<Common: DeserializeOwned + JsonSchema, Type>(
     read_type: impl Fn(&str, ValueDeserializer) -> Option<Result<Type, toml::de::Error>>,
 ) -> Result<Vec<LinkConfig<Common, Type>>, Fault> {
     let Some(links) = links else { return Ok(Vec::new()) };
-    let unnamed = |at| {
-        Fault::new(
-            at,
-            format!("each {role} needs a table with a name of its own"),
-            format!("Start it with [{role}.some-name]"),
-        )
-    };
+    let unnamed = |at| Fault::new(at, problem!("config-unnamed-table", role));
     let start = links.span().start;
     let DeValue::Table(links) = links.into_inner() else { return Err(unnamed(start)) };
     let schema = schemars::schema_for!(Common);
@@ -139,28 +136,21 @@ fn read_links<Common: DeserializeOwned + JsonSchema, Type>(
             return Err(unnamed(at));
         }
         if !checks::is_usable_name(&name) {
-            return Err(Fault::new(
-                at,
-                "this is not a usable link name",
-                "Use a short name of letters, digits, - and _",
-            ));
+            return Err(Fault::new(at, problem!("config-bad-link-name")));
         }
         let common = deserialize(split_off(&mut table, &common_keys), &[])?;
         let type_key = split_off(&mut table, &["type".to_owned()]);
         let Some(written) = type_key.get_ref().get("type") else {
-            return Err(Fault::new(
-                at,
-                format!("{role} `{name}` has no `type`"),
-                format!("Add `type`, one of: {}", types.join(", ")),
-            ));
+            return Err(Fault::new(at, problem!("config-no-type", role, name, types = list(types))));
         };
         let type_name = written.get_ref().as_str().unwrap_or_default();
         let unknown = || {
-            Fault::new(written.span().start, format!("unknown {role} type `{type_name}`"), suggest(type_name, types))
+            let hint = slips::type_for_program(role, type_name).unwrap_or_else(|| suggest(type_name, types));
+            Fault::new(written.span().start, problem!("config-unknown-type", role, name = type_name).with_hint(hint))
         };
         let kind = read_type(type_name, table.into())
             .ok_or_else(unknown)?
-            .map_err(|error| Fault::value(&error, &common_keys))?;
+            .map_err(|error| slips::of_value(&error, &common_keys))?;
         Ok(LinkConfig { name, common, kind })
     };
     links.into_iter().map(read_link).collect()

@@ -85,7 +85,7 @@ fn default_queue_size() -> Size {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Filter {
     /// The kinds of event to pass. All but "message_sent", unless set.
-    kinds: Option<Vec<KindName>>,
+    pub(super) kinds: Option<Vec<KindName>>,
     /// Group chats, by group id.
     #[serde(default)]
     pub(crate) groups: IdList,
@@ -96,7 +96,7 @@ pub(crate) struct Filter {
     #[serde(default)]
     pub(crate) users: IdList,
     /// The senders' roles whose messages pass. Anyone without one, as in a private chat, is a "member".
-    roles: Option<Vec<RoleName>>,
+    pub(super) roles: Option<Vec<RoleName>>,
     /// Messages whose text matches one of these regular expressions are dropped.
     #[serde(default)]
     pub(crate) block: Vec<Pattern>,
@@ -104,7 +104,7 @@ pub(crate) struct Filter {
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-enum RoleName {
+pub(super) enum RoleName {
     Owner,
     Admin,
     Member,
@@ -112,7 +112,7 @@ enum RoleName {
 
 #[derive(Debug, Clone, Copy, PartialEq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-enum KindName {
+pub(super) enum KindName {
     Message,
     MessageSent,
     Notice,
@@ -205,6 +205,20 @@ impl IdList {
     /// Whether `id` passes both lists.
     pub(crate) fn passes(&self, id: &Id) -> bool {
         self.allows(id) && !self.denies(id)
+    }
+
+    /// Whether every id that passes `other` passes this too.
+    pub(super) fn covers(&self, other: &Self) -> bool {
+        match &other.allow {
+            Some(allow) => allow.0.difference(&other.deny.0).all(|id| self.passes(id)),
+            None => self.allow.is_none() && self.deny.0.is_subset(&other.deny.0),
+        }
+    }
+
+    /// Whether it admits some ids by name, and `other` keeps all of them out.
+    pub(super) fn is_undone_by(&self, other: &Self) -> bool {
+        let Some(allow) = &self.allow else { return false };
+        !self.admits_nobody() && !allow.0.iter().any(|id| self.passes(id) && other.passes(id))
     }
 
     pub(crate) fn admits_nobody(&self) -> bool {

@@ -1,6 +1,8 @@
 //! A downstream's `trigger` table, and the regular expressions of the config.
 
+use super::parser_words;
 use botferry_adapters::{monitor::Problem, written_as_string};
+use botferry_locale::problem;
 use parking_lot::Mutex;
 use regex::Regex;
 use schemars::JsonSchema;
@@ -71,8 +73,7 @@ impl FromStr for Pattern {
         let regex = Regex::new(text).map(Arc::new).map_err(|error| {
             let message = error.to_string();
             let reason = message.lines().last().unwrap_or_default().trim_start_matches("error: ");
-            let fix = r"Put it in single quotes, such as '^/r\d+'. Look-around and back-references are not available";
-            Problem::new(format!("this is not a regular expression: {reason}"), fix)
+            problem!("config-bad-pattern", reason = parser_words::of_regex(reason))
         })?;
         let mut compiled = COMPILED.lock();
         compiled.retain(|_, regex| regex.strong_count() > 0);

@@ -4,6 +4,7 @@
 
 use super::error::Fault;
 use botferry_adapters::monitor::{Problem, censor, hide_variable};
+use botferry_locale::problem;
 use toml::{Spanned, de::DeValue};
 
 /// Looks a variable up by its name.
@@ -31,12 +32,7 @@ fn expand(mut rest: &str, environment: Environment) -> Result<String, Problem> {
             rest = after;
             continue;
         }
-        let malformed = || {
-            Problem::new(
-                "`${` does not start a variable here",
-                "Write ${NAME} or ${NAME:-default}, or $${ for a literal ${",
-            )
-        };
+        let malformed = || problem!("config-bad-variable");
         let (inside, after) = after.split_once('}').ok_or_else(malformed)?;
         let (name, default) = inside.split_once(":-").map_or((inside, None), |(name, default)| (name, Some(default)));
         if name.is_empty() || !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
@@ -46,12 +42,7 @@ fn expand(mut rest: &str, environment: Environment) -> Result<String, Problem> {
         if let Some(value) = &value {
             places.push((name, out.len()..out.len() + value.len()));
         }
-        out.push_str(value.as_deref().or(default).ok_or_else(|| {
-            Problem::new(
-                format!("the environment variable {name} is not set"),
-                format!("Set it, or give a default: ${{{name}:-default}}"),
-            )
-        })?);
+        out.push_str(value.as_deref().or(default).ok_or_else(|| problem!("config-variable-unset", name))?);
         rest = after;
     }
     out.push_str(rest);

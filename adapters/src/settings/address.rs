@@ -2,6 +2,7 @@
 
 use super::{Invalid, Secret};
 use crate::{monitor::Problem, written_as_string};
+use botferry_locale::{Text, problem, text};
 use std::{
     fmt,
     net::{IpAddr, Ipv4Addr, SocketAddr},
@@ -20,13 +21,9 @@ impl FromStr for ListenAddress {
         let localhost = || Some((Ipv4Addr::LOCALHOST, text.strip_prefix("localhost:")?.parse().ok()?).into());
         text.parse().ok().or_else(localhost).map(Self).ok_or_else(|| {
             if text.contains("://") {
-                let fix = r#"Write only address and port, such as "127.0.0.1:8095". To dial a URL, use `connect`"#;
-                return Problem::new("`listen` is not a URL", fix);
+                return problem!("config-listen-is-url");
             }
-            Problem::new(
-                format!("{text:?} is not an address to listen on"),
-                r#"Write an IP address and a port, such as "127.0.0.1:8095""#,
-            )
+            problem!("config-bad-address", value = format!("{text:?}"))
         })
     }
 }
@@ -61,8 +58,14 @@ impl PeerUrl {
             return Ok(());
         }
         let [plain, secure] = schemes;
-        let cause = format!("this link cannot dial a {}:// address", self.0.scheme());
-        Err(Invalid::new(key, cause, format!("Start it with {plain}://, or {secure}:// for TLS")))
+        let scheme = self.0.scheme();
+        let problem = problem!("config-wrong-scheme", scheme, plain, secure);
+        let problem = match (scheme, plain) {
+            ("http" | "https", "ws") => problem.with_hint(text!("config-hint-http-peer", plain, secure)),
+            ("ws" | "wss", "http") => problem.with_hint(text!("config-hint-websocket-peer", plain, secure)),
+            _ => problem,
+        };
+        Err(Invalid::at(key, problem))
     }
 
     /// The `Authorization` value for a URL with a user and a password.
@@ -86,19 +89,28 @@ impl FromStr for PeerUrl {
     type Err = Problem;
 
     fn from_str(text: &str) -> Result<Self, Problem> {
-        let fix = r#"Write scheme, host and port, such as "ws://127.0.0.1:8000/ws""#;
-        let url = Url::parse(text).map_err(|error| Problem::new(format!("this is not a URL ({error})"), fix))?;
+        let url = Url::parse(text).map_err(|error| problem!("config-bad-url", reason = url_fault(error)))?;
         if !url.has_host() {
-            return Err(Problem::new("this URL has no scheme or no host", fix));
+            return Err(problem!("config-url-incomplete"));
         }
         let url = Self(url);
         if url.socket_address().is_some_and(|address| address.ip().is_unspecified()) {
-            return Err(Problem::new(
-                "a wildcard address is for listening and cannot be dialled",
-                "Use 127.0.0.1 for a peer on this machine, or else the peer's own address",
-            ));
+            return Err(problem!("config-dials-wildcard"));
         }
         Ok(url)
+    }
+}
+
+/// Why a URL does not parse. The English of the common reasons is the url crate's own.
+fn url_fault(error: url::ParseError) -> Text {
+    match error {
+        url::ParseError::RelativeUrlWithoutBase => text!("url-no-scheme"),
+        url::ParseError::EmptyHost => text!("url-empty-host"),
+        url::ParseError::InvalidPort => text!("url-bad-port"),
+        url::ParseError::IdnaError => text!("url-bad-domain"),
+        url::ParseError::InvalidIpv4Address => text!("url-bad-ip", version = 4),
+        url::ParseError::InvalidIpv6Address => text!("url-bad-ip", version = 6),
+        other => Text::of(other),
     }
 }
 
@@ -152,7 +164,7 @@ impl FromStr for SecretUrl {
 
     fn from_str(text: &str) -> Result<Self, Problem> {
         let url = Url::parse(text).ok().filter(Url::has_host);
-        url.map(Self).ok_or_else(|| Problem::new("this is not a URL", "Write all of it, from https:// or http:// on"))
+        url.map(Self).ok_or_else(|| problem!("config-bad-secret-url"))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The building blocks of link settings.
 
 mod address;
+pub mod carrier;
 mod sockets;
 pub(crate) mod tls;
 mod values;
@@ -11,6 +12,7 @@ pub use tls::TlsSettings;
 pub use values::{ConfigId, Period, Secret, Size};
 
 use crate::monitor::Problem;
+use botferry_locale::problem;
 use std::fmt::Display;
 
 /// A setting that cannot work.
@@ -23,6 +25,11 @@ pub struct Invalid {
 }
 
 impl Invalid {
+    /// `key` cannot work because of `problem`.
+    pub fn at(key: &'static str, problem: Problem) -> Self {
+        Self { key, problem }
+    }
+
     /// `key` cannot work because of `cause`, and `fix` says what to write instead.
     pub fn new(key: &'static str, cause: impl Display, fix: impl Display) -> Self {
         Self { key, problem: Problem::new(cause, fix) }
@@ -37,15 +44,13 @@ impl From<Invalid> for Problem {
 
 /// Gives a type that is written as a string its `Deserialize` and `JsonSchema`, from its `FromStr<Err = Problem>`.
 ///
-/// The error is the cause and the fix on a line each.
+/// The problem crosses serde through [`carrier`](crate::settings::carrier).
 #[macro_export]
 macro_rules! written_as_string {
     ($type:ty, $schema:tt) => {
         impl<'de> serde::Deserialize<'de> for $type {
             fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-                $crate::settings::read_scalar(input)?.parse().map_err(|problem: $crate::monitor::Problem| {
-                    serde::de::Error::custom(format!("{}\n{}", problem.cause, problem.hint))
-                })
+                $crate::settings::read_scalar(input)?.parse().map_err($crate::settings::carrier::to_error)
             }
         }
 
@@ -69,13 +74,15 @@ macro_rules! written_as_string {
 #[doc(hidden)]
 pub fn read_scalar<'de, D: serde::Deserializer<'de>>(input: D) -> Result<String, D::Error> {
     #[derive(serde::Deserialize)]
-    #[serde(untagged, expecting = "this value has the wrong type\nWrite it as text in double quotes")]
+    #[serde(untagged)]
     enum Scalar {
         Text(String),
         Integer(i64),
+        Other(serde::de::IgnoredAny),
     }
-    Ok(match serde::Deserialize::deserialize(input)? {
-        Scalar::Text(text) => text,
-        Scalar::Integer(integer) => integer.to_string(),
-    })
+    match serde::Deserialize::deserialize(input)? {
+        Scalar::Text(text) => Ok(text),
+        Scalar::Integer(integer) => Ok(integer.to_string()),
+        Scalar::Other(_) => Err(carrier::to_error(problem!("config-not-text"))),
+    }
 }

@@ -1,6 +1,7 @@
 //! The sockets that a link declares, and the checks that hold for every socket.
 
 use super::{Invalid, ListenAddress, PeerUrl, Secret, TlsSettings, tls::ROOTS};
+use botferry_locale::problem;
 use std::{path::Path, sync::LazyLock};
 
 /// The sockets that a link or the admin port would open, and what protects them.
@@ -89,8 +90,7 @@ impl<'a> Sockets<'a> {
             Tls::ClientCertificate(tls) => (tls, true),
         };
         if tls.server_config(base)?.is_some() && !has_use_for_certificate {
-            let fix = "Remove `tls.cert` and `tls.key`. To trust a private certificate when dialling, set `tls.ca`";
-            return Err(Invalid::new("tls.cert", "a certificate is served only by a link that listens", fix));
+            return Err(Invalid::at("tls.cert", problem!("config-certificate-unused")));
         }
         tls.trusted_certificates(base)?;
         if self.connect.is_some_and(|url| matches!(url.0.scheme(), "https" | "wss")) {
@@ -113,12 +113,11 @@ impl<'a> Sockets<'a> {
 
     /// Who starts the connection, for a link that must either listen or dial.
     pub(crate) fn side(&self) -> Result<Side<'a>, Invalid> {
-        let fix = "Set `listen` if the peer dials botferry, or `connect` if botferry dials the peer";
         match (self.listen_address(), self.connect) {
             (Some(address), None) => Ok(Side::Listen(address)),
             (None, Some(url)) => Ok(Side::Connect(url)),
-            (Some(_), Some(_)) => Err(Invalid::new("connect", "this link has both `listen` and `connect`", fix)),
-            (None, None) => Err(Invalid::new("type", "this link has neither `listen` nor `connect`", fix)),
+            (Some(_), Some(_)) => Err(Invalid::at("connect", problem!("config-both-sides"))),
+            (None, None) => Err(Invalid::at("type", problem!("config-no-side"))),
         }
     }
 }
@@ -136,10 +135,6 @@ impl<'a> Listener<'a> {
         if address.ip().to_canonical().is_loopback() || !secret.is_empty() || insecure {
             return Ok(());
         }
-        Err(Invalid::new(
-            "listen",
-            format!("{address} can be reached from other machines, and there is no `{key}`"),
-            format!("Set `{key}` here and in the peer, listen on 127.0.0.1, or accept the risk with `insecure = true`"),
-        ))
+        Err(Invalid::at("listen", problem!("config-open-listener", address, key)))
     }
 }

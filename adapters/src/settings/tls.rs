@@ -1,6 +1,7 @@
 //! The `tls` table, and reading the files that it names.
 
 use super::Invalid;
+use botferry_locale::{Text, io_error, problem, text};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{
@@ -10,7 +11,10 @@ use std::{
 use tokio_rustls::rustls::{
     RootCertStore, ServerConfig,
     crypto::{CryptoProvider, ring},
-    pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject},
+    pki_types::{
+        CertificateDer, PrivateKeyDer,
+        pem::{self, PemObject},
+    },
 };
 
 // No doc comment: it would become the description of `tls` in the config schema.
@@ -71,19 +75,15 @@ impl TlsSettings {
             (None, None) => return Ok(None),
             (Some(cert), Some(key)) => (base.join(cert), base.join(key)),
             _ => {
-                return Err(Invalid::new(
-                    "tls",
-                    "TLS needs both a certificate and its key",
-                    "Set `tls.cert` and `tls.key`",
-                ));
+                return Err(Invalid::at("tls", problem!("config-tls-incomplete")));
             }
         };
         let chain = certificates(&cert, "tls.cert")?;
-        let key = PrivateKeyDer::from_pem_file(&key).map_err(|error| unreadable("tls.key", &key, error))?;
+        let key = PrivateKeyDer::from_pem_file(&key).map_err(|error| unreadable("tls.key", &key, pem_fault(error)))?;
         let config = ServerConfig::builder_with_provider(PROVIDER.clone())
             .with_safe_default_protocol_versions()
             .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, key))
-            .map_err(|error| Invalid::new("tls.key", error, "Use the key that belongs to `tls.cert`"))?;
+            .map_err(|error| Invalid::at("tls.key", problem!("config-tls-key", error)))?;
         Ok(Some(self.files.server.get_or_init(|| Arc::new(config)).clone()))
     }
 
@@ -101,12 +101,19 @@ impl TlsSettings {
 fn certificates(path: &Path, key: &'static str) -> Result<Vec<CertificateDer<'static>>, Invalid> {
     let read = CertificateDer::pem_file_iter(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
     match read {
-        Ok(chain) if chain.is_empty() => Err(unreadable(key, path, "it holds no certificate")),
-        other => other.map_err(|error| unreadable(key, path, error)),
+        Ok(chain) if chain.is_empty() => Err(unreadable(key, path, text!("pem-no-certificate"))),
+        other => other.map_err(|error| unreadable(key, path, pem_fault(error))),
     }
 }
 
-fn unreadable(key: &'static str, path: &Path, error: impl std::fmt::Display) -> Invalid {
-    let fix = "Name a PEM file. A relative path starts at the config file";
-    Invalid::new(key, format!("cannot use {}: {error}", path.display()), fix)
+fn pem_fault(error: pem::Error) -> Text {
+    match error {
+        pem::Error::Io(error) => text!("pem-unreadable", error = io_error(&error)),
+        pem::Error::NoItemsFound => text!("pem-empty"),
+        other => Text::of(other),
+    }
+}
+
+fn unreadable(key: &'static str, path: &Path, reason: Text) -> Invalid {
+    Invalid::at(key, problem!("config-tls-file", path = path.display(), reason))
 }

@@ -2,6 +2,7 @@
 
 use crate::{monitor::Problem, written_as_string};
 use botferry_codecs::Id;
+use botferry_locale::problem;
 use hyper::header::HeaderValue;
 use std::{fmt, str::FromStr, time::Duration};
 use subtle::ConstantTimeEq;
@@ -14,8 +15,7 @@ impl Secret {
     /// 128 bits from the system's generator.
     pub fn generate() -> Result<Self, Problem> {
         let mut bytes = [0; 16];
-        getrandom::fill(&mut bytes)
-            .map_err(|error| Problem::new(format!("the system gives no random numbers: {error}"), ""))?;
+        getrandom::fill(&mut bytes).map_err(|error| problem!("system-no-randomness", error))?;
         Ok(Self(format!("{:032x}", u128::from_le_bytes(bytes))))
     }
 
@@ -52,10 +52,7 @@ impl FromStr for Secret {
 
     fn from_str(text: &str) -> Result<Self, Problem> {
         if text.chars().any(char::is_control) || text.trim() != text {
-            return Err(Problem::new(
-                "the secret has a control character, or a space at one end",
-                "Remove it: an HTTP header cannot carry it",
-            ));
+            return Err(problem!("config-bad-secret"));
         }
         Ok(Self(text.to_owned()))
     }
@@ -92,12 +89,7 @@ impl FromStr for Period {
         // The limit keeps every sum of an instant and a period in range.
         const LONGEST: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
         let parsed = humantime::parse_duration(text).ok().filter(|period| *period <= LONGEST);
-        parsed.map(Self).ok_or_else(|| {
-            Problem::new(
-                format!("{text:?} is not a duration"),
-                r#"Write a number and a unit, such as "500ms", "30s", "5m" or "24h""#,
-            )
-        })
+        parsed.map(Self).ok_or_else(|| problem!("config-bad-duration", value = format!("{text:?}")))
     }
 }
 
@@ -130,12 +122,7 @@ impl FromStr for Size {
 
     fn from_str(text: &str) -> Result<Self, Problem> {
         let parsed = text.parse::<bytesize::ByteSize>().ok().filter(|_| text.ends_with(char::is_alphabetic));
-        parsed.map(|size| Self(size.0)).ok_or_else(|| {
-            Problem::new(
-                format!("{text:?} is not a size"),
-                r#"Write a number and a unit, such as "512KiB", "16MiB" or "1GiB""#,
-            )
-        })
+        parsed.map(|size| Self(size.0)).ok_or_else(|| problem!("config-bad-size", value = format!("{text:?}")))
     }
 }
 
@@ -165,10 +152,7 @@ impl FromStr for ConfigId {
     fn from_str(text: &str) -> Result<Self, Problem> {
         let text = text.trim();
         if text.is_empty() || text.contains([',', '，', '、', ' ']) || text.contains(|c| matches!(c, '０'..='９')) {
-            return Err(Problem::new(
-                format!("{text:?} is not one id"),
-                "List ids one by one in plain digits: [123456, 234567]",
-            ));
+            return Err(problem!("config-bad-id", value = format!("{text:?}")));
         }
         let id = Id::from(text);
         Ok(Self(id.prefer_number()))

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod config_reference;
+mod config_slips;
 mod convert;
 mod demo;
 mod doctor;
