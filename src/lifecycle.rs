@@ -7,9 +7,10 @@ use crate::{
     journal::{Cursors, Journal},
     pipeline::Pipeline,
 };
-use botferry_adapters::monitor::{Monitor, Problem};
+use botferry_adapters::monitor::Monitor;
+use botferry_locale::{io_error, problem, text};
 use std::{io, net::SocketAddr, sync::Arc, time::Duration};
-use tokio::time::{Instant, sleep};
+use tokio::time::{Instant, sleep, timeout};
 use tokio_util::task::{AbortOnDropHandle, TaskTracker};
 
 /// How long shutdown waits for consumers and calls. With the time that links get to close, it is within the 10 s that
@@ -104,7 +105,19 @@ impl Gateway {
     }
 
     /// Lets connected consumers take what waits for them and calls finish, for a few seconds, then closes every link.
-    pub async fn shutdown(mut self) {
+    pub async fn shutdown(self) {
+        self.wind_down(DRAIN_TIME).await;
+    }
+
+    /// [`Self::shutdown`] for a process that is about to be killed. At `limit` the links are cut, and it gives false.
+    pub(crate) async fn shutdown_within(self, limit: Duration) -> bool {
+        // First, so that what has been delivered is not delivered again, however the rest goes.
+        self.state.pipeline.save_cursors();
+        timeout(limit, self.wind_down(limit / 2)).await.is_ok()
+    }
+
+    /// Gives consumers and calls `drain_time` to finish, and then closes everything in order.
+    async fn wind_down(mut self, drain_time: Duration) {
         let state = self.state.clone();
         let _no_more_reloads = state.reloading.lock().await;
         // The links that close from here on are no trouble. A message that is under way may still finish.
@@ -112,7 +125,7 @@ impl Gateway {
         let pipeline = &state.pipeline;
         let is_kept = pipeline.journal.is_some() && state.journal_fault().is_none();
         // Upstreams stay up meanwhile: replies and look-ups need them.
-        self.drain(if is_kept { LAST_EVENTS_TIME } else { DRAIN_TIME }, DRAIN_TIME).await;
+        self.drain(if is_kept { LAST_EVENTS_TIME } else { drain_time }, drain_time).await;
         self.state.stop_links(Duration::ZERO, |link| link.ingress.is_some()).await;
         pipeline.accounts.close();
         self.drain(LAST_EVENTS_TIME, LAST_EVENTS_TIME).await;
@@ -125,10 +138,8 @@ impl Gateway {
         for consumer in pipeline.consumers() {
             match consumer.tally().pending {
                 0 => {}
-                pending if is_kept => {
-                    consumer.monitor.note(format_args!("{pending} events wait in the journal for the next start"))
-                }
-                pending => consumer.monitor.warn(format_args!("{pending} events were still undelivered, and are lost")),
+                pending if is_kept => consumer.monitor.note(text!("run-events-kept", pending)),
+                pending => consumer.monitor.warn(problem!("run-events-lost", pending)),
             }
         }
         pipeline.save_cursors();
@@ -176,8 +187,7 @@ fn start_admin(state: &Arc<GatewayState>, directory: &DataDir) -> Result<Running
 }
 
 fn unreadable_journal(error: io::Error) -> StartError {
-    let fix = "Check the disk, and the permissions of `data_dir`";
-    StartError::new("journal", Problem::new(format!("cannot read the journal: {error}"), fix))
+    StartError::new("journal", problem!("run-journal-unreadable", error = io_error(&error)))
 }
 
 /// Shows the alerts the running config and the troubles, for as long as the gateway runs.

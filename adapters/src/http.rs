@@ -6,7 +6,7 @@ pub use crate::net::{
     client::{HttpClient, HttpError, HttpResponse, Push, PushAnswer},
     listen::{
         Check, Handler, ListenerService, PeerRequest, Refusal, Reply, Request, RequestBody, Response, bind, header,
-        respond, serve,
+        port_rival, respond, serve,
     },
     tls::TlsSettings,
 };

@@ -1,11 +1,14 @@
 //! Makes the most of the limits that Unix sets for the process. Windows has neither of them.
 
+use botferry_adapters::monitor::log_warning;
+use botferry_locale::{io_error, problem};
+
 /// Raises the soft limit on open files as far as the hard one allows. It is 256 on macOS and often 1024 on Linux, and
 /// each account takes a socket for each bot.
 pub(super) fn raise_open_files() {
     const WANTED: u64 = 65_536;
     if let Err(error) = rlimit::increase_nofile_limit(WANTED) {
-        tracing::warn!("cannot raise the limit on open files: {error}. With many connections, use `ulimit -n`");
+        log_warning(&problem!("run-open-files", error = io_error(&error)));
     }
 }
 

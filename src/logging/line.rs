@@ -11,6 +11,7 @@ use tracing::{
 };
 
 /// A line as it was logged. It is rendered by the log's thread, because finding the time zone reads files.
+#[derive(Clone)]
 pub(super) struct Line {
     time: Timestamp,
     level: Level,

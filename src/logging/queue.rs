@@ -1,4 +1,4 @@
-//! The lines that wait for stderr: bounded in bytes, with a count of those that found no room.
+//! The lines that wait for stderr or for the log file: bounded in bytes, with a count of those that found no room.
 
 use super::line::Line;
 use crate::config::LogFormat;
@@ -101,7 +101,7 @@ mod tests {
 
     #[test]
     fn lines_beyond_the_bound_are_counted_and_reported_in_their_place() {
-        let line = |text: &str| Line::new(Level::INFO, text.into(), LogFormat::Text);
+        let line = |text: &str| Line::new(Level::INFO, botferry_locale::Text::verbatim(text), LogFormat::Text);
         let queue = Queue::new(2 * line("a").size());
         let mut out = Vec::new();
         for text in ["a", "b", "c", "d", "e"] {

@@ -17,3 +17,6 @@ mod init_maibot;
 mod init_recipes;
 #[cfg(unix)]
 mod process;
+#[cfg(unix)]
+mod service;
+mod unattended;

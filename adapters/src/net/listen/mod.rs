@@ -9,7 +9,7 @@ mod response;
 mod server;
 
 pub(crate) use super::websocket::upgrade::is_websocket;
-pub use bind::bind;
+pub use bind::{bind, port_rival};
 pub use layer::{Check, ListenerService, PeerRequest};
 pub use response::respond;
 pub(crate) use response::{no_content, not_stored, respond_with_error};

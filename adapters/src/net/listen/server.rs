@@ -48,7 +48,11 @@ pub fn serve(
     handler: impl Handler,
 ) -> Result<Task, Problem> {
     let tls = tls.acceptor(&link.base)?;
+    let rival = super::port_rival(address.0);
     let listener = super::bind(address.0)?;
+    if let Some(problem) = rival {
+        link.monitor.warn(problem);
+    }
     link.monitor.listening(listener.local_addr().unwrap_or(address.0), tls.is_some());
     let server = Server { tls, link: link.clone(), service: layers.layer(layer::service(handler)) };
     Ok(Box::pin(Arc::new(server).accept(listener)))
