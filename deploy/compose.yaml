@@ -1,4 +1,4 @@
-# NapCat -> botferry -> MaiBot. The steps are in docs/install.md.
+# NapCat -> botferry -> MaiBot. The steps are in docs/start/install.md.
 name: botferry
 
 services:
