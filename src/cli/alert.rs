@@ -6,6 +6,7 @@ use super::{
 };
 use crate::{alerts, config::AlertSettings};
 use botferry_adapters::monitor::{censor, printable};
+use botferry_locale::{problem, say};
 use clap::{Args, Subcommand};
 use futures_util::future::join_all;
 use serde_json::json;
@@ -36,21 +37,21 @@ pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure
     let chosen: Vec<_> = config.general.alert.iter().filter(is_chosen).collect();
     if chosen.is_empty() {
         return Err(Failure::Usage(match wanted {
-            Some(name) => format!("the config has no alert called `{}`", printable(&name)).into(),
-            None => "the config has no enabled alert. Add an [alert.some-name] table".into(),
+            Some(name) => problem!("alert-test-unknown", name = printable(&name)),
+            None => problem!("alert-test-none"),
         }));
     }
     let tests = chosen.iter().map(|(name, settings)| test(options, name, settings));
     let outcomes = block_on(async { Ok(join_all(tests).await) })?;
     for ((name, _), outcome) in chosen.iter().zip(&outcomes) {
         match outcome {
-            Ok(()) => writeln!(io::stdout(), "{name}: sent")?,
-            Err(failure) => writeln!(io::stdout(), "{name}: failed: {}", censor(&failure.to_string()))?,
+            Ok(()) => writeln!(io::stdout(), "{}", say!("alert-test-sent", name))?,
+            Err(failure) => writeln!(io::stdout(), "{}", censor(&say!("alert-test-not-sent", name, failure)))?,
         }
     }
     match outcomes.iter().filter(|outcome| outcome.is_err()).count() {
         0 => Ok(()),
-        failed => Err(Failure::Runtime(format!("{failed} of {} test alerts failed", chosen.len()).into())),
+        failed => Err(problem!("alert-test-failures", failed, total = chosen.len()).into()),
     }
 }
 

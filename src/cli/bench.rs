@@ -1,11 +1,12 @@
 //! `botferry bench`: times the codec cases, and prints the figures.
 
-use super::{Failure, tell};
+use super::{Failure, tell, wording::padding};
 use crate::{
     bench::{self, Case},
     text_input,
 };
 use botferry_codecs::onebot11::{self, Frame};
+use botferry_locale::{io_error, problem, say};
 use bytes::Bytes;
 use clap::Args;
 use serde::Serialize;
@@ -33,24 +34,20 @@ pub(super) struct Arguments {
 
 fn read_events(path: &Path) -> Result<Vec<Bytes>, Failure> {
     let name = path.display();
-    let file = File::open(path).map_err(|error| Failure::Usage(format!("cannot read {name}: {error}").into()))?;
+    let file = File::open(path)
+        .map_err(|error| Failure::Usage(problem!("command-input-unreadable", name, reason = io_error(&error))))?;
     let mut events = Vec::new();
     for (number, line) in (1..).zip(text_input::lines(BufReader::new(file))?) {
-        let line =
-            Bytes::from(line.map_err(|error| Failure::Runtime(format!("{name}, line {number}: {error}").into()))?);
+        let line = Bytes::from(line.map_err(|error| problem!("bench-bad-line", name, number, error))?);
         match onebot11::decode(line.clone()) {
             Ok(Frame::Event(_)) => events.push(line),
             Err(error) if !line.trim_ascii().is_empty() => {
-                tell(format_args!("{name}, line {number} is left out: {error}"))
+                tell(say!("bench-line-left-out", name, number, error));
             }
             _ => {}
         }
     }
-    if events.is_empty() {
-        Err(Failure::Runtime(format!("{name} holds no OneBot 11 event").into()))
-    } else {
-        Ok(events)
-    }
+    if events.is_empty() { Err(problem!("bench-no-events", name).into()) } else { Ok(events) }
 }
 
 /// Times one round of `case`. It runs in growing batches, so that reading the clock costs next to nothing.
@@ -111,18 +108,59 @@ fn measure(set: &'static str, cases: &[Case], allocations: fn() -> usize) -> Vec
 }
 
 fn write_table(out: &mut impl Write, set: &str, figures: &[Figures]) -> io::Result<()> {
-    writeln!(out, "\n{set:<36}{:>12}{:>10}{:>13}{:>10}", "ns/event", "MB/s", "allocations", "vs Value")?;
+    writeln!(out)?;
+    let head = [say!("bench-time"), "MB/s".to_owned(), say!("bench-allocations"), say!("bench-speedup")];
+    write_row(out, &title(set), head)?;
     for Figures { case, ns_per_event, mb_per_second, allocations_per_event, speedup, .. } in figures {
         let speedup = speedup.map_or(String::new(), |speedup| format!("{speedup:.1}x"));
-        writeln!(out, "{case:<36}{ns_per_event:>12.0}{mb_per_second:>10.0}{allocations_per_event:>13.1}{speedup:>10}")?;
+        let cells = [
+            format!("{ns_per_event:.0}"),
+            format!("{mb_per_second:.0}"),
+            format!("{allocations_per_event:.1}"),
+            speedup,
+        ];
+        write_row(out, &title(case), cells)?;
     }
     Ok(())
+}
+
+fn write_row(out: &mut impl Write, title: &str, cells: [String; 4]) -> io::Result<()> {
+    write!(out, "{title}{}", padding(title, 36))?;
+    for (cell, width) in cells.iter().zip([12, 10, 13, 12]) {
+        write!(out, "{}{cell}", padding(cell, width))?;
+    }
+    writeln!(out)
+}
+
+/// A set or a case in the user's language, from its name in the JSON.
+fn title(name: &str) -> String {
+    if let Some((from, to)) = name.split_once(" to ") {
+        return say!("bench-conversion", from, to);
+    }
+    if let Some((label, work)) = name.split_once(": ") {
+        return say!("cli-labelled", label, words = title(work));
+    }
+    match name {
+        "small" => say!("bench-small"),
+        "mixed" => say!("bench-mixed"),
+        "file" => say!("bench-file"),
+        "actions" => say!("bench-actions"),
+        "parse" => say!("bench-parse"),
+        "parse and write" => say!("bench-parse-and-write"),
+        "encode" => say!("bench-encode"),
+        "decode" => say!("bench-decode"),
+        "decode header" => say!("bench-decode-header"),
+        "decode body" => say!("bench-decode-body"),
+        "decode a reply" => say!("bench-decode-reply"),
+        "decode and encode a call" => say!("bench-call"),
+        _ => name.to_owned(),
+    }
 }
 
 /// Runs the command. `allocations` counts those of the whole process so far.
 pub(super) fn run(arguments: &Arguments, allocations: fn() -> usize) -> Result<(), Failure> {
     if cfg!(debug_assertions) {
-        tell("note: this is a debug build, and many times slower than a release build");
+        tell(say!("bench-debug-build"));
     }
     let sets = match &arguments.file {
         Some(path) => vec![("file", bench::cases(&read_events(path)?))],

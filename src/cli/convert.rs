@@ -9,6 +9,7 @@ use botferry_codecs::{
     native,
     onebot11::{self, Style},
 };
+use botferry_locale::{Problem, Text, io_error, problem, say, text};
 use bytes::Bytes;
 use clap::{
     Args,
@@ -23,8 +24,10 @@ use std::{
 
 #[derive(Args)]
 pub(super) struct Arguments {
+    /// The format of the input
     #[arg(long, value_name = "FORMAT", value_parser = format_parser())]
     from: Format,
+    /// The format of the output
     #[arg(long, value_name = "FORMAT", value_parser = format_parser())]
     to: Format,
     /// The platform name in maim output
@@ -40,7 +43,8 @@ pub(super) struct Arguments {
 /// Accepts the name of any format, and lists them all in `--help`.
 fn format_parser() -> impl TypedValueParser<Value = Format> {
     let values = Format::ALL.iter().map(|format| PossibleValue::new(format.name()).help(format.description()));
-    PossibleValuesParser::new(values).try_map(|name| Format::from_name(&name).ok_or("there is no such format"))
+    PossibleValuesParser::new(values)
+        .try_map(|name| Format::from_name(&name).ok_or_else(|| text!("convert-no-such-format")))
 }
 
 /// What one input line becomes. It is empty if the target format has no form for it.
@@ -49,7 +53,7 @@ type Lines = Result<Vec<Bytes>, Box<dyn Error>>;
 /// The file or stream to convert.
 struct Input {
     /// What errors call it.
-    name: String,
+    name: Text,
     reader: Box<dyn BufRead>,
 }
 
@@ -57,19 +61,21 @@ impl Input {
     /// Opens `file`, or standard input if there is none or it is "-".
     fn open(file: Option<&Path>) -> Result<Self, Failure> {
         let Some(path) = file.filter(|path| path.as_os_str() != "-") else {
-            return Ok(Self { name: "standard input".to_owned(), reader: Box::new(io::stdin().lock()) });
+            return Ok(Self { name: text!("convert-standard-input"), reader: Box::new(io::stdin().lock()) });
         };
-        let name = path.display().to_string();
-        let file = File::open(path).map_err(|error| Failure::Usage(format!("cannot read {name}: {error}").into()))?;
+        let name = Text::of(path.display());
+        let file = File::open(path).map_err(|error| Failure::Usage(unreadable(&name, &error)))?;
         Ok(Self { name, reader: Box::new(BufReader::new(file)) })
     }
 }
 
+fn unreadable(name: &Text, error: &io::Error) -> Problem {
+    problem!("command-input-unreadable", name, reason = io_error(error))
+}
+
 pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if (arguments.from, arguments.to) == (Format::Maim, Format::Native) {
-        return Err(Failure::Usage(
-            "a maim message carries no RawMessage, and one cannot be made up: it is full of QQ's own ids".into(),
-        ));
+        return Err(Failure::Usage(problem!("convert-maim-to-native")));
     }
     let mut memory = native::Memory::default();
     let Input { name, reader } = Input::open(arguments.file.as_deref())?;
@@ -78,7 +84,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut left_out = 0;
     for (number, line) in (1..).zip(text_input::lines(reader)?) {
         let converted = match line {
-            Err(LineError::Io(error)) => return Err(Failure::Runtime(format!("cannot read {name}: {error}").into())),
+            Err(LineError::Io(error)) => return Err(Failure::Runtime(unreadable(&name, &error))),
             Err(undecodable) => Err(undecodable.into()),
             Ok(line) if line.trim().is_empty() => continue,
             Ok(line) => convert(arguments, &mut memory, line.into(), number),
@@ -93,15 +99,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             }
             Err(error) => {
                 bad += 1;
-                tell(format_args!("{name}, line {number}: {error}"));
+                tell(say!("convert-bad-line", name, number, error));
             }
         }
     }
     output.flush()?;
     if left_out > 0 {
-        tell(format_args!("note: {left_out} lines have no form in the target format, and were left out"));
+        tell(say!("convert-left-out", count = left_out));
     }
-    if bad > 0 { Err(Failure::Runtime(format!("{bad} of the lines could not be converted").into())) } else { Ok(()) }
+    if bad > 0 { Err(problem!("convert-failed", count = bad).into()) } else { Ok(()) }
 }
 
 /// Converts input line `number`.
@@ -125,7 +131,7 @@ fn convert(arguments: &Arguments, memory: &mut native::Memory, line: Bytes, numb
             maim::Frame::Message { payload, .. } if to_onebot => actions(payload.reply()?),
             _ => Ok(Vec::new()),
         },
-        other => Err(format!("{} cannot be read", other.name()).into()),
+        other => Err(text!("convert-format-not-read", format = other.name()).into()),
     }
 }
 
@@ -156,7 +162,7 @@ fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
                 .into_iter()
                 .collect()
         }
-        other => return Err(format!("{} cannot be written", other.name()).into()),
+        other => return Err(text!("convert-format-not-written", format = other.name()).into()),
     })
 }
 
@@ -164,8 +170,10 @@ fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
 fn actions(reply: maim::Reply) -> Lines {
     let action = |step| match step {
         Step::Send(segments) => Some(Ok(Action::Send { chat: reply.chat.clone(), via_group: None, segments })),
-        Step::Command { name, action } => Some(action.map_err(|error| format!("command {name:?}: {error}"))),
-        Step::FileWithoutSource { name } => Some(Err(format!("the file {name:?} has neither content nor a source"))),
+        Step::Command { name, action } => {
+            Some(action.map_err(|error| text!("convert-bad-command", name = format!("{name:?}"), error)))
+        }
+        Step::FileWithoutSource { name } => Some(Err(text!("convert-empty-file", name = format!("{name:?}")))),
         _ => None,
     };
     reply

@@ -3,9 +3,10 @@
 use super::{
     Failure, Options,
     remote::{Remote, block_on, text, time},
-    tell,
+    tell, wording,
 };
 use crate::terminal::safe_json;
+use botferry_locale::{Text, localized, problem, say};
 use clap::{Args, Subcommand};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
@@ -32,7 +33,10 @@ enum Command {
         json: bool,
     },
     /// Print one event as it arrived
-    Show { id: String },
+    Show {
+        /// The event's id, as `list` shows it
+        id: String,
+    },
     /// Queue them for their downstream again
     Retry {
         #[command(flatten)]
@@ -63,13 +67,15 @@ struct Selection {
 pub(super) fn run(options: &Options, arguments: Arguments) -> Result<(), Failure> {
     let remote = Remote::find(options)?;
     match arguments.command.unwrap_or(Command::List { downstream: None, limit: DEFAULT_LIMIT, json: false }) {
-        Command::List { downstream, limit, json } => list(&remote, downstream.as_deref(), limit, json)?,
+        Command::List { downstream, limit, json } => list(&remote.for_json(json), downstream.as_deref(), limit, json)?,
         Command::Show { id } => show(&remote, &id)?,
         Command::Retry { selection, to } => {
-            writeln!(io::stdout(), "queued {} events again", change(&remote, "retry", &selection, to)?)?;
+            let count = change(&remote, "retry", &selection, to)?;
+            writeln!(io::stdout(), "{}", say!("dead-letters-queued", count))?;
         }
         Command::Purge(selection) => {
-            writeln!(io::stdout(), "deleted {} dead letters", change(&remote, "purge", &selection, None)?)?;
+            let count = change(&remote, "purge", &selection, None)?;
+            writeln!(io::stdout(), "{}", say!("dead-letters-deleted", count))?;
         }
     }
     Ok(())
@@ -86,17 +92,20 @@ fn list(remote: &Remote, downstream: Option<&str>, limit: usize, as_json: bool) 
         } else {
             let [id, downstream, kind, chat, reason] =
                 ["id", "downstream", "kind", "chat", "reason"].map(|key| text(&letter[key]));
-            writeln!(out, "{id}  {}  {downstream}  {kind} in {chat}  {reason}", time(&letter["received"]))?;
+            let chat =
+                chat.split_once(' ').map_or_else(|| Text::verbatim(&*chat), |(kind, id)| wording::chat(kind, id));
+            let event = say!("dead-letters-event", kind = wording::event_kind(&kind), chat);
+            writeln!(out, "{id}  {}  {downstream}  {event}  {reason}", time(&letter["received"]))?;
         }
     }
-    tell(format_args!("{} of {} dead letters", letters.len(), list["total"]));
+    tell(say!("dead-letters-listed", count = letters.len(), total = list["total"]));
     Ok(())
 }
 
 fn show(remote: &Remote, id: &str) -> Result<(), Failure> {
     let id: String = id.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '-').collect();
     let letter = block_on(remote.ask(&format!("/api/dead-letters/{id}"), None))?;
-    tell(format_args!("for {}: {}", text(&letter["downstream"]), text(&letter["reason"])));
+    tell(say!("dead-letters-shown", downstream = text(&letter["downstream"]), reason = text(&letter["reason"])));
     Ok(writeln!(io::stdout(), "{}", safe_json(letter["event"].as_str().unwrap_or_default()))?)
 }
 
@@ -111,17 +120,14 @@ fn change(remote: &Remote, verb: &str, selection: &Selection, to: Option<String>
     let count = answer["count"].take();
     let orphans = answer["orphans"].as_u64().unwrap_or(0);
     if orphans > 0 {
-        let left = format!(
-            "{orphans} dead letters are for a downstream that is no longer in the config. \
-             If it was renamed, give its new name with `--to`"
-        );
+        let left = problem!("dead-letters-orphaned", orphans);
         if count == 0 {
-            return Err(Failure::Runtime(left.into()));
+            return Err(left.into());
         }
-        tell(format_args!("{left}"));
+        tell(localized(left));
     }
     if count == 0 && !selection.ids.is_empty() {
-        return Err(Failure::Runtime("there is no such dead letter".into()));
+        return Err(problem!("dead-letters-not-found").into());
     }
     Ok(count)
 }

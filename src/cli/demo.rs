@@ -6,6 +6,7 @@ use crate::{
     text_input::{self, LineError},
 };
 use botferry_adapters::{monitor::printable, port::unix_millis};
+use botferry_locale::{problem, say, text};
 use futures_util::{SinkExt, StreamExt};
 use serde_json::{Value, json};
 use std::{
@@ -51,18 +52,18 @@ struct Peers {
 pub(super) fn run() -> Result<(), Failure> {
     block_on(async {
         let (gateway, mut peers) = with_time_limit(start()).await?;
-        tell("NapCat and MaiBot are simulated. The gateway and the sockets between them are real.");
-        tell("Type a message and press Enter. Ctrl-C ends the demo.");
+        tell(say!("demo-opening"));
+        tell(say!("demo-prompt"));
         for (number, line) in (1..).zip(text_input::lines(io::stdin().lock())?) {
             match line {
                 Ok(line) if line.trim().is_empty() => {}
                 Ok(line) => with_time_limit(peers.round_trip(number, &line)).await?,
                 Err(LineError::Io(error)) => return Err(error.into()),
-                Err(error) => tell(format_args!("line {number}: {error}")),
+                Err(error) => tell(say!("demo-bad-line", number, error)),
             }
         }
         drop(gateway);
-        tell("For a real account, run `botferry init`.");
+        tell(say!("demo-closing"));
         Ok(())
     })
 }
@@ -71,7 +72,7 @@ async fn start() -> Result<(Gateway, Peers), Failure> {
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     let config = format!("{CONFIG}connect = \"ws://{}/ws\"\n", listener.local_addr()?);
     let gateway = Gateway::start(Config::parse(&config, Path::new("demo.toml"))?).map_err(failure)?;
-    let address = gateway.address("napcat").ok_or_else(|| failure("the gateway does not listen"))?;
+    let address = gateway.address("napcat").ok_or_else(|| failure(text!("demo-no-listener")))?;
     let to_gateway = TcpStream::connect(address).await?;
     let (from_gateway, _) = listener.accept().await?;
     to_gateway.set_nodelay(true)?;
@@ -91,8 +92,8 @@ impl Peers {
     /// Sends `line` as a private message, and plays both peers until the reply reaches NapCat.
     async fn round_trip(&mut self, number: u64, line: &str) -> Result<(), Failure> {
         let event = private_message(number, line);
-        show("you", line)?;
-        show("  1. NapCat -> botferry (OneBot 11 event)", &event["message"])?;
+        show(&say!("demo-you"), line)?;
+        show(&format!("  1. {}", say!("demo-event")), &event["message"])?;
         send(&mut self.napcat, &event).await?;
         loop {
             tokio::select! {
@@ -101,8 +102,8 @@ impl Peers {
                     let call = call?;
                     self.answer_as_napcat(number, &call).await?;
                     if let Some(action) = call["action"].as_str().filter(|action| action.starts_with("send_")) {
-                        show(&format!("  4. botferry -> NapCat (OneBot 11 {action})"), &call["params"])?;
-                        return show("bot", text_of(&call["params"]["message"], "/data/text"));
+                        show(&format!("  4. {}", say!("demo-action", action)), &call["params"])?;
+                        return show(&say!("demo-bot"), text_of(&call["params"]["message"], "/data/text"));
                     }
                 }
             }
@@ -119,7 +120,7 @@ impl Peers {
     async fn answer_as_core(&mut self, number: u64, frame: &Value) -> Result<(), Failure> {
         // A frame with no segment only tells the core the id of its last reply.
         let Some(heard) = frame.get("message_segment") else { return Ok(()) };
-        show("  2. botferry -> MaiBot (maim_message)", heard)?;
+        show(&format!("  2. {}", say!("demo-to-core")), heard)?;
         let said = heard["data"].as_str().map_or_else(|| text_of(&heard["data"], "/data"), str::to_owned);
         let reply = json!({
             "message_info": {
@@ -128,9 +129,9 @@ impl Peers {
                 "receiver_info": {"user_info": frame["message_info"]["user_info"]},
                 "additional_config": {"platform_io_target_user_id": USER.to_string()},
             },
-            "message_segment": {"type": "seglist", "data": [{"type": "text", "data": format!("You said: {said}")}]},
+            "message_segment": {"type": "seglist", "data": [{"type": "text", "data": say!("demo-reply", said)}]},
         });
-        show("  3. MaiBot -> botferry (maim_message)", &reply["message_segment"])?;
+        show(&format!("  3. {}", say!("demo-from-core")), &reply["message_segment"])?;
         send(&mut self.core, &reply).await
     }
 }
@@ -149,7 +150,7 @@ fn text_of(segments: &Value, pointer: &str) -> String {
 }
 
 fn show(label: &str, what: impl Display) -> Result<(), Failure> {
-    Ok(writeln!(io::stdout(), "{label}: {}", printable(&what.to_string()))?)
+    Ok(writeln!(io::stdout(), "{}", printable(&say!("cli-labelled", label, words = what)))?)
 }
 
 async fn send(socket: &mut Socket, frame: &Value) -> Result<(), Failure> {
@@ -159,7 +160,7 @@ async fn send(socket: &mut Socket, frame: &Value) -> Result<(), Failure> {
 async fn receive(socket: &mut Socket) -> Result<Value, Failure> {
     loop {
         if let Message::Text(text) =
-            socket.next().await.ok_or_else(|| failure("the gateway hung up"))?.map_err(failure)?
+            socket.next().await.ok_or_else(|| failure(text!("demo-hung-up")))?.map_err(failure)?
         {
             return serde_json::from_str(&text).map_err(failure);
         }
@@ -167,9 +168,9 @@ async fn receive(socket: &mut Socket) -> Result<Value, Failure> {
 }
 
 async fn with_time_limit<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
-    timeout(TIME_LIMIT, work).await.map_err(|_| failure("nothing came back"))?
+    timeout(TIME_LIMIT, work).await.map_err(|_| failure(text!("demo-no-answer")))?
 }
 
 fn failure(cause: impl Display) -> Failure {
-    Failure::Runtime(format!("the demo broke off: {cause}").into())
+    problem!("demo-broke-off", cause).into()
 }

@@ -5,6 +5,7 @@ use super::{
     remote::{Remote, block_on},
 };
 use botferry_adapters::monitor::printable;
+use botferry_locale::{problem, say};
 use serde_json::json;
 use std::io::{self, Write};
 
@@ -18,9 +19,7 @@ pub(super) fn run(options: &Options, Arguments { account }: &Arguments) -> Resul
     let answer = block_on(Remote::find(options)?.ask("/api/accounts/forget", Some(json!({ "account": account }))))?;
     let account = printable(account);
     if answer["forgotten"] != true {
-        return Err(Failure::Runtime(
-            format!("account {account} is not missed: it is connected, or was never seen").into(),
-        ));
+        return Err(problem!("forget-not-missed", account).into());
     }
-    Ok(writeln!(io::stdout(), "account {account} is no longer expected")?)
+    Ok(writeln!(io::stdout(), "{}", say!("forget-done", account))?)
 }

@@ -8,6 +8,7 @@ mod dead_letters;
 mod demo;
 mod doctor;
 mod forget;
+mod help;
 mod import;
 mod init;
 mod language;
@@ -24,10 +25,11 @@ mod status;
 mod system_limits;
 mod tail;
 mod window;
+mod wording;
 
 use crate::{ConfigError, logging};
 use botferry_adapters::monitor::censor;
-use botferry_locale::{Problem, localized};
+use botferry_locale::{Problem, Text, localized, problem, text};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use options::Options;
 use std::{
@@ -64,7 +66,7 @@ enum Command {
     Init(init::Arguments),
     /// Print the config that does what another program's file did, and list what differs
     #[command(
-        after_help = "Examples:\n  botferry import ../adapter/config.toml > config.toml\n  botferry import ../adapter/config.toml --maibot ../MaiBot > config.toml"
+        after_help = "Examples:\n  botferry import ../adapter/config.toml --output config.toml\n  botferry import ../adapter/config.toml --maibot ../MaiBot --output config.toml"
     )]
     Import(import::Arguments),
     /// Validate the config file without opening a socket
@@ -114,7 +116,10 @@ enum Command {
     #[command(
         after_help = "Examples:\n  source <(botferry completions bash)\n  botferry completions powershell | Out-String | Invoke-Expression"
     )]
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell that will run the script
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Why a command failed. `Config` and `Usage` exit with 2, and the others with 1.
@@ -126,8 +131,30 @@ enum Failure {
     Usage(Problem),
     #[error("{0}")]
     Runtime(Problem),
-    #[error(transparent)]
+    #[error("{}", io_problem(.0))]
     Io(#[from] io::Error),
+}
+
+impl Failure {
+    /// What a command that has failed says last: the error, and under it the code to look up.
+    fn last_words(&self) -> Text {
+        let code = match self {
+            Self::Config(error) => error.problem().code.clone(),
+            Self::Usage(problem) | Self::Runtime(problem) => problem.code.clone(),
+            Self::Io(error) => io_problem(error).code,
+        };
+        let error = text!("command-error", failure = self).map(censor);
+        if code.is_empty() { error } else { Text::of(format_args!("{error}\n  {}", text!("cli-code", code))) }
+    }
+}
+
+fn io_problem(error: &io::Error) -> Problem {
+    problem!("command-io", reason = botferry_locale::io_error(error))
+}
+
+/// Every command and flag.
+fn command_line() -> clap::Command {
+    language::accept_locales(Cli::command())
 }
 
 /// Writes a line to stderr. Unlike `eprintln!`, it does not panic when stderr is closed.
@@ -141,7 +168,15 @@ fn tell(line: impl std::fmt::Display) {
 pub fn main(allocations: fn() -> usize) -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().collect();
     language::choose(&arguments);
-    let matches = language::accept_locales(Cli::command()).get_matches_from(arguments);
+    let matches = match help::parse(command_line, &arguments) {
+        Ok(matches) => matches,
+        Err(error) if error.use_stderr() => {
+            window::keep_open();
+            return ExitCode::from(2);
+        }
+        // The help or the version was asked for.
+        Err(_) => return ExitCode::SUCCESS,
+    };
     let Cli { command, options } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match command.unwrap_or(Command::Run) {
         Command::Run => run::run(&options),
@@ -172,7 +207,7 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
         Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => None,
         outcome => outcome.err(),
     };
-    logging::finish(failure.as_ref().map(|failure| format!("error: {}", censor(&localized(failure)))));
+    logging::finish(failure.as_ref().map(|failure| localized(failure.last_words())));
     if failure.is_some() {
         window::keep_open();
     }

@@ -7,6 +7,7 @@ use botferry_adapters::{
     monitor::{Problem, printable},
     settings::PeerUrl,
 };
+use botferry_locale::{Language, Text, io_error, problem};
 use serde_json::Value;
 use std::fs;
 
@@ -16,6 +17,8 @@ const LARGEST_ANSWER: usize = 256 << 20;
 pub(super) struct Remote {
     client: HttpClient,
     url: PeerUrl,
+    /// The language in which the gateway is asked to word its answers.
+    language: Language,
 }
 
 /// Runs a command's asynchronous part to its end.
@@ -40,47 +43,59 @@ impl Remote {
         let config = options.load().or_else(|error| crate::Config::admin_part(options.config_path()).ok_or(error))?;
         let admin = &config.general.admin;
         if !admin.enabled {
-            return Err(Failure::Usage("this command talks to the admin port, and the config turns that off".into()));
+            return Err(Failure::Usage(problem!("command-admin-off")));
         }
         let read = |name| {
             let path = config.data_dir().join(name);
-            let cause = |error| {
-                format!("no gateway seems to have run with this config: cannot read {} ({error})", path.display())
-            };
             fs::read_to_string(&path)
-                .map_err(|error| Problem::new(cause(error), "Start botferry, or name its config with --config"))
+                .map_err(|error| problem!("command-never-run", path = path.display(), reason = io_error(&error)))
         };
         let url: PeerUrl = read(ADDRESS_FILE)?.trim().parse()?;
         let token = if admin.token.is_empty() { read(TOKEN_FILE)?.trim().parse()? } else { admin.token.clone() };
         let client = HttpClient::for_own_listener(&url, &token, &admin.tls, &config.base)?;
-        Ok(Self { client, url })
+        Ok(Self { client, url, language: Language::of_user() })
+    }
+
+    /// Has the answers come in English if `as_json`, since a program will read them.
+    pub(super) fn for_json(self, as_json: bool) -> Self {
+        if as_json { Self { language: Language::English, ..self } } else { self }
     }
 
     /// Sends a request. A status other than 2xx becomes a failure, with the gateway's reason.
     async fn send(&self, target: &str, body: Option<Value>) -> Result<HttpResponse, Failure> {
-        let unreachable =
-            |error| Problem::new(format!("no gateway answers at {} ({error})", self.url), "Is botferry running?");
+        let unreachable = |reason| problem!("command-no-gateway", url = self.url, reason);
+        // A released gateway ignores the parameter, and answers in English.
+        let target = match self.language {
+            Language::English => target.to_owned(),
+            other => format!("{target}{}lang={}", if target.contains('?') { '&' } else { '?' }, other.tag()),
+        };
         let body = body.map(|body| body.to_string().into());
-        let mut response = self.client.fetch(target, body).await.map_err(unreachable)?;
+        let mut response = self.client.fetch(&target, body).await.map_err(unreachable)?;
         if response.status().is_success() {
             return Ok(response);
         }
         let body = response.bytes(LARGEST_ANSWER).await.unwrap_or_default();
-        let json: Value = serde_json::from_slice(&body).unwrap_or_default();
-        let reason = match json["error"].as_str() {
-            Some(reason) => printable(reason),
-            None => printable(String::from_utf8_lossy(&body).trim()),
-        };
-        Err(Failure::Runtime(reason.into()))
+        Err(refusal(&body).into())
     }
 
     /// The JSON answer to a POST of `body`, or with none to a GET.
     pub(super) async fn ask(&self, target: &str, body: Option<Value>) -> Result<Value, Failure> {
         let answer = self.send(target, body).await?.bytes(LARGEST_ANSWER).await;
-        let answer = answer.map_err(|error| Failure::Runtime(format!("the answer broke off: {error}").into()))?;
-        serde_json::from_slice(&answer)
-            .map_err(|_| Failure::Runtime(format!("{} is not a botferry admin port", self.url).into()))
+        let answer = answer.map_err(|reason| problem!("command-answer-cut", reason))?;
+        Ok(serde_json::from_slice(&answer).map_err(|_| problem!("command-not-admin-port", url = self.url))?)
     }
+}
+
+/// The problem that the `body` of an error answer tells of.
+fn refusal(body: &[u8]) -> Problem {
+    let json: Value = serde_json::from_slice(body).unwrap_or_default();
+    let field = |name: &str| json[name].as_str().map(printable);
+    let reason = field("error").unwrap_or_else(|| printable(String::from_utf8_lossy(body).trim()));
+    let Some(code) = field("code").filter(|code| !code.is_empty()) else {
+        return problem!("command-refused", reason);
+    };
+    let hint = field("hint").unwrap_or_default();
+    Problem { code: code.into(), cause: Text::verbatim(reason), hint: Text::verbatim(hint) }
 }
 
 /// A value from the gateway as text that is safe on a terminal.

@@ -4,7 +4,8 @@ use super::{
     Failure, Options,
     remote::{Remote, block_on},
 };
-use botferry_adapters::{monitor::Problem, settings::Period};
+use botferry_adapters::settings::Period;
+use botferry_locale::{Text, problem, say, text};
 use clap::Args;
 use jiff::{Timestamp, civil::DateTime, tz::TimeZone};
 use serde::Deserialize;
@@ -46,15 +47,10 @@ struct Preview {
 }
 
 /// Reads a time in any of the forms that `--since` takes.
-fn unix_millis(text: &str) -> Result<u64, &'static str> {
+fn unix_millis(text: &str) -> Result<u64, Text> {
     let local = || Some(text.parse::<DateTime>().ok()?.to_zoned(TimeZone::system()).ok()?.timestamp());
     let ago = || Timestamp::now().saturating_sub(text.parse::<Period>().ok()?.0).ok();
-    let time = text
-        .parse()
-        .ok()
-        .or_else(local)
-        .or_else(ago)
-        .ok_or(r#"write a time ago such as 2h, or a time such as "2026-01-31 08:00""#)?;
+    let time = text.parse().ok().or_else(local).or_else(ago).ok_or_else(|| text!("replay-time-forms"))?;
     Ok(Timestamp::as_millisecond(time).try_into().unwrap_or(0))
 }
 
@@ -68,14 +64,14 @@ pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failur
     }
     if *dry_run {
         let count = preview(&remote, &request)?.ok_or_else(too_old)?.count;
-        return Ok(writeln!(io::stdout(), "would queue {count} events for {to}")?);
+        return Ok(writeln!(io::stdout(), "{}", say!("replay-would-queue", count, to))?);
     }
     // A question that goes to a file would look like a hang.
     if !yes && io::stdin().is_terminal() && io::stderr().is_terminal() {
         request = confirmed(&remote, arguments, request)?;
     }
     let answer = post(&remote, request)?.ok_or_else(too_old)?;
-    Ok(writeln!(io::stdout(), "queued {} events for {to}", answer["count"])?)
+    Ok(writeln!(io::stdout(), "{}", say!("replay-queued", count = answer["count"], to))?)
 }
 
 /// Asks the user if the downstream can send, and gives the request for no more than what was agreed to.
@@ -87,9 +83,7 @@ fn confirmed(remote: &Remote, arguments: &Arguments, mut request: Value) -> Resu
         }
         let now = u64::try_from(Timestamp::now().as_millisecond()).unwrap_or(0);
         request["until"] = json!(arguments.until.unwrap_or(u64::MAX).min(now));
-        require_yes(&format!(
-            "The running gateway is too old to count the events, and {to} may answer each in its chat. Replay? [y/N]"
-        ))?;
+        require_yes(&say!("replay-ask-uncounted", to))?;
         return Ok(request);
     };
     request["journal_end"] = json!(counted.journal_end);
@@ -97,15 +91,11 @@ fn confirmed(remote: &Remote, arguments: &Arguments, mut request: Value) -> Resu
     if !counted.can_send || count == 0 {
         return Ok(request);
     }
-    require_yes(&format!(
-        "This delivers {count} events to {to} again, and it may answer each in its chat. Replay? [y/N]"
-    ))?;
+    require_yes(&say!("replay-ask", count, to))?;
     // A reload may have widened the downstream's rules while the question stood.
     let new_count = preview(remote, &request)?.ok_or_else(too_old)?.count;
     if new_count > count {
-        let cause =
-            format!("nothing was replayed, because the rules changed and {to} would now get {new_count} events");
-        return Err(Problem::new(cause, "Run the command again").into());
+        return Err(problem!("replay-rules-changed", to, count = new_count).into());
     }
     Ok(request)
 }
@@ -117,7 +107,7 @@ fn require_yes(question: &str) -> Result<(), Failure> {
     io::stdin().read_line(&mut answer)?;
     match answer.trim().to_lowercase().as_str() {
         "y" | "yes" | "是" => Ok(()),
-        _ => Err(Failure::Runtime("nothing was replayed, because the answer was not yes".into())),
+        _ => Err(problem!("replay-declined").into()),
     }
 }
 
@@ -126,20 +116,19 @@ fn preview(remote: &Remote, request: &Value) -> Result<Option<Preview>, Failure>
     let mut request = request.clone();
     request["dry_run"] = json!(true);
     let Some(answer) = post(remote, request)? else { return Ok(None) };
-    let preview = serde_json::from_value(answer)
-        .map_err(|error| Failure::Runtime(format!("the gateway's answer is not that of a dry run: {error}").into()))?;
+    let preview = serde_json::from_value(answer).map_err(|reason| problem!("replay-odd-answer", reason))?;
     Ok(Some(preview))
 }
 
 /// The gateway's answer. `None` if it refused the whole request for a field that is newer than it is.
 fn post(remote: &Remote, request: Value) -> Result<Option<Value>, Failure> {
     match block_on(remote.ask(ROUTE, Some(request))) {
+        // Such a gateway sends no code, and speaks English whatever it is asked for.
         Err(Failure::Runtime(reason)) if reason.cause.english().starts_with("unknown field") => Ok(None),
         outcome => outcome.map(Some),
     }
 }
 
 fn too_old() -> Failure {
-    let cause = "nothing was replayed, because the running gateway is too old for `--dry-run` and `--chat`";
-    Problem::new(cause, "Restart it with this version of botferry").into()
+    problem!("replay-gateway-too-old").into()
 }

@@ -3,15 +3,19 @@
 use super::{
     Failure, Options,
     remote::{Remote, block_on},
+    wording::{fix_and_code, padding, trouble_subject},
 };
 use crate::{
-    health::Trouble,
-    status::{AccountStatus, DownstreamStatus, LinkStatus, Status, UpstreamStatus, dropped},
+    status::{AccountStatus, DownstreamStatus, LinkStatus, SocketState, Status, UpstreamStatus, dropped},
     terminal::safe_json,
 };
 use botferry_adapters::monitor::{Problem, printable};
+use botferry_locale::{Text, localized, problem, say, text};
 use clap::Args;
-use std::io::{self, Write};
+use std::{
+    io::{self, Write},
+    time::Duration,
+};
 use unicode_width::UnicodeWidthStr;
 
 #[derive(Args)]
@@ -22,43 +26,47 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failure> {
-    let answer = block_on(Remote::find(options)?.ask("/api/status", None))?;
+    let answer = block_on(Remote::find(options)?.for_json(arguments.json).ask("/api/status", None))?;
     let out = &mut io::stdout().lock();
     if arguments.json {
         return Ok(writeln!(out, "{}", safe_json(&answer.to_string()))?);
     }
-    let status = serde_json::from_value(answer).map_err(|error| {
-        let cause = printable(&error.to_string());
-        Failure::Runtime(format!("cannot read the gateway's status ({cause}). Add --json to see it as it is").into())
-    })?;
+    let status = serde_json::from_value(answer)
+        .map_err(|error| problem!("status-unreadable", reason = printable(&error.to_string())))?;
     Ok(write_status(out, &status)?)
 }
 
 fn write_status(out: &mut impl Write, status: &Status) -> io::Result<()> {
     let journal = match &status.journal {
-        None => "off".to_owned(),
+        None => say!("status-journal-off"),
         Some(journal) => match &journal.fault {
-            Some(fault) => format!("FAILING: {}", printable(fault)),
+            Some(fault) => say!("status-journal-failing", fault),
             None => format!("{:.1} MiB", journal.event_bytes as f64 / f64::from(1 << 20)),
         },
     };
-    writeln!(out, "botferry {}, up {}, journal {journal}", printable(&status.version), span(status.uptime_seconds))?;
+    let summary = say!("status-summary", version = status.version, uptime = span(status.uptime_seconds), journal);
+    writeln!(out, "{}", printable(&summary))?;
 
     let now = status.time;
-    let head = ["UPSTREAM", "TYPE", "ADDRESS", "SOCKET", "LAST EVENT", "EVENTS"];
+    let link_head = |role| {
+        vec![role, say!("status-type"), say!("status-address"), say!("status-socket"), say!("status-last-event")]
+    };
+    let mut head = link_head(say!("status-upstream"));
+    head.push(say!("status-events"));
     write_table(out, &head, status.upstreams.iter().map(|upstream| upstream_row(upstream, now)))?;
-    let head = ["ACCOUNT", "SOCKET", "STATE", "LAST EVENT"];
+    let head = [say!("status-account"), say!("status-socket"), say!("status-state"), say!("status-last-event")];
     write_table(out, &head, status.accounts.iter().map(|account| account_row(account, now)))?;
-    let head = ["DOWNSTREAM", "TYPE", "ADDRESS", "SOCKET", "LAST EVENT", "DELIVERED", "FILTERED", "WAITING", "DROPPED"];
+    let mut head = link_head(say!("status-downstream"));
+    head.extend([say!("status-delivered"), say!("status-filtered"), say!("status-waiting"), say!("status-dropped")]);
     write_table(out, &head, status.downstreams.iter().map(|downstream| downstream_row(downstream, now)))?;
 
-    for Trouble { key, since, problem, .. } in &status.troubles {
-        let lasted = span(now.saturating_sub(*since) / 1000);
-        write_problem(out, &format!("{} (for {lasted})", key.subject), problem)?;
+    for trouble in &status.troubles {
+        let lasted = span(now.saturating_sub(trouble.since) / 1000);
+        write_problem(out, &say!("status-trouble", subject = trouble_subject(trouble), lasted), &trouble.problem)?;
     }
     // A released gateway has no list of troubles.
     if let Some(error) = status.config_error.as_ref().filter(|_| status.troubles.is_empty()) {
-        writeln!(out, "\nconfig: the old one goes on running. {}", printable(error))?;
+        writeln!(out, "\n{}", printable(&say!("status-old-config", error)))?;
     }
     for link in status.links().filter(|link| status.link_trouble(&link.name).is_none()) {
         if let Some(problem) = &link.problem {
@@ -74,15 +82,28 @@ fn write_status(out: &mut impl Write, status: &Status) -> io::Result<()> {
 }
 
 fn write_problem(out: &mut impl Write, subject: &str, problem: &Problem) -> io::Result<()> {
-    writeln!(out, "\n{}: {}", printable(subject), printable(&problem.cause.english()))?;
-    writeln!(out, "  fix: {}", printable(&problem.hint.english()))
+    writeln!(out, "\n{}", printable(&say!("cli-labelled", label = subject, words = problem.cause)))?;
+    for line in fix_and_code(problem) {
+        writeln!(out, "  {}", printable(line.localized()))?;
+    }
+    Ok(())
+}
+
+fn socket_state(state: &SocketState) -> Text {
+    match state {
+        SocketState::Disabled => text!("status-disabled"),
+        SocketState::Connected => text!("status-connected"),
+        SocketState::Listening => text!("status-listening"),
+        SocketState::Failing => text!("status-failing"),
+        SocketState::Idle => text!("status-idle"),
+    }
 }
 
 /// The cells that the rows of upstreams and downstreams start with.
 fn link_cells(link: &LinkStatus) -> Vec<String> {
     let address = link.listening.map(|address| address.to_string()).or_else(|| link.peer.clone());
     let address = address.unwrap_or_else(|| "-".to_owned());
-    vec![link.name.clone(), link.kind.clone(), address, link.socket.name().to_owned()]
+    vec![link.name.clone(), link.kind.clone(), address, localized(socket_state(&link.socket))]
 }
 
 fn upstream_row(upstream: &UpstreamStatus, now: u64) -> Vec<String> {
@@ -104,36 +125,30 @@ fn downstream_row(downstream: &DownstreamStatus, now: u64) -> Vec<String> {
 }
 
 fn account_row(account: &AccountStatus, now: u64) -> Vec<String> {
-    let socket = if account.connected { "connected" } else { "disconnected" };
+    let socket = if account.connected { say!("status-connected") } else { say!("status-disconnected") };
     let state = match account.signed_in {
-        Some(true) => "signed in",
-        Some(false) => "signed out",
-        None => "unknown",
+        Some(true) => say!("status-signed-in"),
+        Some(false) => say!("status-signed-out"),
+        None => say!("status-unknown"),
     };
-    vec![account.id.clone(), socket.to_owned(), state.to_owned(), ago(account.last_event, now)]
+    vec![account.id.clone(), socket, state, ago(account.last_event, now)]
 }
 
 /// How long before `now` something last happened. Both are Unix milliseconds.
 fn ago(time: Option<u64>, now: u64) -> String {
     match time {
-        Some(time) => format!("{} ago", span(now.saturating_sub(time) / 1000)),
-        None => "never".to_owned(),
+        Some(time) => say!("status-ago", time = span(now.saturating_sub(time) / 1000)),
+        None => say!("status-never"),
     }
 }
 
-/// A length of time in the unit that suits it.
-fn span(seconds: u64) -> String {
-    match seconds {
-        ..120 => format!("{seconds} s"),
-        120..7200 => format!("{} min", seconds / 60),
-        7200..172_800 => format!("{} h", seconds / 3600),
-        _ => format!("{} days", seconds / 86_400),
-    }
+fn span(seconds: u64) -> Text {
+    botferry_locale::span(Duration::from_secs(seconds))
 }
 
 /// Writes a blank line and then aligned columns. Cells are escaped, since peers choose some of them.
-fn write_table(out: &mut impl Write, head: &[&str], body: impl Iterator<Item = Vec<String>>) -> io::Result<()> {
-    let mut rows: Vec<Vec<String>> = vec![head.iter().map(ToString::to_string).collect()];
+fn write_table(out: &mut impl Write, head: &[String], body: impl Iterator<Item = Vec<String>>) -> io::Result<()> {
+    let mut rows: Vec<Vec<String>> = vec![head.to_vec()];
     rows.extend(body.map(|row| row.iter().map(|cell| printable(cell)).collect()));
     let widths: Vec<_> =
         (0..head.len()).map(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0)).collect();
@@ -142,7 +157,7 @@ fn write_table(out: &mut impl Write, head: &[&str], body: impl Iterator<Item = V
         let mut line = String::new();
         for (cell, width) in row.iter().zip(&widths) {
             line += cell;
-            line += &" ".repeat(width + 2 - cell.width());
+            line += &padding(cell, width + 2);
         }
         writeln!(out, "{}", line.trim_end())?;
     }
@@ -203,6 +218,7 @@ mod tests {
                 link.as_object_mut().unwrap().retain(|key, _| key != "connects" && key != "dropped");
             }
         }
+        written["downstreams"][0]["problem"].as_object_mut().unwrap().remove("code");
         written
             .as_object_mut()
             .unwrap()

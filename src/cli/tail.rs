@@ -3,9 +3,10 @@
 use super::{
     Failure, Options,
     remote::{Remote, block_on, text, time},
-    tell,
+    tell, wording,
 };
 use crate::terminal::safe_json;
+use botferry_locale::say;
 use clap::Args;
 use serde_json::Value;
 use std::{
@@ -36,35 +37,46 @@ pub(super) struct Arguments {
 
 /// An event, an action or a guard's deed as one line of text.
 fn line(item: &Value) -> String {
-    let at = time(&item["time"]);
-    let account = text(&item["account"]);
-    if item["kind"] == "action" {
-        let result = if item["failure"].is_null() { "ok".to_owned() } else { text(&item["failure"]) };
-        let took = item["milliseconds"].as_f64().unwrap_or(0.0);
-        return format!(
-            "{at} {account} <- {} calls {}: {result} ({took:.0} ms)",
-            text(&item["caller"]),
-            text(&item["action"])
-        );
-    }
-    if item["kind"] == "guard" {
-        let rule = text(&item["rule"]);
-        let words = text(&item["text"]);
-        return match item["downstream"] {
-            Value::Null => format!("{at} {account} !! {rule}: {words}"),
-            ref downstream => format!("{at} {account} !! {rule} for {}: {words}", text(downstream)),
-        };
-    }
-    let route = |route: &Value| match route["passes"].as_bool() {
-        Some(true) if route["rule"].is_null() => text(&route["downstream"]),
-        Some(true) => format!("{} (by {})", text(&route["downstream"]), text(&route["rule"])),
-        _ => format!("not {} ({})", text(&route["downstream"]), text(&route["rule"])),
+    let what = match item["kind"].as_str() {
+        Some("action") => format!("<- {}", action_words(item)),
+        Some("guard") => format!("!! {}", guard_words(item)),
+        _ => format!("-> {}", event_words(item)),
     };
-    let routes: Vec<_> = item["routes"].as_array().into_iter().flatten().map(route).collect();
+    format!("{} {} {what}", time(&item["time"]), text(&item["account"]))
+}
+
+fn action_words(item: &Value) -> String {
+    let result = if item["failure"].is_null() { say!("tail-action-ok") } else { text(&item["failure"]) };
+    let milliseconds = format!("{:.0}", item["milliseconds"].as_f64().unwrap_or(0.0));
+    say!("tail-action", caller = text(&item["caller"]), action = text(&item["action"]), result, milliseconds)
+}
+
+fn guard_words(item: &Value) -> String {
+    let rule = text(&item["rule"]);
+    let words = text(&item["text"]);
+    match &item["downstream"] {
+        Value::Null => say!("cli-labelled", label = rule, words),
+        downstream => say!("tail-guard-for", rule, downstream = text(downstream), words),
+    }
+}
+
+fn event_words(item: &Value) -> String {
+    let routes = botferry_locale::list(item["routes"].as_array().into_iter().flatten().map(route_words));
+    let kind = wording::event_kind(&text(&item["kind"]));
+    let chat = wording::chat(&text(&item["chat"]["type"]), &text(&item["chat"]["id"]));
     let sender = text(if item["sender_name"].is_null() { &item["sender"] } else { &item["sender_name"] });
-    let [kind, chat_type, chat, words] =
-        [&item["kind"], &item["chat"]["type"], &item["chat"]["id"], &item["text"]].map(text);
-    format!("{at} {account} -> [{}] {kind} in {chat_type} {chat}, {sender}: {words}", routes.join(", "))
+    say!("tail-event", routes, kind, chat, sender, words = text(&item["text"]))
+}
+
+/// Whether the event went to one downstream, and which rule decided.
+fn route_words(route: &Value) -> String {
+    let downstream = text(&route["downstream"]);
+    let rule = text(&route["rule"]);
+    match route["passes"].as_bool() {
+        Some(true) if route["rule"].is_null() => downstream,
+        Some(true) => say!("tail-passed-by", downstream, rule),
+        _ => say!("tail-stopped-by", downstream, rule),
+    }
 }
 
 impl Arguments {
@@ -76,7 +88,7 @@ impl Arguments {
 }
 
 pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failure> {
-    block_on(follow(&Remote::find(options)?, arguments))
+    block_on(follow(&Remote::find(options)?.for_json(arguments.json), arguments))
 }
 
 async fn follow(remote: &Remote, arguments: &Arguments) -> Result<(), Failure> {
@@ -94,7 +106,7 @@ async fn follow(remote: &Remote, arguments: &Arguments) -> Result<(), Failure> {
         }
         let left_out = page["left_out"].as_u64().unwrap_or(0);
         if !is_first_page && left_out > left_out_before {
-            tell(format_args!("({} more came too fast to be shown)", left_out - left_out_before));
+            tell(say!("tail-left-out", count = left_out - left_out_before));
         }
         if arguments.no_follow {
             return Ok(());

@@ -1,14 +1,12 @@
 //! Examines one link: its port, the peer that it dials, and what the running gateway says of it.
 
-use super::Gateway;
+use super::{Gateway, with_code};
 use crate::{
     health::{Trouble, missing_caller},
     status::{LinkStatus, SocketState},
 };
-use botferry_adapters::{
-    monitor::Problem,
-    port::{Adapter, Finding},
-};
+use botferry_adapters::port::{Adapter, Finding};
+use botferry_locale::{io_error, problem, text};
 use std::{io, net::SocketAddr, path::Path, time::Duration};
 use tokio::{net::TcpListener, time::timeout};
 
@@ -24,7 +22,7 @@ impl ConfiguredLink<'_> {
         if let Gateway::Running(status) = gateway {
             return match status.links().find(|link| link.name == self.name && link.enabled) {
                 Some(link) => self.examine_running(link, status.link_trouble(self.name), base).await,
-                None => vec![Finding::Broken(Problem::new("botferry does not run this link", "Restart botferry"))],
+                None => vec![Finding::Broken(problem!("doctor-link-not-run"))],
             };
         }
         let mut findings = Vec::new();
@@ -40,7 +38,7 @@ impl ConfiguredLink<'_> {
         let url = self.adapter.sockets().connect?;
         Some(match self.adapter.probe(base) {
             Some(probe) => probe.await,
-            None => Finding::Unsure(format!("{url} was not tried: this link type has no probe").into()),
+            None => Finding::Unsure(text!("doctor-no-probe", url)),
         })
     }
 
@@ -48,7 +46,7 @@ impl ConfiguredLink<'_> {
     async fn examine_running(&self, status: &LinkStatus, trouble: Option<&Trouble>, base: &Path) -> Vec<Finding> {
         let mut findings = Vec::new();
         if status.socket == SocketState::Connected {
-            findings.push(Finding::Works("connected".into()));
+            findings.push(Finding::Works(text!("status-connected")));
         } else {
             let probed = self.probe(base).await;
             if let Some(broken @ Finding::Broken(_)) = probed {
@@ -63,7 +61,7 @@ impl ConfiguredLink<'_> {
             // The gateway uses the real account and platform name, and so meets what a probe cannot.
             findings.push(Finding::Broken(trouble.problem.clone()));
         } else if let Some(problem) = &status.problem {
-            findings.push(Finding::Unsure(format!("lately: {problem}").into()));
+            findings.push(Finding::Unsure(text!("doctor-lately", problem = with_code(problem))));
         }
         findings
     }
@@ -72,9 +70,7 @@ impl ConfiguredLink<'_> {
     fn nobody_dials(&self, address: SocketAddr) -> Finding {
         match self.adapter.expected_caller() {
             Some(caller) => Finding::Broken(missing_caller(caller, address)),
-            None => {
-                Finding::Unsure(format!("listening on {address}. No peer is connected, which this type allows").into())
-            }
+            None => Finding::Unsure(text!("doctor-no-caller-needed", address)),
         }
     }
 
@@ -84,7 +80,7 @@ impl ConfiguredLink<'_> {
         if let (Some(address), Some(finding)) = (sockets.listen_address(), findings.first_mut()) {
             match hold_port(address.0, seconds).await {
                 Held::Dialled => {
-                    *finding = Finding::Works(format!("something dials {}. Its token is untried", address.0).into())
+                    *finding = Finding::Works(text!("doctor-dialled", address = address.0));
                 }
                 Held::Quiet if self.adapter.expected_caller().is_some() => {
                     *finding = self.nobody_dials(address.0);
@@ -96,10 +92,7 @@ impl ConfiguredLink<'_> {
         if let (Some(address), Some(Finding::Broken(problem))) = (local, findings.last_mut())
             && hold_port(address, seconds).await == Held::Dialled
         {
-            *problem = Problem::new(
-                format!("both sides are dialling: nothing listens on {address}, and another program dials it too"),
-                format!(r#"Set the peer up as a server, or if this type can listen, write `listen = "{address}"`"#),
-            );
+            *problem = problem!("doctor-both-dial", address);
         }
     }
 }
@@ -126,23 +119,11 @@ async fn hold_port(address: SocketAddr, seconds: u16) -> Held {
 fn try_port(address: SocketAddr, gateway: &Gateway) -> Finding {
     let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AddrInUse;
     match std::net::TcpListener::bind(address) {
-        Ok(_) => Finding::Unsure(
-            format!(
-                "{address} is free. To see whether the peer dials it, start botferry and ask again, or add --wait 35"
-            )
-            .into(),
-        ),
+        Ok(_) => Finding::Unsure(text!("doctor-port-free", address)),
         Err(error) if is_taken(&error) && matches!(gateway, Gateway::Unknown) => {
-            Finding::Unsure(format!("{address} is taken, which is right only if botferry is running").into())
+            Finding::Unsure(text!("doctor-port-maybe-ours", address))
         }
-        Err(error) if is_taken(&error) => Finding::Broken(Problem::new(
-            format!("another program holds {address}"),
-            "If it is the peer, both sides are listening: make it a client, or use `connect` here. If it is an old \
-             adapter or a second botferry, stop it",
-        )),
-        Err(error) => Finding::Broken(Problem::new(
-            format!("cannot listen on {address}: {error}"),
-            "Use an address of this machine, such as 127.0.0.1, and a port above 1023",
-        )),
+        Err(error) if is_taken(&error) => Finding::Broken(problem!("doctor-port-taken", address)),
+        Err(error) => Finding::Broken(problem!("doctor-cannot-listen", address, reason = io_error(&error))),
     }
 }

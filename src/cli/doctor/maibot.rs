@@ -6,8 +6,9 @@ use crate::{
     import::maibot::{ADDRESS_PATTERN, Address, Bot, Endpoint, Generation, Installation},
     status::Status,
 };
-use botferry_adapters::{monitor::Problem, port::Finding, settings::Secret};
+use botferry_adapters::{port::Finding, settings::Secret};
 use botferry_codecs::Id;
+use botferry_locale::{Text, problem, text};
 
 /// A `maim` downstream.
 pub(super) struct MaimLink<'a> {
@@ -81,19 +82,18 @@ impl<'a> MaimLink<'a> {
         let mut findings = Vec::new();
         let bot = match (installation.bot(self.address.bot_id()), &installation.bots[..]) {
             (Ok(bot), _) | (Err(_), [bot]) => bot,
-            (Err(cause), _) => return vec![broken(cause, format!("Set `connect` to {ADDRESS_PATTERN}"))],
+            (Err(cause), _) => {
+                return vec![Finding::Broken(problem!("doctor-maibot-which-bot", cause, pattern = ADDRESS_PATTERN))];
+            }
         };
         findings.push(self.check_address(bot, is_reached));
         findings.extend(self.check_switches(bot));
         findings.push(self.check_token(bot));
         let accounts = status.map(|status| self.accounts(status)).unwrap_or_default();
         findings.extend(self.platforms.iter().map(|platform| platform.check(bot, &accounts)));
-        findings.extend(bot.enabled_adapter_plugins().iter().map(|file| {
-            Finding::Unsure(format!(
-                "an adapter plugin is on. If it has the same account it takes the replies: set `enabled = false` under \
-                 [plugin] in {file}"
-            ).into())
-        }));
+        findings.extend(
+            bot.enabled_adapter_plugins().iter().map(|file| Finding::Unsure(text!("doctor-maibot-plugin-on", file))),
+        );
         findings
     }
 
@@ -102,52 +102,44 @@ impl<'a> MaimLink<'a> {
         let theirs = match bot.address(self.endpoint) {
             Ok(address) => address,
             Err(cause) if ours.bot_id().is_some() => {
-                return Finding::Unsure(format!("the address is unchecked: {cause}").into());
+                return Finding::Unsure(text!("doctor-maibot-address-unchecked", cause));
             }
-            Err(cause) => return broken("MaiBot is 1.4 or later, and `connect` names no bot", cause),
+            Err(cause) => return Finding::Broken(problem!("doctor-maibot-no-bot-id").with_hint(Text::of(cause))),
         };
-        let differs = format!("`connect` is {ours}, and MaiBot's files say {theirs}");
+        let differs = problem!("doctor-maibot-address", ours, theirs);
         // A proxy may change the rest of the path, and then only an answer shows that it is right.
         let has_its_path = ours.bot_id() == theirs.bot_id() && (is_reached || ours.path().ends_with(theirs.path()));
         let has_its_port = ours.port() == theirs.port() && ours.has_tls() == theirs.has_tls();
         if has_its_path && has_its_port && ours.has_host_of(&theirs) {
-            Finding::Works("the address is the one in MaiBot's files".into())
+            Finding::Works(text!("doctor-maibot-address-right"))
         } else if has_its_path && (is_reached || !ours.is_loopback()) {
-            Finding::Unsure(
-                format!("{differs}. That is right only from another machine, or through Docker or a proxy").into(),
-            )
+            Finding::Unsure(text!("doctor-maibot-address-remote", differs = differs.cause))
         } else {
-            broken(differs, format!("Write connect = \"{theirs}\", with another host and port if Docker publishes it"))
+            Finding::Broken(differs)
         }
     }
 
     fn check_switches(&self, bot: &Bot) -> Vec<Finding> {
         let api_server_is_off = self.endpoint == Endpoint::ApiServer && !bot.api_server_enabled;
         let switches = [("enabled", !bot.enabled), ("enable_api_server", api_server_is_off)];
-        let finding = |key| {
-            broken(
-                format!("`{key}` under [maim_message] is false, so MaiBot takes no connection"),
-                edit(bot, &format!("set `{key} = true`")),
-            )
-        };
+        let finding = |key| Finding::Broken(problem!("doctor-maibot-switched-off", key, file = bot.config_file()));
         switches.into_iter().filter(|(_, is_off)| *is_off).map(|(key, _)| finding(key)).collect()
     }
 
     fn check_token(&self, bot: &Bot) -> Finding {
         let key = self.endpoint.token_key();
         let listed = bot.tokens(self.endpoint);
-        let add_ours = edit(bot, &format!("add this link's `token` to `{key}` under [maim_message]"));
-        let fix = if self.token.is_empty() { format!("Give this link a `token`. {add_ours}") } else { add_ours };
+        let add_ours = edit(bot, text!("doctor-maibot-add-token", key));
+        let fix = if self.token.is_empty() { text!("doctor-maibot-give-token", add_ours) } else { add_ours };
         if listed.iter().any(|token| token == self.token) {
-            Finding::Works(format!("`token` is one of `{key}`").into())
+            Finding::Works(text!("doctor-maibot-token-right", key))
         } else if !listed.is_empty() {
-            broken(format!("`token` is not one of `{key}`"), format!("Copy one from there to `token`. Or: {fix}"))
+            let hint = text!("doctor-maibot-copy-token", fix);
+            Finding::Broken(problem!("doctor-maibot-token", key).with_hint(hint))
         } else if bot.generation == Generation::Hosted {
-            broken(format!("`{key}` is empty, so MaiBot 1.4 refuses everybody"), fix)
+            Finding::Broken(problem!("doctor-maibot-no-tokens", key).with_hint(fix))
         } else {
-            Finding::Unsure(
-                format!("`{key}` is empty, so this MaiBot admits everybody. 1.4 will refuse everybody").into(),
-            )
+            Finding::Unsure(text!("doctor-maibot-open", key))
         }
     }
 
@@ -166,47 +158,41 @@ impl Platform {
     fn check(&self, bot: &Bot, running: &[&str]) -> Finding {
         let name = &self.name;
         if name.contains("${") {
-            return Finding::Unsure("`qq_account` is unchecked, because `platform` is a variable".into());
+            return Finding::Unsure(text!("doctor-maibot-platform-variable"));
         }
         let ours = self.account.as_deref().map_or_else(|| running.to_vec(), |account| vec![account]);
-        let wanted = ours.first().unwrap_or(&"<the bot's QQ number>");
+        let wanted = ours.first().map_or_else(|| text!("doctor-maibot-some-account"), |id| Text::verbatim(*id));
         let (key, change) = if bot.platform.eq_ignore_ascii_case(name) {
-            ("`qq_account`".to_owned(), format!("set qq_account = \"{wanted}\" under [bot]"))
+            (Text::verbatim("`qq_account`"), text!("doctor-maibot-set-account", wanted))
         } else if name == "qq" {
-            (
-                "`qq_account` for QQ".to_owned(),
-                format!("set platform = \"qq\" and qq_account = \"{wanted}\" under [bot]"),
-            )
+            (text!("doctor-maibot-qq-key"), text!("doctor-maibot-set-platform", wanted))
         } else {
-            (
-                format!("the `platforms` entry for {name}"),
-                format!("list \"{name}:{wanted}\" in `platforms` under [bot]"),
-            )
+            (text!("doctor-maibot-platforms-key", name), text!("doctor-maibot-list-platform", name, wanted))
         };
-        let effect = if bot.generation == Generation::Zero { "does not know itself" } else { "drops every reply" };
+        let effect =
+            if bot.generation == Generation::Zero { text!("doctor-maibot-lost") } else { text!("doctor-maibot-mute") };
         match bot.account(name) {
-            None => broken(format!("{key} is not set, so MaiBot {effect}"), edit(bot, &change)),
-            Some(theirs) if ours.is_empty() => Finding::Unsure(format!(
-                "{key} is {theirs}. To compare it with NapCat's account, ask again while botferry runs and NapCat is connected"
-            ).into()),
-            Some(theirs) if ours == [theirs] => Finding::Works(format!("{key} is {theirs}, which is our account").into()),
-            Some(theirs) if ours.contains(&theirs) => Finding::Unsure(format!(
-                "{key} is {theirs}, but this link sees {}. Each account needs a name of its own in `platform`",
-                ours.join(" and ")
-            ).into()),
-            Some(theirs) => broken(
-                format!("{key} is {theirs}, but our account is {}, so MaiBot {effect}", ours.join(" or ")),
-                edit(bot, &change),
-            ),
+            None => Finding::Broken(problem!("doctor-maibot-no-account", key, effect).with_hint(edit(bot, change))),
+            Some(theirs) if ours.is_empty() => Finding::Unsure(text!("doctor-maibot-account-unchecked", key, theirs)),
+            Some(theirs) if ours == [theirs] => Finding::Works(text!("doctor-maibot-account-right", key, theirs)),
+            Some(theirs) if ours.contains(&theirs) => {
+                let ours = joined(&ours, &text!("doctor-and"));
+                Finding::Unsure(text!("doctor-maibot-several-accounts", key, theirs, ours))
+            }
+            Some(theirs) => {
+                let ours = joined(&ours, &text!("doctor-or"));
+                let problem = problem!("doctor-maibot-account", key, theirs, ours, effect);
+                Finding::Broken(problem.with_hint(edit(bot, change)))
+            }
         }
     }
 }
 
 /// The fix that consists of making `change` in the bot's config file.
-fn edit(bot: &Bot, change: &str) -> String {
-    format!("In {}, {change}, and restart MaiBot", bot.config_file())
+fn edit(bot: &Bot, change: Text) -> Text {
+    text!("doctor-maibot-edit", file = bot.config_file(), change)
 }
 
-fn broken(cause: impl std::fmt::Display, fix: impl std::fmt::Display) -> Finding {
-    Finding::Broken(Problem::new(cause, fix))
+fn joined(accounts: &[&str], conjunction: &Text) -> Text {
+    Text::from_fn(|| accounts.join(&format!(" {conjunction} ")))
 }

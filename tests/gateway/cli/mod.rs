@@ -1,5 +1,6 @@
 //! The commands, and the config that they read and write.
 
+mod chinese;
 mod command_line;
 mod config_reference;
 mod config_slips;

@@ -1,0 +1,49 @@
+//! Words and layout that the output of several commands shares.
+
+use crate::health::Trouble;
+use botferry_adapters::monitor::printable;
+use botferry_locale::{Problem, Text, text};
+use unicode_width::UnicodeWidthStr;
+
+/// An event's kind, from its name in the API.
+pub(super) fn event_kind(name: &str) -> Text {
+    match name {
+        "message" => text!("cli-kind-message"),
+        "message_sent" => text!("cli-kind-message-sent"),
+        "notice" => text!("cli-kind-notice"),
+        "request" => text!("cli-kind-request"),
+        "other" => text!("cli-kind-other"),
+        unknown => Text::verbatim(unknown),
+    }
+}
+
+/// A chat, from its type and id in the API.
+pub(super) fn chat(kind: &str, id: &str) -> Text {
+    match kind {
+        "group" => text!("cli-chat-group", id),
+        "private" => text!("cli-chat-private", id),
+        unknown => Text::verbatim(format!("{unknown} {id}")),
+    }
+}
+
+/// Whose trouble it is: a link's name, an account's id, or a part of the gateway.
+pub(super) fn trouble_subject(trouble: &Trouble) -> Text {
+    let is_of_a_link = trouble.key.kind.is_of_a_link();
+    match &*trouble.key.subject {
+        "config" if !is_of_a_link => text!("cli-subject-config"),
+        "journal" if !is_of_a_link => text!("cli-subject-journal"),
+        name => Text::verbatim(printable(name)),
+    }
+}
+
+/// The lines that stand under a problem's cause: its fix, and its code. A released gateway sends no code.
+pub(super) fn fix_and_code(problem: &Problem) -> Vec<Text> {
+    let fix = (!problem.hint.is_empty()).then(|| text!("cli-fix", hint = problem.hint));
+    let code = (!problem.code.is_empty()).then(|| text!("cli-code", code = problem.code));
+    fix.into_iter().chain(code).collect()
+}
+
+/// The spaces that fill `cell` up to `width` columns of a terminal, where a Chinese character takes two.
+pub(super) fn padding(cell: &str, width: usize) -> String {
+    " ".repeat(width.saturating_sub(cell.width()))
+}
