@@ -1,6 +1,7 @@
 //! The data directory: its format version, its lock and its permissions.
 
 use botferry_adapters::{monitor::Problem, private_files};
+use botferry_locale::{io_error, problem};
 use std::{
     fs::{self, File, TryLockError},
     io::{ErrorKind, Write},
@@ -19,12 +20,8 @@ pub(crate) struct DataDir {
 impl DataDir {
     /// Creates the directory if it is missing, and locks it.
     pub(crate) fn open(path: &Path) -> Result<Self, Problem> {
-        let unusable = |error: std::io::Error| {
-            Problem::new(
-                format!("cannot use the data directory {}: {error}", path.display()),
-                "Set `data_dir` to a directory that botferry may write to",
-            )
-        };
+        let unusable =
+            |error: std::io::Error| problem!("data-dir-unusable", path = path.display(), error = io_error(&error));
         // The format is checked first, so that a directory which we do not understand stays untouched.
         let is_marked = check_format(path)?;
         private_files::create_directory(path).map_err(unusable)?;
@@ -38,8 +35,7 @@ impl DataDir {
         match lock.try_lock() {
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => {
-                let cause = format!("another botferry is using the data directory {}", path.display());
-                return Err(Problem::new(cause, "Stop it, or give this one its own `data_dir`"));
+                return Err(problem!("data-dir-in-use", path = path.display()));
             }
             Err(TryLockError::Error(error)) => return Err(unusable(error)),
         }
@@ -57,24 +53,18 @@ fn check_format(path: &Path) -> Result<bool, Problem> {
     let text = match fs::read_to_string(path.join("format")) {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return Ok(false),
         Err(error) => {
-            let cause = format!("cannot read {}: {error}", path.join("format").display());
-            return Err(Problem::new(cause, "Check its permissions"));
+            return Err(problem!(
+                "data-dir-unreadable",
+                path = path.join("format").display(),
+                error = io_error(&error)
+            ));
         }
         Ok(text) => text,
     };
     match text.trim().parse::<u32>() {
         Ok(FORMAT) => Ok(true),
         _ if text.is_empty() => Ok(false),
-        Ok(newer) if newer > FORMAT => Err(Problem::new(
-            format!(
-                "the data directory {} has format {newer}, and this botferry reads format {FORMAT}",
-                path.display()
-            ),
-            "Upgrade botferry, or set `data_dir` to another directory. Nothing in it was changed",
-        )),
-        _ => Err(Problem::new(
-            format!("{} is not a botferry data directory", path.display()),
-            "Set `data_dir` to another directory",
-        )),
+        Ok(newer) if newer > FORMAT => Err(problem!("data-dir-too-new", path = path.display(), newer, known = FORMAT)),
+        _ => Err(problem!("data-dir-foreign", path = path.display())),
     }
 }

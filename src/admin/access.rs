@@ -7,6 +7,7 @@ use botferry_adapters::{
     private_files,
     settings::Secret,
 };
+use botferry_locale::{io_error, problem, text};
 use lru::LruCache;
 use parking_lot::Mutex;
 use std::{
@@ -46,7 +47,8 @@ pub(crate) fn token(settings: &AdminSettings, data_dir: &DataDir) -> Result<Secr
     let token = Secret::generate()?;
     // On a full disk the gateway still starts. Nobody knows this token then, which is safe.
     if let Err(error) = write_private(&path, token.expose()) {
-        tracing::warn!(link = %"admin", "cannot write {}: {error}. Set `admin.token` to use the admin port", path.display());
+        let problem = problem!("admin-token-unwritable", path = path.display(), error = io_error(&error));
+        tracing::warn!(link = %"admin", code = %problem.code, "{problem}");
     }
     Ok(token)
 }
@@ -68,16 +70,13 @@ pub(super) fn publish_address(
     } else {
         address.to_string()
     };
-    let token = if settings.token.is_empty() {
-        format!("in {}", data_dir.path.join(TOKEN_FILE).display())
+    monitor.note(if settings.token.is_empty() {
+        text!("admin-console-token-file", scheme, host, path = data_dir.path.join(TOKEN_FILE).display())
     } else {
-        "`admin.token`".to_owned()
-    };
-    monitor.note(format_args!("the console is at {scheme}://{host}/, and its token is {token}"));
+        text!("admin-console-token-key", scheme, host)
+    });
     if let Err(error) = write_private(&data_dir.path.join(ADDRESS_FILE), &format!("{scheme}://{host}")) {
-        monitor.warn(format_args!(
-            "cannot write {ADDRESS_FILE}, so commands such as `status` may not find this gateway: {error}"
-        ));
+        monitor.warn(problem!("admin-address-unwritable", file = ADDRESS_FILE, error = io_error(&error)));
     }
 }
 
@@ -98,26 +97,21 @@ impl TokenGuard {
     ///
     /// An address that has failed too often is refused even with the right token, or its guessing could go on.
     pub(super) fn admit(&self, request: &Request, peer: SocketAddr) -> Result<(), Refusal> {
-        let hint = "The token is `admin.token`, or else in the file admin.token in `data_dir`";
         let offered = header(request, "authorization").and_then(|value| value.split_once(' '));
         // A web page cannot send this header, so it cannot use up the operator's attempts either.
         let Some((_, offered)) = offered.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) else {
-            return Err(Refusal::new(StatusCode::UNAUTHORIZED, "it sent no admin token", hint));
+            return Err(Refusal { status: StatusCode::UNAUTHORIZED, problem: problem!("admin-token-missing") });
         };
         let mut recovered_at = self.recovered_at.lock();
         let now = Instant::now();
         let recovery = recovered_at.peek(&peer.ip()).map_or(now, |at| now.max(*at));
         if recovery - now > FAILURE_INTERVAL * (FREE_FAILURES - 1) {
-            return Err(Refusal::new(
-                StatusCode::TOO_MANY_REQUESTS,
-                "it sent too many wrong tokens",
-                "Wait a few seconds",
-            ));
+            return Err(Refusal { status: StatusCode::TOO_MANY_REQUESTS, problem: problem!("admin-token-throttled") });
         }
         if self.token.matches(offered.trim().as_bytes()) {
             return Ok(());
         }
         recovered_at.put(peer.ip(), recovery + FAILURE_INTERVAL);
-        Err(Refusal::new(StatusCode::UNAUTHORIZED, "its admin token is wrong", hint))
+        Err(Refusal { status: StatusCode::UNAUTHORIZED, problem: problem!("admin-token-wrong") })
     }
 }

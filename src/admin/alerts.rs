@@ -3,6 +3,7 @@
 use super::ApiError;
 use crate::{alerts, gateway::GatewayState};
 use botferry_adapters::http::StatusCode;
+use botferry_locale::problem;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -17,10 +18,10 @@ pub(super) struct TestRequest {
 pub(super) async fn test(gateway: &GatewayState, TestRequest { name }: TestRequest) -> Result<Value, ApiError> {
     let config = gateway.config();
     let Some(settings) = config.general.alert.get(&name) else {
-        return Err(ApiError(StatusCode::NOT_FOUND, format!("the running config has no alert called `{name}`")));
+        return Err(ApiError(StatusCode::NOT_FOUND, problem!("api-no-alert", name)));
     };
     match alerts::test(Some(&gateway.pipeline), &name, settings).await {
         Ok(()) => Ok(json!({ "name": name, "sent": true })),
-        Err(problem) => Err(ApiError(StatusCode::BAD_GATEWAY, problem.to_string())),
+        Err(problem) => Err(ApiError::with_hint_inside(StatusCode::BAD_GATEWAY, problem)),
     }
 }

@@ -5,10 +5,11 @@ use serde_json::Value;
 
 /// The members that programs go by: the names of links, the platform's ids, the address that the system bound, and our
 /// own fixed words. None is copied from a variable, though one may be equal to it. Any other member is censored.
-const IDENTIFIERS: [&str; 16] = [
+const IDENTIFIERS: [&str; 17] = [
     "account",
     "action",
     "caller",
+    "code",
     "downstream",
     "id",
     "kind",

@@ -1,6 +1,6 @@
 //! `/api/config`: the file without its secrets, and changes to it.
 
-use super::{ApiError, json_response, off_thread};
+use super::{ApiError, json_response, off_thread, saving};
 use crate::{
     Config, ConfigError,
     config::{
@@ -12,15 +12,14 @@ use crate::{
 };
 use botferry_adapters::{
     http::{Response, StatusCode},
-    monitor::{blank_all, censor},
-    private_files,
+    monitor::{Problem, blank_all, censor},
 };
+use botferry_locale::{Language, Text, problem, text};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use std::{
-    fs,
+    borrow::Cow,
     hash::{BuildHasher, RandomState},
-    io::{self, Write},
     path::{Path, PathBuf},
     sync::{Arc, LazyLock},
 };
@@ -38,17 +37,14 @@ struct ConfigFile {
 impl ConfigFile {
     fn read(gateway: &GatewayState) -> Result<Self, ApiError> {
         let running = gateway.config();
-        let path = running
-            .editable_file()
-            .ok_or_else(|| ApiError::missing("config file: this gateway is embedded in a program"))?;
-        let bytes = match fs::read(&path) {
-            Ok(bytes) => Some(bytes),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-            Err(error) => return Err(internal_error(format!("cannot read the config file: {error}"))),
-        };
+        let path = running.editable_file().ok_or_else(|| ApiError::missing(problem!("api-no-config-file")))?;
+        let bytes = read_bytes(&path)?;
         let text = match &bytes {
-            Some(bytes) => decode_text(bytes, &path)
-                .map_err(|error| ApiError(StatusCode::UNPROCESSABLE_ENTITY, error.to_string()))?,
+            Some(bytes) => decode_text(bytes, &path).map_err(|error| {
+                let problem =
+                    Problem { code: error.problem().code.clone(), cause: Text::of(&error), hint: Text::default() };
+                ApiError(StatusCode::UNPROCESSABLE_ENTITY, problem)
+            })?,
             None => running.text.0.clone(),
         };
         Ok(Self { path, bytes, text })
@@ -56,14 +52,11 @@ impl ConfigFile {
 
     /// Writes `text` over the file, unless somebody has changed it since it was read.
     fn replace(&self, text: &str) -> Result<(), ApiError> {
-        if fs::read(&self.path).ok() != self.bytes {
+        if read_bytes(&self.path)? != self.bytes {
             return Err(conflict());
         }
-        write_atomically(&self.path, &self.encode(text)).map_err(|error| {
-            let hint = "botferry must be allowed to write to the file's directory. In Docker, mount the directory and \
-                        not the file";
-            internal_error(format!("cannot save the file: {error}. {hint}"))
-        })
+        saving::write(&self.path, &self.encode(text))
+            .map_err(|problem| ApiError::with_hint_inside(StatusCode::INTERNAL_SERVER_ERROR, problem))
     }
 
     /// A hash of the file, by which a save notices another's change. It is keyed, so that it cannot
@@ -83,40 +76,12 @@ impl ConfigFile {
     }
 }
 
-fn internal_error(reason: impl ToString) -> ApiError {
-    ApiError(StatusCode::INTERNAL_SERVER_ERROR, reason.to_string())
+fn read_bytes(path: &Path) -> Result<Option<Vec<u8>>, ApiError> {
+    saving::read(path).map_err(|problem| ApiError(StatusCode::INTERNAL_SERVER_ERROR, problem))
 }
 
 fn conflict() -> ApiError {
-    ApiError(StatusCode::CONFLICT, "the file has changed since it was loaded. Load it again".to_owned())
-}
-
-/// Replaces a file so that a reader sees the old content or the new, never a part. A symbolic link stays one, and the
-/// permissions stay too.
-fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let draft = path.with_extension(format!("{:08x}.tmp", fastrand::u32(..)));
-    let write = || {
-        let mut file = private_files::options().write(true).create_new(true).open(&draft)?;
-        file.write_all(content)?;
-        if let Ok(old) = fs::metadata(&path) {
-            // Keeps the owner. Only root may change it, and only root needs to.
-            #[cfg(unix)]
-            {
-                use std::os::unix::fs::{MetadataExt, fchown};
-                _ = fchown(&file, Some(old.uid()), Some(old.gid()));
-            }
-            file.set_permissions(old.permissions())?;
-        }
-        file.sync_all()?;
-        drop(file);
-        fs::rename(&draft, &path)
-    };
-    let written = write();
-    if written.is_err() {
-        _ = fs::remove_file(&draft);
-    }
-    written
+    ApiError::with_hint_inside(StatusCode::CONFLICT, problem!("save-conflict"))
 }
 
 /// `message` without the running config's secrets, or the value of a variable.
@@ -135,8 +100,9 @@ fn without_secrets(gateway: &GatewayState, message: &str) -> String {
 struct Finding {
     /// In the text that the browser has.
     line: Option<usize>,
-    cause: String,
-    fix: String,
+    code: Cow<'static, str>,
+    cause: Text,
+    fix: Text,
 }
 
 impl Finding {
@@ -145,21 +111,31 @@ impl Finding {
         let same_lines = text.matches('\n').count() == shown.matches('\n').count();
         Self {
             line: error.line().map(|line| if same_lines { line } else { Secrets::find(text).masked_line(line) }),
-            cause: without_secrets(gateway, error.cause()),
-            fix: without_secrets(gateway, error.fix()),
+            ..Self::of(gateway, error.problem())
+        }
+    }
+
+    /// A finding that is on no one line.
+    fn of(gateway: &GatewayState, problem: &Problem) -> Self {
+        Self {
+            line: None,
+            code: problem.code.clone(),
+            cause: problem.cause.map(|cause| without_secrets(gateway, cause)),
+            fix: problem.hint.map(|hint| without_secrets(gateway, hint)),
         }
     }
 
     /// The response that refuses a save because of this finding.
-    fn refusal(&self) -> Response {
-        json_response(StatusCode::UNPROCESSABLE_ENTITY, &json!({ "error": self.cause, "invalid": self }))
+    fn refusal(&self, language: Language) -> Response {
+        let body = language.scope(|| json!({ "error": self.cause, "code": self.code, "invalid": self }));
+        json_response(StatusCode::UNPROCESSABLE_ENTITY, &body)
     }
 }
 
 /// `GET /api/config`.
-pub(super) async fn show(gateway: &Arc<GatewayState>) -> Result<Value, ApiError> {
+pub(super) async fn show(gateway: &Arc<GatewayState>, language: Language) -> Result<Value, ApiError> {
     let gateway = gateway.clone();
-    off_thread(move || describe_file(&gateway)).await?
+    off_thread(move || language.scope(|| describe_file(&gateway))).await?
 }
 
 /// Reads and validates the file, so it blocks.
@@ -195,17 +171,17 @@ pub(super) struct Save {
 }
 
 /// `PUT /api/config`. It runs in a task of its own, because a browser that goes away must not cut a reload short.
-pub(super) async fn save(gateway: &Arc<GatewayState>, save: Save) -> Result<Response, ApiError> {
+pub(super) async fn save(gateway: &Arc<GatewayState>, save: Save, language: Language) -> Result<Response, ApiError> {
     let gateway = gateway.clone();
-    tokio::spawn(async move { validate_and_save(&gateway, save).await }).await.map_err(internal_error)?
+    tokio::spawn(async move { validate_and_save(&gateway, save, language).await }).await.map_err(ApiError::internal)?
 }
 
-async fn validate_and_save(gateway: &Arc<GatewayState>, save: Save) -> Result<Response, ApiError> {
+async fn validate_and_save(gateway: &Arc<GatewayState>, save: Save, language: Language) -> Result<Response, ApiError> {
     let _one_at_a_time = gateway.saving.lock().await;
     let shared = gateway.clone();
-    match off_thread(move || validate(&shared, save)).await?? {
+    match off_thread(move || validate(&shared, save, language)).await?? {
         Validated::Answered(response) => Ok(response),
-        Validated::ToSave { file, config, text } => reload_and_write(gateway, file, *config, text).await,
+        Validated::ToSave { file, config, text } => reload_and_write(gateway, file, *config, text, language).await,
     }
 }
 
@@ -218,7 +194,7 @@ enum Validated {
 }
 
 /// Applies `save` to the file's text, and validates the result. It reads files and compiles patterns, so it blocks.
-fn validate(gateway: &GatewayState, save: Save) -> Result<Validated, ApiError> {
+fn validate(gateway: &GatewayState, save: Save, language: Language) -> Result<Validated, ApiError> {
     let file = ConfigFile::read(gateway)?;
     if save.version != file.version() {
         return Err(conflict());
@@ -231,19 +207,21 @@ fn validate(gateway: &GatewayState, save: Save) -> Result<Validated, ApiError> {
     let text = match secrets.restore(&edited) {
         Ok(text) => text,
         Err(line) => {
-            let cause = "this mark for a hidden value cannot be used here".to_owned();
-            let fix = "Leave a hidden value as it is, under a key for secrets, or replace all of it".to_owned();
-            return Ok(Validated::Answered(Finding { line: Some(line), cause, fix }.refusal()));
+            let finding = Finding { line: Some(line), ..Finding::of(gateway, &problem!("save-misplaced-mark")) };
+            return Ok(Validated::Answered(finding.refusal(language)));
         }
     };
     let config = match Config::parse(&text, &file.path) {
         Ok(config) => Config { file: Some(file.path.clone()), ..config },
-        Err(error) => return Ok(Validated::Answered(Finding::new(gateway, &text, &edited, &error).refusal())),
+        Err(error) => return Ok(Validated::Answered(Finding::new(gateway, &text, &edited, &error).refusal(language))),
     };
     if save.dry_run {
         let warnings: Vec<_> =
             config.warnings().iter().map(|warning| Finding::new(gateway, &text, &edited, warning)).collect();
-        return Ok(Validated::Answered(json_response(StatusCode::OK, &json!({ "warnings": warnings }))));
+        return Ok(Validated::Answered(json_response(
+            StatusCode::OK,
+            &language.scope(|| json!({ "warnings": warnings })),
+        )));
     }
     Ok(Validated::ToSave { file, config: Box::new(config), text })
 }
@@ -254,14 +232,14 @@ async fn reload_and_write(
     file: ConfigFile,
     config: Config,
     text: String,
+    language: Language,
 ) -> Result<Response, ApiError> {
     let previous = gateway.config();
     let needs_restart = match gateway.reload(config).await {
         Ok(keys) => keys,
         Err(error) => {
-            let cause = without_secrets(gateway, &error.to_string());
-            let fix = "Nothing was saved, and the old config runs".to_owned();
-            return Ok(Finding { line: None, cause, fix }.refusal());
+            let problem = error.problem().map_cause(|_| Text::of(&error)).with_hint(text!("save-nothing-saved"));
+            return Ok(Finding::of(gateway, &problem).refusal(language));
         }
     };
     if let Err(error) = off_thread(move || file.replace(&text)).await.flatten() {
@@ -269,8 +247,8 @@ async fn reload_and_write(
         return Err(error);
     }
     *gateway.config_error.lock() = None;
-    tracing::info!("saved and reloaded the config, from the admin port");
-    let mut saved = show(gateway).await?;
+    tracing::info!("{}", text!("save-done"));
+    let mut saved = show(gateway, language).await?;
     saved["needs_restart"] = needs_restart.into();
     Ok(json_response(StatusCode::OK, &saved))
 }

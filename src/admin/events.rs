@@ -14,6 +14,7 @@ use botferry_codecs::{
     Body, Chat, Id,
     describe::{describe_notice, describe_without_media},
 };
+use botferry_locale::{Text, problem, text};
 use regex::Regex;
 use serde_json::{Value, json};
 use std::sync::LazyLock;
@@ -38,7 +39,7 @@ pub(super) fn list(gateway: &GatewayState, request: &Request) -> Result<Value, A
 /// One item, with the bytes that came in and those that went out.
 pub(super) fn show(gateway: &GatewayState, number: &str) -> Result<Value, ApiError> {
     let item = number.parse().ok().and_then(|number| gateway.pipeline.trace.item(number));
-    let item = item.ok_or_else(|| ApiError::missing("such event among the latest"))?;
+    let item = item.ok_or_else(|| ApiError::missing(problem!("api-no-event")))?;
     let secrets = gateway.config().secret_values();
     let mut detail = summary(gateway, &item, &secrets);
     let as_in_json = |secret: &String| Value::from(&**secret).to_string().trim_matches('"').to_owned();
@@ -64,7 +65,7 @@ enum Delivery<'a> {
     Waiting,
     Delivered,
     Filtered(&'a str),
-    Dropped(&'a str),
+    Dropped(Text),
 }
 
 fn delivery<'a>(gateway: &GatewayState, event: &TracedEvent, route: &'a Route) -> Delivery<'a> {
@@ -77,11 +78,11 @@ fn delivery<'a>(gateway: &GatewayState, event: &TracedEvent, route: &'a Route) -
     match (route.verdict, &route.outcome) {
         (Err(rule), _) => Delivery::Filtered(rule),
         (_, Some(Outcome::Skipped(reason))) => Delivery::Filtered(reason),
-        (_, Some(Outcome::Refused(how))) => Delivery::Dropped(how.english()),
-        (_, Some(Outcome::Expired)) => Delivery::Dropped("max_age"),
+        (_, Some(Outcome::Refused(how))) => Delivery::Dropped(how.clone()),
+        (_, Some(Outcome::Expired)) => Delivery::Dropped(Text::verbatim("max_age")),
         (_, Some(_)) => Delivery::Delivered,
         (_, None) if waits() => Delivery::Waiting,
-        (_, None) => Delivery::Dropped("max_age or overflow"),
+        (_, None) => Delivery::Dropped(text!("api-event-expired-or-overflowed")),
     }
 }
 
@@ -89,8 +90,8 @@ fn route_summary(gateway: &GatewayState, event: &TracedEvent, route: &Route) -> 
     let (state, reason) = match delivery(gateway, event, route) {
         Delivery::Waiting => ("waiting", None),
         Delivery::Delivered => ("delivered", None),
-        Delivery::Filtered(reason) => ("filtered", Some(reason)),
-        Delivery::Dropped(reason) => ("dropped", Some(reason)),
+        Delivery::Filtered(reason) => ("filtered", Some(reason.to_string())),
+        Delivery::Dropped(reason) => ("dropped", Some(reason.to_string())),
     };
     json!({
         "downstream": &*route.downstream,
@@ -134,13 +135,14 @@ fn summary(gateway: &GatewayState, item: &Item, secrets: &[String]) -> Value {
             "caller": &*action.caller,
             "account": action.account.as_str(),
             "action": action.name,
-            "failure": action.failure.as_ref().map(|failure| blank_all(failure, secrets)),
+            "failure": action.failure.as_ref().map(|failure| blank_all(&failure.to_string(), secrets)),
             "milliseconds": action.took.as_secs_f64() * 1000.0,
         }),
         Traced::Guard(guard) => json!({
             "kind": "guard",
             "rule": guard.rule,
             "change": guard.change,
+            "code": guard.code,
             "account": guard.account.as_str(),
             "chat": guard.chat.as_ref().map(chat_summary),
             "downstream": guard.downstream.as_deref(),

@@ -12,6 +12,7 @@ use botferry_codecs::{
     Action, Event,
     footprint::{Class, Footprint},
 };
+use botferry_locale::{Language, io_error, problem};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::{
@@ -32,17 +33,19 @@ async fn blocking<T: Send + 'static>(
     let pipeline = gateway.pipeline.clone();
     let outcome = tokio::task::spawn_blocking(move || work(&pipeline)).await.unwrap_or_else(|error| Err(error.into()));
     outcome.map_err(|error| {
-        let status = if error.kind() == io::ErrorKind::Unsupported {
-            StatusCode::CONFLICT
+        if error.kind() == io::ErrorKind::Unsupported {
+            ApiError(StatusCode::CONFLICT, problem!("api-journal-off", error))
         } else {
-            StatusCode::SERVICE_UNAVAILABLE
-        };
-        ApiError(status, error.to_string())
+            ApiError(StatusCode::SERVICE_UNAVAILABLE, problem!("api-journal-failed", error = io_error(&error)))
+        }
     })
 }
 
 fn consumer(gateway: &GatewayState, name: &str) -> Result<Arc<Consumer>, ApiError> {
-    gateway.pipeline.consumer(name).ok_or_else(|| ApiError::missing(format!("enabled downstream called {name:?}")))
+    gateway
+        .pipeline
+        .consumer(name)
+        .ok_or_else(|| ApiError::missing(problem!("api-no-downstream", name = format!("{name:?}"))))
 }
 
 /// The body of a replay request. Times are Unix milliseconds.
@@ -67,7 +70,7 @@ pub(super) async fn replay(gateway: &GatewayState, request: Replay) -> Result<Va
     let consumer = consumer(gateway, &downstream)?;
     let time = since..=until.unwrap_or(u64::MAX);
     if time.is_empty() {
-        return Err(ApiError::bad("the range ends before it starts"));
+        return Err(ApiError::invalid(problem!("api-range-reversed")));
     }
     let can_send = can_send(&gateway.config().downstreams, &downstream);
     blocking(gateway, move |pipeline| {
@@ -113,17 +116,19 @@ fn permits_sending(routing: &Routing) -> bool {
 }
 
 /// A function that gives a dead letter's summary. It owns what it needs, so it can move to another thread.
-fn describer(gateway: &GatewayState) -> impl Fn(&Entry) -> Value + use<> {
+fn describer(gateway: &GatewayState, language: Language) -> impl Fn(&Entry) -> Value + use<> {
     let names: HashMap<_, _> =
         gateway.config().downstreams.iter().map(|link| (target_of(&link.name), link.name.clone())).collect();
     move |entry| {
         let record = entry.record(0).ok();
         let header = record.as_ref().map(|record| record.event.header());
+        // A reason is stored in English, so only one without variable parts can be translated.
+        let reason = botferry_locale::catalogue::translate(entry.note);
         json!({
             "id": entry.id.to_string(),
             "downstream": entry.first_target().and_then(|target| names.get(&target)),
             "received": entry.received,
-            "reason": entry.note,
+            "reason": reason.as_ref().map_or(entry.note, |reason| reason.in_language(language)),
             "account": entry.account,
             "kind": header.map(|header| header.kind.name()),
             "chat": header.and_then(|header| header.chat.as_ref()).map(ToString::to_string),
@@ -132,11 +137,11 @@ fn describer(gateway: &GatewayState) -> impl Fn(&Entry) -> Value + use<> {
 }
 
 /// The newest dead letters, oldest first.
-pub(super) async fn list(gateway: &GatewayState, request: &Request) -> Result<Value, ApiError> {
+pub(super) async fn list(gateway: &GatewayState, request: &Request, language: Language) -> Result<Value, ApiError> {
     let target = query(request, "downstream").map(|name| target_of(&name));
     let limit =
         query(request, "limit").map_or(Ok(LISTED), |limit| limit.parse().map_err(ApiError::bad))?.min(MOST_LISTED);
-    let describe = describer(gateway);
+    let describe = describer(gateway, language);
     blocking(gateway, move |pipeline| {
         let mut total = 0;
         let mut newest = VecDeque::new();
@@ -153,9 +158,9 @@ pub(super) async fn list(gateway: &GatewayState, request: &Request) -> Result<Va
 }
 
 /// One dead letter, with its event.
-pub(super) async fn show(gateway: &GatewayState, id: &str) -> Result<Value, ApiError> {
+pub(super) async fn show(gateway: &GatewayState, id: &str, language: Language) -> Result<Value, ApiError> {
     let wanted = id.to_owned();
-    let describe = describer(gateway);
+    let describe = describer(gateway, language);
     let found = blocking(gateway, move |pipeline| {
         let mut found = None;
         pipeline.dead_letters(|entry| {
@@ -167,7 +172,7 @@ pub(super) async fn show(gateway: &GatewayState, id: &str) -> Result<Value, ApiE
         })?;
         Ok(found)
     });
-    found.await?.ok_or_else(|| ApiError::missing(format!("dead letter {id:?}")))
+    found.await?.ok_or_else(|| ApiError::missing(problem!("api-no-dead-letter", id = format!("{id:?}"))))
 }
 
 /// The dead letters that a request is about.
@@ -185,7 +190,7 @@ impl Selection {
     /// Refuses a selection that names nothing, which would otherwise pick everything.
     fn checked(self) -> Result<Self, ApiError> {
         let names_some = self.all || self.downstream.is_some() || !self.ids.is_empty();
-        if names_some { Ok(self) } else { Err(ApiError::bad("name some ids, a downstream, or all")) }
+        if names_some { Ok(self) } else { Err(ApiError::invalid(problem!("api-nothing-selected"))) }
     }
 
     fn picks(&self, entry: &Entry) -> bool {
@@ -202,9 +207,8 @@ pub(super) async fn retry(gateway: &GatewayState, selection: Selection) -> Resul
     let configured: HashSet<u32> = gateway.config().downstreams.iter().map(|link| target_of(&link.name)).collect();
     let consumers = match (&selection.to, &selection.downstream) {
         (None, Some(name)) if !configured.contains(&target_of(name)) => {
-            return Err(ApiError::missing(format!(
-                "enabled downstream called {name:?}. If it was renamed, give its new name with `--to`"
-            )));
+            let problem = problem!("api-downstream-renamed", name = format!("{name:?}"));
+            return Err(ApiError::with_hint_inside(StatusCode::NOT_FOUND, problem));
         }
         (Some(name), _) | (None, Some(name)) => vec![consumer(gateway, name)?],
         (None, None) => gateway.pipeline.consumers(),
@@ -233,7 +237,7 @@ pub(super) async fn retry(gateway: &GatewayState, selection: Selection) -> Resul
 pub(super) async fn purge(gateway: &GatewayState, selection: Selection) -> Result<Value, ApiError> {
     let selection = selection.checked()?;
     if selection.to.is_some() {
-        return Err(ApiError::bad("`to` is only for a retry"));
+        return Err(ApiError::invalid(problem!("api-to-without-retry")));
     }
     let count = blocking(gateway, move |pipeline| pipeline.purge_dead_letters(|entry| selection.picks(entry))).await?;
     Ok(json!({ "count": count }))

@@ -5,9 +5,11 @@ mod alerts;
 mod censor;
 mod config;
 mod console;
+mod error;
 mod events;
 mod journal;
 mod metrics;
+mod saving;
 mod status;
 
 pub(crate) use access::{ADDRESS_FILE, TOKEN_FILE, token};
@@ -22,10 +24,11 @@ use botferry_adapters::{
     port::{Link, Task},
     settings::{ListenAddress, Secret, Size},
 };
+use botferry_locale::{Language, problem};
+use error::ApiError;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde_json::Value;
 use std::{
-    fmt::Display,
     net::{Ipv4Addr, SocketAddr},
     sync::Arc,
 };
@@ -69,17 +72,9 @@ fn token_for_api(token: Secret) -> Check {
     )
 }
 
-/// A failed request's status and reason. It goes to the caller alone, not to the log.
-struct ApiError(StatusCode, String);
-
-impl ApiError {
-    fn bad(reason: impl Display) -> Self {
-        Self(StatusCode::BAD_REQUEST, reason.to_string())
-    }
-
-    fn missing(what: impl Display) -> Self {
-        Self(StatusCode::NOT_FOUND, format!("there is no {what}"))
-    }
+/// The language that `?lang=` asks for. `Accept-Language` is ignored, so that a program never gets Chinese by accident.
+fn language_of(request: &Request) -> Language {
+    http::query(request, "lang").and_then(|tag| Language::from_tag(&tag)).unwrap_or(Language::English)
 }
 
 /// A JSON response that no cache may keep.
@@ -92,14 +87,13 @@ fn json_response(status: StatusCode, value: &Value) -> Response {
 /// Runs `work`, which reads files or may take long, off the link thread.
 async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, ApiError> {
     let outcome = tokio::task::spawn_blocking(work).await;
-    outcome.map_err(|error| ApiError(StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))
+    outcome.map_err(ApiError::internal)
 }
 
 /// The request's body as JSON. An empty body counts as `{}`.
 async fn read_json<T: DeserializeOwned>(request: &mut Request) -> Result<T, ApiError> {
-    let body = http::read_body(request.body_mut())
-        .await
-        .map_err(|refusal| ApiError(refusal.status, refusal.problem.cause.to_string()))?;
+    let body =
+        http::read_body(request.body_mut()).await.map_err(|refusal| ApiError(refusal.status, refusal.problem))?;
     serde_json::from_slice(if body.is_empty() { b"{}" } else { &body }).map_err(ApiError::bad)
 }
 
@@ -112,28 +106,34 @@ impl Admin {
     /// Answers a request for `route`, the path after [`API_PREFIX`].
     async fn api(&self, route: &str, mut request: Request) -> Result<Response, ApiError> {
         let gateway = &self.gateway;
+        let language = language_of(&request);
         let mut value = match (request.method().clone(), route) {
-            (Method::GET, "status") => status::report(gateway),
+            (Method::GET, "status") => language.scope(|| status::report(gateway)),
             // The file's text comes back in a save, so it has marks for its secrets and is not censored.
-            (Method::GET, "config") => return Ok(json_response(StatusCode::OK, &config::show(gateway).await?)),
-            (Method::PUT | Method::POST, "config") => {
-                return config::save(gateway, read_json(&mut request).await?).await;
+            (Method::GET, "config") => {
+                return Ok(json_response(StatusCode::OK, &config::show(gateway, language).await?));
             }
-            (Method::GET, _) if let Some(number) = route.strip_prefix("events/") => events::show(gateway, number)?,
-            (Method::GET, "events") => events::list(gateway, &request)?,
+            (Method::PUT | Method::POST, "config") => {
+                return config::save(gateway, read_json(&mut request).await?, language).await;
+            }
+            (Method::GET, _) if let Some(number) = route.strip_prefix("events/") => {
+                language.scope(|| events::show(gateway, number))?
+            }
+            (Method::GET, "events") => language.scope(|| events::list(gateway, &request))?,
             (Method::GET, "config/schema") => {
-                return off_thread(|| json_response(StatusCode::OK, &crate::config::schema())).await;
+                return off_thread(move || json_response(StatusCode::OK, &language.scope(console::localized_schema)))
+                    .await;
             }
             (Method::POST, "alerts/test") => alerts::test(gateway, read_json(&mut request).await?).await?,
             (Method::POST, "accounts/forget") => status::forget_account(gateway, read_json(&mut request).await?),
             (Method::POST, "replay") => journal::replay(gateway, read_json(&mut request).await?).await?,
-            (Method::GET, "dead-letters") => journal::list(gateway, &request).await?,
+            (Method::GET, "dead-letters") => journal::list(gateway, &request, language).await?,
             (Method::POST, "dead-letters/retry") => journal::retry(gateway, read_json(&mut request).await?).await?,
             (Method::POST, "dead-letters/purge") => journal::purge(gateway, read_json(&mut request).await?).await?,
             (Method::GET, _) if let Some(id) = route.strip_prefix("dead-letters/") => {
-                journal::show(gateway, id).await?
+                journal::show(gateway, id, language).await?
             }
-            _ => return Err(ApiError::missing("such route")),
+            _ => return Err(ApiError::missing(problem!("api-no-route"))),
         };
         // A dead letter may be many megabytes.
         off_thread(move || {
@@ -149,10 +149,8 @@ impl Handler for Admin {
         let path = request.uri().path().to_owned();
         Ok(Reply::Http(match (&*path, path.strip_prefix(API_PREFIX)) {
             (_, Some(route)) => {
-                let answered = self.api(route, request).await;
-                answered.unwrap_or_else(|ApiError(status, reason)| {
-                    json_response(status, &json!({ "error": censor(&reason) }))
-                })
+                let language = language_of(&request);
+                self.api(route, request).await.unwrap_or_else(|error| error.response(language))
             }
             ("/healthz", _) => respond(StatusCode::OK, TEXT, "ok\n"),
             ("/metrics", _) => match metrics::render(&self.gateway) {

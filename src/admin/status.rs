@@ -1,12 +1,13 @@
 //! `/api/status`, `/readyz`, and forgetting an account that is missed.
 
 use crate::gateway::GatewayState;
+use botferry_locale::problem;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 /// Why the gateway is not ready. An absent peer is no reason: the gateway is there to hold events for it.
 pub(super) fn unready(gateway: &GatewayState) -> Option<String> {
-    gateway.journal_fault().map(|fault| format!("the journal cannot be written: {fault}"))
+    gateway.journal_fault().map(|fault| problem!("journal-unwritable", fault).cause.to_string())
 }
 
 /// The body of `/api/status`.

@@ -16,6 +16,7 @@ use botferry_adapters::{
     monitor::{Monitor, Problem},
     port::unix_millis,
 };
+use botferry_locale::{problem, text};
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -72,7 +73,7 @@ impl Alert {
         let dropped = schedule.observe(troubles, &settings.on, after, now);
         if dropped > 0 {
             self.report.lock().failed += dropped;
-            self.monitor.warn(format_args!("too many alerts wait, so the oldest {dropped} were dropped"));
+            self.monitor.warn(problem!("alert-queue-full", dropped));
         }
         if schedule.waiting() > 0 {
             self.has_changes.notify_one();
@@ -111,12 +112,12 @@ impl Alert {
         loop {
             let current = settings.borrow_and_update().clone();
             let Err(mut setback) = attempt(Some(pipeline), &current, message).await else { return Ok(()) };
-            setback.problem.cause = self.monitor.clean(&setback.problem.cause.english()).into();
+            setback.problem.cause = self.monitor.clean_text(&setback.problem.cause);
             failures += u32::from(setback.kind != SetbackKind::NoAccount);
             let Some(pause) = setback.kind.pause(failures) else { return Err(setback) };
             let previous = self.report.lock().problem.replace(setback.problem.clone());
             if previous.as_ref() != Some(&setback.problem) {
-                self.monitor.warn(format_args!("an alert has to wait: {}", setback.problem));
+                self.monitor.warn(setback.problem.map_cause(|cause| text!("alert-waits", cause)));
             }
             // A reload may have mended the keys, and then there is no reason to wait.
             _ = timeout(pause, settings.changed()).await;
@@ -133,9 +134,10 @@ impl Alert {
         };
         let name = &self.name;
         let title = &message.title;
-        let text = if is_sent { format!("{name} sent \"{title}\"") } else { format!("{name} gave up \"{title}\"") };
+        let text =
+            if is_sent { text!("alert-traced-sent", name, title) } else { text!("alert-traced-given-up", name, title) };
         let change = if is_sent { "sent" } else { "failed" };
-        TracedGuard { rule: "alert", change, account: account.into(), chat: None, downstream: None, text }
+        TracedGuard { rule: "alert", change, account: account.into(), chat: None, downstream: None, text, code: None }
     }
 
     /// Counts and logs how a message ended.
@@ -145,11 +147,12 @@ impl Alert {
             Ok(()) => {
                 report.sent += 1;
                 report.problem = None;
-                self.monitor.note(format_args!("sent the alert \"{}\"", message.title));
+                self.monitor.note(text!("alert-was-sent", title = message.title));
             }
             Err(Setback { problem, .. }) => {
                 report.failed += 1;
-                self.monitor.warn(format_args!("gave up the alert \"{}\": {problem}", message.title));
+                self.monitor
+                    .warn(problem.clone().map_cause(|cause| text!("alert-given-up", title = message.title, cause)));
                 report.problem = Some(problem);
             }
         }

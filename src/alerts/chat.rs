@@ -5,16 +5,14 @@ use super::{
     setback::{Setback, SetbackKind},
 };
 use crate::pipeline::Pipeline;
-use botferry_adapters::{monitor::Problem, port::CallError};
+use botferry_adapters::port::CallError;
 use botferry_codecs::{Action, Chat, Segment};
+use botferry_locale::problem;
 use std::time::Duration;
 
 /// Tries the accounts that are online, oldest first, until one has sent `message` or may have.
 pub(super) async fn send(pipeline: &Pipeline, chat: &Chat, message: &Message) -> Result<(), Setback> {
-    let mut setback = Setback {
-        problem: Problem::new("no account is online to send it", "An alert with a `url` needs no account"),
-        kind: SetbackKind::NoAccount,
-    };
+    let mut setback = Setback { problem: problem!("alert-no-account"), kind: SetbackKind::NoAccount };
     let overview = pipeline.accounts.overview();
     for account in overview.into_iter().filter(|account| account.signed_in == Some(true)).map(|account| account.id) {
         let segments = vec![Segment::Text(message.whole().into())];
@@ -22,13 +20,11 @@ pub(super) async fn send(pipeline: &Pipeline, chat: &Chat, message: &Message) ->
         match pipeline.send_own("alert", &account, action).success().await {
             Ok(_) => return Ok(()),
             Err(error) if may_have_gone_out(&error) => {
-                let cause = format!("account {account} did not say whether it sent the message");
-                let problem = Problem::new(cause, "Look in the chat. It is not sent again");
+                let problem = problem!("alert-outcome-unknown", account);
                 return Err(Setback { problem, kind: SetbackKind::OutcomeUnknown });
             }
             Err(error) => {
-                let cause = format!("account {account} could not send the message ({error})");
-                setback.problem = Problem::new(cause, "The account must be the person's friend, or in the group");
+                setback.problem = problem!("alert-chat-failed", account, error);
                 if matches!(error, CallError::Failed(_)) {
                     setback.kind = SetbackKind::RefusedInChat;
                 } else if setback.kind == SetbackKind::NoAccount {

@@ -1,7 +1,8 @@
 //! What each alert has told, kept in the data directory so that a restart neither repeats nor forgets it.
 
 use super::schedule::Told;
-use botferry_adapters::private_files;
+use botferry_adapters::{monitor::log_warning, private_files};
+use botferry_locale::{io_error, problem};
 use parking_lot::Mutex;
 use std::{
     collections::BTreeMap,
@@ -10,7 +11,6 @@ use std::{
     sync::Arc,
     time::Duration,
 };
-use tracing::warn;
 
 const FILE: &str = "alerts.json";
 /// How long an alert waits for the disk. A disk that hangs may be the very trouble to tell.
@@ -33,7 +33,7 @@ impl Memory {
         let read = fs::read(&path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?));
         let mut told: BTreeMap<String, Vec<Told>> = read.unwrap_or_else(|error| {
             if error.kind() != io::ErrorKind::NotFound {
-                warn!("cannot read {FILE} in the data directory, so an alert may be repeated: {error}");
+                log_warning(&problem!("alert-memory-unreadable", file = FILE, error = io_error(&error)));
             }
             BTreeMap::new()
         });
@@ -51,7 +51,7 @@ impl Memory {
         let memory = self.clone();
         let saving = tokio::task::spawn_blocking(move || memory.save());
         if let Ok(Ok(Err(error))) = tokio::time::timeout(SAVE_TIME, saving).await {
-            warn!("cannot write {FILE} in the data directory, so a restart may repeat an alert: {error}");
+            log_warning(&problem!("alert-memory-unwritable", file = FILE, error = io_error(&error)));
         }
     }
 

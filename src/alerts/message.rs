@@ -3,7 +3,9 @@
 
 use super::schedule::{Change, State};
 use crate::health::{TroubleKey, TroubleKind};
+use botferry_locale::{Text, localized, say, span, text};
 use serde_json::{Value, json};
+use std::time::Duration;
 
 /// A name or an id is cut at this many characters.
 const LONGEST_NAME: usize = 64;
@@ -13,7 +15,7 @@ const LONGEST_DIGEST: usize = 1500;
 
 /// One alert, ready for any format.
 pub(super) struct Message {
-    pub(super) title: String,
+    pub(super) title: Text,
     pub(super) text: String,
     /// The body of the format `json`.
     pub(super) json: Value,
@@ -26,14 +28,17 @@ impl Message {
         let subject = plain(&first.key.subject);
         let count = changes.len();
         let title = match (first.state, count) {
-            (State::Firing, 1) => format!("botferry trouble: {subject}"),
-            (State::Resolved, 1) => format!("botferry resolved: {subject}"),
-            (State::Firing, _) => format!("botferry: {count} troubles"),
-            (State::Resolved, _) => format!("botferry: {count} troubles are over"),
+            (State::Firing, 1) => text!("alert-title-firing", subject),
+            (State::Resolved, 1) => text!("alert-title-resolved", subject),
+            (State::Firing, _) => text!("alert-title-many-firing", count),
+            (State::Resolved, _) => text!("alert-title-many-resolved", count),
         };
-        let text = if count == 1 { sentence(first) } else { digest(changes) };
+        let text = if count == 1 { localized(sentence(first)) } else { digest(changes) };
         let mut json = identity(&first.key);
         json["kind"] = first.key.kind.name().into();
+        if !first.code.is_empty() {
+            json["code"] = json!(first.code);
+        }
         json["state"] = json!(first.state);
         json["message"] = text.as_str().into();
         json["time"] = (first.at / 1000).into();
@@ -46,14 +51,14 @@ impl Message {
 
     /// What `alert test` sends to the alert called `name`, at `now` in Unix milliseconds.
     pub(super) fn test(name: &str, now: u64) -> Self {
-        let text = format!("This is a test of the alert {name}. Nothing is wrong.");
+        let text = say!("alert-says-trial", name);
         let json = json!({ "kind": "test", "state": "firing", "subject": name, "message": text, "time": now / 1000 });
-        Self { title: format!("botferry test: {name}"), text, json }
+        Self { title: text!("alert-title-trial", name), text, json }
     }
 
     /// Title and text, for a receiver that has no place for a title.
     pub(super) fn whole(&self) -> String {
-        format!("{}\n{}", self.title, self.text)
+        format!("{}\n{}", self.title.localized(), self.text)
     }
 }
 
@@ -68,11 +73,11 @@ fn identity(key: &TroubleKey) -> Value {
 fn digest(changes: &[Change]) -> String {
     let mut lines = Vec::new();
     let mut size = 0;
-    for line in changes.iter().map(sentence) {
+    for line in changes.iter().map(sentence).map(localized) {
         size += line.len() + 1;
         if size > LONGEST_DIGEST {
             let rest = changes.len() - lines.len();
-            lines.push(format!("There are {rest} more."));
+            lines.push(say!("alert-says-more", rest));
             break;
         }
         lines.push(line);
@@ -80,29 +85,33 @@ fn digest(changes: &[Change]) -> String {
     lines.join("\n")
 }
 
-fn sentence(change: &Change) -> String {
+fn sentence(change: &Change) -> Text {
     use State::{Firing, Resolved};
     use TroubleKind::{Account, Config, DeadLetter, Downstream, Journal, Loop, Muted, Upstream};
     let subject = plain(&change.key.subject);
     let chat = plain(change.key.chat.as_deref().unwrap_or("?"));
-    let time = duration(change.lasted / 1000);
+    let time = span(Duration::from_secs(change.lasted / 1000));
     match (change.key.kind, change.state) {
-        (Account, Firing) => format!("Account {subject} has been offline or unable to send for {time}."),
-        (Account, Resolved) => format!("The trouble with account {subject} is over after {time}."),
-        (Upstream, Firing) => format!("The upstream {subject} has been failing for {time}."),
-        (Upstream, Resolved) => format!("The trouble with the upstream {subject} is over after {time}."),
-        (Downstream, Firing) => format!("The downstream {subject} has been out of reach for {time}."),
-        (Downstream, Resolved) => format!("The trouble with the downstream {subject} is over after {time}."),
-        (Journal, Firing) => format!("The journal has not been writable for {time}. Check the disk."),
-        (Journal, Resolved) => format!("The journal can be written again after {time}."),
-        (Muted, Firing) => format!("Account {subject} has been muted in group {chat} for {time}."),
-        (Muted, Resolved) => format!("The mute of account {subject} in group {chat} is over after {time}."),
-        (Loop, Firing) => format!("Account {subject} seems to be in a loop with another bot in chat {chat}."),
-        (Loop, Resolved) => format!("The loop of account {subject} in chat {chat} is over after {time}."),
-        (DeadLetter, Firing) => format!("The downstream {subject} has dead letters. Run botferry dead-letters list."),
-        (DeadLetter, Resolved) => format!("The downstream {subject} has had no new dead letters lately."),
-        (Config, Firing) => format!("The config file has been refused for {time}. Run botferry check."),
-        (Config, Resolved) => format!("The config file runs again after {time}."),
+        (Account, Firing) => match &*change.code {
+            "account-not-signed-in" => text!("alert-says-signed-out", subject, time),
+            "account-sends-failing" => text!("alert-says-sends-failing", subject, time),
+            _ => text!("alert-says-offline", subject, time),
+        },
+        (Account, Resolved) => text!("alert-says-account-over", subject, time),
+        (Upstream, Firing) => text!("alert-says-upstream", subject, time),
+        (Upstream, Resolved) => text!("alert-says-upstream-over", subject, time),
+        (Downstream, Firing) => text!("alert-says-downstream", subject, time),
+        (Downstream, Resolved) => text!("alert-says-downstream-over", subject, time),
+        (Journal, Firing) => text!("alert-says-journal", time),
+        (Journal, Resolved) => text!("alert-says-journal-over", time),
+        (Muted, Firing) => text!("alert-says-muted", subject, chat, time),
+        (Muted, Resolved) => text!("alert-says-muted-over", subject, chat, time),
+        (Loop, Firing) => text!("alert-says-loop", subject, chat),
+        (Loop, Resolved) => text!("alert-says-loop-over", subject, chat, time),
+        (DeadLetter, Firing) => text!("alert-says-dead-letters", subject),
+        (DeadLetter, Resolved) => text!("alert-says-dead-letters-over", subject),
+        (Config, Firing) => text!("alert-says-config", time),
+        (Config, Resolved) => text!("alert-says-config-over", time),
     }
 }
 
@@ -113,21 +122,13 @@ fn plain(name: &str) -> String {
     name.chars().take(LONGEST_NAME).map(|character| if is_plain(character) { character } else { '?' }).collect()
 }
 
-fn duration(seconds: u64) -> String {
-    match seconds {
-        0..120 => format!("{seconds} s"),
-        120..7200 => format!("{} min", seconds / 60),
-        _ => format!("{} h", seconds / 3600),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn muted(subject: &str, chat: &str) -> Change {
         let key = TroubleKey { kind: TroubleKind::Muted, subject: subject.to_owned(), chat: Some(chat.to_owned()) };
-        Change { key, state: State::Firing, since: 0, lasted: 180_000, at: 5000 }
+        Change { code: "muted-account".into(), key, state: State::Firing, since: 0, lasted: 180_000, at: 5000 }
     }
 
     #[test]
@@ -135,6 +136,20 @@ mod tests {
         let message = Message::about(&[muted("<@all>", "[a](b.c)\n")]).unwrap();
         assert_eq!(message.text, "Account ??all? has been muted in group ?a??b?c?? for 3 min.");
         assert_eq!(message.json["subject"], "<@all>");
+    }
+
+    #[test]
+    fn an_account_alert_says_which_trouble_it_is() {
+        let key = TroubleKey { kind: TroubleKind::Account, subject: "1".to_owned(), chat: None };
+        for (code, words) in [
+            ("account-disconnected", "offline"),
+            ("account-not-signed-in", "signed out"),
+            ("account-sends-failing", "unable to send"),
+        ] {
+            let message = Message::about(&[Change { code: code.into(), key: key.clone(), ..muted("", "") }]).unwrap();
+            assert!(message.text.starts_with(&format!("Account 1 has been {words} for 3 min")), "{}", message.text);
+            assert_eq!(message.json["code"], code);
+        }
     }
 
     #[test]

@@ -16,6 +16,7 @@ pub(crate) use alert::AlertReport;
 use crate::{Config, config::AlertSettings, health::Trouble, pipeline::Pipeline};
 use alert::Alert;
 use botferry_adapters::{monitor::Problem, port::unix_millis};
+use botferry_locale::problem;
 use memory::Memory;
 use message::Message;
 use parking_lot::Mutex;
@@ -78,9 +79,6 @@ async fn attempt(pipeline: Option<&Pipeline>, settings: &AlertSettings, message:
     match (&settings.url, pipeline.zip(settings.chat())) {
         (Some(url), _) => push::send(settings, url, message).await,
         (None, Some((pipeline, chat))) => chat::send(pipeline, &chat, message).await,
-        (None, None) => Err(Setback {
-            problem: Problem::new("a chat alert needs a running gateway", "Start botferry"),
-            kind: SetbackKind::NoAccount,
-        }),
+        (None, None) => Err(Setback { problem: problem!("alert-needs-gateway"), kind: SetbackKind::NoAccount }),
     }
 }

@@ -8,10 +8,11 @@ use crate::config::{AlertFormat, AlertSettings};
 use base64_simd::STANDARD;
 use botferry_adapters::{
     http::{Push, PushAnswer},
-    monitor::{Problem, blank_all, censor, printable},
+    monitor::{blank_all, censor, printable},
     port::unix_millis,
     settings::SecretUrl,
 };
+use botferry_locale::{problem, text};
 use hmac::{Hmac, KeyInit, Mac};
 use serde_json::{Value, json};
 use sha2::Sha256;
@@ -30,7 +31,7 @@ pub(super) async fn send(settings: &AlertSettings, url: &SecretUrl, message: &Me
         Err(problem) => Err(Setback { problem, kind: SetbackKind::Passing(Duration::ZERO) }),
     };
     outcome.map_err(|mut setback| {
-        setback.problem.cause = without_secrets(&setback.problem.cause.english(), settings).into();
+        setback.problem.cause = setback.problem.cause.map(|cause| without_secrets(cause, settings));
         setback
     })
 }
@@ -48,12 +49,14 @@ fn request(settings: &AlertSettings, url: &SecretUrl, message: &Message, now: u6
         }
         AlertFormat::Ntfy => {
             headers.push(("content-type", PLAIN_TEXT.to_owned()));
-            headers.push(("title", header_text(&message.title)));
+            headers.push(("title", header_text(message.title.localized())));
             message.text.clone()
         }
-        AlertFormat::Bark => json!({ "title": message.title, "body": message.text, "group": "botferry" }).to_string(),
+        AlertFormat::Bark => {
+            json!({ "title": message.title.localized(), "body": message.text, "group": "botferry" }).to_string()
+        }
         AlertFormat::ServerChan => {
-            let title: String = message.title.chars().take(LONGEST_SERVERCHAN_TITLE).collect();
+            let title: String = message.title.localized().chars().take(LONGEST_SERVERCHAN_TITLE).collect();
             // `desp` is always Markdown. The underscore is the only mark that a name can hold.
             json!({ "title": title, "desp": message.text.replace('_', "\\_").replace('\n', "\n\n") }).to_string()
         }
@@ -115,11 +118,11 @@ fn judge(format: AlertFormat, answer: &PushAnswer) -> Result<(), Setback> {
     let code = ["errcode", "error_code", "code"].iter().find_map(|key| body[key].as_i64());
     let reason = ["errmsg", "description", "msg", "message", "error"].iter().find_map(|key| body[key].as_str());
     let cause = match (code, reason) {
-        (Some(code), Some(reason)) => format!("the service answered HTTP {status} with code {code}: {reason}"),
-        (Some(code), None) => format!("the service answered HTTP {status} with code {code}"),
-        (None, Some(reason)) => format!("the service answered HTTP {status}: {reason}"),
-        (None, None) if answer.status.is_success() => format!("the service answered HTTP {status} and did not confirm"),
-        (None, None) => format!("the service answered HTTP {status}"),
+        (Some(code), Some(reason)) => text!("alert-answer-code-reason", status, code, reason),
+        (Some(code), None) => text!("alert-answer-code", status, code),
+        (None, Some(reason)) => text!("alert-answer-reason", status, reason),
+        (None, None) if answer.status.is_success() => text!("alert-answer-unconfirmed", status),
+        (None, None) => text!("alert-answer-status", status),
     };
     let asked = answer.retry_after.or(body["parameters"]["retry_after"].as_u64().map(Duration::from_secs));
     let pause = match (format, code) {
@@ -135,13 +138,10 @@ fn judge(format: AlertFormat, answer: &PushAnswer) -> Result<(), Setback> {
     };
     Err(match pause {
         Some(pause) => Setback {
-            problem: Problem::new(cause, "The service is busy or down"),
+            problem: problem!("alert-service-busy", answer = cause),
             kind: SetbackKind::Passing(asked.unwrap_or(pause)),
         },
-        None => Setback {
-            problem: Problem::new(cause, "Check `url`, `format`, and any `token` or `secret`"),
-            kind: SetbackKind::Refused,
-        },
+        None => Setback { problem: problem!("alert-service-refused", answer = cause), kind: SetbackKind::Refused },
     })
 }
 

@@ -2,7 +2,10 @@
 
 use crate::health::{Trouble, TroubleKey, TroubleKind};
 use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::{
+    borrow::Cow,
+    collections::{BTreeMap, BTreeSet, VecDeque},
+};
 
 /// A change waits this long for others of its kind, so that what happens together is told together.
 const GATHER_TIME: u64 = 1000;
@@ -30,6 +33,8 @@ pub(super) enum State {
 /// The start or the end of a trouble, which is to be told.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Change {
+    /// The code of the trouble's problem. Empty if the trouble was last seen before a restart.
+    pub(super) code: Cow<'static, str>,
     pub(super) key: TroubleKey,
     pub(super) state: State,
     /// When the trouble started.
@@ -67,6 +72,8 @@ pub(super) struct Told {
 
 /// A trouble that has lasted `after`, and does not count as over yet.
 struct Firing {
+    /// The code of its latest problem.
+    code: Cow<'static, str>,
     since: u64,
     /// Since when it has been absent.
     gone_since: Option<u64>,
@@ -103,7 +110,14 @@ impl Schedule {
     pub(super) fn resume(told: Vec<Told>) -> Self {
         let mut schedule = Self::default();
         for Told { key, since } in told {
-            let firing = Firing { since, gone_since: None, is_inherited: true, is_given_up: false, episodes: 1 };
+            let firing = Firing {
+                code: Cow::default(),
+                since,
+                gone_since: None,
+                is_inherited: true,
+                is_given_up: false,
+                episodes: 1,
+            };
             schedule.firing.insert(key.clone(), firing);
             schedule.told.insert(key, since);
         }
@@ -132,16 +146,32 @@ impl Schedule {
     }
 
     fn note_lasting(&mut self, trouble: &Trouble, after: u64, now: u64) {
-        let Trouble { key, since, .. } = trouble;
+        let Trouble { key, since, problem, .. } = trouble;
+        let code = &problem.code;
         let lasted = now.saturating_sub(*since);
         if let Some(firing) = self.firing.get_mut(key) {
             firing.gone_since = None;
             firing.is_inherited = false;
+            firing.code.clone_from(code);
         } else if lasted >= after {
             let episodes = 1 + self.ended.remove(key).map_or(0, |ended| ended.episodes);
-            let firing = Firing { since: *since, gone_since: None, is_inherited: false, is_given_up: false, episodes };
+            let firing = Firing {
+                code: code.clone(),
+                since: *since,
+                gone_since: None,
+                is_inherited: false,
+                is_given_up: false,
+                episodes,
+            };
             self.firing.insert(key.clone(), firing);
-            self.push(Change { key: key.clone(), state: State::Firing, since: *since, lasted, at: now });
+            self.push(Change {
+                code: code.clone(),
+                key: key.clone(),
+                state: State::Firing,
+                since: *since,
+                lasted,
+                at: now,
+            });
         }
     }
 
@@ -155,7 +185,14 @@ impl Schedule {
             if now.saturating_sub(gone_since) >= settle_time + grace {
                 self.ended.insert(key.clone(), Ended { at: now, episodes: firing.episodes });
                 let lasted = gone_since.saturating_sub(firing.since);
-                over.push(Change { key: key.clone(), state: State::Resolved, since: firing.since, lasted, at: now });
+                over.push(Change {
+                    code: firing.code.clone(),
+                    key: key.clone(),
+                    state: State::Resolved,
+                    since: firing.since,
+                    lasted,
+                    at: now,
+                });
             }
         }
         for change in over {

@@ -6,9 +6,10 @@ use crate::{
     health::{Cause, KnownAccounts, RecentDeadLetters, SeenAccount, Trouble, TroubleKind, TroubleLog, link_problem},
 };
 use botferry_adapters::{
-    monitor::{Problem, censor, printable},
+    monitor::{censor, log_warning, printable},
     port::{Adapter, unix_millis},
 };
+use botferry_locale::{io_error, problem};
 use std::{
     path::PathBuf,
     sync::Arc,
@@ -64,9 +65,7 @@ impl GatewayState {
                 if let Some((directory, content)) = data_dir.clone().zip(changes)
                     && let Ok(Err(error)) = spawn_blocking(move || KnownAccounts::store(&directory, &content)).await
                 {
-                    tracing::warn!(
-                        "cannot store the accounts, so one that is away after a restart is not missed: {error}"
-                    );
+                    log_warning(&problem!("accounts-not-stored", error = io_error(&error)));
                 }
             }
         }
@@ -105,23 +104,17 @@ impl GatewayState {
                 continue;
             }
             if account.signed_in == Some(false) {
-                let problem = Problem::new(format!("account {id} is signed out"), "Sign in to QQ again in NapCat");
+                let problem = problem!("account-not-signed-in", id);
                 causes.push(Cause::new(TroubleKind::Account, id, problem));
             } else if let Some(sends) = account.failed_sends.as_ref().filter(|sends| sends.count >= FAILED_SENDS) {
                 let reason = printable(&censor(&sends.reason));
-                let problem = Problem::new(
-                    format!("the last {} sends of account {id} all failed: {reason}", sends.count),
-                    "Send a message as this account from a phone, to see whether QQ has restricted it",
-                );
+                let problem = problem!("account-sends-failing", count = sends.count, id, reason);
                 causes.push(Cause::new(TroubleKind::Account, id, problem));
             }
         }
         known.observe(&seen, holds_connections, now);
         for id in known.missing() {
-            let problem = Problem::new(
-                format!("account {id} is not connected"),
-                format!("Start NapCat and sign in. If you no longer use the account, run `botferry forget {id}`"),
-            );
+            let problem = problem!("account-disconnected", id);
             causes.push(Cause::new(TroubleKind::Account, id, problem));
         }
         causes
@@ -145,10 +138,7 @@ impl GatewayState {
         let mut causes = Vec::new();
         for consumer in self.pipeline.consumers() {
             if recent.has_risen(&consumer.name, consumer.tally().dead_lettered, now) && any_are_kept {
-                let problem = Problem::new(
-                    "events that it did not take were kept as dead letters",
-                    "See `botferry dead-letters list`, then retry or purge them",
-                );
+                let problem = problem!("dead-letters-recent");
                 causes.push(Cause::new(TroubleKind::DeadLetter, &consumer.name, problem));
             }
         }
@@ -159,14 +149,11 @@ impl GatewayState {
     fn own_causes(&self) -> Vec<Cause> {
         let mut causes = Vec::new();
         if let Some(fault) = self.journal_fault() {
-            let problem = Problem::new(
-                format!("the journal cannot be written: {fault}"),
-                "Check the free space, and the permissions of `data_dir`",
-            );
+            let problem = problem!("journal-unwritable", fault);
             causes.push(Cause::new(TroubleKind::Journal, "journal", problem));
         }
         if let Some(error) = &*self.config_error.lock() {
-            let problem = Problem::new(error, "The last good config still runs. Correct the file and save it again");
+            let problem = problem!("reload-file-refused", error);
             causes.push(Cause::new(TroubleKind::Config, "config", problem));
         }
         causes

@@ -6,6 +6,7 @@ mod health;
 mod links;
 mod reload;
 mod status;
+mod watch;
 
 pub(crate) use links::{RunningLink, stop_all};
 
@@ -28,6 +29,11 @@ impl StartError {
     pub(crate) fn new(link: &str, problem: Problem) -> Self {
         Self { link: link.to_owned(), problem }
     }
+
+    /// The problem, whose cause opens with the link's name.
+    pub(crate) fn problem(&self) -> Problem {
+        self.problem.clone().map_cause(|cause| cause.map(|words| format!("[{}] {words}", self.link)))
+    }
 }
 
 /// What the gateway shares with its admin port.
@@ -39,7 +45,7 @@ pub(crate) struct GatewayState {
     /// Links that have stopped, and only carry out the replies that they still had.
     pub(crate) finishing: Mutex<Vec<RunningLink>>,
     /// Why the config file, as it is now, is not the one that runs.
-    pub(crate) config_error: Mutex<Option<String>>,
+    pub(crate) config_error: Mutex<Option<Problem>>,
     /// Held during a reload, so that there is one at a time, and none during shutdown.
     pub(crate) reloading: tokio::sync::Mutex<()>,
     /// Held while the admin port changes the file, when the file and the running config may differ.

@@ -1,14 +1,16 @@
 //! A new config for a running gateway. Rules and send rates change under the running links. A link restarts only if
 //! its own keys changed, and its events and calls wait meanwhile.
 
-use super::{GatewayState, StartError, changes::Stopping};
+use super::{GatewayState, StartError, changes::Stopping, watch::Watch};
 use crate::{
-    Config,
+    Config, ConfigError,
     config::{General, read_text},
     logging,
 };
-use std::{sync::Arc, time::Duration};
-use tracing::{info, warn};
+use botferry_adapters::monitor::{Problem, log_warning, printable};
+use botferry_locale::{problem, text};
+use std::{path::Path, sync::Arc, time::Duration};
+use tracing::info;
 
 /// How long a downstream that must stop may take to finish its calls and posts. Its calls are sent after that too.
 const DOWNSTREAM_GRACE: Duration = Duration::from_secs(3);
@@ -30,7 +32,7 @@ impl GatewayState {
         if let Err(error) = self.switch_to(Arc::new(new)).await {
             // Another program has taken a port since the check.
             if let Err(again) = self.switch_to(old).await {
-                warn!("the old config could not be restored whole: {again}");
+                log_warning(&problem!("reload-restore-failed", again));
             }
             return Err(error);
         }
@@ -49,6 +51,10 @@ impl GatewayState {
             self.resolver.reconfigure(&new.general.media);
         }
         logging::apply(&new.general.log);
+        // Only a change counts, so that a program that embeds the gateway keeps the language that it chose.
+        if new.general.language != old.general.language {
+            new.general.language.apply();
+        }
         *self.config.lock() = new.clone();
         // Nothing is awaited from here on, so no event sees a mixture of old and new rules.
         let before = self.pipeline.consumers();
@@ -76,37 +82,44 @@ impl GatewayState {
     }
 
     /// Reads the config file again, and says in the log how it went.
-    pub(crate) async fn reload_file(&self) -> Result<Vec<&'static str>, String> {
-        let outcome = match self.load_file().await {
+    pub(crate) async fn reload_file(&self) -> Result<Vec<&'static str>, Problem> {
+        self.reload_text(None).await
+    }
+
+    /// [`Self::reload_file`] with the file's `text`, if that has been read. A second read might meet a virus scanner.
+    async fn reload_text(&self, text: Option<String>) -> Result<Vec<&'static str>, Problem> {
+        let outcome = match self.load_file(text).await {
             Err(error) => Err(error),
             Ok(config) => {
                 config.log_warnings();
-                self.reload(config).await.map_err(|error| error.to_string())
+                self.reload(config).await.map_err(|error| error.problem())
             }
         };
         match &outcome {
-            Ok(needs_restart) if needs_restart.is_empty() => info!("reloaded the config"),
-            Ok(needs_restart) => {
-                warn!("reloaded the config, apart from `{}`, which only a restart changes", needs_restart.join("`, `"))
-            }
-            Err(error) => warn!("the old config goes on running: {error}"),
+            Ok(needs_restart) if needs_restart.is_empty() => info!("{}", text!("reload-done")),
+            Ok(needs_restart) => log_warning(&problem!("reload-needs-restart", keys = needs_restart.join("`, `"))),
+            Err(error) => log_warning(&error.clone().map_cause(|cause| text!("reload-kept-old", cause))),
         }
         *self.config_error.lock() = outcome.as_ref().err().cloned();
         outcome
     }
 
     /// Reads the config file on the blocking pool, because compiling its patterns may take seconds.
-    async fn load_file(&self) -> Result<Config, String> {
-        let path = self.config().file.clone().ok_or("there is no config file")?;
-        let load = move || Config::load(&path).map_err(|error| error.to_string().replace("\n  fix:", "."));
-        tokio::task::spawn_blocking(load).await.map_err(|error| error.to_string())?
+    async fn load_file(&self, text: Option<String>) -> Result<Config, Problem> {
+        let path = self.config().file.clone().ok_or_else(|| problem!("reload-no-file"))?;
+        let load = move || {
+            let loaded = match text {
+                Some(text) => Config::parse(&text, &path).map(|config| Config { file: Some(path.clone()), ..config }),
+                None => Config::load(&path),
+            };
+            loaded.map_err(|error| on_one_line(&error, &path))
+        };
+        tokio::task::spawn_blocking(load).await.map_err(|error| problem!("internal-error", error))?
     }
 
     /// Reloads once the file has changed and then stayed the same for a moment, so that half a save is never read.
     pub(crate) async fn watch_file(self: Arc<Self>) {
-        // Each is `None` for a file that cannot be read.
-        let mut applied = Some(self.config().text.0.clone());
-        let mut last_seen = None;
+        let mut watch = Watch::new(self.config().text.0.clone());
         loop {
             tokio::time::sleep(WATCH_INTERVAL).await;
             let _not_while_saving = self.saving.lock().await;
@@ -114,17 +127,22 @@ impl GatewayState {
             let Ok(text) = tokio::task::spawn_blocking(move || read_text(&path).ok()).await else {
                 return;
             };
-            let is_steady = last_seen == text;
-            last_seen.clone_from(&text);
-            if is_steady && applied != text {
+            if watch.is_due(text.as_deref()) {
                 // The console and SIGHUP may have been there first.
                 if text.as_ref() != Some(&self.config().text.0) || self.config_error.lock().is_some() {
-                    _ = self.reload_file().await;
+                    _ = self.reload_text(text).await;
                 }
-                applied = text;
             }
         }
     }
+}
+
+/// The problem of the file at `path`, with its place in front of its cause.
+fn on_one_line(error: &ConfigError, path: &Path) -> Problem {
+    let line = error.line().map(|line| format!(":{line}")).unwrap_or_default();
+    let Problem { code, cause, hint } = error.problem();
+    let cause = cause.map(|words| format!("{}{line}: {}", path.display(), printable(words)));
+    Problem { code: code.clone(), cause, hint: hint.map(printable) }
 }
 
 /// Undoes the changes in `wanted` that only a restart can make, and gives their keys.

@@ -11,6 +11,7 @@ use crate::{
     },
 };
 use botferry_adapters::{monitor::Health, port::unix_millis, settings::Sockets};
+use botferry_locale::Text;
 use std::time::Instant;
 
 impl GatewayState {
@@ -24,7 +25,7 @@ impl GatewayState {
             time: now,
             uptime_seconds: self.started.elapsed().as_secs(),
             ready: self.journal_fault().is_none(),
-            config_error: self.config_error.lock().clone(),
+            config_error: self.config_error.lock().as_ref().map(ToString::to_string),
             journal: self.journal_status(),
             upstreams: config.upstreams.iter().map(|link| self.upstream_status(link)).collect(),
             downstreams: config.downstreams.iter().map(|link| self.downstream_status(link, now)).collect(),
@@ -36,14 +37,14 @@ impl GatewayState {
     }
 
     /// Why the journal cannot be written. `None` if it can, or is off.
-    pub(crate) fn journal_fault(&self) -> Option<String> {
-        self.journal_status()?.fault
+    pub(crate) fn journal_fault(&self) -> Option<Text> {
+        self.pipeline.journal.as_ref()?.health().fault
     }
 
     fn journal_status(&self) -> Option<JournalStatus> {
         let health = self.pipeline.journal.as_ref()?.health();
         Some(JournalStatus {
-            fault: health.fault,
+            fault: health.fault.as_ref().map(ToString::to_string),
             event_bytes: health.event_bytes,
             dead_letter_bytes: health.dead_letter_bytes,
         })

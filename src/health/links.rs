@@ -1,7 +1,7 @@
 //! Whether what a link's monitor holds amounts to a trouble.
 
 use botferry_adapters::monitor::{Health, Incident, Problem};
-use botferry_locale::Text;
+use botferry_locale::{Text, problem};
 use std::{
     net::SocketAddr,
     time::{Duration, Instant},
@@ -27,10 +27,7 @@ pub(crate) fn link_problem(health: &Health, expected_caller: Option<Text>, now: 
 
 /// The problem of a listener on `address` that `caller` does not dial.
 pub(crate) fn missing_caller(caller: Text, address: SocketAddr) -> Problem {
-    Problem::new(
-        format!("nobody dials {address}"),
-        format!("Point {caller} at it. If the peer is set up as a server, both sides are listening"),
-    )
+    problem!("link-nobody-dials", address, caller)
 }
 
 /// The problem to show with a link, also where it is no trouble.
@@ -47,6 +44,7 @@ fn incident_within(health: &Health, time_span: Duration, now: Instant) -> Option
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::health::sample_problem;
     use botferry_adapters::monitor::Monitor;
 
     fn cause(monitor: &Monitor, expected_caller: Option<&str>, seconds_later: u64) -> Option<String> {
@@ -62,7 +60,7 @@ mod tests {
         assert_eq!(cause(&monitor, None, 0), None);
         assert_eq!(cause(&monitor, Some("the bot"), 0).unwrap(), "nobody dials 127.0.0.1:1");
 
-        monitor.incident(Problem::new("wrong token", ""));
+        monitor.incident(sample_problem("wrong token"));
         assert_eq!(cause(&monitor, None, 30).unwrap(), "wrong token");
         assert_eq!(cause(&monitor, None, 50), None);
         assert_eq!(cause(&monitor, Some("the bot"), 5000).unwrap(), "wrong token");
@@ -72,14 +70,14 @@ mod tests {
     fn a_connected_link_is_in_trouble_only_for_a_fault_which_no_other_success_ends() {
         let monitor = Monitor::new("link", Vec::new());
         let _connection = monitor.connected("peer");
-        monitor.incident(Problem::new("refused a stranger", ""));
-        monitor.suspect(Problem::new("it never answers", ""));
+        monitor.incident(sample_problem("refused a stranger"));
+        monitor.suspect(sample_problem("it never answers"));
         assert_eq!(cause(&monitor, Some("the bot"), 0), None);
         let shown = |seconds| latest_problem(&monitor.health(), Instant::now() + Duration::from_secs(seconds));
         assert_eq!(shown(0).unwrap().cause, "refused a stranger");
         assert_eq!(shown(601).unwrap().cause, "it never answers");
 
-        monitor.fault(Problem::new("the stream is missing", ""));
+        monitor.fault(sample_problem("the stream is missing"));
         monitor.succeeded();
         assert_eq!(cause(&monitor, None, 5000).unwrap(), "the stream is missing");
         monitor.recovered();

@@ -70,10 +70,10 @@ impl TroubleLog {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use botferry_adapters::monitor::Problem;
+    use crate::health::sample_problem;
 
     fn away(account: &str, cause: &str) -> Cause {
-        Cause::new(TroubleKind::Account, account, Problem::new(cause, ""))
+        Cause::new(TroubleKind::Account, account, sample_problem(cause))
     }
 
     fn times(troubles: Vec<Trouble>) -> Vec<(u64, Option<u64>)> {

@@ -112,3 +112,10 @@ pub(crate) struct Trouble {
     /// The latest account of it. That of a link may quote its peer, and so a chat.
     pub(crate) problem: Problem,
 }
+
+/// A problem that has only a cause.
+#[cfg(test)]
+pub(crate) fn sample_problem(cause: &str) -> Problem {
+    use botferry_locale::Text;
+    Problem { code: "sample".into(), cause: Text::verbatim(cause), hint: Text::default() }
+}

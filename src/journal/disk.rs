@@ -151,7 +151,7 @@ impl Disk for RealDisk {
     }
 
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
-        fs::rename(from, to)
+        private_files::rename(from, to)
     }
 
     fn sync_directory(&self, directory: &Path) -> io::Result<()> {

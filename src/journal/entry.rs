@@ -1,4 +1,4 @@
-//! One event on disk. docs/delivery.md has the layout.
+//! One event on disk. docs/develop/journal-format.md has the layout.
 //!
 //! A fuzz target includes this file by path, so it uses no other module.
 

@@ -47,6 +47,7 @@ pub(crate) use stepped::Stepper;
 
 use crate::{config::JournalSettings, data_dir::DataDir};
 use botferry_adapters::{monitor::Monitor, port::Record};
+use botferry_locale::{Text, problem, text};
 use cursors::Slots;
 use disk::{Disk, RealDisk};
 use parking_lot::Mutex;
@@ -84,7 +85,7 @@ pub(crate) struct Appended {
 /// What the status and the metrics show of the journal.
 pub(crate) struct Health {
     /// Why it cannot be written, if it cannot.
-    pub(crate) fault: Option<String>,
+    pub(crate) fault: Option<Text>,
     /// The size of the events on disk.
     pub(crate) event_bytes: u64,
     /// The size of the dead letters on disk.
@@ -127,8 +128,7 @@ impl Journal {
         let mut slots = Slots::new(disk.clone(), event_directory.clone());
         let cursors = slots.load();
         if cursors.is_none() && !events.all.is_empty() {
-            monitor
-                .warn("the cursors are missing or damaged, so stored events that are not too old are delivered again");
+            monitor.warn(problem!("journal-cursors-missing"));
         }
         let cursors = cursors.unwrap_or_default();
 
@@ -174,7 +174,7 @@ impl Journal {
         state.add_event(record, label);
         let unwritten = state.batch.event_bytes();
         if state.fault.is_none() && unwritten > MAX_UNWRITTEN_BYTES {
-            self.shared.fail(state, &io::Error::new(ErrorKind::TimedOut, "the disk does not keep up"));
+            self.shared.fail(state, &io::Error::new(ErrorKind::TimedOut, text!("journal-disk-slow")));
         }
         if state.fault.is_some() {
             self.shared.bound_unwritten(state);
@@ -230,7 +230,7 @@ impl Journal {
                 }
                 let state = &mut *shared.state.lock();
                 if state.stored_until == stored_until {
-                    shared.fail(state, &io::Error::new(ErrorKind::TimedOut, "the disk does not answer"));
+                    shared.fail(state, &io::Error::new(ErrorKind::TimedOut, text!("journal-disk-silent")));
                     return false;
                 }
                 stored_until = state.stored_until;

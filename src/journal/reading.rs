@@ -1,6 +1,7 @@
 //! Reads the journal back, and deletes dead letters. Everything here blocks, so it runs on the blocking pool.
 
 use super::{Entry, Journal, segments, start_of};
+use botferry_locale::text;
 use std::{io, ops::ControlFlow};
 use tokio::runtime::Handle;
 
@@ -36,7 +37,7 @@ impl Journal {
         if Handle::current().block_on(self.flushed()) {
             Ok(())
         } else {
-            Err(io::Error::other("the journal cannot be written"))
+            Err(io::Error::other(text!("journal-not-writable")))
         }
     }
 

@@ -8,6 +8,7 @@ use super::{
     entry::{self, Entry, FRAME, MAGIC},
 };
 use botferry_adapters::port::unix_millis;
+use botferry_locale::text;
 use std::{
     collections::BTreeMap,
     io::{self, ErrorKind, Read},
@@ -147,7 +148,7 @@ impl Segments {
             Some(open) if open.number == number => open.file.clone(),
             _ if offset == 0 => self.create(number)?,
             _ => {
-                let cause = format!("{} was deleted", self.path(number).display());
+                let cause = text!("journal-file-was-deleted", path = self.path(number).display());
                 return Err(io::Error::new(ErrorKind::NotFound, cause));
             }
         };

@@ -14,9 +14,10 @@ use super::{
 };
 use crate::config::JournalSettings;
 use botferry_adapters::{
-    monitor::{Monitor, Problem, open_files_hint},
+    monitor::{Monitor, open_files_hint},
     port::{Record, unix_millis},
 };
+use botferry_locale::{Text, io_error, problem, text};
 use parking_lot::{Condvar, Mutex};
 use std::{io, mem, ops::Range, sync::Arc, time::Duration};
 
@@ -82,7 +83,7 @@ pub(super) struct State {
     pub(super) oldest_segment: u32,
     pub(super) sizes: Sizes,
     /// Why the journal cannot be written, from a failure until all that waited has been written.
-    pub(super) fault: Option<String>,
+    pub(super) fault: Option<Text>,
     /// Whether the writer must take the batch now, without letting more gather.
     pub(super) is_urgent: bool,
     /// Whether the writer is idle, and needs a wake-up to notice new work.
@@ -220,10 +221,8 @@ impl Shared {
 
     /// Begins a fault, or goes on with one, and reports it.
     pub(super) fn fail(&self, state: &mut State, error: &io::Error) {
-        let hint =
-            format!("Events wait in memory meanwhile, and posts to botferry are not acknowledged. {}", remedy(error));
-        self.monitor.fault(Problem::new(format!("cannot write the journal: {error}"), hint));
-        if state.fault.replace(error.to_string()).is_none() {
+        self.monitor.fault(problem!("journal-write-failed", error = io_error(error), remedy = remedy(error)));
+        if state.fault.replace(io_error(error)).is_none() {
             // The trouble may lie with the open segment's file, and later events must not share its fate.
             state.close_segment();
         }
@@ -233,7 +232,7 @@ impl Shared {
     pub(super) fn recover(&self, state: &mut State) {
         state.fault = None;
         self.monitor.recovered();
-        self.monitor.note("the journal can be written again");
+        self.monitor.note(text!("journal-recovered"));
     }
 
     /// During a fault, gives up the oldest unwritten events while there are too many. Mailboxes keep the newest too.
@@ -243,9 +242,7 @@ impl Shared {
             && let Some(Discarded { places, count }) = state.batch.discard_oldest_segment()
         {
             state.widen_gap(places);
-            self.monitor.warn(format_args!(
-                "{count} events will not be stored: more came during the fault than `queue_size` has room for"
-            ));
+            self.monitor.warn(problem!("journal-outage-overflow", count));
         }
     }
 
@@ -264,13 +261,13 @@ impl Shared {
 }
 
 /// What the operator can do about a failed write.
-fn remedy(error: &io::Error) -> botferry_locale::Text {
+fn remedy(error: &io::Error) -> Text {
     match error.kind() {
-        _ if is_out_of_space(error) => "Free some space on the disk of `data_dir`".into(),
+        _ if is_out_of_space(error) => text!("journal-remedy-space"),
         io::ErrorKind::FileTooLarge => {
-            "Raise the limit on a file's size (`ulimit -f`, or systemd's `LimitFSIZE`)".into()
+            text!("journal-remedy-file-size")
         }
-        io::ErrorKind::TimedOut => "Check the disk, or move `data_dir` to a faster one".into(),
-        _ => open_files_hint(error).unwrap_or("Check the disk, and the files and permissions in `data_dir`".into()),
+        io::ErrorKind::TimedOut => text!("journal-remedy-slow"),
+        _ => open_files_hint(error).unwrap_or_else(|| text!("journal-remedy-other")),
     }
 }

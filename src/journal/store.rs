@@ -10,6 +10,7 @@ use super::{
 };
 use crate::config::JournalSettings;
 use botferry_adapters::{monitor::Monitor, port::unix_millis};
+use botferry_locale::{io_error, problem};
 use std::{
     io::{self, ErrorKind},
     ops::ControlFlow,
@@ -123,10 +124,7 @@ impl Store {
 
         while let Some((&number, oldest)) = self.dead_letters.all.first_key_value() {
             if self.dead_letters.size() > max_size / DEAD_LETTER_SHARE {
-                self.monitor.dropped(
-                    "dead_letters_full",
-                    "dropped the oldest dead letters: they may take a quarter of `journal.max_size`",
-                );
+                self.monitor.dropped("dead_letters_full", problem!("dead-letters-full"));
             } else if !is_older(oldest, self.settings.dead_letter_retention.0) {
                 break;
             }
@@ -163,10 +161,7 @@ impl Store {
     pub(super) fn make_room(&mut self, newer_claims: Option<&Claims>, active_segment: u32) -> bool {
         let claims = newer_claims.unwrap_or(&self.claims);
         let Some(number) = self.oldest_settled(claims, active_segment) else { return false };
-        self.monitor.warn(
-            "the disk is full, so the oldest delivered events are deleted early, and cannot be replayed. Free some \
-             space on the disk of `data_dir`, or lower `journal.max_size`",
-        );
+        self.monitor.warn(problem!("journal-disk-full"));
         give_up(&mut self.events, number, &self.monitor);
         true
     }
@@ -187,23 +182,18 @@ impl Store {
             && self.slots.is_newest_deleted()
         {
             self.slots.write(cursors)?;
-            self.monitor.warn("something else deleted the cursors, and they have been written again");
+            self.monitor.warn(problem!("journal-cursors-deleted"));
         }
         Ok(())
     }
 
     fn report(&self, found: impl Iterator<Item = Interference>) {
-        let hint = "Keep log cleaners away from `data_dir`";
         for interference in found {
             match interference {
-                Interference::Undone(path) => self.monitor.warn(format_args!(
-                    "something else deleted {} while it was in use, and it has been written again. {hint}",
-                    path.display()
-                )),
-                Interference::Lost(path) => self.monitor.warn(format_args!(
-                    "something else deleted or emptied {}, so the events in it are lost. {hint}",
-                    path.display()
-                )),
+                Interference::Undone(path) => {
+                    self.monitor.warn(problem!("journal-file-restored", path = path.display()))
+                }
+                Interference::Lost(path) => self.monitor.warn(problem!("journal-file-lost", path = path.display())),
             }
         }
     }
@@ -264,9 +254,6 @@ impl Store {
 /// Gives a segment up. A file that cannot be deleted is no fault: on Windows, any program that has it open causes that.
 fn give_up(log: &mut Segments, number: u32, monitor: &Monitor) {
     if let Err(error) = log.give_up(number) {
-        monitor.warn(format_args!(
-            "cannot delete {}: {error}. The journal goes on, and keeps trying. Another program may have the file open",
-            log.path(number).display()
-        ));
+        monitor.warn(problem!("journal-delete-failed", path = log.path(number).display(), error = io_error(&error)));
     }
 }

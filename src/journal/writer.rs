@@ -9,6 +9,7 @@ use super::{
 };
 use crate::config::SyncMode;
 use botferry_adapters::port::unix_millis;
+use botferry_locale::{io_error, problem};
 use std::{
     io::{self, ErrorKind},
     mem,
@@ -95,7 +96,7 @@ impl Writer {
         // Less than a probe is no limit that smaller files could live with.
         if let Some(limit) = store.events.refused_at_size.take().filter(|size| *size >= PROBE_SIZE as u64) {
             shared.state.lock().file_size_limit = limit;
-            shared.monitor.warn(format_args!("the system stops a file at {limit} bytes, so segments now end there"));
+            shared.monitor.warn(problem!("journal-file-size-limit", limit));
         }
         let must_sync = store.settings.sync == SyncMode::Always;
         drop(store);
@@ -178,10 +179,12 @@ impl Writer {
             let Discarded { places, count } = discarded;
             state.stored_until = places.end;
             state.widen_gap(places);
-            shared.monitor.warn(format_args!("{count} events cannot be stored, and wait in memory only: {error}"));
+            shared.monitor.warn(problem!("journal-events-not-stored", count, error = io_error(error)));
         } else if self.batch.first_dead_letter().is_some() {
             self.batch.remove_first_dead_letter();
-            shared.monitor.dropped("dead_letter_not_stored", format_args!("cannot store a dead letter: {error}"));
+            shared
+                .monitor
+                .dropped("dead_letter_not_stored", problem!("dead-letter-not-stored", error = io_error(error)));
         } else {
             return false;
         }

@@ -2,7 +2,10 @@
 
 use super::calls::pacer::Next;
 use super::{
-    calls::outbox::{Admission, NO_LINK, Outbox, Reach, Urgency, never_sent},
+    calls::{
+        outbox::{Admission, Outbox, Reach, Urgency, never_sent},
+        unsent::Unsent,
+    },
     events::mailbox::MAX_ACCOUNTS,
     guards::{
         failed_sends::{FailedSends, SendResults},
@@ -32,7 +35,6 @@ use tokio_util::task::TaskTracker;
 
 /// Calls may wait for an account that has not connected yet, but only for this many such accounts.
 const MAX_AWAITED_ACCOUNTS: usize = 8;
-const STOPPING: &str = "botferry is stopping";
 
 /// An account's attachment to one connection of an upstream.
 struct Presence {
@@ -247,7 +249,7 @@ impl Accounts {
     pub(crate) fn close(&self) {
         self.is_closed.store(true, Relaxed);
         for account in self.all.lock().values() {
-            account.lock().outbox.fail_all(STOPPING);
+            account.lock().outbox.fail_all(Unsent::Stopping);
         }
     }
 
@@ -286,23 +288,23 @@ impl Accounts {
 
     pub(super) fn enqueue(&self, id: &Id, consumer: &Arc<str>, mut call: Call, urgency: Urgency) {
         if self.is_closed.load(Relaxed) {
-            return never_sent(call, STOPPING);
+            return never_sent(call, Unsent::Stopping.text());
         }
         let mut all = self.all.lock();
         let awaited = || all.values().filter(|account| account.lock().upstreams.is_empty()).count();
         if !all.contains_key(id) && awaited() >= MAX_AWAITED_ACCOUNTS {
-            return never_sent(call, NO_LINK);
+            return never_sent(call, Unsent::NoLink.text());
         }
         let mut account = all.entry(id.clone()).or_default().lock();
         let patience = match urgency {
             Urgency::MayWait(patience) => patience,
             Urgency::NowOrNever if account.caller().is_some() => Duration::ZERO,
-            Urgency::NowOrNever => return never_sent(call, NO_LINK),
+            Urgency::NowOrNever => return never_sent(call, Unsent::NoLink.text()),
         };
         match self.mute_guard.admit(id, &mut call, &account.send_results) {
             Admission::Pass => account.outbox.push(consumer, call, patience, Instant::now()),
             Admission::Hold => account.outbox.hold(consumer, call, patience, Instant::now()),
-            Admission::Refuse(reason) => return never_sent(call, &reason),
+            Admission::Refuse(reason) => return never_sent(call, reason),
         }
         account.wake_caller();
     }

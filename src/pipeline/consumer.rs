@@ -25,6 +25,7 @@ use botferry_adapters::{
     port::{Preferences, Record, unix_millis},
 };
 use botferry_codecs::{Event, Id};
+use botferry_locale::{problem, text};
 use parking_lot::Mutex;
 use std::{
     num::NonZeroU32,
@@ -307,8 +308,8 @@ impl Consumer {
         match verdict {
             Ok(Pass { trigger, aliased, .. }) => {
                 match trigger {
-                    Some(rule) => tracing::debug!(%link, "{kind} {id} passes by `{rule}`"),
-                    None => tracing::debug!(%link, "{kind} {id} passes"),
+                    Some(rule) => tracing::debug!(%link, "{}", text!("route-passes-by", kind, id, rule)),
+                    None => tracing::debug!(%link, "{}", text!("route-passes", kind, id)),
                 }
                 if trigger == Some(route::REPLY) {
                     self.reply_triggers.fetch_add(1, Relaxed);
@@ -323,7 +324,7 @@ impl Consumer {
                 }
             }
             Err(rule) => {
-                tracing::debug!(%link, "{kind} {id} is kept back by `{rule}`");
+                tracing::debug!(%link, "{}", text!("route-kept-back", kind, id, rule));
                 self.mailbox.lock().count_filtered(rule);
             }
         }
@@ -376,13 +377,7 @@ impl Consumer {
             lost
         };
         for _ in 0..lost {
-            self.monitor.dropped(
-                "quick_action_lost",
-                format_args!(
-                    "the quick actions for {lost} events were unfinished when botferry last ended. They may not have \
-                     been sent, and are not repeated"
-                ),
-            );
+            self.monitor.dropped("quick_action_lost", problem!("quick-actions-lost", lost));
         }
     }
 
@@ -401,23 +396,17 @@ impl Consumer {
         let reported = std::mem::replace(&mut *self.reported_losses.lock(), losses);
         let Losses { expired, overflowed, dead_lettered } = losses;
         if expired > reported.expired {
-            self.monitor
-                .warn(format_args!("skipped events that waited longer than `max_age` (expired: {expired} so far)"));
+            self.monitor.warn(problem!("events-expired", expired));
         }
         if overflowed > reported.overflowed {
-            let (cause, keys) = if extent.is_writable {
-                ("the journal no longer has the oldest events", "`journal.max_size` and `journal.retention`")
+            self.monitor.warn(if extent.is_writable {
+                problem!("events-left-journal", overflowed)
             } else {
-                ("the queue is full, so the oldest events were dropped", "`queue_size`")
-            };
-            self.monitor.warn(format_args!(
-                "{cause} (overflow: {overflowed} so far). The consumer is away or too slow. Mend that, or raise {keys}"
-            ));
+                problem!("events-queue-full", overflowed)
+            });
         }
         if dead_lettered > reported.dead_lettered {
-            self.monitor.warn(format_args!(
-                "kept events as dead letters ({dead_lettered} so far). See `botferry dead-letters list`"
-            ));
+            self.monitor.warn(problem!("dead-letters-kept", dead_lettered));
         }
     }
 }

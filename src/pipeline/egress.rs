@@ -4,14 +4,14 @@ use super::{
     Consumer, Pipeline,
     trace::{Trace, Traced, TracedAction},
 };
-use botferry_adapters::{
-    monitor::Problem,
-    port::{AccountState, Break, Egress, Feed, History, Outcome, Pending, Preferences, Record, unix_millis},
+use botferry_adapters::port::{
+    AccountState, Break, Egress, Feed, History, Outcome, Pending, Preferences, Record, unix_millis,
 };
 use botferry_codecs::{
-    Action, Answer, Chat, Id,
+    Action, Chat, Id,
     footprint::{self, Footprint},
 };
+use botferry_locale::{Text, problem, text};
 use futures_util::future::BoxFuture;
 use std::{
     sync::{Arc, atomic::Ordering::Relaxed},
@@ -113,7 +113,7 @@ impl Egress for EgressHandle {
     }
 
     fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending {
-        tracing::debug!(link = %self.consumer.monitor.name(), "calls {:.80?} on account {account}", action.name());
+        tracing::debug!(link = %self.consumer.monitor.name(), "{}", text!("route-calls", action = format!("{:.80?}", action.name()), account));
         let work = self.work.token();
         let started = Instant::now();
         let calls = self.consumer.calls.clone();
@@ -129,8 +129,11 @@ impl Egress for EgressHandle {
             let took = started.elapsed();
             calls.note(result, took);
             trace.note(unix_millis(), || {
-                let failure = result.as_ref().map_or_else(|error| Some(error.to_string()), Answer::failure);
-                let failure = failure.map(|reason| reason.chars().take(500).collect());
+                let failure = match result {
+                    Ok(answer) => answer.failure().map(Text::verbatim),
+                    Err(error) => Some(Text::of(error)),
+                };
+                let failure = failure.map(|reason| reason.map(|words| words.chars().take(500).collect()));
                 Traced::Action(TracedAction { caller, account: id, name, failure, took })
             });
             drop(work);
@@ -169,7 +172,7 @@ impl Feed for Subscription {
 
     fn settle(&mut self, record: &Record, outcome: Outcome) {
         if let Outcome::Skipped(reason) = outcome {
-            tracing::debug!(link = %self.consumer.monitor.name(), "event {} is skipped: {reason}", record.id);
+            tracing::debug!(link = %self.consumer.monitor.name(), "{}", text!("route-skipped", id = record.id, reason));
         }
         if matches!(outcome, Outcome::Delivered) {
             self.consumer.monitor.succeeded();
@@ -180,17 +183,17 @@ impl Feed for Subscription {
 
     fn broke(&mut self, cause: Break) {
         let Some(culprit) = self.consumer.mailbox.lock().broke(self.reader, cause) else { return };
-        let (reason, hint) = match cause {
-            Break::Lost => (
-                "the connection broke each time that it was sent (`max_attempts`)",
-                "Look in the consumer's log for a crash",
-            ),
-            Break::TooLarge => ("it is larger than the consumer accepts", "Raise the consumer's limit on frames"),
+        let id = culprit.id;
+        let reason = match cause {
+            Break::Lost => text!("event-broke-connection"),
+            Break::TooLarge => text!("event-larger-than-accepted"),
         };
-        self.settle(&culprit, Outcome::Refused(reason.into()));
-        let cause = format!("gave up event {}: {reason}", culprit.id);
-        let hint = format!("{hint}. With the journal on, it is kept as a dead letter");
-        self.consumer.monitor.lost("given_up", Problem::new(cause, hint));
+        let problem = match cause {
+            Break::Lost => problem!("event-crashes-consumer", id, reason),
+            Break::TooLarge => problem!("event-too-large-for-consumer", id, reason),
+        };
+        self.settle(&culprit, Outcome::Refused(reason));
+        self.consumer.monitor.lost("given_up", problem);
     }
 }
 

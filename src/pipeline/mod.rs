@@ -30,6 +30,7 @@ use crate::{
 use accounts::Accounts;
 use botferry_adapters::port::{Call, EventId, Pending, Record, unix_millis};
 use botferry_codecs::{Action, Event, Id};
+use botferry_locale::{problem, text};
 use calls::outbox::Urgency;
 use events::{
     last_events::LastEvents,
@@ -238,10 +239,7 @@ impl Pipeline {
             if self.journal.is_some() && disabled.contains(&&*old.name) {
                 intake.disabled_cursors.insert(old.name.to_string(), cursor);
             } else if cursor.tally.pending > 0 {
-                old.monitor.warn(format_args!(
-                    "{} events waited for this downstream, and are dropped with it",
-                    cursor.tally.pending
-                ));
+                old.monitor.warn(problem!("downstream-removed", count = cursor.tally.pending));
             }
         }
         intake.disabled_cursors.retain(|name, _| disabled.contains(&name.as_str()));
@@ -308,9 +306,7 @@ impl Pipeline {
 
     /// The journal, for work that cannot be done without one.
     fn require_journal(&self) -> io::Result<&Journal> {
-        self.journal
-            .as_deref()
-            .ok_or_else(|| io::Error::new(io::ErrorKind::Unsupported, "the journal is off, so nothing is kept"))
+        self.journal.as_deref().ok_or_else(|| io::Error::new(io::ErrorKind::Unsupported, text!("journal-is-off")))
     }
 
     /// Notes the id of an event from another gateway, and tells whether it is new.

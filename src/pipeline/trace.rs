@@ -6,9 +6,11 @@
 use super::events::route::{Rule, Verdict};
 use botferry_adapters::port::{EventId, Outcome, Record};
 use botferry_codecs::{Chat, Event, Header, Id};
+use botferry_locale::Text;
 use bytes::Bytes;
 use parking_lot::Mutex;
 use std::{
+    borrow::Cow,
     collections::VecDeque,
     sync::{
         Arc,
@@ -108,7 +110,7 @@ pub(crate) struct TracedAction {
     /// The action's name.
     pub(crate) name: String,
     /// Why it failed, if it did.
-    pub(crate) failure: Option<String>,
+    pub(crate) failure: Option<Text>,
     /// The time until its answer.
     pub(crate) took: Duration,
 }
@@ -125,7 +127,9 @@ pub(crate) struct TracedGuard {
     /// The downstream whose call it acted on, if it was one call.
     pub(crate) downstream: Option<Arc<str>>,
     /// What happened, as a sentence with no chat text.
-    pub(crate) text: String,
+    pub(crate) text: Text,
+    /// The code of the problem that it tells of, if it does.
+    pub(crate) code: Option<Cow<'static, str>>,
 }
 
 /// What an item is about.
@@ -152,7 +156,7 @@ impl Traced {
             Self::Action(action) => action.account.as_str().len(),
             Self::Guard(guard) => {
                 let chat_bytes = guard.chat.as_ref().map_or(0, |chat| chat.id().as_str().len());
-                guard.account.as_str().len() + chat_bytes + guard.text.len()
+                guard.account.as_str().len() + chat_bytes + guard.text.size()
             }
         }
     }

@@ -67,8 +67,8 @@ impl Receiver {
                 let InFlight { number, since, .. } = feed.in_flight[index];
                 let outcome = match ledger.nature_of(number) {
                     Nature::Fails if !self.is_impatient && ledger.now < since + FAILING_MILLIS => continue,
-                    Nature::Fails => Outcome::Refused("fails on it".into()),
-                    Nature::Refused => Outcome::Refused("refuses it".into()),
+                    Nature::Fails => Outcome::Refused(botferry_locale::Text::verbatim("fails on it")),
+                    Nature::Refused => Outcome::Refused(botferry_locale::Text::verbatim("refuses it")),
                     // Answers come in any order.
                     _ if one_in(rng, 4) => continue,
                     _ => Outcome::Delivered,

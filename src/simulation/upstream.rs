@@ -59,7 +59,7 @@ impl Upstream {
                 ledger.sent(message.as_str().parse().unwrap());
                 // The others are dropped unanswered, so that their outcome is unknown.
                 if rng.bool() {
-                    call.responder.end(Err(CallError::Failed("no such message".into())));
+                    call.responder.end(Err(CallError::Failed(botferry_locale::Text::verbatim("no such message"))));
                 }
             }
         }

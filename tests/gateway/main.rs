@@ -11,6 +11,7 @@ mod maim;
 #[cfg(feature = "mcp")]
 mod mcp;
 mod onebot;
+mod problem_codes;
 mod rules;
 mod support;
 mod webhooks;

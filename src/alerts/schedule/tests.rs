@@ -1,12 +1,12 @@
 //! The schedule on a simulated clock, which steps by seconds. `after` is a minute.
 
 use super::{State::*, *};
-use botferry_adapters::monitor::Problem;
+use crate::health::sample_problem;
 use std::ops::Range;
 
 fn down(account: u64, since_second: u64) -> Trouble {
     let key = TroubleKey { kind: TroubleKind::Account, subject: account.to_string(), chat: None };
-    Trouble { key, since: since_second * 1000, ended: None, problem: Problem::new("", "") }
+    Trouble { key, since: since_second * 1000, ended: None, problem: sample_problem("") }
 }
 
 /// Gives each message's second, state and number of troubles.

@@ -6,6 +6,7 @@
 use super::{
     outbox::{Urgency, never_sent},
     stats::CallStats,
+    unsent::Unsent,
 };
 use crate::pipeline::{
     accounts::Accounts,
@@ -16,6 +17,7 @@ use botferry_codecs::{
     Answer, Chat, Id,
     footprint::{Folded, Footprint, is_look_up},
 };
+use botferry_locale::{Text, text};
 use foldhash::HashMap;
 use parking_lot::Mutex;
 use std::{
@@ -127,7 +129,7 @@ impl Folder {
         let size = call.action.size() + OVERHEAD;
         let held = self.bytes.load(Relaxed);
         if held > 0 && held + size > MAX_BYTES {
-            return never_sent(call, "too many calls of this consumer are waiting");
+            return never_sent(call, Unsent::ConsumerFull.text());
         }
         self.bytes.fetch_add(size, Relaxed);
 
@@ -184,21 +186,22 @@ impl Folder {
         let id = destination.chat.id();
         if was_refused(&result) {
             self.stats.folds_refused.fetch_add(1, Relaxed);
-            let text = format!("the upstream refused a forward to {kind} {id}, so the long text is sent as it was");
+            let text = text!("fold-refused", kind, id);
             self.note(&destination, "noticed", text);
             return self.pass_on(&destination.account, call, deadline);
         }
         if result.as_ref().is_ok_and(|answer| answer.failure().is_none()) {
             self.stats.folded.fetch_add(1, Relaxed);
-            self.note(&destination, "folded", format!("sent {characters} characters to {kind} {id} as a forward"));
+            self.note(&destination, "folded", text!("fold-sent", characters, kind, id));
         }
         call.responder.end(result.map(Folded::plain_answer));
     }
 
     /// Gives `tail` its line.
-    fn note(&self, destination: &Destination, change: &'static str, text: String) {
+    fn note(&self, destination: &Destination, change: &'static str, text: Text) {
         let guard = TracedGuard {
             rule: "fold_over",
+            code: None,
             change,
             account: destination.account.clone(),
             chat: Some(destination.chat.clone()),
@@ -243,8 +246,8 @@ mod tests {
     fn only_a_clear_refusal_is_followed_by_the_plain_send() {
         assert!(was_refused(&Ok(Answer::failed(1404, "no such action"))));
         assert!(!was_refused(&Ok(Answer::ok("{}"))));
-        assert!(!was_refused(&Err(CallError::OutcomeUnknown("the link dropped".into()))));
-        assert!(!was_refused(&Err(CallError::NeverSent("the account is muted".into()))));
+        assert!(!was_refused(&Err(CallError::OutcomeUnknown(Text::verbatim("the link dropped")))));
+        assert!(!was_refused(&Err(CallError::NeverSent(Text::verbatim("the account is muted")))));
     }
 
     #[tokio::test(start_paused = true)]

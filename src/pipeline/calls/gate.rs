@@ -6,6 +6,7 @@ use super::{
     known::Known,
     outbox::{SHORT_WAIT, Urgency},
     permit::{self, Conditions},
+    unsent::Unsent,
 };
 use crate::{config::Routing, pipeline::accounts::Accounts};
 use botferry_adapters::port::{Call, CallError, Pending, REDIAL_WAIT};
@@ -13,6 +14,7 @@ use botferry_codecs::{
     Action, Answer, Chat, Event, Id, Kind,
     footprint::{self, ChatList, Class, Footprint, Shown, TemporaryChat},
 };
+use botferry_locale::{Text, text};
 use parking_lot::Mutex;
 use std::{
     collections::VecDeque,
@@ -178,11 +180,9 @@ impl Gate {
             self.watch_answer(&rules, &account, &mut call);
         }
         match self.conditions(&rules, &account, &call.action) {
-            _ if is_replayed => {
-                call.responder.end(Err(CallError::Forbidden("it is a quick action on a replayed event".into())))
-            }
+            _ if is_replayed => call.responder.end(Err(CallError::Forbidden(text!("permit-replayed")))),
             Ok(conditions) => self.pass(rules, account, call, conditions),
-            Err(missing) => call.responder.end(Err(CallError::Forbidden(missing.into()))),
+            Err(missing) => call.responder.end(Err(CallError::Forbidden(missing))),
         }
         pending
     }
@@ -223,21 +223,19 @@ impl Gate {
     }
 
     /// What is left to check before the action may go, or why it may not.
-    fn conditions(&self, rules: &Rules, account: &Id, action: &Action) -> Result<Conditions, String> {
+    fn conditions(&self, rules: &Rules, account: &Id, action: &Action) -> Result<Conditions, Text> {
         if !rules.routing.sees_account(account) || !self.accounts.may_be_reached(account, &rules.routing) {
-            return Err(format!("account {account} is not among this consumer's `accounts` and `from`"));
+            return Err(text!("permit-account", account));
         }
         let was_shown = |source: &str| self.known.lock().has_source(account, source);
         let mut conditions =
             permit::check(&rules.routing, action, |source| rules.directories.claim(source), was_shown)?;
         let passes = |chat: &Chat| rules.passes(chat);
         if !conditions.requests.iter().all(|flag| self.known.lock().has_request(account, flag, passes)) {
-            return Err("this consumer was not passed that request, and `filter` limits it to certain chats".to_owned());
+            return Err(text!("permit-request"));
         }
         if let Some(person) = conditions.people.iter().find(|id| !self.known.lock().has_person(account, id, passes)) {
-            return Err(format!(
-                "{person} is outside this consumer's `filter.private`, and was not seen in its groups"
-            ));
+            return Err(text!("permit-person", person));
         }
         for forward in conditions.forwards.iter().take(MAX_MESSAGES_TO_LOOK_UP) {
             // Only this one use of the id is settled. The action may also name it as a message.
@@ -249,7 +247,7 @@ impl Gate {
         }
         conditions.messages.retain(|id| !self.known.lock().has_message(account, id, passes));
         if conditions.messages.len() > MAX_MESSAGES_TO_LOOK_UP {
-            return Err("it names too many messages for `filter` to check their chats".to_owned());
+            return Err(text!("permit-many-messages"));
         }
         Ok(conditions)
     }
@@ -261,7 +259,7 @@ impl Gate {
         if held.bytes == 0 && conditions.messages.is_empty() && conditions.files.is_empty() {
             self.folder.enqueue(&account, call, rules.routing.fold_over, rules.patience);
         } else if held.bytes + size > MAX_HELD_BYTES {
-            call.responder.end(Err(CallError::NeverSent("too many calls of this consumer are waiting".into())));
+            call.responder.end(Err(CallError::NeverSent(Unsent::ConsumerFull.text())));
         } else {
             if held.bytes == 0 {
                 held.worker = Some(AbortOnDropHandle::new(tokio::spawn(self.clone().check_held_calls())));
@@ -298,18 +296,17 @@ impl Gate {
         let Conditions { messages, files, .. } = std::mem::take(conditions);
         for id in messages {
             let chat = self.chat_of(account, &id, time_until(*deadline)).await?;
-            permit::check_chat(&rules.routing, &chat).map_err(|reason| CallError::Forbidden(reason.into()))?;
+            permit::check_chat(&rules.routing, &chat).map_err(CallError::Forbidden)?;
         }
         if !files.is_empty() {
             let directories = rules.directories.clone();
             let original = call.action.clone();
             let reading = tokio::task::spawn_blocking(move || directories.inline(original, files));
-            let inlined = reading.await.unwrap_or_else(|error| Err(error.to_string()));
-            call.action = inlined.map_err(|reason| CallError::Forbidden(reason.into()))?;
+            let inlined = reading.await.map_err(|error| CallError::Forbidden(Text::of(error)))?;
+            call.action = inlined.map_err(|reason| CallError::Forbidden(Text::of(reason)))?;
             // Whatever was let through as "will be inlined" must be gone now.
             let was_shown = |source: &str| self.known.lock().has_source(account, source);
-            permit::check(&rules.routing, &call.action, |_| false, was_shown)
-                .map_err(|reason| CallError::Forbidden(reason.into()))?;
+            permit::check(&rules.routing, &call.action, |_| false, was_shown).map_err(CallError::Forbidden)?;
         }
         Ok(())
     }
@@ -324,12 +321,7 @@ impl Gate {
             Ok(Err(error @ CallError::NeverSent(_))) if !self.accounts.is_linked(account) => return Err(error),
             Ok(Err(_)) | Err(_) => None,
         };
-        chat.ok_or_else(|| {
-            CallError::Forbidden(
-                format!("the chat of message {id} cannot be found, and `filter` limits this consumer to certain chats")
-                    .into(),
-            )
-        })
+        chat.ok_or_else(|| CallError::Forbidden(text!("permit-unknown-message", id)))
     }
 }
 

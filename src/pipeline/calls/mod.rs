@@ -8,3 +8,4 @@ pub(super) mod outbox;
 pub(super) mod pacer;
 pub(super) mod permit;
 pub(super) mod stats;
+pub(super) mod unsent;

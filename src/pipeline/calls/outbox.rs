@@ -1,9 +1,13 @@
 //! One account's calls that have not been sent yet. Plain logic: it is handed the time.
 
-use super::pacer::{Next, Pacer};
+use super::{
+    pacer::{Next, Pacer},
+    unsent::Unsent,
+};
 use crate::config::Pace;
 use botferry_adapters::port::{Call, CallError, MAX_COMPARED_CALLS, RETRY_AFTER, Takes};
 use botferry_codecs::footprint::is_look_up;
+use botferry_locale::Text;
 use std::{collections::VecDeque, sync::Arc, time::Duration};
 use tokio::time::Instant;
 
@@ -40,7 +44,7 @@ pub(in crate::pipeline) enum Admission {
     /// It waits until the calls are screened again.
     Hold,
     /// It fails as never sent, for this reason.
-    Refuse(String),
+    Refuse(Text),
 }
 
 struct Queued {
@@ -70,15 +74,9 @@ pub(in crate::pipeline) struct Outbox {
     link_changed: Option<Instant>,
 }
 
-pub(in crate::pipeline) fn never_sent(call: Call, reason: &str) {
-    call.responder.end(Err(CallError::NeverSent(reason.into())));
+pub(in crate::pipeline) fn never_sent(call: Call, reason: Text) {
+    call.responder.end(Err(CallError::NeverSent(reason)));
 }
-
-pub(in crate::pipeline) const NO_LINK: &str = "the account's upstream is not connected, or takes no actions";
-
-const OVER_BUDGET: &str = "it would wait longer than `send_wait` for the account's `send_rate`";
-const CANCELLED: &str = "it was cancelled, or grew too old, while it waited";
-const RETRIED: &str = "the same call was made again while it waited, and that one takes its place";
 
 impl Outbox {
     /// Says whether the account has a link that takes calls.
@@ -122,7 +120,7 @@ impl Outbox {
     fn accept(&mut self, consumer: &Arc<str>, call: Call, patience: Duration, now: Instant) -> Option<Queued> {
         let size = call.action.size() + OVERHEAD;
         if self.bytes + size > MAX_BYTES && !self.is_empty() {
-            never_sent(call, "too many calls are waiting for this account");
+            never_sent(call, Unsent::AccountFull.text());
             return None;
         }
         self.bytes += size;
@@ -147,7 +145,7 @@ impl Outbox {
         match admission {
             Admission::Pass => return Some(queued),
             Admission::Hold => self.held.push_back(queued),
-            Admission::Refuse(reason) => never_sent(self.release(queued), &reason),
+            Admission::Refuse(reason) => never_sent(self.release(queued), reason),
         }
         None
     }
@@ -162,7 +160,7 @@ impl Outbox {
             self.queue.iter().take(MAX_COMPARED_CALLS).take_while(|queued| now - queued.since >= RETRY_AFTER);
         let earlier = old_calls.position(|queued| queued.consumer == *consumer && queued.call.action == retry.action);
         if let Some(queued) = earlier.and_then(|index| self.queue.remove(index)) {
-            never_sent(self.release(queued), RETRIED);
+            never_sent(self.release(queued), Unsent::Retried.text());
         }
     }
 
@@ -188,7 +186,7 @@ impl Outbox {
                 return Next::Ready(self.release(queued));
             };
             if let Err(hopeless) = self.paced.push(&queued.consumer.clone(), queued, pace, now) {
-                never_sent(self.release(hopeless), OVER_BUDGET);
+                never_sent(self.release(hopeless), Unsent::OverBudget.text());
             }
         }
         loop {
@@ -208,7 +206,7 @@ impl Outbox {
     /// Gives the call back in a form that the link takes, or else ends it.
     fn fit(&mut self, mut queued: Queued, takes: Takes) -> Option<Queued> {
         if queued.call.responder.is_cancelled() {
-            never_sent(self.release(queued), CANCELLED);
+            never_sent(self.release(queued), Unsent::Cancelled.text());
             return None;
         }
         match takes.fit(&mut queued.call.action) {
@@ -226,27 +224,27 @@ impl Outbox {
         let waited = |queued: &Queued| now - link_changed.map_or(queued.since, |changed| changed.max(queued.since));
         let send_wait = self.pace.map_or(BUSY_WAIT, |pace| pace.longest_wait);
         let reason_to_fail = |queued: &Queued, is_paced: bool| match reach {
-            _ if queued.call.responder.is_cancelled() => Some(CANCELLED),
-            Reach::Linked if is_paced => (waited(queued) > send_wait).then_some(OVER_BUDGET),
-            Reach::Linked => (waited(queued) >= BUSY_WAIT).then_some("the upstream is not taking calls"),
-            Reach::Away => (waited(queued) >= queued.patience).then_some(NO_LINK),
-            Reach::EventsOnly => (waited(queued) >= queued.patience.min(SHORT_WAIT)).then_some(NO_LINK),
+            _ if queued.call.responder.is_cancelled() => Some(Unsent::Cancelled),
+            Reach::Linked if is_paced => (waited(queued) > send_wait).then_some(Unsent::OverBudget),
+            Reach::Linked => (waited(queued) >= BUSY_WAIT).then_some(Unsent::UpstreamBusy),
+            Reach::Away => (waited(queued) >= queued.patience).then_some(Unsent::NoLink),
+            Reach::EventsOnly => (waited(queued) >= queued.patience.min(SHORT_WAIT)).then_some(Unsent::NoLink),
         };
         self.fail_where(reason_to_fail);
     }
 
     /// Fails every call.
-    pub(in crate::pipeline) fn fail_all(&mut self, reason: &'static str) {
+    pub(in crate::pipeline) fn fail_all(&mut self, reason: Unsent) {
         self.fail_where(|_, _| Some(reason));
     }
 
     /// Fails each call for which there is a reason. That is asked with whether the call waits for the send rate.
-    fn fail_where(&mut self, reason_to_fail: impl Fn(&Queued, bool) -> Option<&'static str>) {
+    fn fail_where(&mut self, reason_to_fail: impl Fn(&Queued, bool) -> Option<Unsent>) {
         let mut freed_bytes = 0;
         let mut keep_or_fail = |queued: Queued, is_paced: bool| {
             let Some(reason) = reason_to_fail(&queued, is_paced) else { return Some(queued) };
             freed_bytes += queued.size;
-            never_sent(queued.call, reason);
+            never_sent(queued.call, reason.text());
             None
         };
         self.paced.sift(|queued| keep_or_fail(queued, true));

@@ -6,6 +6,7 @@ use botferry_codecs::{
     Action, Chat, Id,
     footprint::{Class, Footprint},
 };
+use botferry_locale::{Text, text};
 
 /// What is left to do before the action may go.
 #[derive(Default)]
@@ -29,7 +30,7 @@ pub(in crate::pipeline) fn check(
     action: &Action,
     may_inline: impl Fn(&str) -> bool,
     was_shown: impl Fn(&str) -> bool,
-) -> Result<Conditions, String> {
+) -> Result<Conditions, Text> {
     let name = action.name();
     let has_files = routing.allows_class(Class::Files);
     let limited = routing.filter.limits_chats();
@@ -43,23 +44,19 @@ pub(in crate::pipeline) fn check(
         return Ok(Conditions::default());
     }
     let footprint = Footprint::of(action);
-    routing.permits(name, &footprint)?;
+    routing.permits(name, &footprint).map_err(Text::of)?;
     let (files, others): (Vec<_>, Vec<_>) =
         footprint.sources.iter().map(|source| source.to_string()).partition(|source| may_inline(source));
     // Whoever lists an upload action by name means its file too.
     let reaches_host = |source: &String| source.contains("..") || (is_on_host(source) && !was_shown(source));
     if !has_files && footprint.class != Class::Files && others.iter().any(reaches_host) {
-        return Err(format!(
-            "{name} names a path or a private address on the upstream's host, which needs the permission `files`"
-        ));
+        return Err(text!("permit-host-path", name));
     }
     if !limited {
         return Ok(Conditions { files, ..Conditions::default() });
     }
     if footprint.open_ended && !(footprint.beyond_filters && routing.allows_by_name(&footprint)) {
-        return Err(format!(
-            "{name} does not say plainly which chat it is for, and `filter` limits this consumer to certain chats"
-        ));
+        return Err(text!("permit-unclear-chat", name));
     }
     footprint.chats.iter().try_for_each(|chat| check_chat(routing, chat))?;
     let Footprint { messages, forwards, mut people, requests, .. } = footprint;
@@ -67,8 +64,8 @@ pub(in crate::pipeline) fn check(
     Ok(Conditions { messages, forwards, people, requests, files })
 }
 
-pub(in crate::pipeline) fn check_chat(routing: &Routing, chat: &Chat) -> Result<(), String> {
-    routing.filter.passes_chat(chat).map_err(|key| format!("{chat} is outside this consumer's `{key}`"))
+pub(in crate::pipeline) fn check_chat(routing: &Routing, chat: &Chat) -> Result<(), Text> {
+    routing.filter.passes_chat(chat).map_err(|key| text!("permit-chat", chat, key))
 }
 
 /// Whether a reference may reach the upstream's host. An implementation tries any reference as a path first, so only

@@ -63,8 +63,8 @@ mod tests {
     fn only_the_upstreams_own_failures_count_and_a_success_ends_the_run() {
         let results = SendResults::default();
         results.ended(&Ok(Answer::failed(1200, "first")));
-        results.ended(&Err(CallError::NeverSent("no link".into())));
-        results.ended(&Err(CallError::Failed("second".into())));
+        results.ended(&Err(CallError::NeverSent(botferry_locale::Text::verbatim("no link"))));
+        results.ended(&Err(CallError::Failed(botferry_locale::Text::verbatim("second"))));
         let failed = results.failed().unwrap();
         assert_eq!((failed.count, &*failed.reason), (2, "second"));
         results.ended(&Ok(Answer::ok("{}")));

@@ -14,6 +14,7 @@ use super::trace::{Trace, TracedGuard};
 use crate::health::{Cause, TroubleKey, TroubleKind};
 use botferry_adapters::{monitor::Problem, port::unix_millis};
 use botferry_codecs::{Chat, Id};
+use botferry_locale::{Text, text};
 use std::time::Duration;
 
 /// How often each guard has acted since the start.
@@ -33,10 +34,9 @@ const ENDED: &str = "ended";
 /// Puts what a guard has done into the log and into `tail`.
 pub(super) fn announce(trace: &Trace, news: Vec<TracedGuard>) {
     for line in news {
-        if line.change == ENDED {
-            tracing::info!("{}", line.text);
-        } else {
-            tracing::warn!("{}", line.text);
+        match &line.code {
+            Some(code) => tracing::warn!(%code, "{}", line.text),
+            None => tracing::info!("{}", line.text),
         }
         trace.note_guard(unix_millis(), line);
     }
@@ -49,10 +49,10 @@ fn cause(kind: TroubleKind, account: &Id, chat: &Chat, problem: Problem) -> Caus
 }
 
 /// A length of time as the config would write it, rounded up.
-fn rounded(time: Duration) -> String {
+fn rounded(time: Duration) -> Text {
     match time.as_millis().div_ceil(1000) {
-        seconds @ ..120 => format!("{seconds}s"),
-        seconds @ ..7200 => format!("{}m", seconds.div_ceil(60)),
-        seconds => format!("{}h", seconds.div_ceil(3600)),
+        seconds @ ..120 => text!("guard-seconds", seconds),
+        seconds @ ..7200 => text!("guard-minutes", minutes = seconds.div_ceil(60)),
+        seconds => text!("guard-hours", hours = seconds.div_ceil(3600)),
     }
 }

@@ -7,7 +7,8 @@ use crate::{
         events::mailbox::{Loaded, Wanted},
     },
 };
-use botferry_adapters::{monitor::Problem, port::unix_millis};
+use botferry_adapters::port::unix_millis;
+use botferry_locale::{io_error, problem};
 use std::{
     collections::{BTreeMap, VecDeque},
     future::poll_fn,
@@ -38,10 +39,7 @@ pub(in crate::pipeline) async fn run(consumer: Arc<Consumer>, journal: Arc<Journ
                 }
             }
             Err(error) => {
-                consumer.monitor.incident(Problem::new(
-                    format!("cannot read the journal: {error}"),
-                    "Check the disk. Events wait meanwhile",
-                ));
+                consumer.monitor.incident(problem!("journal-read-failed", error = io_error(&error)));
                 tokio::time::sleep(RETRY_DELAY).await;
             }
         }
@@ -74,7 +72,7 @@ fn load(consumer: &Consumer, journal: &Journal, mut wanted: Vec<Wanted>) -> io::
             if pass.is_over(place) && !is_next_near { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?;
         if damaged > 0 {
-            journal.monitor().warn(format_args!("skipped {damaged} damaged bytes"));
+            journal.monitor().warn(problem!("journal-damaged", damaged));
         }
         answers.extend(pass.unfinished.into_values().flatten().map(|reader| reader.loaded));
     }

@@ -7,6 +7,7 @@ use crate::{
         events::mailbox::{Adjacency, Limits, Mailbox},
     },
 };
+use botferry_locale::{problem, text};
 use std::{collections::HashSet, io, ops::ControlFlow, sync::Arc};
 
 /// A downstream that has a cursor, and is now switched off or gone from the config. It may have been running until a
@@ -76,16 +77,14 @@ impl Pipeline {
             if disabled.contains(&name.as_str()) {
                 self.intake.lock().disabled_cursors.insert(name, cursor);
             } else if pending > 0 {
-                journal
-                    .monitor()
-                    .warn(format_args!("{pending} events waited for `{name}`, which is no longer in the config"));
+                journal.monitor().warn(problem!("journal-downstream-gone", pending, name));
             }
         }
         for consumer in consumers {
             consumer.mark_losses_reported();
             let pending = consumer.tally().pending;
             if pending > 0 {
-                consumer.monitor.note(format_args!("{pending} events are waiting in the journal"));
+                consumer.monitor.note(text!("journal-events-waiting", pending));
             }
         }
         Ok(())
@@ -114,7 +113,7 @@ fn catch_up(journal: &Journal, from: u64, consumers: &[&Consumer], absent: &mut 
             ControlFlow::Continue(())
         })?;
         if damaged > 0 {
-            journal.monitor().warn(format_args!("skipped {damaged} bytes of a torn or damaged entry"));
+            journal.monitor().warn(problem!("journal-torn-entry", damaged));
         }
     }
     Ok(())

@@ -45,7 +45,7 @@ async fn a_drop_is_told_and_then_the_return_while_another_alert_hangs() {
     let firing = expect(&mut phone, "firing").await;
     let mut fields: Vec<_> = firing.as_object().unwrap().keys().collect();
     fields.sort();
-    assert_eq!(fields, ["kind", "message", "state", "subject", "time"]);
+    assert_eq!(fields, ["code", "kind", "message", "state", "subject", "time"]);
     assert!(firing["time"].as_i64().unwrap().abs_diff(jiff::Timestamp::now().as_second()) < 60, "{firing}");
     let _back = gateway.napcat(ACCOUNT).await;
     expect(&mut phone, "resolved").await;

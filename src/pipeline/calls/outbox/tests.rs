@@ -52,8 +52,8 @@ impl Bench {
 }
 
 #[track_caller]
-fn assert_never_sent(pending: Pending, reason: &str) {
-    assert_eq!(pending.end().now_or_never().unwrap().unwrap_err(), CallError::NeverSent(reason.into()));
+fn assert_never_sent(pending: Pending, reason: Unsent) {
+    assert_eq!(pending.end().now_or_never().unwrap().unwrap_err(), CallError::NeverSent(reason.text()));
 }
 
 #[test]
@@ -62,7 +62,7 @@ fn a_call_waits_out_a_redial_of_thirty_seconds_and_little_more() {
     let too_early = bench.push(0, "bot", "early");
     bench.push(3, "bot", "in_time");
     bench.expire(35, Reach::Away);
-    assert_never_sent(too_early, NO_LINK);
+    assert_never_sent(too_early, Unsent::NoLink);
     assert_eq!(bench.sent(35), ["in_time"]);
     assert!(bench.outbox.is_empty());
 }
@@ -72,7 +72,7 @@ fn a_call_for_an_account_that_only_brings_events_fails_soon() {
     let mut bench = Bench::new();
     let call = bench.push(0, "bot", "a");
     bench.expire(6, Reach::EventsOnly);
-    assert_never_sent(call, NO_LINK);
+    assert_never_sent(call, Unsent::NoLink);
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn a_retry_takes_the_place_of_its_first_try() {
     bench.push(1, "bot", "pong");
     bench.push(20, "other", "pong");
     bench.push(30, "bot", "pong");
-    assert_never_sent(first_try, RETRIED);
+    assert_never_sent(first_try, Unsent::Retried);
     assert_eq!(bench.sent(31).len(), 3);
 }
 
@@ -129,7 +129,7 @@ fn a_cancelled_call_is_not_sent_and_one_whose_caller_hung_up_is() {
     assert_eq!(bench.sent(0), ["first"]);
     cancelled.cancel();
     bench.expire(1, Reach::Linked);
-    assert_never_sent(cancelled, CANCELLED);
+    assert_never_sent(cancelled, Unsent::Cancelled);
     assert_eq!(bench.sent(5), ["hung_up"]);
 
     bench.push(10, "bot", "cancelled_between_sweeps").cancel();

@@ -3,7 +3,11 @@
 use super::{LaneIndex, Mailbox};
 use crate::journal::segment_of;
 use botferry_adapters::port::{Outcome, Record};
-use std::sync::Arc;
+use botferry_locale::{Text, text};
+use std::sync::{Arc, LazyLock};
+
+/// Why an expired event is a dead letter. It is made once, as a whole backlog may expire at a time.
+static NOT_TAKEN: LazyLock<Text> = LazyLock::new(|| text!("event-not-taken"));
 
 /// Why events were dropped from a lane.
 #[derive(Clone, Copy)]
@@ -82,11 +86,12 @@ impl Mailbox {
     /// Keeps an expired or refused event as a dead letter if it can, and counts it either way.
     pub(super) fn give_up(&mut self, record: &Record, outcome: &Outcome) {
         let reason = match outcome {
-            Outcome::Refused(how) => how.english(),
-            _ => "not taken within max_age",
+            Outcome::Refused(how) => how,
+            _ => &*NOT_TAKEN,
         };
         let is_worth_keeping = self.limits.keeps_expired || matches!(outcome, Outcome::Refused(_));
-        let is_kept = is_worth_keeping && self.dead_letter_sink.as_mut().is_some_and(|keep| keep(record, reason));
+        let is_kept =
+            is_worth_keeping && self.dead_letter_sink.as_mut().is_some_and(|keep| keep(record, reason.english()));
         match outcome {
             _ if is_kept => self.tally.dead_lettered += 1,
             Outcome::Refused(_) => self.tally.refused += 1,

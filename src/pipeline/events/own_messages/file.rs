@@ -1,6 +1,8 @@
 //! The file that carries own messages over a restart: one key after another, oldest first, each 8 bytes little-endian.
 
 use super::{Key, Latest, REMEMBERED};
+use botferry_adapters::{monitor::log_warning, private_files};
+use botferry_locale::{io_error, problem};
 use std::{
     fs::{self, File},
     io::{self, ErrorKind, Write},
@@ -19,10 +21,7 @@ pub(super) fn read(directory: &Path) -> Vec<Key> {
         Ok(bytes) => bytes.as_chunks().0.iter().map(|key| Key(u64::from_le_bytes(*key))).collect(),
         Err(error) => {
             if error.kind() != ErrorKind::NotFound {
-                tracing::warn!(
-                    "cannot read `{FILE_NAME}` in the data directory ({error}), so `trigger.reply` may miss quotes of \
-                     messages from before this start"
-                );
+                log_warning(&problem!("own-messages-unreadable", file = FILE_NAME, error = io_error(&error)));
             }
             Vec::new()
         }
@@ -81,7 +80,7 @@ fn write(path: &Path, known: &mut Latest, keys: &Receiver<Key>) -> io::Result<()
         let draft = path.with_extension("new");
         let bytes: Vec<u8> = known.oldest_first.iter().flat_map(|key| key.0.to_le_bytes()).collect();
         fs::write(&draft, bytes)?;
-        fs::rename(&draft, path)?;
+        private_files::rename(&draft, path)?;
         let mut file = File::options().append(true).open(path)?;
         for _ in 0..REMEMBERED {
             let Ok(key) = keys.recv() else { return Ok(()) };
@@ -92,8 +91,5 @@ fn write(path: &Path, known: &mut Latest, keys: &Receiver<Key>) -> io::Result<()
 }
 
 fn warn_of_failure(error: &io::Error) {
-    tracing::warn!(
-        "cannot write `{FILE_NAME}` in the data directory ({error}), so after a restart `trigger.reply` may miss quotes \
-         of earlier messages"
-    );
+    log_warning(&problem!("own-messages-unwritable", file = FILE_NAME, error = io_error(error)));
 }

@@ -12,6 +12,7 @@ use crate::{
 };
 use botferry_adapters::monitor::Problem;
 use botferry_codecs::{Chat, Id};
+use botferry_locale::{Text, list, problem, text};
 use foldhash::HashMap;
 use std::sync::Arc;
 use streak::Streak;
@@ -84,17 +85,18 @@ struct Finding {
 }
 
 impl Finding {
-    fn line(&self, change: &'static str, text: String) -> TracedGuard {
+    fn line(&self, change: &'static str, text: Text) -> TracedGuard {
         let chat = Some(self.chat.clone());
-        TracedGuard { rule: RULE, change, account: self.account.clone(), chat, downstream: None, text }
+        let code = (change != ENDED).then(|| self.problem.code.clone());
+        TracedGuard { rule: RULE, code, change, account: self.account.clone(), chat, downstream: None, text }
     }
 
     fn last_line(&self) -> TracedGuard {
         let Self { account, chat, .. } = self;
         let text = if self.stopped.is_empty() {
-            format!("the rapid exchange of account {account} in {chat} is over")
+            text!("loop-ended", account, chat)
         } else {
-            format!("the pause is over, and account {account} is passed all messages in {chat} again")
+            text!("loop-pause-ended", account, chat)
         };
         self.line(ENDED, text)
     }
@@ -178,21 +180,10 @@ impl Loops {
         let pause = rounded(self.settings.loop_pause.0);
         let problem = match found {
             Loop::Mutual => {
-                let accounts = speakers.iter().map(Id::as_str).collect::<Vec<_>>().join(", ");
-                Problem::new(
-                    format!(
-                        "our accounts {accounts} have answered each other {turns} times in {chat}, so their messages \
-                         there are kept back for {pause}"
-                    ),
-                    "Deny each account in the other bot's `filter.users`, or raise `guard.loop_turns`",
-                )
+                let accounts = list(speakers.iter().map(Id::as_str));
+                problem!("loop-own-accounts", accounts, turns, chat, pause)
             }
-            Loop::Echo => Problem::new(
-                format!(
-                    "account {sender} keeps answering its own messages in {chat}, so they are kept back for {pause}"
-                ),
-                "Have the upstream stop reporting the account's own messages, or raise `guard.loop_turns`",
-            ),
+            Loop::Echo => problem!("loop-echo", sender, chat, pause),
         };
         self.stop(seen, speakers, problem, now);
     }
@@ -223,13 +214,7 @@ impl Loops {
             *exchange = Exchange::default();
             let Seen { account, chat, sender, .. } = seen;
             let pause = rounded(self.settings.loop_pause.0);
-            let problem = Problem::new(
-                format!(
-                    "account {account} and {sender} are answering each other rapidly in {chat}, so that sender's \
-                     messages there are kept back for {pause}"
-                ),
-                "If that is a bot, deny it in `filter.users`. If it is a person, set `guard.loop_outsiders = false`",
-            );
+            let problem = problem!("loop-outsider-stopped", account, sender, chat, pause);
             self.stop(seen, vec![seen.sender.clone()], problem, now);
         } else if exchange.rapid.turns >= 2 * self.settings.loop_turns {
             self.report(seen, now);
@@ -249,7 +234,7 @@ impl Loops {
         let finding =
             Finding { account: seen.account.clone(), chat: seen.chat.clone(), stopped: senders, until, problem };
         self.stopped += 1;
-        self.news.push(finding.line("stopped", finding.problem.to_string()));
+        self.news.push(finding.line("stopped", Text::of(&finding.problem)));
         self.findings.insert(place, finding);
     }
 
@@ -263,12 +248,9 @@ impl Loops {
             }
         } else if self.findings.len() < MAX_CHATS {
             let Seen { account, chat, sender, .. } = *seen;
-            let problem = Problem::new(
-                format!("account {account} and {sender} are answering each other rapidly in {chat}"),
-                "If that is a bot, deny it in `filter.users`, or set `guard.loop_outsiders = true`",
-            );
+            let problem = problem!("loop-outsider-noticed", account, sender, chat);
             let finding = Finding { account: account.clone(), chat: chat.clone(), stopped: Vec::new(), until, problem };
-            self.news.push(finding.line("noticed", finding.problem.to_string()));
+            self.news.push(finding.line("noticed", Text::of(&finding.problem)));
             self.findings.insert(place, finding);
         }
     }

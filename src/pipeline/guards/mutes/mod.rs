@@ -11,6 +11,7 @@ use crate::{
 };
 use botferry_adapters::monitor::Problem;
 use botferry_codecs::{Chat, Id, Role};
+use botferry_locale::{Text, problem, text};
 use foldhash::HashMap;
 use lru::LruCache;
 use std::{num::NonZeroUsize, time::Duration};
@@ -61,7 +62,7 @@ pub(super) enum Ruling {
     /// It goes, and its result is to be reported with this, the time of the mute's latest notice.
     Trial(Instant),
     /// It fails, for this reason.
-    Refuse(String),
+    Refuse(Text),
 }
 
 /// Something to ask the upstream.
@@ -147,12 +148,12 @@ impl Mute {
         now >= self.last_trial + interval * gap
     }
 
-    fn describe(&self, membership: &Membership, now: Instant) -> String {
+    fn describe(&self, membership: &Membership, now: Instant) -> Problem {
         let Membership { account, group } = membership;
         match self.time_left(now).map(rounded) {
-            Some(left) => format!("group {group} has muted account {account} for another {left}"),
+            Some(left) => problem!("muted-account", group, account, left),
             None => {
-                format!("group {group} is muted as a whole until further notice, and account {account} is no admin")
+                problem!("muted-group", group, account)
             }
         }
     }
@@ -269,14 +270,13 @@ impl Mutes {
         if is_in_force != mute.is_announced {
             mute.is_announced = is_in_force;
             let Membership { account, group } = membership;
-            let (change, text) = if is_in_force {
-                ("began", mute.describe(membership, now))
-            } else {
-                (ENDED, format!("account {account} may send into group {group} again"))
-            };
+            let problem = is_in_force.then(|| mute.describe(membership, now));
+            let change = if is_in_force { "began" } else { ENDED };
+            let code = problem.as_ref().map(|problem| problem.code.clone());
+            let text = problem.map_or_else(|| text!("mute-ended", account, group), |problem| problem.cause);
             let chat = Some(Chat::Group(group.clone()));
             let account = account.clone();
-            self.news.push(TracedGuard { rule: "guard.mute", change, account, chat, downstream: None, text });
+            self.news.push(TracedGuard { rule: "guard.mute", change, account, chat, downstream: None, text, code });
         }
         if !mute.is_group_muted && mute.time_left(now).is_none() {
             self.mutes.remove(membership);
@@ -302,7 +302,7 @@ impl Mutes {
         }
         mute.has_refused_since_check = true;
         self.refused += 1;
-        Ruling::Refuse(mute.describe(membership, now))
+        Ruling::Refuse(mute.describe(membership, now).cause)
     }
 
     /// Takes in whether the upstream carried out a trial send.
@@ -359,11 +359,10 @@ impl Mutes {
 
     /// The mutes that are in force.
     pub(super) fn causes(&self, now: Instant) -> Vec<Cause> {
-        let hint = "Sends into it fail until the mute ends. An admin of the group can lift it";
         let mut causes = Vec::new();
         for (membership, mute) in &self.mutes {
             if mute.is_in_force(self.roles.peek(membership).copied(), now) {
-                let problem = Problem::new(mute.describe(membership, now), hint);
+                let problem = mute.describe(membership, now);
                 let chat = Chat::Group(membership.group.clone());
                 causes.push(cause(TroubleKind::Muted, &membership.account, &chat, problem));
             }

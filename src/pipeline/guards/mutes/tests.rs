@@ -64,7 +64,9 @@ fn role(role: Role) -> Findings {
 #[test]
 fn a_mute_ends_at_its_deadline_and_is_announced_once_each_way() {
     let mut bench = Bench::after(&[muted(50), muted(50)]);
-    assert_eq!(bench.send(20), Ruling::Refuse("group 7 has muted account 1 for another 30s".into()));
+    assert!(
+        matches!(bench.send(20), Ruling::Refuse(reason) if reason == "group 7 has muted account 1 for another 30s")
+    );
     assert_eq!(bench.mutes.causes(bench.start)[0].key.chat.as_deref(), Some("7"));
     assert_eq!(bench.send(50), Ruling::Pass);
     assert!(!bench.check(50, Findings::default()));

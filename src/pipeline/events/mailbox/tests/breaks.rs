@@ -24,7 +24,7 @@ fn connect(mailbox: &mut Mailbox, poison: u64, cause: Break) -> Vec<Vec<u64>> {
         batches.push(batch.iter().map(|record| record.id.sequence).collect());
         if batch.iter().any(|record| record.id.sequence == poison) {
             if let Some(culprit) = mailbox.broke(reader, cause) {
-                mailbox.settle(reader, &culprit, &Outcome::Refused("crash".into()));
+                mailbox.settle(reader, &culprit, &Outcome::Refused(botferry_locale::Text::verbatim("crash")));
             }
             break;
         }
