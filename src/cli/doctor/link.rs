@@ -5,7 +5,10 @@ use crate::{
     health::{Trouble, missing_caller},
     status::{LinkStatus, SocketState},
 };
-use botferry_adapters::port::{Adapter, Finding};
+use botferry_adapters::{
+    http::port_rival,
+    port::{Adapter, Finding},
+};
 use botferry_locale::{io_error, problem, text};
 use std::{io, net::SocketAddr, path::Path, time::Duration};
 use tokio::{net::TcpListener, time::timeout};
@@ -118,8 +121,10 @@ async fn hold_port(address: SocketAddr, seconds: u16) -> Held {
 /// Whether the link could listen on `address`.
 fn try_port(address: SocketAddr, gateway: &Gateway) -> Finding {
     let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AddrInUse;
+    // Before we bind, or the rival would be ourselves.
+    let rival = port_rival(address);
     match std::net::TcpListener::bind(address) {
-        Ok(_) => Finding::Unsure(text!("doctor-port-free", address)),
+        Ok(_) => Finding::Unsure(rival.as_ref().map_or_else(|| text!("doctor-port-free", address), with_code)),
         Err(error) if is_taken(&error) && matches!(gateway, Gateway::Unknown) => {
             Finding::Unsure(text!("doctor-port-maybe-ours", address))
         }
