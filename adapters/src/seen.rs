@@ -5,6 +5,7 @@ use botferry_codecs::{
     Action, ActionKind, ActionResult, Answer, Body, Chat, Group, Header, Id, Message, Person, Segment, Text,
     event_json, visit_segments,
 };
+use botferry_locale::text;
 use bytes::Bytes;
 use lru::LruCache;
 use std::num::NonZeroUsize;
@@ -47,11 +48,6 @@ pub(crate) struct Seen {
     messages: LruCache<Key, SeenMessage>,
     people: LruCache<PersonKey, Person>,
     group_names: LruCache<Key, Text>,
-}
-
-/// The error for a look-up of something that has not passed through.
-pub(crate) fn unseen(what: &str) -> CallError {
-    CallError::NeverSent(format!("no such {what} has been seen lately, and the upstream cannot be asked").into())
 }
 
 impl Seen {
@@ -143,14 +139,17 @@ impl Seen {
             }
             Action::GetMessage { id } => {
                 let found = self.unique_id(account, id).and_then(|id| self.message(account, &id));
-                found.ok_or_else(|| unseen("message"))
+                found.ok_or_else(|| CallError::NeverSent(text!("call-unseen-message")))
             }
             Action::GetPerson { group, user } | Action::RefreshPerson { group, user } => {
-                let found = self.person(account, group.as_ref(), user).ok_or_else(|| unseen("person"));
+                let found = self
+                    .person(account, group.as_ref(), user)
+                    .ok_or_else(|| CallError::NeverSent(text!("call-unseen-person")));
                 found.map(|person| ActionResult::Person { person, group: group.clone() })
             }
             Action::GetGroup { group } | Action::RefreshGroup { group } => {
-                let found = self.group_name(account, group).ok_or_else(|| unseen("group"));
+                let found =
+                    self.group_name(account, group).ok_or_else(|| CallError::NeverSent(text!("call-unseen-group")));
                 found.map(|name| ActionResult::Group(Group::new(group.clone(), Some(name))))
             }
             Action::ListMembers { group, .. } => {

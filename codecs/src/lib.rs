@@ -40,4 +40,4 @@ pub use protocol::Protocol;
 pub const MAX_FORWARD_DEPTH: u32 = 8;
 
 /// How deeply JSON input may nest, which bounds recursion. A forward nested ten deep uses about fifty levels.
-const MAX_JSON_DEPTH: u32 = 128;
+pub const MAX_JSON_DEPTH: u32 = 128;

@@ -4,6 +4,7 @@ use crate::{
     net::{CloseCode, Closed, Socket},
     port::{Break, Feed, Outcome, Record},
 };
+use botferry_locale::text;
 use bytes::Bytes;
 use futures_util::FutureExt;
 use std::{collections::VecDeque, sync::Arc};
@@ -69,8 +70,8 @@ impl Outflow {
         // If any frame was too large, the largest was. That may also be an answer, which is not among these.
         let largest = socket.largest_sent();
         if was_too_large && let Some(sent) = self.take_first(|sent| sent.frame_size == largest) {
-            let reason = format!("its frame of {largest} bytes is too large for the consumer (close code 1009)");
-            self.feed.settle(&sent.record, Outcome::Refused(reason.into()));
+            let reason = text!("outflow-frame-too-large", largest);
+            self.feed.settle(&sent.record, Outcome::Refused(reason));
         } else if !self.unconfirmed.is_empty() {
             self.feed.broke(Break::Lost);
         }

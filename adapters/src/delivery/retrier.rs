@@ -6,6 +6,7 @@ use crate::{
     net::Backoff,
     port::{Outcome, Preferences, Record},
 };
+use botferry_locale::{problem, text};
 use std::{num::NonZeroU32, sync::Arc, time::Duration};
 use tokio::{
     sync::watch,
@@ -113,10 +114,9 @@ impl Attempts<'_> {
 
     fn give_up(&self, last_problem: Option<Problem>) -> Outcome {
         let monitor = &self.retrier.monitor;
-        let last_cause = last_problem.map(|problem| monitor.clean(&problem.cause.english())).unwrap_or_default();
-        let reason = format!("it kept failing while other events succeeded (`max_attempts`): {last_cause}");
-        let hint = "Its chat goes on. Look at the receiver's log. With the journal on, it is kept as a dead letter";
-        monitor.lost("given_up", Problem::new(format!("gave up event {}: {reason}", self.record.id), hint));
-        Outcome::Refused(reason.into())
+        let last_cause = last_problem.map(|problem| monitor.clean_text(&problem.cause)).unwrap_or_default();
+        let reason = text!("retry-kept-failing", last_cause);
+        monitor.lost("given_up", problem!("event-given-up", id = self.record.id, reason));
+        Outcome::Refused(reason)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::private_files;
 use botferry_codecs::{Id, json::Emit};
+use botferry_locale::text;
 use parking_lot::Mutex;
 use std::{
     fs::{self, File},
@@ -46,7 +47,7 @@ impl Writer {
             Some(running) => running,
             None => self.running.insert(self.start()?),
         };
-        running.changes.try_send(change).map_err(|_| io::Error::other("the disk does not keep up"))?;
+        running.changes.try_send(change).map_err(|_| io::Error::other(text!("id-book-disk-slow")))?;
         self.take_error()
     }
 

@@ -8,6 +8,7 @@ pub(crate) mod napcat_native;
 pub(crate) mod nats;
 pub(crate) mod onebot;
 pub(crate) mod webhook;
+mod wrong_peer;
 
 use crate::port::{Downstream, Upstream};
 use schemars::{JsonSchema, Schema, SchemaGenerator};

@@ -12,6 +12,7 @@ use crate::{
     settings::{ConfigId, ListenAddress, Period, Secret, Size, Sockets},
 };
 use botferry_codecs::{DecodeError, json, native};
+use botferry_locale::{Text, text};
 use bytes::Bytes;
 use hyper::{Method, StatusCode};
 use parking_lot::Mutex;
@@ -58,7 +59,7 @@ impl Upstream for UpstreamSettings {
             memory: Mutex::default(),
             posting: Mutex::default(),
         };
-        let body_limit = BodyLimit::new(self.max_frame_size, "Raise `max_frame_size`");
+        let body_limit = BodyLimit::new(self.max_frame_size, text!("hint-raise-frame-size"));
         listen::serve(self.listen, &self.tls, &link, (auth::token(&self.token), body_limit, BodyDeadline), shared)
     }
 }
@@ -98,7 +99,7 @@ impl Shared {
     /// Publishes what arrives on a socket until it ends.
     async fn read(self: Arc<Self>, mut socket: Socket, peer: SocketAddr) {
         let _attached = self.attach();
-        let _counted = self.link.monitor.connected(peer);
+        let _counted = self.link.monitor.connected(Text::of(peer));
         let on_incoming = |incoming| {
             if let Incoming::Data(frame) = incoming {
                 // An error has been logged, and a socket has no way to answer it.
@@ -115,7 +116,7 @@ impl Shared {
         };
         socket.finish(closed.as_ref(), on_incoming).await;
         if let Some(closed) = closed {
-            self.link.monitor.incident(closed.explain(""));
+            self.link.monitor.incident(closed.explain(text!("hint-napcat-look-at-log")));
         }
     }
 }

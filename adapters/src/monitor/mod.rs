@@ -1,14 +1,19 @@
 //! One link's log lines and counters, kept together so that neither is forgotten.
 
 mod censor;
+mod phrases;
 mod throttle;
 
 pub use botferry_locale::Problem;
 pub use censor::{censor, hide_secret, hide_variable};
+pub use phrases::decode_error;
+pub(crate) use phrases::phrase;
 
-use botferry_locale::{Text, problem, text};
+use botferry_codecs::DecodeError;
+use botferry_locale::{Text, io_error, problem, text};
 use parking_lot::Mutex;
 use std::{
+    borrow::Borrow,
     collections::BTreeMap,
     fmt::Display,
     hash::{DefaultHasher, Hasher},
@@ -194,8 +199,8 @@ impl Monitor {
     }
 
     /// Counts a frame of `size` bytes that could not be read.
-    pub fn bad_frame(&self, size: usize, error: impl Display) {
-        self.dropped("bad_frame", problem!("bad-frame", size, error));
+    pub fn bad_frame(&self, size: usize, error: impl Borrow<DecodeError>) {
+        self.dropped("bad_frame", problem!("bad-frame", size, error = decode_error(error.borrow())));
     }
 
     /// `text` as a log line, or `None` if it has come too often. Lines that differ only in their numbers count as one.
@@ -278,6 +283,9 @@ pub fn open_files_hint(error: &std::io::Error) -> Option<Text> {
 }
 
 /// The innermost cause of an error, which is the one that tells an operator something.
-pub(crate) fn root_cause(error: &dyn std::error::Error) -> String {
-    error.source().map_or_else(|| error.to_string(), root_cause)
+pub(crate) fn root_cause(error: &(dyn std::error::Error + 'static)) -> Text {
+    match error.source() {
+        Some(source) => root_cause(source),
+        None => error.downcast_ref().map_or_else(|| Text::of(error), io_error),
+    }
 }

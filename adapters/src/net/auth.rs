@@ -2,6 +2,7 @@
 
 use super::listen::{Check, Refusal, header};
 use crate::settings::Secret;
+use botferry_locale::problem;
 use hyper::{Request, StatusCode};
 use std::borrow::Cow;
 
@@ -30,11 +31,9 @@ pub(crate) fn origin_and_token(allowed: &[String], token: &Secret) -> Check {
         let origin = header(request, "origin").unwrap_or_default();
         let is_listed = allowed.iter().any(|listed| listed.trim_end_matches('/').eq_ignore_ascii_case(origin));
         if !is_listed && (origin.is_empty() || is_from_another_site(request)) {
-            let cause = format!("the request comes from a web page, with the origin {origin:.100?}");
-            return Err(Refusal::new(
+            return Err(Refusal::of(
                 StatusCode::FORBIDDEN,
-                cause,
-                "If that is your client, list it in `allow_origins`",
+                problem!("listen-origin-unlisted", origin = format!("{origin:.100?}")),
             ));
         }
         if token.is_empty() { Ok(()) } else { admit(request, &token) }
@@ -46,14 +45,13 @@ pub(crate) fn admit<B>(request: &Request<B>, token: &Secret) -> Result<(), Refus
     if token.is_empty() {
         return refuse_other_sites(request);
     }
-    let hint = "Set the same `token` on both sides";
     let offered: Vec<_> = offered_tokens(request).filter(|offered| !offered.is_empty()).collect();
     if offered.iter().any(|offered| token.matches(offered)) {
         Ok(())
     } else if offered.is_empty() {
-        Err(Refusal::new(StatusCode::UNAUTHORIZED, "it sent no token", hint))
+        Err(Refusal::of(StatusCode::UNAUTHORIZED, problem!("listen-unauthorized")))
     } else {
-        Err(Refusal::new(StatusCode::FORBIDDEN, "its token is wrong", hint))
+        Err(Refusal::of(StatusCode::FORBIDDEN, problem!("listen-forbidden")))
     }
 }
 
@@ -80,8 +78,7 @@ fn offered_tokens<B>(request: &Request<B>) -> impl Iterator<Item = Cow<'_, [u8]>
 
 fn refuse_other_sites<B>(request: &Request<B>) -> Result<(), Refusal> {
     if is_from_another_site(request) {
-        let hint = "A listener with no `token` refuses these, so that a web page cannot drive the account. Set one to allow them";
-        return Err(Refusal::new(StatusCode::FORBIDDEN, "the request comes from a web page", hint));
+        return Err(Refusal::of(StatusCode::FORBIDDEN, problem!("listen-web-page")));
     }
     Ok(())
 }

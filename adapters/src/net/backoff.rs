@@ -1,6 +1,7 @@
 //! How long to wait before dialling again.
 
 use crate::port::{Failure, Link, Retry};
+use botferry_locale::text;
 use std::time::Duration;
 use tokio::time::{Instant, sleep};
 
@@ -69,7 +70,7 @@ pub(crate) async fn keep_dialling<F: Future<Output = Result<(), Failure>>>(
         };
         let delay = backoff.next(fastrand::f64());
         if retry != Retry::Soon {
-            problem.hint = format!("{}. Next try in {} s", problem.hint, delay.as_secs()).into();
+            problem.hint = text!("hint-next-try", hint = problem.hint, seconds = delay.as_secs());
         }
         link.monitor.fault(problem);
         link.stop.run_until_cancelled(sleep(delay)).await;

@@ -7,6 +7,7 @@ pub use super::body_budget::read;
 
 use super::listen::{ListenerService, PeerRequest, Refusal, RequestBody, Response, respond};
 use crate::settings::Size;
+use botferry_locale::{Text, problem};
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt};
 use http_body_util::{BodyExt, StreamBody};
@@ -17,6 +18,7 @@ use hyper::{
 };
 use std::{
     pin::Pin,
+    sync::Arc,
     task::{Context, Poll, ready},
     time::Duration,
 };
@@ -26,20 +28,17 @@ use tower::{Layer, ServiceExt};
 /// The longest pause within a body.
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 
-/// The hint for a body over the limit, where the link has that key.
-pub(crate) const RAISE_LIMIT: &str = "Raise `max_body_size`";
-
 /// A layer that refuses a body over a size, with 413: at once if its length is declared, or else when it gets there.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct BodyLimit {
     size: Size,
-    hint: &'static str,
+    hint: Arc<Text>,
 }
 
 impl BodyLimit {
     /// `hint` says what to do about a body that is larger than `size`.
-    pub fn new(size: Size, hint: &'static str) -> Self {
-        Self { size, hint }
+    pub fn new(size: Size, hint: impl Into<Text>) -> Self {
+        Self { size, hint: Arc::new(hint.into()) }
     }
 }
 
@@ -47,8 +46,8 @@ impl Layer<ListenerService> for BodyLimit {
     type Service = ListenerService;
 
     fn layer(&self, inner: ListenerService) -> ListenerService {
-        let limit = *self;
-        wrap_bodies(inner, move |body| LimitedBody { body, limit, received: 0 }.boxed())
+        let limit = self.clone();
+        wrap_bodies(inner, move |body| LimitedBody { body, limit: limit.clone(), received: 0 }.boxed())
     }
 }
 
@@ -66,10 +65,10 @@ impl Layer<ListenerService> for BodyDeadline {
 /// A service that passes each request to `inner` with its body wrapped.
 fn wrap_bodies(
     inner: ListenerService,
-    wrap: impl Fn(RequestBody) -> RequestBody + Copy + Send + Sync + 'static,
+    wrap: impl Fn(RequestBody) -> RequestBody + Clone + Send + Sync + 'static,
 ) -> ListenerService {
     ListenerService::new(
-        inner.map_request(move |PeerRequest { request, peer }| PeerRequest { request: request.map(wrap), peer }),
+        inner.map_request(move |PeerRequest { request, peer }| PeerRequest { request: request.map(&wrap), peer }),
     )
 }
 
@@ -86,9 +85,12 @@ struct LimitedBody {
 impl LimitedBody {
     /// Fails if what has arrived and what is announced are together over the limit.
     fn check(&self) -> Result<(), Refusal> {
-        let BodyLimit { size, hint } = self.limit;
+        let BodyLimit { size, hint } = &self.limit;
         if self.received.saturating_add(self.body.size_hint().lower()) > size.0 {
-            return Err(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, format!("its body is larger than {size}"), hint));
+            return Err(Refusal::of(
+                StatusCode::PAYLOAD_TOO_LARGE,
+                problem!("listen-body-too-large", size).with_hint(Text::clone(hint)),
+            ));
         }
         Ok(())
     }
@@ -136,7 +138,7 @@ impl Body for TimedBody {
         }
         let deadline = self.deadline.get_or_insert_with(|| Box::pin(sleep(LONGEST_PAUSE)));
         ready!(deadline.as_mut().poll(cx));
-        Poll::Ready(Some(Err(Refusal::new(StatusCode::REQUEST_TIMEOUT, "its body stopped coming", ""))))
+        Poll::Ready(Some(Err(Refusal::of(StatusCode::REQUEST_TIMEOUT, problem!("listen-body-stalled")))))
     }
 
     fn size_hint(&self) -> SizeHint {
@@ -181,7 +183,7 @@ mod tests {
             read(request.body_mut()).await?;
             Ok(Reply::Http(no_content()))
         });
-        let layers = (auth::token(&"tk".parse().unwrap()), BodyLimit::new(Size(3), ""), BodyDeadline);
+        let layers = (auth::token(&"tk".parse().unwrap()), BodyLimit::new(Size(3), Text::default()), BodyDeadline);
         let mut request = Request::new(body);
         request.headers_mut().insert("authorization", token.parse().unwrap());
         let incoming = PeerRequest { request, peer: "127.0.0.1:1".parse().unwrap() };

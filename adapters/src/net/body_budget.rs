@@ -4,6 +4,7 @@
 //! not queue behind videos. One of unknown length moves up through the lanes as it grows.
 
 use super::listen::{Refusal, RequestBody};
+use botferry_locale::problem;
 use bytes::Bytes;
 use http_body_util::BodyExt;
 use hyper::{
@@ -91,8 +92,7 @@ impl Turn {
     fn check_pace(&self, received: usize) -> Result<(), Refusal> {
         let allowed = GRACE + Duration::from_secs((received / SLOWEST_RATE) as u64);
         if self.lane.waiting.load(Relaxed) > 0 && self.started.elapsed() > allowed {
-            let cause = "its large body came too slowly while others waited for their turn";
-            return Err(Refusal::new(StatusCode::REQUEST_TIMEOUT, cause, "Send it again"));
+            return Err(Refusal::of(StatusCode::REQUEST_TIMEOUT, problem!("listen-body-slow")));
         }
         Ok(())
     }
@@ -109,7 +109,7 @@ impl Body for Turn {
 }
 
 fn no_memory() -> Refusal {
-    Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "there is no memory for its body", "Try again")
+    Refusal::of(StatusCode::SERVICE_UNAVAILABLE, problem!("listen-no-memory"))
 }
 
 impl Budget {

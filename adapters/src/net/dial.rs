@@ -11,6 +11,7 @@ use crate::{
     port::{Failure, Retry},
     settings::PeerUrl,
 };
+use botferry_locale::{Text, io_error, problem, text};
 use hyper::{HeaderMap, StatusCode};
 use std::{
     io,
@@ -30,39 +31,36 @@ pub enum DialError {
     /// The server answered the upgrade with this instead of 101.
     Status(StatusCode),
     /// The answer was no WebSocket handshake, for this reason.
-    NotWebSocket(String),
+    NotWebSocket(Text),
     /// The peer did not finish its handshakes in time.
     TimedOut,
 }
 
 impl DialError {
     /// Words the error for the operator. `start_hint` says what should be listening at `url`.
-    pub(crate) fn explain(&self, url: &PeerUrl, start_hint: &str) -> Failure {
-        let (cause, hint) = match self {
+    pub(crate) fn explain(&self, url: &PeerUrl, start_hint: Text) -> Failure {
+        let problem = match self {
             Self::Unreachable(error) if error.kind() == io::ErrorKind::ConnectionRefused => {
-                ("nothing is listening there (connection refused)".into(), start_hint)
+                problem!("dial-refused").with_hint(start_hint)
             }
-            Self::Unreachable(error) if let Some(hint) = open_files_hint(error) => {
-                return Problem::new(format!("cannot reach {url}: {error}"), hint).into();
+            Self::Unreachable(error) => {
+                let unreachable = problem!("dial-unreachable", cause = io_error(error));
+                match open_files_hint(error) {
+                    Some(hint) => unreachable.with_hint(hint),
+                    None => unreachable,
+                }
             }
-            Self::Unreachable(error) => (error.to_string(), "Check the host name, the network and any firewall"),
-            Self::Tls(error) => (
-                format!("TLS failed: {error}"),
-                "If the peer does not use TLS, drop the last s of the scheme. For a private certificate, set `tls.ca`",
-            ),
+            Self::Tls(error) => problem!("dial-tls-failed", error),
             Self::Status(status @ (StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN)) => {
-                (format!("it answered HTTP {status}"), "Check that `token` is the same on both sides, and the path")
+                problem!("dial-unauthorized", status)
             }
-            Self::Status(status) => {
-                (format!("it answered HTTP {status}"), "Check the path, and that this is its WebSocket port")
-            }
-            Self::NotWebSocket(error) => {
-                (format!("it is not a WebSocket server ({error})"), "Check the port, and whether it needs wss://")
-            }
-            Self::TimedOut => ("it did not answer in time".into(), "Check the address and any firewall"),
+            Self::Status(status) if status.is_success() => problem!("wrong-peer-http-port", status),
+            Self::Status(status) => problem!("dial-http-status", status),
+            Self::NotWebSocket(error) => problem!("dial-not-websocket", error),
+            Self::TimedOut => problem!("dial-timed-out"),
         };
         let retry = if matches!(self, Self::Status(StatusCode::UNAUTHORIZED)) { Retry::Refused } else { Retry::Soon };
-        Failure { problem: Problem::new(format!("cannot reach {url}: {cause}"), hint), retry }
+        Failure { problem: problem.map_cause(|cause| text!("dial-cannot-reach", url, cause)), retry }
     }
 }
 

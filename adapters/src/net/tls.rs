@@ -6,6 +6,7 @@ use crate::settings::{
     Invalid,
     tls::{PROVIDER, ROOTS},
 };
+use botferry_locale::problem;
 use std::{path::Path, sync::Arc};
 use tokio_rustls::{TlsAcceptor, rustls::ClientConfig};
 
@@ -24,7 +25,7 @@ impl TlsSettings {
         }
         let builder = ClientConfig::builder_with_provider(PROVIDER.clone())
             .with_safe_default_protocol_versions()
-            .map_err(|error| Invalid::new("tls", error, ""))?;
+            .map_err(|error| Invalid { key: "tls", problem: problem!("tls-client-unusable", error) })?;
         Ok(builder.with_root_certificates(roots).with_no_client_auth())
     }
 }

@@ -52,7 +52,7 @@ pub enum CallError {
 impl CallError {
     /// The error for an action that the account's upstream cannot carry out.
     pub fn unsupported(action: &Action) -> Self {
-        Self::Unsupported(format!("the account's upstream has nothing like {}", action.name()).into())
+        Self::Unsupported(text!("call-no-such-action", name = action.name()))
     }
 }
 
@@ -151,7 +151,7 @@ impl Responder {
     /// Passes a part on. Gives the responder back unless the caller has gone or fallen too far behind.
     pub fn part(self, part: Answer) -> Option<Self> {
         if Arc::strong_count(&self.shared) == 1 || self.shared.lock().unread > UNREAD_PARTS_LIMIT {
-            self.end(Err(CallError::OutcomeUnknown("the download was not read fast enough".into())));
+            self.end(Err(CallError::OutcomeUnknown(text!("call-download-unread"))));
             return None;
         }
         self.tell(|shared| {
@@ -197,7 +197,7 @@ impl Drop for Responder {
 }
 
 fn link_dropped() -> CallError {
-    CallError::OutcomeUnknown("the upstream link dropped before it answered".into())
+    CallError::OutcomeUnknown(text!("call-link-dropped"))
 }
 
 /// The caller's side of a call. Dropping it does not cancel the call: a caller that hangs up is still served, as it is
@@ -254,6 +254,6 @@ impl Pending {
 
     /// Turns an answer that reports a failure into an error.
     pub(crate) fn succeeded(answer: Answer) -> Result<Answer, CallError> {
-        answer.failure().map_or(Ok(answer), |reason| Err(CallError::Failed(reason.into())))
+        answer.failure().map_or(Ok(answer), |reason| Err(CallError::Failed(Text::verbatim(reason))))
     }
 }

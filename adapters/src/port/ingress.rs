@@ -1,6 +1,7 @@
 //! The pipeline as an upstream sees it: events go in, and calls come out.
 
 use super::{Call, CallError, Record};
+use crate::monitor::decode_error;
 use botferry_codecs::{Action, ActionKind, Event, Id, Protocol};
 use futures_util::future::BoxFuture;
 use std::task::{Context, Poll};
@@ -75,7 +76,7 @@ impl Takes {
             return Ok(());
         }
         if action.protocol().is_some() {
-            *action = action.clone().into_typed().map_err(|error| CallError::Invalid(error.to_string().into()))?;
+            *action = action.clone().into_typed().map_err(|error| CallError::Invalid(decode_error(&error)))?;
         }
         match (self, action.kind()) {
             (Self::Reactions(_) | Self::AllCalls(_), Some(_)) => Ok(()),

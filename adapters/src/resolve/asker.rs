@@ -6,6 +6,7 @@ use crate::{
     port::{Egress, Pending},
 };
 use botferry_codecs::{Action, Answer, Id};
+use botferry_locale::{Text, problem, text};
 use std::{sync::Arc, time::Duration};
 use tokio::time::timeout;
 
@@ -34,15 +35,14 @@ impl Asker {
     }
 
     /// [`Self::ask`], with the reason for a failure.
-    pub(super) async fn ask_or_why_not(&self, action: Action) -> Result<Answer, String> {
+    pub(super) async fn ask_or_why_not(&self, action: Action) -> Result<Answer, Text> {
         let name = action.name().to_owned();
         let reason = match timeout(LOOK_UP_TIME, self.start(action).success()).await {
             Ok(Ok(answer)) => return Ok(answer),
-            Ok(Err(error)) => error.to_string(),
-            Err(_) => "no answer in time".to_owned(),
+            Ok(Err(error)) => Text::of(error),
+            Err(_) => text!("look-up-timed-out"),
         };
-        self.monitor
-            .dropped("look_up", format_args!("{name} failed, so a message goes on without that detail: {reason}"));
+        self.monitor.dropped("look_up", problem!("look-up-failed", name, reason));
         Err(reason)
     }
 }

@@ -144,7 +144,7 @@ impl Directory {
             match asker.ask_or_why_not(action).await {
                 Ok(answer) => answer.message(),
                 Err(_) if own_message.is_some() => own_message,
-                Err(reason) if reason.contains("撤回") || reason.contains("recalled") => {
+                Err(reason) if reason.english().contains("撤回") || reason.english().contains("recalled") => {
                     Some(without_content(&id, Id::default()))
                 }
                 Err(_) => None,

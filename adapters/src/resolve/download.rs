@@ -5,6 +5,7 @@ use super::{
     guard::{AllowedHost, Forbidden, Guard},
 };
 use crate::{monitor::root_cause, net::tls::TlsSettings};
+use botferry_locale::{Text, text};
 use reqwest::{
     Client, Response,
     dns::{Addrs, Name, Resolve, Resolving},
@@ -21,16 +22,16 @@ const MAX_REDIRECTS: usize = 5;
 /// Why a piece of media could not be had.
 #[derive(Debug, Clone, thiserror::Error)]
 pub(super) enum MediaError {
-    #[error("it is larger than `media.max_size`")]
+    #[error("{}", text!("media-too-large"))]
     TooLarge,
     #[error("{0}")]
-    Unavailable(String),
+    Unavailable(Text),
 }
 
 impl MediaError {
     /// The media is unavailable for `reason`.
-    pub(super) fn because(reason: impl ToString) -> Self {
-        Self::Unavailable(reason.to_string())
+    pub(super) fn because(reason: impl std::fmt::Display) -> Self {
+        Self::Unavailable(Text::of(reason))
     }
 }
 
@@ -71,7 +72,7 @@ impl Downloader {
         let mut next = Url::parse(url).ok();
         for _ in 0..=MAX_REDIRECTS {
             let url = next.filter(|url| matches!(url.scheme(), "http" | "https"));
-            let mut url = url.ok_or_else(|| MediaError::because("it has no web address"))?;
+            let mut url = url.ok_or_else(|| MediaError::because(text!("media-no-address")))?;
             self.guard.check_url(&url).map_err(MediaError::because)?;
             if self.plain_http_hosts.iter().any(|host| host.is_host_of(&url)) {
                 // This cannot fail between these two schemes.
@@ -83,18 +84,18 @@ impl Downloader {
             let Some(location) = location else { return Ok(response) };
             next = url.join(&String::from_utf8_lossy(location.as_bytes())).ok();
         }
-        Err(MediaError::because("too many redirects"))
+        Err(MediaError::because(text!("media-too-many-redirects")))
     }
 
     /// Reads the content at `url` into `buffer`, if it fits and is no error page.
     pub(super) async fn get(&self, url: &str, buffer: &mut Buffer<'_>) -> Result<(), MediaError> {
         let mut response = self.open(url).await?;
         if !response.status().is_success() {
-            return Err(MediaError::because(format!("HTTP {}", response.status())));
+            return Err(MediaError::because(text!("media-http-status", status = response.status())));
         }
         let kind = response.headers().get("content-type").and_then(|kind| kind.to_str().ok()).unwrap_or_default();
         if kind.starts_with("text/html") || kind.starts_with("application/json") {
-            return Err(MediaError::because("the server sent an error page"));
+            return Err(MediaError::because(text!("media-error-page")));
         }
         if let Some(length) = response.content_length() {
             buffer.expect_length(length)?;
@@ -117,10 +118,7 @@ fn request_failed(url: &Url, error: reqwest::Error) -> MediaError {
         return failed(error);
     }
     let host = url.host_str().unwrap_or_default();
-    MediaError::because(format!(
-        "{host} refused the TLS handshake ({}). To fetch from it unencrypted, list it in `media.plain_http_hosts`",
-        failed(error)
-    ))
+    MediaError::because(text!("media-tls-refused", host, error = failed(error)))
 }
 
 /// Whether a server turned our cipher suites or TLS versions down, by an alert or by hanging up. QQ's picture host is

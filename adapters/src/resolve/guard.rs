@@ -1,6 +1,7 @@
 //! Which addresses a URL from a chat may lead to.
 
 use crate::{monitor::Problem, written_as_string};
+use botferry_locale::{problem, text};
 use std::{
     net::{IpAddr, Ipv4Addr},
     str::FromStr,
@@ -23,12 +24,7 @@ impl FromStr for AllowedHost {
 
     fn from_str(text: &str) -> Result<Self, Problem> {
         let host = text.parse().map(Host::Ipv6).ok().or_else(|| Host::parse(text).ok()).filter(|_| !text.contains('*'));
-        host.map(Self).ok_or_else(|| {
-            Problem::new(
-                format!("{text:?} is not a host"),
-                r#"Write a name or an IP address with no scheme, port or wildcard, such as "127.0.0.1""#,
-            )
-        })
+        host.map(Self).ok_or_else(|| problem!("media-host-invalid", text = format!("{text:?}")))
     }
 }
 
@@ -36,7 +32,7 @@ written_as_string!(AllowedHost, { "type": "string" });
 
 /// A host that the guard refuses.
 #[derive(Debug, Clone, thiserror::Error)]
-#[error("{0} is not a public address. To fetch from it, list it in `media.allow_hosts`")]
+#[error("{}", text!("media-host-forbidden", host = self.0))]
 pub(super) struct Forbidden(pub(super) String);
 
 /// Allows public addresses, and the hosts that it lists.

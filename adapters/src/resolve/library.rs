@@ -9,6 +9,7 @@ use super::{
     media::{Fetched, Fetcher, MediaSettings},
 };
 use botferry_codecs::{Id, Media, MediaKind};
+use botferry_locale::{problem, text};
 use futures_util::future::join_all;
 use parking_lot::Mutex;
 use std::{sync::Arc, time::Duration};
@@ -78,7 +79,7 @@ impl Library {
         }
         let fetcher = self.fetcher.lock().clone();
         let fetch = Box::pin(fetcher.fetch(Asker::new(scope), kind, media.clone()));
-        self.recent.get(source, fetch).await.unwrap_or_else(|| Err(MediaError::because("its fetch broke off")))
+        self.recent.get(source, fetch).await.unwrap_or_else(|| Err(MediaError::because(text!("media-fetch-broke"))))
     }
 
     /// Sets `base64` of each piece of media in one message, or logs why it cannot.
@@ -103,12 +104,10 @@ impl Library {
             join_all(fetches).await;
         }
         for Loan { media, fetched, .. } in loans {
-            let no_room = || MediaError::because("the memory for media is taken up");
+            let no_room = || MediaError::because(text!("media-no-memory"));
             match fetched.and_then(|content| content.base64().ok_or_else(no_room)) {
                 Ok(base64) => media.base64 = Some(base64),
-                Err(error) => scope
-                    .monitor
-                    .dropped("media", format_args!("sent a placeholder for a picture or voice message: {error}")),
+                Err(error) => scope.monitor.dropped("media", problem!("media-placeholder", error)),
             }
         }
     }

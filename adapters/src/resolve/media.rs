@@ -12,6 +12,7 @@ use crate::{
 };
 use base64_simd::STANDARD;
 use botferry_codecs::{Action, Answer, Media, MediaKind};
+use botferry_locale::{Text, text};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{pin::pin, sync::Arc, time::Duration};
@@ -21,7 +22,6 @@ use tokio::{
 };
 
 const CONCURRENT_FETCHES: usize = 64;
-const NO_BYTES: &str = "its answer has no content (for voice, turn on `enableLocalFile2Url` in LLOneBot)";
 
 /// How a fetch ended.
 pub(super) type Fetched = Result<Arc<Content>, MediaError>;
@@ -101,7 +101,7 @@ impl Fetcher {
         }
         let deadline = Instant::now() + self.timeout;
         let Ok(_slot) = timeout_at(deadline, self.slots.acquire()).await else {
-            return Err(MediaError::because("other downloads took up all of `media.timeout`"));
+            return Err(MediaError::because(text!("media-no-slot")));
         };
         // QQ's voice files are SILK, which only the upstream can turn into something a model hears. NapCat's
         // `get_image` has the content only if it was set up to, whereas its stream always has.
@@ -124,12 +124,12 @@ impl Fetcher {
             match outcome {
                 Ok(Ok(content)) => return Ok(content),
                 Ok(Err(MediaError::TooLarge)) => return Err(MediaError::TooLarge),
-                Ok(Err(error)) => reasons.push(format!("{name}: {error}")),
-                Err(_) => reasons.push(format!("{name}: timed out")),
+                Ok(Err(error)) => reasons.push(text!("media-way-failed", name, error)),
+                Err(_) => reasons.push(text!("media-way-timed-out", name)),
             }
         }
         reasons.dedup();
-        Err(MediaError::because(reasons.join("; ")))
+        Err(MediaError::because(Text::from_fn(|| reasons.iter().map(Text::to_string).collect::<Vec<_>>().join("; "))))
     }
 
     async fn try_way(&self, asker: &Asker, way: Way, kind: MediaKind, media: &Media, waited: &WaitedUntil) -> Fetched {
@@ -137,7 +137,7 @@ impl Fetcher {
         if let Way::Direct = way {
             self.download(media.url.as_deref().unwrap_or_default(), &mut buffer).await?;
         } else {
-            let reference = media.reference.clone().ok_or_else(|| MediaError::because("it has no file name"))?;
+            let reference = media.reference.clone().ok_or_else(|| MediaError::because(text!("media-no-file-name")))?;
             // An upstream cannot be told to pause, so what is known to be large gets its room before it is asked for.
             if media.size.is_some_and(|size| size > HEAD_START as u64) {
                 buffer.make_room().await?;
@@ -147,11 +147,12 @@ impl Fetcher {
             if matches!(way, Way::Whole) && buffer.opening().is_empty() {
                 // The answer's link may be newer than the message's, whose key runs out.
                 let new_url = answer.media_url().filter(|url| Some(url) != media.url.as_ref());
-                self.download(&new_url.ok_or_else(|| MediaError::because(NO_BYTES))?, &mut buffer).await?;
+                self.download(&new_url.ok_or_else(|| MediaError::because(text!("media-no-bytes")))?, &mut buffer)
+                    .await?;
             }
         }
         if buffer.opening().is_empty() {
-            return Err(MediaError::because("no content"));
+            return Err(MediaError::because(text!("media-empty")));
         }
         buffer.finish().await
     }
@@ -160,7 +161,7 @@ impl Fetcher {
     async fn download(&self, url: &str, buffer: &mut Buffer<'_>) -> Result<(), MediaError> {
         self.downloader.get(url, buffer).await?;
         if [&b"#!SILK"[..], b"\x02#!SILK", b"#!AMR"].iter().any(|magic| buffer.opening().starts_with(magic)) {
-            return Err(MediaError::because("it is in QQ's own voice format"));
+            return Err(MediaError::because(text!("media-qq-voice")));
         }
         Ok(())
     }
@@ -202,7 +203,7 @@ async fn read_answers(mut pending: Pending, buffer: &mut Buffer<'_>) -> Result<A
 
 fn decode(answer: &Answer) -> Result<Vec<u8>, MediaError> {
     let base64 = answer.base64().unwrap_or_default();
-    STANDARD.decode_to_vec(base64.as_bytes()).map_err(|_| MediaError::because("its base64 is broken"))
+    STANDARD.decode_to_vec(base64.as_bytes()).map_err(|_| MediaError::because(text!("media-bad-base64")))
 }
 
 #[cfg(test)]

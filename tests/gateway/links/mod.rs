@@ -6,3 +6,4 @@ mod limits;
 mod listeners;
 mod transports;
 mod websocket;
+mod wrong_peer;

@@ -96,7 +96,8 @@ async fn bad_input_costs_only_its_frame_on_either_side() {
     bridge.napcat.send(group_message(1, "cut HERE").to_string().replace("HERE", r"\ud83c"));
     assert_eq!(bridge.heard().await, "cut \u{fffd}");
     bridge.gateway.logged("[napcat] dropped a frame of 9 bytes: invalid JSON at byte 1").await;
-    bridge.gateway.logged("`user_id` must be an id (a whole number or a string) (bad_frame: 4 so far)").await;
+    let line = bridge.gateway.logged("(bad_frame: 4 so far)").await;
+    assert!(line.contains("`user_id` must be an id (a whole number or a string). "), "{line}");
     bridge.gateway.logged("[maibot] dropped a frame of 100000 bytes: JSON nested more than 128 levels deep").await;
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod downstream;
 pub(crate) mod upstream;
 
 use crate::{monitor::Problem, written_as_string};
+use botferry_locale::problem;
 use std::str::FromStr;
 
 /// The name under which a core knows an account. It goes into an HTTP header.
@@ -15,7 +16,7 @@ impl FromStr for PlatformName {
 
     fn from_str(name: &str) -> Result<Self, Problem> {
         if name.is_empty() || !name.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err(Problem::new("this is not a platform name", "Use letters and digits"));
+            return Err(problem!("maim-platform-invalid"));
         }
         Ok(Self(name.to_owned()))
     }

@@ -2,6 +2,7 @@
 
 use super::server::Agent;
 use crate::monitor::Monitor;
+use botferry_locale::problem;
 use parking_lot::Mutex;
 use rmcp::{
     ErrorData, RoleServer, ServerHandler,
@@ -74,8 +75,7 @@ impl ServerHandler for RateLimited {
     ) -> Result<CallToolResponse, ErrorData> {
         let spent = self.allowance.lock().spend(Instant::now());
         let Err(wait) = spent else { return self.agent.call_tool(request, context).await };
-        self.monitor
-            .dropped("rate_limit", "refused a tool call. If the agent is not in a loop, raise `calls_per_minute`");
+        self.monitor.dropped("rate_limit", problem!("mcp-rate-limited"));
         let seconds = wait.as_secs_f64().ceil();
         let text = format!("rate limit: too many tool calls, so this one was not carried out. Retry in {seconds} s");
         Ok(CallToolResult::error(vec![ContentBlock::text(text)]).into())

@@ -12,6 +12,7 @@ use crate::{
     port::{Adapter, Downstream, Egress, Link, Task},
     settings::{ListenAddress, Secret, Size, Sockets},
 };
+use botferry_locale::{problem, text};
 use http_body_util::{BodyExt, Full};
 use hyper::StatusCode;
 use rmcp::transport::streamable_http_server::{
@@ -73,7 +74,7 @@ impl Downstream for DownstreamSettings {
         let service =
             StreamableHttpService::new(move || Ok(agent.clone()), Arc::new(NeverSessionManager::default()), config);
         let callers = auth::origin_and_token(&self.allow_origins, &self.token);
-        let layers = (callers, BodyLimit::new(MAX_BODY, "Send less text"), BodyDeadline);
+        let layers = (callers, BodyLimit::new(MAX_BODY, text!("hint-mcp-send-less")), BodyDeadline);
         listen::serve(self.listen, &self.tls, &link, layers, Endpoint { service, tool_calls })
     }
 
@@ -92,11 +93,7 @@ struct Endpoint {
 impl Handler for Endpoint {
     async fn handle(self: Arc<Self>, mut request: Request, _: SocketAddr) -> Result<Reply, Refusal> {
         if request.uri().path().trim_end_matches('/') != "/mcp" {
-            return Err(Refusal::new(
-                StatusCode::NOT_FOUND,
-                "it asked for another path than /mcp",
-                "Use streamable HTTP at /mcp",
-            ));
+            return Err(Refusal::of(StatusCode::NOT_FOUND, problem!("mcp-wrong-path")));
         }
         let content = body::read(request.body_mut()).await?;
         self.tool_calls.take_notification(&content);

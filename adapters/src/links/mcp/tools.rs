@@ -2,6 +2,7 @@
 
 use crate::{monitor::Problem, written_as_string};
 use botferry_codecs::{Action, Chat, Id};
+use botferry_locale::problem;
 use rmcp::model::{Tool, ToolAnnotations};
 use schemars::{JsonSchema, generate::SchemaSettings};
 use serde::Deserialize;
@@ -16,7 +17,7 @@ impl FromStr for ToolId {
 
     fn from_str(text: &str) -> Result<Self, Problem> {
         if text.trim().is_empty() {
-            return Err(Problem::new("an id is empty", "Leave out an argument that you do not need"));
+            return Err(problem!("mcp-id-empty"));
         }
         let id = Id::from(text);
         Ok(Self(id.prefer_number()))

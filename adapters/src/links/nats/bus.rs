@@ -16,6 +16,7 @@ use async_nats::{
         object_store::{GetErrorKind, ObjectMetadata},
     },
 };
+use botferry_locale::{Text, problem, text};
 use bytes::Bytes;
 use std::{
     fmt::{self, Display},
@@ -44,9 +45,9 @@ const PING_INTERVAL: Duration = Duration::from_secs(5);
 /// Why a large payload could not be fetched.
 pub(super) enum FetchError {
     /// It will never be there.
-    Gone(String),
+    Gone(Text),
     /// Another try may work.
-    Unavailable(String),
+    Unavailable(Text),
 }
 
 /// One link's connection to NATS.
@@ -89,7 +90,7 @@ impl Bus {
         let options = with_credentials(options, access, base).await?;
         let servers: Result<Vec<_>, _> =
             access.servers.iter().map(|server| ServerAddr::from_url(server.0.clone())).collect();
-        let servers = servers.map_err(|error| Problem::new(error, "Check `connect`"))?;
+        let servers = servers.map_err(|error| problem!("nats-server-invalid", error))?;
         let client = options.connect(servers).await.map_err(|error| connect_problem(&error, access))?;
         Ok(Self {
             jetstream: jetstream::new(client.clone()),
@@ -106,9 +107,9 @@ impl Bus {
         let mut connected = self.connected.clone();
         while connected.wait_for(|connected| *connected).await.is_ok() {
             let _counted =
-                self.monitor.connected(format_args!("NATS server {}", self.client.server_info().server_name));
+                self.monitor.connected(text!("nats-connected", server = self.client.server_info().server_name));
             _ = connected.changed().await;
-            self.monitor.fault(Problem::new("lost the NATS server", "Events wait meanwhile, and actions fail"));
+            self.monitor.fault(problem!("nats-lost"));
         }
     }
 
@@ -118,19 +119,17 @@ impl Bus {
     }
 
     /// The payload to send with `headers`. One that is too large goes into the bucket under `name`.
-    pub(super) async fn pack(&self, name: &str, payload: Bytes, headers: &mut HeaderMap) -> Result<Bytes, String> {
+    pub(super) async fn pack(&self, name: &str, payload: Bytes, headers: &mut HeaderMap) -> Result<Bytes, Text> {
         if payload.len() + HEADROOM <= self.client.max_payload() {
             return Ok(payload);
         }
         let storing = async {
-            let bucket = self.jetstream.get_object_store(self.bucket()).await.map_err(|error| error.to_string())?;
+            let bucket = self.jetstream.get_object_store(self.bucket()).await.map_err(Text::of)?;
             let chunk_size = Some((self.client.max_payload() / 2).min(128 << 10));
             let object = ObjectMetadata { name: name.to_owned(), chunk_size, ..Default::default() };
-            bucket.put(object, &mut &payload[..]).await.map_err(|error| error.to_string())
+            bucket.put(object, &mut &payload[..]).await.map_err(Text::of)
         };
-        timeout(TRANSFER_TIME, Box::pin(storing))
-            .await
-            .map_err(|_| "storing a large payload took too long".to_owned())??;
+        timeout(TRANSFER_TIME, Box::pin(storing)).await.map_err(|_| text!("nats-store-timed-out"))??;
         headers.insert(wire::OBJECT, name);
         Ok(Bytes::new())
     }
@@ -139,18 +138,15 @@ impl Bus {
     /// answer, which nobody else will want.
     pub(super) async fn unpack(&self, message: &Message, delete_after: bool) -> Result<Bytes, FetchError> {
         let Some(name) = header(message, wire::OBJECT) else { return Ok(message.payload.clone()) };
-        let unavailable =
-            |error: &dyn Display| FetchError::Unavailable(format!("cannot fetch a large payload: {error}"));
+        let unavailable = |error: &dyn Display| FetchError::Unavailable(text!("nats-fetch-failed", error));
         let fetching = async {
             let bucket = self.jetstream.get_object_store(self.bucket()).await.map_err(|error| unavailable(&error))?;
             let object = bucket.get(name).await.map_err(|error| match error.kind() {
-                GetErrorKind::NotFound | GetErrorKind::InvalidName => {
-                    FetchError::Gone("its large payload is no longer in the bucket".to_owned())
-                }
+                GetErrorKind::NotFound | GetErrorKind::InvalidName => FetchError::Gone(text!("nats-payload-expired")),
                 _ => unavailable(&error),
             })?;
             if object.info.size > LARGEST_PAYLOAD {
-                return Err(FetchError::Gone(format!("its payload is above {} MiB", LARGEST_PAYLOAD >> 20)));
+                return Err(FetchError::Gone(text!("nats-payload-too-large", limit = LARGEST_PAYLOAD >> 20)));
             }
             let mut content = Vec::with_capacity(object.info.size);
             object.take(LARGEST_PAYLOAD as u64).read_to_end(&mut content).await.map_err(|error| unavailable(&error))?;
@@ -169,13 +165,13 @@ impl Bus {
         reply: Option<String>,
         mut headers: HeaderMap,
         payload: Bytes,
-    ) -> Result<(), String> {
+    ) -> Result<(), Text> {
         let payload = self.pack(&format!("call-{:032x}", fastrand::u128(..)), payload, &mut headers).await?;
         let sent = match reply {
             Some(reply) => self.client.publish_with_reply_and_headers(subject, reply, headers, payload).await,
             None => self.client.publish_with_headers(subject, headers, payload).await,
         };
-        sent.map_err(|error| error.to_string())
+        sent.map_err(Text::of)
     }
 }
 
@@ -189,9 +185,9 @@ fn note_client_event(event: Event, connected: &watch::Sender<bool>, monitor: &Mo
             connected.send_replace(false);
         }
         Event::ServerError(error) => {
-            monitor.incident(Problem::new(format!("NATS says: {error}"), "Check this user's permissions"));
+            monitor.incident(problem!("nats-server-error", error));
         }
-        Event::SlowConsumer(_) => monitor.dropped("slow_subscription", "NATS messages came faster than they were read"),
+        Event::SlowConsumer(_) => monitor.dropped("slow_subscription", problem!("nats-slow-subscription")),
         _ => {}
     }
 }
@@ -209,7 +205,7 @@ async fn with_credentials(
         options = options.user_and_password(user.clone(), access.password.expose().to_owned());
     }
     if let Some(file) = &access.credentials {
-        let unusable = |error| Problem::new(format!("cannot use `credentials`: {error}"), "Name a .creds file");
+        let unusable = |error| problem!("nats-credentials-unusable", error);
         options = options.credentials_file(base.join(file)).await.map_err(unusable)?;
     }
     if let Some(ca) = &access.tls.ca {
@@ -223,24 +219,24 @@ async fn with_credentials(
 
 /// Words a failure to connect for the operator.
 fn connect_problem(error: &ConnectError, access: &Access) -> Problem {
-    let cause = root_cause(error).to_string();
-    let hint = match error.kind() {
+    let cause = root_cause(error);
+    let unreachable = problem!("nats-unreachable", server = access.servers[0], cause);
+    match error.kind() {
         ConnectErrorKind::Authentication | ConnectErrorKind::AuthorizationViolation => {
-            "Check `token`, `user` and `password`, or `credentials`"
+            unreachable.with_hint(text!("hint-nats-credentials"))
         }
         // async-nats reports most TLS failures as I/O errors.
-        kind if kind == ConnectErrorKind::Tls || cause.to_lowercase().contains("certificate") => {
-            "For a private certificate, set `tls.ca`. If the server asks for ours, set `tls.cert` and `tls.key`"
+        kind if kind == ConnectErrorKind::Tls || cause.english().to_lowercase().contains("certificate") => {
+            unreachable.with_hint(text!("hint-nats-tls"))
         }
-        _ => "Start nats-server with -js, and check the address",
-    };
-    Problem::new(format!("cannot reach {}: {cause}", access.servers[0]), hint)
+        _ => unreachable,
+    }
 }
 
 impl Display for FetchError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (Self::Gone(reason) | Self::Unavailable(reason)) = self;
-        f.write_str(reason)
+        reason.fmt(f)
     }
 }
 

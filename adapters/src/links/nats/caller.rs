@@ -7,6 +7,7 @@ use botferry_codecs::{
     Action, Id, Protocol,
     onebot11::{self, Frame},
 };
+use botferry_locale::{Text, text};
 use futures_util::{StreamExt, future::OptionFuture, stream::FuturesUnordered};
 use std::{future::poll_fn, time::Duration};
 use tokio::{sync::watch, time::timeout};
@@ -50,7 +51,7 @@ pub(super) async fn serve(
                         let allowance = call_timeout + onebot11::patience(&action, size) + MARGIN;
                         running.push(collect(bus, answers, allowance, action.is_streamed(), responder));
                     }
-                    Err(reason) => responder.end(Err(CallError::NeverSent(reason.into()))),
+                    Err(reason) => responder.end(Err(CallError::NeverSent(reason))),
                 },
             }
         }
@@ -64,9 +65,9 @@ struct Requested {
     size: usize,
 }
 
-async fn request(bus: &Bus, account: &Id, action: &Action) -> Result<Requested, String> {
+async fn request(bus: &Bus, account: &Id, action: &Action) -> Result<Requested, Text> {
     let inbox = bus.client.new_inbox();
-    let answers = bus.client.subscribe(inbox.clone()).await.map_err(|error| error.to_string())?;
+    let answers = bus.client.subscribe(inbox.clone()).await.map_err(Text::of)?;
     let frame = onebot11::encode_call(action, None, None);
     let size = frame.len();
     let mut headers = HeaderMap::new();
@@ -79,13 +80,13 @@ async fn request(bus: &Bus, account: &Id, action: &Action) -> Result<Requested, 
 
 /// Passes a call's answer on, part by part.
 async fn collect(bus: &Bus, mut answers: Subscriber, allowance: Duration, streamed: bool, mut responder: Responder) {
-    let unknown = |reason: String| Err(CallError::OutcomeUnknown(reason.into()));
+    let unknown = |reason: Text| Err(CallError::OutcomeUnknown(reason));
     let end = loop {
         let Ok(Some(message)) = timeout(allowance, answers.next()).await else {
-            break unknown(format!("no answer within {allowance:?}"));
+            break unknown(text!("call-no-answer", allowance = format!("{allowance:?}")));
         };
         if message.status == Some(StatusCode::NO_RESPONDERS) {
-            break Err(CallError::NeverSent("no gateway has this account online".into()));
+            break Err(CallError::NeverSent(text!("nats-call-no-gateway")));
         }
         match bus.unpack(&message, true).await.map(onebot11::decode) {
             Ok(Ok(Frame::Response(part))) if streamed && part.is_part() => match responder.part(part.into()) {
@@ -93,8 +94,8 @@ async fn collect(bus: &Bus, mut answers: Subscriber, allowance: Duration, stream
                 None => return,
             },
             Ok(Ok(Frame::Response(response))) => break Ok(response.into()),
-            Ok(_) => break unknown("the answer is not a OneBot response".to_owned()),
-            Err(error) => break unknown(error.to_string()),
+            Ok(_) => break unknown(text!("nats-call-bad-answer")),
+            Err(error) => break unknown(Text::of(error)),
         }
     };
     responder.end(end);

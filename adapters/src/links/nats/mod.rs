@@ -1,4 +1,4 @@
-//! `nats`: events through JetStream and actions by request and reply, between gateways. docs/nats.md has the subjects.
+//! `nats`: events through JetStream and actions by request and reply, between gateways. docs/connect/nats.md has the subjects.
 
 mod bus;
 mod caller;

@@ -2,9 +2,10 @@
 
 use super::{bus::Bus, settings::Access};
 use crate::{
-    monitor::{Monitor, Problem},
+    monitor::Monitor,
     port::{Failure, Finding},
 };
+use botferry_locale::{problem, text};
 use std::path::Path;
 
 /// Finds out whether the server lets us in, has JetStream, and has the stream.
@@ -13,16 +14,10 @@ pub(super) async fn run(access: Access, base: &Path) -> Result<Finding, Failure>
     let server = &access.servers[0];
     let stream = &access.stream;
     if let Err(error) = bus.jetstream.query_account().await {
-        return Err(Problem::new(
-            format!("{server} has no JetStream to offer ({error})"),
-            "Start nats-server with -js",
-        )
-        .into());
+        return Err(problem!("nats-no-jetstream", server, error).into());
     }
     Ok(match bus.jetstream.get_stream(stream).await {
-        Ok(_) => Finding::Works(format!("{server} has the stream {stream}").into()),
-        Err(_) => Finding::Unsure(
-            format!("{server} lets us in, and has no stream {stream} yet. A publishing gateway creates it").into(),
-        ),
+        Ok(_) => Finding::Works(text!("probe-nats-works", server, stream)),
+        Err(_) => Finding::Unsure(text!("probe-nats-no-stream", server, stream)),
     })
 }

@@ -24,6 +24,7 @@ use botferry_codecs::{
     Format, event_json,
     onebot11::{self, Style},
 };
+use botferry_locale::{Text, problem};
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::FuturesUnordered};
 use std::{sync::Arc, time::Duration};
@@ -128,10 +129,7 @@ impl Publisher<'_> {
         }
         let Bus { jetstream, subjects, stream: name, .. } = self.bus;
         let settings = self.settings;
-        let hint = "JetStream must be on, with as many servers up as `replicas` needs, and room for twice \
-                    `stream_size`. Events wait meanwhile";
-        let failed =
-            |error: &dyn std::fmt::Display| Problem::new(format!("cannot open the stream {name}: {error}"), hint);
+        let failed = |error: &dyn std::fmt::Display| problem!("nats-stream-unopened", name, error);
         let max_age = settings.retention.0;
         // To JetStream, -1 is no limit.
         let max_bytes = settings.stream_size.0.try_into().unwrap_or(-1);
@@ -218,16 +216,15 @@ impl Publisher<'_> {
             let payload = self.bus.pack(&message_id, payload, &mut headers).await?;
             let subject = self.bus.subjects.event(record.event.header());
             let sent = self.bus.jetstream.publish_with_headers(subject, headers, payload).await;
-            let acknowledged = sent.map_err(|error| error.to_string())?;
-            acknowledged.await.map_err(|error| error.to_string())
+            let acknowledged = sent.map_err(Text::of)?;
+            acknowledged.await.map_err(Text::of)
         };
         let Err(error) = publishing.await else { return Ok(()) };
         // The stream may have been deleted. If the lock is taken, another attempt is looking into that.
         if let Ok(mut prepared) = self.prepared.try_lock() {
             *prepared = false;
         }
-        let problem =
-            Problem::new(format!("JetStream did not take an event: {error}"), "Events wait and are tried again");
+        let problem = problem!("nats-publish-failed", error);
         let setback = if *self.bus.connected.borrow() { Setback::Failed } else { Setback::Unreachable };
         Err(FailedAttempt::new(setback, problem))
     }

@@ -16,6 +16,7 @@ use crate::{
 };
 use async_nats::{Message, jetstream::consumer::pull};
 use botferry_codecs::{DecodeError, Event, Format, Id};
+use botferry_locale::{Text, problem, text};
 use bytes::Bytes;
 use futures_util::{StreamExt, TryStreamExt, future::join, stream::FuturesUnordered};
 use std::{
@@ -147,7 +148,7 @@ impl Reader<'_> {
 
     fn note_announcement(&self, message: &Message, accounts: &mut Accounts) {
         let Some(announcement) = Announcement::decode(&message.payload) else {
-            self.bus.monitor.bad_frame(message.payload.len(), "it is not a presence message");
+            self.bus.monitor.bad_frame(message.payload.len(), DecodeError::Unexpected("it is not a presence message"));
             return;
         };
         let now = Instant::now();
@@ -168,7 +169,7 @@ impl Reader<'_> {
             if let Some(accounts) = self.accounts_in_stream().await {
                 return accounts;
             }
-            self.bus.monitor.fault(self.no_stream("it is missing, or JetStream is not ready"));
+            self.bus.monitor.fault(self.no_stream(text!("nats-stream-missing")));
             sleep(backoff.next(fastrand::f64())).await;
         }
     }
@@ -186,9 +187,8 @@ impl Reader<'_> {
         Some(accounts)
     }
 
-    fn no_stream(&self, why: impl std::fmt::Display) -> Problem {
-        let hint = "A publishing gateway creates it. `stream` and `subject_prefix` must be the same on both";
-        Problem::new(format!("cannot read the stream {}: {why}", self.bus.stream), hint)
+    fn no_stream(&self, why: Text) -> Problem {
+        problem!("nats-stream-unreadable", stream = self.bus.stream, why)
     }
 
     /// One account's task: it sends the account's calls, and reads its events.
@@ -216,7 +216,7 @@ impl Reader<'_> {
     }
 
     /// Reads an account's events until that fails. `is_listed` keeps whether the pipeline has been told of the account.
-    async fn read(&self, account: &Id, is_listed: &mut bool) -> Result<(), String> {
+    async fn read(&self, account: &Id, is_listed: &mut bool) -> Result<(), Text> {
         let bus = self.bus;
         let name = format!("{}--{}", self.settings.group, wire::token(account));
         let config = pull::Config {
@@ -226,12 +226,12 @@ impl Reader<'_> {
             ack_wait: ACK_WAIT,
             ..Default::default()
         };
-        let stream = bus.jetstream.get_stream_no_info(&bus.stream).await.map_err(|error| error.to_string())?;
-        let consumer = stream.get_or_create_consumer(&name, config).await.map_err(|error| error.to_string())?;
+        let stream = bus.jetstream.get_stream_no_info(&bus.stream).await.map_err(Text::of)?;
+        let consumer = stream.get_or_create_consumer(&name, config).await.map_err(Text::of)?;
         let pulling = consumer.stream().heartbeat(Duration::from_secs(3)).expires(Duration::from_secs(10)).messages();
-        let mut messages = pulling.await.map_err(|error| error.to_string())?;
+        let mut messages = pulling.await.map_err(Text::of)?;
         bus.monitor.recovered();
-        while let Some(message) = messages.try_next().await.map_err(|error| error.to_string())? {
+        while let Some(message) = messages.try_next().await.map_err(Text::of)? {
             // Downstreams learn of an account by its attachment, and its publisher may be gone.
             if !*is_listed {
                 *is_listed = true;
@@ -243,14 +243,12 @@ impl Reader<'_> {
                         bus.monitor.bad_frame(message.length, error);
                     }
                 }
-                Err(FetchError::Gone(why)) => {
-                    bus.monitor.dropped("payload_gone", format_args!("dropped an event: {why}"))
-                }
+                Err(FetchError::Gone(why)) => bus.monitor.dropped("payload_gone", problem!("nats-event-dropped", why)),
                 Err(FetchError::Unavailable(why)) => return Err(why),
             }
             // Unacknowledged, it comes again until the journal has it.
             if self.ingress.stored().await {
-                message.ack().await.map_err(|error| error.to_string())?;
+                message.ack().await.map_err(Text::of)?;
             }
         }
         Ok(())

@@ -13,6 +13,7 @@ use botferry_codecs::{
     Answer, Id,
     onebot11::{self, CallFrame, Style},
 };
+use botferry_locale::problem;
 use bytes::Bytes;
 use futures_util::{
     StreamExt,
@@ -105,7 +106,7 @@ async fn answer(bus: &Bus, call_handler: &Arc<CallHandler>, Request { account, r
     while let Some(answer) = answers.next().await {
         let Some(reply) = &reply else { continue };
         if let Err(error) = bus.send(reply.to_string(), None, HeaderMap::new(), answer).await {
-            return bus.monitor.dropped("answer_lost", format_args!("an answer could not be sent: {error}"));
+            return bus.monitor.dropped("answer_lost", problem!("nats-answer-lost", error));
         }
     }
 }

@@ -8,6 +8,7 @@ use crate::{
     written_as_string,
 };
 use botferry_codecs::Id;
+use botferry_locale::problem;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::{
@@ -189,12 +190,7 @@ impl FromStr for Share {
     type Err = Problem;
 
     fn from_str(text: &str) -> Result<Self, Problem> {
-        Self::parse(text).ok_or_else(|| {
-            Problem::new(
-                format!("{text:?} is not a share"),
-                r#"Write this reader's number and the number of readers, such as "1/2""#,
-            )
-        })
+        Self::parse(text).ok_or_else(|| problem!("nats-share-invalid", text = format!("{text:?}")))
     }
 }
 
@@ -206,7 +202,7 @@ fn require_name(key: &'static str, name: &str) -> Result<(), Invalid> {
         && name.len() <= 64
         && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_'));
     if !is_name {
-        return Err(Invalid::new(key, format!("NATS cannot use this as `{key}`"), "Use letters, digits, - and _"));
+        return Err(Invalid { key, problem: problem!("nats-name-invalid", key) });
     }
     Ok(())
 }
@@ -217,28 +213,19 @@ impl Access {
             let key = if index == 0 { "connect" } else { "more_servers" };
             server.require_scheme(key, ["nats", "tls"])?;
             if !server.0.username().is_empty() {
-                return Err(Invalid::new(
-                    key,
-                    "the URL has a user or a token in it",
-                    "Move that to `user` and `password`, or to `token`",
-                ));
+                return Err(Invalid { key, problem: problem!("nats-url-has-credentials") });
             }
         }
         if self.user.is_none() && !self.password.is_empty() {
-            return Err(Invalid::new(
-                "password",
-                "there is a password and no `user`",
-                "Set `user`, or write it as `token`",
-            ));
+            return Err(Invalid { key: "password", problem: problem!("nats-password-without-user") });
         }
         if let Some(file) = self.credentials.as_ref().map(|path| base.join(path))
             && !file.is_file()
         {
-            return Err(Invalid::new(
-                "credentials",
-                format!("there is no file {}", file.display()),
-                "A relative path starts at the config file",
-            ));
+            return Err(Invalid {
+                key: "credentials",
+                problem: problem!("nats-credentials-missing", file = file.display()),
+            });
         }
         require_name("stream", &self.stream)?;
         self.prefix.split('.').try_for_each(|token| require_name("subject_prefix", token))
@@ -248,7 +235,7 @@ impl Access {
 impl DownstreamSettings {
     fn validate_own(&self) -> Result<(), Invalid> {
         if !(1..=5).contains(&self.replicas) {
-            return Err(Invalid::new("replicas", "`replicas` is out of range", "Write a number from 1 to 5"));
+            return Err(Invalid { key: "replicas", problem: problem!("nats-replicas-range") });
         }
         Ok(())
     }

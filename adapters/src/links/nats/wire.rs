@@ -1,4 +1,4 @@
-//! The names that gateways agree on: subjects and headers. docs/nats.md lists them.
+//! The names that gateways agree on: subjects and headers. docs/connect/nats.md lists them.
 
 use botferry_codecs::{Header, Id};
 use std::fmt::Write;

@@ -2,8 +2,9 @@
 //!
 //! An event is owed only until one client has it, so a bot that restarts misses what the other took meanwhile.
 
-use crate::monitor::{Monitor, Problem};
+use crate::monitor::Monitor;
 use botferry_codecs::Id;
+use botferry_locale::problem;
 use futures_util::{StreamExt, future::BoxFuture, stream::FuturesUnordered};
 use std::time::Duration;
 use tokio::{sync::watch, time::sleep};
@@ -75,10 +76,7 @@ impl Drop for Seat {
 
 /// Tells the operator what sharing costs.
 pub(crate) fn warn_of_sharing(monitor: &Monitor) {
-    monitor.warn(Problem::new(
-        "two clients share this listener, so one that restarts misses the events that the other takes meanwhile",
-        "Give each bot a downstream of its own, on its own port",
-    ));
+    monitor.warn(problem!("onebot-listener-shared"));
 }
 
 #[cfg(test)]

@@ -3,12 +3,14 @@
 use super::{early_calls::EarlyCalls, unread::UnreadAnswers};
 use crate::{
     monitor::Monitor,
+    monitor::decode_error,
     port::{CallError, Egress, Pending, Progress, REDIAL_WAIT},
 };
 use botferry_codecs::{
     Action, ActionResult, Answer, Id,
     onebot11::{self, CallFrame, Reaction, Style},
 };
+use botferry_locale::{Text, problem, text};
 use bytes::Bytes;
 use futures_util::{
     FutureExt, StreamExt,
@@ -96,11 +98,11 @@ impl CallHandler {
     ) -> Answers {
         let action = match &call.action {
             Ok(action) => action.clone(),
-            Err(fault) => return self.refuse(&call, retcode::BAD_REQUEST, &fault.to_string()),
+            Err(fault) => return self.refuse(&call, retcode::BAD_REQUEST, &decode_error(fault)),
         };
         let account = match (bound, call.account.as_ref()) {
             (Some(bound), Some(named)) if bound.alias() != named.alias() => {
-                let reason = format!("this connection is bound to account {bound}, and the call names {named}");
+                let reason = text!("onebot-call-other-account", bound, named);
                 return self.refuse(&call, retcode::FORBIDDEN, &reason);
             }
             (bound, named) => bound.or(named).cloned(),
@@ -123,8 +125,8 @@ impl CallHandler {
                 return Poll::Ready(Some(frame));
             }
             answers = None;
-            let reason = "sent, but its answer was dropped: too many earlier answers are unread";
-            Poll::Ready(Some(encode(&call_handler.failure(retcode::OUTCOME_UNKNOWN, reason))))
+            let reason = text!("onebot-call-answer-dropped");
+            Poll::Ready(Some(encode(&call_handler.failure(retcode::OUTCOME_UNKNOWN, &reason))))
         });
         encoded.boxed()
     }
@@ -133,7 +135,7 @@ impl CallHandler {
     fn start_in_background(&self, starting: BoxFuture<'static, RawAnswers>, size: usize) -> RawAnswers {
         let weight = u32::try_from(size + WAITING_CALL_OVERHEAD).unwrap_or(u32::MAX);
         let Ok(room) = self.waiting_room.clone().try_acquire_many_owned(weight) else {
-            let failure = self.failure(retcode::NEVER_SENT, "not sent: too many calls wait for the first account");
+            let failure = self.failure(retcode::NEVER_SENT, &text!("onebot-call-too-many-early"));
             return stream::once(ready(failure)).boxed();
         };
         let (sender, receiver) = oneshot::channel();
@@ -147,17 +149,17 @@ impl CallHandler {
     }
 
     /// [`Self::refusal`] as the one answer to a call.
-    pub(crate) fn refuse(&self, call: &CallFrame, retcode: i64, reason: &str) -> Answers {
+    pub(crate) fn refuse(&self, call: &CallFrame, retcode: i64, reason: &Text) -> Answers {
         stream::once(ready(self.refusal(call, retcode, reason))).boxed()
     }
 
     /// The frame that fails a call which is not passed on.
-    pub(crate) fn refusal(&self, call: &CallFrame, retcode: i64, reason: &str) -> Bytes {
+    pub(crate) fn refusal(&self, call: &CallFrame, retcode: i64, reason: &Text) -> Bytes {
         onebot11::encode_answer(&self.failure(retcode, reason), "", call.echo.as_deref(), self.style)
     }
 
-    fn failure(&self, retcode: i64, reason: &str) -> Answer {
-        self.monitor.dropped("call_failed", format_args!("a call failed: {reason}"));
+    fn failure(&self, retcode: i64, reason: &Text) -> Answer {
+        self.monitor.dropped("call_failed", problem!("call-unsuccessful", reason));
         Answer::failed(retcode, &format!("botferry: {reason}"))
     }
 
@@ -172,7 +174,7 @@ impl CallHandler {
                 CallError::Forbidden(_) => retcode::FORBIDDEN,
                 CallError::OutcomeUnknown(_) | CallError::Failed(_) => retcode::OUTCOME_UNKNOWN,
             };
-            self.failure(retcode, &error.to_string())
+            self.failure(retcode, &Text::of(error))
         })
     }
 
@@ -191,7 +193,7 @@ impl CallHandler {
             return self.answers(pending);
         };
         if let Some(fault) = reaction.faults.first() {
-            return stream::once(ready(self.failure(retcode::BAD_REQUEST, &fault.to_string()))).boxed();
+            return stream::once(ready(self.failure(retcode::BAD_REQUEST, &decode_error(fault)))).boxed();
         }
         let ends = submit(&*self.egress, &account, reaction.batches.concat(), reaction.message.as_ref(), None);
         stream::once(async move {
@@ -218,7 +220,7 @@ impl CallHandler {
         let account = self.only_account().await;
         let was_retried = !self.early_calls.lock().remove(ticket);
         if was_retried && account.is_ok() {
-            return Err(self.failure(retcode::NEVER_SENT, "not sent: a retry of the call has taken its place"));
+            return Err(self.failure(retcode::NEVER_SENT, &text!("onebot-call-superseded")));
         }
         account
     }
@@ -232,12 +234,9 @@ impl CallHandler {
             match &*self.egress.accounts() {
                 [only] => return Ok(only.id.clone()),
                 [] if matches!(timeout_at(deadline, changes.changed()).await, Ok(Ok(()))) => {}
-                [] => return Err(self.failure(retcode::NEVER_SENT, "not sent: no account has connected yet")),
+                [] => return Err(self.failure(retcode::NEVER_SENT, &text!("onebot-call-no-account"))),
                 several => {
-                    let reason = format!(
-                        "there are {} accounts and the call names none. Add `self_id` to it, connect with ?self_id=, or set `accounts`",
-                        several.len()
-                    );
+                    let reason = text!("onebot-call-which-account", count = several.len());
                     return Err(self.failure(retcode::BAD_REQUEST, &reason));
                 }
             }
@@ -282,12 +281,11 @@ pub(crate) async fn carry_out(
 ) {
     for batch in reaction.batches {
         if stale_at.is_some_and(|stale_at| stale_at <= Instant::now()) {
-            return monitor
-                .dropped("stale_quick_action", "left a quick action undone: it waited beyond `quick_max_age`");
+            return monitor.dropped("stale_quick_action", problem!("quick-action-stale"));
         }
         for end in submit(egress, account, batch, reaction.message.as_ref(), stale_at).await {
             if let Err(error) = end.and_then(Pending::succeeded) {
-                monitor.dropped("quick_action_failed", format_args!("a quick action failed: {error}"));
+                monitor.dropped("quick_action_failed", problem!("quick-action-failed", error));
             }
         }
     }

@@ -1,10 +1,8 @@
 //! Whether an account is signed in to QQ, from what its implementation says and does.
 
-use crate::{
-    monitor::{Monitor, Problem},
-    port::Attachment,
-};
+use crate::{monitor::Monitor, port::Attachment};
 use botferry_codecs::{Body, Event, Id, Kind, NoticeKind};
+use botferry_locale::{problem, text};
 
 /// Something that bears on whether an account is signed in.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -63,10 +61,10 @@ impl SignIn {
         }
         attachment.set_online(self.is_online());
         if self.is_online() {
-            monitor.note(format_args!("account {account} is online again"));
+            monitor.note(text!("account-online-again", account));
         } else {
             // Only logged: the account's own state is the trouble, and ends when it is back.
-            monitor.warn(Problem::new(format!("account {account} is offline"), "Sign in to QQ again in NapCat"));
+            monitor.warn(problem!("account-signed-out", account));
         }
     }
 

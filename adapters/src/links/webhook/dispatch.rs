@@ -8,12 +8,14 @@ use super::{
 use crate::{
     delivery::retrier::FailedAttempt,
     links::onebot::{self, Heartbeats},
+    monitor::decode_error,
     port::{Egress, Link, Outcome, Record},
 };
 use botferry_codecs::{
     Action, Id,
     onebot11::{self, Reaction, Style},
 };
+use botferry_locale::problem;
 use bytes::Bytes;
 use futures_util::{StreamExt, stream::FuturesUnordered};
 use std::sync::Arc;
@@ -96,17 +98,14 @@ fn read_reaction(poster: &Poster, link: &Link, record: &Record, response: &Bytes
     let context = onebot11::encode_event(&record.event, Style::default()).unwrap_or_default();
     let reaction = onebot11::decode_webhook_response(&context, response);
     for fault in &reaction.faults {
-        link.monitor.dropped("bad_response", format_args!("left out part of what a response asks for: {fault}"));
+        link.monitor.dropped("bad_response", problem!("webhook-response-partly-bad", fault = decode_error(fault)));
     }
     if reaction.batches.is_empty() {
         return None;
     }
     let is_too_old = poster.settings.quick_max_age.unless_zero().is_some_and(|limit| record.age() > limit);
     if record.replayed || is_too_old {
-        link.monitor.dropped(
-            "stale_quick_action",
-            "left a quick action undone: its event is replayed, or older than `quick_max_age`",
-        );
+        link.monitor.dropped("stale_quick_action", problem!("webhook-quick-action-stale"));
         return None;
     }
     Some(reaction)

@@ -18,10 +18,11 @@ use botferry_codecs::{
     Format, Id,
     signature::{OneBotSigner, StandardSigner},
 };
+use botferry_locale::{Text, problem, text};
 use bytes::Bytes;
 use hyper::{
     HeaderMap, StatusCode,
-    header::{HeaderName, HeaderValue, RETRY_AFTER},
+    header::{HeaderName, HeaderValue},
 };
 use parking_lot::Mutex;
 use std::{
@@ -29,7 +30,7 @@ use std::{
         Arc,
         atomic::{AtomicBool, Ordering::Relaxed},
     },
-    time::{Duration, SystemTime},
+    time::Duration,
 };
 use tokio::{
     sync::Semaphore,
@@ -41,7 +42,6 @@ use tokio_util::task::TaskTracker;
 const IDLE_TIME: Duration = Duration::from_secs(60);
 const BACKOFF: Backoff = Backoff::new(Duration::from_millis(250), Duration::from_secs(30));
 const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(3600);
-const RETRY_HINT: &str = "Events wait and are tried again";
 
 /// How one post ended.
 pub(super) enum Attempt {
@@ -54,8 +54,8 @@ pub(super) enum Attempt {
 }
 
 impl Attempt {
-    fn failed(cause: String) -> Self {
-        Self::Failed(FailedAttempt::new(Setback::Failed, Problem::new(cause, RETRY_HINT)))
+    fn failed(problem: Problem) -> Self {
+        Self::Failed(FailedAttempt::new(Setback::Failed, problem))
     }
 }
 
@@ -138,7 +138,7 @@ impl Poster {
                 }
                 Attempt::Refused(status) => {
                     self.report_refusal(status);
-                    return Err(Outcome::Refused(format!("HTTP {status}").into()));
+                    return Err(Outcome::Refused(text!("webhook-status", status)));
                 }
                 Attempt::Failed(failure) => {
                     self.reachable.lock().take();
@@ -151,13 +151,13 @@ impl Poster {
     }
 
     fn report_refusal(&self, status: StatusCode) {
-        let hint = match status {
-            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => "Check `secret` and `token`",
-            status if status.is_redirection() => "Redirects are not followed: set `url` to the final address",
-            _ => "Check `url`, and look at the receiver's log",
+        let refused = problem!("webhook-refused", peer = self.client.peer(), status);
+        let problem = match status {
+            StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => refused.with_hint(text!("hint-webhook-credentials")),
+            status if status.is_redirection() => refused.with_hint(text!("hint-webhook-redirect")),
+            _ => refused,
         };
-        let cause = format!("{} refused an event with HTTP {status}, so it is not tried again", self.client.peer());
-        self.monitor.lost("refused", Problem::new(cause, hint));
+        self.monitor.lost("refused", problem);
     }
 
     /// Posts `body` once.
@@ -169,21 +169,20 @@ impl Poster {
         let mut response = match timeout_at(deadline, self.client.post(headers, body)).await {
             Ok(Ok(response)) => response,
             Ok(Err(HttpError::NotSent(error))) => {
-                let problem = error.explain(url, "Start the receiver, or mend `url`. Events wait meanwhile").problem;
+                let problem = error.explain(url, text!("hint-start-receiver")).problem;
                 return Attempt::Failed(FailedAttempt::new(Setback::Unreachable, problem));
             }
-            Ok(Err(error)) => return Attempt::failed(format!("the post to {url} failed: {error}")),
-            Err(_) => return Attempt::failed(format!("{url} gave no answer within {limit:?}")),
+            Ok(Err(error)) => return Attempt::failed(problem!("webhook-post-failed", url, error)),
+            Err(_) => return Attempt::failed(problem!("webhook-timed-out", url, limit = format!("{limit:?}"))),
         };
         // The body is read whatever the status, so that the connection can be used again.
         let body = self.read_body(&mut response, deadline).await;
         let status = response.status();
         if status.is_success() {
-            self.reachable.lock().get_or_insert_with(|| self.monitor.connected(url));
+            self.reachable.lock().get_or_insert_with(|| self.monitor.connected(Text::of(url)));
             self.monitor.recovered();
             Attempt::Taken(body.unwrap_or_else(|why| {
-                let cause = format!("an event was taken, but the response is lost: {why}");
-                self.monitor.dropped("bad_response", cause);
+                self.monitor.dropped("bad_response", problem!("webhook-response-lost", why));
                 Bytes::new()
             }))
         } else if status.is_server_error()
@@ -191,8 +190,8 @@ impl Poster {
         {
             Attempt::Failed(FailedAttempt {
                 setback: if status == StatusCode::TOO_MANY_REQUESTS { Setback::Throttled } else { Setback::Failed },
-                problem: Some(Problem::new(format!("{url} answered HTTP {status}"), RETRY_HINT)),
-                retry_after: retry_after(response.headers(), SystemTime::now()).unwrap_or_default(),
+                problem: Some(problem!("webhook-failing", url, status)),
+                retry_after: response.retry_after().unwrap_or_default().min(LONGEST_RETRY_AFTER),
             })
         } else {
             Attempt::Refused(status)
@@ -200,10 +199,10 @@ impl Poster {
     }
 
     /// The response's body, or why it is lost.
-    async fn read_body(&self, response: &mut HttpResponse, deadline: Instant) -> Result<Bytes, String> {
+    async fn read_body(&self, response: &mut HttpResponse, deadline: Instant) -> Result<Bytes, Text> {
         match timeout_at(deadline, response.bytes(self.settings.max_body_size.bytes())).await {
-            Ok(body) => body.map_err(|error| error.to_string()),
-            Err(_) => Err("it took too long".to_owned()),
+            Ok(body) => body.map_err(Text::of),
+            Err(_) => Err(text!("webhook-response-slow")),
         }
     }
 
@@ -232,27 +231,5 @@ impl Poster {
             set("webhook-signature", &signatures.join(" "));
         }
         headers
-    }
-}
-
-/// The pause that a `Retry-After` header asks for, up to a ceiling.
-fn retry_after(headers: &HeaderMap, now: SystemTime) -> Option<Duration> {
-    let value = headers.get(RETRY_AFTER)?.to_str().ok()?.trim();
-    let as_date = || httpdate::parse_http_date(value).ok()?.duration_since(now).ok();
-    let wait = value.parse().ok().map(Duration::from_secs).or_else(as_date)?;
-    Some(wait.min(LONGEST_RETRY_AFTER))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn retry_after_is_seconds_or_a_date_and_has_a_ceiling() {
-        let now = SystemTime::UNIX_EPOCH + Duration::from_secs(60);
-        let read = |value: &str| retry_after(&HeaderMap::from_iter([(RETRY_AFTER, value.parse().unwrap())]), now);
-        let seconds = ["7", "Thu, 01 Jan 1970 00:01:30 GMT", "Thu, 01 Jan 1970 00:00:30 GMT", "99999999999", "soon"]
-            .map(|value| read(value).map(|wait| wait.as_secs()));
-        assert_eq!(seconds, [Some(7), Some(30), None, Some(3600), None]);
     }
 }

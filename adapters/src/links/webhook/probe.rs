@@ -5,6 +5,7 @@ use crate::{
     net::{DialError, Dialer, HANDSHAKE_TIME},
     port::{Failure, Finding},
 };
+use botferry_locale::text;
 use std::path::Path;
 use tokio::time::timeout;
 
@@ -13,8 +14,6 @@ pub(super) async fn run(settings: &DownstreamSettings, base: &Path) -> Result<Fi
     let url = &settings.url;
     let dialer = Dialer::new(url, &settings.tls, base)?;
     let dialled = timeout(HANDSHAKE_TIME, dialer.stream(url)).await.unwrap_or(Err(DialError::TimedOut));
-    dialled.map_err(|error| error.explain(url, "Start the receiver, and check the port in `url`"))?;
-    Ok(Finding::Unsure(
-        format!("{url} takes connections. Nothing was posted, so path, token and secret are untried").into(),
-    ))
+    dialled.map_err(|error| error.explain(url, text!("hint-start-receiver-check-port")))?;
+    Ok(Finding::Unsure(text!("probe-webhook-reachable", url)))
 }

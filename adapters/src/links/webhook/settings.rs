@@ -9,6 +9,7 @@ use crate::{
     settings::{Invalid, PeerUrl, Period, Secret, Size, Sockets, Tls},
 };
 use botferry_codecs::{Format, signature::StandardSigner};
+use botferry_locale::problem;
 use hyper::{HeaderMap, header::HeaderName};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -96,11 +97,12 @@ impl DownstreamSettings {
     pub(super) fn header_map(&self) -> Result<HeaderMap, Invalid> {
         let mut headers = self.token.bearer();
         for (name, value) in &self.headers {
-            let refuse = |cause: &str, fix| Invalid::new("headers", format!("{name:?} {cause}"), fix);
+            let quoted = format!("{name:?}");
+            let refuse = |problem| Invalid { key: "headers", problem };
             let name =
-                HeaderName::try_from(name).map_err(|_| refuse("is not a header name", "Use letters, digits and -"))?;
+                HeaderName::try_from(name).map_err(|_| refuse(problem!("webhook-header-invalid", name = quoted)))?;
             if OWN_HEADERS.contains(&name.as_str()) || headers.contains_key(&name) {
-                return Err(refuse("is set already, by botferry or by another key", "Remove it"));
+                return Err(refuse(problem!("webhook-header-taken", name = quoted)));
             }
             if let Some(value) = value.header("") {
                 headers.insert(name, value);
@@ -111,12 +113,11 @@ impl DownstreamSettings {
 
     /// A signer for each key in `standard_secrets`.
     pub(super) fn standard_signers(&self) -> Result<Vec<StandardSigner>, Invalid> {
-        let fix = "Write whsec_ and then the key in base64, as the receiver shows it";
         // An empty entry lets the second key come from a variable that is set only during a rotation.
         let keys = self.standard_secrets.iter().filter(|secret| !secret.is_empty());
         keys.map(|secret| {
             StandardSigner::new(secret.expose())
-                .ok_or_else(|| Invalid::new("standard_secrets", "a key is not base64", fix))
+                .ok_or_else(|| Invalid { key: "standard_secrets", problem: problem!("webhook-key-not-base64") })
         })
         .collect()
     }
@@ -126,17 +127,13 @@ impl Adapter for DownstreamSettings {
     fn validate(&self, _base: &Path) -> Result<(), Invalid> {
         self.url.require_scheme("url", ["http", "https"])?;
         if !(1..=1024).contains(&self.concurrency) {
-            return Err(Invalid::new("concurrency", "`concurrency` is out of range", "Write a number from 1 to 1024"));
+            return Err(Invalid { key: "concurrency", problem: problem!("webhook-concurrency-range") });
         }
         if self.timeout.0.is_zero() {
-            return Err(Invalid::new("timeout", "no post can finish in no time", "Remove it, or make it longer"));
+            return Err(Invalid { key: "timeout", problem: problem!("webhook-timeout-zero") });
         }
         if self.format.0 != Format::OneBot11 && !self.heartbeat_interval.0.is_zero() {
-            return Err(Invalid::new(
-                "heartbeat_interval",
-                "only OneBot 11 has heartbeats",
-                "Remove it, or change `format`",
-            ));
+            return Err(Invalid { key: "heartbeat_interval", problem: problem!("webhook-heartbeat-format") });
         }
         self.header_map()?;
         self.standard_signers()?;

@@ -21,6 +21,7 @@ use crate::{
     monitor::{Problem, root_cause},
     settings::{PeerUrl, SecretUrl},
 };
+use botferry_locale::{Text, problem, text};
 use bytes::Bytes;
 use hyper::{
     HeaderMap, Method,
@@ -39,13 +40,13 @@ pub(crate) const USER_AGENT: HeaderValue =
 #[derive(Debug, thiserror::Error)]
 pub enum HttpError {
     /// No connection was made, so the peer has seen nothing of the request.
-    #[error("no connection")]
+    #[error("{}", text!("http-no-connection"))]
     NotSent(DialError),
     /// The connection failed later, so the peer may have acted on the request.
     #[error("{0}")]
-    Broken(String),
+    Broken(Text),
     /// The response is over the reader's limit.
-    #[error("it is larger than `max_body_size`")]
+    #[error("{}", text!("http-too-large"))]
     TooLarge,
 }
 
@@ -116,7 +117,7 @@ impl HttpClient {
         headers: HeaderMap,
         reuse: Reuse,
     ) -> Result<Self, Problem> {
-        let failed = |error: &dyn Error| Problem::new(format!("cannot set up HTTP for {peer}: {error}"), "");
+        let failed = |error: &dyn Error| problem!("http-client-unusable", peer, error);
         let secure = matches!(peer.0.scheme(), "https" | "wss");
         let needs_tls = secure || proxy.is_some_and(|proxy| proxy.expose().scheme() == "https");
         let tls = if needs_tls { tls.client(base)? } else { trusting_nobody().map_err(|error| failed(&error))? };

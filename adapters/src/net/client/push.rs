@@ -6,15 +6,13 @@ use crate::{
     net::{DialError, tls::TlsSettings},
     settings::{PeerUrl, Secret, SecretUrl},
 };
+use botferry_locale::{io_error, problem};
 use bytes::Bytes;
 use hyper::{
     StatusCode,
-    header::{HeaderName, HeaderValue, RETRY_AFTER},
+    header::{HeaderName, HeaderValue},
 };
-use std::{
-    path::Path,
-    time::{Duration, SystemTime},
-};
+use std::{path::Path, time::Duration};
 
 /// How long a service has to answer, connecting included.
 const ANSWER_TIME: Duration = Duration::from_secs(20);
@@ -61,10 +59,10 @@ impl Push {
             HttpClient::with_proxy(&peer, proxy.as_ref(), &tls, Path::new(""), all_headers, Reuse::Never).ok()
         });
         let client = set_up.await.ok().flatten();
-        let client = client.ok_or_else(|| Problem::new("cannot set up HTTP", "Check `url` and `proxy`"))?;
+        let client = client.ok_or_else(|| problem!("push-unusable"))?;
         let exchange = async {
             let mut response = client.post(Default::default(), body.into()).await.map_err(explain)?;
-            let retry_after = response.headers().get(RETRY_AFTER).and_then(pause);
+            let retry_after = response.retry_after();
             let body = response.bytes(LARGEST_ANSWER).await.unwrap_or_default();
             Ok(PushAnswer { status: response.status(), retry_after, body })
         };
@@ -73,22 +71,12 @@ impl Push {
     }
 }
 
-/// The pause that a `Retry-After` value asks for, as seconds or as a date.
-fn pause(value: &HeaderValue) -> Option<Duration> {
-    let value = value.to_str().ok()?.trim();
-    match value.parse() {
-        Ok(seconds) => Some(Duration::from_secs(seconds)),
-        Err(_) => httpdate::parse_http_date(value).ok()?.duration_since(SystemTime::now()).ok(),
-    }
-}
-
 fn explain(error: HttpError) -> Problem {
-    let cause = match error {
+    match error {
         HttpError::NotSent(DialError::Unreachable(error) | DialError::Tls(error)) => {
-            format!("cannot connect to the service: {error}")
+            problem!("push-unreachable", error = io_error(&error))
         }
-        HttpError::NotSent(_) => "the service did not answer in time".to_owned(),
-        error => format!("the connection to the service broke: {error}"),
-    };
-    Problem::new(cause, "Check `url`, the network, and whether it needs a `proxy`")
+        HttpError::NotSent(_) => problem!("push-timed-out"),
+        error => problem!("push-broke", error),
+    }
 }

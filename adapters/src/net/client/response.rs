@@ -2,12 +2,18 @@
 
 use super::HttpError;
 use bytes::{Bytes, BytesMut};
-use hyper::{HeaderMap, StatusCode, header::CONTENT_TYPE};
+use hyper::{HeaderMap, StatusCode, header::CONTENT_TYPE, header::RETRY_AFTER};
+use std::time::{Duration, SystemTime};
 
 /// A response whose head has arrived. Its connection can serve another request once the body has been read.
 pub struct HttpResponse(reqwest::Response);
 
 impl HttpResponse {
+    /// The pause that its `Retry-After` header asks for.
+    pub(crate) fn retry_after(&self) -> Option<Duration> {
+        pause(self.headers().get(RETRY_AFTER)?.to_str().ok()?, SystemTime::now())
+    }
+
     pub(super) fn new(response: reqwest::Response) -> Self {
         Self(response)
     }
@@ -42,5 +48,27 @@ impl HttpResponse {
             body.extend_from_slice(&chunk);
         }
         Ok(body.freeze())
+    }
+}
+
+/// Reads the value of a `Retry-After` header, which is a number of seconds or a date.
+fn pause(value: &str, now: SystemTime) -> Option<Duration> {
+    let value = value.trim();
+    match value.parse() {
+        Ok(seconds) => Some(Duration::from_secs(seconds)),
+        Err(_) => httpdate::parse_http_date(value).ok()?.duration_since(now).ok(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn retry_after_is_seconds_or_a_date() {
+        let now = SystemTime::UNIX_EPOCH + Duration::from_secs(60);
+        let seconds = ["7", "Thu, 01 Jan 1970 00:01:30 GMT", "Thu, 01 Jan 1970 00:00:30 GMT", "soon"]
+            .map(|value| pause(value, now).map(|wait| wait.as_secs()));
+        assert_eq!(seconds, [Some(7), Some(30), None, None]);
     }
 }

@@ -79,6 +79,11 @@ impl Refusal {
     pub fn new(status: StatusCode, cause: impl Display, hint: &str) -> Self {
         Self { status, problem: Problem::new(cause, hint) }
     }
+
+    /// A refusal with `status`, because of `problem`.
+    pub fn of(status: StatusCode, problem: Problem) -> Self {
+        Self { status, problem }
+    }
 }
 
 /// A header's trimmed value, unless it is missing, empty or not UTF-8.

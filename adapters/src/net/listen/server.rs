@@ -14,6 +14,7 @@ use crate::{
     port::{Link, Task},
     settings::ListenAddress,
 };
+use botferry_locale::{io_error, problem, text};
 use http_body_util::BodyExt;
 use hyper::{StatusCode, body::Incoming, server::conn::http1, service::service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
@@ -84,8 +85,11 @@ impl Server {
                 // The peer gave up before it was accepted.
                 Err(error) if matches!(error.kind(), ErrorKind::ConnectionAborted | ErrorKind::ConnectionReset) => {}
                 Err(error) => {
-                    let hint = open_files_hint(&error).unwrap_or("Check the machine's memory and network".into());
-                    self.link.monitor.incident(Problem::new(format!("cannot accept a connection: {error}"), hint));
+                    let mut problem = problem!("listen-accept-failed", error = io_error(&error));
+                    if let Some(hint) = open_files_hint(&error) {
+                        problem.hint = hint;
+                    }
+                    self.link.monitor.incident(problem);
                     sleep(ACCEPT_PAUSE).await;
                 }
             }
@@ -96,8 +100,10 @@ impl Server {
 
     /// Answers a connection that is one too many, without reading from it.
     async fn turn_away(&self, mut tcp: TcpStream, peer: SocketAddr) {
-        let cause = format!("turned {} away: {MAX_CONNECTIONS} connections are open", peer.ip());
-        self.link.monitor.dropped("too_many_connections", cause);
+        self.link.monitor.dropped(
+            "too_many_connections",
+            problem!("listen-too-many", peer = peer.ip(), max_connections = MAX_CONNECTIONS),
+        );
         let busy = tcp.write_all(b"HTTP/1.1 503 Too Many Connections\r\ncontent-length: 0\r\n\r\n");
         _ = timeout(Duration::from_millis(10), busy).await;
     }
@@ -144,16 +150,10 @@ impl Server {
         tcp.peek(&mut first).await.ok().filter(|&read| read > 0)?;
         let problem = match &self.tls {
             None if first[0] != TLS_HANDSHAKE => return Some(Box::new(tcp)),
-            None => Problem::new(
-                "it speaks TLS and this listener does not",
-                "Give it a ws:// or http:// URL, or set `tls.cert` and `tls.key`",
-            ),
+            None => problem!("listen-unexpected-tls"),
             Some(tls) => match tls.accept(tcp).await {
                 Ok(stream) => return Some(Box::new(stream)),
-                Err(error) => Problem::new(
-                    format!("TLS failed: {error}"),
-                    "It needs a wss:// or https:// URL, and must trust the certificate",
-                ),
+                Err(error) => problem!("listen-tls-failed", error),
             },
         };
         self.report_refusal(peer, problem);
@@ -161,12 +161,11 @@ impl Server {
     }
 
     fn report_too_slow(&self, peer: SocketAddr) {
-        let cause = format!("it did not finish its handshake within {HANDSHAKE_TIME:?}");
-        self.report_refusal(peer, Problem::new(cause, "Check that it speaks HTTP or WebSocket"));
+        self.report_refusal(peer, problem!("listen-handshake-slow", handshake_time = format!("{HANDSHAKE_TIME:?}")));
     }
 
-    fn report_refusal(&self, peer: SocketAddr, Problem { cause, hint, .. }: Problem) {
-        self.link.monitor.incident(Problem::new(format!("refused {}: {cause}", peer.ip()), hint));
+    fn report_refusal(&self, peer: SocketAddr, problem: Problem) {
+        self.link.monitor.incident(problem.map_cause(|cause| text!("listen-refused", peer = peer.ip(), cause)));
     }
 
     /// Answers one request. If that upgrades the connection, the session to run is left in `pending`.
@@ -177,7 +176,7 @@ impl Server {
         pending: &Mutex<Option<PendingSession>>,
     ) -> Result<Response, Infallible> {
         let handshake = Handshake::read(&mut request);
-        let broke_off = |_| Refusal::new(StatusCode::BAD_REQUEST, "its body broke off", "");
+        let broke_off = |_| Refusal::of(StatusCode::BAD_REQUEST, problem!("listen-body-broke"));
         let request = request.map(|body| body.map_err(broke_off).boxed());
         let Refusal { status, problem } = match self.service.clone().oneshot(PeerRequest { request, peer }).await {
             Ok(Reply::Http(response)) => {

@@ -10,6 +10,7 @@ use crate::{
     net::{DialError, Io},
     settings::PeerUrl,
 };
+use botferry_locale::text;
 use bytes::Bytes;
 use http_body_util::Empty;
 use hyper::{HeaderMap, Request, StatusCode, Uri, client::conn::http1, header};
@@ -36,7 +37,7 @@ pub(in crate::net) async fn handshake(
             return Err(DialError::Status(response.status()));
         }
         if response.headers().get(header::SEC_WEBSOCKET_ACCEPT).is_none_or(|accept| *accept != expected_accept) {
-            return Err(DialError::NotWebSocket("its answer does not fit our key".to_owned()));
+            return Err(DialError::NotWebSocket(text!("dial-wrong-accept-key")));
         }
         hyper::upgrade::on(response).await.map_err(not_websocket)
     };
@@ -45,7 +46,7 @@ pub(in crate::net) async fn handshake(
     let (upgraded, _) = tokio::try_join!(upgrading, driving)?;
 
     let Ok(parts) = upgraded.downcast::<TokioIo<Box<dyn Io>>>() else {
-        return Err(DialError::NotWebSocket("the upgrade failed".to_owned()));
+        return Err(DialError::NotWebSocket(text!("dial-upgrade-failed")));
     };
     Ok(Socket::new(parts.io.into_inner(), &parts.read_buf, Role::Client, options))
 }

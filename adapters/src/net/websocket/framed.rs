@@ -3,6 +3,7 @@
 //! The WebSocket benchmark includes this file by path, so it uses nothing of this crate but `frames`.
 
 use super::frames::{self, Message, Reader, Violation};
+use botferry_locale::text;
 use bytes::{Bytes, BytesMut};
 use std::{
     collections::VecDeque,
@@ -170,7 +171,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Framed<S> {
         let room = input.capacity() - input.len();
         let count = ready!(tokio_util::io::poll_read_buf(Pin::new(&mut self.io), cx, input))?;
         if count == 0 {
-            return Poll::Ready(Err(io::Error::new(io::ErrorKind::UnexpectedEof, "it ended without a close frame")));
+            return Poll::Ready(Err(io::Error::new(io::ErrorKind::UnexpectedEof, text!("socket-no-close-frame"))));
         }
         self.is_busy = count == room || count >= SMALL_READ;
         Poll::Ready(Ok(()))

@@ -1,7 +1,7 @@
 //! WebSockets in both roles: the handshake, framing, keepalive, and confirmation of what was sent.
 //!
 //! tungstenite does the handshakes, frame headers and close codes. The buffering in `frames` and `framed` is our own,
-//! because it is faster than tungstenite's `WebSocketStream`: docs/performance.md has the figures.
+//! because it is faster than tungstenite's `WebSocketStream`: docs/reference/performance.md has the figures.
 
 #[cfg(test)]
 mod autobahn;

@@ -6,12 +6,14 @@ use super::{
     keepalive::{Due, Keepalive},
 };
 use crate::{
-    monitor::{Problem, root_cause},
+    monitor::{Problem, phrase, root_cause},
     net::Io,
     settings::{Period, Size},
 };
+use botferry_locale::{Text, problem};
 use bytes::Bytes;
 use std::{
+    fmt,
     future::poll_fn,
     io,
     pin::Pin,
@@ -52,19 +54,20 @@ pub(crate) enum Incoming {
 }
 
 /// Why a socket ended.
-#[derive(Debug, Clone, thiserror::Error)]
+#[derive(Debug, Clone)]
 pub(crate) enum Closed {
-    #[error("the peer closed the connection (code {code}{}{reason})", if reason.is_empty() { "" } else { ", " })]
-    ByPeer { code: CloseCode, reason: String },
-    #[error("the connection broke: {0}")]
-    Broken(String),
-    #[error("the peer went silent and does not answer pings")]
+    ByPeer {
+        code: CloseCode,
+        reason: String,
+    },
+    Broken(Text),
     Silent,
-    #[error("the peer sent a frame above `max_frame_size`")]
     TooLarge,
     /// `code` is the one that we close with.
-    #[error("the peer broke the WebSocket protocol: it sent {what}")]
-    ProtocolError { code: CloseCode, what: &'static str },
+    ProtocolError {
+        code: CloseCode,
+        what: &'static str,
+    },
 }
 
 impl From<io::Error> for Closed {
@@ -84,16 +87,28 @@ impl From<Violation> for Closed {
 
 impl Closed {
     /// Adds what the operator can try. `otherwise` is the hint for an ordinary close.
-    pub(crate) fn explain(&self, otherwise: &str) -> Problem {
-        let hint = match self {
-            Self::Silent => {
-                r#"Check whether it hangs. If it is only slow, raise `ping_interval`; "0s" turns pings off"#
-            }
-            Self::TooLarge => "Raise `max_frame_size`",
-            Self::ProtocolError { .. } => "Check its WebSocket library, and any proxy in between",
-            Self::ByPeer { .. } | Self::Broken(_) => otherwise,
-        };
-        Problem::new(self, hint)
+    pub(crate) fn explain(&self, otherwise: Text) -> Problem {
+        match self {
+            Self::ByPeer { .. } | Self::Broken(_) => self.problem().with_hint(otherwise),
+            Self::Silent | Self::TooLarge | Self::ProtocolError { .. } => self.problem(),
+        }
+    }
+
+    fn problem(&self) -> Problem {
+        match self {
+            Self::ByPeer { code, reason } if reason.is_empty() => problem!("socket-closed", code),
+            Self::ByPeer { code, reason } => problem!("socket-closed-with-reason", code, reason),
+            Self::Broken(how) => problem!("socket-broke", how),
+            Self::Silent => problem!("socket-silent"),
+            Self::TooLarge => problem!("socket-frame-too-large"),
+            Self::ProtocolError { what, .. } => problem!("socket-protocol-error", what = phrase(what)),
+        }
+    }
+}
+
+impl fmt::Display for Closed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.problem().cause.fmt(f)
     }
 }
 

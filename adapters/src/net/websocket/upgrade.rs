@@ -8,6 +8,7 @@ use crate::{
     },
     port::Task,
 };
+use botferry_locale::problem;
 use hyper::{
     Request, StatusCode,
     header::{self, HeaderValue},
@@ -61,11 +62,9 @@ impl Handshake {
                 }
                 Self::Valid { response: Box::new(response), connection: hyper::upgrade::on(request) }
             }
-            Err(error) => Self::Invalid(Refusal::new(
-                StatusCode::BAD_REQUEST,
-                format!("its WebSocket handshake is not valid ({error})"),
-                "It must be a GET of WebSocket version 13. A proxy in between must pass on `Upgrade` and `Connection`",
-            )),
+            Err(error) => {
+                Self::Invalid(Refusal::of(StatusCode::BAD_REQUEST, problem!("listen-handshake-invalid", error)))
+            }
         }
     }
 
@@ -74,11 +73,7 @@ impl Handshake {
         match self {
             Self::Valid { response, connection } => Ok((*response, PendingSession { connection, upgrade })),
             Self::Invalid(refusal) => Err(refusal),
-            Self::PlainHttp => Err(Refusal::new(
-                StatusCode::UPGRADE_REQUIRED,
-                "this is a WebSocket port, and the request was plain HTTP",
-                "Set the peer up as a WebSocket client with a ws:// URL",
-            )),
+            Self::PlainHttp => Err(Refusal::of(StatusCode::UPGRADE_REQUIRED, problem!("listen-plain-http"))),
         }
     }
 }

@@ -5,12 +5,12 @@ use super::{
     settings::{Dialect, DownstreamSettings},
 };
 use crate::{
-    monitor::Problem,
     net::{DialError, Dialer, HANDSHAKE_TIME, Incoming, Socket},
     port::Failure,
     settings::PeerUrl,
 };
 use botferry_codecs::maim::socketio::{self, Packet};
+use botferry_locale::problem;
 use bytes::Bytes;
 use hyper::{
     HeaderMap, StatusCode,
@@ -69,10 +69,7 @@ pub(super) async fn dial(
             Ok(mut socket) => {
                 if transport == Transport::SocketIo {
                     let joined = timeout(HANDSHAKE_TIME, join(settings, &mut socket)).await;
-                    let hint = r#"Set `dialect = "auto"`, and check the port and path"#;
-                    joined.map_err(|_| {
-                        Problem::new(format!("{} did not answer as a Socket.IO server", settings.connect), hint)
-                    })??;
+                    joined.map_err(|_| problem!("maim-not-socket-io", url = settings.connect))??;
                 }
                 return Ok((socket, transport));
             }
@@ -109,7 +106,9 @@ async fn join(settings: &DownstreamSettings, socket: &mut Socket) -> Result<(), 
             Ok(Packet::Open) => socket.send(socketio::JOIN),
             Ok(Packet::Ping) => socket.send(socketio::PONG),
             Ok(Packet::Joined) => return Ok(()),
-            Ok(Packet::Refused(reason)) => return Err(refusal::token_refused(settings, &reason)),
+            Ok(Packet::Refused(reason)) => {
+                return Err(refusal::token_refused(settings, botferry_locale::Text::verbatim(reason)));
+            }
             _ => {}
         }
     }

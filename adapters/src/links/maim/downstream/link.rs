@@ -1,7 +1,7 @@
 //! One connection to the core for each platform name.
 
 use super::{
-    dialect, refusal,
+    dialect,
     replies::{self, Accepted, Feedback, Job, Memory},
     session::Session,
     settings::{DownstreamSettings, PlatformConnection, Platforms},
@@ -13,6 +13,7 @@ use crate::{
     port::{Downstream, Egress, Failure, Link, Outcome, Retry, Task},
 };
 use botferry_codecs::{Id, Text};
+use botferry_locale::problem;
 use futures_util::future::join_all;
 use parking_lot::Mutex;
 use std::{
@@ -139,8 +140,7 @@ impl Shared {
         if previous.is_some_and(|previous| previous.elapsed() < net::UNCONTESTED_AFTER) {
             return failure;
         }
-        let cause = "lost the core: the peer closed the connection (code 1000)";
-        Problem::new(cause, refusal::LOOK_AT_ITS_LOG).into()
+        problem!("maim-core-closed").into()
     }
 }
 
@@ -150,8 +150,7 @@ async fn skip_unnamed(link: Link, egress: Arc<dyn Egress>, named: Vec<Id>) {
         if named.contains(&account) {
             return;
         }
-        let cause = format!("account {account} has no platform name, so its messages are not passed on");
-        link.monitor.warn(Problem::new(cause, "Add it to `platform`, or leave it out of `accounts`"));
+        link.monitor.warn(problem!("maim-account-unnamed", account));
         let mut feed = egress.subscribe(Some(&account));
         while let Some(record) = link.stop.run_until_cancelled(feed.recv()).await {
             feed.settle(&record, Outcome::Skipped("no_platform"));

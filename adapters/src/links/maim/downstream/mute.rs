@@ -2,6 +2,7 @@
 
 use crate::monitor::Problem;
 use botferry_codecs::{Body, Chat, Event, Id, Kind, Segment};
+use botferry_locale::problem;
 use std::time::Duration;
 use tokio::time::Instant;
 
@@ -61,13 +62,9 @@ impl MuteWatch {
     /// What to tell the operator when the deadline has passed.
     pub(super) fn hint(&mut self) -> Option<Problem> {
         let Self::Waiting { account, .. } = self else { return None };
-        let hint = format!(
-            "If its log has the line {CORE_LOG_LINE}, set `qq_account` under [bot] to {account} in its \
-             bot_config.toml, check that no adapter policy blocks the chat, and restart it. Otherwise turn its own \
-             NapCat adapter plugin off, and look in its log for errors of the model. It may also have chosen silence"
-        );
+        let problem = problem!("maim-core-silent", core_log_line = CORE_LOG_LINE, account);
         *self = Self::Hinted;
-        Some(Problem::new("MaiBot has been addressed and has not answered yet", hint))
+        Some(problem)
     }
 }
 

@@ -6,6 +6,7 @@ use botferry_codecs::{
     Body, Id, Kind, Segment, Text,
     maim::{self, CoreOptions, Envelope, Inbound},
 };
+use botferry_locale::problem;
 use bytes::Bytes;
 use std::{borrow::Cow, sync::Arc};
 
@@ -94,10 +95,7 @@ impl Shared {
     /// The core would close the link, and the same frame would then be sent again for ever.
     fn within_limit(&self, frame: Bytes) -> Prepared {
         if frame.len() + 32 > self.settings.max_frame_size.bytes() {
-            self.link.monitor.dropped(
-                "too_large",
-                "dropped a message whose pictures exceed `max_frame_size`. Lower `media.max_size`",
-            );
+            self.link.monitor.dropped("too_large", problem!("maim-message-too-large"));
             return Err("too_large");
         }
         Ok(frame)

@@ -6,11 +6,12 @@ use super::{
     settings::{Dialect, DownstreamSettings},
 };
 use crate::{
-    monitor::Problem,
+    links::wrong_peer::Speaker,
     net::{CloseCode, Closed, Dialer, Incoming, OBJECTION_TIME, Socket},
     port::{Failure, Finding},
 };
 use botferry_codecs::maim::socketio::{self, Packet};
+use botferry_locale::{problem, text};
 use std::{path::Path, time::Duration};
 use tokio::time::timeout;
 
@@ -22,7 +23,11 @@ pub(super) async fn run(settings: &DownstreamSettings, base: &Path) -> Result<Fi
     let dialer = Dialer::new(&settings.connect, &settings.tls, base)?;
     let failure = match attempt(settings, &dialer).await {
         Ok(transport) => {
-            return Ok(Finding::Works(format!("{} let us in over {transport:?}", settings.connect).into()));
+            return Ok(Finding::Works(text!(
+                "probe-maim-works",
+                url = settings.connect,
+                transport = format!("{transport:?}")
+            )));
         }
         Err(failure) => failure,
     };
@@ -34,8 +39,7 @@ pub(super) async fn run(settings: &DownstreamSettings, base: &Path) -> Result<Fi
         let mut changed = settings.clone();
         changed.dialect = other;
         if other != settings.dialect && attempt(&changed, &dialer).await.is_ok() {
-            let cause = format!("{} speaks another dialect", settings.connect);
-            return Err(Problem::new(cause, format!(r#"Set `dialect = "{name}"`, which it accepted"#)).into());
+            return Err(problem!("maim-other-dialect", url = settings.connect, name).into());
         }
     }
     Err(failure)
@@ -60,13 +64,16 @@ async fn objection(settings: &DownstreamSettings, socket: &mut Socket, transport
         match socket.next().await {
             // Nobody else has the probe's platform name, so this is no takeover.
             Err(Closed::ByPeer { code: CloseCode::Normal, reason }) if reason.is_empty() => {
-                return refusal::token_refused(settings, "close code 1000, with no reason");
+                return refusal::token_refused(settings, text!("maim-refusal-bare-close"));
             }
             Err(closed) => return refusal::hung_up(settings, &closed),
             Ok(Incoming::Data(frame))
                 if transport == Transport::SocketIo && matches!(socketio::decode(&frame), Ok(Packet::Disconnected)) =>
             {
-                return refusal::token_refused(settings, "Socket.IO disconnect");
+                return refusal::token_refused(settings, text!("maim-refusal-disconnect"));
+            }
+            Ok(Incoming::Data(frame)) if let Some(problem) = Speaker::Maim.contradicted_by(&frame) => {
+                return problem.into();
             }
             Ok(_) => {}
         }

@@ -5,7 +5,6 @@ mod own_ids;
 use super::link::Shared;
 use crate::{
     delivery::chat_order::ChatOrder,
-    monitor::Problem,
     port::{Pending, REDIAL_WAIT},
 };
 use botferry_codecs::{
@@ -13,6 +12,7 @@ use botferry_codecs::{
     maim::{self, Envelope, Reply, Step},
     onebot11, visit_segments,
 };
+use botferry_locale::{problem, text};
 use futures_util::{StreamExt, future::OptionFuture, stream::FuturesUnordered};
 use lru::LruCache;
 use own_ids::{Origin, OwnIds, Reach};
@@ -133,13 +133,12 @@ impl Shared {
         let mut memory = self.memory.lock();
         let first = memory.first_account.get_or_insert_with(|| header.account.clone());
         if *first != header.account {
-            let cause = format!(
-                "accounts {first} and {} share the platform name {}, and MaiBot answers only one",
-                header.account, self.platform
-            );
-            self.link
-                .monitor
-                .warn(Problem::new(cause, "Make `platform` a table with a name for each, or pick one with `accounts`"));
+            self.link.monitor.warn(problem!(
+                "maim-platform-shared",
+                first,
+                account = header.account,
+                platform = self.platform
+            ));
         }
         let known = memory.chats.get_or_insert_mut(chat.clone(), KnownChat::default);
         known.account.clone_from(&header.account);
@@ -154,10 +153,7 @@ impl Shared {
         let chat = &reply.chat;
         let weight = u32::try_from(size + 1024).unwrap_or(u32::MAX);
         let Ok(_room) = self.job_room.clone().try_acquire_many_owned(weight) else {
-            return monitor.dropped(
-                "reply_queue_full",
-                format_args!("dropped a reply to {chat}: too many wait for the upstream"),
-            );
+            return monitor.dropped("reply_queue_full", problem!("maim-reply-queue-full", chat));
         };
         let accepted = Accepted { reply, since: Instant::now(), _room, _work: self.link.work.token() };
         self.address_early_replies();
@@ -184,12 +180,10 @@ impl Shared {
         let reply = &accepted.reply;
         let chat = &reply.chat;
         let Some(account) = self.account_for(reply) else {
-            let hint = "Connect NapCat, or with several accounts make `platform` a table";
-            return monitor
-                .dropped("no_account", format_args!("dropped a reply to {chat}: no one account fits it. {hint}"));
+            return monitor.dropped("no_account", problem!("maim-reply-no-account", chat));
         };
         if *chat == Chat::Private(account.clone()) {
-            return monitor.dropped("addressed_to_self", "dropped a reply that is addressed to the bot's own number");
+            return monitor.dropped("addressed_to_self", problem!("maim-reply-to-self"));
         }
         let mut memory = self.memory.lock();
         memory.replies += 1;
@@ -211,7 +205,7 @@ impl Shared {
         let monitor = &self.link.monitor;
         // Each reply of a chat waits for a redial in its turn, so in a long outage the last ones grow old here.
         if since.elapsed() > self.egress.preferences().max_age.unwrap_or(Duration::MAX).max(REDIAL_WAIT) {
-            monitor.dropped("stale_reply", format_args!("dropped a reply to {chat}: it waited longer than `max_age`"));
+            monitor.dropped("stale_reply", problem!("maim-reply-stale", chat));
             return chat;
         }
         for step in steps {
@@ -226,26 +220,26 @@ impl Shared {
                     }
                 }
                 Step::FileWithoutSource { name } => {
-                    let hint = "A plugin must give `base64`, a URL or a whole path. MaiBot 1.4's attachments have none";
                     monitor.dropped(
                         "file_without_source",
-                        format_args!(
-                            "refused the file {:?} for {chat}: it has neither content nor a source. {hint}",
-                            format!("{:.80}", &*name)
-                        ),
+                        problem!("maim-file-without-source", name = format!("{:?}", format!("{:.80}", &*name)), chat),
                     );
                 }
                 Step::Command { name, action } => {
                     let outcome = self.command(&origin, action).await;
                     if let Err(error) = &outcome {
-                        monitor.dropped("command_failed", format_args!("command {name:.40} in {chat} failed: {error}"));
+                        monitor.dropped(
+                            "command_failed",
+                            problem!("maim-command-failed", name = format!("{name:.40}"), chat, error),
+                        );
                     }
+                    let outcome = outcome.map_err(|error| error.to_string());
                     self.tell(Feedback::Command { name, outcome });
                 }
                 Step::Unsupported(kind) => {
                     monitor.dropped(
                         "unsupported_segment",
-                        format_args!("left a `{kind:.40}` segment out of a reply to {chat}"),
+                        problem!("maim-segment-unsupported", kind = format!("{kind:.40}"), chat),
                     );
                 }
                 _ => {}
@@ -268,7 +262,7 @@ impl Shared {
                 answer.sent_id().inspect(|id| self.link.resolver.note_sent(&origin.account, chat, &id.on_platform()))
             }
             Err(error) => {
-                self.link.monitor.dropped("send_failed", format_args!("a reply to {chat} failed: {error}"));
+                self.link.monitor.dropped("send_failed", problem!("maim-reply-failed", chat, error));
                 None
             }
         }
@@ -295,23 +289,21 @@ impl Shared {
         }
         let lost_nodes = replace_ids(segments, &real_ids);
         if lost_nodes > 0 {
-            self.link.monitor.dropped(
-                "unknown_message",
-                format_args!(
-                    "left {lost_nodes} nodes out of a forward to {}: they name no message that was sent",
-                    origin.chat
-                ),
-            );
+            self.link
+                .monitor
+                .dropped("unknown_message", problem!("maim-forward-nodes-lost", lost_nodes, chat = origin.chat));
         }
     }
 
-    async fn command(&self, origin: &Origin, action: Result<Action, String>) -> Result<Option<Text>, String> {
-        let mut action = action?;
+    async fn command(
+        &self,
+        origin: &Origin,
+        action: Result<Action, String>,
+    ) -> Result<Option<Text>, botferry_locale::Text> {
+        let mut action = action.map_err(botferry_locale::Text::verbatim)?;
         if let Some(id) = action.message_id_mut() {
-            *id = self
-                .real_id(origin, id, Reach::AnyChat)
-                .await
-                .ok_or("`message_id` names no one message that was sent")?;
+            *id =
+                self.real_id(origin, id, Reach::AnyChat).await.ok_or_else(|| text!("maim-command-unknown-message"))?;
         }
         let mut answer = self.egress.call(&origin.account, action.clone()).end().await;
         // Lagrange has another action for a reaction, which needs the group. Only here is that known.
@@ -320,7 +312,7 @@ impl Shared {
         {
             answer = self.egress.call(&origin.account, respelled).end().await;
         }
-        answer.and_then(Pending::succeeded).map(|answer| answer.data()).map_err(|error| error.to_string())
+        answer.and_then(Pending::succeeded).map(|answer| answer.data()).map_err(botferry_locale::Text::of)
     }
 
     /// The id for the upstream. `None` for one that the core or we made up, and that stands for no message within `reach`.
@@ -342,9 +334,7 @@ impl Shared {
 
     fn tell(&self, feedback: Feedback) {
         if self.feedback.try_send(feedback).is_err() {
-            self.link
-                .monitor
-                .dropped("feedback_queue_full", "dropped a message id echo or command response: the core is away");
+            self.link.monitor.dropped("feedback_queue_full", problem!("maim-feedback-dropped"));
         }
     }
 }

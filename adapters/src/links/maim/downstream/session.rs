@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     delivery::{chat_order::ChatOrder, outflow::Outflow},
-    monitor::{Connection, Problem},
+    links::wrong_peer::Speaker,
+    monitor::Connection,
     net::{CloseCode, Closed, Incoming, Socket},
     port::{Failure, Outcome, Record, Retry, unix_millis},
 };
@@ -22,6 +23,7 @@ use botferry_codecs::{
         socketio::{self, Packet},
     },
 };
+use botferry_locale::{problem, text};
 use bytes::Bytes;
 use futures_util::{
     FutureExt, StreamExt,
@@ -186,7 +188,7 @@ impl<'a> Session<'a> {
         let Shared { link, settings, platform, .. } = self.shared;
         let transport = if self.transport == Transport::SocketIo { "Socket.IO" } else { "WebSocket" };
         self.accepted.get_or_insert_with(|| {
-            link.monitor.connected(format_args!("{} as platform {platform}, over {transport}", settings.connect))
+            link.monitor.connected(text!("maim-connected-core", url = settings.connect, platform, transport))
         });
     }
 
@@ -267,12 +269,12 @@ impl<'a> Session<'a> {
             Ok(Packet::Ping) => self.socket.send(socketio::PONG),
             // Over Socket.IO the API-Server lets a bad key join, and then sends it away.
             Ok(Packet::Disconnected) if self.shared.api_key.is_some() && !self.heard_a_message => {
-                return Err(refusal::token_refused(&self.shared.settings, "it sent us away right after we joined"));
+                return Err(refusal::token_refused(&self.shared.settings, text!("maim-refusal-sent-away")));
             }
             Ok(Packet::Disconnected) => {
-                let cause = "the core ended the session";
-                self.outflow.report_break(&self.socket, &Closed::Broken(cause.to_owned()));
-                return Err(Problem::new(cause, "If MaiBot is not restarting, look at its log").into());
+                let problem = problem!("maim-session-ended");
+                self.outflow.report_break(&self.socket, &Closed::Broken(problem.cause.clone()));
+                return Err(problem.into());
             }
             Ok(_) => {}
             Err(error) => self.shared.link.monitor.bad_frame(size, error),
@@ -288,7 +290,7 @@ impl<'a> Session<'a> {
         };
         for json in messages {
             if let Err(error) = self.receive_message(&json) {
-                self.shared.link.monitor.bad_frame(json.len(), error);
+                Speaker::Maim.report_bad_frame(&self.shared.link.monitor, &json, &error);
             }
         }
     }

@@ -8,6 +8,7 @@ use crate::{
     settings::{ConfigId, Invalid, PeerUrl, Period, Secret, Size, Sockets, Tls},
 };
 use botferry_codecs::{Id, NoticeKind};
+use botferry_locale::problem;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::{collections::HashMap, path::Path};
@@ -114,8 +115,7 @@ impl Adapter for DownstreamSettings {
         let mut names: Vec<_> = self.platform.connections().into_iter().map(|connection| connection.platform).collect();
         names.sort_unstable();
         if names.is_empty() || names.windows(2).any(|pair| pair[0] == pair[1]) {
-            let fix = r#"Give each account a name of its own: { 10001 = "qq", 10002 = "qq2" }"#;
-            return Err(Invalid::new("platform", "a core takes exactly one account for each platform name", fix));
+            return Err(Invalid { key: "platform", problem: problem!("maim-platform-repeated") });
         }
         Ok(())
     }

@@ -3,12 +3,13 @@
 use super::{link::Shared, waits::Awaited};
 use crate::{
     port::{CallError, Takes},
-    seen::{Seen, unseen},
+    seen::Seen,
 };
 use botferry_codecs::{
     Action, ActionKind, Answer, Chat, Header, Id, IdKind, Kind, Message, Person, Segment, Text,
     maim::{self, Command, Envelope, Outbound},
 };
+use botferry_locale::text;
 use lru::LruCache;
 use std::{num::NonZeroUsize, sync::LazyLock};
 
@@ -109,13 +110,16 @@ impl Memory {
     fn plan_command(&mut self, account: &Id, mut action: Action, envelope: &Envelope) -> Result<Plan, CallError> {
         if let Some(id) = action.message_id_mut() {
             if !is_on_platform(id) {
-                return Err(CallError::NeverSent("the adapter has not told us that message's id".into()));
+                return Err(CallError::NeverSent(text!("maim-call-id-unknown")));
             }
-            *id = self.seen.unique_id(account, id).ok_or_else(|| unseen("message in one chat alone"))?;
+            *id = self
+                .seen
+                .unique_id(account, id)
+                .ok_or_else(|| CallError::NeverSent(text!("call-unseen-unique-message")))?;
         }
         let command = Command::of_typed(&action).ok_or_else(|| CallError::unsupported(&action))?;
         let chat = command.chat.clone().or_else(|| self.seen.chat_of(account, command.message.as_ref()?));
-        let chat = chat.ok_or_else(|| unseen("message"))?;
+        let chat = chat.ok_or_else(|| CallError::NeverSent(text!("call-unseen-message")))?;
         let chat_name = self.seen.chat_name(account, &chat);
         let frame = Outbound::new(account, &chat, chat_name.as_deref()).command(envelope, &command);
         Ok(Plan::Send { frame, awaited: Awaited::Command(command.name) })
@@ -130,9 +134,7 @@ fn is_on_platform(id: &Id) -> bool {
 impl Shared {
     pub(super) fn plan(&self, account: &Id, mut action: Action, envelope: &Envelope) -> Result<Plan, CallError> {
         if let Err(alias) = self.link.ids.resolve_all(&mut action) {
-            return Err(CallError::Invalid(
-                format!("{alias} stands for no person or group that an adapter has named").into(),
-            ));
+            return Err(CallError::Invalid(text!("maim-call-alias-unknown", alias)));
         }
         let mut memory = self.memory.lock();
         memory.use_real_ids(&mut action);

@@ -15,6 +15,7 @@ use crate::{
     settings::{ConfigId, ListenAddress, Period, Secret, Size, Sockets},
 };
 use botferry_codecs::{Id, IdKind, maim::socketio};
+use botferry_locale::{io_error, problem, text};
 use hyper::StatusCode;
 use parking_lot::Mutex;
 use schemars::JsonSchema;
@@ -54,7 +55,7 @@ fn default_echo_wait() -> Period {
 
 impl Adapter for UpstreamSettings {
     fn expected_caller(&self) -> Option<botferry_locale::Text> {
-        Some("the maim_message adapter".into())
+        Some(text!("caller-maim-adapter"))
     }
 
     fn sockets(&self) -> Sockets<'_> {
@@ -81,8 +82,7 @@ impl Shared {
     /// Logs a failure to store the way back from an alias.
     pub(super) fn report_stored(&self, outcome: io::Result<()>) {
         if let Err(error) = outcome {
-            let hint = "Until `data_dir` can be written, OneBot consumers cannot use this id after a restart";
-            self.link.monitor.incident(Problem::new(format!("cannot store an id: {error}"), hint));
+            self.link.monitor.incident(problem!("id-not-stored", error = io_error(&error)));
         }
     }
 
@@ -105,7 +105,7 @@ fn api_key(request: &Request) -> Option<String> {
 fn api_key_or_token(token: Secret) -> Check {
     Check::new(move |request, _| match api_key(request).filter(|_| !token.is_empty()) {
         Some(key) if token.matches(key.as_bytes()) => Ok(()),
-        Some(_) => Err(Refusal::new(StatusCode::FORBIDDEN, "its API key is wrong", "Give it this link's `token`")),
+        Some(_) => Err(Refusal::of(StatusCode::FORBIDDEN, problem!("listen-api-key-wrong"))),
         None => auth::admit(request, &token),
     })
 }
@@ -113,10 +113,8 @@ fn api_key_or_token(token: Secret) -> Check {
 impl Handler for Shared {
     async fn handle(self: Arc<Self>, request: Request, address: SocketAddr) -> Result<Reply, Refusal> {
         let api_key = api_key(&request);
-        let platform = header_or_query(&request, &["platform", "x-platform"], "platform").ok_or_else(|| {
-            let hint = r#"This port is for maim_message adapters. For NapCat, set type = "onebot-ws""#;
-            Refusal::new(StatusCode::BAD_REQUEST, "it sent no `platform` header", hint)
-        })?;
+        let platform = header_or_query(&request, &["platform", "x-platform"], "platform")
+            .ok_or_else(|| Refusal::of(StatusCode::BAD_REQUEST, problem!("maim-no-platform-header")))?;
         // maim-message 0.7 opens with one HTTP poll, and then moves to a WebSocket before it says anything.
         if auth::query(&request, "transport").is_some_and(|transport| transport == "polling")
             && auth::query(&request, "sid").is_none()

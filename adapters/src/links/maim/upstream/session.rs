@@ -6,7 +6,7 @@ use super::{
     waits::{Awaited, Waits},
 };
 use crate::{
-    monitor::Problem,
+    links::wrong_peer::Speaker,
     net::{Incoming, Socket},
     port::{Attachment, Call, CallError, next_call, unix_millis},
 };
@@ -17,6 +17,7 @@ use botferry_codecs::{
         socketio::{self, Packet},
     },
 };
+use botferry_locale::{problem, text};
 use bytes::Bytes;
 use futures_util::future::OptionFuture;
 use std::{
@@ -76,7 +77,11 @@ impl<'a> Session<'a> {
         } else if !self.peer.opened {
             self.socket.send(socketio::OPEN);
         }
-        let _counted = monitor.connected(format_args!("platform {:.40} at {}", self.peer.platform, self.peer.address));
+        let _counted = monitor.connected(text!(
+            "maim-connected-adapter",
+            platform = format!("{:.40}", self.peer.platform),
+            address = self.peer.address
+        ));
         let mut stop = pin!(self.shared.link.stop.cancelled());
         let mut pings = interval_at(Instant::now() + SOCKET_IO_PING, SOCKET_IO_PING);
         let closed = loop {
@@ -103,10 +108,10 @@ impl<'a> Session<'a> {
                 self.receive(&frame).unwrap_or_else(|error| monitor.bad_frame(frame.len(), error));
             }
         }
-        if let Some(Problem { cause, hint, .. }) =
-            closed.map(|closed| closed.explain("If it is not restarting, look at its log"))
-        {
-            monitor.incident(Problem::new(format!("lost the adapter for {:.40}: {cause}", self.peer.platform), hint));
+        if let Some(closed) = closed {
+            monitor.incident(closed.explain(text!("hint-peer-look-at-log")).map_cause(|cause| {
+                text!("maim-lost-adapter", platform = format!("{:.40}", self.peer.platform), cause)
+            }));
         }
     }
 
@@ -125,10 +130,7 @@ impl<'a> Session<'a> {
             self.shared.memory.lock().accounts.put(self.peer.platform.clone(), account.clone());
             self.accounts.push((account.clone(), self.shared.ingress.attach(account, actions::takes())));
             if account.as_integer().is_none() {
-                self.shared
-                    .link
-                    .monitor
-                    .note(format_args!("OneBot consumers know account {account} as {}", account.alias()));
+                self.shared.link.monitor.note(text!("maim-account-alias", account, alias = account.alias()));
             }
         }
     }
@@ -142,9 +144,7 @@ impl<'a> Session<'a> {
         let limit = self.shared.settings.max_frame_size;
         match self.shared.plan(&self.accounts[index].0, action, &self.peer.envelope(&id)) {
             Ok(Plan::Send { frame, .. }) if frame.len() > limit.bytes() => {
-                responder.end(Err(CallError::TooLarge(
-                    format!("the message is larger than `max_frame_size`, {limit}").into(),
-                )));
+                responder.end(Err(CallError::TooLarge(text!("maim-call-too-large", limit))));
             }
             Ok(Plan::Send { frame, awaited }) => {
                 if let Awaited::Echo(ours) = &awaited {
@@ -167,7 +167,9 @@ impl<'a> Session<'a> {
             }
             Packet::Message(batch) => {
                 for json in botferry_codecs::json::split_list(&batch)? {
-                    self.message(&json).unwrap_or_else(|error| self.shared.link.monitor.bad_frame(json.len(), error));
+                    if let Err(error) = self.message(&json) {
+                        Speaker::Maim.report_bad_frame(&self.shared.link.monitor, &json, &error);
+                    }
                 }
             }
             _ => {}
@@ -217,10 +219,10 @@ impl<'a> Session<'a> {
             Report::Command { name, outcome } => {
                 let caller_was_told = self.waits.response(&name, &outcome, Instant::now());
                 if !caller_was_told && let Err(reason) = outcome {
-                    self.shared
-                        .link
-                        .monitor
-                        .dropped("command_failed", format_args!("the adapter says that {name:.40} failed: {reason}"));
+                    self.shared.link.monitor.dropped(
+                        "command_failed",
+                        problem!("maim-adapter-command-failed", name = format!("{name:.40}"), reason),
+                    );
                 }
             }
             _ => {}

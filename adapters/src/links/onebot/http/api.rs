@@ -15,6 +15,7 @@ use botferry_codecs::{
     Action, Answer,
     onebot11::{self, Frame, Response},
 };
+use botferry_locale::{Text, problem, text};
 use bytes::Bytes;
 use hyper::StatusCode;
 use parking_lot::Mutex;
@@ -27,7 +28,6 @@ const IDLE_TIME: Duration = Duration::from_secs(3);
 const LATE_PART_TIME: Duration = Duration::from_secs(5);
 /// How many parts of a download may wait. Both ends of the queue run in one task, which empties it every few parts.
 const QUEUED_PARTS: usize = 256;
-const START_HINT: &str = "Start NapCat with an HTTP server on that port";
 
 /// Why a call got no OneBot response.
 pub(super) enum ApiError {
@@ -82,25 +82,24 @@ impl Api {
 
     /// Words `error` for the operator.
     pub(super) fn explain(&self, error: &ApiError) -> Failure {
-        let (cause, hint) = match error {
-            ApiError::Http(HttpError::NotSent(error)) => return error.explain(self.url(), START_HINT),
+        let url = self.url();
+        let problem = match error {
+            ApiError::Http(HttpError::NotSent(error)) => {
+                return error.explain(self.url(), text!("hint-start-http-server"));
+            }
             ApiError::Status(status @ (StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN)) => {
-                let cause = format!("{} refused our token (HTTP {status})", self.url());
-                let problem = Problem::new(cause, "Set `token` to the token of NapCat's HTTP server");
+                let problem = problem!("onebot-http-token-refused", url = self.url(), status);
                 return Failure { problem, retry: Retry::Refused };
             }
-            ApiError::Status(status) => (format!("answered HTTP {status}"), "Check that this is NapCat's HTTP server"),
-            ApiError::NotOneBot => ("did not answer as a OneBot API".into(), "Check that this is NapCat's HTTP server"),
-            ApiError::Http(HttpError::Broken(how)) => {
-                (format!("broke off ({how})"), "If NapCat is not restarting, look at its log")
-            }
-            ApiError::Http(HttpError::TooLarge) => ("sent more than `max_body_size`".into(), "Raise it"),
-            ApiError::TimedOut(limit) => (format!("gave no answer within {limit:?}"), "Check whether NapCat hangs"),
-            ApiError::PartsMissing => {
-                ("left parts of a download out".into(), "If it is NapCat's SSE server, set `sse = true`")
-            }
+            ApiError::Status(StatusCode::UPGRADE_REQUIRED) => problem!("wrong-peer-websocket-port", url),
+            ApiError::Status(status) => problem!("onebot-http-status", url, status),
+            ApiError::NotOneBot => problem!("onebot-http-not-api", url),
+            ApiError::Http(HttpError::Broken(how)) => problem!("onebot-http-broke", url, how),
+            ApiError::Http(HttpError::TooLarge) => problem!("onebot-http-too-large", url),
+            ApiError::TimedOut(limit) => problem!("onebot-http-timed-out", url, limit = format!("{limit:?}")),
+            ApiError::PartsMissing => problem!("onebot-http-parts-missing", url),
         };
-        Problem::new(format!("{} {cause}", self.url()), hint).into()
+        problem.into()
     }
 
     async fn request(&self, name: &str, body: Option<Bytes>) -> Result<HttpResponse, ApiError> {
@@ -113,8 +112,7 @@ impl Api {
             within(self.settings.call_timeout.0, async { accepted(self.stream_client.call(EVENTS_PATH, None).await?) });
         let stream = opening.await.map_err(|error| self.explain(&error))?;
         if !stream.is_event_stream() {
-            let hint = "In NapCat, make it an HTTP SSE server, or remove `sse`";
-            return Err(Problem::new(format!("{} has no event stream", self.url()), hint).into());
+            return Err(problem!("onebot-sse-missing", url = self.url()).into());
         }
         Ok(Blocks::new(stream, "data:", self.settings.max_body_size.bytes()))
     }
@@ -144,13 +142,13 @@ impl Api {
 
     /// What the caller learns of `error`: above all, whether the action may have happened.
     fn result_for_caller(&self, error: &ApiError) -> Result<Answer, CallError> {
-        let reason = self.explain(error).problem.to_string();
+        let reason = Text::of(self.explain(error).problem);
         match error {
             ApiError::Status(StatusCode::NOT_FOUND) => Ok(Answer::failed(retcode::UNSUPPORTED, "no such action")),
-            ApiError::Status(StatusCode::PAYLOAD_TOO_LARGE) => Err(CallError::TooLarge(reason.into())),
-            ApiError::Status(status) if status.is_client_error() => Err(CallError::NeverSent(reason.into())),
-            ApiError::Http(HttpError::NotSent(_)) => Err(CallError::NeverSent(reason.into())),
-            _ => Err(CallError::OutcomeUnknown(reason.into())),
+            ApiError::Status(StatusCode::PAYLOAD_TOO_LARGE) => Err(CallError::TooLarge(reason)),
+            ApiError::Status(status) if status.is_client_error() => Err(CallError::NeverSent(reason)),
+            ApiError::Http(HttpError::NotSent(_)) => Err(CallError::NeverSent(reason)),
+            _ => Err(CallError::OutcomeUnknown(reason)),
         }
     }
 

@@ -7,13 +7,13 @@ use super::{
 };
 use crate::{
     links::onebot::sign_in::{Evidence, SignIn},
-    monitor::Problem,
     port::{Failure, Ingress, Link, Takes},
 };
 use botferry_codecs::{
     Action, Event, Protocol,
     onebot11::{self, Frame},
 };
+use botferry_locale::{problem, text};
 use bytes::Bytes;
 use futures_util::{StreamExt, future::OptionFuture, stream::FuturesUnordered};
 use std::{future::poll_fn, pin::pin, time::Duration};
@@ -29,13 +29,15 @@ pub(super) async fn run(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &P
 
 async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> Result<(), Failure> {
     let login = api.ask(&Action::GetAccount).await.map_err(|error| api.explain(&error))?;
-    let account = login.person().map(|person| person.id).filter(|id| !id.as_str().is_empty()).ok_or_else(|| {
-        Problem::new(format!("{} does not say which account it serves", api.url()), "Sign in to QQ in NapCat")
-    })?;
+    let account = login
+        .person()
+        .map(|person| person.id)
+        .filter(|id| !id.as_str().is_empty())
+        .ok_or_else(|| problem!("onebot-account-unknown", url = api.url()))?;
     let mut events = if api.settings.sse { Some(EventStream::open(api).await?) } else { None };
     let mut attachment = ingress.attach(&account, Takes::AllCalls(Protocol::OneBot11));
     let mut posted_evidence = posts.leave_to_api(&account);
-    let _counted = link.monitor.connected(format_args!("account {account} at {}", api.url()));
+    let _counted = link.monitor.connected(text!("onebot-connected-account", account, url = api.url()));
 
     let mut running = FuturesUnordered::new();
     let mut sign_in = SignIn::default();

@@ -8,6 +8,7 @@ use crate::{
         outgoing::{Outgoing, Schedule},
         unread::UnreadAnswers,
     },
+    monitor::decode_error,
     monitor::{Connection, Problem},
     net::{
         self, auth,
@@ -19,6 +20,7 @@ use crate::{
     settings::{ListenAddress, Period, Secret, Size, Sockets},
 };
 use botferry_codecs::{Id, onebot11};
+use botferry_locale::{problem, text};
 use bytes::Bytes;
 use futures_util::{Stream, StreamExt, stream};
 use hyper::StatusCode;
@@ -71,7 +73,7 @@ impl Downstream for DownstreamSettings {
         let layers = (
             auth::token(&self.token),
             Check::new(refuse_websocket),
-            BodyLimit::new(self.max_body_size, body::RAISE_LIMIT),
+            BodyLimit::new(self.max_body_size, text!("hint-raise-body-size")),
             BodyDeadline,
         );
         listen::serve(self.listen, &self.tls, &link, layers, api)
@@ -80,8 +82,7 @@ impl Downstream for DownstreamSettings {
 
 fn refuse_websocket(request: &Request, _: SocketAddr) -> Result<(), Refusal> {
     if listen::is_websocket(request) {
-        let hint = r#"For WebSocket, add a downstream with type = "onebot-ws""#;
-        return Err(Refusal::new(StatusCode::BAD_REQUEST, "this is an HTTP port, and it asked for a WebSocket", hint));
+        return Err(Refusal::of(StatusCode::BAD_REQUEST, problem!("onebot-http-asked-websocket")));
     }
     Ok(())
 }
@@ -113,8 +114,9 @@ impl Handler for Api {
         let query = form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes());
         // The token in the query is ours, and must not reach the upstream as a parameter.
         let pairs = form_urlencoded::parse(&form).chain(query).filter(|(key, _)| key != "access_token");
-        let call = onebot11::decode_http_call(&name, &json, pairs)
-            .map_err(|error| Refusal::new(StatusCode::BAD_REQUEST, error, "Send JSON, a form or a query"))?;
+        let call = onebot11::decode_http_call(&name, &json, pairs).map_err(|error| {
+            Refusal::of(StatusCode::BAD_REQUEST, problem!("onebot-http-call-unreadable", error = decode_error(&error)))
+        })?;
         let Some(call) = call else {
             let greeting = r#"{"status":"ok","retcode":0,"data":null,"message":"botferry is running","wording":""}"#;
             return Ok(respond(StatusCode::OK, JSON, greeting).into());
@@ -157,7 +159,7 @@ impl Api {
             seat: self.audience.join(bound.as_ref()),
             schedule: Schedule::new(egress, bound, self.settings.heartbeat_interval),
             written: None,
-            _counted: self.link.monitor.connected(format_args!("{peer}, for events")),
+            _counted: self.link.monitor.connected(text!("onebot-connected-events", peer)),
             api: self,
         };
         body::stream("text/event-stream", stream::unfold(reader, Reader::next))

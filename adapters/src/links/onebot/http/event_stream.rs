@@ -5,7 +5,8 @@
 //! before the old one is closed, so that no event falls between them.
 
 use super::api::Api;
-use crate::{links::onebot::copies::Copies, monitor::Problem, net::Blocks, port::Failure};
+use crate::{links::onebot::copies::Copies, net::Blocks, port::Failure};
+use botferry_locale::problem;
 use bytes::Bytes;
 use futures_util::future::{BoxFuture, OptionFuture};
 use std::{
@@ -107,5 +108,5 @@ fn hash(frame: &[u8]) -> u64 {
 }
 
 fn ended(api: &Api) -> Failure {
-    Problem::new(format!("{} ended its event stream", api.url()), "If NapCat is not restarting, look at its log").into()
+    problem!("onebot-sse-ended", url = api.url()).into()
 }

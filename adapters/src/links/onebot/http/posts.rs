@@ -15,10 +15,11 @@ use crate::{
     settings::ListenAddress,
 };
 use botferry_codecs::{
-    Answer, Event, Id, Protocol,
+    Answer, DecodeError, Event, Id, Protocol,
     onebot11::{self, Frame, QuickAnswer},
     signature::OneBotSigner,
 };
+use botferry_locale::{problem, text};
 use futures_util::task::AtomicWaker;
 use hyper::{Method, StatusCode};
 use parking_lot::Mutex;
@@ -32,9 +33,6 @@ const MAX_ACCOUNTS: usize = 1024;
 /// How much evidence may wait for the API session, which runs on this thread and takes it at once.
 const QUEUED_EVIDENCE: usize = 64;
 const SIGNATURE: &str = "x-signature";
-const SECRET_HINT: &str = "Set `secret` to the token of NapCat's HTTP client";
-const NO_API: &str = "the upstream is a webhook with no API, so an action can only be the quick answer to a message or \
-    request that has just come. Set `connect` to NapCat's HTTP server";
 
 /// A post that waits for a quick action.
 struct HeldPost {
@@ -125,7 +123,7 @@ impl Posts {
     pub(super) fn listen(&self, address: ListenAddress) -> Result<Task, Problem> {
         let Shared { settings, link, signer, .. } = &*self.0;
         let sender_check = if signer.is_some() { Check::new(require_signature) } else { auth::no_other_sites() };
-        let body_limit = BodyLimit::new(settings.max_body_size, body::RAISE_LIMIT);
+        let body_limit = BodyLimit::new(settings.max_body_size, text!("hint-raise-body-size"));
         let layers = (Check::new(require_post), sender_check, body_limit, BodyDeadline);
         listen::serve(address, &settings.tls, link, layers, self.clone())
     }
@@ -174,7 +172,7 @@ impl Account {
             // The real id is never told, and bots expect the field.
             responder.end(Ok(Answer::of_sent(&Id::from(0))));
         } else {
-            responder.end(Err(CallError::NeverSent(NO_API.into())));
+            responder.end(Err(CallError::NeverSent(text!("onebot-call-no-api"))));
         }
     }
 }
@@ -194,7 +192,7 @@ impl Shared {
             return None;
         }
         if !posting.contains_key(id) && posting.len() < MAX_ACCOUNTS {
-            self.link.monitor.note(format_args!("account {id} posts its events here"));
+            self.link.monitor.note(text!("onebot-account-posts", id));
             posting.insert(
                 id.clone(),
                 Account {
@@ -216,7 +214,7 @@ impl Shared {
     fn verify(&self, request: &Request, content: &[u8]) -> Result<(), Refusal> {
         let signature = header(request, SIGNATURE).unwrap_or_default();
         if self.signer.as_ref().is_some_and(|signer| !signer.verify(content, signature)) {
-            return Err(Refusal::new(StatusCode::FORBIDDEN, "its signature is wrong", SECRET_HINT));
+            return Err(Refusal::of(StatusCode::FORBIDDEN, problem!("onebot-signature-wrong")));
         }
         Ok(())
     }
@@ -262,19 +260,19 @@ fn require_post(request: &Request, _: SocketAddr) -> Result<(), Refusal> {
     if request.method() == Method::POST {
         return Ok(());
     }
-    let hint = if listen::is_websocket(request) {
-        r#"For NapCat's WebSocket client, set type = "onebot-ws""#
+    let problem = if listen::is_websocket(request) {
+        problem!("wrong-peer-websocket-client")
     } else {
-        "Point NapCat's HTTP client here"
+        problem!("onebot-posts-only")
     };
-    Err(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "this port takes only posts of events", hint))
+    Err(Refusal::of(StatusCode::METHOD_NOT_ALLOWED, problem))
 }
 
 /// Refuses an unsigned post before its body is read. The handler checks the signature, which needs the body.
 fn require_signature(request: &Request, _: SocketAddr) -> Result<(), Refusal> {
     match header(request, SIGNATURE) {
         Some(_) => Ok(()),
-        None => Err(Refusal::new(StatusCode::UNAUTHORIZED, "its post is not signed", SECRET_HINT)),
+        None => Err(Refusal::of(StatusCode::UNAUTHORIZED, problem!("onebot-signature-missing"))),
     }
 }
 
@@ -295,7 +293,7 @@ impl Handler for Posts {
                 no_content()
             }
             other => {
-                let error = other.err().map_or("it is not an event".to_owned(), |error| error.to_string());
+                let error = other.err().unwrap_or(DecodeError::Unexpected("it is not an event"));
                 shared.link.monitor.bad_frame(size, &error);
                 respond_with_error(StatusCode::BAD_REQUEST, error)
             }

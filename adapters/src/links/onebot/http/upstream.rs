@@ -7,6 +7,7 @@ use crate::{
     port::{Adapter, Finding, Ingress, Link, Probe, Task, Upstream},
     settings::{Guard, Invalid, ListenAddress, Listener, PeerUrl, Period, Secret, Size, Sockets, Tls},
 };
+use botferry_locale::problem;
 use futures_util::future::join_all;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -58,18 +59,16 @@ fn default_status_interval() -> Period {
 
 impl Adapter for UpstreamSettings {
     fn validate(&self, _base: &Path) -> Result<(), Invalid> {
-        let fix = "Set `listen` for NapCat's HTTP client, `connect` for its HTTP server, or both";
         match (&self.listen, &self.connect) {
-            (None, None) => return Err(Invalid::new("type", "this link has neither `listen` nor `connect`", fix)),
+            (None, None) => return Err(Invalid { key: "type", problem: problem!("onebot-http-no-side") }),
             (_, None) if self.sse => {
-                return Err(Invalid::new("sse", "`sse` needs a server to read from", "Set `connect`"));
+                return Err(Invalid { key: "sse", problem: problem!("onebot-sse-without-connect") });
             }
             (_, None) if !self.token.is_empty() && self.secret.is_empty() => {
-                let fix = "NapCat signs its posts with its token and does not send it. Write it as `secret`";
-                return Err(Invalid::new("token", "`token` is for `connect`, and does not guard the listener", fix));
+                return Err(Invalid { key: "token", problem: problem!("onebot-token-not-secret") });
             }
             _ if self.status_interval.0.is_zero() => {
-                return Err(Invalid::new("status_interval", "the interval is zero", "Remove it, or make it longer"));
+                return Err(Invalid { key: "status_interval", problem: problem!("onebot-status-interval-zero") });
             }
             _ => {}
         }

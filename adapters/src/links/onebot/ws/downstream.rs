@@ -4,6 +4,7 @@ use super::{Role, downstream_session::Session};
 use crate::{
     delivery::each_account::for_each_account,
     links::onebot::{self, CallHandler, audience::Audience, unread::UnreadAnswers},
+    links::wrong_peer,
     monitor::Problem,
     net::{
         self, Dialer, SocketOptions, auth,
@@ -15,14 +16,12 @@ use crate::{
     settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
 };
 use botferry_codecs::Id;
+use botferry_locale::{problem, text};
 use futures_util::future::join_all;
 use hyper::header::{self, HeaderValue};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{net::SocketAddr, path::Path, sync::Arc};
-
-/// What to try when nothing listens at `connect`.
-pub(super) const START_HINT: &str = "Start the bot with a reverse WebSocket server on that port. If the bot is the client, use `listen` instead. Events wait meanwhile";
 
 /// A OneBot 11 bot, such as NoneBot or Koishi, over WebSocket.
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -109,8 +108,7 @@ impl Adapter for DownstreamSettings {
         match self.sockets().side()? {
             Side::Listen(_) if self.split || self.connect_api.is_some() => {
                 let key = if self.split { "split" } else { "connect_api" };
-                let fix = "Remove it: a listener always serves /api and /event";
-                return Err(Invalid::new(key, format!("`{key}` is for a link that dials"), fix));
+                return Err(Invalid { key, problem: problem!("onebot-key-for-dialling", key) });
             }
             Side::Listen(_) => {}
             Side::Connect(url) => url.require_scheme("connect", ["ws", "wss"])?,
@@ -126,7 +124,7 @@ impl Adapter for DownstreamSettings {
     }
 
     fn expected_caller(&self) -> Option<botferry_locale::Text> {
-        Some("the bot's forward WebSocket client".into())
+        Some(text!("caller-bot"))
     }
 
     fn sockets(&self) -> Sockets<'_> {
@@ -145,14 +143,22 @@ impl Downstream for DownstreamSettings {
             unread: UnreadAnswers::default(),
         };
         let url = match self.sockets().side()? {
-            Side::Listen(address) => return listen::serve(address, &self.tls, &link, auth::token(&self.token), shared),
+            Side::Listen(address) => {
+                return listen::serve(
+                    address,
+                    &self.tls,
+                    &link,
+                    (wrong_peer::onebot_callers(&link.monitor), auth::token(&self.token)),
+                    shared,
+                );
+            }
             Side::Connect(url) => url,
         };
         let mut targets = Vec::new();
         for Endpoint { role, url } in self.endpoints(url) {
             targets.push(Target { role, url: url.clone(), dialer: Dialer::new(url, &self.tls, &link.base)? });
         }
-        link.monitor.note(format_args!("will dial {url} once for each account, as soon as it is known"));
+        link.monitor.note(text!("onebot-will-dial", url));
         Ok(Box::pin(async move {
             for_each_account(&link, &*shared.call_handler.egress, |account| shared.stay_connected(&targets, account))
                 .await;
@@ -185,11 +191,12 @@ impl Shared {
     }
 
     async fn dial(&self, Target { role, url, dialer }: &Target, account: &Id) -> Result<(), Failure> {
+        wrong_peer::warn_of_maibot_path(&self.link.monitor, url);
         let headers = self.settings.headers(*role, account);
         let dialling = dialer.websocket(url, &headers, self.settings.socket_options());
         let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
-        let socket = dialled.map_err(|error| error.explain(url, START_HINT))?;
-        let _counted = self.link.monitor.connected(format_args!("{url} for account {account}"));
+        let socket = dialled.map_err(|error| error.explain(url, text!("hint-start-bot")))?;
+        let _counted = self.link.monitor.connected(text!("onebot-connected-bot", url, account));
         Ok(Session::new(self, socket, *role, Some(account.clone())).run().await?)
     }
 }
@@ -204,7 +211,7 @@ impl Handler for Shared {
         let account = onebot::named_account(&request);
         Ok(Reply::websocket(self.settings.socket_options(), move |socket| async move {
             let session = Session::new(&self, socket, role, account);
-            let _counted = self.link.monitor.connected(peer);
+            let _counted = self.link.monitor.connected(botferry_locale::Text::of(peer));
             if let Err(problem) = session.run().await {
                 self.link.monitor.incident(problem);
             }

@@ -10,10 +10,12 @@ use crate::{
         retcode,
         unread::{self, UnreadAnswers},
     },
+    links::wrong_peer::Speaker,
     monitor::Problem,
     net::{CloseCode, Closed, Incoming, Socket},
 };
 use botferry_codecs::{Id, onebot11};
+use botferry_locale::text;
 use bytes::Bytes;
 use futures_util::{FutureExt, StreamExt, stream::SelectAll};
 use std::{future::ready, pin::pin};
@@ -90,7 +92,7 @@ impl<'a> Session<'a> {
         let closed = loop {
             let has_room = self.socket.has_room();
             if !has_room && self.uncounted_backlog() > MAX_UNCOUNTED_BACKLOG {
-                break Some(Closed::Broken("it keeps calling, and does not read the answers".to_owned()));
+                break Some(Closed::Broken(text!("onebot-answers-unread")));
             }
             tokio::select! {
                 biased;
@@ -158,14 +160,11 @@ impl<'a> Session<'a> {
             events.outflow.report_break(&self.socket, &closed);
         }
         let hint = match closed {
-            Closed::ByPeer { code: CloseCode::Policy, .. } => {
-                "Check `token`. Koishi also does this if its `selfId` is not this account"
-            }
-            Closed::ByPeer { code: CloseCode::Size, .. } => "Raise the bot's limit on the size of a WebSocket message",
-            _ => "If the bot is not restarting, look at its log. Events wait meanwhile",
+            Closed::ByPeer { code: CloseCode::Policy, .. } => text!("hint-bot-policy-close"),
+            Closed::ByPeer { code: CloseCode::Size, .. } => text!("hint-bot-size-limit"),
+            _ => text!("hint-bot-look-at-log"),
         };
-        let Problem { cause, hint, .. } = closed.explain(hint);
-        Err(Problem::new(format!("lost the bot: {cause}"), hint))
+        Err(closed.explain(hint).map_cause(|cause| text!("onebot-lost-bot", cause)))
     }
 
     /// Sends `outgoing`, and after an event every other that is ready.
@@ -198,17 +197,17 @@ impl<'a> Session<'a> {
         let Shared { call_handler, settings, .. } = self.shared;
         let call = match onebot11::decode_call(frame) {
             Ok(call) => call,
-            Err(error) => return self.shared.link.monitor.bad_frame(frame.len(), error),
+            Err(error) => return Speaker::Bot.report_bad_frame(&self.shared.link.monitor, frame, &error),
         };
         let wants_answer = call.echo.is_some() || settings.answer_without_echo;
         let refusal = if self.role == Role::Event {
-            Some((retcode::FORBIDDEN, "this socket is for events. Make calls on /api or on /"))
+            Some((retcode::FORBIDDEN, text!("onebot-call-on-event-socket")))
         } else if self.answers.len() >= MAX_PENDING_CALLS || self.socket.backlog() >= unread::CONNECTION_LIMIT {
-            Some((retcode::NEVER_SENT, "not sent: too many calls of this connection are unanswered or unread"))
+            Some((retcode::NEVER_SENT, text!("onebot-call-too-many")))
         } else {
             None
         };
-        match refusal.map(|(retcode, reason)| call_handler.refusal(&call, retcode, reason)) {
+        match refusal.map(|(retcode, reason)| call_handler.refusal(&call, retcode, &reason)) {
             Some(refusal) if wants_answer => self.socket.send(refusal),
             Some(_) => {}
             None => {

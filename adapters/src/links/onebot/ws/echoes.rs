@@ -2,6 +2,7 @@
 
 use crate::port::{CallError, Responder};
 use botferry_codecs::onebot11::Response;
+use botferry_locale::text;
 use std::{
     collections::{BTreeSet, HashMap},
     time::Duration,
@@ -95,7 +96,8 @@ impl Echoes {
             && deadline <= now
             && let Some(Waiting { responder, allowance, .. }) = self.remove(number)
         {
-            responder.end(Err(CallError::OutcomeUnknown(format!("no answer within {allowance:?}").into())));
+            responder
+                .end(Err(CallError::OutcomeUnknown(text!("call-no-answer", allowance = format!("{allowance:?}")))));
         }
     }
 }

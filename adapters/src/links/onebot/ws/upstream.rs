@@ -3,6 +3,7 @@
 use super::{Role, roster::Roster, upstream_session::Session};
 use crate::{
     links::onebot,
+    links::wrong_peer,
     monitor::Problem,
     net::{
         self, Dialer, SocketOptions, auth,
@@ -12,14 +13,11 @@ use crate::{
     port::{Adapter, Failure, Finding, Ingress, Link, Probe, Task, Upstream},
     settings::{Invalid, ListenAddress, PeerUrl, Period, Secret, Side, Size, Sockets},
 };
+use botferry_locale::text;
 use parking_lot::Mutex;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use std::{net::SocketAddr, path::Path, sync::Arc};
-
-/// What to try when nothing listens at `connect`.
-pub(super) const START_HINT: &str =
-    "Start NapCat with a WebSocket server on that port. If NapCat is set up as the client, use `listen` instead";
 
 /// NapCat, or another OneBot 11 implementation, over WebSocket.
 #[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
@@ -75,7 +73,7 @@ impl Adapter for UpstreamSettings {
     }
 
     fn expected_caller(&self) -> Option<botferry_locale::Text> {
-        Some("a WebSocket client in NapCat".into())
+        Some(text!("caller-napcat"))
     }
 
     fn sockets(&self) -> Sockets<'_> {
@@ -88,7 +86,13 @@ impl Upstream for UpstreamSettings {
     fn start(&self, link: Link, ingress: Arc<dyn Ingress>) -> Result<Task, Problem> {
         let shared = Shared { settings: self.clone(), link: link.clone(), ingress, roster: Mutex::default() };
         match self.sockets().side()? {
-            Side::Listen(address) => listen::serve(address, &self.tls, &link, auth::token(&self.token), shared),
+            Side::Listen(address) => listen::serve(
+                address,
+                &self.tls,
+                &link,
+                (wrong_peer::onebot_callers(&link.monitor), auth::token(&self.token)),
+                shared,
+            ),
             Side::Connect(url) => {
                 let dialer = Dialer::new(url, &self.tls, &link.base)?;
                 let url = url.clone();
@@ -109,10 +113,11 @@ pub(super) struct Shared {
 
 impl Shared {
     async fn dial(self: &Arc<Self>, dialer: &Dialer, url: &PeerUrl) -> Result<(), Failure> {
+        wrong_peer::warn_of_maibot_path(&self.link.monitor, url);
         let headers = self.settings.token.bearer();
         let dialling = dialer.websocket(url, &headers, self.settings.socket_options());
         let Some(dialled) = self.link.stop.run_until_cancelled(dialling).await else { return Ok(()) };
-        let mut socket = dialled.map_err(|error| error.explain(url, START_HINT))?;
+        let mut socket = dialled.map_err(|error| error.explain(url, text!("hint-start-ws-server")))?;
         if url.0.path().trim_end_matches('/').ends_with("/event") {
             // go-cqhttp never reads a socket at this path, although NapCat takes calls on it.
             socket.allow_never_reading();

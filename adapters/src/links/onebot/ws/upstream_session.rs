@@ -8,7 +8,8 @@ use super::{
 };
 use crate::{
     links::onebot::sign_in::{Evidence, SignIn},
-    monitor::{Connection, Problem},
+    links::wrong_peer::Speaker,
+    monitor::Connection,
     net::{CloseCode, Closed, Incoming, Socket},
     port::{Attachment, Call, CallError, Failure, Retry, Takes, next_call},
 };
@@ -16,6 +17,7 @@ use botferry_codecs::{
     Action, Answer, Id, Protocol,
     onebot11::{self, Frame, Meta, Response},
 };
+use botferry_locale::{problem, text};
 use bytes::Bytes;
 use std::{pin::pin, sync::Arc, time::Duration};
 use tokio::{
@@ -111,7 +113,10 @@ impl Session {
             self.serve(&account);
         }
         let end = self.exchange(&mut socket).await;
-        let who = self.accounts.first().map_or_else(|| self.peer.clone(), |account| format!("account {}", account.id));
+        let who = self.accounts.first().map_or_else(
+            || botferry_locale::Text::of(&self.peer),
+            |account| text!("onebot-who-account", id = account.id),
+        );
         let was_spare = self.is_spare();
         self.leave();
         let on_incoming = |incoming| {
@@ -119,8 +124,7 @@ impl Session {
                 _ = self.receive(frame);
             }
         };
-        let hint = "If NapCat is not restarting, look at its log";
-        let Problem { cause, hint, .. } = match end {
+        let problem = match end {
             End::Stopped => {
                 socket.finish(None, on_incoming).await;
                 return Ok(());
@@ -130,21 +134,20 @@ impl Session {
                 return Ok(());
             }
             End::Refused => {
-                let cause = format!("{who} refused our token (authentication failed, retcode {AUTH_FAILED})");
-                let problem = Problem::new(cause, "Set `token` to the token of NapCat's WebSocket server");
+                let problem = problem!("onebot-ws-token-refused", who, auth_failed = AUTH_FAILED);
                 return Err(Failure { problem, retry: Retry::Refused });
             }
-            End::NoHeartbeat(limit) => Problem::new(format!("it went silent, with no heartbeat for {limit:?}"), hint),
+            End::NoHeartbeat(limit) => problem!("onebot-no-heartbeat", limit = format!("{limit:?}")),
             End::Closed(closed) => {
                 socket.finish(Some(&closed), drop).await;
-                closed.explain(hint)
+                closed.explain(text!("hint-napcat-look-at-log"))
             }
         };
         if was_spare {
-            self.shared.link.monitor.note(format_args!("the spare socket at {who} has ended: {cause}"));
+            self.shared.link.monitor.note(text!("onebot-spare-ended", who, cause = problem.cause));
             return Ok(());
         }
-        Err(Problem::new(format!("lost {who}: {cause}"), hint).into())
+        Err(problem.map_cause(|cause| text!("onebot-lost-upstream", who, cause)).into())
     }
 
     /// Passes events and calls until something ends the session.
@@ -252,10 +255,8 @@ impl Session {
         if frame.len() > settings.max_action_size.bytes() {
             let size = frame.len();
             let limit = settings.max_action_size;
-            let reason = format!(
-                "the action is too large: {size} bytes, and `max_action_size` is {limit}. Send the file by URL"
-            );
-            return responder.end(Err(CallError::TooLarge(reason.into())));
+            let reason = text!("onebot-call-too-large", size, limit);
+            return responder.end(Err(CallError::TooLarge(reason)));
         }
         let allowance = settings.call_timeout.0 + onebot11::patience(&action, frame.len());
         self.echoes.wait(responder, action.is_streamed(), allowance, Instant::now());
@@ -274,8 +275,7 @@ impl Session {
     /// Takes a frame in. May name a new deadline.
     fn receive(&mut self, frame: Bytes) -> Result<Option<Instant>, End> {
         self.heard_since_check = true;
-        let size = frame.len();
-        match onebot11::decode(frame) {
+        match onebot11::decode(frame.clone()) {
             Ok(Frame::Event(event)) => {
                 if let Some(index) = self.serve(&event.header().account) {
                     self.note_sign_in(index, Evidence::of(&event));
@@ -287,7 +287,7 @@ impl Session {
             Ok(Frame::Meta(meta)) => return Ok(self.meta(meta)),
             Ok(Frame::Response(response)) => self.response(response)?,
             Ok(_) => {}
-            Err(error) => self.shared.link.monitor.bad_frame(size, error),
+            Err(error) => Speaker::Implementation.report_bad_frame(&self.shared.link.monitor, &frame, &error),
         }
         Ok(None)
     }
@@ -337,7 +337,7 @@ impl Session {
             self.echoes.answer(response, Instant::now())
         };
         if !found_its_call {
-            self.shared.link.monitor.dropped("stray_answer", "dropped an answer that belongs to no waiting call");
+            self.shared.link.monitor.dropped("stray_answer", problem!("onebot-stray-answer"));
         }
     }
 
@@ -359,14 +359,14 @@ impl Session {
         } else if self.accounts.len() + self.spare_for.len() >= MAX_ACCOUNTS_PER_SOCKET {
             return None;
         } else if self.shared.roster.lock().join(id, self.role, self.member.clone()) {
-            monitor.note(format_args!("account {id} has a new socket, which gets its calls from now on"));
+            monitor.note(text!("onebot-new-socket", id));
             self.has_had_company = true;
         }
         let attachment = self
             .shared
             .ingress
             .attach(id, if self.role == Role::Event { Takes::NoCalls } else { Takes::AllCalls(Protocol::OneBot11) });
-        let _counted = monitor.connected(format_args!("account {id} at {}", self.peer));
+        let _counted = monitor.connected(text!("onebot-connected-socket", id, peer = self.peer));
         self.accounts.push(Account { id: id.clone(), attachment, sign_in: SignIn::default(), _counted });
         Some(self.accounts.len() - 1)
     }

@@ -1,0 +1,12 @@
+outflow-frame-too-large = its frame of { $largest } bytes is too large for the consumer (close code 1009)
+retry-kept-failing = it kept failing while other events succeeded (`max_attempts`): { $last_cause }
+event-given-up = gave up event { $id }: { $reason }
+    .hint = Its chat goes on. Look at the receiver's log. With the journal on, it is kept as a dead letter
+id-book-disk-slow = the disk does not keep up
+call-no-such-action = the account's upstream has nothing like { $name }
+call-download-unread = the download was not read fast enough
+call-link-dropped = the upstream link dropped before it answered
+call-unseen-message = no such message has been seen lately, and the upstream cannot be asked
+call-unseen-unique-message = no such message in one chat alone has been seen lately, and the upstream cannot be asked
+call-unseen-person = no such person has been seen lately, and the upstream cannot be asked
+call-unseen-group = no such group has been seen lately, and the upstream cannot be asked

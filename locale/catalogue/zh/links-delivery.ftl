@@ -1,0 +1,12 @@
+outflow-frame-too-large = 它的帧有 { $largest } 字节，超过了下游能接收的大小（关闭码 1009）
+retry-kept-failing = 其他事件都能送达，唯独它一直失败（`max_attempts`）：{ $last_cause }
+event-given-up = 已放弃事件 { $id }：{ $reason }
+    .hint = 该聊天的后续事件照常投递。请查看接收方的日志。如果开启了事件存档，它会保留为死信
+id-book-disk-slow = 磁盘写入跟不上
+call-no-such-action = 该账号的上游不支持 { $name } 这类动作
+call-download-unread = 下载的内容没有被及时读取
+call-link-dropped = 上游还没应答，连接就断开了
+call-unseen-message = 最近没有见过这条消息，也无法向上游查询
+call-unseen-unique-message = 最近没有见过这条消息（或多个聊天里都有这个 ID），也无法向上游查询
+call-unseen-person = 最近没有见过这个用户，也无法向上游查询
+call-unseen-group = 最近没有见过这个群，也无法向上游查询
