@@ -47,11 +47,7 @@ pub(super) fn run_logging_to(options: &Options, default_log: Option<&Path>) -> R
         announce(options, &config);
         #[cfg(unix)]
         super::system_limits::raise_open_files();
-        let gateway = Gateway::start(config).map_err(|error| botferry_locale::Problem {
-            code: Default::default(),
-            cause: Text::of(&error),
-            hint: Text::default(),
-        })?;
+        let gateway = Gateway::start(config).map_err(|error| error.problem())?;
         if is_first_double_click {
             window::open_console(&gateway.state().config());
         }

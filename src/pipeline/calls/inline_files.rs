@@ -1,7 +1,7 @@
 //! Reads a consumer's `file://` media, for an upstream that cannot see this machine's files.
 
-use botferry_codecs::{Action, Text, footprint::replace_sources};
-use botferry_locale::{io_error, text};
+use botferry_codecs::{Action, footprint::replace_sources};
+use botferry_locale::{Text, io_error, text};
 use std::{
     collections::HashMap,
     fs::File,
@@ -82,11 +82,11 @@ impl Directories {
     }
 
     /// The action with the content of `sources` in their place. Blocks while it reads.
-    pub(in crate::pipeline) fn inline(&self, action: Action, sources: Vec<String>) -> Result<Action, String> {
-        let mut contents = HashMap::<String, Text>::new();
+    pub(in crate::pipeline) fn inline(&self, action: Action, sources: Vec<String>) -> Result<Action, Text> {
+        let mut contents = HashMap::<String, botferry_codecs::Text>::new();
         let mut room = MAX_BYTES;
         for source in sources {
-            let content = self.read(&source, room).map_err(|reason| reason.to_string())?;
+            let content = self.read(&source, room)?;
             room -= content.len() as u64;
             contents.insert(source, base64_simd::STANDARD.encode_to_string(content).into());
         }
@@ -94,7 +94,7 @@ impl Directories {
     }
 
     /// The content of one file, if it has at most `room` bytes.
-    fn read(&self, source: &str, room: u64) -> Result<Vec<u8>, botferry_locale::Text> {
+    fn read(&self, source: &str, room: u64) -> Result<Vec<u8>, Text> {
         // One text for both, or the answer would tell which files exist elsewhere.
         let unusable = || text!("inline-file-unusable");
         let path = path_of(source).filter(|path| !path.components().any(|part| part == Component::ParentDir));
