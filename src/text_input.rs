@@ -42,6 +42,15 @@ pub(crate) fn lines(mut input: impl BufRead) -> io::Result<impl Iterator<Item = 
     }))
 }
 
+/// A file that mixes UTF-8 and GBK, with each line read in its own encoding. `None` if a line is in neither.
+pub(crate) fn line_by_line(bytes: &[u8]) -> Option<String> {
+    let mut text = String::new();
+    for line in bytes.split_inclusive(|byte| *byte == b'\n') {
+        text.extend([&lines(line).ok()?.next()?.ok()?, "\n"]);
+    }
+    Some(text)
+}
+
 /// The encoding that most lines show. The first of them breaks a tie.
 fn by_majority(bytes: &[u8]) -> Option<&'static Encoding> {
     let votes: Vec<_> = bytes.split(|byte| *byte == b'\n').filter_map(evident_encoding).collect();
@@ -113,5 +122,6 @@ mod tests {
     fn one_foreign_line_does_not_garble_the_rest() {
         let bytes = [&*GB18030.encode("签到\n").0, "你好\n再见\n".as_bytes()].concat();
         assert_eq!(read(&*bytes), [None, Some("你好".to_owned()), Some("再见".to_owned())]);
+        assert_eq!(line_by_line(&bytes).unwrap(), "签到\n你好\n再见\n");
     }
 }

@@ -197,6 +197,13 @@ pub(crate) fn decode_text(bytes: &[u8], path: &Path) -> Result<String, ConfigErr
         |error: std::io::Error| ConfigError::new(path, None, problem!("config-encoding", error = io_error(&error)));
     let mut text = String::new();
     for (index, line) in text_input::lines(bytes).map_err(unreadable)?.enumerate() {
+        // A file whose first Chinese is GBK has always started, whatever follows it.
+        if line.is_err()
+            && text.is_ascii()
+            && let Some(mixed) = text_input::line_by_line(bytes)
+        {
+            return Ok(mixed);
+        }
         let undecodable =
             |error: text_input::LineError| ConfigError::new(path, Some(index + 1), problem!("config-encoding", error));
         text.extend([&line.map_err(undecodable)?, "\n"]);
