@@ -97,19 +97,6 @@ pub(crate) enum SocketState {
     Idle,
 }
 
-impl SocketState {
-    /// The word, as in JSON.
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Disabled => "disabled",
-            Self::Connected => "connected",
-            Self::Listening => "listening",
-            Self::Failing => "failing",
-            Self::Idle => "idle",
-        }
-    }
-}
-
 /// One upstream.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct UpstreamStatus {

@@ -42,11 +42,6 @@ impl Problem {
     pub fn map_cause(self, change: impl FnOnce(Text) -> Text) -> Self {
         Self { cause: change(self.cause), ..self }
     }
-
-    /// A problem that is not in the catalogue yet.
-    pub fn new(cause: impl Display, hint: impl Display) -> Self {
-        Self { code: "".into(), cause: Text::of(cause), hint: Text::of(hint) }
-    }
 }
 
 impl Display for Problem {
@@ -57,30 +52,3 @@ impl Display for Problem {
 }
 
 impl std::error::Error for Problem {}
-
-// For the messages that are not in the catalogue yet.
-impl From<String> for Text {
-    fn from(words: String) -> Self {
-        Self::verbatim(words)
-    }
-}
-impl From<&str> for Text {
-    fn from(words: &str) -> Self {
-        Self::verbatim(words)
-    }
-}
-impl From<String> for Problem {
-    fn from(cause: String) -> Self {
-        Self::new(cause, "")
-    }
-}
-impl From<&str> for Problem {
-    fn from(cause: &str) -> Self {
-        Self::new(cause, "")
-    }
-}
-impl From<fmt::Arguments<'_>> for Problem {
-    fn from(cause: fmt::Arguments) -> Self {
-        Self::new(cause, "")
-    }
-}

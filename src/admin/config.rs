@@ -202,7 +202,7 @@ fn validate(gateway: &GatewayState, save: Save, language: Language) -> Result<Va
     let secrets = Secrets::find(&file.text);
     let mut edited = save.text.map_or_else(|| secrets.masked(), |text| text.replace("\r\n", "\n"));
     if !save.changes.is_empty() {
-        edited = edit::apply(&edited, &save.changes).map_err(ApiError::bad)?;
+        edited = edit::apply(&edited, &save.changes).map_err(ApiError::invalid)?;
     }
     let text = match secrets.restore(&edited) {
         Ok(text) => text,

@@ -109,7 +109,7 @@ fn permits_sending(routing: &Routing) -> bool {
     const TARGETS: [&str; 2] = [r#"{"group_id": 1}"#, r#"{"user_id": 1}"#];
     let permits = |name: &'static str, params: &'static str| {
         let action = Action::Opaque { name: name.into(), params: params.into() };
-        routing.permits(name, &Footprint::of(&action)).is_ok()
+        routing.check_permission(name, &Footprint::of(&action)).is_ok()
     };
     let mut sends = Class::known_actions().filter(|(_, class)| *class == Class::Send);
     sends.any(|(name, _)| TARGETS.iter().any(|params| permits(name, params)))

@@ -24,7 +24,7 @@ use botferry_adapters::{
     port::{Link, Task},
     settings::{ListenAddress, Secret, Size},
 };
-use botferry_locale::{Language, problem};
+use botferry_locale::{Language, Text, problem};
 use error::ApiError;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -47,7 +47,7 @@ pub(crate) fn start(
 ) -> Result<Task, Problem> {
     let settings = &gateway.config().general.admin;
     let serve = |address| {
-        let layers = (token_for_api(token.clone()), BodyLimit::new(MAX_BODY, ""), BodyDeadline);
+        let layers = (token_for_api(token.clone()), BodyLimit::new(MAX_BODY, Text::default()), BodyDeadline);
         http::serve(address, &settings.tls, link, layers, Admin { gateway: gateway.clone() })
     };
     let any_free_port = ListenAddress((Ipv4Addr::LOCALHOST, 0).into());

@@ -5,6 +5,7 @@ use crate::{
     bench::{self, Case},
     text_input,
 };
+use botferry_adapters::monitor::decode_error;
 use botferry_codecs::onebot11::{self, Frame};
 use botferry_locale::{io_error, problem, say};
 use bytes::Bytes;
@@ -42,7 +43,7 @@ fn read_events(path: &Path) -> Result<Vec<Bytes>, Failure> {
         match onebot11::decode(line.clone()) {
             Ok(Frame::Event(_)) => events.push(line),
             Err(error) if !line.trim_ascii().is_empty() => {
-                tell(say!("bench-line-left-out", name, number, error));
+                tell(say!("bench-line-left-out", name, number, error = decode_error(&error)));
             }
             _ => {}
         }

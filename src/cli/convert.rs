@@ -2,6 +2,7 @@
 
 use super::{Failure, tell};
 use crate::text_input::{self, LineError};
+use botferry_adapters::monitor::decode_error;
 use botferry_adapters::{port::unix_millis, settings::ConfigId};
 use botferry_codecs::{
     Action, Body, Event, Format, event_json,
@@ -99,6 +100,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
             }
             Err(error) => {
                 bad += 1;
+                let error = error.downcast_ref().map_or_else(|| Text::of(&error), decode_error);
                 tell(say!("convert-bad-line", name, number, error));
             }
         }

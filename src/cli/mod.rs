@@ -29,7 +29,7 @@ mod wording;
 
 use crate::{ConfigError, logging};
 use botferry_adapters::monitor::censor;
-use botferry_locale::{Problem, Text, localized, problem, text};
+use botferry_locale::{Problem, Text, problem, text};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use options::Options;
 use std::{
@@ -207,7 +207,7 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
         Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => None,
         outcome => outcome.err(),
     };
-    logging::finish(failure.as_ref().map(|failure| localized(failure.last_words())));
+    logging::finish(failure.as_ref().map(|failure| failure.last_words()));
     if failure.is_some() {
         window::keep_open();
     }

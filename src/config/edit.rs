@@ -16,13 +16,8 @@ pub(crate) struct Change {
     value: Json,
 }
 
-/// [`edited`], with the error as an English sentence.
-pub(crate) fn apply(text: &str, changes: &[Change]) -> Result<String, String> {
-    edited(text, changes).map_err(|problem| problem.to_string())
-}
-
 /// `text` with the changes made, in order.
-pub(crate) fn edited(text: &str, changes: &[Change]) -> Result<String, Problem> {
+pub(crate) fn apply(text: &str, changes: &[Change]) -> Result<String, Problem> {
     let parse = |text: &str| text.parse::<DocumentMut>().map_err(|_| problem!("config-edit-not-toml"));
     let mut text = text.to_owned();
     for Change { path, value } in changes {

@@ -28,11 +28,6 @@ impl Routing {
         self.deny.iter().any(|entry| Class::ALL.iter().all(|class| class.name() != entry))
     }
 
-    /// [`Self::check_permission`], with the error as its English cause.
-    pub(crate) fn permits(&self, action: &str, footprint: &Footprint) -> Result<(), String> {
-        self.check_permission(action, footprint).map_err(|problem| problem.cause.english().to_owned())
-    }
-
     /// Whether the lists let it call at least one action that sends a message.
     pub(super) fn may_send(&self) -> bool {
         let is_usable = |name: &str| self.allows_class(Class::Send) || lists(self.allowed(), name);

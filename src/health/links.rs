@@ -69,7 +69,7 @@ mod tests {
     #[test]
     fn a_connected_link_is_in_trouble_only_for_a_fault_which_no_other_success_ends() {
         let monitor = Monitor::new("link", Vec::new());
-        let _connection = monitor.connected("peer");
+        let _connection = monitor.connected(Text::verbatim("peer"));
         monitor.incident(sample_problem("refused a stranger"));
         monitor.suspect(sample_problem("it never answers"));
         assert_eq!(cause(&monitor, Some("the bot"), 0), None);

@@ -9,7 +9,7 @@ mod line;
 mod queue;
 
 use crate::config::{LogFormat, LogLevel, LogSettings};
-use botferry_locale::Text;
+use botferry_locale::{Language, Text};
 use file::LogFile;
 use line::Line;
 use parking_lot::Mutex;
@@ -146,9 +146,10 @@ fn failure_line(failure: &Text, format: LogFormat) -> String {
 }
 
 /// Writes what is queued, and then `last_words` as they are. With a logger, it gives up if stderr takes too long.
-pub(crate) fn finish(last_words: Option<String>) {
+pub(crate) fn finish(last_words: Option<Text>) {
     if let Some(last_words) = last_words {
-        QUEUE.push_last_words(last_words);
+        let language = if format() == LogFormat::Json { Language::English } else { Language::of_user() };
+        QUEUE.push_last_words(last_words.in_language(language).to_owned());
         if LOGGER.get().is_none() {
             QUEUE.write_next(&mut io::stderr(), format);
         }

@@ -98,7 +98,7 @@ impl Egress for EgressHandle {
     }
 
     fn permits(&self, action: &Action) -> bool {
-        self.consumer.gate.rules().routing.permits(action.name(), &Footprint::of(action)).is_ok()
+        self.consumer.gate.rules().routing.check_permission(action.name(), &Footprint::of(action)).is_ok()
     }
 
     fn passes_chat(&self, chat: &Chat) -> bool {

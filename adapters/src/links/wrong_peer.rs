@@ -75,7 +75,7 @@ pub(super) fn onebot_callers(monitor: &Arc<Monitor>) -> Check {
     Check::new(move |request, _| {
         let names_account = header(request, "x-self-id").is_some();
         if names_account && request.method() == Method::POST && !listen::is_websocket(request) {
-            return Err(Refusal::of(StatusCode::UPGRADE_REQUIRED, problem!("wrong-peer-http-client")));
+            return Err(Refusal::new(StatusCode::UPGRADE_REQUIRED, problem!("wrong-peer-http-client")));
         }
         if !names_account && header(request, "platform").or(header(request, "x-platform")).is_some() {
             monitor.warn(problem!("wrong-peer-maim"));

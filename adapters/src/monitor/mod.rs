@@ -15,7 +15,6 @@ use parking_lot::Mutex;
 use std::{
     borrow::Borrow,
     collections::BTreeMap,
-    fmt::Display,
     hash::{DefaultHasher, Hasher},
     net::SocketAddr,
     sync::{
@@ -112,7 +111,7 @@ impl Monitor {
     }
 
     /// Counts a connection until the result is dropped.
-    pub fn connected(self: &Arc<Self>, peer: impl Display) -> Connection {
+    pub fn connected(self: &Arc<Self>, peer: Text) -> Connection {
         let mut health = self.health.lock();
         health.connections += 1;
         health.connects += 1;
@@ -123,15 +122,14 @@ impl Monitor {
     }
 
     /// Logs at the level "info".
-    pub fn note(&self, what: impl Display) {
-        if let Some(line) = self.line(Text::of(what), NOTE_BURST) {
+    pub fn note(&self, what: Text) {
+        if let Some(line) = self.line(what, NOTE_BURST) {
             tracing::info!(link = %self.name, "{line}");
         }
     }
 
     /// Logs at the level "warn".
-    pub fn warn(&self, problem: impl Into<Problem>) {
-        let problem = problem.into();
+    pub fn warn(&self, problem: Problem) {
         self.log_warning(&problem.code, Text::of(&problem));
     }
 
@@ -177,8 +175,7 @@ impl Monitor {
     }
 
     /// Counts a loss and says what was lost.
-    pub fn dropped(&self, reason: &'static str, problem: impl Into<Problem>) {
-        let problem = problem.into();
+    pub fn dropped(&self, reason: &'static str, problem: Problem) {
         let total = *self.health.lock().drops.entry(reason).and_modify(|count| *count += 1).or_insert(1);
         self.log_warning(&problem.code, text!("link-loss-counted", problem, reason, total));
     }

@@ -31,7 +31,7 @@ pub(crate) fn origin_and_token(allowed: &[String], token: &Secret) -> Check {
         let origin = header(request, "origin").unwrap_or_default();
         let is_listed = allowed.iter().any(|listed| listed.trim_end_matches('/').eq_ignore_ascii_case(origin));
         if !is_listed && (origin.is_empty() || is_from_another_site(request)) {
-            return Err(Refusal::of(
+            return Err(Refusal::new(
                 StatusCode::FORBIDDEN,
                 problem!("listen-origin-unlisted", origin = format!("{origin:.100?}")),
             ));
@@ -49,9 +49,9 @@ pub(crate) fn admit<B>(request: &Request<B>, token: &Secret) -> Result<(), Refus
     if offered.iter().any(|offered| token.matches(offered)) {
         Ok(())
     } else if offered.is_empty() {
-        Err(Refusal::of(StatusCode::UNAUTHORIZED, problem!("listen-unauthorized")))
+        Err(Refusal::new(StatusCode::UNAUTHORIZED, problem!("listen-unauthorized")))
     } else {
-        Err(Refusal::of(StatusCode::FORBIDDEN, problem!("listen-forbidden")))
+        Err(Refusal::new(StatusCode::FORBIDDEN, problem!("listen-forbidden")))
     }
 }
 
@@ -78,7 +78,7 @@ fn offered_tokens<B>(request: &Request<B>) -> impl Iterator<Item = Cow<'_, [u8]>
 
 fn refuse_other_sites<B>(request: &Request<B>) -> Result<(), Refusal> {
     if is_from_another_site(request) {
-        return Err(Refusal::of(StatusCode::FORBIDDEN, problem!("listen-web-page")));
+        return Err(Refusal::new(StatusCode::FORBIDDEN, problem!("listen-web-page")));
     }
     Ok(())
 }

@@ -37,8 +37,8 @@ pub struct BodyLimit {
 
 impl BodyLimit {
     /// `hint` says what to do about a body that is larger than `size`.
-    pub fn new(size: Size, hint: impl Into<Text>) -> Self {
-        Self { size, hint: Arc::new(hint.into()) }
+    pub fn new(size: Size, hint: Text) -> Self {
+        Self { size, hint: Arc::new(hint) }
     }
 }
 
@@ -87,7 +87,7 @@ impl LimitedBody {
     fn check(&self) -> Result<(), Refusal> {
         let BodyLimit { size, hint } = &self.limit;
         if self.received.saturating_add(self.body.size_hint().lower()) > size.0 {
-            return Err(Refusal::of(
+            return Err(Refusal::new(
                 StatusCode::PAYLOAD_TOO_LARGE,
                 problem!("listen-body-too-large", size).with_hint(Text::clone(hint)),
             ));
@@ -138,7 +138,7 @@ impl Body for TimedBody {
         }
         let deadline = self.deadline.get_or_insert_with(|| Box::pin(sleep(LONGEST_PAUSE)));
         ready!(deadline.as_mut().poll(cx));
-        Poll::Ready(Some(Err(Refusal::of(StatusCode::REQUEST_TIMEOUT, problem!("listen-body-stalled")))))
+        Poll::Ready(Some(Err(Refusal::new(StatusCode::REQUEST_TIMEOUT, problem!("listen-body-stalled")))))
     }
 
     fn size_hint(&self) -> SizeHint {

@@ -92,7 +92,7 @@ impl Turn {
     fn check_pace(&self, received: usize) -> Result<(), Refusal> {
         let allowed = GRACE + Duration::from_secs((received / SLOWEST_RATE) as u64);
         if self.lane.waiting.load(Relaxed) > 0 && self.started.elapsed() > allowed {
-            return Err(Refusal::of(StatusCode::REQUEST_TIMEOUT, problem!("listen-body-slow")));
+            return Err(Refusal::new(StatusCode::REQUEST_TIMEOUT, problem!("listen-body-slow")));
         }
         Ok(())
     }
@@ -109,7 +109,7 @@ impl Body for Turn {
 }
 
 fn no_memory() -> Refusal {
-    Refusal::of(StatusCode::SERVICE_UNAVAILABLE, problem!("listen-no-memory"))
+    Refusal::new(StatusCode::SERVICE_UNAVAILABLE, problem!("listen-no-memory"))
 }
 
 impl Budget {

@@ -13,7 +13,6 @@ pub use values::{ConfigId, Period, Secret, Size};
 
 use crate::monitor::Problem;
 use botferry_locale::problem;
-use std::fmt::Display;
 
 /// A setting that cannot work.
 #[derive(Debug, Clone, PartialEq)]
@@ -28,11 +27,6 @@ impl Invalid {
     /// `key` cannot work because of `problem`.
     pub fn at(key: &'static str, problem: Problem) -> Self {
         Self { key, problem }
-    }
-
-    /// `key` cannot work because of `cause`, and `fix` says what to write instead.
-    pub fn new(key: &'static str, cause: impl Display, fix: impl Display) -> Self {
-        Self { key, problem: Problem::new(cause, fix) }
     }
 }
 

@@ -44,7 +44,7 @@ pub(in crate::pipeline) fn check(
         return Ok(Conditions::default());
     }
     let footprint = Footprint::of(action);
-    routing.permits(name, &footprint).map_err(Text::of)?;
+    routing.check_permission(name, &footprint).map_err(|problem| problem.cause)?;
     let (files, others): (Vec<_>, Vec<_>) =
         footprint.sources.iter().map(|source| source.to_string()).partition(|source| may_inline(source));
     // Whoever lists an upload action by name means its file too.

@@ -93,7 +93,7 @@ struct Endpoint {
 impl Handler for Endpoint {
     async fn handle(self: Arc<Self>, mut request: Request, _: SocketAddr) -> Result<Reply, Refusal> {
         if request.uri().path().trim_end_matches('/') != "/mcp" {
-            return Err(Refusal::of(StatusCode::NOT_FOUND, problem!("mcp-wrong-path")));
+            return Err(Refusal::new(StatusCode::NOT_FOUND, problem!("mcp-wrong-path")));
         }
         let content = body::read(request.body_mut()).await?;
         self.tool_calls.take_notification(&content);

@@ -20,7 +20,7 @@ use crate::monitor::Problem;
 use bytes::Bytes;
 use http_body_util::combinators::{BoxBody, UnsyncBoxBody};
 use hyper::StatusCode;
-use std::{convert::Infallible, fmt::Display, net::SocketAddr, sync::Arc};
+use std::{convert::Infallible, net::SocketAddr, sync::Arc};
 
 /// The body of a request. Reading it fails when it breaks off, or breaks a limit that a layer has set.
 pub type RequestBody = BoxBody<Bytes, Refusal>;
@@ -75,13 +75,8 @@ pub struct Refusal {
 }
 
 impl Refusal {
-    /// `cause` speaks of the peer as "it". `hint` says what to try, and may be empty.
-    pub fn new(status: StatusCode, cause: impl Display, hint: &str) -> Self {
-        Self { status, problem: Problem::new(cause, hint) }
-    }
-
-    /// A refusal with `status`, because of `problem`.
-    pub fn of(status: StatusCode, problem: Problem) -> Self {
+    /// A refusal with `status`, because of `problem`, whose cause speaks of the peer as "it".
+    pub fn new(status: StatusCode, problem: Problem) -> Self {
         Self { status, problem }
     }
 }

@@ -176,7 +176,7 @@ impl Server {
         pending: &Mutex<Option<PendingSession>>,
     ) -> Result<Response, Infallible> {
         let handshake = Handshake::read(&mut request);
-        let broke_off = |_| Refusal::of(StatusCode::BAD_REQUEST, problem!("listen-body-broke"));
+        let broke_off = |_| Refusal::new(StatusCode::BAD_REQUEST, problem!("listen-body-broke"));
         let request = request.map(|body| body.map_err(broke_off).boxed());
         let Refusal { status, problem } = match self.service.clone().oneshot(PeerRequest { request, peer }).await {
             Ok(Reply::Http(response)) => {

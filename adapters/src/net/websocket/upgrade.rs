@@ -63,7 +63,7 @@ impl Handshake {
                 Self::Valid { response: Box::new(response), connection: hyper::upgrade::on(request) }
             }
             Err(error) => {
-                Self::Invalid(Refusal::of(StatusCode::BAD_REQUEST, problem!("listen-handshake-invalid", error)))
+                Self::Invalid(Refusal::new(StatusCode::BAD_REQUEST, problem!("listen-handshake-invalid", error)))
             }
         }
     }
@@ -73,7 +73,7 @@ impl Handshake {
         match self {
             Self::Valid { response, connection } => Ok((*response, PendingSession { connection, upgrade })),
             Self::Invalid(refusal) => Err(refusal),
-            Self::PlainHttp => Err(Refusal::of(StatusCode::UPGRADE_REQUIRED, problem!("listen-plain-http"))),
+            Self::PlainHttp => Err(Refusal::new(StatusCode::UPGRADE_REQUIRED, problem!("listen-plain-http"))),
         }
     }
 }

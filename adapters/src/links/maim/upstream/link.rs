@@ -105,7 +105,7 @@ fn api_key(request: &Request) -> Option<String> {
 fn api_key_or_token(token: Secret) -> Check {
     Check::new(move |request, _| match api_key(request).filter(|_| !token.is_empty()) {
         Some(key) if token.matches(key.as_bytes()) => Ok(()),
-        Some(_) => Err(Refusal::of(StatusCode::FORBIDDEN, problem!("listen-api-key-wrong"))),
+        Some(_) => Err(Refusal::new(StatusCode::FORBIDDEN, problem!("listen-api-key-wrong"))),
         None => auth::admit(request, &token),
     })
 }
@@ -114,7 +114,7 @@ impl Handler for Shared {
     async fn handle(self: Arc<Self>, request: Request, address: SocketAddr) -> Result<Reply, Refusal> {
         let api_key = api_key(&request);
         let platform = header_or_query(&request, &["platform", "x-platform"], "platform")
-            .ok_or_else(|| Refusal::of(StatusCode::BAD_REQUEST, problem!("maim-no-platform-header")))?;
+            .ok_or_else(|| Refusal::new(StatusCode::BAD_REQUEST, problem!("maim-no-platform-header")))?;
         // maim-message 0.7 opens with one HTTP poll, and then moves to a WebSocket before it says anything.
         if auth::query(&request, "transport").is_some_and(|transport| transport == "polling")
             && auth::query(&request, "sid").is_none()

@@ -82,7 +82,7 @@ impl Downstream for DownstreamSettings {
 
 fn refuse_websocket(request: &Request, _: SocketAddr) -> Result<(), Refusal> {
     if listen::is_websocket(request) {
-        return Err(Refusal::of(StatusCode::BAD_REQUEST, problem!("onebot-http-asked-websocket")));
+        return Err(Refusal::new(StatusCode::BAD_REQUEST, problem!("onebot-http-asked-websocket")));
     }
     Ok(())
 }
@@ -115,7 +115,7 @@ impl Handler for Api {
         // The token in the query is ours, and must not reach the upstream as a parameter.
         let pairs = form_urlencoded::parse(&form).chain(query).filter(|(key, _)| key != "access_token");
         let call = onebot11::decode_http_call(&name, &json, pairs).map_err(|error| {
-            Refusal::of(StatusCode::BAD_REQUEST, problem!("onebot-http-call-unreadable", error = decode_error(&error)))
+            Refusal::new(StatusCode::BAD_REQUEST, problem!("onebot-http-call-unreadable", error = decode_error(&error)))
         })?;
         let Some(call) = call else {
             let greeting = r#"{"status":"ok","retcode":0,"data":null,"message":"botferry is running","wording":""}"#;

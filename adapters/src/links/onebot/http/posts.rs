@@ -214,7 +214,7 @@ impl Shared {
     fn verify(&self, request: &Request, content: &[u8]) -> Result<(), Refusal> {
         let signature = header(request, SIGNATURE).unwrap_or_default();
         if self.signer.as_ref().is_some_and(|signer| !signer.verify(content, signature)) {
-            return Err(Refusal::of(StatusCode::FORBIDDEN, problem!("onebot-signature-wrong")));
+            return Err(Refusal::new(StatusCode::FORBIDDEN, problem!("onebot-signature-wrong")));
         }
         Ok(())
     }
@@ -265,14 +265,14 @@ fn require_post(request: &Request, _: SocketAddr) -> Result<(), Refusal> {
     } else {
         problem!("onebot-posts-only")
     };
-    Err(Refusal::of(StatusCode::METHOD_NOT_ALLOWED, problem))
+    Err(Refusal::new(StatusCode::METHOD_NOT_ALLOWED, problem))
 }
 
 /// Refuses an unsigned post before its body is read. The handler checks the signature, which needs the body.
 fn require_signature(request: &Request, _: SocketAddr) -> Result<(), Refusal> {
     match header(request, SIGNATURE) {
         Some(_) => Ok(()),
-        None => Err(Refusal::of(StatusCode::UNAUTHORIZED, problem!("onebot-signature-missing"))),
+        None => Err(Refusal::new(StatusCode::UNAUTHORIZED, problem!("onebot-signature-missing"))),
     }
 }
 
