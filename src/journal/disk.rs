@@ -112,6 +112,10 @@ fn top_up(spares: &mut Vec<File>) {
 
 impl Disk for RealDisk {
     fn list(&self, directory: &Path) -> io::Result<Vec<String>> {
+        // Systems disagree on the error for this. Under Wine it is "invalid name".
+        if directory.is_file() {
+            return Err(ErrorKind::NotADirectory.into());
+        }
         fs::read_dir(directory)?.map(|file| Ok(file?.file_name().to_string_lossy().into_owned())).collect()
     }
 
