@@ -148,7 +148,6 @@ async fn tail_follows_and_repeats_nothing() {
     }
 }
 
-#[cfg(unix)]
 #[tokio::test]
 async fn the_log_holds_no_chat_text_by_default_and_no_control_characters_ever() {
     for (log, is_default) in [(LOG, true), (LOG.set("level = 'debug'"), false)] {

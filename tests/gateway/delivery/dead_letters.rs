@@ -1,5 +1,4 @@
 //! `botferry dead-letters`.
-#![cfg(unix)]
 
 use crate::support::*;
 

@@ -21,7 +21,6 @@ async fn an_acknowledged_post_outlasts_a_kill() {
     }
 }
 
-#[cfg(unix)]
 #[tokio::test]
 async fn a_restart_repeats_nothing_and_keeps_ids_and_figures() {
     let (site, mut hook) = (Site::new(), HttpServer::bind().await);

@@ -66,7 +66,6 @@ async fn with_every_cursor_damaged_stored_events_are_delivered_again() {
     gateway.bot("bot").await.hears(0..10).await;
 }
 
-#[cfg(unix)]
 #[tokio::test]
 async fn with_the_newest_cursor_torn_an_older_one_serves() {
     let (site, _) = ten_pending().await;

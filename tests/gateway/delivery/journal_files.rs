@@ -94,7 +94,6 @@ async fn large_events_among_small_ones_are_read_back_whole() {
     }
 }
 
-#[cfg(unix)]
 #[tokio::test]
 async fn the_dead_letters_of_a_renamed_downstream_can_be_retried() {
     let (site, mut hook, mut other) = (Site::new(), HttpServer::bind().await, HttpServer::bind().await);

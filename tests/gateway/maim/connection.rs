@@ -103,7 +103,6 @@ async fn only_the_api_path_of_a_host_implies_the_api_server() {
     }
 }
 
-#[cfg(unix)]
 #[tokio::test]
 async fn events_that_a_relay_confirmed_before_the_token_was_refused_are_sent_again() {
     let run = async |(path, code, lag_millis)| {
@@ -221,7 +220,6 @@ async fn the_api_server_gets_unacknowledged_envelopes_again_under_the_same_id() 
     assert_eq!(bridge.core_server.accept().await.json().await, second);
 }
 
-#[cfg(unix)]
 #[tokio::test]
 async fn sigterm_and_ctrl_c_finish_what_is_under_way() {
     for signal in ["TERM", "INT"] {

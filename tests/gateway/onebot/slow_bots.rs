@@ -170,7 +170,6 @@ async fn a_call_is_sent_although_its_caller_hung_up() {
     }
 }
 
-#[cfg(unix)]
 #[tokio::test]
 async fn a_pause_of_the_gateway_costs_no_socket() {
     let pings = "ping_interval = '200ms'";

@@ -56,7 +56,6 @@ async fn a_reply_waits_for_the_first_account() {
     gateway.napcat(ACCOUNT).await.call("send_group_msg").await;
 }
 
-#[cfg(unix)]
 #[tokio::test]
 async fn what_arrived_while_the_gateway_was_paused_is_read_before_anything_is_called_missing() {
     let Sidecar { gateway, mut napcat, mut bot } = Sidecar::start("call_timeout = '1s'", "").await;

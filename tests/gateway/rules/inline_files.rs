@@ -66,6 +66,8 @@ async fn listed_files_are_inlined_wherever_they_stand_and_need_no_permission() {
 async fn escapes_are_refused_and_other_paths_are_left_alone() {
     let disk = Disk::new();
     let mut escapes = vec!["media/../secret", "media/%2e%2e/secret", "media/sub/..%2F..%2Fsecret"];
+    #[cfg(windows)]
+    escapes.extend([r"media\..\secret", "media/..%5Csecret"]);
     #[cfg(unix)]
     for (link, target, escape) in [("media/link", "../secret", "media/link"), ("media/up", "..", "media/up/secret")] {
         std::os::unix::fs::symlink(target, disk.0.path().join(link)).unwrap();

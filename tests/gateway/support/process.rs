@@ -10,6 +10,9 @@ use std::{
 };
 use tempfile::TempDir;
 
+#[cfg(windows)]
+const CREATE_NO_WINDOW: u32 = 0x0800_0000;
+
 /// A command that runs the binary under test.
 pub(crate) fn botferry() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_botferry"));
@@ -40,6 +43,9 @@ impl Gateway {
     pub(crate) fn run_by(mut command: Command, directory: Arc<TempDir>, config: impl Into<Config>) -> Self {
         let file = directory.path().join("config.toml");
         std::fs::write(&file, config.into().file_text()).unwrap();
+        // A hidden console of its own, so that a Ctrl-C reaches no other gateway.
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);
         let mut child = command.arg("run").arg("--config").arg(file).stderr(Stdio::piped()).spawn().unwrap();
         let stderr = BufReader::new(child.stderr.take().unwrap());
         let log = Arc::<Mutex<String>>::default();
@@ -98,6 +104,14 @@ impl Gateway {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
         let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
         line.trim_end_matches("kB").trim().parse::<usize>().unwrap() << 10
+    }
+
+    /// Does what the signal `INT`, `TERM`, `STOP` or `CONT` does on Unix, through tests/windows/send-signal.c.
+    #[cfg(windows)]
+    pub(crate) fn signal(&self, name: &str) {
+        let sent = Command::new("send-signal").args([name, &self.child.id().to_string()]).output();
+        let sent = sent.expect("send-signal.exe is on PATH: see tests/windows/README.md");
+        assert!(sent.status.success(), "{sent:?}");
     }
 
     /// Sends a signal, such as `TERM`.

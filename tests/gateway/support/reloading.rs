@@ -1,6 +1,7 @@
 //! Gives a running gateway a new config.
 
 use super::{Config, Gateway, Site};
+use botferry_adapters::private_files;
 use std::fs;
 
 /// What the log says after a reload.
@@ -12,7 +13,8 @@ pub(crate) const REFUSED: &str = "the old config goes on running";
 fn save(site: &Site, config: impl Into<Config>) {
     let draft = site.0.path().join("config.toml~");
     fs::write(&draft, config.into().file_text()).unwrap();
-    fs::rename(draft, site.0.path().join("config.toml")).unwrap();
+    // Windows may refuse for the moment in which the gateway reads the file, so this tries again.
+    private_files::rename(draft, site.0.path().join("config.toml")).unwrap();
 }
 
 /// Saves, and waits for one more log line that holds `outcome`.

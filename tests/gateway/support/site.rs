@@ -108,8 +108,7 @@ impl Gateway {
         }
     }
 
-    /// Stops the gateway with SIGTERM, after which it must exit cleanly.
-    #[cfg(unix)]
+    /// Stops the gateway with SIGTERM, or Ctrl-C on Windows, after which it must exit cleanly.
     pub(crate) async fn stop(mut self) {
         self.signal("TERM");
         assert_eq!(self.exit_code().await, Some(0));
