@@ -1,4 +1,4 @@
-"""Measures a publisher, one nats-server and a reader on Linux. docs/reference/performance.md has the command."""
+"""Measures a publisher, one nats-server and a reader on Linux. The performance page has the command."""
 
 import argparse
 import json

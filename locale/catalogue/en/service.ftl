@@ -7,7 +7,6 @@ help-service-platform = With --dry-run, print the steps for this system instead
 help-service-install = Install the service with this program and this config, and start it
 help-service-uninstall = Stop the service and remove it. The config and the data stay
 help-service-status = Say whether the service runs. Exits with 1 if it does not
-help-service-run = What the service manager of Windows starts
 
 ## What was done
 

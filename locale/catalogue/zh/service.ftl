@@ -7,7 +7,6 @@ help-service-platform = 配合 --dry-run，显示在指定系统上的步骤
 help-service-install = 用当前程序和配置文件安装服务，并启动它
 help-service-uninstall = 停止并删除服务。配置文件和数据会保留
 help-service-status = 查看服务是否在运行。没有运行时退出码为 1
-help-service-run = 供 Windows 服务管理器启动
 
 ## What was done
 

@@ -32,7 +32,10 @@ fn every_text_of_the_help_has_chinese() {
     let has_chinese = |english: &String| {
         catalogue::translate(english).is_some_and(|text| !text.in_language(Language::Chinese).is_ascii())
     };
-    let lacking: Vec<_> = texts(false).into_iter().filter(|english| !has_chinese(english)).collect();
+    // Some presets are described by the program's name alone, such as "NcatBot 5".
+    let is_a_name = |english: &String| english.split(' ').skip(1).all(|word| word.parse::<u8>().is_ok());
+    let mut lacking = texts(false);
+    lacking.retain(|english| !has_chinese(english) && !is_a_name(english));
     assert!(lacking.is_empty(), "these need a `help-` message with exactly this English: {lacking:#?}");
 }
 

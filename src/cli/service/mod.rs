@@ -43,7 +43,7 @@ enum Action {
     Uninstall,
     /// Say whether the service runs. Exits with 1 if it does not
     Status,
-    /// What the service manager of Windows starts
+    // What the service manager of Windows starts. It is in no help, and so needs no translation.
     #[cfg(windows)]
     #[command(hide = true)]
     Run,

@@ -1,4 +1,4 @@
-"""AstrBot, Karin, NcatBot and node-napcat-ts, set up as docs/connect/frameworks.md says, and kept off the network.
+"""AstrBot, Karin, NcatBot and node-napcat-ts, set up as the manual says, and kept off the network.
 
 Each answers `QUESTION`. AstrBot does so by itself, and the others say "<their name> heard <the text>".
 """
