@@ -11,6 +11,7 @@
 
 #![warn(missing_docs)]
 
+mod activity;
 mod admin;
 mod alerts;
 #[doc(hidden)]

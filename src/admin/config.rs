@@ -252,3 +252,22 @@ async fn reload_and_write(
     saved["needs_restart"] = needs_restart.into();
     Ok(json_response(StatusCode::OK, &saved))
 }
+
+/// Answers a request for `route`, the path after `/api/`.
+pub(super) async fn answer(
+    gateway: &Arc<GatewayState>,
+    route: &str,
+    mut request: botferry_adapters::http::Request,
+    language: Language,
+) -> Result<Response, ApiError> {
+    use botferry_adapters::http::Method;
+    match (request.method().clone(), route) {
+        // The file's text comes back in a save, so it has marks for its secrets and is not censored.
+        (Method::GET, "config") => Ok(json_response(StatusCode::OK, &show(gateway, language).await?)),
+        (Method::PUT | Method::POST, "config") => save(gateway, super::read_json(&mut request).await?, language).await,
+        (Method::GET, "config/schema") => {
+            off_thread(move || json_response(StatusCode::OK, &language.scope(super::console::localized_schema))).await
+        }
+        _ => Err(ApiError::missing(problem!("api-no-route"))),
+    }
+}

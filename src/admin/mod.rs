@@ -3,13 +3,19 @@
 mod access;
 mod alerts;
 mod censor;
+mod chats;
 mod config;
 mod console;
+mod conversations;
+mod diagnosis;
 mod error;
 mod events;
+mod explain;
 mod journal;
 mod metrics;
+mod recipes;
 mod saving;
+mod stats;
 mod status;
 
 pub(crate) use access::{ADDRESS_FILE, TOKEN_FILE, token};
@@ -84,6 +90,15 @@ fn json_response(status: StatusCode, value: &Value) -> Response {
     response
 }
 
+/// `value` as a 200, without secrets. That is done off the link thread, because a dead letter may be many megabytes.
+async fn censored(mut value: Value) -> Result<Response, ApiError> {
+    off_thread(move || {
+        censor::censor_answer(&mut value);
+        json_response(StatusCode::OK, &value)
+    })
+    .await
+}
+
 /// Runs `work`, which reads files or may take long, off the link thread.
 async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T, ApiError> {
     let outcome = tokio::task::spawn_blocking(work).await;
@@ -104,26 +119,30 @@ struct Admin {
 
 impl Admin {
     /// Answers a request for `route`, the path after [`API_PREFIX`].
-    async fn api(&self, route: &str, mut request: Request) -> Result<Response, ApiError> {
+    async fn api(&self, route: &str, request: Request) -> Result<Response, ApiError> {
         let gateway = &self.gateway;
         let language = language_of(&request);
-        let mut value = match (request.method().clone(), route) {
+        match route.split('/').next().unwrap_or_default() {
+            "chats" if route.ends_with("/messages") => conversations::answer(gateway, route, request, language).await,
+            "chats" => chats::answer(gateway, route, request, language).await,
+            "config" => config::answer(gateway, route, request, language).await,
+            "doctor" | "logs" => diagnosis::answer(gateway, route, request, language).await,
+            "explain" => explain::answer(gateway, route, request, language).await,
+            "recipes" => recipes::answer(gateway, route, request, language).await,
+            "stats" => stats::answer(gateway, route, request, language).await,
+            _ => censored(self.small_route(route, request, language).await?).await,
+        }
+    }
+
+    /// The answer of a route that is one call.
+    async fn small_route(&self, route: &str, mut request: Request, language: Language) -> Result<Value, ApiError> {
+        let gateway = &self.gateway;
+        Ok(match (request.method().clone(), route) {
             (Method::GET, "status") => language.scope(|| status::report(gateway)),
-            // The file's text comes back in a save, so it has marks for its secrets and is not censored.
-            (Method::GET, "config") => {
-                return Ok(json_response(StatusCode::OK, &config::show(gateway, language).await?));
-            }
-            (Method::PUT | Method::POST, "config") => {
-                return config::save(gateway, read_json(&mut request).await?, language).await;
-            }
             (Method::GET, _) if let Some(number) = route.strip_prefix("events/") => {
                 language.scope(|| events::show(gateway, number))?
             }
             (Method::GET, "events") => language.scope(|| events::list(gateway, &request))?,
-            (Method::GET, "config/schema") => {
-                return off_thread(move || json_response(StatusCode::OK, &language.scope(console::localized_schema)))
-                    .await;
-            }
             (Method::POST, "alerts/test") => alerts::test(gateway, read_json(&mut request).await?).await?,
             (Method::POST, "accounts/forget") => status::forget_account(gateway, read_json(&mut request).await?),
             (Method::POST, "replay") => journal::replay(gateway, read_json(&mut request).await?).await?,
@@ -134,13 +153,7 @@ impl Admin {
                 journal::show(gateway, id, language).await?
             }
             _ => return Err(ApiError::missing(problem!("api-no-route"))),
-        };
-        // A dead letter may be many megabytes.
-        off_thread(move || {
-            censor::censor_answer(&mut value);
-            json_response(StatusCode::OK, &value)
         })
-        .await
     }
 }
 

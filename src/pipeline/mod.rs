@@ -11,6 +11,7 @@ mod calls;
 mod consumer;
 mod egress;
 mod events;
+pub(crate) mod explain;
 mod guards;
 mod ingress;
 mod stored;

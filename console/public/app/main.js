@@ -1,24 +1,46 @@
 // The frame around the pages.
 import { useEffect, useState } from "../vendor/hooks.js";
 import { render } from "../vendor/preact.js";
+import { currentAddress } from "./address.js";
 import { hasToken, setToken, takeTokenFromAddress } from "./api.js";
 import { useRates } from "./chart.js";
+import { Chats } from "./chats/page.js";
 import { ConfigPage } from "./config.js";
+import { Conversations } from "./conversations/page.js";
 import { DeadLetters } from "./dead_letters.js";
+import { Diagnosis } from "./diagnosis/page.js";
 import { Events } from "./events.js";
 import { isChinese, locale, switchLanguage, t } from "./i18n.js";
 import { Login } from "./login.js";
 import { Overview } from "./overview.js";
 import { usePoll } from "./poll.js";
+import { Stats } from "./stats/page.js";
+import { Tester } from "./tester/page.js";
 import { html, Notice } from "./ui.js";
+import { Wizard } from "./wizard/page.js";
 
 const THEME_KEY = "botferry.theme";
+/** The pages of the menu. */
 const PAGES = {
   overview: t("console-overview"),
+  chats: t("console-page-chats"),
+  conversations: t("console-page-conversations"),
+  tester: t("console-page-tester"),
+  stats: t("console-page-stats"),
+  diagnosis: t("console-page-diagnosis"),
   events: t("console-events"),
   "dead-letters": t("console-dead-letters"),
   config: t("console-config"),
 };
+/** The pages that need nothing but the status and their path. */
+const PLAIN_PAGES = new Map([
+  ["chats", Chats],
+  ["conversations", Conversations],
+  ["tester", Tester],
+  ["stats", Stats],
+  ["diagnosis", Diagnosis],
+  ["add-bot", Wizard],
+]);
 
 /**
  * @template T
@@ -42,8 +64,8 @@ function switchTheme() {
   localStorage.setItem(THEME_KEY, dataset.theme);
 }
 
-/** @param {{page: string}} props */
-function Pages({ page }) {
+/** @param {{page: string, path: string[]}} props */
+function Pages({ page, path }) {
   /** @type {ReturnType<typeof usePoll<import("./types.js").Status>>} */
   const { value: status, error } = usePoll("status", 1000);
   const rates = useRates(status);
@@ -54,14 +76,15 @@ function Pages({ page }) {
     ${error && html`<${Notice} tone="bad">${error.message}<//>`}
     ${status && page === "overview" && html`<${Overview} status=${status} rates=${rates} />`}
     ${status && page === "events" && html`<${Events} downstreams=${status.downstreams} />`}
+    ${status && PLAIN_PAGES.has(page) && html`<${PLAIN_PAGES.get(page)} status=${status} path=${path} />`}
     ${page === "dead-letters" && html`<${DeadLetters} />`}
-    ${editing && html`<div hidden=${page !== "config"}><${ConfigPage} visible=${page === "config"} /></div>`}`;
+    ${editing && html`<div hidden=${page !== "config"}><${ConfigPage} visible=${page === "config"} path=${page === "config" ? path : []} /></div>`}`;
 }
 
 function App() {
   const signedIn = useWindow("tokenchange", hasToken);
-  const named = useWindow("hashchange", () => location.hash.slice(1));
-  const page = Object.hasOwn(PAGES, named) ? named : "overview";
+  const [named = "", ...path] = useWindow("hashchange", currentAddress);
+  const page = Object.hasOwn(PAGES, named) || PLAIN_PAGES.has(named) ? named : "overview";
   const link = (/** @type {[string, string]} */ [name, title]) =>
     html`<a href="#${name}" aria-current=${name === page ? "page" : undefined}>${title}</a>`;
   return html`
@@ -74,7 +97,7 @@ function App() {
         ${signedIn && html`<button type="button" onClick=${() => setToken(null)}>${t("console-sign-out")}</button>`}
       </div>
     </header>
-    <main class="stack">${signedIn ? html`<${Pages} page=${page} />` : html`<${Login} />`}</main>`;
+    <main class="stack">${signedIn ? html`<${Pages} page=${page} path=${path} />` : html`<${Login} />`}</main>`;
 }
 
 takeTokenFromAddress();

@@ -47,6 +47,11 @@
  * @property {{cause: string, hint: string}} problem
  */
 
+/**
+ * What a page is given. `path` is what follows its name in the address: `#config/downstream/bot` gives two parts.
+ * @typedef {{status: Status, path: string[]}} PageProps
+ */
+
 /** @typedef {{text: string, size: number, whole: boolean}} Excerpt */
 
 /**

@@ -158,3 +158,11 @@ console-waiting = Waiting
 console-was-sent = As it was sent
 console-websocket-client = WebSocket client
 console-websocket-server = WebSocket server
+
+## The menu
+
+console-page-chats = Chats
+console-page-conversations = Conversations
+console-page-tester = Rule tester
+console-page-stats = Statistics
+console-page-diagnosis = Diagnosis

@@ -158,3 +158,11 @@ console-waiting = 等待中
 console-was-sent = 发出的内容
 console-websocket-client = WebSocket 客户端
 console-websocket-server = WebSocket 服务器
+
+## The menu
+
+console-page-chats = 群与好友
+console-page-conversations = 对话
+console-page-tester = 规则测试
+console-page-stats = 统计
+console-page-diagnosis = 诊断

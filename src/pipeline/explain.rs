@@ -1,0 +1,1 @@
+//! Who would get a message, by the routing that live events take.

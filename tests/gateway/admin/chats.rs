@@ -1,0 +1,1 @@
+//! `/api/chats`, and its switches.

@@ -1,0 +1,1 @@
+//! Both sides of a chat, from the journal.

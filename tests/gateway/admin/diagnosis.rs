@@ -1,0 +1,1 @@
+//! `/api/doctor` and `/api/logs`.
