@@ -14,6 +14,8 @@ from harness.media_server import MediaServer
 from harness.napcat import NapCat
 from harness.process import Process
 
+pytest_plugins = ["harness.console_fixtures"]
+
 EULA_FLAG = "--accept-maibot-eula"
 
 

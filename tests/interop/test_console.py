@@ -9,63 +9,9 @@ from http import HTTPStatus
 import pytest
 from playwright.sync_api import expect
 
-from harness.browser import Console, chromium
+from harness.console_fixtures import BLOCKED_GROUP, COMMENTS, HOOK_SECRET, TYPED_SECRET
 from harness.events import BOT_ID, fresh_id, group_message, private_message, text
-from harness.gateway import NAPCAT_TOKEN
-from harness.napcat import NapCat
 from harness.webhook_receiver import WebhookReceiver
-
-BLOCKED_GROUP = 424242
-HOOK_SECRET = "hook-secret-93be"
-TYPED_SECRET = "typed-secret-5c0a"
-COMMENTS = ["# 给自己的备注", "# the noisy group"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
-
-
-@pytest.fixture
-def receiver(cleanup):
-    return cleanup.enter_context(contextlib.closing(WebhookReceiver()))
-
-
-@pytest.fixture
-def gateway(start_gateway, receiver):
-    rules = {"groups": {"deny": [BLOCKED_GROUP]}}
-    started = start_gateway(
-        archive={"type": "webhook", "url": receiver.url, "secret": HOOK_SECRET, "filter": rules}
-    )
-    started.admin()
-    plain = started.config_path.read_text()
-    commented = plain.replace(f"[{BLOCKED_GROUP}]", f"[{BLOCKED_GROUP}]   {COMMENTS[1]}")
-    started.config_path.write_text(f"{COMMENTS[0]}\n{commented}")
-    started.wait_for_log("reloaded")
-    return started
-
-
-@pytest.fixture
-def napcat(gateway, account, cleanup):
-    return cleanup.enter_context(contextlib.closing(NapCat(account, gateway.napcat_port, NAPCAT_TOKEN)))
-
-
-@pytest.fixture
-def locale():
-    return "en-US"
-
-
-@pytest.fixture
-def console(browser, gateway, locale):
-    """Every test also checks that the page ran cleanly, stayed on its port and was sent no secret."""
-    with contextlib.closing(Console(browser, gateway, locale)) as tab:
-        yield tab
-    assert tab.complaints == []
-    assert [request.url for request in tab.requests if not request.url.startswith(f"{tab.url}/")] == []
-    assert tab.answers
-    for secret in (NAPCAT_TOKEN, HOOK_SECRET, TYPED_SECRET, tab.token):
-        assert [answer for answer in tab.answers if secret in answer] == []
 
 
 def test_filtered_event_is_explained_and_a_new_webhook_gets_the_next(console, gateway, napcat, cleanup):
