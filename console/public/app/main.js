@@ -12,6 +12,7 @@ import { Diagnosis } from "./diagnosis/page.js";
 import { Events } from "./events.js";
 import { isChinese, locale, switchLanguage, t } from "./i18n.js";
 import { Login } from "./login.js";
+import { isInMenu, Menu } from "./menu.js";
 import { Overview } from "./overview.js";
 import { usePoll } from "./poll.js";
 import { Stats } from "./stats/page.js";
@@ -20,18 +21,6 @@ import { html, Notice } from "./ui.js";
 import { Wizard } from "./wizard/page.js";
 
 const THEME_KEY = "botferry.theme";
-/** The pages of the menu. */
-const PAGES = {
-  overview: t("console-overview"),
-  chats: t("console-page-chats"),
-  conversations: t("console-page-conversations"),
-  tester: t("console-page-tester"),
-  stats: t("console-page-stats"),
-  diagnosis: t("console-page-diagnosis"),
-  events: t("console-events"),
-  "dead-letters": t("console-dead-letters"),
-  config: t("console-config"),
-};
 /** The pages that need nothing but the status and their path. */
 const PLAIN_PAGES = new Map([
   ["chats", Chats],
@@ -84,13 +73,11 @@ function Pages({ page, path }) {
 function App() {
   const signedIn = useWindow("tokenchange", hasToken);
   const [named = "", ...path] = useWindow("hashchange", currentAddress);
-  const page = Object.hasOwn(PAGES, named) || PLAIN_PAGES.has(named) ? named : "overview";
-  const link = (/** @type {[string, string]} */ [name, title]) =>
-    html`<a href="#${name}" aria-current=${name === page ? "page" : undefined}>${title}</a>`;
+  const page = isInMenu(named) || PLAIN_PAGES.has(named) ? named : "overview";
   return html`
     <header class="top">
       <h1 class="brand"><img src="icon.svg" alt="" width="26" height="26" />botferry</h1>
-      ${signedIn && html`<nav>${Object.entries(PAGES).map(link)}</nav>`}
+      ${signedIn && html`<${Menu} page=${page} />`}
       <div class="row tools">
         <button type="button" onClick=${switchLanguage}>${isChinese ? "English" : "中文"}</button>
         <button type="button" onClick=${switchTheme} aria-label=${t("console-light-or-dark")} title=${t("console-light-or-dark")}>◐</button>
