@@ -27,7 +27,7 @@ const ALERT_INTERVAL: Duration = Duration::from_millis(250);
 pub struct Gateway {
     state: Arc<GatewayState>,
     admin: Option<RunningLink>,
-    /// Sweeping, and saving the cursors.
+    /// Sweeping, and saving the cursors and the statistics.
     background: Vec<AbortOnDropHandle<()>>,
     /// Shows the troubles to the alerts.
     alerting: Option<AbortOnDropHandle<()>>,
@@ -61,9 +61,14 @@ impl Gateway {
         pipeline.set_consumers(consumers, &disabled);
         // The cursors are saved before any event, so that a new downstream is known whenever the process dies.
         pipeline.save_cursors();
+        if let Some(directory) = &data_dir {
+            // Whoever turns the journal off wants no record on disk of who talked when.
+            state.statistics.keep_in(&directory.path, journal.is_some(), &*state);
+        }
 
         let mut gateway = Self { state, admin: None, background: Vec::new(), alerting: None, data_dir };
         gateway.background.push(AbortOnDropHandle::new(tokio::spawn(sweep(pipeline.clone()))));
+        gateway.background.push(AbortOnDropHandle::new(tokio::spawn(gateway.state.clone().keep_statistics())));
         if let Some(journal) = journal {
             gateway.background.push(AbortOnDropHandle::new(tokio::spawn(pipeline.keep_cursors(journal))));
         }
@@ -146,6 +151,8 @@ impl Gateway {
         if let Some(journal) = pipeline.journal.clone() {
             _ = tokio::task::spawn_blocking(move || journal.close()).await;
         }
+        let state = state.clone();
+        _ = tokio::task::spawn_blocking(move || state.close_statistics()).await;
     }
 
     /// Waits until consumers have their events and no call is under way, each within its own time limit.
@@ -176,6 +183,7 @@ impl Drop for Gateway {
         if let Some(journal) = &self.state.pipeline.journal {
             journal.close();
         }
+        self.state.close_statistics();
     }
 }
 

@@ -5,12 +5,13 @@ mod changes;
 mod health;
 mod links;
 mod reload;
+mod statistics;
 mod status;
 mod watch;
 
 pub(crate) use links::{RunningLink, stop_all};
 
-use crate::{Config, alerts::Alerts, pipeline::Pipeline};
+use crate::{Config, activity::Statistics, alerts::Alerts, pipeline::Pipeline};
 use botferry_adapters::{IdBook, Resolver, monitor::Problem};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -40,6 +41,7 @@ impl StartError {
 pub(crate) struct GatewayState {
     pub(crate) pipeline: Arc<Pipeline>,
     pub(crate) alerts: Alerts,
+    pub(crate) statistics: Statistics,
     /// The links that run, without the admin port.
     pub(crate) links: Mutex<Vec<RunningLink>>,
     /// Links that have stopped, and only carry out the replies that they still had.
@@ -63,6 +65,7 @@ impl GatewayState {
         Self {
             pipeline,
             alerts: Alerts::default(),
+            statistics: Statistics::default(),
             links: Mutex::default(),
             finishing: Mutex::default(),
             config_error: Mutex::default(),

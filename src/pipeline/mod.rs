@@ -24,6 +24,7 @@ pub(crate) use guards::GuardCounts;
 pub(crate) use ingress::IngressHandle;
 
 use crate::{
+    activity::Activity,
     config::GuardSettings,
     health::Cause,
     journal::{Appended, Checkpoint, Cursor, Extent, Journal, Label},
@@ -86,6 +87,8 @@ struct Intake {
     disabled_cursors: BTreeMap<String, Cursor>,
     last_checkpoint: Option<Checkpoint>,
     last_events: LastEvents,
+    /// The chats that are known, and their latest counts.
+    activity: Activity,
     loops: Loops,
     /// The [`Accounts::roster_version`] as of which `loops` knows our own accounts.
     roster_version: u64,
@@ -252,6 +255,11 @@ impl Pipeline {
         self.intake.lock().last_events.of(account)
     }
 
+    /// Runs `work` on the chats' activity. It must be brief, because no event is routed meanwhile.
+    pub(crate) fn with_activity<T>(&self, work: impl FnOnce(&mut Activity) -> T) -> T {
+        work(&mut self.intake.lock().activity)
+    }
+
     /// The consumers of the enabled downstreams, the highest priority first.
     pub(crate) fn consumers(&self) -> Vec<Arc<Consumer>> {
         self.intake.lock().consumers.clone()
@@ -352,6 +360,7 @@ impl Pipeline {
             Traced::Event(TracedEvent::new(&record, upstream, routes.collect()))
         });
         intake.last_events.note(&record.event.header().account, arrived);
+        intake.activity.note_event(&record, &intake.targets, arrived);
 
         let record = Arc::new(record);
         if record.watcher.is_some() {
