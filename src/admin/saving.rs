@@ -47,6 +47,11 @@ pub(super) fn write(path: &Path, content: &[u8]) -> Result<(), Problem> {
     write_with(path, content, |from, to| private_files::rename(from, to))
 }
 
+/// Removes a file.
+pub(super) fn remove(path: &Path) -> Result<(), Problem> {
+    patiently(|| fs::remove_file(path)).map_err(|error| problem!("save-failed", error = io_error(&error)))
+}
+
 fn write_with(path: &Path, content: &[u8], rename: impl Fn(&Path, &Path) -> io::Result<()>) -> Result<(), Problem> {
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let draft = path.with_extension(format!("{:08x}.tmp", fastrand::u32(..)));

@@ -1,11 +1,14 @@
 //! Changes to single keys of a config file, which leave its comments and layout as they are.
 
+use super::comments;
 use botferry_locale::{Problem, problem};
 use serde::Deserialize;
 use serde_json::Value as Json;
 use toml_edit::{Array, DocumentMut, InlineTable, Item, RawString, Table, TableLike, Value};
 
 const DEEPEST_PATH: usize = 16;
+/// The tables that hold only other tables, which the user names.
+const NAMED_TABLES: [&str; 3] = ["upstream", "downstream", "alert"];
 
 /// Sets the key at `path`, or with a null value removes it.
 #[derive(Deserialize)]
@@ -20,6 +23,9 @@ pub(crate) struct Change {
 pub(crate) fn apply(text: &str, changes: &[Change]) -> Result<String, Problem> {
     let parse = |text: &str| text.parse::<DocumentMut>().map_err(|_| problem!("config-edit-not-toml"));
     let mut text = text.to_owned();
+    if !text.is_empty() && !text.ends_with('\n') {
+        text.push('\n');
+    }
     for Change { path, value } in changes {
         if path.len() > DEEPEST_PATH {
             return Err(problem!("config-edit-too-deep"));
@@ -27,16 +33,32 @@ pub(crate) fn apply(text: &str, changes: &[Change]) -> Result<String, Problem> {
         let old = values(&text).unwrap_or_default();
         let mut removals = Vec::new();
         find_removals(path, path.iter().fold(&old, |table, key| &table[key]), value, &mut removals);
-        for (path, value) in removals.iter().map(|path| (path, &Json::Null)).chain([(path, value)]) {
+        let mut steps: Vec<_> = removals.into_iter().map(|path| Change { path, value: Json::Null }).collect();
+        split_into_keys(path, value, &mut steps);
+        for Change { path, value } in &steps {
             let mut document = parse(&text)?;
-            // `[admin]` and `[upstream.name]` get a header. Anything deeper is a dotted key.
-            let headers = if path.first().is_some_and(|key| key.ends_with("stream")) { 2 } else { 1 };
-            set(document.as_table_mut(), path, value, headers)
+            // `[admin]`, `[upstream.name]` and `[alert.name]` get a header. Anything deeper is a dotted key.
+            let is_named = path.first().is_some_and(|key| NAMED_TABLES.contains(&key.as_str()));
+            set(document.as_table_mut(), path, value, if is_named { 2 } else { 1 })
                 .ok_or_else(|| problem!("config-edit-bad-value", key = path.join(".")))?;
-            text = if value.is_null() { with_comments_of(&text, document.to_string()) } else { document.to_string() };
+            let mend = if value.is_null() { comments::after_removal } else { comments::after_addition };
+            text = mend(&text, document.to_string());
         }
     }
     Ok(text)
+}
+
+/// Adds to `steps` a change for each key in `value`, with `type` first, so that no step adds lines in two places.
+fn split_into_keys(path: &[String], value: &Json, steps: &mut Vec<Change>) {
+    let mut members: Vec<_> = value.as_object().into_iter().flatten().collect();
+    if members.is_empty() || path.is_empty() {
+        steps.push(Change { path: path.to_vec(), value: value.clone() });
+        return;
+    }
+    members.sort_by_key(|(key, _)| *key != "type");
+    for (key, member) in members {
+        split_into_keys(&[path, std::slice::from_ref(key)].concat(), member, steps);
+    }
 }
 
 /// Adds to `removals` the keys under `path` that `old` has and `new` has not.
@@ -48,30 +70,6 @@ fn find_removals(path: &[String], old: &Json, new: &Json, removals: &mut Vec<Vec
             new => find_removals(&path, old, new, removals),
         }
     }
-}
-
-/// `after`, with the comments of `before` put back.
-///
-/// toml_edit removes the comments above a key or a table with it, although they may be about anything.
-fn with_comments_of(before: &str, after: String) -> String {
-    let mut out = String::new();
-    let mut left = after.split_inclusive('\n').peekable();
-    // Whether the line is within the part that was removed, whose own comments go with it.
-    let mut is_inside = false;
-    for line in before.split_inclusive('\n') {
-        let is_blank = line.trim().is_empty();
-        let is_comment = line.trim_start().starts_with('#');
-        let ends_in_comment = || out.lines().next_back().is_some_and(|last| last.trim_start().starts_with('#'));
-        if left.next_if_eq(&line).is_some() {
-            is_inside = false;
-        } else if !(is_comment && !is_inside || is_blank && ends_in_comment()) {
-            is_inside |= !is_blank;
-            continue;
-        }
-        out.push_str(line);
-    }
-    // In an inline table a line changes and none goes.
-    if left.peek().is_none() { out } else { after.clone() }
 }
 
 /// The white space and comments between two items of a list.
@@ -121,7 +119,7 @@ fn refill(old: &Array, items: &[Json]) -> Option<Value> {
     format!("{text}{}]", gaps.last()?.above).parse().ok()
 }
 
-/// Sets or removes the key at `path`. The first `headers` tables on the way get a header if they must be created.
+/// Sets or removes the one key at `path`. The first `headers` tables on the way get a header if they must be created.
 fn set(table: &mut dyn TableLike, path: &[String], value: &Json, headers: usize) -> Option<()> {
     let (key, rest) = path.split_first()?;
     // The space before an inline table's `}` belongs to its last value, and would end up before the new comma.
@@ -136,13 +134,8 @@ fn set(table: &mut dyn TableLike, path: &[String], value: &Json, headers: usize)
         ([], Json::Null) => {
             table.remove(key);
         }
-        ([], Json::Object(members)) => {
-            let inner = enter(table, key, headers)?;
-            let mut members: Vec<_> = members.iter().collect();
-            members.sort_by_key(|(key, _)| *key != "type");
-            for (key, value) in members {
-                set(inner, std::slice::from_ref(key), value, headers.saturating_sub(1))?;
-            }
+        ([], Json::Object(_)) => {
+            enter(table, key, headers)?;
         }
         ([], _) => match table.get_mut(key) {
             Some(Item::Value(old)) if to_json(old) == *value => {}

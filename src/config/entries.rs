@@ -1,7 +1,10 @@
 //! Every key of the parsed file as a flat list, for the checks that go by how a value is written.
 
 use std::ops::Range;
-use toml::{Spanned, de::DeValue};
+use toml::{
+    Spanned,
+    de::{DeTable, DeValue},
+};
 
 /// A key and its value.
 pub(super) struct Entry<'a> {
@@ -62,6 +65,16 @@ pub(super) fn of<'a>(root: &'a Spanned<DeValue<'a>>, text: &'a str) -> Vec<Entry
     let mut entries = Vec::new();
     collect(root, &[], text, &mut entries);
     entries
+}
+
+/// The path of the innermost key in `text` whose name or value is at `offset`.
+pub(super) fn path_at(text: &str, offset: usize) -> Option<Vec<String>> {
+    let table = DeTable::parse(text).ok()?;
+    let root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
+    let entries = of(&root, text);
+    let there = entries.iter().filter(|entry| entry.name_at == offset || entry.span.contains(&offset));
+    let innermost = there.max_by_key(|entry| entry.path.len())?;
+    Some(innermost.path.iter().map(ToString::to_string).collect())
 }
 
 fn collect<'a>(table: &'a Spanned<DeValue<'a>>, above: &[&'a str], text: &'a str, entries: &mut Vec<Entry<'a>>) {

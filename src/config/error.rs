@@ -12,17 +12,28 @@ use std::{
 pub struct ConfigError {
     file: PathBuf,
     line: Option<usize>,
+    /// The byte at fault in the file's text.
+    offset: Option<usize>,
     problem: Problem,
 }
 
 impl ConfigError {
     pub(crate) fn new(file: &Path, line: Option<usize>, problem: Problem) -> Self {
-        Self { file: file.to_owned(), line, problem }
+        Self { file: file.to_owned(), line, offset: None, problem }
     }
 
     /// The line at fault, counted from 1. `None` if the file as a whole is.
     pub fn line(&self) -> Option<usize> {
         self.line
+    }
+
+    /// The names from the top of the file down to the key at fault. `text` is the file's content.
+    pub(crate) fn key_path(&self, text: &str) -> Option<Vec<String>> {
+        // These stand on the first line only for want of another.
+        if matches!(&*self.problem.code, "config-no-upstream" | "config-no-downstream") {
+            return None;
+        }
+        super::entries::path_at(text, self.offset?)
     }
 
     /// What is wrong.
@@ -70,7 +81,7 @@ impl Fault {
     /// Turns the offset into a line of `text`, which is the content of `file`.
     pub(super) fn locate(self, text: &str, file: &Path) -> ConfigError {
         let line = self.at.map(|at| 1 + text.bytes().take(at).filter(|byte| *byte == b'\n').count());
-        ConfigError::new(file, line, self.problem)
+        ConfigError { offset: self.at, ..ConfigError::new(file, line, self.problem) }
     }
 }
 

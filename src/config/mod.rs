@@ -3,6 +3,7 @@
 mod admin;
 mod alert;
 mod checks;
+mod comments;
 pub(crate) mod edit;
 mod entries;
 mod error;

@@ -38,7 +38,7 @@ async fn a_change_touches_only_its_own_lines() {
     let script = &FILE[FILE.find("[downstream.script]").unwrap()..FILE.find("# The end").unwrap()];
     let hook =
         json!({"url": "http://127.0.0.1:1/", "type": "webhook", "enabled": false, "filter": {"kinds": ["notice"]}});
-    let added = "[9]\n\n[downstream.hook]\ntype = \"webhook\"\nenabled = false\nfilter.kinds = [\"notice\"]\nurl = \"http://127.0.0.1:1/\"\n";
+    let added = "end.\n\n[downstream.hook]\ntype = \"webhook\"\nenabled = false\nfilter.kinds = [\"notice\"]\nurl = \"http://127.0.0.1:1/\"\n";
     let napcat = json!({"type": "onebot-ws", "listen": "${LISTEN:-127.0.0.1:0}"});
     for (path, value, old, new) in [
         ("upstream.napcat.send_rate", json!("9/s"), "\"5/s\"", "\"9/s\""),
@@ -55,8 +55,8 @@ async fn a_change_touches_only_its_own_lines() {
         ("downstream.script.filter.users.deny", json!([9, 8]), "[9]", "[9, 8]"),
         ("downstream.script.filter.users", json!(null), "[downstream.script.filter.users]\ndeny = [9]\n\n", ""),
         ("downstream.script", json!(null), script, "\n"),
-        ("downstream.hook", hook, "[9]\n", added),
-        ("log.level", json!("info"), "[9]\n", "[9]\n\n[log]\nlevel = \"info\"\n"),
+        ("downstream.hook", hook, "end.\n", added),
+        ("log.level", json!("info"), "end.\n", "end.\n\n[log]\nlevel = \"info\"\n"),
     ] {
         fs::write(console.path(), FILE).unwrap();
         console.saves(json!({"changes": [{"path": path.split('.').collect::<Vec<_>>(), "value": value}]})).await;
@@ -122,6 +122,7 @@ async fn a_save_takes_effect_unless_a_port_is_taken() {
     let taken = json!({"path": ["downstream", "script", "listen"], "value": server.address.to_string()});
     let (status, body) = console.save(json!({"changes": [taken]})).await;
     assert!(status == 422 && body["error"].as_str().unwrap().contains(&server.address.to_string()), "{body}");
+    assert_eq!(body["invalid"]["path"], json!(["downstream", "script", "listen"]));
     assert_eq!(console.file(), FILE);
 
     let hook = json!({"type": "webhook", "url": format!("http://{}/", server.address), "token": "hush"});

@@ -3,6 +3,7 @@
 mod access;
 mod chats;
 mod console_access;
+mod console_editing;
 mod console_events;
 mod console_saving;
 mod console_secrets;
