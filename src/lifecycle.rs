@@ -140,6 +140,8 @@ impl Gateway {
             consumer.abandon_quick_actions();
         }
         pipeline.sweep();
+        let recorder = pipeline.clone();
+        _ = tokio::task::spawn_blocking(move || recorder.record_sends()).await;
         for consumer in pipeline.consumers() {
             match consumer.tally().pending {
                 0 => {}

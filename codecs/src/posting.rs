@@ -9,6 +9,8 @@ use crate::{
 /// The calls besides the six sends that post into the group in their `group_id`.
 const OTHER_GROUP_POSTS: [&str; 4] =
     ["upload_group_file", "send_group_ai_record", "forward_group_single_msg", "send_flash_msg"];
+/// Those that post to the person in their `user_id`.
+const OTHER_PRIVATE_POSTS: [&str; 2] = ["upload_private_file", "forward_friend_single_msg"];
 
 impl Action {
     /// Whether it sends a message or a forward. This reads only its name.
@@ -30,6 +32,25 @@ impl Action {
             Self::Send { chat, .. } => Some(chat.clone()),
             Self::Opaque { name, params } if self.is_send() => send_target(base_name(name), Json::trusted(params)),
             _ => None,
+        }
+    }
+
+    /// Whether it posts a message, a forward, a voice or a file into a chat. This reads only its name.
+    pub fn is_post(&self) -> bool {
+        let name = base_name(self.name());
+        is_send(name) || OTHER_GROUP_POSTS.contains(&name) || OTHER_PRIVATE_POSTS.contains(&name)
+    }
+
+    /// The chat of such a [post](Self::is_post).
+    pub fn posts_to(&self) -> Option<Chat> {
+        match self {
+            _ if self.is_send() => self.sends_to(),
+            Self::Upload { chat, .. } => Some(chat.clone()),
+            Self::Opaque { params, .. } if self.is_post() => {
+                let person = || Json::trusted(params).get("user_id").id().map(Chat::Private);
+                self.posts_into().map(Chat::Group).or_else(person)
+            }
+            _ => self.posts_into().map(Chat::Group),
         }
     }
 

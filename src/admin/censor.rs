@@ -5,7 +5,7 @@ use serde_json::Value;
 
 /// The members that programs go by: the names of links, the platform's ids, the address that the system bound, and our
 /// own fixed words. None is copied from a variable, though one may be equal to it. Any other member is censored.
-const IDENTIFIERS: [&str; 17] = [
+const IDENTIFIERS: &[&str] = &[
     "account",
     "action",
     "caller",
@@ -14,7 +14,10 @@ const IDENTIFIERS: [&str; 17] = [
     "id",
     "kind",
     "listening",
+    "message_ids",
     "name",
+    "newer",
+    "older",
     "rule",
     "sender",
     "socket",

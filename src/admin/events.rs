@@ -86,7 +86,8 @@ fn delivery<'a>(gateway: &GatewayState, event: &TracedEvent, route: &'a Route) -
     }
 }
 
-fn route_summary(gateway: &GatewayState, event: &TracedEvent, route: &Route) -> Value {
+/// How an event has fared with one downstream.
+pub(super) fn route_summary(gateway: &GatewayState, event: &TracedEvent, route: &Route) -> Value {
     let (state, reason) = match delivery(gateway, event, route) {
         Delivery::Waiting => ("waiting", None),
         Delivery::Delivered => ("delivered", None),
@@ -129,15 +130,21 @@ fn chat_summary(chat: &Chat) -> Value {
 
 /// An item as a line of the list.
 fn summary(gateway: &GatewayState, item: &Item, secrets: &[String]) -> Value {
+    let shown = |text: &str| blank_all(&censor(text), secrets).chars().take(LONGEST_TEXT).collect::<String>();
     let mut summary = match &item.what {
-        Traced::Action(action) => json!({
-            "kind": "action",
-            "caller": &*action.caller,
-            "account": action.account.as_str(),
-            "action": action.name,
-            "failure": action.failure.as_ref().map(|failure| blank_all(&failure.to_string(), secrets)),
-            "milliseconds": action.took.as_secs_f64() * 1000.0,
-        }),
+        Traced::Action(action) => {
+            let said = action.content.as_ref().and_then(|content| content.said());
+            json!({
+                "kind": "action",
+                "caller": &*action.caller,
+                "account": action.account.as_str(),
+                "action": action.name,
+                "chat": said.and_then(|said| said.chat.as_ref()).map(chat_summary),
+                "text": said.map(|said| shown(&said.text)),
+                "failure": action.failure.as_ref().map(|failure| blank_all(&failure.to_string(), secrets)),
+                "milliseconds": action.took.as_secs_f64() * 1000.0,
+            })
+        }
         Traced::Guard(guard) => json!({
             "kind": "guard",
             "rule": guard.rule,
@@ -160,7 +167,7 @@ fn summary(gateway: &GatewayState, item: &Item, secrets: &[String]) -> Value {
                 "chat": header.chat.as_ref().map(chat_summary),
                 "sender": header.sender.as_ref().map(Id::as_str),
                 "sender_name": sender_name,
-                "text": blank_all(&censor(&text), secrets).chars().take(LONGEST_TEXT).collect::<String>(),
+                "text": shown(&text),
                 "routes": routes.collect::<Vec<_>>(),
             })
         }

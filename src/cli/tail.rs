@@ -48,7 +48,13 @@ fn line(item: &Value) -> String {
 fn action_words(item: &Value) -> String {
     let result = if item["failure"].is_null() { say!("tail-action-ok") } else { text(&item["failure"]) };
     let milliseconds = format!("{:.0}", item["milliseconds"].as_f64().unwrap_or(0.0));
-    say!("tail-action", caller = text(&item["caller"]), action = text(&item["action"]), result, milliseconds)
+    let call =
+        say!("tail-action", caller = text(&item["caller"]), action = text(&item["action"]), result, milliseconds);
+    if item["chat"].is_null() {
+        return call;
+    }
+    let chat = wording::chat(&text(&item["chat"]["type"]), &text(&item["chat"]["id"]));
+    say!("tail-send", call, chat, words = text(&item["text"]))
 }
 
 fn guard_words(item: &Value) -> String {

@@ -32,7 +32,7 @@ pub(crate) struct Label<'a> {
     pub(crate) targets: &'a [u32],
     /// The upstream that it came through. Empty for a dead letter, also once that is retried.
     pub(crate) upstream: &'a str,
-    /// For a dead letter, why it is one. Otherwise empty.
+    /// For a dead letter, why it is one. For an event, a line `NAME RULE` for each downstream that it was kept from.
     pub(crate) note: &'a str,
 }
 
@@ -67,6 +67,23 @@ pub(super) fn write_head(out: &mut Vec<u8>, record: &Record, label: Label) {
     }
     let length = (out.len() - start - FRAME + event.bytes().len()) as u32;
     out[start..][LENGTH_FIELD].copy_from_slice(&length.to_le_bytes());
+}
+
+/// Appends the entry of a send to `out`, unsealed. It has only a time, an account and a payload, and zeros for the rest.
+pub(super) fn write_send(out: &mut Vec<u8>, time: u64, account: &str, payload: &[u8]) {
+    let account = &account[..account.floor_char_boundary(u16::MAX.into())];
+    out.extend_from_slice(MAGIC);
+    out.extend_from_slice(&((FIXED_FIELDS + account.len() + payload.len()) as u32).to_le_bytes());
+    // Room for the checksum.
+    out.extend_from_slice(&[0; 4]);
+    out.extend_from_slice(&time.to_le_bytes());
+    // The id, the format and the flags, and the count of the targets.
+    out.extend_from_slice(&[0; 16 + 2 + 2]);
+    for text in [account, "", ""] {
+        out.extend_from_slice(&(text.len() as u16).to_le_bytes());
+        out.extend_from_slice(text.as_bytes());
+    }
+    out.extend_from_slice(payload);
 }
 
 /// The size of the entry that starts `bytes`, if one does.

@@ -29,6 +29,7 @@ pub(crate) mod disk;
 pub(crate) mod entry;
 mod reading;
 pub(crate) mod segments;
+mod sends;
 mod state;
 #[cfg(test)]
 mod stepped;
@@ -41,6 +42,7 @@ pub(crate) use cursors::{Cursor, Cursors, Run, Tally};
 pub(crate) use entry::{Entry, Label, target_of};
 pub(crate) use reading::LogKind;
 pub(crate) use segments::{segment_of, start_of};
+pub(crate) use sends::SendEntry;
 pub(crate) use state::Extent;
 #[cfg(test)]
 pub(crate) use stepped::Stepper;
@@ -96,9 +98,10 @@ pub(crate) struct Health {
 pub(crate) struct Journal {
     shared: Arc<Shared>,
     threads: Mutex<Vec<JoinHandle<()>>>,
-    /// The store knows both directories too. These copies let a scan run without its lock.
+    /// The store knows the directories too. These copies let a scan run without its lock.
     event_directory: PathBuf,
     dead_letter_directory: PathBuf,
+    send_directory: PathBuf,
     /// Whether the simulation runs it, which allows no thread.
     #[cfg(test)]
     is_stepped: bool,
@@ -123,6 +126,8 @@ impl Journal {
         let dead_letter_directory = data_dir.join("dead-letters");
         let events = Segments::list(disk.clone(), event_directory.clone())?;
         let dead_letters = Segments::list(disk.clone(), dead_letter_directory.clone())?;
+        let send_directory = data_dir.join("sends");
+        let sends = Segments::list(disk.clone(), send_directory.clone())?;
         let monitor = Monitor::new("journal", Vec::new());
 
         let mut slots = Slots::new(disk.clone(), event_directory.clone());
@@ -134,13 +139,14 @@ impl Journal {
 
         // Retention may have deleted every segment, and new places must still lie beyond those in the cursors.
         let last_segment = events.last_number().max(segment_of(cursors.place));
-        let store = Store::new(disk.clone(), settings.clone(), events, dead_letters, slots, monitor.clone());
+        let store = Store::new(disk.clone(), settings.clone(), events, dead_letters, sends, slots, monitor.clone());
         let state = State::new(settings, start_of(last_segment.saturating_add(1)), store.sizes());
         let journal = Self {
             shared: Arc::new(Shared::new(disk, state, store, monitor)),
             threads: Mutex::default(),
             event_directory,
             dead_letter_directory,
+            send_directory,
             #[cfg(test)]
             is_stepped: false,
         };

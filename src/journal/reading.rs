@@ -8,13 +8,15 @@ use tokio::runtime::Handle;
 /// How far a file's time may lag behind its last write. Some file systems keep times only to two seconds.
 const FILE_TIME_SLACK_MILLIS: u64 = 3000;
 
-/// Which of the journal's two logs is meant. Each has its own segments, and so its own places.
+/// Which of the journal's logs is meant. Each has its own segments, and so its own places.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum LogKind {
     /// Every event that came in.
     Events,
     /// Events that a downstream refused, or did not take in time.
     DeadLetters,
+    /// What the accounts were asked to say.
+    Sends,
 }
 
 impl Journal {
@@ -47,12 +49,13 @@ impl Journal {
     }
 
     /// The numbers of the segments that were last written at `since`, in Unix milliseconds, or later.
-    fn segments_written_since(&self, log: LogKind, since: u64) -> Vec<u32> {
+    pub(crate) fn segments_written_since(&self, log: LogKind, since: u64) -> Vec<u32> {
         let since = since.saturating_sub(FILE_TIME_SLACK_MILLIS);
         let store = self.shared.store.lock();
         let segments = match log {
             LogKind::Events => &store.events,
             LogKind::DeadLetters => &store.dead_letters,
+            LogKind::Sends => &store.sends.segments,
         };
         segments.all.iter().filter(|(_, segment)| segment.modified >= since).map(|(number, _)| *number).collect()
     }
@@ -65,12 +68,22 @@ impl Journal {
         place: u64,
         visit: impl FnMut(u64, &Entry) -> ControlFlow<()>,
     ) -> io::Result<u64> {
-        let (directory, until) = match log {
-            // What lies beyond is being written, and half an entry would look like damage.
-            LogKind::Events => (&self.event_directory, self.extent().stored_until),
-            LogKind::DeadLetters => (&self.dead_letter_directory, u64::MAX),
+        let directory = match log {
+            LogKind::Events => &self.event_directory,
+            LogKind::DeadLetters => &self.dead_letter_directory,
+            LogKind::Sends => &self.send_directory,
         };
-        segments::scan(&*self.shared.disk, directory, place, until, visit)
+        segments::scan(&*self.shared.disk, directory, place, self.end_of(log), visit)
+    }
+
+    /// The place up to which a log can be read. What lies beyond is being written, and half an entry would look like
+    /// damage. Dead letters change their places, and so have no such end.
+    pub(crate) fn end_of(&self, log: LogKind) -> u64 {
+        match log {
+            LogKind::Events => self.extent().stored_until,
+            LogKind::DeadLetters => u64::MAX,
+            LogKind::Sends => self.shared.store.lock().sends.end(),
+        }
     }
 
     /// Visits every entry, oldest first, of the segments that were last written at `since` or later. Those may hold

@@ -7,6 +7,7 @@ use super::{
     disk::{Disk, FileInfo, IfPresent},
     entry::{self, Entry},
     segments::{self, Interference, Segments, Unsynced, start_of},
+    sends::SendLog,
 };
 use crate::config::JournalSettings;
 use botferry_adapters::{monitor::Monitor, port::unix_millis};
@@ -22,20 +23,23 @@ use std::{
 pub(super) const PROBE_SIZE: usize = 64 << 10;
 /// Dead letters may take `max_size` divided by this.
 const DEAD_LETTER_SHARE: u64 = 4;
+/// Sends may take `max_size` divided by this.
+const SEND_SHARE: u64 = 8;
 
-/// What the two logs take on disk.
+/// What the events and the dead letters take on disk.
 #[derive(Clone, Copy)]
 pub(super) struct Sizes {
     pub(super) event_bytes: u64,
     pub(super) dead_letter_bytes: u64,
 }
 
-/// The two logs and the cursor files.
+/// The logs and the cursor files.
 pub(super) struct Store {
     disk: Arc<dyn Disk>,
     pub(super) settings: JournalSettings,
     pub(super) events: Segments,
     pub(super) dead_letters: Segments,
+    pub(super) sends: SendLog,
     pub(super) slots: Slots,
     monitor: Arc<Monitor>,
     /// The cursors that were written last, in case their file is deleted.
@@ -52,11 +56,24 @@ impl Store {
         settings: JournalSettings,
         events: Segments,
         dead_letters: Segments,
+        sends: Segments,
         slots: Slots,
         monitor: Arc<Monitor>,
     ) -> Self {
         let claims = Claims::default();
-        Self { disk, settings, events, dead_letters, slots, monitor, cursors: None, claims, dead_letters_since: 0 }
+        let sends = SendLog::new(sends);
+        Self {
+            disk,
+            settings,
+            events,
+            dead_letters,
+            sends,
+            slots,
+            monitor,
+            cursors: None,
+            claims,
+            dead_letters_since: 0,
+        }
     }
 
     pub(super) fn sizes(&self) -> Sizes {
@@ -109,9 +126,10 @@ impl Store {
     /// What needs a sync, with the cursors as the last file. Call [`Slots::synced`] once all is done.
     pub(super) fn take_unsynced(&mut self) -> Unsynced {
         let mut unsynced = self.events.take_unsynced();
-        let of_dead_letters = self.dead_letters.take_unsynced();
-        unsynced.directories.extend(of_dead_letters.directories);
-        unsynced.files.extend(of_dead_letters.files);
+        for of_other_log in [self.dead_letters.take_unsynced(), self.sends.segments.take_unsynced()] {
+            unsynced.directories.extend(of_other_log.directories);
+            unsynced.files.extend(of_other_log.files);
+        }
         unsynced.files.extend(self.slots.take_unsynced());
         unsynced
     }
@@ -143,11 +161,29 @@ impl Store {
             give_up(&mut self.events, number, &self.monitor);
         }
 
-        while self.events.size() + self.dead_letters.size() > max_size {
+        let sends = &mut self.sends.segments;
+        while let Some((&number, oldest)) = sends.all.first_key_value()
+            && (is_older(oldest, retention) || sends.size() > max_size / SEND_SHARE)
+        {
+            give_up(sends, number, &self.monitor);
+        }
+
+        while self.events.size() + self.dead_letters.size() + self.sends.segments.size() > max_size {
+            // What was said counts for less than events that somebody is still owed.
+            if self.oldest_settled(&self.claims, active_segment).is_none() && self.give_up_oldest_sends() {
+                continue;
+            }
             let oldest = self.events.all.range(..active_segment).next().map(|(number, _)| *number);
             let Some(number) = self.oldest_settled(&self.claims, active_segment).or(oldest) else { break };
             give_up(&mut self.events, number, &self.monitor);
         }
+    }
+
+    /// Deletes the oldest segment of sends. False if there is none.
+    fn give_up_oldest_sends(&mut self) -> bool {
+        let Some(&number) = self.sends.segments.all.keys().next() else { return false };
+        give_up(&mut self.sends.segments, number, &self.monitor);
+        true
     }
 
     /// The oldest segment before `active_segment` of which nobody is owed anything.
@@ -156,11 +192,11 @@ impl Store {
         closed.find(|(number, segment)| !claims.is_owed(start_of(**number) + segment.size)).map(|(n, _)| *n)
     }
 
-    /// Frees space on a full disk, at the cost of events that are kept only for replay. False if there are none.
-    /// `newer_claims` are those of cursors that could not be written yet.
+    /// Frees space on a full disk, at the cost of events that are kept only for replay, and then of sends. False
+    /// if there are none. `newer_claims` are those of cursors that could not be written yet.
     pub(super) fn make_room(&mut self, newer_claims: Option<&Claims>, active_segment: u32) -> bool {
         let claims = newer_claims.unwrap_or(&self.claims);
-        let Some(number) = self.oldest_settled(claims, active_segment) else { return false };
+        let Some(number) = self.oldest_settled(claims, active_segment) else { return self.give_up_oldest_sends() };
         self.monitor.warn(problem!("journal-disk-full"));
         give_up(&mut self.events, number, &self.monitor);
         true
@@ -176,7 +212,8 @@ impl Store {
     pub(super) fn check_files(&mut self) -> io::Result<()> {
         self.events.retry_deletions();
         self.dead_letters.retry_deletions();
-        let found = [self.events.check_files(), self.dead_letters.check_files()];
+        self.sends.segments.retry_deletions();
+        let found = [self.events.check_files(), self.dead_letters.check_files(), self.sends.segments.check_files()];
         self.report(found.into_iter().flatten());
         if let Some(cursors) = &self.cursors
             && self.slots.is_newest_deleted()

@@ -2,6 +2,7 @@
 
 use super::{
     Consumer, Pipeline,
+    sends::{Origin, Sending, failure_of},
     trace::{Trace, Traced, TracedAction},
 };
 use botferry_adapters::port::{
@@ -11,7 +12,7 @@ use botferry_codecs::{
     Action, Chat, Id,
     footprint::{self, Footprint},
 };
-use botferry_locale::{Text, problem, text};
+use botferry_locale::{problem, text};
 use futures_util::future::BoxFuture;
 use std::{
     sync::{Arc, atomic::Ordering::Relaxed},
@@ -118,24 +119,26 @@ impl Egress for EgressHandle {
         let started = Instant::now();
         let calls = self.consumer.calls.clone();
         let trace = self.pipeline.trace.clone();
-        let caller = self.consumer.name.clone();
-        let id = account.clone();
-        let name = action.name().to_owned();
+        let origin =
+            Origin { caller: self.consumer.name.clone(), account: account.clone(), action: action.name().to_owned() };
+        let sending = Sending::begin(&self.pipeline, &action);
         let own_messages = footprint::may_post_message(&action).then(|| self.pipeline.own_messages.clone());
         self.consumer.gate.submit(account, action, message, move |result| {
             if let (Some(own_messages), Ok(answer)) = (own_messages, result) {
-                own_messages.note_answer(&id, answer);
+                own_messages.note_answer(&origin.account, answer);
             }
             let took = started.elapsed();
             calls.note(result, took);
-            trace.note(unix_millis(), || {
-                let failure = match result {
-                    Ok(answer) => answer.failure().map(Text::verbatim),
-                    Err(error) => Some(Text::of(error)),
-                };
-                let failure = failure.map(|reason| reason.map(|words| words.chars().take(500).collect()));
-                Traced::Action(TracedAction { caller, account: id, name, failure, took })
+            let now = unix_millis();
+            trace.note(now, || {
+                let failure = failure_of(result).map(|reason| reason.map(|words| words.chars().take(500).collect()));
+                let Origin { caller, account, action } = origin.clone();
+                let content = sending.as_ref().map(|sending| sending.content.clone());
+                Traced::Action(TracedAction { caller, account, name: action, content, failure, took })
             });
+            if let Some(sending) = sending {
+                sending.end(origin, result, now);
+            }
             drop(work);
         })
     }

@@ -14,6 +14,7 @@ mod events;
 pub(crate) mod explain;
 mod guards;
 mod ingress;
+mod sends;
 mod stored;
 pub(crate) mod trace;
 
@@ -22,6 +23,7 @@ pub(crate) use consumer::Consumer;
 pub(crate) use events::mailbox::divide_budgets;
 pub(crate) use guards::GuardCounts;
 pub(crate) use ingress::IngressHandle;
+pub(crate) use stored::conversation;
 
 use crate::{
     activity::Activity,
@@ -58,6 +60,8 @@ pub(crate) struct Pipeline {
     pub(crate) journal: Option<Arc<Journal>>,
     /// The messages that the accounts have sent lately.
     own_messages: Arc<events::own_messages::OwnMessages>,
+    /// The sends that wait to be counted and stored.
+    sends: sends::Sends,
     /// The latest events and actions.
     pub(crate) trace: Arc<Trace>,
     /// Learns of mutes, for the guard in `accounts`.
@@ -96,6 +100,8 @@ struct Intake {
     /// They are fields only so that an event needs no allocation for them.
     verdicts: Vec<Verdict>,
     targets: Vec<u32>,
+    /// The journal's note for that event: a line `NAME RULE` for each consumer that it is kept from.
+    kept_back: String,
 }
 
 /// An event as an upstream hands it in.
@@ -176,6 +182,17 @@ impl Intake {
         }
     }
 
+    /// Fills `kept_back` from the verdicts, so that a conversation can show them after the rules have changed.
+    #[inline]
+    fn note_kept_back(&mut self) {
+        self.kept_back.clear();
+        for (consumer, verdict) in self.consumers.iter().zip(&self.verdicts) {
+            if let Err(rule) = verdict {
+                self.kept_back.extend([&*consumer.name, " ", *rule, "\n"]);
+            }
+        }
+    }
+
     /// Tells the operator what the loop breaker has done.
     #[inline]
     fn announce_loops(&mut self, trace: &Trace) {
@@ -211,11 +228,12 @@ impl Pipeline {
     pub(crate) fn new(journal: Option<Arc<Journal>>) -> Arc<Self> {
         let trace = Arc::<Trace>::default();
         let accounts = Arc::new(Accounts::new(MuteGuard::new(trace.clone())));
-        Arc::new(Self {
+        Arc::new_cyclic(|pipeline| Self {
             mute_watch: MuteWatch::new(accounts.clone()),
             accounts,
             journal,
             own_messages: Arc::default(),
+            sends: sends::Sends::new(pipeline.clone()),
             trace,
             instance: fastrand::u64(..),
             intake: Mutex::default(),
@@ -293,7 +311,8 @@ impl Pipeline {
     /// Queues an action of the gateway's own. It takes turns at the send rate under the name `caller`, is subject to the
     /// mute guard, and fails at once if the account has no link.
     pub(crate) fn send_own(&self, caller: &str, account: &Id, action: Action) -> Pending {
-        let (call, pending) = Call::new(action, |_| {});
+        let observer = self.own_call_observer(caller, account, &action);
+        let (call, pending) = Call::new(action, observer);
         self.accounts.enqueue(&self.accounts.canonical(account), &caller.into(), call, Urgency::NowOrNever);
         pending
     }
@@ -352,7 +371,10 @@ impl Pipeline {
         intake.break_loop(upstream, &record, &self.accounts, arrived);
         intake.announce_loops(&self.trace);
         let Appended { extent, is_congested } = match &self.journal {
-            Some(journal) => journal.append(&mut record, Label { targets: &intake.targets, upstream, note: "" }),
+            Some(journal) => {
+                intake.note_kept_back();
+                journal.append(&mut record, Label { targets: &intake.targets, upstream, note: &intake.kept_back })
+            }
             None => Appended::default(),
         };
         record.traced = self.trace.note(arrived, || {

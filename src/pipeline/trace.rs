@@ -3,7 +3,10 @@
 //! It is always on, so that a look can come after the fact. It takes only so many a second and readers copy from it,
 //! so neither a flood nor a reader slows delivery.
 
-use super::events::route::{Rule, Verdict};
+use super::{
+    events::route::{Rule, Verdict},
+    sends::Content,
+};
 use botferry_adapters::port::{EventId, Outcome, Record};
 use botferry_codecs::{Chat, Event, Header, Id};
 use botferry_locale::Text;
@@ -109,6 +112,8 @@ pub(crate) struct TracedAction {
     pub(crate) account: Id,
     /// The action's name.
     pub(crate) name: String,
+    /// Its chat and its words, if it is a send.
+    pub(crate) content: Option<Arc<Content>>,
     /// Why it failed, if it did.
     pub(crate) failure: Option<Text>,
     /// The time until its answer.
@@ -153,7 +158,9 @@ impl Traced {
                 let id_bytes: usize = ids.map(|id| id.as_str().len()).sum();
                 id_bytes + event.content.bytes.len() + event.routes.len() * size_of::<Route>()
             }
-            Self::Action(action) => action.account.as_str().len(),
+            Self::Action(action) => {
+                action.account.as_str().len() + action.content.as_ref().map_or(0, |content| content.lasting_size())
+            }
             Self::Guard(guard) => {
                 let chat_bytes = guard.chat.as_ref().map_or(0, |chat| chat.id().as_str().len());
                 guard.account.as_str().len() + chat_bytes + guard.text.size()
@@ -250,6 +257,16 @@ impl Trace {
     /// The item with this number, if it is still kept.
     pub(crate) fn item(&self, number: u64) -> Option<Item> {
         self.ring.lock().find(number).cloned()
+    }
+
+    /// The event with this id, if it is still kept.
+    pub(crate) fn event(&self, id: EventId) -> Option<TracedEvent> {
+        let mut ring = self.ring.lock();
+        let number = *ring.numbers.get(&id)?;
+        match &ring.find(number)?.what {
+            Traced::Event(event) => Some(event.clone()),
+            _ => None,
+        }
     }
 
     /// The newest `limit` items after the one numbered `after`.
