@@ -9,7 +9,10 @@ pub(crate) use content::Content;
 pub(super) use content::words_of;
 
 use super::Pipeline;
-use crate::journal::{Journal, SendEntry};
+use crate::{
+    activity::EndedSend,
+    journal::{Journal, SendEntry, target_of},
+};
 use botferry_adapters::port::{CallError, unix_millis};
 use botferry_codecs::{Action, ActionResult, Answer, Id};
 use botferry_locale::{Language, Text, io_error, problem, text};
@@ -238,6 +241,7 @@ impl Pipeline {
                 }
                 Job::Record(ended) => {
                     let account = self.accounts.canonical(&ended.origin.account);
+                    self.count_send(&account, &ended);
                     if self.journal.is_some() {
                         entries.extend(ended.entry(account));
                     }
@@ -251,6 +255,16 @@ impl Pipeline {
             }
         }
         had_work
+    }
+
+    fn count_send(&self, account: &Id, ended: &Ended) {
+        let send = EndedSend {
+            account,
+            chat: ended.content.decode().chat.as_ref(),
+            target: target_of(&ended.origin.caller),
+            succeeded: ended.result.as_ref().is_ok_and(|answer| answer.failure().is_none()),
+        };
+        self.with_activity(|activity| activity.note_send(&send, ended.time));
     }
 
     /// What sees the end of an action of the gateway's own.

@@ -83,6 +83,8 @@ async fn failed_and_refused_sends_are_kept_with_why_and_media_never_is() {
     let in_chinese = console.get("chats/10001/private/6/messages?lang=zh").await;
     assert!(!in_chinese["items"][0]["failure"]["reason"].as_str().unwrap().is_ascii());
 
+    console.once("stats", |stats| stats["totals"] == json!({"received": 0, "sent": 2, "failed": 2})).await;
+
     let [log] = console.site.logs("sends").try_into().unwrap();
     let stored = String::from_utf8_lossy(&fs::read(log).unwrap()).into_owned();
     assert!(stored.contains("look") && !stored.contains("TUVESUEh") && !stored.contains("MEDIA"), "{stored}");
@@ -153,6 +155,16 @@ async fn a_quick_reply_is_stored_and_sends_end_with_the_retention() {
     console.once(chat, |page| texts(page).contains(&"pong".to_owned())).await;
     console.once(chat, |page| items(page).is_empty()).await;
     assert!(console.site.logs("sends").is_empty());
+}
+
+#[tokio::test]
+async fn an_alert_is_a_send_too() {
+    let console = Console::start([NAPCAT, listener("bot", "onebot-ws"), Table::new("alert.me", "group = 1")]).await;
+    let mut napcat = console.gateway.napcat(ACCOUNT).await;
+    console.gateway.bot("bot").await.round_trip(&mut napcat).await;
+    let sent = napcat.serve("send_group_msg", json!({"message_id": 1}));
+    tokio::join!(console.ask("POST /api/alerts/test", ""), sent);
+    assert_has(&console.get(GROUP_1).await["items"][0], json!({"kind": "send", "downstream": "alert"}));
 }
 
 #[tokio::test]
