@@ -20,6 +20,7 @@ pub mod bench;
 pub mod cli;
 mod config;
 mod data_dir;
+mod doctor;
 mod gateway;
 mod health;
 mod import;

@@ -13,6 +13,8 @@ const IDENTIFIERS: &[&str] = &[
     "downstream",
     "id",
     "kind",
+    "level",
+    "link",
     "listening",
     "message_ids",
     "name",

@@ -31,6 +31,7 @@ use botferry_adapters::{
     settings::{ListenAddress, Secret, Size},
 };
 use botferry_locale::{Language, Text, problem};
+use diagnosis::Doctor;
 use error::ApiError;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -54,7 +55,7 @@ pub(crate) fn start(
     let settings = &gateway.config().general.admin;
     let serve = |address| {
         let layers = (token_for_api(token.clone()), BodyLimit::new(MAX_BODY, Text::default()), BodyDeadline);
-        http::serve(address, &settings.tls, link, layers, Admin { gateway: gateway.clone() })
+        http::serve(address, &settings.tls, link, layers, Admin { gateway: gateway.clone(), doctor: Doctor::default() })
     };
     let any_free_port = ListenAddress((Ipv4Addr::LOCALHOST, 0).into());
     let task = match settings.listen {
@@ -115,6 +116,7 @@ async fn read_json<T: DeserializeOwned>(request: &mut Request) -> Result<T, ApiE
 /// The port's handler.
 struct Admin {
     gateway: Arc<GatewayState>,
+    doctor: Doctor,
 }
 
 impl Admin {
@@ -126,8 +128,11 @@ impl Admin {
             "chats" if route.ends_with("/messages") => conversations::answer(gateway, route, request, language).await,
             "chats" => chats::answer(gateway, route, request, language).await,
             "config" => config::answer(gateway, route, request, language).await,
-            "doctor" | "logs" => diagnosis::answer(gateway, route, request, language).await,
+            "doctor" if route == "doctor" && request.method() == Method::POST => {
+                self.doctor.answer(gateway, language).await
+            }
             "explain" => explain::answer(gateway, route, request, language).await,
+            "logs" if route == "logs" && request.method() == Method::GET => diagnosis::logs(request, language).await,
             "recipes" => recipes::answer(gateway, route, request, language).await,
             "stats" => stats::answer(gateway, route, request, language).await,
             _ => censored(self.small_route(route, request, language).await?).await,

@@ -3,7 +3,7 @@
 use super::{
     Failure, Options,
     remote::{Remote, block_on},
-    wording::{fix_and_code, padding, trouble_subject},
+    wording::{fix_and_code, padding},
 };
 use crate::{
     status::{AccountStatus, DownstreamStatus, LinkStatus, SocketState, Status, UpstreamStatus, dropped},
@@ -62,7 +62,7 @@ fn write_status(out: &mut impl Write, status: &Status) -> io::Result<()> {
 
     for trouble in &status.troubles {
         let lasted = span(now.saturating_sub(trouble.since) / 1000);
-        write_problem(out, &say!("status-trouble", subject = trouble_subject(trouble), lasted), &trouble.problem)?;
+        write_problem(out, &say!("status-trouble", subject = trouble.subject_in_words(), lasted), &trouble.problem)?;
     }
     // A released gateway has no list of troubles.
     if let Some(error) = status.config_error.as_ref().filter(|_| status.troubles.is_empty()) {

@@ -1,7 +1,5 @@
 //! Words and layout that the output of several commands shares.
 
-use crate::health::Trouble;
-use botferry_adapters::monitor::printable;
 use botferry_locale::{Problem, Text, text};
 use unicode_width::UnicodeWidthStr;
 
@@ -23,16 +21,6 @@ pub(super) fn chat(kind: &str, id: &str) -> Text {
         "group" => text!("cli-chat-group", id),
         "private" => text!("cli-chat-private", id),
         unknown => Text::verbatim(format!("{unknown} {id}")),
-    }
-}
-
-/// Whose trouble it is: a link's name, an account's id, or a part of the gateway.
-pub(super) fn trouble_subject(trouble: &Trouble) -> Text {
-    let is_of_a_link = trouble.key.kind.is_of_a_link();
-    match &*trouble.key.subject {
-        "config" if !is_of_a_link => text!("cli-subject-config"),
-        "journal" if !is_of_a_link => text!("cli-subject-journal"),
-        name => Text::verbatim(printable(name)),
     }
 }
 

@@ -14,7 +14,8 @@ pub(crate) use dead_letters::RecentDeadLetters;
 pub(crate) use links::{latest_problem, link_problem, missing_caller};
 pub(crate) use log::TroubleLog;
 
-use botferry_adapters::monitor::Problem;
+use botferry_adapters::monitor::{Problem, printable};
+use botferry_locale::{Text, text};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -113,9 +114,20 @@ pub(crate) struct Trouble {
     pub(crate) problem: Problem,
 }
 
+impl Trouble {
+    /// Whose trouble it is: a link's name, an account's id, or a part of the gateway.
+    pub(crate) fn subject_in_words(&self) -> Text {
+        let is_of_a_link = self.key.kind.is_of_a_link();
+        match &*self.key.subject {
+            "config" if !is_of_a_link => text!("cli-subject-config"),
+            "journal" if !is_of_a_link => text!("cli-subject-journal"),
+            name => Text::verbatim(printable(name)),
+        }
+    }
+}
+
 /// A problem that has only a cause.
 #[cfg(test)]
 pub(crate) fn sample_problem(cause: &str) -> Problem {
-    use botferry_locale::Text;
     Problem { code: "sample".into(), cause: Text::verbatim(cause), hint: Text::default() }
 }

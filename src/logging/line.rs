@@ -13,13 +13,13 @@ use tracing::{
 /// A line as it was logged. It is rendered by the log's thread, because finding the time zone reads files.
 #[derive(Clone)]
 pub(super) struct Line {
-    time: Timestamp,
-    level: Level,
+    pub(super) time: Timestamp,
+    pub(super) level: Level,
     format: LogFormat,
-    link: Option<String>,
+    pub(super) link: Option<String>,
     /// The problem's code. Empty for a line that tells of none.
-    code: String,
-    message: Text,
+    pub(super) code: String,
+    pub(super) message: Text,
 }
 
 impl Line {

@@ -2,11 +2,14 @@
 //!
 //! A line is only queued where it is logged, and a thread of its own writes it. Writing can block for any time: at
 //! Ctrl-S, while text is selected in a Windows console, or when nobody reads the pipe. The file has its own queue and
-//! thread, so that neither waits for the other.
+//! thread, so that neither waits for the other. The latest lines are also kept in memory, for the console.
 
 mod file;
 mod line;
 mod queue;
+mod ring;
+
+pub(crate) use ring::RecentLines;
 
 use crate::config::{LogFormat, LogLevel, LogSettings};
 use botferry_locale::{Language, Text};
@@ -14,6 +17,7 @@ use file::LogFile;
 use line::Line;
 use parking_lot::Mutex;
 use queue::Queue;
+use ring::Ring;
 use std::{
     io::{self, Write},
     path::PathBuf,
@@ -35,6 +39,8 @@ use tracing_subscriber::{
 
 /// The bytes of lines that may wait for stderr, and again for the file.
 const QUEUE_SIZE: usize = 1 << 20;
+/// The bytes of lines that are kept for the console.
+const RING_SIZE: usize = 512 << 10;
 /// How long the exit waits for stderr and the file to take the last lines.
 const FLUSH_TIME: Duration = Duration::from_secs(1);
 
@@ -43,6 +49,7 @@ static JSON: AtomicBool = AtomicBool::new(false);
 static LOGGER: OnceLock<Logger> = OnceLock::new();
 static QUEUE: Queue = Queue::new(QUEUE_SIZE);
 static FILE_QUEUE: Queue = Queue::new(QUEUE_SIZE);
+static RING: Ring = Ring::new(RING_SIZE);
 /// Whether lines go to a file. A reload may change it.
 static HAS_FILE: AtomicBool = AtomicBool::new(false);
 /// The file that was named last. It still gets the lines that were queued when a reload turned it off.
@@ -74,6 +81,7 @@ impl<S: Subscriber> Layer<S> for Enqueue {
         if HAS_FILE.load(Relaxed) {
             FILE_QUEUE.push(line.clone());
         }
+        RING.push(&line);
         QUEUE.push(line);
     }
 }
@@ -92,7 +100,9 @@ impl Write for CurrentFile {
         if let Err(error) = &outcome
             && !was_failing
         {
-            QUEUE.push(Line::warning(&self.0.problem(error), format()));
+            let warning = Line::warning(&self.0.problem(error), format());
+            RING.push(&warning);
+            QUEUE.push(warning);
         }
         outcome.map(|()| line.len())
     }
@@ -162,6 +172,13 @@ pub(crate) fn finish(last_words: Option<Text>) {
 /// How many lines have been lost since the process started, on stderr and in the file together.
 pub(crate) fn lost_lines() -> u64 {
     QUEUE.lost() + FILE_QUEUE.lost()
+}
+
+/// The latest `limit` lines whose number is above `after`, and that are at least as grave as `level`.
+///
+/// There are none in a program that embeds the gateway and has a logger of its own.
+pub(crate) fn recent_lines(after: u64, level: Level, limit: usize) -> RecentLines {
+    RING.read(after, level, limit)
 }
 
 /// Switches to the level, format and file of `settings`.

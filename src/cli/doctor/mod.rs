@@ -1,21 +1,22 @@
-//! `botferry doctor`: examines each link and reports what is wrong. How to try a peer is its adapter's business.
+//! `botferry doctor`: finds the gateway, and prints what the [examination](crate::doctor) shows.
 
-mod link;
 mod maibot;
 
 use super::{
     Failure, Options, maibot_flags,
     remote::{Remote, block_on},
-    wording::{fix_and_code, padding, trouble_subject},
+    wording::{fix_and_code, padding},
 };
-use crate::{Config, import::maibot::Installation, status::Status};
+use crate::{
+    Config,
+    doctor::{self, Entry, Gateway},
+    import::maibot::Installation,
+};
 use botferry_adapters::{
-    monitor::{Monitor, Problem, printable},
+    monitor::{Monitor, printable},
     port::Finding,
 };
 use botferry_locale::{Text, problem, say, text};
-use futures_util::future::join_all;
-use link::ConfiguredLink;
 use std::{
     io::{self, Write},
     path::{self, PathBuf},
@@ -38,66 +39,26 @@ pub(super) struct Arguments {
     maibot: Option<PathBuf>,
 }
 
-/// Whether a gateway runs with this config.
-enum Gateway {
-    Running(Box<Status>),
-    Stopped,
-    /// There is no admin port to ask, or it hangs, or its answer cannot be read.
-    Unknown,
-}
-
-impl Gateway {
-    async fn find(options: &Options) -> Self {
-        let Ok(remote) = Remote::find(options) else { return Self::Stopped };
-        match timeout(STATUS_TIME, remote.ask("/api/status", None)).await {
-            Ok(Ok(answer)) => serde_json::from_value(answer).map_or(Self::Unknown, Self::Running),
-            Ok(Err(_)) => Self::Stopped,
-            Err(_) => Self::Unknown,
-        }
-    }
-
-    fn status(&self) -> Option<&Status> {
-        match self {
-            Self::Running(status) => Some(status),
-            Self::Stopped | Self::Unknown => None,
-        }
-    }
-}
-
-/// One line of the report.
-struct Entry {
-    /// A link's name, an account's id, the config or the journal.
-    subject: Text,
-    finding: Finding,
-}
-
 pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failure> {
     // First, so that it also stands above the error of a config that cannot be read.
     let mut written = writeln!(io::stdout(), "{}", printable(checked_config(options).localized()));
     let config = options.load()?;
     let installation = arguments.maibot.as_deref().map(maibot_flags::installation).transpose()?;
-    let links = enabled_links(&config);
     let gateway = if config.general.admin.enabled {
-        block_on(async { Ok(Gateway::find(options).await) })?
+        block_on(async { Ok(find_gateway(options).await) })?
     } else {
         Gateway::Unknown
     };
-    let mut entries = block_on(async { Ok(examine_links(&links, &gateway, &config, arguments.wait).await) })?;
+    let mut examination = block_on(async { Ok(doctor::examine(&config, &gateway, arguments.wait).await) })?;
     if let Some(installation) = &installation {
-        entries.extend(compare_with_maibot(installation, &config, &gateway, &entries));
+        let compared = compare_with_maibot(installation, &config, &gateway, &examination.links);
+        examination.links.extend(compared);
     }
-    entries.extend(gateway.status().into_iter().flat_map(other_troubles));
-    entries.extend(gateway.status().into_iter().flat_map(failing_alerts));
+    let entries = examination.into_entries();
 
-    let secrets = links.iter().flat_map(|link| link.adapter.sockets().secret_values());
-    let secrets = secrets.chain(installation.iter().flat_map(Installation::secrets)).collect();
-    let censor = Monitor::new("doctor", secrets);
+    let censor = doctor::censor(&config, installation.iter().flat_map(Installation::secrets));
     let mut report = heading(&gateway, arguments);
-    for warning in config.warnings() {
-        let finding = Finding::Unsure(with_code(warning.problem()));
-        report += &Entry { subject: text!("cli-subject-config"), finding }.lines(&censor);
-    }
-    report.extend(entries.iter().map(|entry| entry.lines(&censor)));
+    report.extend(entries.iter().map(|entry| entry_lines(entry, &censor)));
     // A closed pipe must not turn a bad result into success.
     written = written.and_then(|()| io::stdout().write_all(report.as_bytes()));
     match entries.iter().filter(|entry| matches!(entry.finding, Finding::Broken(_))).count() {
@@ -106,26 +67,29 @@ pub(super) fn run(options: &Options, arguments: &Arguments) -> Result<(), Failur
     }
 }
 
-impl Entry {
-    /// The entry as it is printed, without the secrets that `censor` knows.
-    fn lines(&self, censor: &Monitor) -> String {
-        let (mark, what, details) = match &self.finding {
-            Finding::Works(what) => (say!("doctor-mark-works"), what, Vec::new()),
-            Finding::Unsure(what) => (say!("doctor-mark-unsure"), what, Vec::new()),
-            Finding::Broken(problem) => (say!("doctor-mark-broken"), &problem.cause, fix_and_code(problem)),
-        };
-        let finding = say!("cli-labelled", label = self.subject, words = censor.clean(what.localized()));
-        let mut lines = format!("{mark}{}{finding}\n", padding(&mark, MARK_WIDTH));
-        for detail in details {
-            lines += &format!("{:MARK_WIDTH$}{}\n", "", censor.clean(detail.localized()));
-        }
-        lines
+/// Asks the admin port whether a gateway runs with this config.
+async fn find_gateway(options: &Options) -> Gateway {
+    let Ok(remote) = Remote::find(options) else { return Gateway::Stopped };
+    match timeout(STATUS_TIME, remote.ask("/api/status", None)).await {
+        Ok(Ok(answer)) => serde_json::from_value(answer).map_or(Gateway::Unknown, Gateway::Running),
+        Ok(Err(_)) => Gateway::Stopped,
+        Err(_) => Gateway::Unknown,
     }
 }
 
-/// A problem that is no failure, on one line. A released gateway sends no code.
-fn with_code(problem: &Problem) -> Text {
-    if problem.code.is_empty() { Text::of(problem) } else { Text::of(format_args!("{problem} [{}]", problem.code)) }
+/// `entry` as it is printed, without the secrets that `censor` knows.
+fn entry_lines(entry: &Entry, censor: &Monitor) -> String {
+    let (mark, what, details) = match &entry.finding {
+        Finding::Works(what) => (say!("doctor-mark-works"), what, Vec::new()),
+        Finding::Unsure(what) => (say!("doctor-mark-unsure"), what, Vec::new()),
+        Finding::Broken(problem) => (say!("doctor-mark-broken"), &problem.cause, fix_and_code(problem)),
+    };
+    let finding = say!("cli-labelled", label = entry.subject, words = censor.clean(what.localized()));
+    let mut lines = format!("{mark}{}{finding}\n", padding(&mark, MARK_WIDTH));
+    for detail in details {
+        lines += &format!("{:MARK_WIDTH$}{}\n", "", censor.clean(detail.localized()));
+    }
+    lines
 }
 
 /// Says which config is checked. People often run `doctor` in another directory than the gateway.
@@ -134,34 +98,6 @@ fn checked_config(options: &Options) -> Text {
     let full_path = path::absolute(file).unwrap_or_else(|_| file.to_owned());
     let path = full_path.display();
     if options.uses_built_in() { text!("doctor-checks-built-in", path) } else { text!("doctor-checks-file", path) }
-}
-
-fn enabled_links(config: &Config) -> Vec<ConfiguredLink<'_>> {
-    let upstreams = config.upstreams.iter().filter(|link| link.common.enabled);
-    let downstreams = config.downstreams.iter().filter(|link| link.common.enabled);
-    upstreams
-        .map(|link| ConfiguredLink { name: &link.name, adapter: link.kind.adapter() })
-        .chain(downstreams.map(|link| ConfiguredLink { name: &link.name, adapter: link.kind.adapter() }))
-        .collect()
-}
-
-/// Examines all links at once. `wait` is the value of `--wait`.
-async fn examine_links(
-    links: &[ConfiguredLink<'_>],
-    gateway: &Gateway,
-    config: &Config,
-    wait: Option<u16>,
-) -> Vec<Entry> {
-    let mut findings = join_all(links.iter().map(|link| link.examine(gateway, &config.base))).await;
-    // Ports are held only after the probes, and only with no gateway, so that whoever dials is not botferry itself.
-    if let (Some(seconds), Gateway::Stopped) = (wait, gateway) {
-        join_all(links.iter().zip(&mut findings).map(|(link, found)| link.watch(found, seconds))).await;
-    }
-    let mut entries = Vec::new();
-    for (link, found) in links.iter().zip(findings) {
-        entries.extend(found.into_iter().map(|finding| Entry { subject: Text::verbatim(link.name), finding }));
-    }
-    entries
 }
 
 /// The lines that open the report.
@@ -193,31 +129,4 @@ fn compare_with_maibot(installation: &Installation, config: &Config, gateway: &G
         entries.extend(findings.into_iter().map(|finding| Entry { subject: Text::verbatim(subject), finding }));
     }
     entries
-}
-
-/// The running gateway's troubles, apart from those of links, which are examined more closely.
-fn other_troubles(status: &Status) -> Vec<Entry> {
-    let troubles = status.troubles.iter().filter(|trouble| !trouble.key.kind.is_of_a_link());
-    troubles
-        .map(|trouble| {
-            let problem = &trouble.problem;
-            let finding = if trouble.key.kind.is_failure() {
-                Finding::Broken(problem.clone())
-            } else {
-                Finding::Unsure(with_code(problem))
-            };
-            Entry { subject: trouble_subject(trouble), finding }
-        })
-        .collect()
-}
-
-/// The alerts whose last message did not arrive. No chat depends on them, and only `alert test` can tell if they work again.
-fn failing_alerts(status: &Status) -> Vec<Entry> {
-    let failing = status.alerts.iter().filter_map(|alert| Some((&alert.name, alert.problem.as_ref()?)));
-    failing
-        .map(|(name, problem)| Entry {
-            subject: Text::verbatim(printable(name)),
-            finding: Finding::Unsure(with_code(problem)),
-        })
-        .collect()
 }
