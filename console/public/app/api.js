@@ -1,4 +1,4 @@
-// The admin API. The token lives in this tab alone, and travels only in a header.
+// The admin API. The token lives in this tab alone, unless the user chose to stay signed in, and travels only in a header.
 import { language, t } from "./i18n.js";
 
 const TOKEN_KEY = "botferry.token";
@@ -8,21 +8,53 @@ export class ApiError extends Error {
    * @param {number} status 0 if the gateway did not answer
    * @param {string} message
    * @param {import("./types.js").Finding} [invalid]
+   * @param {string} [hint] What to try.
    */
-  constructor(status, message, invalid) {
+  constructor(status, message, invalid, hint) {
     super(message);
     this.status = status;
     this.invalid = invalid;
+    this.hint = hint;
   }
 }
 
-export const hasToken = () => sessionStorage.getItem(TOKEN_KEY) !== null;
+/** The port refuses these before it looks at the language, so its own words are English. */
+const REFUSALS = new Map([
+  [401, t("console-wrong-token")],
+  [403, t("console-request-forbidden")],
+  [408, t("console-request-too-slow")],
+  [413, t("console-request-too-large")],
+  [429, t("console-too-many-wrong-tokens")],
+]);
 
-/** @param {string | null} token */
-export function setToken(token) {
-  if (token === null) sessionStorage.removeItem(TOKEN_KEY);
-  else sessionStorage.setItem(TOKEN_KEY, token);
-  dispatchEvent(new Event("tokenchange"));
+const storedToken = () => sessionStorage.getItem(TOKEN_KEY) ?? localStorage.getItem(TOKEN_KEY);
+const announceToken = () => dispatchEvent(new Event("tokenchange"));
+// Another tab may sign in for good, or sign out.
+addEventListener("storage", announceToken);
+
+export const hasToken = () => storedToken() !== null;
+
+/**
+ * @param {string} token
+ * @param {boolean} [staySignedIn] Whether the token outlasts the tab.
+ */
+export function signIn(token, staySignedIn = false) {
+  (staySignedIn ? localStorage : sessionStorage).setItem(TOKEN_KEY, token);
+  announceToken();
+}
+
+export function signOut() {
+  sessionStorage.removeItem(TOKEN_KEY);
+  localStorage.removeItem(TOKEN_KEY);
+  announceToken();
+}
+
+/** Forgets a token that was refused, but not a newer one that another tab has stored since. @param {string} token */
+function dropToken(token) {
+  for (const storage of [sessionStorage, localStorage]) {
+    if (storage.getItem(TOKEN_KEY) === token) storage.removeItem(TOKEN_KEY);
+  }
+  announceToken();
 }
 
 /** A first double-click on Windows opens the console with the token in the fragment, which reaches no server. */
@@ -30,7 +62,7 @@ export function takeTokenFromAddress() {
   const token = new URLSearchParams(location.hash.slice(1)).get("token");
   if (token === null) return;
   history.replaceState(null, "", location.pathname);
-  setToken(token);
+  signIn(token);
 }
 
 /** A header holds bytes. @param {string} text */
@@ -44,17 +76,22 @@ const asBytes = (text) => String.fromCharCode(...new TextEncoder().encode(text))
  * @param {string} [token]
  * @returns {Promise<T>}
  */
-export async function api(route, body, token = sessionStorage.getItem(TOKEN_KEY) ?? "") {
+export async function api(route, body, token = storedToken() ?? "") {
   const headers = { authorization: `Bearer ${asBytes(token)}`, "content-type": "application/json" };
   const options = body ? { method: "POST", body: JSON.stringify(body) } : { signal: AbortSignal.timeout(30_000) };
   const url = `api/${route}${route.includes("?") ? "&" : "?"}lang=${language}`;
   const response = await fetch(url, { headers, ...options }).catch(() => {
     throw new ApiError(0, t("console-gateway-does-not-answer"));
   });
-  const answer = await response.json().catch(() => ({}));
-  if (response.ok) return answer;
-  if (response.status === 401) setToken(null);
-  throw new ApiError(response.status, answer.error ?? response.statusText, answer.invalid);
+  const answer = await response.json().catch(() => undefined);
+  const { ok, status } = response;
+  if (ok && answer !== undefined) return answer;
+  if (ok) throw new ApiError(0, t("console-gateway-does-not-answer"));
+  if (status === 401) dropToken(token);
+  const refusal = REFUSALS.get(status);
+  if (refusal) throw new ApiError(status, refusal);
+  const message = answer?.error ?? t("console-unexpected-status", { status });
+  throw new ApiError(status, message, answer?.invalid, answer?.hint);
 }
 
 /** @param {unknown} error */

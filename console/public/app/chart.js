@@ -37,7 +37,7 @@ export function Chart({ rates }) {
   const points = rates.map((rate, index) => `${index},${(19 - (rate / top) * 18).toFixed(1)}`).join(" ");
   return html`
     <div class="row tight">
-      <svg class="chart" viewBox="0 0 ${SAMPLES - 1} 20" preserveAspectRatio="none" role="img" aria-label=${t("console-events-second-last-minute")}>
+      <svg class="chart" viewBox="0 0 ${SAMPLES - 1} 20" preserveAspectRatio="none" role="img" aria-label=${t("console-event-rate-chart")}>
         <polygon points="0,20 ${points} ${SAMPLES - 1},20" /><polyline points=${points} />
       </svg>
       <span class="soft">${t("console-per-second", { rate: number(rates.at(-1) ?? 0) })}</span>

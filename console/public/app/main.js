@@ -2,7 +2,7 @@
 import { useEffect, useState } from "../vendor/hooks.js";
 import { render } from "../vendor/preact.js";
 import { currentAddress } from "./address.js";
-import { hasToken, setToken, takeTokenFromAddress } from "./api.js";
+import { hasToken, signOut, takeTokenFromAddress } from "./api.js";
 import { useRates } from "./chart.js";
 import { Chats } from "./chats/page.js";
 import { ConfigPage } from "./config.js";
@@ -14,10 +14,12 @@ import { isChinese, locale, switchLanguage, t } from "./i18n.js";
 import { Login } from "./login.js";
 import { isInMenu, Menu } from "./menu.js";
 import { Overview } from "./overview.js";
-import { usePoll } from "./poll.js";
 import { Stats } from "./stats/page.js";
+import { OutageBanner, useStatus } from "./status.js";
 import { Tester } from "./tester/page.js";
-import { html, Notice } from "./ui.js";
+import { countTroubles } from "./troubles.js";
+import { html, Stale } from "./ui.js";
+import { useWindow } from "./window.js";
 import { Wizard } from "./wizard/page.js";
 
 const THEME_KEY = "botferry.theme";
@@ -31,21 +33,6 @@ const PLAIN_PAGES = new Map([
   ["add-bot", Wizard],
 ]);
 
-/**
- * @template T
- * @param {string} event
- * @param {() => T} read
- */
-function useWindow(event, read) {
-  const [value, setValue] = useState(read);
-  useEffect(() => {
-    const update = () => setValue(read);
-    addEventListener(event, update);
-    return () => removeEventListener(event, update);
-  }, [event]);
-  return value;
-}
-
 function switchTheme() {
   const { dataset } = document.documentElement;
   const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
@@ -53,16 +40,13 @@ function switchTheme() {
   localStorage.setItem(THEME_KEY, dataset.theme);
 }
 
-/** @param {{page: string, path: string[]}} props */
-function Pages({ page, path }) {
-  /** @type {ReturnType<typeof usePoll<import("./types.js").Status>>} */
-  const { value: status, error } = usePoll("status", 1000);
+/** @param {{page: string, path: string[], status?: import("./types.js").Status}} props */
+function Pages({ page, path, status }) {
   const rates = useRates(status);
   const [editing, setEditing] = useState(false);
   useEffect(() => setEditing((was) => was || page === "config"), [page]);
   // The editor stays while other pages show, so that a look at the events costs no unsaved change.
   return html`
-    ${error && html`<${Notice} tone="bad">${error.message}<//>`}
     ${status && page === "overview" && html`<${Overview} status=${status} rates=${rates} />`}
     ${status && page === "events" && html`<${Events} downstreams=${status.downstreams} />`}
     ${status && PLAIN_PAGES.has(page) && html`<${PLAIN_PAGES.get(page)} status=${status} path=${path} />`}
@@ -70,21 +54,34 @@ function Pages({ page, path }) {
     ${editing && html`<div hidden=${page !== "config"}><${ConfigPage} visible=${page === "config"} path=${page === "config" ? path : []} /></div>`}`;
 }
 
-function App() {
-  const signedIn = useWindow("tokenchange", hasToken);
+/** @param {{menu?: import("./ui.js").Children}} props There is a menu once the user is signed in. */
+const Header = ({ menu }) => html`
+  <header class="top">
+    <h1 class="brand"><img src="icon.svg" alt="" width="26" height="26" />botferry</h1>
+    ${menu}
+    <div class="row tools">
+      <button type="button" onClick=${switchLanguage}>${isChinese ? "English" : "中文"}</button>
+      <button type="button" onClick=${switchTheme} aria-label=${t("console-light-or-dark")} title=${t("console-light-or-dark")}>◐</button>
+      ${menu && html`<button type="button" onClick=${signOut}>${t("console-sign-out")}</button>`}
+    </div>
+  </header>`;
+
+function SignedIn() {
   const [named = "", ...path] = useWindow("hashchange", currentAddress);
   const page = isInMenu(named) || PLAIN_PAGES.has(named) ? named : "overview";
+  const { status, isStale, outage } = useStatus();
+  const troubles = status && !isStale ? countTroubles(status) : 0;
   return html`
-    <header class="top">
-      <h1 class="brand"><img src="icon.svg" alt="" width="26" height="26" />botferry</h1>
-      ${signedIn && html`<${Menu} page=${page} />`}
-      <div class="row tools">
-        <button type="button" onClick=${switchLanguage}>${isChinese ? "English" : "中文"}</button>
-        <button type="button" onClick=${switchTheme} aria-label=${t("console-light-or-dark")} title=${t("console-light-or-dark")}>◐</button>
-        ${signedIn && html`<button type="button" onClick=${() => setToken(null)}>${t("console-sign-out")}</button>`}
-      </div>
-    </header>
-    <main class="stack">${signedIn ? html`<${Pages} page=${page} path=${path} />` : html`<${Login} />`}</main>`;
+    <${Header} menu=${html`<${Menu} page=${page} troubles=${troubles} />`} />
+    <main class="stack">
+      ${outage && html`<${OutageBanner} outage=${outage} />`}
+      <${Stale.Provider} value=${isStale}><${Pages} page=${page} path=${path} status=${status} /><//>
+    </main>`;
+}
+
+function App() {
+  const signedIn = useWindow("tokenchange", hasToken);
+  return signedIn ? html`<${SignedIn} />` : html`<${Header} /><main class="stack"><${Login} /></main>`;
 }
 
 takeTokenFromAddress();

@@ -20,10 +20,16 @@ const UPKEEP_PAGES = {
 /** @param {string} name */
 export const isInMenu = (name) => Object.hasOwn(EVERYDAY_PAGES, name) || Object.hasOwn(UPKEEP_PAGES, name);
 
-/** @param {{page: string}} props */
-export function Menu({ page }) {
-  const link = (/** @type {[string, string]} */ [name, title]) =>
-    html`<a href="#${name}" aria-current=${name === page ? "page" : undefined}>${title}</a>`;
+/** @param {{page: string, troubles: number}} props */
+export function Menu({ page, troubles }) {
+  const link = (/** @type {[string, string]} */ [name, title]) => {
+    const count = name === "diagnosis" ? troubles : 0;
+    // The count is the link's description, so that its name stays the same.
+    return html`
+      <a href="#${name}" aria-current=${name === page ? "page" : undefined} title=${count > 0 ? t("console-trouble-count", { count }) : undefined}>
+        ${title}${count > 0 && html`<span class="count" aria-hidden="true">${count}</span>`}
+      </a>`;
+  };
   return html`
     <nav>
       <div>${Object.entries(EVERYDAY_PAGES).map(link)}</div>

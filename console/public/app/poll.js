@@ -4,8 +4,9 @@ import { api, asApiError } from "./api.js";
 
 /**
  * Asks again `pause` milliseconds after each answer, while the tab is visible. With no route it rests.
+ * A route that is a function is called before each request, and must stay the same function.
  * @template T
- * @param {string | null} route
+ * @param {string | (() => string) | null} route
  * @param {number} pause
  * @returns {{value?: T, error?: import("./api.js").ApiError, refresh: () => void}}
  */
@@ -18,7 +19,9 @@ export function usePoll(route, pause) {
     let active = true;
     const ask = async () => {
       try {
-        const value = document.hidden ? undefined : /** @type {T} */ (await api(route));
+        const value = document.hidden
+          ? undefined
+          : /** @type {T} */ (await api(typeof route === "string" ? route : route()));
         if (active && value) setState({ value });
       } catch (error) {
         if (active) setState(({ value }) => ({ value, error: asApiError(error) }));

@@ -1,5 +1,7 @@
 // The shapes of the admin API's answers. `Status` and its parts follow src/status.rs.
 
+/** @typedef {{code: string, cause: string, hint: string}} Problem */
+
 /**
  * @typedef {object} Link
  * @property {string} name
@@ -8,7 +10,7 @@
  * @property {string | null} listening
  * @property {string | null} peer
  * @property {boolean} tls
- * @property {{cause: string, hint: string} | null} problem
+ * @property {Problem | null} problem
  * @property {Tally} [events]
  * @property {number} [dropped]
  * @property {Record<string, number>} [actions]
@@ -35,6 +37,8 @@
  * @property {Link[]} downstreams
  * @property {Account[]} accounts
  * @property {Trouble[]} troubles
+ * @property {Trouble[]} past_troubles
+ * @property {{name: string, problem: Problem | null}[]} alerts
  */
 
 /**
@@ -44,7 +48,7 @@
  * @property {string | null} chat
  * @property {number} since
  * @property {number | null} ended
- * @property {{cause: string, hint: string}} problem
+ * @property {Problem} problem
  */
 
 /**

@@ -1,14 +1,26 @@
 // The library, and the small pieces that every page uses. Values in a template are always text, never markup.
+
+import { useContext } from "../vendor/hooks.js";
 import htm from "../vendor/htm.js";
-import { h } from "../vendor/preact.js";
+import { createContext, h } from "../vendor/preact.js";
+import { t } from "./i18n.js";
 
 export const html = htm.bind(h);
 
 /** @typedef {"good" | "warn" | "bad" | "idle"} Tone */
 /** @typedef {import("../vendor/preact.js").ComponentChildren} Children */
 
-/** @param {{tone: Tone, children: Children}} props */
-export const Badge = ({ tone, children }) => html`<span class="badge ${tone}">${children}</span>`;
+/** True while the gateway is not heard from, so that what the page shows may no longer hold. */
+export const Stale = createContext(false);
+
+/**
+ * A state in a word or two. It turns to a grey "unknown" while the page is stale.
+ * @param {{tone: Tone, children: Children}} props
+ */
+export const Badge = ({ tone, children }) =>
+  useContext(Stale)
+    ? html`<span class="badge idle">${t("console-state-unknown")}</span>`
+    : html`<span class="badge ${tone}">${children}</span>`;
 
 /**
  * Help and hints put names in backticks.
