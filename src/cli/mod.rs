@@ -7,6 +7,7 @@ mod convert;
 mod dead_letters;
 mod demo;
 mod doctor;
+mod explain;
 mod forget;
 mod help;
 mod import;
@@ -72,6 +73,11 @@ enum Command {
     /// Validate the config file without opening a socket
     #[command(after_help = "Examples:\n  botferry check --config bot.toml")]
     Check,
+    /// Say which downstreams would get a message, and which rule keeps it from the others. Offline
+    #[command(
+        after_help = "Examples:\n  botferry explain --group 123456 --user 20002 \"/roll 1d6\"\n  botferry explain --group 123456 --user 20002 --mention --role admin hello\n  botferry explain --account 10001 --private --user 20002 --json hello"
+    )]
+    Explain(explain::Arguments),
     /// Convert events between formats, one JSON object a line. Offline, so media become placeholders
     #[command(after_help = "Examples:\n  botferry convert --from onebot11 --to event events.jsonl")]
     Convert(convert::Arguments),
@@ -183,6 +189,7 @@ pub fn main(allocations: fn() -> usize) -> ExitCode {
         Command::Init(arguments) => init::run(&options, arguments),
         Command::Import(arguments) => import::run(&arguments),
         Command::Check => check::run(&options),
+        Command::Explain(arguments) => explain::run(&options, &arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments, allocations),
         Command::Replay(arguments) => replay::run(&options, &arguments),

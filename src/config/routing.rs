@@ -3,9 +3,10 @@
 use super::{Trigger, links::yes, trigger::Pattern};
 use botferry_adapters::settings::{ConfigId, Period, Size};
 use botferry_codecs::{Chat, Id, Kind, Role};
-use schemars::JsonSchema;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Serialize};
 use std::{
+    borrow::Cow,
     collections::HashSet,
     num::{NonZeroU32, NonZeroUsize},
     path::PathBuf,
@@ -170,27 +171,55 @@ pub(crate) struct IdList {
 }
 
 /// Holds aliases, so that an id matches in either spelling.
-#[derive(Debug, Clone, Default, PartialEq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(from = "Vec<ConfigId>")]
-#[schemars(inline)]
-struct IdSet(#[schemars(with = "Vec<ConfigId>")] HashSet<Id>);
+struct IdSet {
+    aliases: HashSet<Id>,
+    /// The ids themselves, in the file's order.
+    listed: Vec<Id>,
+}
+
+impl JsonSchema for IdSet {
+    fn inline_schema() -> bool {
+        true
+    }
+
+    fn schema_name() -> Cow<'static, str> {
+        "IdSet".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        Vec::<ConfigId>::json_schema(generator)
+    }
+}
 
 impl From<Vec<ConfigId>> for IdSet {
     fn from(ids: Vec<ConfigId>) -> Self {
-        Self(ids.iter().map(|id| id.0.alias()).collect())
+        let listed: Vec<_> = ids.into_iter().map(|id| id.0).collect();
+        Self { aliases: listed.iter().map(Id::alias).collect(), listed }
     }
 }
 
 impl IdSet {
     fn contains(&self, id: &Id) -> bool {
-        !self.0.is_empty() && self.0.contains(&id.alias())
+        !self.aliases.is_empty() && self.aliases.contains(&id.alias())
     }
 }
 
 impl IdList {
     /// Whether it can keep anybody out.
     pub(crate) fn is_set(&self) -> bool {
-        self.allow.is_some() || !self.deny.0.is_empty()
+        self.allow.is_some() || !self.deny.aliases.is_empty()
+    }
+
+    /// The ids in `allow`, in the file's order. `None` if it is not set.
+    pub(crate) fn allowed(&self) -> Option<&[Id]> {
+        self.allow.as_ref().map(|allow| allow.listed.as_slice())
+    }
+
+    /// The ids in `deny`, in the file's order.
+    pub(crate) fn denied(&self) -> &[Id] {
+        &self.deny.listed
     }
 
     /// Whether `id` passes `allow`, whatever `deny` says.
@@ -210,19 +239,19 @@ impl IdList {
     /// Whether every id that passes `other` passes this too.
     pub(super) fn covers(&self, other: &Self) -> bool {
         match &other.allow {
-            Some(allow) => allow.0.difference(&other.deny.0).all(|id| self.passes(id)),
-            None => self.allow.is_none() && self.deny.0.is_subset(&other.deny.0),
+            Some(allow) => allow.aliases.difference(&other.deny.aliases).all(|id| self.passes(id)),
+            None => self.allow.is_none() && self.deny.aliases.is_subset(&other.deny.aliases),
         }
     }
 
     /// Whether it admits some ids by name, and `other` keeps all of them out.
     pub(super) fn is_undone_by(&self, other: &Self) -> bool {
         let Some(allow) = &self.allow else { return false };
-        !self.admits_nobody() && !allow.0.iter().any(|id| self.passes(id) && other.passes(id))
+        !self.admits_nobody() && !allow.aliases.iter().any(|id| self.passes(id) && other.passes(id))
     }
 
     pub(crate) fn admits_nobody(&self) -> bool {
-        self.allow.as_ref().is_some_and(|allow| allow.0.is_subset(&self.deny.0))
+        self.allow.as_ref().is_some_and(|allow| allow.aliases.is_subset(&self.deny.aliases))
     }
 }
 

@@ -8,6 +8,7 @@
 
 mod accounts;
 mod calls;
+pub(crate) mod chat_lists;
 mod consumer;
 mod egress;
 mod events;
@@ -21,7 +22,7 @@ pub(crate) mod trace;
 pub(crate) use consumer::Consumer;
 #[cfg(test)]
 pub(crate) use events::mailbox::divide_budgets;
-pub(crate) use guards::GuardCounts;
+pub(crate) use guards::{GuardCounts, MutedGroup};
 pub(crate) use ingress::IngressHandle;
 pub(crate) use stored::conversation;
 
@@ -36,9 +37,10 @@ use botferry_adapters::port::{Call, EventId, Pending, Record, unix_millis};
 use botferry_codecs::{Action, Event, Id};
 use botferry_locale::{problem, text};
 use calls::outbox::Urgency;
+use chat_lists::ChatLists;
 use events::{
     last_events::LastEvents,
-    route::{Subject, Verdict},
+    route::{Interception, Subject, Verdict},
 };
 use guards::{
     announce,
@@ -56,6 +58,8 @@ use trace::{Route, Trace, Traced, TracedEvent};
 pub(crate) struct Pipeline {
     /// The accounts, and the calls that wait for each.
     pub(crate) accounts: Arc<Accounts>,
+    /// The accounts' groups and friends, as their upstreams list them.
+    pub(crate) chat_lists: ChatLists,
     /// `None` if the journal is switched off.
     pub(crate) journal: Option<Arc<Journal>>,
     /// The messages that the accounts have sent lately.
@@ -133,25 +137,14 @@ impl Intake {
     #[inline]
     fn route(&mut self, upstream: &str, record: &Record) {
         let subject = Subject::new(upstream, &record.event);
-        // The priority of the first consumer that intercepts the event. Those below it do not get it.
-        let mut intercepted_at = None;
+        let mut interception = Interception::default();
         self.verdicts.clear();
         self.targets.clear();
         for consumer in &self.consumers {
-            let priority = consumer.routing.priority;
-            let mut verdict = consumer.decide(&subject);
-            if let Ok(pass) = verdict {
-                if intercepted_at.is_some_and(|above| priority < above) {
-                    verdict = Err("intercept");
-                } else {
-                    // Before the check for a copy, so that a copy is intercepted like its original.
-                    if pass.intercepts {
-                        intercepted_at.get_or_insert(priority);
-                    }
-                    if consumer.is_copy(upstream, record) {
-                        verdict = Err("dedupe");
-                    }
-                }
+            // Before the check for a copy, so that a copy is intercepted like its original.
+            let mut verdict = interception.apply(consumer.routing.priority, consumer.decide(&subject));
+            if verdict.is_ok() && consumer.is_copy(upstream, record) {
+                verdict = Err("dedupe");
             }
             if verdict.is_ok() {
                 self.targets.push(consumer.target);
@@ -230,6 +223,7 @@ impl Pipeline {
         let accounts = Arc::new(Accounts::new(MuteGuard::new(trace.clone())));
         Arc::new_cyclic(|pipeline| Self {
             mute_watch: MuteWatch::new(accounts.clone()),
+            chat_lists: ChatLists::new(accounts.clone()),
             accounts,
             journal,
             own_messages: Arc::default(),
@@ -299,6 +293,11 @@ impl Pipeline {
         let mut causes = self.accounts.mute_guard.causes();
         causes.extend(self.intake.lock().loops.causes(unix_millis()));
         causes
+    }
+
+    /// The groups in which an account cannot speak at this moment.
+    pub(crate) fn muted_groups(&self) -> Vec<MutedGroup> {
+        self.accounts.mute_guard.muted_groups()
     }
 
     /// How often each guard has acted.

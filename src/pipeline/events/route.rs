@@ -14,6 +14,9 @@ pub(crate) type Rule = &'static str;
 /// The trigger that matches a quote of the account's own message.
 pub(in crate::pipeline) const REPLY: Rule = "trigger.reply";
 
+/// The rule that hides an event from downstreams of lower priority.
+pub(in crate::pipeline) const INTERCEPT: Rule = "intercept";
+
 /// Whether a downstream gets an event: how it passes, or the rule that keeps it back.
 pub(in crate::pipeline) type Verdict = Result<Pass, Rule>;
 
@@ -26,6 +29,28 @@ pub(in crate::pipeline) struct Pass {
     pub(in crate::pipeline) aliased: bool,
     /// Whether consumers of lower priority are not to see it.
     pub(in crate::pipeline) intercepts: bool,
+}
+
+/// What the downstreams that were asked about an event so far hide from the rest. Ask the highest priority first.
+#[derive(Default)]
+pub(in crate::pipeline) struct Interception {
+    /// The priority of the first one that intercepts the event. Those below it do not get it.
+    priority: Option<i32>,
+}
+
+impl Interception {
+    /// The verdict for the next downstream, whose own rules gave `verdict`.
+    #[inline]
+    pub(in crate::pipeline) fn apply(&mut self, priority: i32, verdict: Verdict) -> Verdict {
+        let pass = verdict?;
+        if self.priority.is_some_and(|above| priority < above) {
+            return Err(INTERCEPT);
+        }
+        if pass.intercepts {
+            self.priority.get_or_insert(priority);
+        }
+        Ok(pass)
+    }
 }
 
 /// An event being routed. Its content is decoded once, and only if some rule looks at it.

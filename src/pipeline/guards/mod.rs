@@ -28,6 +28,14 @@ pub(crate) struct GuardCounts {
     pub(crate) loop_messages: u64,
 }
 
+/// A group in which an account cannot speak.
+pub(crate) struct MutedGroup {
+    pub(crate) account: Id,
+    pub(crate) group: Id,
+    /// `None` if only the whole group is muted, which has no set end.
+    pub(crate) time_left: Option<Duration>,
+}
+
 /// The `change` of a line which says that all is well again.
 const ENDED: &str = "ended";
 

@@ -1,7 +1,7 @@
 //! Applies the [`Mutes`] to calls.
 
 use super::{
-    announce,
+    MutedGroup, announce,
     failed_sends::SendResults,
     mutes::{Membership, Mutes, Ruling},
 };
@@ -48,6 +48,10 @@ impl MuteGuard {
 
     pub(in crate::pipeline) fn causes(&self) -> Vec<Cause> {
         self.mutes.lock().causes(Instant::now())
+    }
+
+    pub(in crate::pipeline) fn muted_groups(&self) -> Vec<MutedGroup> {
+        self.mutes.lock().muted_groups(Instant::now())
     }
 
     /// How many sends have been refused.

@@ -3,7 +3,7 @@
 //! A notice begins a mute. Since the notice of its end can be missed, a mute also ends at its deadline, when the upstream
 //! says so at a check, or when a trial send gets through.
 
-use super::{ENDED, cause, rounded};
+use super::{ENDED, MutedGroup, cause, rounded};
 use crate::{
     config::GuardSettings,
     health::{Cause, TroubleKind},
@@ -368,6 +368,19 @@ impl Mutes {
             }
         }
         causes
+    }
+
+    /// The mutes that are in force.
+    pub(super) fn muted_groups(&self, now: Instant) -> Vec<MutedGroup> {
+        self.mutes
+            .iter()
+            .filter(|(membership, mute)| mute.is_in_force(self.roles.peek(*membership).copied(), now))
+            .map(|(membership, mute)| MutedGroup {
+                account: membership.account.clone(),
+                group: membership.group.clone(),
+                time_left: mute.time_left(now),
+            })
+            .collect()
     }
 }
 

@@ -1,0 +1,29 @@
+## The rule tester
+
+console-tester-title = Who would get this message?
+console-tester-running = Tried on the running config. Nothing is sent.
+console-tester-unsaved = Tried on your unsaved changes. Nothing is sent or saved.
+console-tester-text = Message
+console-tester-where = Where
+console-tester-in-group = In a group
+console-tester-in-private = In a private chat
+console-tester-group = Group number
+console-tester-group-hint = Number, or search by name
+console-tester-user = Sender's number
+console-tester-anyone = Anyone
+console-tester-role = Sender's role
+console-tester-member = Member
+console-tester-admin = Admin
+console-tester-owner = Owner
+console-tester-mention = Mentions the bot
+console-tester-quote = Quotes
+console-tester-quote-none = Nothing
+console-tester-quote-bot = The bot's message
+console-tester-quote-other = Somebody else's message
+console-tester-automatic = The account's own
+console-tester-need-group = Choose a group to see the result.
+console-tester-passes = Gets it
+console-tester-kept = Does not
+console-tester-rewritten = Rewritten to: { $text }
+console-tester-nobody = No bot would get this message.
+console-tester-limits = This goes by the rules alone. A live message may still be kept back as a copy or as part of a loop, and a bot that gets one may choose not to answer.

@@ -1,0 +1,29 @@
+## The rule tester
+
+console-tester-title = 这条消息谁能收到？
+console-tester-running = 按正在运行的配置试算，不会真的发出消息。
+console-tester-unsaved = 按还没保存的修改试算，不会发出消息，也不会保存。
+console-tester-text = 消息内容
+console-tester-where = 在哪里
+console-tester-in-group = 群聊
+console-tester-in-private = 私聊
+console-tester-group = 群号
+console-tester-group-hint = 输入群号，或按群名搜索
+console-tester-user = 发送者 QQ 号
+console-tester-anyone = 不填则为任意一人
+console-tester-role = 发送者身份
+console-tester-member = 普通成员
+console-tester-admin = 管理员
+console-tester-owner = 群主
+console-tester-mention = @ 了机器人
+console-tester-quote = 引用
+console-tester-quote-none = 没有引用
+console-tester-quote-bot = 机器人的消息
+console-tester-quote-other = 别人的消息
+console-tester-automatic = 跟随账号
+console-tester-need-group = 选一个群，就能看到结果。
+console-tester-passes = 能收到
+console-tester-kept = 收不到
+console-tester-rewritten = 改写后的内容：{ $text }
+console-tester-nobody = 没有机器人会收到这条消息。
+console-tester-limits = 这里只看规则。真实消息还可能因为重复或循环对话被拦下；机器人收到了，也可能选择不回复。
