@@ -73,7 +73,7 @@ async fn the_command_takes_a_mention_a_quote_a_role_and_an_upstream() {
     for (arguments, expected) in [
         ("--group 7 --mention hi", "filter.roles trigger +trigger.mention"),
         ("--group 7 --quote bot hi", "filter.roles trigger +trigger.reply"),
-        ("--group 7 --quote other /hi", "filter.roles +trigger.prefix intercept"),
+        ("--group 7 --quote other /1d6", "filter.roles +trigger.prefix intercept"),
         ("--group 7 --quote other hi", "filter.roles trigger trigger"),
         ("--group 7 --role admin hi", "+ trigger trigger"),
         ("--group 7 --role admin 广告", "filter.block trigger trigger"),
