@@ -2,15 +2,15 @@
 
 use super::Step;
 use crate::import::maibot::{ADDRESS_BEFORE_14, ADDRESS_PATTERN, CoreLink, Endpoint};
-use botferry_adapters::settings::Secret;
 use botferry_locale::{Text, text};
 
-/// The steps to take in MaiBot. `fresh_token` is in our config `file` unless the link has a token of its own.
-pub(super) fn steps(link: &CoreLink, fresh_token: &Secret, file: &str) -> Vec<Step> {
-    vec![address(link, file), settings(link, fresh_token), Step::new(text!("recipe-maibot-plugin-off"), Vec::new())]
+/// The steps to take in MaiBot. `fresh_token` is in our config unless the link has a token of its own.
+pub(super) fn steps(link: &CoreLink, fresh_token: &str) -> Vec<Step> {
+    vec![settings(link, fresh_token), Step::new(text!("recipe-maibot-plugin-off"), Vec::new())]
 }
 
-fn address(link: &CoreLink, file: &str) -> Step {
+/// Where MaiBot's address stands in our config `file`, or how to find it.
+pub(super) fn address(link: &CoreLink, file: &str) -> Step {
     match &link.address {
         Some(address) => Step::new(text!("recipe-maibot-address", address, file), Vec::new()),
         None => Step {
@@ -21,7 +21,7 @@ fn address(link: &CoreLink, file: &str) -> Step {
     }
 }
 
-fn settings(link: &CoreLink, fresh_token: &Secret) -> Step {
+fn settings(link: &CoreLink, fresh_token: &str) -> Step {
     let heading = match &link.config_file {
         Some(file) => text!("recipe-maibot-settings-in", file),
         None => text!("recipe-maibot-settings"),
@@ -41,7 +41,7 @@ fn settings(link: &CoreLink, fresh_token: &Secret) -> Step {
 }
 
 /// The line that makes MaiBot admit us. A token that the user already has is not shown.
-fn token_line(link: &CoreLink, fresh_token: &Secret) -> Text {
+fn token_line(link: &CoreLink, fresh_token: &str) -> Text {
     let key = link.endpoint().token_key();
     let listing = |token: &str| format!("{key} = [\"{token}\"]");
     if link.token_is_listed {
@@ -49,7 +49,7 @@ fn token_line(link: &CoreLink, fresh_token: &Secret) -> Text {
     } else if link.token.is_some() {
         text!("recipe-token-placeholder").map(listing)
     } else {
-        commented(&Text::verbatim(listing(fresh_token.expose())), &text!("recipe-maibot-token-note"))
+        commented(&Text::verbatim(listing(fresh_token)), &text!("recipe-maibot-token-note"))
     }
 }
 

@@ -23,16 +23,18 @@ impl PeerAddress {
     /// Where a peer listens so that we reach it at `url`.
     ///
     /// On another machine or in a container it may not own the address that we dial, so it listens on all.
-    pub(super) fn to_listen_on(url: &str) -> Self {
+    /// `is_elsewhere` says so of a loopback address too, on which Docker may publish the port.
+    pub(super) fn to_listen_on(url: &str, is_elsewhere: bool) -> Self {
         // The config has been checked by now, so this is only for a URL that `check` is more lenient with.
         let Ok(url) = Url::parse(url) else {
             return Self { host: Text::verbatim("<host>"), port: "<port>".to_owned(), path: "<path>".to_owned() };
         };
         let host = match url.host() {
+            Some(Host::Ipv6(ip)) if is_elsewhere || !ip.is_loopback() => "::".to_owned(),
+            _ if is_elsewhere => "0.0.0.0".to_owned(),
             Some(Host::Domain("localhost")) => "127.0.0.1".to_owned(),
             Some(Host::Ipv4(ip)) if ip.is_loopback() => ip.to_string(),
-            Some(Host::Ipv6(ip)) if ip.is_loopback() => ip.to_string(),
-            Some(Host::Ipv6(_)) => "::".to_owned(),
+            Some(Host::Ipv6(ip)) => ip.to_string(),
             _ => "0.0.0.0".to_owned(),
         };
         let port = url.port_or_known_default().map_or_else(|| "<port>".to_owned(), |port| port.to_string());

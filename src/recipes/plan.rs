@@ -31,6 +31,8 @@ pub(crate) struct Plan {
     pub(crate) token: Option<String>,
     /// What is known of MaiBot, for that preset.
     core: CoreLink,
+    /// Whether the bot is on another machine or in a container, whose port may be published on our loopback.
+    pub(super) is_bot_elsewhere: bool,
     /// Empty for all.
     pub(crate) groups: Vec<i64>,
 }
@@ -43,6 +45,7 @@ impl Plan {
             bot: preset.downstream().default_address.to_owned(),
             token: None,
             core: CoreLink::default(),
+            is_bot_elsewhere: false,
             groups: Vec::new(),
         }
     }
@@ -59,18 +62,23 @@ impl Plan {
         draft.comment(text!("recipe-comment-napcat"));
         draft.set("listen", self.listen.to_string());
         draft.set("token", tokens.napcat.expose());
+        self.write_downstream(&mut draft, tokens.bot.expose());
+        draft
+    }
 
+    /// Writes the bot's link, with `shown_token` unless the plan has a token of its own.
+    pub(super) fn write_downstream(&self, draft: &mut Draft, shown_token: &str) {
         let downstream = self.preset.downstream();
         draft.link("downstream", downstream.name, downstream.transport.link_type());
         if self.preset == Preset::Maibot {
-            self.write_core_address(&mut draft);
+            self.write_core_address(draft);
         } else {
             draft.set(downstream.transport.address_key(), &*self.bot);
         }
         // A token that was given for a bot that checks none is for something in front of it, such as a proxy.
         if self.preset.checks_token() || self.token.is_some() {
             draft.comment(text!("recipe-comment-token"));
-            draft.set(downstream.transport.token_key(), self.token.as_deref().unwrap_or(tokens.bot.expose()));
+            draft.set(downstream.transport.token_key(), self.token.as_deref().unwrap_or(shown_token));
         }
         if let Some(delay) = self.preset.ready_delay() {
             draft.comment(text!("recipe-comment-ready-delay"));
@@ -87,7 +95,6 @@ impl Plan {
             draft.set("filter.groups.allow", self.groups.clone());
         }
         draft.comment(Text::verbatim("filter.private.allow = [234567]"));
-        draft
     }
 
     fn write_core_address(&self, draft: &mut Draft) {
@@ -99,26 +106,38 @@ impl Plan {
 
     /// What to do in NapCat, and then in the bot. `file` is what the steps call our config.
     pub(crate) fn steps(&self, tokens: &Tokens, file: &str) -> Vec<Step> {
-        let url = PeerAddress::to_dial(&self.listen.to_string()).url();
-        let lines =
-            vec![url.map(|url| format!("URL:   {url}")), Text::verbatim(format!("Token: {}", tokens.napcat.expose()))];
-        let mut steps = vec![Step::new(text!("recipe-in-napcat"), lines)];
-        steps.extend(self.bot_steps(&tokens.bot, file));
+        let mut steps = vec![napcat_step(self.listen, &tokens.napcat)];
+        if self.preset == Preset::Maibot {
+            steps.push(maibot_steps::address(&self.core, file));
+        }
+        steps.extend(self.bot_steps(tokens.bot.expose()));
         steps
     }
 
-    fn bot_steps(&self, fresh_token: &Secret, file: &str) -> Vec<Step> {
+    /// What to do in the bot. `shown_token` is in our config unless the plan has a token of its own.
+    pub(super) fn bot_steps(&self, shown_token: &str) -> Vec<Step> {
         if self.preset == Preset::Maibot {
-            return maibot_steps::steps(&self.core, fresh_token, file);
+            return maibot_steps::steps(&self.core, shown_token);
         }
         let token = match self.token {
             Some(_) => text!("recipe-token-placeholder"),
-            None => Text::verbatim(fresh_token.expose()),
+            None => Text::verbatim(shown_token),
         };
-        let address = match self.preset.downstream().transport {
-            Transport::ForwardWebSocket => PeerAddress::to_dial(&self.bot),
-            _ => PeerAddress::to_listen_on(&self.bot),
-        };
-        bot_steps::steps(self.preset, &Values { address, token })
+        bot_steps::steps(self.preset, &Values { address: self.address_in_bot(), token })
     }
+
+    /// The link's address, as the bot must write it.
+    pub(super) fn address_in_bot(&self) -> PeerAddress {
+        match self.preset.downstream().transport {
+            Transport::ForwardWebSocket => PeerAddress::to_dial(&self.bot),
+            _ => PeerAddress::to_listen_on(&self.bot, self.is_bot_elsewhere),
+        }
+    }
+}
+
+/// What to do in NapCat, so that it dials `listen`.
+pub(super) fn napcat_step(listen: SocketAddr, token: &Secret) -> Step {
+    let url = PeerAddress::to_dial(&listen.to_string()).url();
+    let lines = vec![url.map(|url| format!("URL:   {url}")), Text::verbatim(format!("Token: {}", token.expose()))];
+    Step::new(text!("recipe-in-napcat"), lines)
 }

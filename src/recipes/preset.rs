@@ -2,6 +2,7 @@
 
 use crate::import::maibot::ADDRESS_BEFORE_14;
 use botferry_locale::{Text, text};
+use serde::Serialize;
 
 /// A kind of bot that there is a recipe for.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,7 +25,8 @@ pub(crate) enum Preset {
 }
 
 /// How botferry and a bot reach each other.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Transport {
     /// botferry dials a maim_message server.
     Maim,

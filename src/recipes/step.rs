@@ -1,8 +1,10 @@
 //! One thing to do in a peer.
 
 use botferry_locale::Text;
+use serde::Serialize;
 
 /// Something to do in a peer, with what is to be pasted kept apart from the prose.
+#[derive(Serialize)]
 pub(crate) struct Step {
     /// What to do, and where. A long one has line breaks.
     pub(crate) heading: Text,

@@ -64,3 +64,17 @@ recipe-comment-ready-delay = Events wait this long after it connects, as it drop
 recipe-comment-no-answer = XiaoQing would take the answer to an action for an event.
 recipe-comment-filter = Which groups and private chats the bot hears. With no list, all.
 recipe-comment-older-address = This is for MaiBot 1.3 and 0.x. For 1.4, write { $pattern } from its WebUI's /bots page.
+
+## The presets' cards in the console
+
+recipe-title-maibot = MaiBot
+recipe-title-maibot-plugin = MaiBot's adapter plugin
+recipe-title-sidecar = Another OneBot bot
+recipe-summary-astrbot = A chat bot on large language models, with a dashboard and plugins
+recipe-summary-karin = A plugin framework on Node.js
+recipe-summary-koishi = A cross-platform framework with a plugin market
+recipe-summary-mofox = An AI companion, through its OneBot adapter
+recipe-summary-ncatbot = A Python framework for NapCat, in version 5
+recipe-summary-xiaoqing = A Python bot with plugins
+recipe-summary-yunzai = TRSS-Yunzai and its plugins
+recipe-summary-zhin = A plugin framework in TypeScript

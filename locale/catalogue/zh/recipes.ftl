@@ -66,3 +66,17 @@ recipe-comment-ready-delay = 连接建立后先等这么久再发事件，因为
 recipe-comment-no-answer = XiaoQing 会把动作的响应当成事件，所以不回复。
 recipe-comment-filter = 机器人能收到哪些群聊和私聊。不写名单就是全部。
 recipe-comment-older-address = 此地址用于麦麦 1.3 和 0.x。1.4 请改为 WebUI 的 /bots 页面上的 { $pattern }。
+
+## The presets' cards in the console
+
+recipe-title-maibot = 麦麦 MaiBot
+recipe-title-maibot-plugin = 麦麦的适配器插件
+recipe-title-sidecar = 其他 OneBot 机器人
+recipe-summary-astrbot = 接入大模型的聊天机器人，带 WebUI 和插件
+recipe-summary-karin = 基于 Node.js 的插件框架
+recipe-summary-koishi = 跨平台机器人框架，带插件市场
+recipe-summary-mofox = AI 聊天伙伴，通过它的 OneBot 适配器连接
+recipe-summary-ncatbot = 面向 NapCat 的 Python 框架，第 5 版
+recipe-summary-xiaoqing = 带插件的 Python 机器人
+recipe-summary-yunzai = TRSS-Yunzai（云崽）及其插件
+recipe-summary-zhin = 用 TypeScript 编写的插件框架
