@@ -63,6 +63,7 @@ export function EventDetail({ item: summary }) {
   return html`
     <div class="detail stack">
       <${Facts} rows=${rows.filter(([, value]) => value)} />
+      ${item.action && item.text && html`<pre><bdi>${item.text}</bdi></pre>`}
       ${item.routes?.map((route) => html`<${RouteDetail} key=${route.downstream} route=${route} content=${item.content} />`)}
       ${item.content && html`<h2>${t("console-came")}</h2><${Bytes} excerpt=${item.content} />`}
       ${error?.status === 404 && html`<${Notice} tone="idle">${t("console-no-longer-among-latest")}<//>`}

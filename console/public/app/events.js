@@ -47,7 +47,7 @@ function Row({ item, open, toggle }) {
         <span class="soft">${clock(item.time)}</span>
         <span class="soft">${item.action ? "←" : "→"} ${where(item)}</span>
         <span class="words">
-          ${item.action ? html`<code>${item.action}</code>` : html`<b><bdi>${item.sender_name ?? item.sender}</bdi></b> <bdi>${item.text || KINDS[item.kind]}</bdi>`}
+          ${item.action ? html`<b>${item.chat && item.caller}</b> <code>${item.action}</code> <bdi>${item.text}</bdi>` : html`<b><bdi>${item.sender_name ?? item.sender}</bdi></b> <bdi>${item.text || KINDS[item.kind]}</bdi>`}
         </span>
         <span class="row">${badges ?? html`<${Badge} tone=${item.failure ? "bad" : "good"}>${result}<//>`}</span>
       </button>
