@@ -14,7 +14,7 @@ use crate::{
     journal::{Journal, SendEntry, target_of},
 };
 use botferry_adapters::port::{CallError, unix_millis};
-use botferry_codecs::{Action, ActionResult, Answer, Id};
+use botferry_codecs::{Action, ActionResult, Answer, Chat, Id};
 use botferry_locale::{Language, Text, io_error, problem, text};
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
@@ -258,13 +258,25 @@ impl Pipeline {
     }
 
     fn count_send(&self, account: &Id, ended: &Ended) {
+        let chat = ended.content.decode().chat.as_ref().map(|chat| self.chat_behind(account, chat));
         let send = EndedSend {
             account,
-            chat: ended.content.decode().chat.as_ref(),
+            chat: chat.as_ref(),
             target: target_of(&ended.origin.caller),
             succeeded: ended.result.as_ref().is_ok_and(|answer| answer.failure().is_none()),
         };
         self.with_activity(|activity| activity.note_send(&send, ended.time));
+    }
+
+    /// The known chat that `named` is the alias of, or else `named`. A downstream may know only numbers as ids.
+    fn chat_behind(&self, account: &Id, named: &Chat) -> Chat {
+        if !named.id().may_be_alias() {
+            return named.clone();
+        }
+        let known = self.with_activity(|activity| activity.chats());
+        let mut chats = known.into_iter().filter(|known| known.account == *account).map(|known| known.chat);
+        let found = chats.find(|chat| chat.kind() == named.kind() && chat.id().answers_to(named.id()));
+        found.unwrap_or_else(|| named.clone())
     }
 
     /// What sees the end of an action of the gateway's own.

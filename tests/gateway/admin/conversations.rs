@@ -163,7 +163,7 @@ async fn an_alert_is_a_send_too() {
     let mut napcat = console.gateway.napcat(ACCOUNT).await;
     console.gateway.bot("bot").await.round_trip(&mut napcat).await;
     let sent = napcat.serve("send_group_msg", json!({"message_id": 1}));
-    tokio::join!(console.ask("POST /api/alerts/test", ""), sent);
+    tokio::join!(console.ask("POST /api/alerts/test", r#"{"name": "me"}"#), sent);
     assert_has(&console.get(GROUP_1).await["items"][0], json!({"kind": "send", "downstream": "alert"}));
 }
 
