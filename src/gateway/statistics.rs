@@ -20,7 +20,9 @@ impl Source for GatewayState {
 
     fn downstream_names(&self) -> impl Iterator<Item = (u32, Arc<str>)> {
         let config = self.config();
-        let names: Vec<Arc<str>> = config.downstreams.iter().map(|link| link.name.as_str().into()).collect();
+        let mut names: Vec<Arc<str>> = config.downstreams.iter().map(|link| link.name.as_str().into()).collect();
+        // Alerts that go to a chat are sent under this name.
+        names.push("alert".into());
         names.into_iter().map(|name| (target_of(&name), name))
     }
 }
