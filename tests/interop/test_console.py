@@ -25,12 +25,12 @@ def test_filtered_event_is_explained_and_a_new_webhook_gets_the_next(console, ga
 
     added = cleanup.enter_context(contextlib.closing(WebhookReceiver()))
     console.visit("Config")
-    console.button("+ Add a consumer").click()
+    console.button("+ Add by protocol").click()
     console.field("Name").fill("added")
     page.get_by_label("Type", exact=True).select_option("webhook")
     console.button("Continue").click()
-    console.field("url").fill(added.url)
-    page.get_by_label("token", exact=True).fill(TYPED_SECRET)
+    console.field("Address to post to").fill(added.url)
+    page.get_by_label("Token", exact=True).fill(TYPED_SECRET)
     console.save()
     event = private_message(fresh_id(), text("the next one"))
     napcat.emit(event)
@@ -128,7 +128,8 @@ def test_file_that_changed_meanwhile_is_not_overwritten(console, gateway):
     console.sign_in()
     console.visit("Config")
     console.button("archive").click()
-    console.field("priority").fill("7")
+    console.page.get_by_text("Beside other bots").click()
+    console.field("Priority").fill("7")
     theirs = gateway.config_path.read_text() + "# from an editor\n"
     gateway.config_path.write_text(theirs)
     console.button("Save").click()
@@ -136,8 +137,8 @@ def test_file_that_changed_meanwhile_is_not_overwritten(console, gateway):
     assert gateway.config_path.read_text() == theirs
 
     console.button("Discard").click()
-    expect(console.field("priority")).to_have_value("")
-    console.field("priority").fill("7")
+    expect(console.field("Priority")).to_have_value("")
+    console.field("Priority").fill("7")
     console.save()
     saved = gateway.config_path.read_text()
     link = tomllib.loads(saved)["downstream"]["archive"]
@@ -150,17 +151,17 @@ def test_lists_tables_selects_and_secrets_are_edited_by_form(console, gateway):
     console.sign_in()
     console.visit("Config")
     console.button("archive").click()
-    page.get_by_label("format", exact=True).select_option("event")
-    console.button("Replace secret").click()
-    page.get_by_label("secret", exact=True).fill(TYPED_SECRET)
-    page.get_by_text("More settings").click()
-    console.field("headers").fill("X-Team")
-    console.button("Add to headers").click()
-    page.get_by_label("headers X-Team").fill("blue")
-    groups = page.locator("details details").filter(has_text="Group chats")
-    groups.get_by_role("button", name="Add to deny").click()
-    console.field("deny 2").fill("77")
-    page.get_by_role("checkbox", name="notice", exact=True).check()
+    page.get_by_text("Other settings").click()
+    page.get_by_label("Format", exact=True).select_option("event")
+    console.button("Replace Signing secret").click()
+    page.get_by_label("Signing secret", exact=True).fill(TYPED_SECRET)
+    console.button("Add to Extra headers").click()
+    console.field("Extra headers 1: name").fill("X-Team")
+    page.get_by_label("Extra headers 1: value").fill("blue")
+    console.button("Add to Never these groups").click()
+    page.get_by_label("Never these groups 2", exact=True).fill("77")
+    page.get_by_text("More filters and triggers").click()
+    page.get_by_role("checkbox", name="Notices", exact=True).check()
     console.save()
 
     saved = gateway.config_path.read_text()
@@ -174,17 +175,20 @@ def test_every_type_of_link_has_a_form(console):
     page = console.page
     console.sign_in()
     console.visit("Config")
-    for add in ("+ Add an upstream", "+ Add a consumer"):
+    for add in ("+ Add an upstream", "+ Add by protocol"):
         console.button(add).click()
-        kinds = page.get_by_role("option").all_text_contents()
+        expect(page.get_by_role("heading", name=add.removeprefix("+ "))).to_be_visible()
+        kinds = {
+            option.get_attribute("value"): option.inner_text() for option in page.get_by_role("option").all()
+        }
         assert kinds
-        for kind in kinds:
+        for kind, words in kinds.items():
             console.button(add).click()
             console.field("Name").fill("new")
             page.get_by_label("Type", exact=True).select_option(kind)
             console.button("Continue").click()
-            expect(page.get_by_role("heading", name=f"new {kind}")).to_be_visible()
-            expect(page.get_by_label("token", exact=True)).to_have_count(1)
+            expect(page.get_by_role("heading", name=f"new {words}")).to_be_visible()
+            expect(page.get_by_label("Token", exact=True)).to_have_count(1)
             console.button("Remove this link").click()
     expect(console.button("Save")).to_be_disabled()
 
@@ -238,8 +242,10 @@ def test_keyboard_alone_signs_in_opens_an_event_and_saves(console, gateway, napc
     expect(page.get_by_text("As it came in")).to_be_visible()
     press(page.get_by_role("link", name="Config"), "Enter")
     press(console.button("archive"), "Enter")
-    press(page.get_by_role("switch", name="enabled"), "Space")
+    press(page.get_by_role("switch", name="Enabled", exact=True), "Space")
     press(console.button("Save"), "Enter")
+    # With its only consumer off, the gateway has nobody to pass events to.
+    press(console.button("Save anyway"), "Enter")
     expect(page.get_by_text("Saved and reloaded.")).to_be_visible()
     assert tomllib.loads(gateway.config_path.read_text())["downstream"]["archive"]["enabled"] is False
 

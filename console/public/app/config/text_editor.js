@@ -1,6 +1,6 @@
 // The config file as text, beside its line numbers.
-import { t } from "./i18n.js";
-import { html, typed } from "./ui.js";
+import { t } from "../i18n.js";
+import { html, typed } from "../ui.js";
 
 /**
  * The box is as tall as its text, so that the numbers never need to scroll with it.

@@ -1,14 +1,15 @@
 // The control for one value: a switch, a select, a secret or a line of text.
-import { useState } from "../vendor/hooks.js";
-import { t } from "./i18n.js";
-import { html, typed } from "./ui.js";
+import { useState } from "../../vendor/hooks.js";
+import { t } from "../i18n.js";
+import { html, typed } from "../ui.js";
+import { wordFor } from "./labels.js";
 
-/** @typedef {Omit<import("./form.js").Control, "id"> & {id?: string}} Props */
+/** @typedef {import("./types.js").Control} Props */
 
 /**
  * Digits become a number where the schema takes one and JavaScript holds it exactly.
  * @param {string} text
- * @param {import("./types.js").Schema} schema
+ * @param {import("../types.js").Schema} schema
  */
 function read(text, schema) {
   if (text === "") return undefined;
@@ -18,7 +19,7 @@ function read(text, schema) {
 }
 
 /** @param {Props} props */
-function Line({ id, name, schema, value, set, required }) {
+function Line({ id, name, schema, value, set, required, invalid, describedBy, suggestions }) {
   // A variable's name is no secret, and someone who types a new token may want to see it.
   const [shown, setShown] = useState(typeof value === "string" && value.startsWith("${"));
   const isSecret = schema.format === "password";
@@ -26,13 +27,14 @@ function Line({ id, name, schema, value, set, required }) {
   return html`
     <input id=${id} class="grow" type=${isSecret && !shown ? "password" : "text"} aria-label=${id ? undefined : name}
       autocomplete=${isSecret ? "new-password" : "off"} autocapitalize="off" spellcheck=${false} aria-required=${required}
+      aria-invalid=${invalid} aria-describedby=${describedBy} list=${suggestions}
       placeholder=${schema.default ?? example} value=${value ?? ""} onInput=${typed((text) => set(read(text, schema)))} />
     ${isSecret && html`<button type="button" aria-pressed=${shown} onClick=${() => setShown(!shown)}>${t("console-show")}</button>`}`;
 }
 
 /** @param {Props} props */
 export function Scalar(props) {
-  const { id, name, schema, value, set, mark } = props;
+  const { id, name, schema, value, set, mark, invalid, describedBy } = props;
   if (typeof value === "string" && value.startsWith(mark)) {
     return html`
       <span class="soft grow">${mark} ${t("console-hidden-kept-when-you")}</span>
@@ -40,14 +42,14 @@ export function Scalar(props) {
   }
   if (schema.type === "boolean") {
     const isOn = (value ?? schema.default) === true;
-    return html`<input id=${id} type="checkbox" role="switch" checked=${isOn} onChange=${() => set(!isOn === schema.default ? undefined : !isOn)} />`;
+    return html`<input id=${id} type="checkbox" role="switch" aria-describedby=${describedBy} checked=${isOn} onChange=${() => set(!isOn === schema.default ? undefined : !isOn)} />`;
   }
   if (!schema.enum) return html`<${Line} ...${props} />`;
   // The file may hold a variable here.
   const choices = new Set([...schema.enum, ...(value === undefined ? [] : [String(value)])]);
   return html`
-    <select id=${id} value=${value ?? ""} onChange=${typed((word) => set(word || undefined))}>
-      <option value="">${schema.default ? t("console-default", { value: String(schema.default) }) : t("console-not-set")}</option>
-      ${[...choices].map((word) => html`<option value=${word}>${word}</option>`)}
+    <select id=${id} class="grow" aria-invalid=${invalid} aria-describedby=${describedBy} value=${value ?? ""} onChange=${typed((word) => set(word || undefined))}>
+      <option value="">${schema.default ? t("console-default", { value: wordFor(String(schema.default)) ?? "" }) : t("console-not-set")}</option>
+      ${[...choices].map((word) => html`<option value=${word}>${wordFor(word) ?? word}</option>`)}
     </select>`;
 }
