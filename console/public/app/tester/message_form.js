@@ -28,6 +28,17 @@ const QUOTES = [
   ["other", t("console-tester-quote-other")],
 ];
 
+/**
+ * The id that a field's text stands for: the text itself, unless it is part of a chat's name and not a number.
+ * @param {string} text
+ * @param {Chat[]} chats
+ */
+export function idIn(text, chats) {
+  const wanted = text.trim();
+  if (/^\d*$/.test(wanted) || chats.some((chat) => chat.id === wanted)) return wanted;
+  return chats.find((chat) => chat.name?.toLowerCase().includes(wanted.toLowerCase()))?.id ?? wanted;
+}
+
 /** @typedef {{label: string, value: string, onValue: (value: string) => void}} FieldProps */
 
 /** @param {FieldProps & {options: string[][]}} props */
@@ -42,7 +53,8 @@ const Select = ({ label, value, onValue, options }) => html`
 /** An id, with the known chats as suggestions. @param {FieldProps & {list: string, hint: string, chats: Chat[]}} props */
 function IdField({ label, value, onValue, list, hint, chats }) {
   const wanted = value.trim().toLowerCase();
-  const name = chats.find((chat) => chat.id === value.trim())?.name;
+  const id = idIn(value, chats) || hint;
+  const name = chats.find((chat) => chat.id === id)?.name;
   const matches = chats.filter((chat) => `${chat.name ?? ""} ${chat.id}`.toLowerCase().includes(wanted));
   return html`
     <label>
@@ -56,10 +68,11 @@ function IdField({ label, value, onValue, list, hint, chats }) {
 
 /**
  * @param {{
- *   draft: Draft, onChange: (change: Partial<Draft>) => void, accounts: string[], upstreams: string[], chats: Chat[]
+ *   draft: Draft, onChange: (change: Partial<Draft>) => void, accounts: string[], upstreams: string[], chats: Chat[],
+ *   usualGroup: string
  * }} props
  */
-export function MessageForm({ draft, onChange, accounts, upstreams, chats }) {
+export function MessageForm({ draft, onChange, accounts, upstreams, chats, usualGroup }) {
   const bind = (/** @type {keyof Draft} */ key) => ({
     value: draft[key],
     onValue: (/** @type {string} */ value) => onChange({ [key]: value }),
@@ -78,7 +91,7 @@ export function MessageForm({ draft, onChange, accounts, upstreams, chats }) {
       ${accounts.length > 1 && html`<${Select} label=${t("console-account")} options=${accountOptions} ...${bind("account")} />`}
       ${upstreams.length > 1 && html`<${Select} label=${t("console-upstream")} options=${upstreamOptions} ...${bind("upstream")} />`}
       <${Select} label=${t("console-tester-where")} options=${TYPES} ...${bind("type")} />
-      ${inGroup && html`<${IdField} label=${t("console-tester-group")} hint=${t("console-tester-group-hint")} list="tester-groups" chats=${groups} ...${bind("group")} />`}
+      ${inGroup && html`<${IdField} label=${t("console-tester-group")} hint=${usualGroup || t("console-tester-group-hint")} list="tester-groups" chats=${groups} ...${bind("group")} />`}
       <${IdField} label=${t("console-tester-user")} hint=${t("console-tester-anyone")} list="tester-people" chats=${people} ...${bind("user")} />
       ${inGroup && html`<${Select} label=${t("console-tester-role")} options=${ROLES} ...${bind("role")} />`}
       <${Select} label=${t("console-tester-quote")} options=${QUOTES} ...${bind("quote")} />

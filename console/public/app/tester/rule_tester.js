@@ -1,11 +1,11 @@
 // Says who would get a made-up message, by the running config or by a proposed one.
-import { useEffect, useState } from "../../vendor/hooks.js";
+import { useEffect, useMemo, useState } from "../../vendor/hooks.js";
 import { api, asApiError } from "../api.js";
 import { Reason } from "../chats/reason.js";
 import { t } from "../i18n.js";
 import { usePoll } from "../poll.js";
 import { Badge, html, Notice } from "../ui.js";
-import { MessageForm } from "./message_form.js";
+import { idIn, MessageForm } from "./message_form.js";
 
 /** @import { Draft } from "./message_form.js" */
 /** @typedef {{downstream: string, passes: boolean, rule: string | null, rewritten?: string, intercepted_by?: string}} Decision */
@@ -25,10 +25,10 @@ const ANYONE = "anyone";
  */
 function questionOf({ text, type, account, upstream, group, user, role, quote, mention }, proposal) {
   return {
-    ...(type === "group" ? { group: group.trim(), role } : { private: true }),
+    ...(type === "group" ? { group, role } : { private: true }),
     account: account || undefined,
     upstream: upstream || undefined,
-    user: user.trim() || ANYONE,
+    user: user || ANYONE,
     quote: quote || undefined,
     mention,
     text,
@@ -65,9 +65,10 @@ function useAnswer(question) {
  * @param {Question} question
  */
 function chatToAllow({ group, user, proposal }) {
-  if (proposal) return null;
-  if (group) return { type: "group", id: group };
-  return user === ANYONE ? null : { type: "private", id: user };
+  const id = group ?? user;
+  // Words that name no chat must not end up in a filter.
+  if (proposal || !/^\d+$/.test(id)) return null;
+  return { type: group ? "group" : "private", id };
 }
 
 /** @param {{question: Question, decisions: Decision[], onAllowed: () => void}} props */
@@ -94,11 +95,11 @@ export function RuleTester({ proposal, upstreams = [] }) {
   const accounts = table?.accounts ?? [];
   const account = accounts.find(({ id }) => id === entered.account) ?? accounts.at(0);
   const chats = account?.chats ?? [];
-  const latestGroup = chats.find((chat) => chat.type === "group")?.id;
-  // The group that was active last is filled in once, and then stays.
-  useEffect(() => {
-    if (latestGroup) setEntered((last) => ({ group: latestGroup, ...last }));
-  }, [latestGroup]);
+  // An empty field stands for the group that was active last. It is chosen once, so that a poll changes no result.
+  const usualGroup = useMemo(
+    () => chats.find((chat) => chat.type === "group")?.id ?? "",
+    [account?.id, account?.listed],
+  );
   const blank = {
     text: "",
     type: "group",
@@ -110,7 +111,16 @@ export function RuleTester({ proposal, upstreams = [] }) {
     mention: false,
   };
   const draft = { ...blank, ...entered, account: account?.id ?? "" };
-  const { question, decisions, failure, askAgain } = useAnswer(questionOf(draft, proposal));
+  const group =
+    idIn(
+      draft.group,
+      chats.filter((chat) => chat.type === "group"),
+    ) || usualGroup;
+  const user = idIn(
+    draft.user,
+    chats.filter((chat) => chat.type === "private"),
+  );
+  const { question, decisions, failure, askAgain } = useAnswer(questionOf({ ...draft, group, user }, proposal));
   const onChange = (/** @type {Partial<Draft>} */ change) => setEntered((last) => ({ ...last, ...change }));
   return html`
     <div class="stack tester">
@@ -118,9 +128,9 @@ export function RuleTester({ proposal, upstreams = [] }) {
         <h3>${t("console-tester-title")}</h3>
         <p class="soft">${proposal ? t("console-tester-unsaved") : t("console-tester-running")}</p>
       </div>
-      <${MessageForm} draft=${draft} onChange=${onChange} accounts=${accounts.map(({ id }) => id)} upstreams=${upstreams} chats=${chats} />
+      <${MessageForm} draft=${draft} onChange=${onChange} accounts=${accounts.map(({ id }) => id)} upstreams=${upstreams} chats=${chats} usualGroup=${usualGroup} />
       <div class="stack" aria-live="polite">
-        ${draft.type === "group" && !draft.group.trim() && html`<p class="empty">${t("console-tester-need-group")}</p>`}
+        ${draft.type === "group" && !group && html`<p class="empty">${t("console-tester-need-group")}</p>`}
         ${failure && html`<${Notice} tone="bad">${failure}<//>`}
         ${decisions && html`<${Decisions} question=${question} decisions=${decisions} onAllowed=${askAgain} />`}
       </div>
