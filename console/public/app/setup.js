@@ -1,6 +1,8 @@
 // What to enter in NapCat, while no account is connected.
+import { addressOf } from "./address.js";
 import { t } from "./i18n.js";
 import { Facts, html } from "./ui.js";
+import { CopyValue } from "./wizard/copy.js";
 
 /** @import { Link } from "./types.js" */
 
@@ -36,24 +38,31 @@ function entries({ type, listening, peer, tls }) {
 }
 
 /** @param {{upstreams: Link[]}} props */
-export function Setup({ upstreams }) {
+export function UpstreamEntries({ upstreams }) {
   const steps = upstreams
     .filter((link) => link.socket !== "disabled")
     .flatMap((link) =>
       entries(link).map(([kind, [name, value], key]) => {
         const rows = [
           [t("console-type"), kind],
-          [name, html`<code>${value}</code>`],
+          [name, html`<${CopyValue} name=${name} text=${value} />`],
           [t("console-message-format"), "Array"],
           ["Token", t("console-value-of-key", { key: `upstream.${link.name}.${key}` })],
         ];
-        return html`<${Facts} rows=${rows} />`;
+        return html`<div class="wizard-fields"><${Facts} rows=${rows} /></div>`;
       }),
     );
   return html`
+    <p>${steps.length > 0 ? t("console-napcat-webui-open-network") : t("console-start-program-behind-upstream")}</p>
+    ${steps}`;
+}
+
+/** @param {{upstreams: Link[]}} props */
+export function Setup({ upstreams }) {
+  return html`
     <section class="card stack">
       <h3>${t("console-no-account-connected")}</h3>
-      <p>${steps.length > 0 ? t("console-napcat-webui-open-network") : t("console-start-program-behind-upstream")}</p>
-      ${steps}
+      <${UpstreamEntries} upstreams=${upstreams} />
+      <p><a href=${addressOf("add-bot", "napcat")}>${t("console-wizard-guide-me")}</a></p>
     </section>`;
 }
