@@ -5,7 +5,7 @@ import { currentAddress } from "./address.js";
 import { hasToken, signOut, takeTokenFromAddress } from "./api.js";
 import { useRates } from "./chart.js";
 import { Chats } from "./chats/page.js";
-import { ConfigPage } from "./config.js";
+import { ConfigPage } from "./config/page.js";
 import { Conversations } from "./conversations/page.js";
 import { DeadLetters } from "./dead_letters.js";
 import { Diagnosis } from "./diagnosis/page.js";

@@ -23,8 +23,9 @@ function axisTop(highest) {
 
 /** @param {Bar} bar */
 function describe({ label, count, failed }) {
-  const values = { when: label, count: number(count), failed: number(failed) };
-  return failed > 0 ? t("console-stats-value-failed", values) : t("console-stats-value", values);
+  return failed > 0
+    ? t("console-stats-value-failed", { when: label, count: number(count), failed: number(failed) })
+    : t("console-stats-value", { when: label, count: number(count) });
 }
 
 /**

@@ -1,2 +1,0 @@
-// The config page.
-export { ConfigPage } from "./config/page.js";
