@@ -1,8 +1,10 @@
 //! `/api/explain`: who would get a message, by the running config or a proposed one.
 
-pub(super) mod proposal;
-
-use super::{ApiError, censored, off_thread, read_json};
+use super::{
+    ApiError, censored,
+    config::{Proposal, Proposed},
+    off_thread, read_json,
+};
 use crate::{
     Config,
     gateway::GatewayState,
@@ -14,7 +16,6 @@ use botferry_adapters::{
 };
 use botferry_codecs::{Role, Segment};
 use botferry_locale::{Language, problem};
-use proposal::{Proposal, Proposed};
 use serde::Deserialize;
 use serde_json::json;
 use std::sync::Arc;
@@ -73,7 +74,7 @@ pub(super) async fn answer(
     let config = match proposal {
         None => gateway.config(),
         Some(proposal) => match proposal.load(gateway, language).await? {
-            Proposed::Valid(config) => Arc::from(config),
+            Proposed::Valid { config, .. } => Arc::from(config),
             Proposed::Refused(answer) => return Ok(answer),
         },
     };

@@ -3,8 +3,8 @@
 use super::list_edit::{self, DeniedByVariable};
 use crate::{
     admin::{
-        ApiError, config,
-        explain::proposal::{Proposal, Proposed},
+        ApiError,
+        config::{self, Proposal, Proposed},
         json_response,
     },
     gateway::GatewayState,
@@ -57,7 +57,7 @@ async fn edit_and_save(gateway: &Arc<GatewayState>, switch: &Switch, language: L
     // The file is read twice: as it is written, and with its variables expanded. The save notices a change in between.
     let file = config::show(gateway, language).await?;
     let expanded = match Proposal::default().load(gateway, language).await? {
-        Proposed::Valid(config) => config,
+        Proposed::Valid { config, .. } => config,
         Proposed::Refused(answer) => return Ok(answer),
     };
     let name = &switch.downstream;

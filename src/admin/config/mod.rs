@@ -2,7 +2,10 @@
 
 mod file;
 mod finding;
+mod proposal;
 mod undo;
+
+pub(super) use proposal::{Proposal, Proposed};
 
 use super::{ApiError, json_response, off_thread, read_json};
 use crate::{
@@ -98,31 +101,20 @@ fn validate(gateway: &GatewayState, save: Save, language: Language) -> Result<Va
     if save.version != file.version() {
         return Err(conflict());
     }
-    let secrets = Secrets::find(&file.text);
-    let mut edited = save.text.map_or_else(|| secrets.masked(), |text| text.replace("\r\n", "\n"));
-    if !save.changes.is_empty() {
-        edited = edit::apply(&edited, &save.changes).map_err(ApiError::invalid)?;
-    }
-    let text = match secrets.restore(&edited) {
-        Ok(text) => text,
-        Err(line) => {
-            let finding = Finding::at_line(gateway, line, &problem!("save-misplaced-mark"));
-            return Ok(Validated::Answered(finding.refusal(language)));
-        }
-    };
-    let config = match Config::parse(&text, &file.path) {
-        Ok(config) => Config { file: Some(file.path.clone()), ..config },
-        Err(error) => return Ok(Validated::Answered(Finding::new(gateway, &text, &edited, &error).refusal(language))),
+    let proposal = Proposal { text: save.text, changes: save.changes, ..Proposal::default() };
+    let (config, masked) = match proposal.apply_to(&file, gateway, language)? {
+        Proposed::Valid { config, masked } => (config, masked),
+        Proposed::Refused(answer) => return Ok(Validated::Answered(answer)),
     };
     if save.dry_run {
         let warnings: Vec<_> =
-            config.warnings().iter().map(|warning| Finding::new(gateway, &text, &edited, warning)).collect();
+            config.warnings().iter().map(|warning| Finding::new(gateway, &config.text.0, &masked, warning)).collect();
         return Ok(Validated::Answered(json_response(
             StatusCode::OK,
             &language.scope(|| json!({ "warnings": warnings })),
         )));
     }
-    Ok(Validated::ToSave { file, config: Box::new(config) })
+    Ok(Validated::ToSave { file, config })
 }
 
 /// Runs `config` first and writes the file's new `content` after, so that it never holds a config that cannot start.
