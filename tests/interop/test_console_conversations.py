@@ -89,8 +89,8 @@ def test_why_a_message_got_no_reply_is_found_and_cured(console, napcat, bot, wid
     say(bot, OTHER_GROUP, "我插一句")
     expect(line(page, "我插一句")).to_contain_text("被网关拦下")
 
-    with page.expect_response(lambda answer: answer.request.method != "GET" and "/api/config" in answer.url):
-        ignored.get_by_role("button").click()
+    ignored.get_by_role("button", name="允许这个群").click()
+    expect(ignored.get_by_role("status")).to_be_visible()
     napcat.emit(group_message(OTHER_GROUP, fresh_id(), text("现在呢")))
     wait_for_frame(bot, "现在呢")
     expect(line(page, "现在呢")).to_contain_text("已交给 mai，没有回复")
@@ -112,7 +112,9 @@ def test_yesterdays_reply_is_found_after_a_restart(browser, gateway, account, na
 
     directory = gateway.config_path.parent
     (directory / "data" / "admin.url").unlink(missing_ok=True)
-    again = Process("restarted", directory, os.environ["BOTFERRY_BIN"], "run", "--config", gateway.config_path)
+    again = Process(
+        "restarted", directory, os.environ["BOTFERRY_BIN"], "run", "--config", gateway.config_path
+    )
     cleanup.callback(again.stop)
     again.wait_for_port(gateway.napcat_port)
     again.wait_for("the admin port", (directory / "data" / "admin.url").exists)
