@@ -36,7 +36,6 @@ def open_wizard(console, width):
         page.add_init_script("delete Navigator.prototype.clipboard")
         page.reload()
     console.sign_in()
-    page.goto(f"{console.url}/#add-bot")
     expect(page.locator(".wizard")).to_be_visible()
     return page
 

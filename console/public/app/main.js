@@ -20,6 +20,7 @@ import { Tester } from "./tester/page.js";
 import { countTroubles } from "./troubles.js";
 import { html, Stale } from "./ui.js";
 import { useWindow } from "./window.js";
+import { useFirstRun } from "./wizard/first_run.js";
 import { Wizard } from "./wizard/page.js";
 
 const THEME_KEY = "botferry.theme";
@@ -43,6 +44,7 @@ function switchTheme() {
 /** @param {{page: string, path: string[], status?: import("./types.js").Status}} props */
 function Pages({ page, path, status }) {
   const rates = useRates(status);
+  useFirstRun(status);
   const [editing, setEditing] = useState(false);
   useEffect(() => setEditing((was) => was || page === "config"), [page]);
   // The editor stays while other pages show, so that a look at the events costs no unsaved change.
