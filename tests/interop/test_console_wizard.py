@@ -8,12 +8,11 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from harness import consumers
 from harness.consumers import QUESTION, AstrBot
 from harness.events import BOT_ID, fresh_id, group_message, text
 from harness.napcat import NapCat
 from harness.ports import LOOPBACK, free_port
-from harness.process import STARTUP_SECONDS, Process
+from harness.process import STARTUP_SECONDS
 
 DESKTOP, PHONE = 1280, 390
 
@@ -65,22 +64,8 @@ def saved_downstreams(gateway):
     return tomllib.loads(gateway.config_path.read_text(encoding="utf-8")).get("downstream", {})
 
 
-def start_astrbot(platform, folder, monkeypatch):
-    """The suite's AstrBot, which is kept off the network, with `platform` in place of the suite's own."""
-
-    def start_with_platform(*command):
-        path = folder / "data" / "cmd_config.json"
-        path.write_text(json.dumps(json.loads(path.read_text()) | {"platform": [platform]}))
-        return Process(*command)
-
-    monkeypatch.setattr(consumers, "Process", start_with_platform)
-    return AstrBot().start(folder)
-
-
 @pytest.mark.parametrize("width", [DESKTOP, PHONE])
-def test_real_astrbot_is_added_from_nothing(
-    console, gateway, account, cleanup, tmp_path_factory, monkeypatch, width
-):
+def test_real_astrbot_is_added_from_nothing(console, gateway, account, cleanup, tmp_path_factory, width):
     page = open_wizard(console, width)
     console.button("生成新令牌").click()
     token = copied(console, "Token")
@@ -105,7 +90,7 @@ def test_real_astrbot_is_added_from_nothing(
 
     page.reload()
     platform = json.loads(copied(console, "这段配置"))
-    astrbot = start_astrbot(platform, tmp_path_factory.mktemp("astrbot"), monkeypatch)
+    astrbot = AstrBot().start_with(platform, tmp_path_factory.mktemp("astrbot"))
     cleanup.callback(astrbot.stop)
     expect(link.locator(".badge.good")).to_have_text("已连接", timeout=STARTUP_SECONDS * 1000)
     for chat in (fresh_id(), group):

@@ -66,6 +66,10 @@ class AstrBot(Consumer):
             "ws_reverse_port": self.port,
             "ws_reverse_token": TOKEN,
         }
+        return self.start_with(platform, folder)
+
+    def start_with(self, platform: Json, folder: Path) -> Process:
+        """Starts it with this entry as its one platform."""
         config = {
             "platform": [platform],
             "disable_metrics": True,
