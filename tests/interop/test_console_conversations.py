@@ -61,6 +61,16 @@ def say(bot, group, words):
     wait_for_frame(bot, echo)
 
 
+def restart(gateway):
+    """Starts a new process under the same object, whose exit the fixture then checks."""
+    gateway.expect_clean_exit()
+    directory = gateway.config_path.parent
+    (directory / "data" / "admin.url").unlink(missing_ok=True)
+    command = [os.environ["BOTFERRY_BIN"], "run", "--config", gateway.config_path]
+    Process.__init__(gateway, "restarted", directory, *command)
+    gateway.wait_for_port(gateway.napcat_port)
+
+
 def open_group(console, width, group):
     console.page.set_viewport_size({"width": width, "height": 800})
     console.sign_in()
@@ -108,16 +118,8 @@ def test_yesterdays_reply_is_found_after_a_restart(browser, gateway, account, na
         napcat.emit(group_message(ALLOWED_GROUP, fresh_id(), text(f"闲聊 {number}")))
     wait_for_frame(bot, "闲聊 69")
     napcat.close()
-    gateway.expect_clean_exit()
+    restart(gateway)
 
-    directory = gateway.config_path.parent
-    (directory / "data" / "admin.url").unlink(missing_ok=True)
-    again = Process(
-        "restarted", directory, os.environ["BOTFERRY_BIN"], "run", "--config", gateway.config_path
-    )
-    cleanup.callback(again.stop)
-    again.wait_for_port(gateway.napcat_port)
-    again.wait_for("the admin port", (directory / "data" / "admin.url").exists)
     cleanup.enter_context(contextlib.closing(NapCat(account, gateway.napcat_port, NAPCAT_TOKEN)))
     console = cleanup.enter_context(contextlib.closing(Console(browser, gateway, "zh-CN")))
     page = console.page
