@@ -20,7 +20,7 @@ pub(super) fn choose(arguments: &[OsString]) {
         return LanguageSetting::override_with(language);
     }
     let options = find_flag(arguments, "--config", Some("-c")).or_else(|| parse_options(&[]));
-    options.map(|options| LanguageSetting::of_file(&options.config_path())).unwrap_or_default().apply();
+    options.map(|options| LanguageSetting::of_file(options.config_path())).unwrap_or_default().apply();
 }
 
 /// The options that one flag gives on its own. Parsing the whole line would stop at `--help` or the first mistake.

@@ -14,12 +14,12 @@ pub struct ConfigError {
     line: Option<usize>,
     /// The byte at fault in the file's text.
     offset: Option<usize>,
-    problem: Problem,
+    problem: Box<Problem>,
 }
 
 impl ConfigError {
     pub(crate) fn new(file: &Path, line: Option<usize>, problem: Problem) -> Self {
-        Self { file: file.to_owned(), line, offset: None, problem }
+        Self { file: file.to_owned(), line, offset: None, problem: Box::new(problem) }
     }
 
     /// The line at fault, counted from 1. `None` if the file as a whole is.

@@ -1,4 +1,5 @@
 // One event or action, opened.
+import { ruleInWords } from "./chats/reason.js";
 import { dateTime, number, size, t } from "./i18n.js";
 import { usePoll } from "./poll.js";
 import { Badge, Facts, html, Notice } from "./ui.js";
@@ -13,20 +14,6 @@ export const STATES = {
   dropped: ["bad", t("console-state-dropped")],
 };
 
-/** For reasons that are not the name of a config key. */
-const REASONS = new Map([
-  ["trigger", t("console-no-trigger-consumer-matched")],
-  ["intercept", t("console-consumer-higher-priority-intercepted")],
-  ["dedupe", t("console-another-account-had-passed")],
-  ["no_reader", t("console-consumer-not-asked-events")],
-  ["notice_off", t("console-kind-notice-switched-off")],
-  ["not_for_maibot", t("console-maibot-no-use-kind")],
-  ["no_content", t("console-nothing-consumer-could-use")],
-  ["no_platform", t("console-account-no-platform-name")],
-  ["official_bot", t("console-sender-official-bot")],
-  ["max_age", t("console-consumer-did-not-take")],
-]);
-
 /** @param {{excerpt: Excerpt}} props */
 const Bytes = ({ excerpt }) => html`
   <pre tabindex="0">${excerpt.text}</pre>
@@ -40,7 +27,7 @@ function RouteDetail({ route: { downstream, state, rule, reason, sent }, content
       <div class="row">
         <b>${downstream}</b>
         <${Badge} tone=${STATES[state][0]}>${STATES[state][1]}<//>
-        ${why && html`<span>${t("console-because-of")} <code>${why}</code></span><span class="soft">${REASONS.get(why)}</span>`}
+        ${why && html`<span>${t("console-because-of")} <code>${why}</code></span><span class="soft">${ruleInWords(why, downstream)}</span>`}
         ${sent && sent.text === content?.text && html`<span class="soft">${t("console-sent-byte-byte-came")}</span>`}
       </div>
       ${sent && sent.text !== content?.text && html`<details><summary>${t("console-was-sent")}</summary><${Bytes} excerpt=${sent} /></details>`}

@@ -133,7 +133,7 @@ async fn reload_and_write(
         Err(error) => {
             let problem = error.problem().map_cause(|_| Text::of(&error)).with_hint(text!("save-nothing-saved"));
             let gateway = gateway.clone();
-            return off_thread(move || Err(Finding::of_start(&gateway, &text, &problem))).await;
+            return off_thread(move || Finding::of_start(&gateway, &text, &problem)).await.map(Err);
         }
     };
     if let Err(error) = off_thread(move || file.replace(content.as_deref())).await.flatten() {

@@ -64,7 +64,7 @@ pub(crate) struct Page {
 /// One thing in a conversation.
 pub(crate) enum Line {
     Heard(Box<Heard>),
-    Sent(StoredSend),
+    Sent(Box<StoredSend>),
 }
 
 /// A message or a notice from the upstream.
@@ -130,7 +130,11 @@ impl Pipeline {
         let consumers = self.consumers();
         let heard = |place, entry: &Entry| self.heard(&query, &consumers, place, entry).map(Line::Heard);
         let sent = |_, entry: &Entry| {
-            query.send_in(entry).filter(|send| query.finds(&[&send.text, &send.downstream])).map(Line::Sent)
+            query
+                .send_in(entry)
+                .filter(|send| query.finds(&[&send.text, &send.downstream]))
+                .map(Box::new)
+                .map(Line::Sent)
         };
 
         let end = Position { events: journal.end_of(LogKind::Events), sends: journal.end_of(LogKind::Sends) };

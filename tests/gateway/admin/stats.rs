@@ -68,7 +68,6 @@ async fn a_query_that_makes_no_sense_is_refused() {
     }
 }
 
-#[cfg(unix)]
 #[tokio::test]
 async fn counts_and_names_outlast_a_restart_and_no_text_is_stored() {
     let console = start(Site::new(), config()).await;
@@ -99,7 +98,6 @@ async fn counts_outlast_a_kill() {
     assert_eq!(console.get("stats").await["totals"]["received"], 4);
 }
 
-#[cfg(unix)]
 #[tokio::test]
 async fn with_the_journal_off_no_chat_is_named_on_disk() {
     let console = start(Site::new(), config().and(NO_JOURNAL)).await;

@@ -45,6 +45,13 @@ const RULES = new Map([
 ]);
 
 /**
+ * The sentence for a rule, if it is one.
+ * @param {string} rule
+ * @param {string} bot
+ */
+export const ruleInWords = (rule, bot) => RULES.get(rule)?.say(bot);
+
+/**
  * The rules that a chat's switch can mend.
  * @type {Map<string, ChatType>}
  */
@@ -67,7 +74,7 @@ const SWITCHED = new Map([
 function sentence({ downstream: bot, rule, interceptor }) {
   if (!rule) return t("console-chats-why-passes", { bot });
   if (interceptor) return t("console-chats-why-intercepted-by", { bot, other: interceptor });
-  return RULES.get(rule)?.say(bot) ?? t("console-chats-why-other", { bot, rule });
+  return ruleInWords(rule, bot) ?? t("console-chats-why-other", { bot, rule });
 }
 
 /** @param {ReasonProps} props */
