@@ -40,7 +40,7 @@ pub(super) fn read(text: &str, file: &Path, environment: Environment) -> Result<
     };
     let table = DeTable::parse(text).map_err(|error| locate(slips::of_syntax(&error, text)))?;
     let mut root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
-    expand_all(&mut root, environment).map_err(locate)?;
+    expand_all(&mut root, environment).map_err(|fault| locate(slips::explain(fault, &[], text)))?;
     let entries = entries::of(&root, text);
     let explain = |fault| locate(slips::explain(fault, &entries, text));
     let mut config = build(root.clone(), file).map_err(explain)?;

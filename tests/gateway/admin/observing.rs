@@ -129,9 +129,11 @@ async fn tail_shows_routes_and_calls_with_control_characters_escaped() {
     for (options, lines) in [("--chat 2", 1), ("--account 7", 0), ("--account 10001 -n 4", 4)] {
         assert_eq!(site.command(&format!("tail --no-follow {options}")).await.unwrap().lines().count(), lines);
     }
-    let line = site.command("tail --no-follow --json --chat 1 -n 1").await.unwrap();
-    assert_harmless(&line);
-    assert_has(&serde_json::from_str(&line).unwrap(), json!({"kind": "message", "text": HOSTILE}));
+    let lines = site.command("tail --no-follow --json --chat 1 -n 2").await.unwrap();
+    assert_harmless(&lines);
+    let items: Vec<Value> = lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_has(&items[0], json!({"kind": "message", "text": HOSTILE}));
+    assert_has(&items[1], json!({"kind": "action", "text": HOSTILE}));
 }
 
 #[tokio::test]

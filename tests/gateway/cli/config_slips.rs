@@ -156,6 +156,7 @@ fn another_programs_file_points_at_import() {
         include_str!("../../../fixtures/import/onebotfilter.yaml"),
         include_str!("../../../fixtures/import/adapter-0.7.0.toml"),
         "DRIVER=~fastapi\nPORT=8080\n",
+        "[napcat_server]\ntoken = '${NO_SUCH_VARIABLE}'\n",
     ] {
         assert!(parse(text).unwrap_err().fix().contains("botferry import"), "{text}");
     }
