@@ -5,7 +5,7 @@ use botferry_codecs::{Id, json::Emit};
 use botferry_locale::text;
 use parking_lot::Mutex;
 use std::{
-    fs::{self, File},
+    fs::File,
     io::{self, Write},
     path::{Path, PathBuf},
     sync::{Arc, mpsc},
@@ -85,7 +85,7 @@ impl Drop for Writer {
 fn write(path: &Path, file: &mut Option<File>, change: &Change) -> io::Result<()> {
     if change.starts_new_file {
         *file = None;
-        fs::rename(path, path.with_extension("old"))?;
+        private_files::rename(path, &path.with_extension("old"))?;
     }
     let file = match file {
         Some(file) => file,

@@ -1,7 +1,7 @@
 //! `doctor`, against peers that say no in each of their ways.
 
 use crate::support::*;
-use futures_util::future::join_all;
+use futures_util::{StreamExt, stream};
 use std::{path::Path, sync::Arc};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
@@ -115,15 +115,18 @@ async fn each_way_of_failing_has_its_own_words() {
         (HOOK, &[Nothing], 0, "Nothing was posted"),
         ("[upstream.it]\ntype = 'onebot-ws'\nlisten = 'PEER'", &[Nothing], 1, "both sides are listening"),
     ];
-    join_all(cases.iter().map(async |(link, script, code, words)| {
-        let server = Server::bind().await;
-        let config = link.replace("PEER", &server.address.to_string());
-        tokio::select! {
-            said = doctor(&config, &[]) => assert!(said.0 == *code && said.1.contains(words), "{words}: {said:?}"),
-            () = play(&server, script) => unreachable!(),
-        }
-    }))
-    .await;
+    // Under Wine, starting a process holds up this test's thread, and with it the peers of those that already run.
+    let at_once = if cfg!(windows) { 4 } else { cases.len() };
+    stream::iter(cases)
+        .for_each_concurrent(at_once, async |(link, script, code, words)| {
+            let server = Server::bind().await;
+            let config = link.replace("PEER", &server.address.to_string());
+            tokio::select! {
+                said = doctor(&config, &[]) => assert!(said.0 == *code && said.1.contains(words), "{words}: {said:?}"),
+                () = play(&server, script) => unreachable!(),
+            }
+        })
+        .await;
 }
 
 #[tokio::test]

@@ -174,6 +174,12 @@ async fn aliases_are_still_known_after_the_process_is_killed() {
             sent["message_segment"]["data"],
             json!([{"type": "reply", "data": "m-1"}, {"type": "at", "data": "alice"}])
         );
+        // Ids are written by a thread of their own, a moment after they are handed out.
+        let holds = |file: &str, id| {
+            std::fs::read_to_string(directory.path().join("state/ids").join(file)).is_ok_and(|ids| ids.contains(id))
+        };
+        let all = [("messages.jsonl", "m-1"), ("parties.jsonl", "alice"), ("parties.jsonl", "room-1")];
+        until("the ids to be written", async || all.iter().all(|(file, id)| holds(file, *id))).await;
     }
     assert!(directory.path().join("state").is_dir());
 }
