@@ -168,9 +168,9 @@ def test_tab_that_was_hidden_believes_nothing_until_it_has_asked(console, napcat
 
 class TestKilledGateway:
     @pytest.fixture
-    def gateway(self, tmp_path):
+    def gateway(self, tmp_path, receiver):
         """Unlike the usual one, it need not end well."""
-        started = Gateway(tmp_path, {})
+        started = Gateway(tmp_path, {"archive": {"type": "webhook", "url": receiver.url}})
         yield started
         with contextlib.suppress(ValueError):
             started.stop()
