@@ -85,7 +85,7 @@ impl Drop for Writer {
 fn write(path: &Path, file: &mut Option<File>, change: &Change) -> io::Result<()> {
     if change.starts_new_file {
         *file = None;
-        private_files::rename(path, &path.with_extension("old"))?;
+        private_files::rename(path, path.with_extension("old"))?;
     }
     let file = match file {
         Some(file) => file,
