@@ -94,3 +94,4 @@ maim-account-alias = OneBot consumers know account { $account } as { $alias }
 maim-call-too-large = the message is larger than `max_frame_size`, { $limit }
 maim-adapter-command-failed = the adapter says that { $name } failed: { $reason }
     .hint = Look at the adapter's log, and check the account's rights in the chat
+maim-platform-forms = Write "qq", or a table such as {"{"} 10001 = "qq", 10002 = "qq2" {"}"}

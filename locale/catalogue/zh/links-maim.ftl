@@ -94,3 +94,4 @@ maim-account-alias = 账号 { $account } 在 OneBot 下游中显示为 { $alias 
 maim-call-too-large = 消息超过了 `max_frame_size`（{ $limit }）
 maim-adapter-command-failed = 适配器报告 { $name } 执行失败：{ $reason }
     .hint = 请查看适配器的日志，并检查账号在该聊天中的权限
+maim-platform-forms = 请写成 "qq"，或者按账号写成 {"{"} 10001 = "qq", 10002 = "qq2" {"}"}

@@ -24,7 +24,7 @@ fn reword(message: &str, also_known: &[String]) -> Problem {
             problem!("config-unknown-value", value).with_hint(suggest(value, known))
         }
         ([key], _) if message.starts_with("missing field") => problem!("config-missing-key", key),
-        // An `expecting` attribute that gives the cause and the fix on a line each.
+        // A problem that the carrier no longer holds. Its English cause and fix are on a line each.
         (_, Some((cause, fix))) => problem!("config-bad-value", cause, fix),
         _ => wrong_type(message),
     }

@@ -32,16 +32,20 @@ impl CallStats {
     }
 
     pub(in crate::pipeline) fn note(&self, result: &Result<Answer, CallError>, took: Duration) {
-        let result = match result {
-            Ok(answer) if answer.failure().is_none() => "ok",
-            Ok(_) | Err(CallError::Failed(_)) => "failed",
-            Err(CallError::Forbidden(_)) => "forbidden",
-            Err(CallError::OutcomeUnknown(_)) => "outcome_unknown",
-            Err(_) => "not_sent",
-        };
-        *self.results.lock().entry(result).or_default() += 1;
+        *self.results.lock().entry(result_name(result)).or_default() += 1;
         if let Some(latency) = &self.latency {
             latency.observe(took.as_secs_f64());
         }
+    }
+}
+
+/// How a call ended, in the word that the metrics and the stored sends have for it.
+pub(in crate::pipeline) fn result_name(result: &Result<Answer, CallError>) -> &'static str {
+    match result {
+        Ok(answer) if answer.failure().is_none() => "ok",
+        Ok(_) | Err(CallError::Failed(_)) => "failed",
+        Err(CallError::Forbidden(_)) => "forbidden",
+        Err(CallError::OutcomeUnknown(_)) => "outcome_unknown",
+        Err(_) => "not_sent",
     }
 }

@@ -8,7 +8,7 @@ mod content;
 pub(crate) use content::Content;
 pub(super) use content::words_of;
 
-use super::Pipeline;
+use super::{Pipeline, calls::stats::result_name};
 use crate::{
     activity::EndedSend,
     journal::{Journal, SendEntry, target_of},
@@ -61,14 +61,8 @@ pub(crate) struct StoredFailure {
 impl StoredFailure {
     fn of(result: &Result<Answer, CallError>) -> Option<Self> {
         let reason = content::without_sources(&failure_of(result)?);
-        let result = match result {
-            Ok(_) | Err(CallError::Failed(_)) => "failed",
-            Err(CallError::Forbidden(_)) => "forbidden",
-            Err(CallError::OutcomeUnknown(_)) => "outcome_unknown",
-            Err(_) => "not_sent",
-        };
         Some(Self {
-            result: result.to_owned(),
+            result: result_name(result).to_owned(),
             en: reason.english().to_owned(),
             zh: reason.in_language(Language::Chinese).to_owned(),
         })

@@ -161,3 +161,9 @@ fn another_programs_file_points_at_import() {
         assert!(parse(text).unwrap_err().fix().contains("botferry import"), "{text}");
     }
 }
+
+#[test]
+fn a_bad_platform_is_explained_in_both_languages() {
+    let error = parse(&format!("{START}{}platform = 7.5\n", dialling("maim", "ws://127.0.0.1:1/ws"))).unwrap_err();
+    assert_says(&error, 10, "or a table such as { 10001");
+}

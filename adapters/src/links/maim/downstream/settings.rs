@@ -5,12 +5,12 @@ use crate::{
     links::maim::PlatformName,
     net::{self, SocketOptions, tls::TlsSettings},
     port::{Adapter, Finding, Probe},
-    settings::{ConfigId, Invalid, PeerUrl, Period, Secret, Size, Sockets, Tls},
+    settings::{ConfigId, Invalid, PeerUrl, Period, Secret, Size, Sockets, Tls, carrier},
 };
 use botferry_codecs::{Id, NoticeKind};
-use botferry_locale::problem;
+use botferry_locale::{problem, text};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use std::{collections::HashMap, path::Path};
 
 /// A MaiBot core.
@@ -158,15 +158,29 @@ enum CoreVersion {
     Zero,
 }
 
-#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
-#[serde(
-    untagged,
-    expecting = "this is not a platform name\nWrite \"qq\", or a table such as { 10001 = \"qq\", 10002 = \"qq2\" }"
-)]
+#[derive(Debug, Clone, PartialEq, JsonSchema)]
+#[serde(untagged)]
 #[schemars(extend("default" = "qq"))]
 pub(super) enum Platforms {
     One(PlatformName),
     ByAccount(#[schemars(with = "HashMap<String, PlatformName>")] HashMap<ConfigId, PlatformName>),
+}
+
+/// By hand, because the derived error is in English only and does not say what to write.
+impl<'de> Deserialize<'de> for Platforms {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged)]
+        enum Written {
+            One(PlatformName),
+            ByAccount(HashMap<ConfigId, PlatformName>),
+        }
+        match Written::deserialize(input) {
+            Ok(Written::One(name)) => Ok(Self::One(name)),
+            Ok(Written::ByAccount(names)) => Ok(Self::ByAccount(names)),
+            Err(_) => Err(carrier::to_error(problem!("maim-platform-invalid").with_hint(text!("maim-platform-forms")))),
+        }
+    }
 }
 
 impl Default for Platforms {
