@@ -69,6 +69,7 @@ impl Gateway {
         let mut gateway = Self { state, admin: None, background: Vec::new(), alerting: None, data_dir };
         gateway.background.push(AbortOnDropHandle::new(tokio::spawn(sweep(pipeline.clone()))));
         gateway.background.push(AbortOnDropHandle::new(tokio::spawn(gateway.state.clone().keep_statistics())));
+        gateway.background.push(AbortOnDropHandle::new(tokio::spawn(gateway.state.media.clone().sweep())));
         if let Some(journal) = journal {
             gateway.background.push(AbortOnDropHandle::new(tokio::spawn(pipeline.keep_cursors(journal))));
         }

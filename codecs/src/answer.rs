@@ -1,10 +1,11 @@
 //! What an upstream said to an action: its own bytes, or a typed result.
 
 use crate::{
-    Action, ActionResult, Chat, Group, Header, Id, Message, Person, Text,
+    Action, ActionResult, Chat, Group, Header, Id, Message, Person, Protocol, Text,
     json::Json,
     onebot11::{self, Response},
 };
+use bytes::Bytes;
 
 /// What an upstream said to an [`Action`].
 ///
@@ -16,7 +17,18 @@ pub struct Answer(pub(crate) Content);
 #[derive(Debug, Clone)]
 pub(crate) enum Content {
     OneBot11(Response),
-    Typed(Box<ActionResult>),
+    Typed { result: Box<ActionResult>, original: Option<Box<OriginalAnswer>> },
+}
+
+/// An upstream's response to an [original call](crate::OriginalCall), as it came.
+#[derive(Debug, Clone, PartialEq)]
+pub struct OriginalAnswer {
+    /// The protocol that it is in.
+    pub protocol: Protocol,
+    /// Its HTTP status.
+    pub status: u16,
+    /// Its body.
+    pub body: Bytes,
 }
 
 impl From<Response> for Answer {
@@ -27,7 +39,7 @@ impl From<Response> for Answer {
 
 impl From<ActionResult> for Answer {
     fn from(result: ActionResult) -> Self {
-        Self(Content::Typed(Box::new(result)))
+        Self(Content::Typed { result: Box::new(result), original: None })
     }
 }
 
@@ -92,8 +104,35 @@ impl Answer {
     /// The typed result, unless the answer is an upstream's own bytes.
     pub fn result(&self) -> Option<&ActionResult> {
         match &self.0 {
-            Content::Typed(result) => Some(result),
+            Content::Typed { result, .. } => Some(result),
             Content::OneBot11(_) => None,
+        }
+    }
+
+    /// A typed answer together with the response that it was read from.
+    #[must_use]
+    pub fn with_original(mut self, response: OriginalAnswer) -> Self {
+        if let Content::Typed { original, .. } = &mut self.0 {
+            *original = Some(Box::new(response));
+        }
+        self
+    }
+
+    /// The upstream's own response, if it is in `protocol`.
+    pub fn original(&self, protocol: Protocol) -> Option<&OriginalAnswer> {
+        let Content::Typed { original, .. } = &self.0 else { return None };
+        original.as_deref().filter(|original| original.protocol == protocol)
+    }
+
+    /// The typed result of `action`, which `account` carried out, whichever form the answer has.
+    pub fn to_result(&self, action: &Action, account: &Id) -> ActionResult {
+        match (&self.0, self.failure()) {
+            (Content::Typed { result, .. }, _) => ActionResult::clone(result),
+            (Content::OneBot11(_), Some(reason)) => ActionResult::Failure { reason: reason.into() },
+            (Content::OneBot11(response), None) => {
+                let data = response.data().unwrap_or_default();
+                onebot11::result::decode_result(Json::trusted(&data), action.meaning(), account)
+            }
         }
     }
 
@@ -104,7 +143,7 @@ impl Answer {
         from_onebot: impl FnOnce(Json) -> Option<T>,
     ) -> Option<T> {
         match &self.0 {
-            Content::Typed(result) => from_result(result),
+            Content::Typed { result, .. } => from_result(result),
             Content::OneBot11(response) => from_onebot(Json::trusted(&response.data()?)),
         }
     }
@@ -113,7 +152,7 @@ impl Answer {
     pub fn failure(&self) -> Option<String> {
         match &self.0 {
             Content::OneBot11(response) => response.failure(),
-            Content::Typed(result) => match &**result {
+            Content::Typed { result, .. } => match &**result {
                 ActionResult::Failure { reason } => Some(reason.to_string()),
                 _ => None,
             },
@@ -129,7 +168,10 @@ impl Answer {
     pub fn size(&self) -> usize {
         match &self.0 {
             Content::OneBot11(response) => response.bytes().len(),
-            Content::Typed(_) => size_of::<ActionResult>() + self.base64().map_or(0, |content| content.len()),
+            Content::Typed { original, .. } => {
+                let content = self.base64().map_or(0, |content| content.len());
+                size_of::<ActionResult>() + content + original.as_ref().map_or(0, |original| original.body.len())
+            }
         }
     }
 
@@ -158,6 +200,14 @@ impl Answer {
             _ => None,
         };
         self.read(from_result, |data| data.get("message_id").id())?.nonzero()
+    }
+
+    /// The ids of all the messages that a send became, in order.
+    pub fn sent_ids(&self) -> Vec<Id> {
+        match self.result() {
+            Some(ActionResult::Sent { ids, .. }) => ids.clone(),
+            _ => self.sent_id().into_iter().collect(),
+        }
     }
 
     /// The person or account that was looked up.
@@ -190,7 +240,11 @@ impl Answer {
     /// When the mute of the member that was looked up ends, in Unix seconds. Zero or a past time means that there is
     /// none, and `None` that the upstream does not say, as SnowLuma does not.
     pub fn muted_until(&self) -> Option<u64> {
-        let end = self.read(|_| None, |data| data.get("shut_up_timestamp").int())?;
+        let from_result = |result: &ActionResult| match result {
+            ActionResult::Person { person, .. } => person.details.as_ref()?.muted_until,
+            _ => None,
+        };
+        let end = self.read(from_result, |data| data.get("shut_up_timestamp").int())?;
         crate::model::unix_seconds(Some(end)).try_into().ok()
     }
 

@@ -2,8 +2,8 @@
 
 use crate::{
     Body, DecodeError, Event, Format, Id, Segment, Text,
-    event::{EVENT_JSON_CODE, MAIM_CODE, NATIVE_CODE, ONEBOT11_CODE},
-    event_json, json, maim, native, onebot11,
+    event::{EVENT_JSON_CODE, MAIM_CODE, MILKY_CODE, NATIVE_CODE, ONEBOT11_CODE, SATORI_CODE},
+    event_json, json, maim, milky, native, onebot11, satori,
 };
 use bytes::Bytes;
 
@@ -18,6 +18,8 @@ impl Event {
             },
             NATIVE_CODE => native::decode(bytes, account),
             EVENT_JSON_CODE => event_json::decode(bytes),
+            MILKY_CODE => milky::client::decode_event(bytes),
+            SATORI_CODE => satori::client::decode_event(bytes),
             _ => Err(DecodeError::Unexpected("a format that this botferry does not know")),
         }
     }
@@ -39,6 +41,8 @@ impl Event {
             Format::Maim => maim::decode_body(root, self.header()),
             Format::Native => native::decode_body(root),
             Format::EventJson => event_json::decode_body(root, self.header()),
+            Format::Milky => milky::client::decode_body(root, self.header()),
+            Format::Satori => satori::client::decode_body(root, self.header()),
         })
     }
 

@@ -9,6 +9,8 @@ pub(crate) const ONEBOT11_CODE: u8 = 1;
 pub(crate) const MAIM_CODE: u8 = 2;
 pub(crate) const NATIVE_CODE: u8 = 3;
 pub(crate) const EVENT_JSON_CODE: u8 = 4;
+pub(crate) const MILKY_CODE: u8 = 5;
+pub(crate) const SATORI_CODE: u8 = 6;
 
 /// A wire format for events.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,11 +26,16 @@ pub enum Format {
     Native,
     /// The model itself, as versioned JSON.
     EventJson,
+    /// Milky 1.2.
+    Milky,
+    /// The body of a Satori event.
+    Satori,
 }
 
 impl Format {
     /// Every format. The command line and the config take their values from this list.
-    pub const ALL: &[Self] = &[Self::OneBot11, Self::OneBot11Cq, Self::Maim, Self::Native, Self::EventJson];
+    pub const ALL: &[Self] =
+        &[Self::OneBot11, Self::OneBot11Cq, Self::Maim, Self::Native, Self::EventJson, Self::Milky, Self::Satori];
 
     /// Its name on the command line, in the config and in message headers.
     pub const fn name(self) -> &'static str {
@@ -38,6 +45,8 @@ impl Format {
             Self::Maim => "maim",
             Self::Native => "native",
             Self::EventJson => "event",
+            Self::Milky => "milky",
+            Self::Satori => "satori",
         }
     }
 
@@ -49,6 +58,8 @@ impl Format {
             Self::Maim => "maim_message",
             Self::Native => "QQ's RawMessage. As a target: the one that an event carries, since none can be made up",
             Self::EventJson => "botferry's own model",
+            Self::Milky => "Milky",
+            Self::Satori => "Satori: the body of an event",
         }
     }
 
@@ -64,6 +75,8 @@ impl Format {
             Self::Maim => MAIM_CODE,
             Self::Native => NATIVE_CODE,
             Self::EventJson => EVENT_JSON_CODE,
+            Self::Milky => MILKY_CODE,
+            Self::Satori => SATORI_CODE,
         }
     }
 }

@@ -23,18 +23,20 @@ pub mod footprint;
 pub mod json;
 mod keyboard;
 pub mod maim;
+pub mod milky;
 mod model;
 pub mod native;
 pub mod onebot11;
 mod posting;
 mod protocol;
+pub mod satori;
 pub mod signature;
 
-pub use answer::Answer;
+pub use answer::{Answer, OriginalAnswer};
 pub use error::DecodeError;
 pub use event::{Event, Format};
 pub use model::*;
-pub use protocol::Protocol;
+pub use protocol::{OriginalCall, Protocol};
 
 /// Forwards nested deeper than this are cut off. QQ itself stops at three.
 pub const MAX_FORWARD_DEPTH: u32 = 8;

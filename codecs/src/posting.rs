@@ -15,7 +15,7 @@ const OTHER_PRIVATE_POSTS: [&str; 2] = ["upload_private_file", "forward_friend_s
 impl Action {
     /// Whether it sends a message or a forward. This reads only its name.
     pub fn is_send(&self) -> bool {
-        match self {
+        match self.meaning() {
             Self::Opaque { name, .. } => is_send(base_name(name)),
             typed => matches!(typed, Self::Send { .. }),
         }
@@ -28,7 +28,7 @@ impl Action {
 
     /// The chat to which it sends a message or a forward.
     pub fn sends_to(&self) -> Option<Chat> {
-        match self {
+        match self.meaning() {
             Self::Send { chat, .. } => Some(chat.clone()),
             Self::Opaque { name, params } if self.is_send() => send_target(base_name(name), Json::trusted(params)),
             _ => None,
@@ -43,7 +43,7 @@ impl Action {
 
     /// The chat of such a [post](Self::is_post).
     pub fn posts_to(&self) -> Option<Chat> {
-        match self {
+        match self.meaning() {
             _ if self.is_send() => self.sends_to(),
             Self::Upload { chat, .. } => Some(chat.clone()),
             Self::Opaque { params, .. } if self.is_post() => {
@@ -56,7 +56,7 @@ impl Action {
 
     /// The group into which it posts a message, a forward, a voice or a file. A temporary chat is no such post.
     pub fn posts_into(&self) -> Option<Id> {
-        match self {
+        match self.meaning() {
             Self::Send { chat, .. } | Self::Upload { chat, .. } => chat.group().cloned(),
             Self::SendAiVoice { group, .. } => Some(group.clone()),
             Self::Opaque { name, params } => posts_into(base_name(name), Json::trusted(params)),

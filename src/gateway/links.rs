@@ -102,6 +102,7 @@ impl GatewayState {
             base: self.config().base.clone(),
             resolver: self.resolver.clone(),
             ids: self.ids.clone(),
+            media: self.media.clone(),
         };
         let task = start(link).map_err(|problem| StartError::new(monitor.name(), problem))?;
         Ok(RunningLink { monitor, ingress: None, work, stop, task: AbortOnDropHandle::new(tokio::spawn(task)) })

@@ -12,7 +12,7 @@ mod watch;
 pub(crate) use links::{RunningLink, stop_all};
 
 use crate::{Config, activity::Statistics, alerts::Alerts, pipeline::Pipeline};
-use botferry_adapters::{IdBook, Resolver, monitor::Problem};
+use botferry_adapters::{IdBook, MediaStore, Resolver, monitor::Problem};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use tokio::time::Instant;
@@ -57,6 +57,7 @@ pub(crate) struct GatewayState {
     config: Mutex<Arc<Config>>,
     resolver: Arc<Resolver>,
     ids: Arc<IdBook>,
+    pub(crate) media: Arc<MediaStore>,
 }
 
 impl GatewayState {
@@ -75,6 +76,7 @@ impl GatewayState {
             started: Instant::now(),
             resolver: Arc::new(Resolver::new(&config.general.media)),
             ids: Arc::new(IdBook::new(&config.data_dir())),
+            media: Arc::default(),
             config: Mutex::new(Arc::new(config)),
         }
     }

@@ -10,8 +10,10 @@ mod links;
 mod maim;
 #[cfg(feature = "mcp")]
 mod mcp;
+mod milky;
 mod onebot;
 mod problem_codes;
 mod rules;
+mod satori;
 mod support;
 mod webhooks;

@@ -3,18 +3,24 @@
 //! Each table is a file of JSON strings, one a line. When it is full it becomes the `.old` file, and ids that are still
 //! in use move to the new one as they come up.
 
+mod notes;
 mod writer;
 
-use botferry_codecs::{Action, Body, Header, Id, IdKind, json::Json};
+pub(crate) use notes::Notes;
+
+use botferry_codecs::{
+    Action, Body, Header, Id, IdKind,
+    json::{Emit, Json},
+};
 use parking_lot::Mutex;
 use std::{
     collections::HashMap,
-    fs, io,
+    io,
     path::{Path, PathBuf},
     sync::Arc,
 };
 use tokio::{sync::OnceCell, task::spawn_blocking};
-use writer::{Change, Writer};
+use writer::{Change, Writer, read_generations};
 
 const LONGEST_ID: usize = 512;
 
@@ -24,6 +30,9 @@ pub struct IdBook {
     parties: Mutex<Table>,
     messages: Mutex<Table>,
     loaded: OnceCell<()>,
+    directory: PathBuf,
+    /// The notes that links have opened, by name.
+    notes: tokio::sync::Mutex<HashMap<&'static str, Arc<Notes>>>,
 }
 
 impl IdBook {
@@ -34,6 +43,8 @@ impl IdBook {
             parties: table("parties.jsonl", 250_000),
             messages: table("messages.jsonl", 50_000),
             loaded: OnceCell::new(),
+            directory: data_dir.join("ids"),
+            notes: tokio::sync::Mutex::default(),
         }
     }
 
@@ -46,6 +57,18 @@ impl IdBook {
             }
         };
         self.loaded.get_or_init(async || spawn_blocking(read).await.unwrap_or_default()).await;
+    }
+
+    /// The notes called `name`, which keep at least the `capacity` keys that were last used. The first call reads their
+    /// files on the blocking pool.
+    pub(crate) async fn notes(&self, name: &'static str, capacity: usize) -> Arc<Notes> {
+        let mut opened = self.notes.lock().await;
+        if let Some(notes) = opened.get(name) {
+            return notes.clone();
+        }
+        let notes = Arc::new(Notes::open(self.directory.join(format!("{name}.jsonl")), capacity).await);
+        opened.insert(name, notes.clone());
+        notes
     }
 
     fn table(&self, kind: IdKind) -> &Mutex<Table> {
@@ -118,15 +141,8 @@ impl Table {
     }
 
     fn generations(&mut self) -> &mut [HashMap<i64, Id>; 2] {
-        let read = |path: PathBuf| {
-            let content = fs::read(path).unwrap_or_default();
-            String::from_utf8_lossy(&content)
-                .lines()
-                .filter_map(|line| Json::parse(line).ok()?.id())
-                .map(entry)
-                .collect()
-        };
-        self.generations.get_or_insert_with(|| [self.path.clone(), self.path.with_extension("old")].map(read))
+        let read = |lines: std::str::Lines| lines.filter_map(|line| Json::parse(line).ok()?.id()).map(entry).collect();
+        self.generations.get_or_insert_with(|| read_generations(&self.path, read))
     }
 
     fn insert(&mut self, id: &Id) -> io::Result<()> {
@@ -140,8 +156,10 @@ impl Table {
         if is_full {
             *previous = std::mem::take(current);
         }
-        current.insert(alias, id.clone());
-        self.writer.queue(Change { id, starts_new_file: is_full })
+        let mut line = String::new();
+        id.as_str().emit(&mut line);
+        current.insert(alias, id);
+        self.writer.queue(Change { line, starts_new_file: is_full })
     }
 }
 

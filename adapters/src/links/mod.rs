@@ -3,10 +3,12 @@
 pub(crate) mod maim;
 #[cfg(feature = "mcp")]
 pub(crate) mod mcp;
+pub(crate) mod milky;
 pub(crate) mod napcat_native;
 #[cfg(feature = "nats")]
 pub(crate) mod nats;
 pub(crate) mod onebot;
+pub(crate) mod satori;
 pub(crate) mod webhook;
 mod wrong_peer;
 
@@ -67,6 +69,8 @@ link_types! {
         "napcat-native" => NapCatNative(napcat_native::UpstreamSettings),
         #[cfg(feature = "nats")]
         "nats" => Nats(nats::UpstreamSettings),
+        "milky" => Milky(milky::upstream::UpstreamSettings),
+        "satori" => Satori(satori::upstream::UpstreamSettings),
     }
 }
 
@@ -81,5 +85,7 @@ link_types! {
         "nats" => Nats(nats::DownstreamSettings),
         #[cfg(feature = "mcp")]
         "mcp" => Mcp(mcp::DownstreamSettings),
+        "milky" => Milky(milky::downstream::DownstreamSettings),
+        "satori" => Satori(satori::downstream::DownstreamSettings),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Egress, Ingress, Probe, Resolve};
 use crate::{
-    IdBook,
+    IdBook, MediaStore,
     monitor::{Monitor, Problem},
     settings::{Invalid, Sockets},
 };
@@ -130,6 +130,8 @@ pub struct Link {
     pub resolver: Arc<dyn Resolve>,
     /// The stored aliases of ids. All links share it.
     pub ids: Arc<IdBook>,
+    /// Serves media at URLs. All links share it.
+    pub media: Arc<MediaStore>,
 }
 
 /// How soon dialling again makes sense.

@@ -53,7 +53,7 @@ pub enum Takes {
     Reactions(Protocol),
     /// Typed actions of these kinds.
     Only(&'static [ActionKind]),
-    /// Every typed action, and the opaque ones of this protocol.
+    /// Every typed action, and the opaque or original ones of this protocol.
     AllCalls(Protocol),
 }
 

@@ -62,7 +62,8 @@ impl ChatList {
         let mut filter = Filter { list: self, passes, requests: Vec::new() };
         let answer = match answer.0 {
             Content::OneBot11(response) => filter.response(&response),
-            Content::Typed(mut result) => {
+            // The original answer lists every chat, and is left behind.
+            Content::Typed { mut result, .. } => {
                 match &mut *result {
                     ActionResult::Groups(groups) => groups.retain(|group| passes(&Chat::Group(group.id.clone()))),
                     ActionResult::People { people, .. } => {
@@ -70,7 +71,7 @@ impl ChatList {
                     }
                     _ => {}
                 }
-                Answer(Content::Typed(result))
+                Answer::from(*result)
             }
         };
         Filtered { answer, requests: filter.requests }

@@ -1,4 +1,4 @@
-//! The class of every action of NapCat, LLOneBot, SnowLuma, Lagrange and go-cqhttp.
+//! The class of every action of NapCat, LLOneBot, SnowLuma, Lagrange and go-cqhttp, and of Milky and Satori.
 //!
 //! `fixtures/actions` lists theirs at one revision each. A few names here are from later ones.
 
@@ -91,13 +91,42 @@ const SYSTEM: &str = "\
     .handle_quick_operation .send_packet bot_exit clean_cache clean_stream_temp_file get_event llonebot_debug \
     reload_event_filter send_packet send_pb set_config set_restart";
 
-const TABLES: [(Class, &str); 6] = [
+// Milky's and Satori's names, apart from those that OneBot has too.
+
+const OTHER_READ: &str = "\
+    channel.get channel.list friend.list get_custom_face_url_list get_forwarded_messages get_friend_info \
+    get_friend_requests get_group_announcements get_group_essence_messages get_group_file_download_url \
+    get_group_files get_group_notifications get_history_messages get_impl_info get_message get_peer_pins \
+    get_private_file_download_url get_resource_temp_url get_user_profile guild.get guild.list guild.member.get \
+    guild.member.list guild.role.list login.get message.get message.list reaction.list user.channel.create user.get";
+
+const OTHER_SEND: &str = "\
+    mark_message_as_read message.create reaction.create reaction.delete send_friend_nudge send_group_message \
+    send_group_message_reaction send_group_nudge send_private_message send_profile_like upload.create";
+
+const OTHER_MODERATE: &str = "\
+    accept_friend_request accept_group_invitation accept_group_request channel.create channel.delete channel.mute \
+    channel.update create_group_folder delete_group_announcement friend.approve friend.delete guild.approve \
+    guild.member.approve guild.member.kick guild.member.mute guild.member.role.set guild.member.role.unset \
+    guild.role.create guild.role.delete guild.role.update kick_group_member message.delete message.update quit_group \
+    reaction.clear recall_group_message recall_private_message reject_friend_request reject_group_invitation \
+    reject_group_request rename_group_folder set_bio set_group_essence_message set_group_member_admin \
+    set_group_member_card set_group_member_mute set_group_member_special_title set_group_whole_mute set_nickname \
+    set_peer_pin";
+
+const OTHER_FILES: &str = "send_group_announcement set_avatar set_group_avatar";
+
+const TABLES: [(Class, &str); 10] = [
     (Class::Read, READ),
     (Class::Send, SEND),
     (Class::Moderate, MODERATE),
     (Class::Files, FILES),
     (Class::Credentials, CREDENTIALS),
     (Class::System, SYSTEM),
+    (Class::Read, OTHER_READ),
+    (Class::Send, OTHER_SEND),
+    (Class::Moderate, OTHER_MODERATE),
+    (Class::Files, OTHER_FILES),
 ];
 
 /// Names that do the same thing.
@@ -108,9 +137,9 @@ pub(super) const TWINS: &[&[&str]] = &[
     &["set_group_kick", "set_group_kick_members", "batch_delete_group_member"],
     &["send_group_ai_record", "get_ai_record"],
     &["send_group_sign", "set_group_sign"],
-    &["mark_msg_as_read", "mark_group_msg_as_read", "mark_private_msg_as_read"],
+    &["mark_msg_as_read", "mark_group_msg_as_read", "mark_private_msg_as_read", "mark_message_as_read"],
     &["forward_friend_single_msg", "forward_group_single_msg"],
-    &["_del_group_notice", "_delete_group_notice"],
+    &["_del_group_notice", "_delete_group_notice", "delete_group_announcement"],
     &["send_packet", ".send_packet", "send_pb"],
     &["set_msg_emoji_like", "unset_msg_emoji_like", "set_group_reaction"],
     &["fetch_emoji_like", "get_emoji_likes"],
@@ -130,6 +159,16 @@ pub(super) const TWINS: &[&[&str]] = &[
     &["get_login_info", "get_self_info"],
     &["get_stranger_info", "get_user_info"],
     &["get_version_info", "get_version"],
+    &["send_like", "send_profile_like"],
+    &["delete_friend", "friend.delete"],
+    &["set_group_special_title", "set_group_member_special_title"],
+    &["set_essence_msg", "set_group_essence_message"],
+    &["set_self_longnick", "set_bio"],
+    &["set_qq_avatar", "set_avatar"],
+    &["set_group_portrait", "set_group_avatar"],
+    &["_send_group_notice", "send_group_announcement"],
+    &["create_group_file_folder", "create_group_folder"],
+    &["rename_group_file_folder", "rename_group_folder"],
 ];
 
 impl Class {

@@ -4,6 +4,7 @@ mod chat_lists;
 mod classes;
 mod folding;
 mod opaque;
+mod original;
 mod shown;
 mod sources;
 mod strings;

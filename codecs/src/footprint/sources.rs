@@ -50,6 +50,7 @@ pub(super) fn is_escaped(params: Json) -> bool {
 
 /// The action with inline content in the place of each reference that `content` has base64 for.
 pub fn replace_sources(mut action: Action, content: &dyn Fn(&str) -> Option<Text>) -> Action {
+    action.drop_original();
     match &mut action {
         Action::Send { segments, .. } => visit_segments(segments, &mut |segment| match segment {
             Segment::File(file) => inline_file(file, content),

@@ -18,7 +18,7 @@ pub struct TemporaryChat {
 impl TemporaryChat {
     /// The chat that `action` sends to, if it is a private send that names a group as well.
     pub fn of(action: &Action) -> Option<Self> {
-        let (chat, group) = match action {
+        let (chat, group) = match action.meaning() {
             Action::Send { chat, via_group, .. } => (chat.clone(), via_group.clone()?),
             Action::Opaque { name, params } if is_send(base_name(name)) => {
                 let params = Json::trusted(params);
@@ -33,6 +33,7 @@ impl TemporaryChat {
 
 /// Leaves a private send with only its person. NapCat finds a temporary chat that the person opened by itself.
 pub fn leave_out_group(action: &mut Action) {
+    action.drop_original();
     match action {
         Action::Send { via_group, .. } => *via_group = None,
         Action::Opaque { params, .. } => {

@@ -8,6 +8,7 @@ impl Footprint {
     pub(super) fn add_action(&mut self, action: &Action) {
         match action {
             Action::Opaque { name, params } => self.add_opaque(name, Json::trusted(params)),
+            Action::Original(call) => self.add_original(call),
             Action::Send { chat, via_group, segments } => {
                 // NapCat sends to the group behind a temporary chat when it cannot find the person.
                 if let (Chat::Private(_), Some(group)) = (chat, via_group) {
@@ -56,7 +57,7 @@ impl Footprint {
         }
     }
 
-    fn add_target(&mut self, chat: &Chat) {
+    pub(super) fn add_target(&mut self, chat: &Chat) {
         match chat {
             Chat::Group(id) => self.add_chat(Chat::Group, id),
             Chat::Private(id) => self.add_chat(Chat::Private, id),
@@ -64,7 +65,7 @@ impl Footprint {
     }
 
     /// An id that names no chat here may name one to the upstream, so it makes the action open-ended.
-    fn add_chat(&mut self, kind: fn(Id) -> Chat, id: &Id) {
+    pub(super) fn add_chat(&mut self, kind: fn(Id) -> Chat, id: &Id) {
         match self.plain_id(id) {
             Some(id) => self.chats.push(kind(id)),
             None => self.open_ended = true,

@@ -1,6 +1,7 @@
 //! What a consumer can ask an account to do.
 
 use super::{Chat, Id, Media, RequestKind, Segment, Text};
+use crate::OriginalCall;
 
 /// Something that a consumer asks an account to do.
 // A new variant goes last: a variant's position is its discriminant, which is part of the public API.
@@ -225,6 +226,8 @@ pub enum Action {
         /// Whether to go past the upstream's cache.
         fresh: bool,
     },
+    /// A call in a consumer's own protocol, which its link has read.
+    Original(Box<OriginalCall>),
 }
 
 /// The media that can be fetched through an upstream.
@@ -245,6 +248,22 @@ pub enum Sex {
     Unknown,
     Male,
     Female,
+}
+
+impl Sex {
+    /// Its name on the wire.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unknown => "unknown",
+            Self::Male => "male",
+            Self::Female => "female",
+        }
+    }
+
+    /// The sex with this [name](Self::name).
+    pub fn from_name(name: &str) -> Option<Self> {
+        [Self::Unknown, Self::Male, Self::Female].into_iter().find(|sex| sex.name() == name)
+    }
 }
 
 /// A typed [`Action`] without its arguments. A link lists the kinds that it can carry out.
@@ -291,7 +310,7 @@ pub(crate) fn is_new_forward(segments: &[Segment]) -> bool {
 }
 
 impl Action {
-    /// `None` for an opaque action.
+    /// `None` for an opaque or original action.
     pub fn kind(&self) -> Option<ActionKind> {
         Some(match self {
             Self::Send { .. } => ActionKind::Send,
@@ -323,7 +342,7 @@ impl Action {
             Self::GetMessage { .. } => ActionKind::GetMessage,
             Self::GetForward { .. } => ActionKind::GetForward,
             Self::GetMedia { .. } => ActionKind::GetMedia,
-            Self::Opaque { .. } => return None,
+            Self::Opaque { .. } | Self::Original(_) => return None,
         })
     }
 
@@ -371,6 +390,7 @@ impl Action {
             Self::GetMedia { kind: MediaKind::Voice, in_parts: false, .. } => "get_record",
             Self::GetMedia { kind: MediaKind::Voice, .. } => "download_file_record_stream",
             Self::Opaque { name, .. } => name,
+            Self::Original(call) => call.typed.as_ref().map_or(&call.name, Self::name),
         }
     }
 
@@ -393,6 +413,8 @@ impl Action {
             | Self::SetCard { card: text, .. }
             | Self::SetGroupName { name: text, .. } => text.len(),
             Self::Opaque { params, .. } => params.len(),
+            // The typed action mostly shares the buffer of the parameters.
+            Self::Original(call) => call.params.len().max(call.typed.as_ref().map_or(0, Self::size)),
             _ => 0,
         };
         size_of::<Self>() + content

@@ -73,11 +73,15 @@ pub struct Group {
     pub id: Id,
     /// Its name, if it is known.
     pub name: Option<Text>,
+    /// How many members it has.
+    pub member_count: Option<u64>,
+    /// How many members it may have.
+    pub max_member_count: Option<u64>,
 }
 
 impl Group {
     /// A group with this id and name.
     pub fn new(id: Id, name: Option<Text>) -> Self {
-        Self { id, name }
+        Self { id, name, member_count: None, max_member_count: None }
     }
 }

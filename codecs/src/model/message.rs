@@ -1,6 +1,6 @@
 //! Messages, their segments, and the people who write them.
 
-use super::{Button, Id, Text};
+use super::{Button, Id, Sex, Text};
 
 /// Someone in a chat.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -16,6 +16,30 @@ pub struct Person {
     pub role: Option<Role>,
     /// One of the platform's official bots. Only a member look-up can tell.
     pub is_robot: bool,
+    /// What else a look-up told of them. The people in events have none.
+    pub details: Option<Box<PersonDetails>>,
+}
+
+/// What a profile or a group's list of members says of someone. Times are in Unix seconds.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub struct PersonDetails {
+    /// What their profile says.
+    pub sex: Option<Sex>,
+    /// Their level in the group, or else on the platform.
+    pub level: Option<i64>,
+    /// The title that they were given in the group.
+    pub title: Option<Text>,
+    /// When they joined the group.
+    pub joined: Option<i64>,
+    /// When they last wrote in the group.
+    pub last_spoke: Option<i64>,
+    /// When their mute ends. Zero or a past time means that there is none.
+    pub muted_until: Option<i64>,
+    /// What the account has named this friend.
+    pub remark: Option<Text>,
+    /// The address of their picture.
+    pub avatar: Option<Text>,
 }
 
 impl Person {
@@ -37,7 +61,11 @@ impl Person {
     /// A copy that does not keep the frame it came from alive, for caches.
     pub fn detached(&self) -> Self {
         let copy = |text: &Option<Text>| text.as_deref().map(Text::from);
-        Self { id: self.id.clone(), nickname: copy(&self.nickname), card: copy(&self.card), ..*self }
+        let details = self.details.as_deref().map(|details| {
+            let PersonDetails { title, remark, avatar, .. } = details;
+            Box::new(PersonDetails { title: copy(title), remark: copy(remark), avatar: copy(avatar), ..*details })
+        });
+        Self { id: self.id.clone(), nickname: copy(&self.nickname), card: copy(&self.card), details, ..*self }
     }
 }
 
@@ -248,6 +276,16 @@ pub enum Segment {
 impl Segment {
     /// Its media, if it is a picture, sticker, voice, video or file.
     pub fn media(&self) -> Option<&Media> {
+        match self {
+            Self::Image(media) | Self::Sticker(media) | Self::Voice(media) | Self::Video(media) | Self::File(media) => {
+                Some(media)
+            }
+            _ => None,
+        }
+    }
+
+    /// [`Self::media`], to change it.
+    pub fn media_mut(&mut self) -> Option<&mut Media> {
         match self {
             Self::Image(media) | Self::Sticker(media) | Self::Voice(media) | Self::Video(media) | Self::File(media) => {
                 Some(media)

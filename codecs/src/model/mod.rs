@@ -13,7 +13,7 @@ pub use action::{Action, ActionKind, MediaKind, Sex};
 pub use action_result::{ActionResult, Group};
 pub use button::Button;
 pub use id::Id;
-pub use message::{Media, Message, Person, Role, Segment};
+pub use message::{Media, Message, Person, PersonDetails, Role, Segment};
 pub use notice::{Notice, NoticeKind, Request, RequestKind};
 pub use visit::{IdKind, visit_segments};
 

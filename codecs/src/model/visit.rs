@@ -126,6 +126,11 @@ impl Action {
             | Self::GetGroupDetails { group }
             | Self::GetMentionAllQuota { group }
             | Self::ListMembers { group, .. } => visit(IdKind::Party, group),
+            Self::Original(call) => {
+                if let Some(typed) = &mut call.typed {
+                    typed.visit_ids(visit);
+                }
+            }
             Self::SetProfile { .. }
             | Self::AnswerRequest { .. }
             | Self::GetAccount

@@ -7,7 +7,11 @@ pub(crate) mod adapter_aliases;
 pub(crate) mod commands;
 pub(crate) mod core_frames;
 pub(crate) mod maibot_files;
+pub(crate) mod milky_bot;
+pub(crate) mod milky_implementation;
 pub(crate) mod reloading;
+pub(crate) mod satori_bot;
+pub(crate) mod satori_server;
 
 #[cfg(feature = "mcp")]
 mod agent;

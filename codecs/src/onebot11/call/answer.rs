@@ -23,7 +23,7 @@ pub fn encode_answer(answer: &Answer, action: &str, echo: Option<&str>, style: S
     let encoded;
     let response = match &answer.0 {
         Content::OneBot11(response) => response,
-        Content::Typed(typed) => {
+        Content::Typed { result: typed, .. } => {
             encoded = result::encode_with_aliases(typed);
             &encoded
         }

@@ -31,7 +31,7 @@ pub fn encode_call(action: &Action, echo: Option<&str>, account: Option<&Id>) ->
 
 /// Writes the parameters of `action` as a JSON object.
 pub fn encode_params(action: &Action, out: &mut String) {
-    match action {
+    match action.meaning() {
         Action::Opaque { params, .. } => out.push_str(params),
         typed => json::object(out, |params| write_params(params, typed)),
     }
@@ -114,7 +114,9 @@ fn write_params(params: &mut Object, action: &Action) {
         Action::GetMedia { kind, reference, .. } => {
             params.field("file", reference).optional("out_format", (*kind == MediaKind::Voice).then_some("wav"))
         }
-        Action::GetAccount | Action::GetStatus | Action::GetVersion | Action::Opaque { .. } => params,
+        Action::GetAccount | Action::GetStatus | Action::GetVersion | Action::Opaque { .. } | Action::Original(_) => {
+            params
+        }
     };
 }
 

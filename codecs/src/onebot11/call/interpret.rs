@@ -17,7 +17,7 @@ pub(crate) fn is_send(name: &str) -> bool {
 
 /// The typed action that `action` amounts to. One that the model has no type for stays opaque.
 pub fn interpret(action: &Action) -> Result<Action, DecodeError> {
-    let Action::Opaque { name, params } = action else { return Ok(action.clone()) };
+    let Action::Opaque { name, params } = action else { return Ok(action.meaning().clone()) };
     let name = base_name(name);
     let params = Params(Json::trusted(params));
     let group = || params.id("group_id");

@@ -1,10 +1,10 @@
 //! The `data` of a response, to and from the model's results.
 
 use crate::{
-    ActionResult, Body, Chat, Group, Header, Id, Media, Message, Person, Text,
+    Action, ActionResult, Body, Chat, Group, Header, Id, Kind, Media, Message, Person, PersonDetails, Sex, Text,
     json::{self, Json, Object},
     onebot11::{
-        Response, Style, decode_nodes, decode_person,
+        Response, Style, decode_message, decode_nodes, decode_person,
         event::encode::{use_aliases, write_message_event, write_person},
     },
 };
@@ -77,15 +77,25 @@ fn write_list<T>(out: &mut String, items: &[T], write: impl Fn(&mut Object, &T))
 
 fn write_member(data: &mut Object, person: &Person, group: Option<&Id>) {
     write_person(data.optional("group_id", group), person, group.is_some());
+    let Some(details) = &person.details else { return };
+    data.optional("sex", details.sex.map(Sex::name)).optional("title", details.title.as_ref());
+    data.optional("join_time", details.joined).optional("last_sent_time", details.last_spoke);
+    data.optional("shut_up_timestamp", details.muted_until).optional("remark", details.remark.as_ref());
+    // A member's level is a string in OneBot, and a stranger's a number.
+    match group {
+        Some(_) => data.optional("level", details.level.map(|level| level.to_string())),
+        None => data.optional("level", details.level),
+    };
 }
 
 fn write_group(data: &mut Object, group: &Group) {
     data.field("group_id", &group.id).field("group_name", group.name.as_deref().unwrap_or(""));
+    data.optional("member_count", group.member_count).optional("max_member_count", group.max_member_count);
 }
 
 /// NapCat gives each node as a whole message event.
 fn write_node(data: &mut Object, node: &Message) {
-    let header = Header { account: Id::from(0), kind: crate::Kind::Message, ..Header::default() };
+    let header = Header { account: Id::from(0), kind: Kind::Message, ..Header::default() };
     write_message_event(data, &header, node, Style::default());
 }
 
@@ -93,6 +103,93 @@ fn write_media(data: &mut Object, media: &Media) {
     data.optional("file", media.url.as_ref().or(media.reference.as_ref())).optional("url", media.url.as_ref());
     data.optional("file_name", media.name.as_ref()).optional("file_size", media.size.map(|size| size.to_string()));
     data.optional("base64", media.base64.as_ref());
+}
+
+/// The `data` of a successful response to a typed `action`. One that lacks what was asked for is a failure.
+pub(crate) fn decode_result(data: Json, action: &Action, account: &Id) -> ActionResult {
+    let person = || data.is_object().then(|| decode_detailed_person(data));
+    let people = || data.is_array().then(|| data.items().map(decode_detailed_person).collect());
+    let result = match action {
+        Action::Send { .. } | Action::SendAiVoice { .. } => {
+            let ids = data.get("message_id").id().and_then(Id::nonzero).into_iter().collect();
+            Some(ActionResult::Sent { ids, time: data.get("time").int() })
+        }
+        Action::GetAccount => person().map(ActionResult::Account),
+        Action::GetStatus => data.get("online").flag().map(|online| ActionResult::Status { online }),
+        Action::GetVersion => {
+            let [name, version] = data.fields(["app_name", "app_version"]).map(Json::text);
+            name.map(|name| ActionResult::Version { name, version: version.unwrap_or_default() })
+        }
+        Action::GetPerson { group, .. } | Action::RefreshPerson { group, .. } => {
+            person().map(|person| ActionResult::Person { person, group: group.clone() })
+        }
+        Action::ListFriends { .. } => people().map(|people| ActionResult::People { people, group: None }),
+        Action::ListMembers { group, .. } => {
+            people().map(|people| ActionResult::People { people, group: Some(group.clone()) })
+        }
+        Action::GetGroup { .. } | Action::RefreshGroup { .. } | Action::GetGroupDetails { .. } => {
+            decode_group(data).map(ActionResult::Group)
+        }
+        Action::ListGroups { .. } => decode_groups(data).map(ActionResult::Groups),
+        Action::GetMessage { .. } => data.is_object().then(|| decode_earlier_message(data, account)),
+        Action::GetForward { .. } => decode_forward(data).map(ActionResult::Nodes),
+        Action::GetMedia { .. } => Some(ActionResult::Media(decode_media(data))),
+        _ => Some(ActionResult::Done),
+    };
+    result.unwrap_or_else(|| ActionResult::Failure { reason: "the upstream's answer lacks what was asked for".into() })
+}
+
+/// A friend, member or stranger, with all that a look-up tells.
+fn decode_detailed_person(data: Json) -> Person {
+    let [sex, level, title, joined, last_spoke, muted_until, remark] =
+        data.fields(["sex", "level", "title", "join_time", "last_sent_time", "shut_up_timestamp", "remark"]);
+    let details = PersonDetails {
+        sex: Sex::from_name(&sex.scalar()),
+        level: level.int(),
+        title: title.text(),
+        joined: joined.int(),
+        last_spoke: last_spoke.int(),
+        muted_until: muted_until.int(),
+        remark: remark.text(),
+        avatar: None,
+    };
+    Person { details: Some(Box::new(details)), ..decode_person(data, None) }
+}
+
+fn decode_earlier_message(data: Json, account: &Id) -> ActionResult {
+    let message = decode_message(data, 0);
+    let header = Header {
+        account: account.clone(),
+        kind: if message.sender.id == *account { Kind::MessageSent } else { Kind::Message },
+        chat: decode_chat(data, account),
+        sender: Some(message.sender.id.clone()),
+        message_id: message.id.clone(),
+        time: crate::model::unix_seconds(data.get("time").int()),
+        ..Header::default()
+    };
+    ActionResult::Message { header: Box::new(header), message: Box::new(message) }
+}
+
+fn decode_media(data: Json) -> Media {
+    let [url, file, name, size] = data.fields(["url", "file", "file_name", "file_size"]);
+    Media {
+        name: name.text(),
+        url: [url, file].into_iter().filter_map(Json::text).find_map(|source| Media::from_source(&source).url),
+        base64: decode_content(data),
+        size: size.int().and_then(|size| size.try_into().ok()),
+        ..Media::default()
+    }
+}
+
+fn decode_group(group: Json) -> Option<Group> {
+    let [id, name, members, most_members] =
+        group.fields(["group_id", "group_name", "member_count", "max_member_count"]);
+    let count = |count: Json| count.int()?.try_into().ok();
+    Some(Group {
+        member_count: count(members),
+        max_member_count: count(most_members),
+        ..Group::new(id.id()?, name.text())
+    })
 }
 
 /// The chat of a message that `account` looked up.
@@ -114,8 +211,7 @@ pub(crate) fn decode_people(data: Json) -> Option<Vec<Person>> {
 }
 
 pub(crate) fn decode_groups(data: Json) -> Option<Vec<Group>> {
-    let decode = |group: Json| Some(Group::new(group.get("group_id").id()?, group.get("group_name").text()));
-    data.is_array().then(|| data.items().filter_map(decode).collect())
+    data.is_array().then(|| data.items().filter_map(decode_group).collect())
 }
 
 /// Implementations say `messages`, and the spec says `message`.

@@ -17,7 +17,7 @@ const SOURCE_KEYS: [&str; 6] = ["file", "url", "path", "media", "thumb", "cover"
 /// How much longer than an ordinary call `action` may take, given the size of its frame.
 pub fn patience(action: &Action, frame_size: usize) -> Duration {
     let by_size = Duration::from_secs((frame_size / BYTES_PER_SECOND) as u64 * 2).min(LONGEST_TRANSFER);
-    match action {
+    match action.meaning() {
         Action::Send { segments, .. } => by_size.max(typed_fetch_time(segments)),
         Action::Upload { .. } => LONGEST_TRANSFER,
         Action::Opaque { name, params } => {

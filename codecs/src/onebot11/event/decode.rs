@@ -64,6 +64,7 @@ pub(crate) fn decode_person(person: Json, known_id: Option<Id>) -> Person {
         card: card.text(),
         role: Role::from_name(&role.scalar()),
         is_robot: is_robot.flag() == Some(true),
+        details: None,
     }
 }
 

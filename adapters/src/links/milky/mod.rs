@@ -1,0 +1,4 @@
+//! `milky`: the Milky protocol, in both roles.
+
+pub(crate) mod downstream;
+pub(crate) mod upstream;

@@ -1,0 +1,4 @@
+//! `satori`: the Satori protocol, in both roles.
+
+pub(crate) mod downstream;
+pub(crate) mod upstream;

@@ -1,0 +1,124 @@
+//! Holds media for a few minutes under unguessable names, for consumers that can only be given a URL.
+//!
+//! It lives in memory. A link that hands out such URLs serves them on its own listener, and turns them back into content
+//! when its consumer sends one, since the upstream may be on another machine.
+
+mod messages;
+mod shelf;
+
+use crate::{
+    monitor::Problem,
+    net::listen::{Response, respond, respond_with_error},
+};
+use botferry_locale::problem;
+use bytes::Bytes;
+use hyper::{
+    StatusCode,
+    header::{self, HeaderValue},
+};
+use parking_lot::Mutex;
+use shelf::{MOST_BYTES, Shelf};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+/// Where the names stand in a URL.
+const PATH: &str = "/media/";
+/// A name is this many random bytes, in hexadecimal.
+const NAME_BYTES: usize = 16;
+/// How often [`MediaStore::sweep`] frees what has expired.
+const SWEEP_INTERVAL: Duration = Duration::from_secs(60);
+
+/// Shared by all links of a gateway.
+#[derive(Default)]
+pub struct MediaStore {
+    shelf: Mutex<Shelf>,
+}
+
+/// One file in the store.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct StoredMedia {
+    pub(crate) content: Bytes,
+    /// What its sender said, or else what its first bytes suggest.
+    pub(crate) content_type: String,
+}
+
+impl MediaStore {
+    /// Stores `content`, and gives its name. The oldest files make room for it.
+    pub(crate) fn put(&self, content: Bytes, content_type: Option<&str>) -> Result<String, Problem> {
+        if content.len() > MOST_BYTES {
+            return Err(problem!("media-store-too-large", limit = bytesize::ByteSize(MOST_BYTES as u64)));
+        }
+        let mut random = [0; NAME_BYTES];
+        getrandom::fill(&mut random).map_err(|error| problem!("media-store-no-random", error))?;
+        let name = format!("{:032x}", u128::from_be_bytes(random));
+        let stated = content_type.filter(|stated| stated.len() <= 128);
+        let content_type = stated.unwrap_or_else(|| sniff(&content)).to_owned();
+        self.shelf.lock().put(name.clone(), StoredMedia { content, content_type }, Instant::now());
+        Ok(name)
+    }
+
+    /// The file with this name, unless it has expired.
+    pub(crate) fn get(&self, name: &str) -> Option<StoredMedia> {
+        self.shelf.lock().get(name, Instant::now())
+    }
+
+    /// The URL of a file on the listener at `origin`, such as `http://127.0.0.1:3000`.
+    pub(crate) fn url(origin: &str, name: &str) -> String {
+        format!("{origin}{PATH}{name}")
+    }
+
+    /// The file behind one of our URLs. The host does not matter, as a consumer may know us by several.
+    pub(crate) fn find(&self, url: &str) -> Option<StoredMedia> {
+        self.get(name_in(url)?)
+    }
+
+    /// The response to a GET of `path`, if that lies in the store's part of a listener. The name is the only credential.
+    pub(crate) fn respond(&self, path: &str) -> Option<Response> {
+        Some(self.respond_with(path.strip_prefix(PATH)?))
+    }
+
+    /// The response to a GET of the file with this name.
+    pub(crate) fn respond_with(&self, name: &str) -> Response {
+        let Some(media) = self.get(name) else {
+            return respond_with_error(StatusCode::NOT_FOUND, "no such file; files are kept for a few minutes");
+        };
+        let mut response = respond(StatusCode::OK, "application/octet-stream", media.content);
+        let headers = response.headers_mut();
+        if let Ok(content_type) = HeaderValue::from_str(&media.content_type) {
+            headers.insert(header::CONTENT_TYPE, content_type);
+        }
+        // Anyone in a chat can send a page or an SVG, whose scripts must not run as this listener.
+        headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static("sandbox"));
+        response
+    }
+
+    /// Frees expired files, also while nobody uses the store. It never ends.
+    pub async fn sweep(self: Arc<Self>) {
+        loop {
+            tokio::time::sleep(SWEEP_INTERVAL).await;
+            self.shelf.lock().expire(Instant::now());
+        }
+    }
+}
+
+/// The name in a URL that has the shape of ours.
+fn name_in(url: &str) -> Option<&str> {
+    let (_, name) = url.rsplit_once(PATH)?;
+    (name.len() == 2 * NAME_BYTES && name.bytes().all(|byte| byte.is_ascii_hexdigit())).then_some(name)
+}
+
+/// The type of the pictures and sounds that chats carry, by their first bytes.
+fn sniff(content: &[u8]) -> &'static str {
+    match content {
+        [0x89, b'P', b'N', b'G', ..] => "image/png",
+        [0xff, 0xd8, 0xff, ..] => "image/jpeg",
+        [b'G', b'I', b'F', b'8', ..] => "image/gif",
+        [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => "image/webp",
+        [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'A', b'V', b'E', ..] => "audio/wav",
+        [b'I', b'D', b'3', ..] => "audio/mpeg",
+        [_, _, _, _, b'f', b't', b'y', b'p', ..] => "video/mp4",
+        _ => "application/octet-stream",
+    }
+}

@@ -1,0 +1,1 @@
+//! Satori's markup, in which a message's content is written.

@@ -1,0 +1,1 @@
+//! Milky events and results to the model, and actions to Milky calls.

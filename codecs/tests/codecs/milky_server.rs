@@ -1,0 +1,1 @@
+//! The model to Milky events and results, and Milky calls to actions.

@@ -1,0 +1,1 @@
+//! Satori events and results to the model, and actions to Satori calls.

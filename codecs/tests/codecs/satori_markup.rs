@@ -1,0 +1,1 @@
+//! Satori's markup.

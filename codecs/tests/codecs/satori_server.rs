@@ -1,0 +1,1 @@
+//! The model to Satori events and results, and Satori calls to actions.

@@ -1,0 +1,4 @@
+//! Milky on the wire, in both roles.
+
+mod downstream;
+mod upstream;

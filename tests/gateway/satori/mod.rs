@@ -1,0 +1,4 @@
+//! Satori on the wire, in both roles.
+
+mod downstream;
+mod upstream;
