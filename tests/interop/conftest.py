@@ -23,6 +23,17 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption(EULA_FLAG, action="store_true", help="accept MaiBot's licence and privacy terms")
 
 
+# Before pytest-xdist's own hook, which reads the marks.
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items: list[pytest.Function]) -> None:
+    """Keeps tests that share peers on one worker: those of a file, and all files that use MaiBot's core."""
+    files_with_maibot = {item.path for item in items if "maibot" in item.fixturenames}
+    for item in items:
+        item.add_marker(
+            pytest.mark.xdist_group("maibot" if item.path in files_with_maibot else item.path.stem)
+        )
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport() -> Generator[None, pytest.TestReport, pytest.TestReport]:
     report = yield

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Cached Python and Node environments, one per entry in pins/. Sourced by `run`, `lint` and `repin`.
+# Cached Python and Node environments, one per entry in pins/. Sourced by `install`, `run`, `lint` and `repin`.
 
 INTEROP="$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)"
 REPOSITORY="$(cd "$INTEROP/../.." && pwd)"
