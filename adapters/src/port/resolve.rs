@@ -2,7 +2,7 @@
 
 use super::Egress;
 use crate::monitor::Monitor;
-use botferry_codecs::{Body, Chat, Header, Id, Notice, Text};
+use botferry_codecs::{Body, Chat, Header, Id, Message, Notice, Text};
 use futures_util::future::BoxFuture;
 use std::sync::Arc;
 
@@ -36,6 +36,9 @@ pub trait Resolve: Send + Sync {
         body: &'a mut Body,
         forward_images: usize,
     ) -> BoxFuture<'a, Option<Text>>;
+
+    /// The earlier message `id` of the event's chat, as the event names it. Its media is not downloaded.
+    fn quoted<'a>(&'a self, scope: Scope<'a>, id: &'a Id) -> BoxFuture<'a, Option<Message>>;
 
     /// Whether the sender is one of the platform's official bots, if that needs no look-up.
     fn known_robot(&self, header: &Header) -> Option<bool>;

@@ -103,8 +103,11 @@ impl Resolver {
             self.name(scope, &mut message.sender).await;
         }
         for segment in &mut message.segments {
-            if let Segment::Quote { id, message: quoted @ None } = segment {
-                *quoted = self.directory.message(scope, id).await.map(Box::new);
+            if let Segment::Quote { id, message: quoted } = segment {
+                if quoted.is_none() {
+                    *quoted = self.directory.message(scope, id).await.map(Box::new);
+                }
+                // LLOneBot's Milky quotes come with their content, and without their author's name.
                 if let Some(quoted) = quoted {
                     self.name(scope, &mut quoted.sender).await;
                 }
@@ -157,6 +160,10 @@ impl Resolve for Resolver {
             Segment::Image(media) | Segment::Sticker(media) | Segment::Voice(media) => media.base64.is_some(),
             _ => true,
         })
+    }
+
+    fn quoted<'a>(&'a self, scope: Scope<'a>, id: &'a Id) -> BoxFuture<'a, Option<Message>> {
+        Box::pin(self.directory.message(scope, id))
     }
 
     fn known_robot(&self, header: &Header) -> Option<bool> {

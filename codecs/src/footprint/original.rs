@@ -2,6 +2,7 @@
 
 use super::{Class, Footprint};
 use crate::{Chat, OriginalCall, Text, json::Json};
+use std::collections::HashSet;
 
 /// Calls with no typed action that concern only the account, or what anyone may know. Any other that names no chat may
 /// reach them all.
@@ -101,12 +102,13 @@ fn chat_of_channel(channel: Json) -> Option<Chat> {
     })
 }
 
-/// Whether two keys may name one parameter. Servers differ on which counts, and Koishi's reads `channelId` too.
+/// Whether a server may read other parameters than we do. Servers differ on which of two equal keys counts, and
+/// Koishi's takes `channelId` for `channel_id`.
 fn has_ambiguous_keys(params: Json) -> bool {
-    let mut keys = Vec::new();
-    params.members(|key, _| keys.push(key.replace('_', "").to_ascii_lowercase()));
-    let count = keys.len();
-    keys.sort_unstable();
-    keys.dedup();
-    keys.len() < count
+    let mut keys = HashSet::new();
+    let mut is_ambiguous = false;
+    params.members(|key, _| {
+        is_ambiguous |= key.contains(|c: char| c.is_uppercase() || c == '-') || !keys.insert(key.to_owned());
+    });
+    is_ambiguous
 }

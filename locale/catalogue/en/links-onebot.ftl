@@ -1,4 +1,4 @@
-onebot-listener-shared = two clients share this listener, so one that restarts misses the events that the other takes meanwhile
+listener-shared = two clients share this listener, so one that restarts misses the events that the other takes meanwhile
     .hint = Give each bot a downstream of its own, on its own port
 onebot-call-other-account = this connection is bound to account { $bound }, and the call names { $named }
 onebot-call-answer-dropped = sent, but its answer was dropped: too many earlier answers are unread

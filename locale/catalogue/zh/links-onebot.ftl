@@ -1,4 +1,4 @@
-onebot-listener-shared = 两个客户端共用这个监听端口，其中一个重启时，会错过期间被另一个取走的事件
+listener-shared = 两个客户端共用这个监听端口，其中一个重启时，会错过期间被另一个取走的事件
     .hint = 请给每个机器人单独配置一个下游，各用各的端口
 onebot-call-other-account = 此连接绑定的是账号 { $bound }，而调用指定的是 { $named }
 onebot-call-answer-dropped = 已发送，但应答被丢弃：之前未读取的应答太多

@@ -1,6 +1,5 @@
 //! What the OneBot 11 links have in common, whatever their transport.
 
-mod audience;
 mod calls;
 mod copies;
 mod early_calls;

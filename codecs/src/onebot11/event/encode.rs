@@ -87,7 +87,7 @@ pub(crate) fn write_message_event(event: &mut Object, header: &Header, message: 
     let array = array.into();
     let codes = cq::from_array(Json::trusted(&array));
 
-    event.field("self_id", header.account.prefer_number()).field("user_id", message.sender.id.prefer_number());
+    event.field("self_id", header.account.prefer_number()).field("user_id", number_of(&message.sender));
     event.field("time", header.time).field("message_id", &id).field("real_id", &id);
     event.field("message_type", if group.is_some() { "group" } else { "private" });
     event.object("sender", |sender| write_person(sender, &message.sender, group.is_some()));
@@ -106,8 +106,13 @@ pub(crate) fn write_message_event(event: &mut Object, header: &Header, message: 
 }
 
 pub(crate) fn write_person(object: &mut Object, person: &Person, in_group: bool) {
-    object.field("user_id", person.id.prefer_number());
+    object.field("user_id", number_of(person));
     object.field("nickname", person.nickname.as_deref().unwrap_or(""));
     object.field("card", person.card.as_deref().unwrap_or(""));
     object.optional("role", in_group.then(|| person.role.unwrap_or(Role::Member).name()));
+}
+
+/// A person's id, or 0 for the unnamed author of a forwarded message.
+fn number_of(person: &Person) -> Id {
+    if person.id.as_str().is_empty() { Id::from(0) } else { person.id.prefer_number() }
 }

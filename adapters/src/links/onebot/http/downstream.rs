@@ -2,9 +2,9 @@
 
 use super::EVENTS_PATH;
 use crate::{
+    delivery::audience::{Audience, Seat, warn_of_sharing},
     links::onebot::{
         self, Answers, CallHandler,
-        audience::{Audience, Seat, warn_of_sharing},
         outgoing::{Outgoing, Schedule},
         unread::UnreadAnswers,
     },

@@ -2,8 +2,9 @@
 
 use super::{Role, downstream_session::Session};
 use crate::{
+    delivery::audience::Audience,
     delivery::each_account::for_each_account,
-    links::onebot::{self, CallHandler, audience::Audience, unread::UnreadAnswers},
+    links::onebot::{self, CallHandler, unread::UnreadAnswers},
     links::wrong_peer,
     monitor::Problem,
     net::{

@@ -2,10 +2,10 @@
 
 use super::{Role, downstream::Shared};
 use crate::{
+    delivery::audience::{Seat, warn_of_sharing},
     delivery::outflow::Outflow,
     links::onebot::{
         self, Answers,
-        audience::{Seat, warn_of_sharing},
         outgoing::{Outgoing, Schedule},
         retcode,
         unread::{self, UnreadAnswers},

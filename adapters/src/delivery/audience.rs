@@ -76,7 +76,7 @@ impl Drop for Seat {
 
 /// Tells the operator what sharing costs.
 pub(crate) fn warn_of_sharing(monitor: &Monitor) {
-    monitor.warn(problem!("onebot-listener-shared"));
+    monitor.warn(problem!("listener-shared"));
 }
 
 #[cfg(test)]
