@@ -10,6 +10,7 @@ use crate::{
     monitor::Problem,
     net::listen::{Response, respond, respond_with_error},
 };
+use botferry_codecs::satori::markup;
 use botferry_locale::problem;
 use bytes::Bytes;
 use hyper::{
@@ -54,7 +55,7 @@ impl MediaStore {
         getrandom::fill(&mut random).map_err(|error| problem!("media-store-no-random", error))?;
         let name = format!("{:032x}", u128::from_be_bytes(random));
         let stated = content_type.filter(|stated| stated.len() <= 128);
-        let content_type = stated.unwrap_or_else(|| sniff(&content)).to_owned();
+        let content_type = stated.unwrap_or_else(|| markup::content_type(&content)).to_owned();
         self.shelf.lock().put(name.clone(), StoredMedia { content, content_type }, Instant::now());
         Ok(name)
     }
@@ -107,18 +108,4 @@ impl MediaStore {
 fn name_in(url: &str) -> Option<&str> {
     let (_, name) = url.rsplit_once(PATH)?;
     (name.len() == 2 * NAME_BYTES && name.bytes().all(|byte| byte.is_ascii_hexdigit())).then_some(name)
-}
-
-/// The type of the pictures and sounds that chats carry, by their first bytes.
-fn sniff(content: &[u8]) -> &'static str {
-    match content {
-        [0x89, b'P', b'N', b'G', ..] => "image/png",
-        [0xff, 0xd8, 0xff, ..] => "image/jpeg",
-        [b'G', b'I', b'F', b'8', ..] => "image/gif",
-        [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => "image/webp",
-        [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'A', b'V', b'E', ..] => "audio/wav",
-        [b'I', b'D', b'3', ..] => "audio/mpeg",
-        [_, _, _, _, b'f', b't', b'y', b'p', ..] => "video/mp4",
-        _ => "application/octet-stream",
-    }
 }

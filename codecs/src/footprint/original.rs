@@ -1,7 +1,7 @@
 //! The footprint of a Milky or Satori call: that of its typed action, and whatever else its parameters name.
 
 use super::{Class, Footprint};
-use crate::{Chat, OriginalCall, Text, json::Json};
+use crate::{Chat, OriginalCall, Protocol, Text, json::Json, satori::markup};
 use std::collections::HashSet;
 
 /// Calls with no typed action that concern only the account, or what anyone may know. Any other that names no chat may
@@ -30,12 +30,34 @@ impl Footprint {
         self.names.push(call.name.clone());
         self.open_ended |= has_ambiguous_keys(params);
         self.add_nested_sources("", params);
+        if call.protocol == Protocol::Satori
+            && let Some(content) = params.get("content").str()
+        {
+            self.add_markup(&content, call.typed.is_some());
+        }
+    }
+
+    /// Adds what a message's markup names, also in the elements and attributes that the model has no place for.
+    fn add_markup(&mut self, content: &str, is_typed: bool) {
+        let Ok(nodes) = markup::parse(content) else {
+            self.open_ended = true;
+            return self.sources.push(Text::from_static("unreadable markup"));
+        };
+        for source in markup::sources(&nodes) {
+            self.add_new_source(&source.into());
+        }
+        // Only the link can tell which message such an id names, and it does so in the typed action.
+        markup::visit_elements(&nodes, &mut |element| {
+            self.open_ended |= !is_typed && element.name == "message" && element.attribute("id").is_some();
+        });
     }
 
     /// Adds the chats that the parameters of a call with no typed action name.
     fn add_named_chats(&mut self, call: &OriginalCall, params: Json) {
         let [group, guild, channel, peer, scene, user] =
             params.fields(["group_id", "guild_id", "channel_id", "peer_id", "message_scene", "user_id"]);
+        // A guild need not be a chat that the rules know. The link then gives one of its channels instead.
+        let guild = if call.chat.is_some() { Json::default() } else { guild };
         for group in [group, guild].into_iter().filter_map(Json::id) {
             self.add_chat(Chat::Group, &group);
         }

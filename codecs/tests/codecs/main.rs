@@ -14,6 +14,7 @@ mod milky_client;
 mod milky_server;
 mod native;
 mod onebot11;
+mod original_calls;
 mod round_trips;
 mod satori_client;
 mod satori_markup;
