@@ -1,32 +1,12 @@
-//! The `milky` downstream.
+//! The `milky` downstream: a listener that plays a Milky implementation for one account at a time.
 
-use crate::{
-    monitor::Problem,
-    net::tls::TlsSettings,
-    port::{Adapter, Downstream, Egress, Link, Task},
-    settings::{Secret, Sockets},
-};
-use schemars::JsonSchema;
-use serde::Deserialize;
-use std::sync::Arc;
+mod accounts;
+mod calls;
+mod events;
+mod listener;
+mod settings;
+mod shared;
+mod store;
+mod streams;
 
-#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct DownstreamSettings {
-    #[serde(default)]
-    token: Secret,
-    #[serde(default)]
-    tls: TlsSettings,
-}
-
-impl Adapter for DownstreamSettings {
-    fn sockets(&self) -> Sockets<'_> {
-        Sockets::with_token(None, &self.token, false, &self.tls)
-    }
-}
-
-impl Downstream for DownstreamSettings {
-    fn start(&self, link: Link, _: Arc<dyn Egress>) -> Result<Task, Problem> {
-        Ok(Box::pin(link.stop.cancelled_owned()))
-    }
-}
+pub(crate) use settings::DownstreamSettings;
