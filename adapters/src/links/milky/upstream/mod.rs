@@ -1,32 +1,20 @@
-//! The `milky` upstream.
+//! The `milky` upstream: an implementation such as Lagrange.Milky or LLOneBot.
+//!
+//! Events come by `stream` or `webhook`, and `link` publishes them. `session` holds the account for as long as the API
+//! answers. Its calls wait their turn in `calls`, and `actions` carries each out through `api`.
 
-use crate::{
-    monitor::Problem,
-    net::tls::TlsSettings,
-    port::{Adapter, Ingress, Link, Task, Upstream},
-    settings::{Secret, Sockets},
-};
-use schemars::JsonSchema;
-use serde::Deserialize;
-use std::sync::Arc;
+mod accounts;
+mod actions;
+mod api;
+mod calls;
+mod contents;
+mod link;
+mod memory;
+mod probe;
+mod session;
+mod settings;
+mod stream;
+mod webhook;
+mod wording;
 
-#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct UpstreamSettings {
-    #[serde(default)]
-    token: Secret,
-    #[serde(default)]
-    tls: TlsSettings,
-}
-
-impl Adapter for UpstreamSettings {
-    fn sockets(&self) -> Sockets<'_> {
-        Sockets::with_token(None, &self.token, false, &self.tls)
-    }
-}
-
-impl Upstream for UpstreamSettings {
-    fn start(&self, link: Link, _: Arc<dyn Ingress>) -> Result<Task, Problem> {
-        Ok(Box::pin(link.stop.cancelled_owned()))
-    }
-}
+pub(crate) use settings::UpstreamSettings;
