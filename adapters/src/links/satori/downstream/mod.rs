@@ -1,32 +1,17 @@
-//! The `satori` downstream.
+//! The `satori` downstream: we are the server that a Satori bot dials.
+//!
+//! Events take one way for all clients. The `pump` takes them from the pipeline, gives each its `sn` (`numbering`) and
+//! appends it to the `ring`. Each client's `session` reads the ring from where that client left off, so sending and
+//! resuming are the same thing. Calls come by HTTP, and do not touch the ring.
 
-use crate::{
-    monitor::Problem,
-    net::tls::TlsSettings,
-    port::{Adapter, Downstream, Egress, Link, Task},
-    settings::{Secret, Sockets},
-};
-use schemars::JsonSchema;
-use serde::Deserialize;
-use std::sync::Arc;
+mod accounts;
+mod calls;
+mod files;
+mod numbering;
+mod pump;
+mod ring;
+mod server;
+mod session;
+mod settings;
 
-#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct DownstreamSettings {
-    #[serde(default)]
-    token: Secret,
-    #[serde(default)]
-    tls: TlsSettings,
-}
-
-impl Adapter for DownstreamSettings {
-    fn sockets(&self) -> Sockets<'_> {
-        Sockets::with_token(None, &self.token, false, &self.tls)
-    }
-}
-
-impl Downstream for DownstreamSettings {
-    fn start(&self, link: Link, _: Arc<dyn Egress>) -> Result<Task, Problem> {
-        Ok(Box::pin(link.stop.cancelled_owned()))
-    }
-}
+pub use settings::DownstreamSettings;
