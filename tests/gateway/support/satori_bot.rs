@@ -1,6 +1,6 @@
 //! A simulated Satori bot.
 
-use super::{ACCOUNT, Client, Gateway, Peer, Table, Value, json, post};
+use super::{ACCOUNT, Client, Gateway, NAPCAT, Peer, Table, Value, json, post};
 
 /// A `satori` downstream without `ready_delay`.
 pub(crate) fn satori_listener(name: &str) -> Table {
@@ -75,5 +75,46 @@ impl SatoriBot {
     /// Starts a `message.create`.
     pub(crate) async fn say(&self, channel: &str, content: &str) -> Client {
         self.call("message.create", json!({"channel_id": channel, "content": content, "referrer": null})).await
+    }
+}
+
+/// A gateway between a simulated NapCat and a Satori bot on the downstream `bot`.
+pub(crate) struct SatoriSidecar {
+    pub(crate) gateway: Gateway,
+    pub(crate) napcat: Peer,
+    pub(crate) bot: SatoriBot,
+}
+
+impl SatoriSidecar {
+    /// `keys` are for the downstream.
+    pub(crate) async fn start(keys: &str) -> Self {
+        Self::join(Gateway::run([NAPCAT, satori_listener("bot").set(keys)]), json!({})).await
+    }
+
+    /// Connects both peers, and returns once the bot has been told the account's name, `Bot`.
+    pub(crate) async fn join(gateway: Gateway, identify: Value) -> Self {
+        let mut napcat = gateway.napcat(ACCOUNT).await;
+        let naming = napcat.serve("get_login_info", json!({"user_id": ACCOUNT, "nickname": "Bot"}));
+        let (mut bot, _) = tokio::join!(SatoriBot::identify(&gateway, "bot", identify), naming);
+        // On a busy machine the name comes too late for the ready frame.
+        if bot.ready["logins"][0]["user"]["name"].is_null() {
+            bot.ready["logins"][0] = bot.any_event().await["login"].take();
+        }
+        Self { gateway, napcat, bot }
+    }
+
+    /// Has NapCat report `event`, and gives what the bot gets.
+    pub(crate) async fn relay(&mut self, event: Value) -> Value {
+        self.napcat.send(event);
+        self.bot.event().await
+    }
+
+    /// Makes a call that must fail with `status` for `reason`, and proves that NapCat was not asked.
+    pub(crate) async fn refuses(&mut self, method: &str, params: Value, status: u16, reason: &str) {
+        let reply = self.bot.call(method, params).await.reply().await;
+        assert!(reply.status == status && reply.body.contains(reason), "{method}: {} {}", reply.status, reply.body);
+        let mut marker = self.bot.call("guild.list", json!({})).await;
+        self.napcat.serve("get_group_list", json!([])).await;
+        assert_eq!(marker.reply().await.json(), json!({"data": []}));
     }
 }

@@ -49,7 +49,8 @@ pub fn encode_passed_on(event: &Event, occurrence: Occurrence) -> Option<Text> {
         login.write_into_event(target);
         json::rewrite(target, source, |target, key, value| {
             match key {
-                "sn" | "login" => target,
+                // `_botferry` is what our own upstream link has added.
+                "sn" | "login" | "_botferry" => target,
                 "timestamp" if value.is_nothing() => target,
                 // Clients prefer these older names where they stand.
                 "id" => target.field("id", sn),

@@ -1,1 +1,8 @@
 //! The `satori` downstream.
+
+mod calls;
+mod connection;
+mod events;
+mod files;
+mod on_satori;
+mod resume;
