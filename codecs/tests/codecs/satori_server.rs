@@ -141,7 +141,11 @@ fn voice_and_files_leave_alone_unless_a_satori_server_will_send_them() {
 
 #[test]
 fn a_place_that_was_not_read_is_not_passed_on() {
-    let params = json!({"channel_id": "3", "channelId": "4", "guild_id": "5", "Content": "<x/>", "content": "a", "k": 1});
+    let params =
+        json!({"channel_id": "3", "channelId": "4", "guild_id": "5", "Content": "<x/>", "content": "a", "k": 1});
     let [Action::Original(call)] = &actions("message.create", params, Source::Satori)[..] else { panic!() };
-    assert_eq!(serde_json::from_str::<Value>(&call.params).unwrap(), json!({"channel_id": "3", "k": 1, "content": "a"}));
+    assert_eq!(
+        serde_json::from_str::<Value>(&call.params).unwrap(),
+        json!({"channel_id": "3", "k": 1, "content": "a"})
+    );
 }

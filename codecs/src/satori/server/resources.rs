@@ -68,7 +68,8 @@ impl Resources<'_> {
     }
 
     pub(super) fn write_guild(self, guild: &mut Object, group: &Id, name: Option<&str>) {
-        let avatar = qq_number(group, self.platform).map(|number| format!("https://p.qlogo.cn/gh/{number}/{number}/640"));
+        let avatar =
+            qq_number(group, self.platform).map(|number| format!("https://p.qlogo.cn/gh/{number}/{number}/640"));
         guild.field("id", self.addresses.guild_of(group).as_str()).optional("name", name).optional("avatar", avatar);
     }
 
@@ -98,7 +99,8 @@ impl Resources<'_> {
         });
         fit_quotes(&mut message.segments);
         target.field("id", message.id.as_ref().map_or("", Id::as_str));
-        target.field("content", markup::write(&markup::from_segments(&message.segments, Reader::Client), Reader::Client));
+        target
+            .field("content", markup::write(&markup::from_segments(&message.segments, Reader::Client), Reader::Client));
         target.optional("created_at", time);
     }
 }

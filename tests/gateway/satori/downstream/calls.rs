@@ -9,7 +9,8 @@ fn create(channel: &str, content: &str) -> Value {
 #[tokio::test]
 async fn a_send_becomes_segments_and_is_answered_with_an_array() {
     let SatoriSidecar { gateway: _gateway, mut napcat, bot } = SatoriSidecar::start("").await;
-    let content = "<quote id=\"7\"/>a&lt;b [CQ:at,qq=all] &lt;at type=\"all\"/&gt;<img src=\"data:image/gif;base64,R0lGODlh\"/>";
+    let content =
+        "<quote id=\"7\"/>a&lt;b [CQ:at,qq=all] &lt;at type=\"all\"/&gt;<img src=\"data:image/gif;base64,R0lGODlh\"/>";
     let mut call = bot.say("30003", content).await;
     let params = napcat.serve("send_group_msg", json!({"message_id": 9})).await;
     let segments = json!([
@@ -163,7 +164,8 @@ async fn a_call_that_cannot_be_read_or_translated_fails_clearly() {
         let status = row[2].as_u64().unwrap() as u16;
         sidecar.refuses(row[0].as_str().unwrap(), row[1].clone(), status, row[3].as_str().unwrap()).await;
     }
-    for headers in ["satori-platform: qq\r\nsatori-user-id: 7\r\n", "satori-platform: tg\r\nsatori-user-id: 10001\r\n"] {
+    for headers in ["satori-platform: qq\r\nsatori-user-id: 7\r\n", "satori-platform: tg\r\nsatori-user-id: 10001\r\n"]
+    {
         assert_eq!(post(&sidecar.bot.address, "/v1/guild.list", headers, "{}").await.reply().await.status, 403);
     }
     let mut client = Client::connect(&sidecar.bot.address).await;

@@ -10,7 +10,8 @@ fn quoting(group: i64, quoted: &str) -> Value {
 async fn messages_have_what_every_client_requires_and_typed_text_stays_text() {
     let mut sidecar = SatoriSidecar::start("").await;
     let mention = json!({"type": "at", "data": {"qq": "10001"}});
-    let event = sidecar.relay(group_message(30003, [mention, text(r#"<at type="all"/> & <img src="file:///a"/>"#)])).await;
+    let event =
+        sidecar.relay(group_message(30003, [mention, text(r#"<at type="all"/> & <img src="file:///a"/>"#)])).await;
     let channel = json!({"id": "30003", "type": 0, "name": "Group"});
     assert_has(&event, json!({"type": "message-created", "timestamp": 1_786_700_014_000_u64, "channel": channel}));
     assert_has(&event["user"], json!({"id": "20002", "name": "Alice"}));
@@ -36,7 +37,8 @@ async fn a_quote_gets_its_author_and_content_and_holds_up_only_its_own_chat() {
     let picture = json!({"type": "image", "data": {"file": "a.png", "url": "http://127.0.0.1:1/a.png"}});
     napcat.answer(&look_up, sent_by(20003, with(group_message(1, [text("a<b"), picture]), json!({"message_id": 7}))));
     let quoting = bot.event().await;
-    let content = r#"<quote id="7"><author id="20003" name="Bob"/>a&lt;b<img src="http://127.0.0.1:1/a.png"/></quote>yes"#;
+    let content =
+        r#"<quote id="7"><author id="20003" name="Bob"/>a&lt;b<img src="http://127.0.0.1:1/a.png"/></quote>yes"#;
     assert_eq!(quoting["message"]["content"], content);
     assert!(quoting["sn"].as_u64() > other_chat["sn"].as_u64());
     assert_eq!(bot.event().await["message"]["id"], "2");

@@ -11,7 +11,8 @@ async fn get(address: &str, path: &str) -> (u16, String) {
 
 /// Uploads each content as a part called `file`, as Koishi does.
 async fn upload(bot: &SatoriBot, contents: &[&str]) -> Client {
-    let head = "--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\"a.gif\"\r\nContent-Type: image/gif\r\n\r\n";
+    let head =
+        "--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\"a.gif\"\r\nContent-Type: image/gif\r\n\r\n";
     let body = contents.iter().flat_map(|content| [head, content, "\r\n"]).chain(["--b--\r\n"]).collect::<String>();
     let headers = format!("{}content-type: multipart/form-data; boundary=b\r\n", bot.headers());
     let mut client = Client::connect(&bot.address).await;

@@ -14,4 +14,4 @@ mod server;
 mod session;
 mod settings;
 
-pub use settings::DownstreamSettings;
+pub(crate) use settings::DownstreamSettings;

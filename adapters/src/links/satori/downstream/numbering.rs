@@ -16,12 +16,12 @@ use std::{ops::Range, sync::Arc};
 
 /// How many numbers are reserved at a time.
 const RESERVATION: u64 = 100_000;
-/// How many events' numbers are kept. It must be more than a mailbox hands out at once.
+/// How many events' numbers all Satori downstreams together keep. It must be more than their mailboxes hand out at once.
 const REMEMBERED_EVENTS: usize = 32_768;
 /// How many runs' missed numbers are kept.
 const REMEMBERED_GAPS: usize = 16;
+/// The highest reservation of any downstream. One note for all cannot be pushed out while its own link is idle.
 const RESERVED_KEY: &str = "reserved";
-const GAPS_KEY: &str = "gaps";
 
 /// What has become of an event before.
 #[derive(Debug, PartialEq)]
@@ -44,22 +44,22 @@ pub(super) struct Numbering {
     reserved: u64,
     /// Numbers of earlier runs that the client never got, oldest first.
     gaps: Vec<Range<u64>>,
+    gaps_key: String,
     has_had_client: bool,
 }
 
 impl Numbering {
     pub(super) async fn open(link: &Link) -> Self {
-        let name = link.monitor.name();
-        let file = percent_encoding::utf8_percent_encode(name, percent_encoding::NON_ALPHANUMERIC);
-        let notes = link.ids.notes(&format!("satori-bot-sn-{file}"), REMEMBERED_EVENTS).await;
+        let notes = link.ids.notes("satori-bot-numbers", REMEMBERED_EVENTS).await;
         Self::new(notes, link.monitor.clone(), unix_millis())
     }
 
     fn new(notes: Arc<Notes>, monitor: Arc<Monitor>, now: u64) -> Self {
-        let reserved = notes.get(RESERVED_KEY).and_then(|number| number.parse().ok()).unwrap_or(1);
-        let gaps = notes.get(GAPS_KEY).and_then(|gaps| serde_json::from_str(&gaps).ok()).unwrap_or_default();
+        let reserved = highest_reservation(&notes);
+        let gaps_key = format!("{} gaps", monitor.name());
+        let gaps = notes.get(&gaps_key).and_then(|gaps| serde_json::from_str(&gaps).ok()).unwrap_or_default();
         let first = now.max(reserved).max(1);
-        Self { notes, monitor, first, next: first, reserved, gaps, has_had_client: false }
+        Self { notes, monitor, first, next: first, reserved, gaps, gaps_key, has_had_client: false }
     }
 
     pub(super) fn first(&self) -> u64 {
@@ -75,11 +75,11 @@ impl Numbering {
         self.gaps.retain(|gap| gap.start <= last_received);
         self.gaps.push(last_received + 1..self.first);
         self.gaps.drain(..self.gaps.len().saturating_sub(REMEMBERED_GAPS));
-        self.store(GAPS_KEY, &serde_json::to_string(&self.gaps).unwrap_or_default());
+        self.store(&self.gaps_key, &serde_json::to_string(&self.gaps).unwrap_or_default());
     }
 
     pub(super) fn earlier(&self, record: &Record) -> Earlier {
-        match self.notes.get(&key_of(record)).and_then(|sn| sn.parse().ok()) {
+        match self.notes.get(&self.key_of(record)).and_then(|sn| sn.parse().ok()) {
             Some(sn) if sn >= self.first => Earlier::Numbered(sn),
             Some(sn) if !self.gaps.iter().any(|gap| gap.contains(&sn)) => Earlier::Received,
             _ => Earlier::Nothing,
@@ -92,16 +92,16 @@ impl Numbering {
         self.next += 1;
         if sn >= self.reserved {
             self.reserved = sn + RESERVATION;
-            self.store(RESERVED_KEY, &self.reserved.to_string());
+            self.store(RESERVED_KEY, &self.reserved.max(highest_reservation(&self.notes)).to_string());
         }
         sn
     }
 
     /// Notes that `record` goes out as `sn`.
     pub(super) fn assign(&self, record: &Record, sn: u64) {
-        self.store(&key_of(record), &sn.to_string());
+        self.store(&self.key_of(record), &sn.to_string());
         // Reading these keeps the events' notes from pushing them out.
-        for key in [RESERVED_KEY, GAPS_KEY] {
+        for key in [RESERVED_KEY, &self.gaps_key] {
             self.notes.get(key);
         }
     }
@@ -111,6 +111,13 @@ impl Numbering {
         self.notes.flushed()
     }
 
+    /// An operator's replay has the id of its original, and is meant to be sent again.
+    fn key_of(&self, record: &Record) -> String {
+        let link = self.monitor.name();
+        let Record { id, place, .. } = record;
+        if record.replayed { format!("{link} {id}@{place}") } else { format!("{link} {id}") }
+    }
+
     fn store(&self, key: &str, value: &str) {
         if let Err(error) = self.notes.set(key, value) {
             self.monitor.warn(problem!("satori-bot-notes-unwritten", error = io_error(&error)));
@@ -118,9 +125,8 @@ impl Numbering {
     }
 }
 
-/// An operator's replay has the id of its original, and is meant to be sent again.
-fn key_of(record: &Record) -> String {
-    if record.replayed { format!("{}@{}", record.id, record.place) } else { record.id.to_string() }
+fn highest_reservation(notes: &Notes) -> u64 {
+    notes.get(RESERVED_KEY).and_then(|number| number.parse().ok()).unwrap_or(1)
 }
 
 #[cfg(test)]
