@@ -1,13 +1,24 @@
 //! What a Satori client reads and writes: events and results in, calls out.
+//!
+//! Satori renamed several members in late 2024 without changing its version. Both generations are read and written.
 
-use crate::{Body, DecodeError, Event, Header, json::Json};
-use bytes::Bytes;
+mod amendment;
+mod call;
+mod event;
+mod frame;
+mod login;
+mod notice;
+mod proxy;
+mod resources;
+mod result;
 
-/// Validates an event and reads its header.
-pub fn decode_event(_bytes: Bytes) -> Result<Event, DecodeError> {
-    Err(DecodeError::Unexpected("Satori events cannot be read yet"))
-}
+pub use amendment::Amendment;
+pub use call::{MethodCall, is_method_name};
+pub use event::decode_event;
+pub use frame::{Frame, LoginChange, Outline, PING, decode_frame, encode_identify};
+pub use login::{Dialect, Login};
+pub use proxy::Proxy;
+pub use resources::Channel;
+pub use result::{Page, ResultReader};
 
-pub(crate) fn decode_body(_event: Json, _header: &Header) -> Body {
-    Body::Other
-}
+pub(crate) use event::decode_body;

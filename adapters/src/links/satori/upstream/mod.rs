@@ -1,32 +1,20 @@
-//! The `satori` upstream.
+//! The `satori` upstream: we are the client of a Satori server.
+//!
+//! Events come over one WebSocket for all logins (`session`). Calls are HTTP requests, which outlive that socket
+//! (`queue`, `actions`).
 
-use crate::{
-    monitor::Problem,
-    net::tls::TlsSettings,
-    port::{Adapter, Ingress, Link, Task, Upstream},
-    settings::{Secret, Sockets},
-};
-use schemars::JsonSchema;
-use serde::Deserialize;
-use std::sync::Arc;
+mod actions;
+mod api;
+mod handshake;
+mod link;
+mod look_ups;
+mod memory;
+mod probe;
+mod queue;
+mod resume;
+mod roster;
+mod sending;
+mod session;
+mod settings;
 
-#[derive(Debug, Clone, PartialEq, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct UpstreamSettings {
-    #[serde(default)]
-    token: Secret,
-    #[serde(default)]
-    tls: TlsSettings,
-}
-
-impl Adapter for UpstreamSettings {
-    fn sockets(&self) -> Sockets<'_> {
-        Sockets::with_token(None, &self.token, false, &self.tls)
-    }
-}
-
-impl Upstream for UpstreamSettings {
-    fn start(&self, link: Link, _: Arc<dyn Ingress>) -> Result<Task, Problem> {
-        Ok(Box::pin(link.stop.cancelled_owned()))
-    }
-}
+pub(crate) use settings::UpstreamSettings;
