@@ -29,7 +29,7 @@ satori-too-many-logins = left a login out: the server has more than { $limit }
 
 satori-call-forbidden = the Satori server refused { $method }: { $reason }
     .hint = Check `token`, that the server still has this login, and the account's rights in the chat
-satori-call-link-stopped = the upstream link stopped while the call waited
+satori-call-upstream-stopped = the upstream link stopped while the call waited
 satori-call-cancelled = its caller took it back
 satori-call-waited-too-long = it waited more than five minutes behind earlier calls
 satori-call-broke = the Satori server broke off ({ $how })

@@ -29,7 +29,7 @@ satori-too-many-logins = 已忽略一个账号：服务端的账号超过了 { $
 
 satori-call-forbidden = Satori 服务端拒绝了 { $method }：{ $reason }
     .hint = 请检查 `token`、服务端是否还有这个账号，以及账号在该会话中的权限
-satori-call-link-stopped = 调用还在等待时，上游连接停止了
+satori-call-upstream-stopped = 调用还在等待时，上游连接停止了
 satori-call-cancelled = 调用方已取消
 satori-call-waited-too-long = 排在之前的调用后面等待了超过 5 分钟
 satori-call-broke = Satori 服务端中断了应答（{ $how }）

@@ -55,7 +55,7 @@ struct Job {
 impl Drop for Job {
     fn drop(&mut self) {
         if let Some(responder) = self.responder.take() {
-            responder.end(Err(CallError::NeverSent(text!("satori-call-link-stopped"))));
+            responder.end(Err(CallError::NeverSent(text!("satori-call-upstream-stopped"))));
         }
         self.load.bytes.fetch_sub(self.size, Relaxed);
         self.load.dropped.notify_one();
