@@ -1,6 +1,11 @@
 //! Each limit of docs/reference/limits.md refuses clearly, and the gateway goes on.
 
-use crate::support::*;
+use crate::support::{
+    milky_bot::milky_listener,
+    satori_bot::{SatoriSidecar, satori_listener},
+    satori_server::SatoriServer,
+    *,
+};
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
     net::TcpStream,
@@ -9,9 +14,11 @@ use tokio::{
 #[tokio::test]
 async fn a_frame_over_the_limit_closes_its_socket_with_1009() {
     let core = Server::bind().await;
-    let links = [NAPCAT, NATIVE, MAIM, listener("bot", "onebot-ws"), maim_core("maibot", &core)];
+    let satori = SatoriServer::bind().await;
+    let links = [NAPCAT, NATIVE, MAIM, satori.upstream(), listener("bot", "onebot-ws"), maim_core("maibot", &core)];
     let gateway = Gateway::run(links.map(|link| link.set("max_frame_size = '4KiB'")));
     let peers = [
+        ("satori", satori.accept([]).await),
         ("napcat", gateway.napcat(ACCOUNT).await),
         ("native", gateway.dial("native", "/").await),
         ("adapters", gateway.adapter().await),
@@ -28,11 +35,26 @@ async fn a_frame_over_the_limit_closes_its_socket_with_1009() {
 
 #[tokio::test]
 async fn a_body_over_the_limit_is_refused_before_it_is_sent() {
-    let gateway = Gateway::run([POSTS, NATIVE, listener("api", "onebot-http")]);
-    for (link, key) in [("napcat", "max_body_size"), ("api", "max_body_size"), ("native", "max_frame_size")] {
+    let webhook = Table::upstream("webhook", "milky").set("listen = '127.0.0.1:0'");
+    let gateway = Gateway::run([
+        POSTS,
+        NATIVE,
+        webhook,
+        listener("api", "onebot-http"),
+        milky_listener("milky"),
+        satori_listener("satori"),
+    ]);
+    for (link, path, key) in [
+        ("napcat", "/send_msg", "max_body_size"),
+        ("api", "/send_msg", "max_body_size"),
+        ("native", "/send_msg", "max_frame_size"),
+        ("webhook", "/", "max_frame_size"),
+        ("milky", "/api/send_group_message", "max_body_size"),
+        ("satori", "/v1/message.create", "max_body_size"),
+    ] {
         let address = gateway.address(link).await;
         let (mut client, length) = (Client::connect(&address).await, (64 << 20) + 1);
-        client.write(format!("POST /send_msg HTTP/1.1\r\nhost: {address}\r\ncontent-length: {length}\r\n\r\n")).await;
+        client.write(format!("POST {path} HTTP/1.1\r\nhost: {address}\r\ncontent-length: {length}\r\n\r\n")).await;
         let reply = client.reply().await;
         assert!(reply.status == 413 && reply.body.contains("64MiB") && reply.body.contains(key), "{}", reply.body);
     }
@@ -63,6 +85,15 @@ async fn json_may_be_128_levels_deep() {
     napcat.send(nested(128));
     assert_eq!(bot.text().await, nested(128));
     assert!(gateway.logged("[napcat] dropped a frame").await.contains("more than 128 levels"));
+}
+
+#[tokio::test]
+async fn markup_may_be_64_levels_deep() {
+    let SatoriSidecar { gateway: _gateway, mut napcat, bot } = SatoriSidecar::start("").await;
+    let refusal = bot.say("1", &format!("{}a", "<b>".repeat(65))).await.reply().await;
+    assert!(refusal.status == 400 && refusal.body.contains("nested too deeply"), "{}", refusal.body);
+    let _call = bot.say("1", &format!("{}b", "<b>".repeat(64))).await;
+    assert_eq!(napcat.call("send_group_msg").await["params"]["message"], json!([text("b")]));
 }
 
 #[tokio::test]

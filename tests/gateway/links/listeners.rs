@@ -1,12 +1,19 @@
 //! What every listener has: a token, the browser guard and TLS.
 
-use crate::support::*;
+use crate::support::{milky_bot::milky_listener, satori_bot::satori_listener, *};
 use std::sync::Arc;
 
-/// The upstream `posts` and the downstreams `ws` and `http`, each continued by `more`.
+/// The upstream `posts` and the downstreams `ws`, `http`, `milky` and `satori`, each continued by `keys`.
 fn config(keys: &str) -> Config {
     let posts = POSTS.named("posts").set("quick_wait = '1ms'");
-    Config::from([posts, listener("ws", "onebot-ws"), listener("http", "onebot-http")].map(|link| link.set(keys)))
+    let links = [
+        posts,
+        listener("ws", "onebot-ws"),
+        listener("http", "onebot-http"),
+        milky_listener("milky"),
+        satori_listener("satori"),
+    ];
+    Config::from(links.map(|link| link.set(keys)))
 }
 
 async fn status(gateway: &Gateway, link: &str, request: &str, headers: &str, body: &str) -> u16 {
@@ -52,6 +59,10 @@ async fn without_a_token_web_pages_are_refused_and_programs_admitted() {
         ("ws", "GET /", UPGRADE, "", 101),
         ("http", "GET /", "", "", 200),
         ("http", "GET /_events", "", "", 200),
+        ("milky", "GET /event", UPGRADE, "", 101),
+        ("milky", "POST /api/get_impl_info", "content-type: application/json\r\n", "{}", 200),
+        ("satori", "GET /v1/events", UPGRADE, "", 101),
+        ("satori", "POST /v1/meta", "", "{}", 200),
     ];
     let visitors = [
         ("origin: https://page.example\r\n", false),
@@ -92,4 +103,9 @@ async fn each_listener_speaks_tls() {
     let mut bot = Peer::dial_tls(&gateway.address("ws").await, &connector).await.greeted(ACCOUNT).await;
     assert_eq!(bot.text().await, FRAGILE);
     Client::connect_tls(&gateway.address("http").await, &connector).await.subscribe("/_events", ACCOUNT).await;
+    for (link, request) in [("milky", "GET /event"), ("satori", "GET /v1/events")] {
+        let mut client = Client::connect_tls(&gateway.address(link).await, &connector).await;
+        client.send(request, UPGRADE, "").await;
+        assert_eq!(client.head().await.0, 101, "{link}");
+    }
 }

@@ -110,6 +110,22 @@ async fn http_at_a_websocket_port_and_the_reverse_name_the_right_type() {
 }
 
 #[tokio::test]
+async fn a_milky_or_satori_link_that_dials_napcat_says_so() {
+    let server = Server::bind().await;
+    let link = Table::upstream("it", "satori").set(format!("connect = 'http://{}'", server.address));
+    both_say(|| link.clone().into(), "another protocol than Satori", greet_with(&server, EVENT)).await;
+
+    let mut api = HttpServer::bind().await;
+    let link = Table::upstream("it", "milky").set(format!("connect = 'http://{}'", api.address));
+    let answering = async {
+        loop {
+            api.whenever().await.ok(success(json!({"user_id": ACCOUNT, "nickname": "Bot"})));
+        }
+    };
+    both_say(|| link.clone().into(), "as Milky does", answering).await;
+}
+
+#[tokio::test]
 async fn a_caller_at_the_wrong_port_is_named_and_not_cut() {
     let gateway = Gateway::run([NAPCAT, listener("bot", "onebot-ws")]);
     let url = format!("ws://{}/ws", gateway.address("napcat").await);
