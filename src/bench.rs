@@ -4,8 +4,12 @@ use base64_simd::STANDARD;
 use botferry_codecs::{
     Event, event_json,
     maim::{self, Envelope, Inbound},
-    native,
+    milky, native,
     onebot11::{self, Frame, Style},
+    satori::{
+        self,
+        markup::{self, Reader},
+    },
     signature::OneBotSigner,
 };
 use bytes::Bytes;
@@ -15,6 +19,7 @@ use std::hint::black_box;
 const EVENTS: &str = include_str!("../fixtures/onebot11/events.jsonl");
 const CALL: &str = r#"{"action":"send_group_msg","params":{"group_id":720000001,"message":[{"type":"reply","data":{"id":"555"}},{"type":"text","data":{"text":"吃面吧"}}]},"echo":"17"}"#;
 const REPLY: &str = r#"{"message_info":{"message_id":"send_api_1","group_info":{"group_id":"720000001"}},"message_segment":{"type":"seglist","data":[{"type":"reply","data":"555"},{"type":"text","data":"吃面吧"}]}}"#;
+const MARKUP: &str = r#"<quote id="555"/><at id="20002"/> 吃面吧<br/><img src="https://example.com/a?x=1&amp;y=2"/>"#;
 
 /// The name of the baseline for decoding.
 pub const PARSE: &str = "serde_json::Value: parse";
@@ -83,6 +88,14 @@ fn to_event(frame: &Bytes) -> Option<Bytes> {
     event_json::encode(&event(frame)?, false).ok()
 }
 
+fn to_milky(frame: &Bytes) -> Vec<Bytes> {
+    event(frame).and_then(|event| milky::server::encode_event(&event).ok()).unwrap_or_default()
+}
+
+fn to_satori(frame: &Bytes) -> Vec<Bytes> {
+    event(frame).and_then(|event| satori::server::encode_event(&event, 1).ok()).unwrap_or_default()
+}
+
 fn case<T>(
     name: &'static str,
     baseline: Option<&'static str>,
@@ -97,6 +110,8 @@ pub fn cases(events: &[Bytes]) -> Vec<Case> {
     let made = |make: &dyn Fn(&Bytes) -> Option<Bytes>| events.iter().filter_map(make).collect::<Vec<_>>();
     let as_cq = made(&|frame| to_onebot(event(frame), true));
     let as_maim = made(&to_maim);
+    let as_milky: Vec<_> = events.iter().flat_map(to_milky).collect();
+    let as_satori: Vec<_> = events.iter().flat_map(to_satori).collect();
     let as_event = made(&to_event);
     let as_native = made(&|frame| Some(event(frame)?.native()?.into_bytes()));
     let as_base64 = made(&|frame| Some(STANDARD.encode_to_string(frame).into()));
@@ -113,10 +128,24 @@ pub fn cases(events: &[Bytes]) -> Vec<Case> {
         case("onebot11 to onebot11", rewrite, events, |frame| to_onebot(event(frame), false)),
         case("onebot11 to cq", rewrite, events, |frame| to_onebot(event(frame), true)),
         case("onebot11 to maim", rewrite, events, to_maim),
+        case("onebot11 to milky", rewrite, events, to_milky),
+        case("onebot11 to satori", rewrite, events, to_satori),
         case("onebot11 to event", rewrite, events, to_event),
         case("cq to onebot11", None, &as_cq, |frame| to_onebot(event(frame), false)),
         case("maim: decode body", None, &as_maim, |frame| maim_event(frame).map(|event| event.body())),
         case("maim to onebot11", None, &as_maim, |frame| to_onebot(maim_event(frame), false)),
+        case("milky: decode body", None, &as_milky, |frame| {
+            milky::client::decode_event(frame.clone()).map(|event| event.body())
+        }),
+        case("milky to onebot11", None, &as_milky, |frame| {
+            to_onebot(milky::client::decode_event(frame.clone()).ok(), false)
+        }),
+        case("satori: decode body", None, &as_satori, |frame| {
+            satori::client::decode_event(frame.clone()).map(|event| event.body())
+        }),
+        case("satori to onebot11", None, &as_satori, |frame| {
+            to_onebot(satori::client::decode_event(frame.clone()).ok(), false)
+        }),
         case("event: decode body", None, &as_event, |frame| {
             event_json::decode(frame.clone()).map(|event| event.body())
         }),
@@ -143,8 +172,13 @@ pub fn action_cases() -> Vec<Case> {
         Ok(maim::Frame::Message { payload, .. }) => payload.reply().ok(),
         _ => None,
     };
+    let rebuild = |content: &Bytes| {
+        let nodes = markup::parse(str::from_utf8(content).ok()?).ok()?;
+        Some((markup::to_segments(&nodes), markup::write(&nodes, Reader::Server)))
+    };
     vec![
         case("onebot11: decode and encode a call", None, &[CALL.into()], call),
         case("maim: decode a reply", None, &[REPLY.into()], reply),
+        case("satori: read and rebuild markup", None, &[MARKUP.into()], rebuild),
     ]
 }

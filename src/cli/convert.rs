@@ -5,10 +5,12 @@ use crate::text_input::{self, LineError};
 use botferry_adapters::monitor::decode_error;
 use botferry_adapters::{port::unix_millis, settings::ConfigId};
 use botferry_codecs::{
-    Action, Body, Event, Format, event_json,
+    Action, Body, DecodeError, Event, Format, event_json,
+    json::{self, Json},
     maim::{self, CoreOptions, Envelope, Inbound, Step},
-    native,
+    milky, native,
     onebot11::{self, Style},
+    satori,
 };
 use botferry_locale::{Problem, Text, io_error, problem, say, text};
 use bytes::Bytes;
@@ -51,6 +53,15 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
 /// What one input line becomes. It is empty if the target format has no form for it.
 type Lines = Result<Vec<Bytes>, Box<dyn Error>>;
 
+/// How far the conversion has come. Some formats number their events by it.
+#[derive(Clone, Copy)]
+struct Position {
+    /// The number of the input line, from 1.
+    line: usize,
+    /// How many lines have been written.
+    written: u64,
+}
+
 /// The file or stream to convert.
 struct Input {
     /// What errors call it.
@@ -83,12 +94,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut output = BufWriter::new(io::stdout().lock());
     let mut bad = 0;
     let mut left_out = 0;
+    let mut written = 0;
     for (number, line) in (1..).zip(text_input::lines(reader)?) {
         let converted = match line {
             Err(LineError::Io(error)) => return Err(Failure::Runtime(unreadable(&name, &error))),
             Err(undecodable) => Err(undecodable.into()),
             Ok(line) if line.trim().is_empty() => continue,
-            Ok(line) => convert(arguments, &mut memory, line.into(), number),
+            Ok(line) => convert(arguments, &mut memory, line.into(), Position { line: number, written }),
         };
         match converted {
             Ok(lines) if lines.is_empty() => left_out += 1,
@@ -96,6 +108,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
                 for line in lines {
                     output.write_all(&line)?;
                     output.write_all(b"\n")?;
+                    written += 1;
                 }
             }
             Err(error) => {
@@ -112,33 +125,50 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), Failure> {
     if bad > 0 { Err(problem!("convert-failed", count = bad).into()) } else { Ok(()) }
 }
 
-/// Converts input line `number`.
-fn convert(arguments: &Arguments, memory: &mut native::Memory, line: Bytes, number: usize) -> Lines {
+/// Converts one input line.
+fn convert(arguments: &Arguments, memory: &mut native::Memory, line: Bytes, position: Position) -> Lines {
     let to_onebot = matches!(arguments.to, Format::OneBot11 | Format::OneBot11Cq);
     match arguments.from {
         Format::OneBot11 | Format::OneBot11Cq => match onebot11::decode(line.clone())? {
-            onebot11::Frame::Event(event) => encode(arguments, &event, number),
+            onebot11::Frame::Event(event) => encode(arguments, &event, position),
             _ => Ok(to_onebot.then_some(line).into_iter().collect()),
         },
-        Format::EventJson => encode(arguments, &event_json::decode(line)?, number),
+        Format::EventJson => encode(arguments, &event_json::decode(line)?, position),
         Format::Native => {
             let line = if arguments.to == Format::Native { line } else { memory.complete(&line)? };
-            encode(arguments, &native::decode(line, &arguments.account.0)?, number)
+            encode(arguments, &native::decode(line, &arguments.account.0)?, position)
         }
         Format::Maim => match maim::decode(&line)? {
             _ if arguments.to == Format::Maim => Ok(vec![line]),
             maim::Frame::Message { payload, .. } if !payload.looks_like_reply() => {
-                encode(arguments, &payload.event(None)?, number)
+                encode(arguments, &payload.event(None)?, position)
             }
             maim::Frame::Message { payload, .. } if to_onebot => actions(payload.reply()?),
             _ => Ok(Vec::new()),
+        },
+        Format::Milky => encode(arguments, &milky::client::decode_event(line)?, position),
+        Format::Satori => match satori_event(&line)? {
+            Some(body) => encode(arguments, &satori::client::decode_event(body)?, position),
+            None => Ok(Vec::new()),
         },
         other => Err(text!("convert-format-not-read", format = other.name()).into()),
     }
 }
 
-/// Writes the event of input line `number` in the target format.
-fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
+/// The event in a line that is its body or, as in a recording of the socket, a whole frame. `None` for other frames.
+fn satori_event(line: &Bytes) -> Result<Option<Bytes>, DecodeError> {
+    const EVENT_OP: i64 = 0;
+    let text = json::share(line)?;
+    let [op, body] = Json::parse_shared(&text)?.fields(["op", "body"]);
+    Ok(match op.int() {
+        None => Some(line.clone()),
+        Some(EVENT_OP) => Some(body.raw_text().into_bytes()),
+        Some(_) => None,
+    })
+}
+
+/// Writes an event in the target format.
+fn encode(arguments: &Arguments, event: &Event, position: Position) -> Lines {
     Ok(match arguments.to {
         Format::OneBot11 | Format::OneBot11Cq => {
             // `raw` is kept where it was, and not added.
@@ -152,7 +182,7 @@ fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
         Format::Native => event.native().map(|raw| raw.into_bytes()).into_iter().collect(),
         Format::Maim => {
             let mut body = event.body()?;
-            let id = format!("{}-{number}", event.header().time);
+            let id = format!("{}-{}", event.header().time, position.line);
             if let Body::Message(message) = &mut body {
                 message.use_known_names();
             }
@@ -164,6 +194,8 @@ fn encode(arguments: &Arguments, event: &Event, number: usize) -> Lines {
                 .into_iter()
                 .collect()
         }
+        Format::Milky => milky::server::encode_event(event)?,
+        Format::Satori => satori::server::encode_event(event, position.written + 1)?,
         other => return Err(text!("convert-format-not-written", format = other.name()).into()),
     })
 }

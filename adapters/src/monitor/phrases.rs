@@ -19,6 +19,8 @@ const PHRASES: &[&str] = &[
     "phrase-no-onebot-form",
     "phrase-not-call",
     "phrase-form-too-large",
+    "phrase-markup-too-deep",
+    "phrase-markup-too-many",
     "phrase-not-onebot",
     "phrase-not-chat-event",
     "phrase-not-event",

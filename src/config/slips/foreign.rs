@@ -70,6 +70,9 @@ pub(in crate::config) fn type_for_program(role: &str, written: &str) -> Option<T
         "napcat" | "napcatqq" | "llonebot" | "llbot" | "lagrange" | "gocqhttp" | "snowluma" | "qq" => {
             ("upstream", "onebot-ws")
         }
+        "lagrangemilky" | "yogurt" => ("upstream", "milky"),
+        "chronocat" => ("upstream", "satori"),
+        "entari" => ("downstream", "satori"),
         "maibot" | "maimbot" | "maimai" | "麦麦" => ("downstream", "maim"),
         "nonebot" | "nonebot2" | "astrbot" | "koishi" | "yunzai" | "zerobot" | "langbot" | "hoshino" | "sealdice" => {
             ("downstream", "onebot-ws")

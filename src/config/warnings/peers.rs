@@ -22,9 +22,10 @@ pub(super) fn serves_api(link: &DownstreamConfig) -> bool {
     matches!(link.kind.name(), "onebot-http" | "mcp")
 }
 
-/// OneBot 11 and QQ know only numbers. A maim adapter has ids of any form, and so may what comes over NATS.
+/// OneBot 11, Milky and QQ know only numbers. A maim adapter or a Satori server has ids of any form, and so may what
+/// comes over NATS.
 fn has_numeric_ids(link: &UpstreamConfig) -> bool {
-    matches!(link.kind.name(), "onebot-ws" | "onebot-http" | "napcat-native")
+    matches!(link.kind.name(), "onebot-ws" | "onebot-http" | "napcat-native" | "milky")
 }
 
 /// An id that is no number, where every upstream that it could apply to has only numbers.
@@ -52,8 +53,8 @@ struct Peer {
     kind: &'static str,
 }
 
-/// The peer whose usual address `url` is. The path says more than the port.
-fn peer_at(url: &Url) -> Option<Peer> {
+/// The peer whose usual address `url` is, for a link of type `kind`. The path says more than the port.
+fn peer_at(url: &Url, kind: &str) -> Option<Peer> {
     let core = || Peer { description: text!("config-peer-core"), role: "downstream", kind: "maim" };
     let framework = || Peer { description: text!("config-peer-framework"), role: "downstream", kind: "onebot-ws" };
     let path: Vec<_> = url.path().split('/').filter(|part| !part.is_empty()).collect();
@@ -64,7 +65,14 @@ fn peer_at(url: &Url) -> Option<Peer> {
         ([] | ["ws"], Some(3001)) if url.scheme().starts_with("ws") => {
             Some(Peer { description: text!("config-peer-websocket-server"), role: "upstream", kind: "onebot-ws" })
         }
-        ([], Some(3000)) if url.scheme().starts_with("ws") => {
+        ([.., "v1", "events"], _) if url.scheme().starts_with("ws") => {
+            Some(Peer { description: text!("config-peer-satori"), role: "upstream", kind: "satori" })
+        }
+        (["event"], Some(3000)) if url.scheme().starts_with("ws") => {
+            Some(Peer { description: text!("config-peer-milky"), role: "upstream", kind: "milky" })
+        }
+        // Milky's implementations use this port too.
+        ([], Some(3000)) if url.scheme().starts_with("ws") && kind != "milky" => {
             Some(Peer { description: text!("config-peer-http-server"), role: "upstream", kind: "onebot-http" })
         }
         _ => None,
@@ -85,7 +93,7 @@ pub(super) fn wrong_peer(config: &Config, entry: &Entry, item: &Item) -> Option<
         Some(port @ 6185) => return Some(problem!("config-dials-web-page", port, name, program = "AstrBot")),
         _ => {}
     }
-    let peer = peer_at(&url).filter(|peer| peer.role != role || peer.kind != kind)?;
+    let peer = peer_at(&url, kind).filter(|peer| peer.role != role || peer.kind != kind)?;
     Some(problem!(
         "config-wrong-peer",
         name,

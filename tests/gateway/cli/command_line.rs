@@ -138,5 +138,8 @@ fn bench_measures_the_users_events_and_names_a_bad_line() {
     assert_eq!((&header["events"], &header["baseline"]), (&json!(2), &baseline["case"]));
     assert_eq!(header["allocations_per_event"], 0.0);
     assert!(baseline["allocations_per_event"].as_f64().unwrap() > 10.0);
+    for name in ["milky: decode body", "milky to onebot11", "satori: decode body", "satori to onebot11"] {
+        assert_eq!(case(name)["events"], 2, "{name}");
+    }
     assert_eq!(bench("{}\n").status.code(), Some(1));
 }

@@ -86,11 +86,19 @@ fn an_odd_id_character_or_address_is_warned_of() {
         ("maim", "ws://127.0.0.1:6199/ws", "AstrBot"),
         ("maim", "ws://127.0.0.1:3001", "[upstream.other]"),
         ("onebot-ws", "ws://127.0.0.1:8001/maim/abc/ws", "type = \"maim\""),
+        ("onebot-ws", "ws://127.0.0.1:3000/event", "type = \"milky\""),
+        ("onebot-ws", "ws://127.0.0.1:5140/satori/v1/events", "type = \"satori\""),
         ("onebot-ws", "ws://127.0.0.1:6185/ws", "web page"),
         ("onebot-ws", "ws://127.0.0.1:2/ws？a=1", "full-width"),
     ] {
         assert_warns(&dialling(kind, url), 9, words);
     }
+}
+
+#[test]
+fn milky_has_only_numbers_for_ids() {
+    let upstream = "[upstream.lagrange]\ntype = 'milky'\nconnect = 'http://127.0.0.1:3000'";
+    assert_warns(&format!("filter.groups.allow = ['news']\n{upstream}"), 7, "\"news\"");
 }
 
 #[test]
@@ -104,6 +112,9 @@ fn deliberate_set_ups_get_no_warning() {
         "filter.groups.allow = ['群（一）']\n[upstream.free]\ntype = 'maim'\nlisten = '127.0.0.1:0'",
         "[downstream.api]\ntype = 'onebot-http'\nlisten = '127.0.0.1:0'\nfilter.kinds = []\nallow = ['read']",
         "[downstream.log]\ntype = 'webhook'\nurl = 'http://127.0.0.1:3000/'\nallow = []",
+        "allow = ['read', 'send_group_message', 'message.create']\ndeny = ['kick_group_member', 'guild.member.kick']",
+        "[upstream.lagrange]\ntype = 'milky'\nconnect = 'http://127.0.0.1:3000'",
+        "filter.groups.allow = ['#news']\n[upstream.s]\ntype = 'satori'\nconnect = 'http://127.0.0.1:5140/satori'",
         "[alert.phone]\nurl = 'https://127.0.0.1:2/key/掉线了，快看'",
         &format!("{above}trigger.prefix = ['/']"),
         &format!("{above}filter.groups.allow = [1]"),

@@ -6,7 +6,7 @@ use crate::support::{
     core_frames::{reply, say},
 };
 
-const FORMATS: [&str; 5] = ["onebot11", "onebot11-cq", "maim", "native", "event"];
+const FORMATS: [&str; 7] = ["onebot11", "onebot11-cq", "maim", "native", "event", "milky", "satori"];
 
 /// The same message in each format, and where that format keeps its text.
 fn sample(format: &str) -> (Value, &'static str) {
@@ -15,6 +15,22 @@ fn sample(format: &str) -> (Value, &'static str) {
         "onebot11-cq" => (group_message(1, "早"), "/message"),
         "maim" => (adapter_message("555", "1", "20002", "早"), "/message_segment/data/0/data"),
         "native" => (raw_message(555, [text_element("早")]), "/elements/0/textElement/content"),
+        "milky" => {
+            let data = json!({
+                "message_scene": "group", "peer_id": 1, "message_seq": 555, "sender_id": 20002, "time": 1786700014,
+                "segments": [text("早")],
+            });
+            let event = json!({"time": 1786700014, "self_id": 10001, "event_type": "message_receive", "data": data});
+            (event, "/data/segments/0/data/text")
+        }
+        "satori" => {
+            let event = json!({
+                "sn": 7, "type": "message-created", "timestamp": 1786700014000_i64,
+                "login": {"sn": 1, "platform": "qq", "user": {"id": "10001"}}, "channel": {"id": "1", "type": 0},
+                "guild": {"id": "1"}, "user": {"id": "20002"}, "message": {"id": "555", "content": "早"},
+            });
+            (event, "/message/content")
+        }
         _ => {
             let message = json!({"id": "555", "sender": {"id": "20002"}, "segments": [{"type": "text", "text": "早"}]});
             let event = json!({
@@ -41,6 +57,31 @@ fn every_pair_converts_the_good_line_and_names_the_bad_ones() {
             assert_eq!(converted.pointer(sample(to).1), Some(&json!("早")), "{from} to {to}: {converted}");
         }
     }
+}
+
+#[test]
+fn milky_and_satori_pass_as_they_came() {
+    for format in ["milky", "satori"] {
+        let line = format!("{}\n", with(sample(format).0, json!({"newer": [1]})));
+        assert_eq!(on_file(&arguments(format, format), line.clone()).stdout, line);
+    }
+}
+
+#[test]
+fn a_recording_of_a_satori_socket_gives_its_events() {
+    let frames = format!("{}\n{}\n", json!({"op": 2}), json!({"op": 0, "body": sample("satori").0}));
+    let ran = on_file(&arguments("satori", "onebot11"), frames);
+    assert_has(&serde_json::from_str(&ran.stdout).unwrap(), json!({"group_id": 1, "message": [text("早")]}));
+    assert!(ran.code == 0 && ran.stderr.contains("left out"), "{}", ran.stderr);
+}
+
+#[test]
+fn satori_events_are_numbered_and_typed_markup_stays_text() {
+    let event = group_message(1, [text("<at id=\"1\"/>")]);
+    let ran = on_file(&arguments("onebot11", "satori"), format!("{event}\n\n{event}\n"));
+    let events: Vec<Value> = ran.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!([&events[0]["sn"], &events[1]["sn"]], [1, 2]);
+    assert_eq!(events[0]["message"]["content"], "&lt;at id=\"1\"/&gt;");
 }
 
 #[test]

@@ -17,6 +17,8 @@ const MAX_PENDING_CALLS: usize = 1024;
 const MARGIN: Duration = Duration::from_secs(8);
 
 /// Attaches the account for as long as some publisher has it and NATS is there. Calls fail at once when either goes.
+///
+/// Calls cross as OneBot frames, so that of a Milky or Satori bot crosses as its typed action, and fails if it has none.
 pub(super) async fn serve(
     bus: &Bus,
     ingress: &dyn Ingress,

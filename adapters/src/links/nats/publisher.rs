@@ -164,15 +164,15 @@ impl Publisher<'_> {
     fn encode(&self, record: &Record) -> Option<Encoded> {
         let event = &record.event;
         let keeps_native = onebot::style(self.egress).native;
+        let as_it_came = |format| Encoded { format, payload: event.bytes().clone() };
         match (self.settings.format, event.format()) {
             (Payload::Original, format @ (Format::OneBot11 | Format::OneBot11Cq)) => {
                 let style = Style::new(format == Format::OneBot11Cq, keeps_native);
                 Some(Encoded { format, payload: onebot11::encode_event(event, style).ok()? })
             }
+            (Payload::Original, format @ (Format::Maim | Format::Milky | Format::Satori)) => Some(as_it_came(format)),
             // The other formats may carry QQ's native message, and so pass as they are only if that is wanted.
-            (Payload::Original, format) if format == Format::Maim || keeps_native => {
-                Some(Encoded { format, payload: event.bytes().clone() })
-            }
+            (Payload::Original, format) if keeps_native => Some(as_it_came(format)),
             _ => Some(Encoded { format: Format::EventJson, payload: event_json::encode(event, keeps_native).ok()? }),
         }
     }

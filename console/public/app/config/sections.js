@@ -27,7 +27,7 @@ const CONNECTION = {
 /** @type {Section} */
 const SECURITY = {
   title: t("console-config-section-security"),
-  keys: ["user", "password", "credentials", "standard_secrets", "allow_origins", "insecure", "tls"],
+  keys: ["user", "password", "credentials", "standard_secrets", "webhook_token", "allow_origins", "insecure", "tls"],
 };
 
 /** @type {Record<string, Section[]>} */
