@@ -5,9 +5,10 @@ use super::{
     resources::{milliseconds, write_role},
 };
 use crate::{
-    ActionResult, Body, Chat, Header, Id, Message, Person, Role, Text,
+    ActionResult, Body, Chat, Group, Header, Id, Message, Person, Role, Text,
     json::{self, Json, Object},
 };
+use std::collections::HashSet;
 
 /// Content up to this size is repeated in the answer to a send. Longer content holds a file.
 const LONGEST_REPEATED_CONTENT: usize = 16 << 10;
@@ -61,10 +62,10 @@ impl Method {
 
     /// The answer for a success. `None` if `result` is not what the method asks for.
     pub fn encode_result(&self, result: ActionResult, resources: Resources) -> Option<Text> {
-        let write_channel = |channel: &mut Object, group: crate::Group| {
+        let write_channel = |channel: &mut Object, group: Group| {
             resources.write_channel(channel, &Chat::Group(group.id), group.name.as_deref());
         };
-        let write_guild = |guild: &mut Object, group: crate::Group| {
+        let write_guild = |guild: &mut Object, group: Group| {
             resources.write_guild(guild, &group.id, group.name.as_deref());
         };
         Some(match (self.shape, result) {
@@ -75,7 +76,12 @@ impl Method {
             (Shape::Channel, ActionResult::Group(group)) => json::object_text(|channel| write_channel(channel, group)),
             (Shape::Channels, ActionResult::Group(group)) => list([group], write_channel),
             (Shape::Guild, ActionResult::Group(group)) => json::object_text(|guild| write_guild(guild, group)),
-            (Shape::Guilds, ActionResult::Groups(groups)) => list(groups, write_guild),
+            (Shape::Guilds, ActionResult::Groups(mut groups)) => {
+                // On a Satori upstream several groups may be channels of one guild.
+                let mut listed = HashSet::new();
+                groups.retain(|group| listed.insert(resources.addresses.guild_of(&group.id)));
+                list(groups, write_guild)
+            }
             (Shape::Member, ActionResult::Person { person, .. }) => {
                 json::object_text(|member| resources.write_member(member, &person))
             }

@@ -19,7 +19,11 @@ impl Pair {
         let gateway = site.run([server.upstream(), satori_listener("bot").set(keys)]).await;
         let socket = server.accept([qq_login()]).await;
         let login = with(qq_login(), json!({"features": ["reaction"]}));
-        let (bot, _) = tokio::join!(SatoriBot::connect(&gateway, "bot"), server.serve("login.get", login));
+        let (mut bot, _) = tokio::join!(SatoriBot::connect(&gateway, "bot"), server.serve("login.get", login));
+        let mut announced = bot.ready["logins"][0].take();
+        while announced["features"] != json!(["reaction"]) {
+            announced = bot.any_event().await["login"].take();
+        }
         Self { gateway, server, socket, bot }
     }
 
@@ -61,7 +65,6 @@ async fn events_pass_as_they_came_but_for_the_number_and_the_login() {
     let (sent, got) = pair.relay(in_guild(), "<b>a</b><other:card x=\"1\"/>").await;
     assert_eq!(got, with(sent, json!({"sn": got["sn"], "login": got["login"]})));
     assert_has(&got["login"], json!({"sn": 10001, "platform": "qq", "adapter": "botferry"}));
-    assert_eq!(pair.bot.call("login.get", json!({})).await.reply().await.json()["features"], json!(["reaction"]));
 }
 
 #[tokio::test]
