@@ -245,6 +245,16 @@ fn every_message_id_comes_back_but_only_in_its_own_chat() {
 }
 
 #[test]
+fn an_id_that_comes_in_two_chats_works_in_both() {
+    let memory = Memory::default();
+    for group in [30003, 30004] {
+        memory.event(json!({"post_type": "message", "message_type": "group", "group_id": group, "message_id": 7}));
+    }
+    let outcomes = [30003, 30004, 30005].map(|group| memory.recall(group, &json!(7)).is_ok());
+    assert_eq!(outcomes, [true, true, false]);
+}
+
+#[test]
 fn a_milky_upstreams_sequences_are_scoped_to_the_chat_that_the_call_names() {
     let memory = Memory::default();
     Ledger::new(&memory, &10001.into()).set_numbering(Numbering::Upstream);

@@ -1,10 +1,18 @@
 //! What a simulated Milky bot does: it reads `/event` over a WebSocket, as NoneBot does, and posts its calls.
 
-use super::{Client, Gateway, Peer, Table, Value, post};
+use super::{ACCOUNT, Client, Gateway, NAPCAT, Peer, Table, Value, post};
 
 /// A `milky` downstream without `ready_delay`.
 pub(crate) fn milky_listener(name: &str) -> Table {
     Table::downstream(name, "milky").set("listen = '127.0.0.1:0'\nready_delay = '0s'")
+}
+
+/// A gateway whose downstream `bot` has `keys`, with NapCat and a Milky bot connected.
+pub(crate) async fn on_napcat(keys: &str) -> (Gateway, Peer, MilkyBot) {
+    let gateway = Gateway::run([NAPCAT, milky_listener("bot").set(keys)]);
+    let napcat = gateway.napcat(ACCOUNT).await;
+    let bot = gateway.milky_bot("bot").await;
+    (gateway, napcat, bot)
 }
 
 /// A bot that is connected to a `milky` downstream.

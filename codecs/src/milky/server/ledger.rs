@@ -227,6 +227,10 @@ impl<'a> Ledger<'a> {
             return sequence;
         }
         let sequence = self.sequence(&message.id);
+        if let Some(earlier) = self.known_message(sequence).filter(|earlier| earlier.chat != message.chat) {
+            // The upstream has used this id in another chat, where it must go on working.
+            self.set(Table::Messages, &format!("{sequence} {}", earlier.chat), "");
+        }
         let entry = json::object_text(|entry| {
             entry.field("id", &message.id).field(message.chat.kind(), message.chat.id());
             entry.optional("sender", message.sender.as_ref()).field("time", message.time);
@@ -259,6 +263,9 @@ impl<'a> Ledger<'a> {
         match self.known_message(sequence) {
             Some(known) if known.chat == *chat => Ok(named(known.id, true)),
             _ if self.has_upstream_numbers() => Ok(named(Id::from(sequence).scoped_to(chat), true)),
+            Some(known) if self.get(Table::Messages, &format!("{sequence} {chat}")).is_some() => {
+                Ok(named(known.id, true))
+            }
             Some(_) => Err(CallFault::OtherChat),
             None => Ok(named(id_of_sequence(sequence).ok_or(CallFault::Unknown("message_seq"))?, false)),
         }

@@ -2,13 +2,6 @@
 
 use crate::support::{milky_bot::*, *};
 
-async fn start(keys: &str) -> (Gateway, Peer, MilkyBot) {
-    let gateway = Gateway::run([NAPCAT, milky_listener("bot").set(keys)]);
-    let napcat = gateway.napcat(ACCOUNT).await;
-    let bot = gateway.milky_bot("bot").await;
-    (gateway, napcat, bot)
-}
-
 /// The parameters that name user 20002 in group 30003, and `more`.
 fn member(more: Value) -> Value {
     with(json!({"group_id": 30003, "user_id": 20002}), more)
@@ -16,7 +9,7 @@ fn member(more: Value) -> Value {
 
 #[tokio::test]
 async fn a_send_may_have_nulls_and_leftover_keys() {
-    let (_gateway, mut napcat, bot) = start("").await;
+    let (_gateway, mut napcat, bot) = on_napcat("").await;
     let message = json!([
         {"type": "reply", "data": {"message_seq": 4294967291_u32, "sender_id": 20002}},
         {"type": "mention", "data": {"user_id": 20002, "name": "Alice"}},
@@ -39,7 +32,7 @@ async fn a_send_may_have_nulls_and_leftover_keys() {
 
 #[tokio::test]
 async fn each_action_reaches_napcat_with_milkys_defaults() {
-    let (_gateway, mut napcat, mut bot) = start("").await;
+    let (_gateway, mut napcat, mut bot) = on_napcat("").await;
     napcat.send(numbered(30003, 7));
     bot.message().await;
     let cases = [
@@ -89,7 +82,7 @@ async fn each_action_reaches_napcat_with_milkys_defaults() {
 
 #[tokio::test]
 async fn look_ups_are_wrapped_and_have_every_field() {
-    let (_gateway, mut napcat, bot) = start("").await;
+    let (_gateway, mut napcat, bot) = on_napcat("").await;
     let person =
         json!({"user_id": 20002, "nickname": "A", "sex": "female", "level": "3", "role": "admin", "remark": "R"});
     let group = json!({"group_id": 30003, "group_name": "G", "member_count": 2, "max_member_count": 200});
@@ -127,7 +120,7 @@ async fn look_ups_are_wrapped_and_have_every_field() {
 
 #[tokio::test]
 async fn an_unseen_message_must_be_in_the_chat_that_the_call_names() {
-    let (_gateway, mut napcat, bot) = start("").await;
+    let (_gateway, mut napcat, bot) = on_napcat("").await;
     let in_group = |group| json!({"message_scene": "group", "peer_id": group, "group_id": group, "message_seq": 7});
     for name in ["recall_group_message", "get_message"] {
         let call = bot.start(name, in_group(30004)).await;
@@ -147,7 +140,7 @@ async fn an_unseen_message_must_be_in_the_chat_that_the_call_names() {
 
 #[tokio::test]
 async fn permissions_see_the_chat_behind_an_alias_and_files_inside_forwards() {
-    let (_gateway, mut napcat, mut bot) = start("allow = ['send']\nfilter.groups.allow = [7]").await;
+    let (_gateway, mut napcat, mut bot) = on_napcat("allow = ['send']\nfilter.groups.allow = [7]").await;
     napcat.send(group_message(7, "hi"));
     let group = bot.message().await["peer_id"].take();
     let send = |group: &Value, segment| json!({"group_id": group, "message": [segment]});

@@ -2,20 +2,13 @@
 
 use crate::support::{milky_bot::*, *};
 
-async fn start(keys: &str) -> (Gateway, Peer, MilkyBot) {
-    let gateway = Gateway::run([NAPCAT, milky_listener("bot").set(keys)]);
-    let napcat = gateway.napcat(ACCOUNT).await;
-    let bot = gateway.milky_bot("bot").await;
-    (gateway, napcat, bot)
-}
-
 fn quoting(group: i64, id: i64) -> Value {
     group_message(group, [json!({"type": "reply", "data": {"id": id.to_string()}})])
 }
 
 #[tokio::test]
 async fn messages_have_every_field() {
-    let (_gateway, mut napcat, mut bot) = start("").await;
+    let (_gateway, mut napcat, mut bot) = on_napcat("").await;
     napcat.send(group_message(30003, "hi"));
     let expected = json!({"time": 1786700014, "self_id": 10001, "event_type": "message_receive", "data": {
         "message_scene": "group", "peer_id": 30003, "message_seq": 555, "sender_id": 20002, "time": 1786700014,
@@ -41,7 +34,7 @@ async fn messages_have_every_field() {
 
 #[tokio::test]
 async fn a_quote_is_looked_up_and_holds_up_only_its_own_chat() {
-    let (_gateway, mut napcat, mut bot) = start("").await;
+    let (_gateway, mut napcat, mut bot) = on_napcat("").await;
     napcat.send(quoting(30003, 7));
     napcat.send(numbered(30003, 2));
     napcat.send(numbered(30004, 3));
@@ -55,7 +48,7 @@ async fn a_quote_is_looked_up_and_holds_up_only_its_own_chat() {
 
 #[tokio::test]
 async fn a_quote_that_is_not_found_in_time_has_fillers_and_its_known_author() {
-    let (_gateway, mut napcat, mut bot) = start("").await;
+    let (_gateway, mut napcat, mut bot) = on_napcat("").await;
     let call = bot.start("send_group_message", json!({"group_id": 30003, "message": [text("a")]})).await;
     napcat.serve("send_group_msg", json!({"message_id": 7})).await;
     let time = call.data().await["time"].take();
@@ -67,7 +60,7 @@ async fn a_quote_that_is_not_found_in_time_has_fillers_and_its_known_author() {
 #[tokio::test]
 async fn a_temporary_chat_is_a_friends_by_default_and_its_answer_names_the_group() {
     for (keys, scene) in [("", "friend"), ("temp_scene = true", "temp")] {
-        let (_gateway, mut napcat, mut bot) = start(keys).await;
+        let (_gateway, mut napcat, mut bot) = on_napcat(keys).await;
         let answer = json!({"user_id": 20002, "message": [text("a")]});
         napcat.send(with(private_message(20002, "hi"), json!({"sub_type": "group", "group_id": 30003})));
         assert_eq!(bot.message().await["message_scene"], scene);
@@ -84,7 +77,7 @@ async fn a_temporary_chat_is_a_friends_by_default_and_its_answer_names_the_group
 
 #[tokio::test]
 async fn a_resource_id_is_renewed_and_resolved() {
-    let (_gateway, mut napcat, mut bot) = start("").await;
+    let (_gateway, mut napcat, mut bot) = on_napcat("").await;
     let image = json!({"type": "image", "data": {"file": "a.png", "url": "https://q.example/old"}});
     let file = json!({"type": "file", "data": {"file": "a.txt", "file_id": "f1", "url": "https://q.example/f"}});
     napcat.send(group_message(30003, [image, file]));
@@ -109,7 +102,7 @@ async fn a_resource_id_is_renewed_and_resolved() {
 
 #[tokio::test]
 async fn a_forward_is_an_id_whether_or_not_its_content_came_with_it() {
-    let (_gateway, mut napcat, mut bot) = start("").await;
+    let (_gateway, mut napcat, mut bot) = on_napcat("").await;
     let node = json!({"type": "node", "data": {"user_id": 20003, "nickname": "Bob", "content": [text("inner")]}});
     let expected = json!({"messages": [
         {"message_seq": 0, "sender_name": "Bob", "avatar_url": "", "time": 0, "segments": [text("inner")]},

@@ -1,6 +1,11 @@
 //! Milky bots on upstreams whose ids are not OneBot's.
 
-use crate::support::{milky_bot::*, *};
+use crate::support::{
+    milky_bot::*,
+    milky_implementation::{self, MilkyImplementation, Response},
+    satori_server::{SatoriServer, qq_login, qq_message},
+    *,
+};
 
 #[tokio::test]
 async fn an_adapters_string_ids_and_inline_media_go_there_and_back() {
@@ -40,4 +45,75 @@ async fn an_adapters_string_ids_and_inline_media_go_there_and_back() {
         json!([{"type": "reply", "data": "5"}, {"type": "image", "data": "R0lGODlh"}])
     );
     assert!(call.data().await["message_seq"].as_u64().unwrap() > 0);
+}
+
+#[tokio::test]
+async fn an_adapters_message_is_quoted_and_fetched_by_its_sequence() {
+    let gateway = Gateway::run([MAIM.set("account = 10001"), milky_listener("bot")]);
+    let mut adapter = gateway.adapter().await;
+    let mut bot = gateway.milky_bot("bot").await;
+    adapter.send(adapter_message("5", "-1001", "20002", "first"));
+    let first = bot.message().await;
+    adapter.send(adapter_message("5", "-1002", "20002", "elsewhere"));
+    assert_ne!(bot.message().await["message_seq"], first["message_seq"]);
+
+    let mut quoting = adapter_message("6", "-1001", "20002", "");
+    quoting["message_segment"]["data"] = json!([{"type": "reply", "data": "5"}, {"type": "text", "data": "again"}]);
+    adapter.send(quoting);
+    let expected = json!({"message_seq": first["message_seq"], "sender_id": 20002, "segments": [text("first")]});
+    assert_has(&bot.message().await["segments"][0]["data"], expected.clone());
+    assert_has(&bot.start("get_message", first).await.data().await["message"], expected);
+}
+
+#[tokio::test]
+async fn a_satori_servers_message_is_answered_with_a_quote_and_the_answer_recalled() {
+    let mut server = SatoriServer::bind().await;
+    let gateway = Gateway::run([server.upstream(), milky_listener("bot")]);
+    let mut socket = server.accept([qq_login()]).await;
+    let mut bot = gateway.milky_bot("bot").await;
+    socket.send(qq_message(1, "30003", "a &lt; b"));
+    let message = bot.message().await;
+    assert_has(&message, json!({"peer_id": 30003, "sender_id": 20002, "segments": [text("a < b")]}));
+
+    let segments = json!([{"type": "reply", "data": {"message_seq": message["message_seq"]}}, text("<at/>")]);
+    let call = bot.start("send_group_message", json!({"group_id": 30003, "message": segments})).await;
+    let sent = server.serve("message.create", json!([{"id": "m-2"}])).await;
+    assert_has(&sent, json!({"channel_id": "30003", "content": r#"<quote id="1"/>&lt;at/&gt;"#}));
+    let recall = json!({"group_id": 30003, "message_seq": call.data().await["message_seq"]});
+    let _call = bot.start("recall_group_message", recall).await;
+    assert_has(&server.call("message.delete").await.json(), json!({"channel_id": "30003", "message_id": "m-2"}));
+}
+
+#[tokio::test]
+async fn a_milky_upstreams_events_calls_and_answers_pass_as_they_came_also_after_a_restart() {
+    let implementation = MilkyImplementation::bind().await;
+    let site = Site::new();
+    let config = Config::from([implementation.upstream(), milky_listener("bot").set("filter.groups.allow = [30003]")]);
+    let gateway = site.run(&config).await;
+    implementation.connected(1).await;
+    let mut bot = gateway.milky_bot("bot").await;
+    let event = milky_implementation::message("group", 30003, 7, [json!({"type": "newer", "data": {}})]);
+    let event = serde_json::to_string_pretty(&event).unwrap();
+    implementation.emit(&event);
+    assert_eq!(bot.events.text().await, event);
+    assert_eq!(bot.start("get_impl_info", json!({})).await.data().await["impl_name"], "Simulated");
+    gateway.stop().await;
+
+    let gateway = site.run(&config).await;
+    implementation.connected(2).await;
+    gateway.logged("connected: account 10001").await;
+    let bot = gateway.milky_bot("bot").await;
+    let calls = [
+        ("send_group_message", json!({"group_id": 30003, "message": [{"type": "newer", "data": {"a": 1}}], "b": 2})),
+        ("set_group_member_special_title", json!({"group_id": 30003, "user_id": 20002, "special_title": "T"})),
+        ("recall_group_message", json!({"group_id": 30003, "message_seq": 7})),
+    ];
+    for (name, params) in calls {
+        implementation.respond(name, Response::Data(json!({"extra": 1})));
+        assert_eq!(bot.start(name, params.clone()).await.data().await, json!({"extra": 1}), "{name}");
+        assert_eq!(implementation.call(name).await, params);
+    }
+    let elsewhere = json!({"group_id": 30004, "message_seq": 7});
+    assert_eq!(bot.call("recall_group_message", elsewhere).await["retcode"], -405);
+    assert_eq!(implementation.count("recall_group_message"), 0);
 }
