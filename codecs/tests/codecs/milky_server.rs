@@ -95,6 +95,11 @@ fn each_notice_has_every_field_of_its_event() {
             json!({"group_id": 30003, "user_id": 20002, "operator_id": 20003, "duration": 60}),
         ),
         (
+            json!({"notice_type": "group_ban", "sub_type": "ban", "operator_id": 20003, "duration": 1_u64 << 60}),
+            "group_mute",
+            json!({"group_id": 30003, "user_id": 20002, "operator_id": 20003, "duration": 2147483647}),
+        ),
+        (
             json!({"notice_type": "group_ban", "sub_type": "lift_ban", "operator_id": 20003}),
             "group_mute",
             json!({"group_id": 30003, "user_id": 20002, "operator_id": 20003, "duration": 0}),
@@ -248,7 +253,7 @@ fn every_message_id_comes_back_but_only_in_its_own_chat() {
 fn an_id_that_comes_in_two_chats_works_in_both() {
     let memory = Memory::default();
     for group in [30003, 30004] {
-        memory.event(json!({"post_type": "message", "message_type": "group", "group_id": group, "message_id": 7}));
+        memory.event(json!({"post_type": "message", "message_type": "group", "group_id": group, "message_id": 7, "message": "a"}));
     }
     let outcomes = [30003, 30004, 30005].map(|group| memory.recall(group, &json!(7)).is_ok());
     assert_eq!(outcomes, [true, true, false]);

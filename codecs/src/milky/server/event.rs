@@ -13,6 +13,8 @@ use bytes::Bytes;
 
 /// QQ's own faces have lower numbers. From here on a reaction is a Unicode code point.
 const FIRST_EMOJI: i64 = 1000;
+/// The most seconds that Milky's `duration`, a 32-bit integer, can hold.
+const LONGEST_MUTE: u64 = i32::MAX as u64;
 
 /// What an event's form depends on, besides the event.
 #[derive(Debug, Clone, Copy, Default)]
@@ -139,7 +141,7 @@ impl EventWriter<'_> {
             }
             NoticeKind::Ban { seconds } => event("group_mute", &|data| {
                 // The usual filler would say that the mute was lifted.
-                let duration = or_zero(seconds.or(Some(1)));
+                let duration = seconds.unwrap_or(1).min(LONGEST_MUTE);
                 data.field("user_id", member()).field("operator_id", actor_number()).field("duration", duration);
             }),
             NoticeKind::Unban => event("group_mute", &|data| {

@@ -93,6 +93,8 @@ async fn a_milky_upstreams_events_calls_and_answers_pass_as_they_came_also_after
     implementation.connected(1).await;
     let mut bot = gateway.milky_bot("bot").await;
     let event = milky_implementation::message("group", 30003, 7, [json!({"type": "newer", "data": {}})]);
+    // After the restart, the filter asks where the message is.
+    implementation.respond("get_message", Response::Data(json!({"message": event["data"]})));
     let event = serde_json::to_string_pretty(&event).unwrap();
     implementation.emit(&event);
     assert_eq!(bot.events.text().await, event);
@@ -113,6 +115,10 @@ async fn a_milky_upstreams_events_calls_and_answers_pass_as_they_came_also_after
         assert_eq!(bot.start(name, params.clone()).await.data().await, json!({"extra": 1}), "{name}");
         assert_eq!(implementation.call(name).await, params);
     }
+    let asked = implementation.call("get_message").await;
+    assert_eq!(asked, json!({"message_scene": "group", "peer_id": 30003, "message_seq": 7}));
+    let other_chat = milky_implementation::message("group", 30004, 7, [text("hi")]);
+    implementation.respond("get_message", Response::Data(json!({"message": other_chat["data"]})));
     let elsewhere = json!({"group_id": 30004, "message_seq": 7});
     assert_eq!(bot.call("recall_group_message", elsewhere).await["retcode"], -405);
     assert_eq!(implementation.count("recall_group_message"), 0);
