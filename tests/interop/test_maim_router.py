@@ -1,20 +1,16 @@
 """An adapter on maim-message's real Router and a real NoneBot, on a platform whose ids are not integers."""
 
 import contextlib
-import hashlib
 
 import pytest
 
 from harness import bots
+from harness.events import alias
 from harness.gateway import Gateway
 from harness.maim_library import LibraryPeer
 from harness.ports import LOOPBACK, free_port
 
 ACCOUNT, ROOM, ALICE = "@bot:example.org", "!room:example.org", "@alice:example.org"
-
-
-def alias(name):
-    return 2**52 | int(hashlib.sha256(name.encode()).hexdigest()[:13], 16)
 
 
 @pytest.fixture(scope="module", params=["maim-message-0.6", "maim-message-0.7"])

@@ -7,6 +7,7 @@ A bot answers every message with "<its name> heard <the text>", and prints what 
     report {"asked": <message id>, "retcode": <why the answer failed>}
 
 NoneBot also bans whoever says "/ban" in a group, and reports `banned` (the nickname) or `refused` (why).
+It answers "/again" and a picture with a quote and that picture.
 """
 
 import json
@@ -31,7 +32,7 @@ class Bot(Process):
     ) -> None:
         self.port = port
         self.downstreams = downstreams
-        super().__init__(name, _folder(parent, name), *command)
+        super().__init__(name, folder_for(parent, name), *command)
 
     def reports(self, kind: str) -> list[Json]:
         entries = map(json.loads, re.findall(r"^report (.*)\n", self.log(), re.MULTILINE))
@@ -107,11 +108,11 @@ def koishi(parent: Path) -> Bot:
 def _nonebot(name: str, parent: Path, port: int, downstreams: dict[str, Json], **settings: str) -> Bot:
     settings |= {"HOST": LOOPBACK, "PORT": str(port), "ONEBOT_V11_ACCESS_TOKEN": TOKEN}
     lines = "".join(f"{key}={value}\n" for key, value in settings.items())
-    (_folder(parent, name) / ".env").write_text(lines, encoding="utf-8")
+    (folder_for(parent, name) / ".env").write_text(lines, encoding="utf-8")
     return Bot(name, parent, port, downstreams, python_of("nonebot"), PEERS / "nonebot_bot.py", name)
 
 
-def _folder(parent: Path, name: str) -> Path:
+def folder_for(parent: Path, name: str) -> Path:
     folder = parent / name
     folder.mkdir(exist_ok=True)
     return folder

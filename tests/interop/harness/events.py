@@ -1,5 +1,6 @@
 """OneBot 11 events with the fields NapCat gives them, each with an id of its own."""
 
+import hashlib
 import itertools
 import time
 
@@ -7,6 +8,8 @@ from . import Json
 
 BOT_ID = 3100000001
 BOT_NAME = "小麦酱"
+# The bot's id on "rooms", the platform of harness/satori_server.py.
+ROOMS_ACCOUNT = "bot-7f3a"
 SENDER_NAME = "Alice"
 GROUP_NAME = "Test group"
 
@@ -16,6 +19,11 @@ _ids = itertools.count(500_000)
 def fresh_id() -> int:
     """A user, group or message id that no other test uses, since the tests share their peers."""
     return next(_ids)
+
+
+def alias(name: str) -> int:
+    """The integer that OneBot consumers get for an id that is not one."""
+    return 2**52 | int(hashlib.sha256(name.encode()).hexdigest()[:13], 16)
 
 
 def text(content: str) -> Json:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import msgpack
 
-from .events import BOT_ID, BOT_NAME
+from .events import BOT_ID, BOT_NAME, ROOMS_ACCOUNT
 from .paths import PEERS, python_of
 from .ports import free_port
 from .process import Process
@@ -43,6 +43,7 @@ class MaiBot(Process):
             f"--api-port={self.api_port}",
             f"--token={self.token}",
             f"--account={account}",
+            f"--other-account=rooms:{ROOMS_ACCOUNT}",
             f"--nickname={BOT_NAME}",
         )
 

@@ -12,6 +12,11 @@ type Record = Callable[[Json], None]
 type Send = Callable[[Json], Awaitable[object]]
 
 
+def report(**entry: object) -> None:
+    """Prints a line for `Bot.reports` in harness/bots.py."""
+    sys.stdout.write(f"report {json.dumps(entry)}\n")
+
+
 def recorder(path: Path) -> Record:
     def record(entry: Json) -> None:
         with path.open("a", encoding="ascii") as file:

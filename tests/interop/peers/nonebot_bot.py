@@ -1,16 +1,20 @@
 """A NoneBot2 bot, as harness/bots.py describes. The `.env` in its working folder picks the transport."""
 
-import json
 import sys
 
+import httpx
 import nonebot
-from nonebot.adapters.onebot.v11 import ActionFailed, Adapter, Bot, GroupMessageEvent, MessageEvent
+from nonebot.adapters.onebot.v11 import (
+    ActionFailed,
+    Adapter,
+    Bot,
+    GroupMessageEvent,
+    MessageEvent,
+    MessageSegment,
+)
 
+from control import report
 from lifetime import end_with_standard_input
-
-
-def report(**entry: object) -> None:
-    sys.stdout.write(f"report {json.dumps(entry)}\n")
 
 
 def serve(name: str) -> None:
@@ -33,6 +37,15 @@ def serve(name: str) -> None:
             report(asked=event.message_id, refused=failure.info["message"])
         else:
             report(asked=event.message_id, banned=member["nickname"])
+
+    @nonebot.on_command("again", priority=0, block=True).handle()
+    async def again(bot: Bot, event: MessageEvent) -> None:
+        """Downloads the picture that came with the command, as plugins do, and sends it back with a quote."""
+        [picture] = event.message["image"]
+        async with httpx.AsyncClient() as client:
+            download = (await client.get(picture.data["url"])).raise_for_status()
+        result = await bot.send(event, MessageSegment.image(download.content), reply_message=True)
+        report(asked=event.message_id, sent=result["message_id"])
 
     @nonebot.on_message().handle()
     async def answer(bot: Bot, event: MessageEvent) -> None:

@@ -20,7 +20,8 @@ INSTRUCTION = re.compile(r"answer with (pong-\d+)")
 class MockLlm(ThreadingHTTPServer):
     def __init__(self) -> None:
         super().__init__(("127.0.0.1", 0), Completion)
-        self._answered: set[str] = set()
+        # The id and the number of each ping: on some platforms, two chats can have the same message id.
+        self._answered: set[tuple[str, str]] = set()
         self._lock = threading.Lock()
 
     def complete(self, request: Json) -> Json:
@@ -35,8 +36,8 @@ class MockLlm(ThreadingHTTPServer):
     def _plan(self, prompts: list[str]) -> Json:
         with self._lock:
             for ping in filter(None, map(PING.search, prompts)):
-                if ping["message_id"] not in self._answered:
-                    self._answered.add(ping["message_id"])
+                if (ping["message_id"], ping["number"]) not in self._answered:
+                    self._answered.add((ping["message_id"], ping["number"]))
                     instruction = f"answer with pong-{ping['number']}"
                     arguments = {"msg_id": ping["message_id"], "reply_reference": instruction}
                     return {"name": "reply", "arguments": json.dumps(arguments)}

@@ -31,6 +31,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--api-port", type=int, required=True, help="for the API-Server dialect")
     parser.add_argument("--token", required=True, help="the legacy token, and the API key")
     parser.add_argument("--account", required=True, help="the bot's QQ number")
+    parser.add_argument("--other-account", required=True, help="its id on another platform, as PLATFORM:ID")
     parser.add_argument("--nickname", required=True, help="the bot's name")
     return parser.parse_args()
 
@@ -54,6 +55,7 @@ def bot_settings(options: argparse.Namespace) -> dict[str, object]:
         # Identity and listeners.
         "bot.platform": "qq",
         "bot.qq_account": options.account,
+        "bot.platforms": [options.other_account],
         "bot.nickname": options.nickname,
         "maim_message.ws_server_host": "127.0.0.1",
         "maim_message.ws_server_port": options.port,
