@@ -1,12 +1,15 @@
 """Real NoneBot2, Entari and Koishi bots speak Satori to one gateway, and so run on NapCat."""
 
 import base64
+import re
+import time
 
 import pytest
 
 from harness import satori_bots
 from harness.account import SEND_ACTIONS
 from harness.events import fresh_id, group_message, mention, private_message, text
+from harness.fixture_events import stage_events
 from harness.fleet import Fleet
 from harness.waiting import wait_for
 
@@ -136,6 +139,28 @@ def test_each_bot_sees_a_mention_a_picture_and_the_line_breaks_beside_them(napca
 
     for outcome in ask(napcat, bots, group_message(fresh_id(), fresh_id(), *segments)):
         assert (outcome["elements"], outcome["pictures"]) == (["at", "img"], [url])
+
+
+def test_each_bot_can_read_every_fixture(napcat, bots, media):
+    events = stage_events(napcat.account, media)
+    # The other tests need the account to stay online.
+    events = [
+        one for one in events if one["post_type"] != "meta_event" and one.get("notice_type") != "bot_offline"
+    ]
+    logged_before = [len(bot.log()) for bot in bots]
+
+    for event in events:
+        napcat.emit(event | {"time": int(time.time())})
+    ask(napcat, bots, private_message(fresh_id(), text("that is all")))
+
+    for bot, start in zip(bots, logged_before, strict=True):
+        # A framework logs an event that it cannot parse, and drops it.
+        assert re.findall(r"^.*(?:WARNING|ERROR|Error|\[[WE]\]).*$", bot.log()[start:], re.MULTILINE) == [], (
+            bot.name
+        )
+        for event in events:
+            if event["post_type"] == "message":
+                outcome_of(bot, event)
 
 
 def test_an_uploaded_picture_reaches_napcat_as_its_content(napcat, bots):
