@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import hashlib
+import http.client
 import json
 
 import pytest
@@ -22,6 +23,7 @@ from harness.events import (
 from harness.fleet import Fleet, wait_until_online
 from harness.gateway import NAPCAT_TOKEN, maim_link
 from harness.napcat import NapCat
+from harness.ports import LOOPBACK
 from harness.samples import picture
 from harness.satori_server import Room, SatoriServer
 from harness.waiting import wait_for
@@ -212,6 +214,14 @@ class TestKoishiOnRooms:
         outcome = koishi.wait_until_heard(room.channel)
         assert (outcome["asked"], outcome["private"]) == (said, direct)
         assert outcome["sent"] == [send["result"][0]["id"]]
+
+    def test_an_internal_picture_opens_on_the_gateways_proxy_route(self, server, koishi):
+        Room(server).say(f'look<img src="{server.host(PICTURE)}"/>')
+
+        [url] = koishi.wait_until_heard("look")["pictures"]
+        with contextlib.closing(http.client.HTTPConnection(LOOPBACK, koishi.port)) as connection:
+            connection.request("GET", f"/v1/proxy/{url}")
+            assert connection.getresponse().read() == PICTURE
 
     def test_an_uploaded_picture_goes_inline(self, server, koishi):
         room = Room(server)
