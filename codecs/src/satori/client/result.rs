@@ -47,6 +47,10 @@ impl<'a> ResultReader<'a> {
                 let (chat, id) = id.unscoped().ok_or(DecodeError::id("message_id"))?;
                 self.message(chat, id, parse(body)?)?
             }
+            Action::GetAccount => {
+                let user = self.person(parse(body)?.get("user"), None);
+                ActionResult::Account(user.ok_or(DecodeError::id("user.id"))?)
+            }
             Action::GetPerson { group, user } | Action::RefreshPerson { group, user } => {
                 let person = self.person(parse(body)?, Some(user)).ok_or(DecodeError::NotAnObject)?;
                 ActionResult::Person { person, group: group.clone() }
