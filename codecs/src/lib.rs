@@ -19,6 +19,7 @@ mod error;
 mod event;
 pub mod event_json;
 pub mod footprint;
+mod interpret;
 #[doc(hidden)]
 pub mod json;
 mod keyboard;
@@ -36,7 +37,7 @@ pub use answer::{Answer, OriginalAnswer};
 pub use error::DecodeError;
 pub use event::{Event, Format};
 pub use model::*;
-pub use protocol::{OriginalCall, Protocol};
+pub use protocol::Protocol;
 
 /// Forwards nested deeper than this are cut off. QQ itself stops at three.
 pub const MAX_FORWARD_DEPTH: u32 = 8;

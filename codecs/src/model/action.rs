@@ -1,7 +1,6 @@
 //! What a consumer can ask an account to do.
 
-use super::{Chat, Id, Media, RequestKind, Segment, Text};
-use crate::OriginalCall;
+use super::{Chat, Id, Media, OriginalCall, RequestKind, Segment, Text};
 
 /// Something that a consumer asks an account to do.
 // A new variant goes last: a variant's position is its discriminant, which is part of the public API.

@@ -7,6 +7,7 @@ mod id;
 mod message;
 mod message_id;
 mod notice;
+mod original;
 mod visit;
 
 pub use action::{Action, ActionKind, MediaKind, Sex};
@@ -15,6 +16,7 @@ pub use button::Button;
 pub use id::Id;
 pub use message::{Media, Message, Person, PersonDetails, Role, Segment};
 pub use notice::{Notice, NoticeKind, Request, RequestKind};
+pub use original::OriginalCall;
 pub use visit::{IdKind, visit_segments};
 
 pub(crate) use action::is_new_forward;
