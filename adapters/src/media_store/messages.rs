@@ -1,9 +1,8 @@
 //! Swaps the inline content of a message for the store's URLs, and back.
 
 use super::MediaStore;
-use crate::{monitor::Problem, port::CallError};
 use botferry_codecs::{Action, Media, Segment, visit_segments};
-use botferry_locale::{problem, text};
+use botferry_locale::{Problem, Text, problem, text};
 
 impl MediaStore {
     /// Gives each piece of media that has only its content a URL at `origin` instead. Where that fails, the content
@@ -32,7 +31,7 @@ impl MediaStore {
     /// Puts the content in the place of each of the store's URLs in `action`.
     ///
     /// A URL at `origin` whose file has expired fails the action here, where the reason is known.
-    pub(crate) fn reclaim(&self, action: &mut Action, origin: &str) -> Result<(), CallError> {
+    pub(crate) fn reclaim(&self, action: &mut Action, origin: &str) -> Result<(), Text> {
         let mut changed = action.meaning().clone();
         let mut outcome = Ok(false);
         let mut reclaim = |media: &mut Media| {
@@ -56,11 +55,11 @@ impl MediaStore {
     }
 
     /// Gives whether the media was one of the store's.
-    fn reclaim_media(&self, media: &mut Media, origin: &str) -> Result<bool, CallError> {
+    fn reclaim_media(&self, media: &mut Media, origin: &str) -> Result<bool, Text> {
         let Some(url) = media.url.as_ref().or(media.reference.as_ref()) else { return Ok(false) };
         let Some(stored) = self.find(url) else {
             let has_expired = url.starts_with(&Self::url(origin, ""));
-            return if has_expired { Err(CallError::Invalid(text!("media-store-expired"))) } else { Ok(false) };
+            return if has_expired { Err(text!("media-store-expired")) } else { Ok(false) };
         };
         media.base64 = Some(base64_simd::STANDARD.encode_to_string(&stored.content).into());
         media.url = None;

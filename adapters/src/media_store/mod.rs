@@ -6,17 +6,9 @@
 mod messages;
 mod shelf;
 
-use crate::{
-    monitor::Problem,
-    net::listen::{Response, respond, respond_with_error},
-};
 use botferry_codecs::satori::markup;
-use botferry_locale::problem;
+use botferry_locale::{Problem, problem};
 use bytes::Bytes;
-use hyper::{
-    StatusCode,
-    header::{self, HeaderValue},
-};
 use parking_lot::Mutex;
 use shelf::{MOST_BYTES, Shelf};
 use std::{
@@ -75,24 +67,9 @@ impl MediaStore {
         self.get(name_in(url)?)
     }
 
-    /// The response to a GET of `path`, if that lies in the store's part of a listener. The name is the only credential.
-    pub(crate) fn respond(&self, path: &str) -> Option<Response> {
-        Some(self.respond_with(path.strip_prefix(PATH)?))
-    }
-
-    /// The response to a GET of the file with this name.
-    pub(crate) fn respond_with(&self, name: &str) -> Response {
-        let Some(media) = self.get(name) else {
-            return respond_with_error(StatusCode::NOT_FOUND, "no such file; files are kept for a few minutes");
-        };
-        let mut response = respond(StatusCode::OK, "application/octet-stream", media.content);
-        let headers = response.headers_mut();
-        if let Ok(content_type) = HeaderValue::from_str(&media.content_type) {
-            headers.insert(header::CONTENT_TYPE, content_type);
-        }
-        // Anyone in a chat can send a page or an SVG, whose scripts must not run as this listener.
-        headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static("sandbox"));
-        response
+    /// The name in the path of a request, if that lies in the store's part of a listener.
+    pub(crate) fn name_in_path(path: &str) -> Option<&str> {
+        path.strip_prefix(PATH)
     }
 
     /// Frees expired files, also while nobody uses the store. It never ends.

@@ -12,7 +12,7 @@ pub(crate) use super::websocket::upgrade::is_websocket;
 pub use bind::{bind, port_rival};
 pub use layer::{Check, ListenerService, PeerRequest};
 pub use response::respond;
-pub(crate) use response::{no_content, not_stored, respond_with_error};
+pub(crate) use response::{no_content, not_stored, respond_with_error, respond_with_media};
 pub use server::serve;
 
 use super::{Socket, SocketOptions, websocket::upgrade::Upgrade};

@@ -1,6 +1,7 @@
 //! The responses that several listeners give.
 
 use super::Response;
+use crate::media_store::StoredMedia;
 use bytes::Bytes;
 use http_body_util::{BodyExt, Full};
 use hyper::{
@@ -33,4 +34,19 @@ pub(crate) fn no_content() -> Response {
 /// The 503 for a post whose event is passed on from memory, but would not survive a restart.
 pub(crate) fn not_stored() -> Response {
     respond_with_error(StatusCode::SERVICE_UNAVAILABLE, "the journal cannot be written")
+}
+
+/// A file from the media store, or the 404 for one that is not there.
+pub(crate) fn respond_with_media(media: Option<StoredMedia>) -> Response {
+    let Some(media) = media else {
+        return respond_with_error(StatusCode::NOT_FOUND, "no such file; files are kept for a few minutes");
+    };
+    let mut response = respond(StatusCode::OK, "application/octet-stream", media.content);
+    let headers = response.headers_mut();
+    if let Ok(content_type) = HeaderValue::from_str(&media.content_type) {
+        headers.insert(header::CONTENT_TYPE, content_type);
+    }
+    // Anyone in a chat can send a page or an SVG, whose scripts must not run as this listener.
+    headers.insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static("sandbox"));
+    response
 }

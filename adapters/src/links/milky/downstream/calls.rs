@@ -213,7 +213,8 @@ impl Caller<'_> {
     /// Queues all of the call's actions at once, so that they leave even if the bot hangs up.
     async fn submit(&self, mut call: Call) -> Result<Response, Failure> {
         for action in &mut call.actions {
-            self.shared.link.media.reclaim(action, &self.bot.origin).map_err(|error| self.explain(error))?;
+            let reclaimed = self.shared.link.media.reclaim(action, &self.bot.origin);
+            reclaimed.map_err(|reason| self.explain(CallError::Invalid(reason)))?;
         }
         let submit = |action: &Action| self.shared.egress.call(self.account, action.clone()).end();
         let pending: Vec<_> = call.actions.iter().map(submit).collect();

@@ -6,6 +6,7 @@ use super::{
     streams,
 };
 use crate::{
+    MediaStore,
     links::onebot,
     net::{
         auth, body,
@@ -36,7 +37,7 @@ pub(super) fn token_check(token: &Secret) -> Check {
 }
 
 fn is_download(request: &Request) -> bool {
-    matches!(*request.method(), Method::GET | Method::HEAD) && request.uri().path().starts_with("/media/")
+    matches!(*request.method(), Method::GET | Method::HEAD) && MediaStore::name_in_path(request.uri().path()).is_some()
 }
 
 /// Whether `name` has the shape of an action's name. It becomes part of a URL at a Milky upstream.
@@ -108,9 +109,9 @@ impl Handler for Listener {
     async fn handle(self: Arc<Self>, request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
         let path = request.uri().path().to_owned();
         if is_download(&request)
-            && let Some(response) = self.link.media.respond(&path)
+            && let Some(name) = MediaStore::name_in_path(&path)
         {
-            return Ok(response.into());
+            return Ok(listen::respond_with_media(self.link.media.get(name)).into());
         }
         // A base URL that ends in a slash gives a path with two.
         let parts: Vec<_> = path.split('/').filter(|part| !part.is_empty()).collect();

@@ -3,7 +3,7 @@
 use crate::{
     MediaStore,
     monitor::{Monitor, Problem},
-    net::listen::{Response, respond, respond_with_error},
+    net::listen::{Response, respond, respond_with_error, respond_with_media},
     port::Egress,
 };
 use botferry_codecs::{
@@ -147,7 +147,7 @@ impl Files {
             }
         }
         match self.upload_name(&decoded) {
-            Some(name) => self.store.respond_with(name),
+            Some(name) => respond_with_media(self.store.get(name)),
             None => respond_with_error(StatusCode::FORBIDDEN, "only the addresses that botferry gave out are served"),
         }
     }

@@ -10,10 +10,11 @@ use super::{
     session,
 };
 use crate::{
+    MediaStore,
     delivery::audience::Audience,
     net::{
         auth,
-        listen::{Handler, Refusal, Reply, Request, header},
+        listen::{Handler, Refusal, Reply, Request, header, respond_with_media},
     },
     port::{Egress, Link},
 };
@@ -105,8 +106,8 @@ impl Handler for Listener {
     async fn handle(self: Arc<Self>, request: Request, peer: SocketAddr) -> Result<Reply, Refusal> {
         let server = self.server().await.clone();
         let uri = request.uri().clone();
-        if let Some(response) = server.link.media.respond(uri.path()) {
-            return Ok(response.into());
+        if let Some(name) = MediaStore::name_in_path(uri.path()) {
+            return Ok(respond_with_media(server.link.media.get(name)).into());
         }
         let Some(route) = PREFIXES.iter().find_map(|prefix| uri.path().strip_prefix(prefix)) else {
             return Err(Refusal::new(StatusCode::NOT_FOUND, problem!("satori-bot-wrong-path")));
