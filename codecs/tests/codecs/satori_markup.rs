@@ -173,6 +173,14 @@ fn segments_are_written_for_their_reader() {
 }
 
 #[test]
+fn a_bot_gets_no_attribute_without_a_value() {
+    let content = r#"<message id="1" forward/><img src="u" no-cache/>"#;
+    let nodes = markup::parse(content).unwrap();
+    assert_eq!(markup::write(&nodes, Reader::Client), r#"<message id="1" forward="true"/><img src="u"/>"#);
+    assert_eq!(markup::write(&nodes, Reader::Server), content);
+}
+
+#[test]
 fn the_type_of_a_data_url_is_that_of_its_content() {
     for (base64, kind) in [
         ("iVBORw0KGgoAAAANSUhEUg==", "image/png"),
@@ -281,11 +289,12 @@ proptest! {
     }
 
     #[test]
-    fn rebuilt_markup_says_the_same(content in tag_soup(), reader in any_reader()) {
+    fn rebuilt_markup_says_the_same(content in tag_soup()) {
         let nodes = markup::parse(&content).unwrap();
-        let rebuilt = markup::parse(&markup::write(&nodes, reader)).unwrap();
+        let sent = markup::write(&nodes, Reader::Server);
+        let rebuilt = markup::parse(&sent).unwrap();
         prop_assert_eq!(markup::sources(&rebuilt), markup::sources(&nodes));
-        prop_assert_eq!(markup::write(&rebuilt, Reader::Server), markup::write(&nodes, Reader::Server));
+        prop_assert_eq!(markup::write(&rebuilt, Reader::Server), sent);
     }
 
     #[test]

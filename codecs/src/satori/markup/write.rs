@@ -31,7 +31,7 @@ fn write_element(out: &mut String, element: &Element, reader: Reader) {
     }
     out.extend(["<", &element.name]);
     for attribute in element.attributes.iter().filter(|attribute| is_name(&attribute.key)) {
-        write_attribute(out, attribute);
+        write_attribute(out, attribute, reader);
     }
     if element.children.is_empty() {
         out.push_str("/>");
@@ -42,8 +42,12 @@ fn write_element(out: &mut String, element: &Element, reader: Reader) {
     out.extend(["</", &element.name, ">"]);
 }
 
-fn write_attribute(out: &mut String, Attribute { key, value }: &Attribute) {
+fn write_attribute(out: &mut String, Attribute { key, value }: &Attribute, reader: Reader) {
     match value {
+        // satori-python, and so Entari, loses a message in which `forward` or `cache` has no value. A false one is left
+        // out, because "false" is true to Koishi.
+        Value::Flag(true) if reader == Reader::Client => out.extend([" ", key, "=\"true\""]),
+        Value::Flag(false) if reader == Reader::Client => {}
         Value::Flag(true) => out.extend([" ", key]),
         Value::Flag(false) => out.extend([" no-", key]),
         Value::Text(text) => {
