@@ -192,9 +192,10 @@ def test_a_broken_connection_loses_and_repeats_nothing(napcat, bots):
         private_message(fresh_id(), text(words)) for words in ("before", "in flight", "meanwhile", "after")
     )
     ask(napcat, bots, before)
-    losses = [bot.relay.start_losing() for bot in bots]
+    for bot in bots:
+        bot.relay.start_losing()
     napcat.emit(in_flight)
-    wait_for("the event to be lost on the way", lambda: all(b"in flight" in lost for lost in losses))
+    wait_for("the event to be lost on the way", lambda: all(b"in flight" in bot.relay.lost for bot in bots))
 
     for bot in bots:
         bot.relay.cut()

@@ -21,20 +21,19 @@ class Relay(ThreadingTCPServer):
         self.port = self.server_address[1]
         self.target_port = target_port
         self.sockets: list[socket.socket] = []
-        # While this is not None, what the target sends ends here.
-        self.lost: bytearray | None = None
+        # The sockets whose connections are failing. What the target sends on those ends in `lost`.
+        self.losing: list[socket.socket] = []
+        self.lost = bytearray()
         threading.Thread(target=self.serve_forever, args=[POLL_SECONDS], daemon=True).start()
 
-    def start_losing(self) -> bytearray:
-        """Returns the buffer that grows by what the target sends from now until `cut`."""
-        self.lost = bytearray()
-        return self.lost
+    def start_losing(self) -> None:
+        """The open connections stop delivering what the target sends. New ones work."""
+        self.losing = list(self.sockets)
 
     def cut(self) -> None:
         """Ends the open connections. New ones work."""
         open_sockets, self.sockets = self.sockets, []
         _shut_down(*open_sockets)
-        self.lost = None
 
     def close(self) -> None:
         self.shutdown()
@@ -59,9 +58,8 @@ class _Connection(BaseRequestHandler):
     def _carry(self, source: socket.socket, sink: socket.socket) -> None:
         with contextlib.suppress(OSError):
             while chunk := source.recv(CHUNK_BYTES):
-                lost = self.server.lost
-                if lost is not None and sink is self.request:
-                    lost += chunk
+                if sink is self.request and sink in self.server.losing:
+                    self.server.lost += chunk
                 else:
                     sink.sendall(chunk)
         _shut_down(source, sink)
