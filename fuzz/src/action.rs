@@ -2,12 +2,13 @@
 
 use crate::{assert_json, reread};
 use botferry_codecs::{
-    Action, Chat, Id,
+    Action, Chat, Id, Text,
     footprint::Footprint,
-    json::Json,
+    json::{self, Json},
     maim::{Command, Envelope, Outbound},
     onebot11,
 };
+use bytes::Bytes;
 
 /// Checks that the action encodes to valid JSON in every protocol, and that permissions see the chat it reaches.
 pub fn check(action: &Action) {
@@ -31,6 +32,29 @@ pub fn check(action: &Action) {
     if let Some(command) = Command::of(&typed, &mut |_, _| {}) {
         assert_json(Outbound::new(&account, &Chat::Group(2.into()), None).command(&envelope, &command).as_bytes());
     }
+}
+
+/// Checks a Milky or Satori call: its words are valid JSON, and permissions see all that its typed action reaches.
+pub fn check_original(action: &Action) {
+    let footprint = Footprint::of(action);
+    if let Action::Original(call) = action {
+        assert_json(call.params.as_bytes());
+    }
+    let typed = action.meaning();
+    if typed.kind().is_none() {
+        return;
+    }
+    assert_json(onebot11::encode_call(typed, None, None));
+    let reached = Footprint::of(typed);
+    assert!(reached.chats.iter().all(|chat| footprint.chats.contains(chat)), "permissions would miss a chat");
+    assert!(reached.sources.iter().all(|source| footprint.sources.contains(source)), "permissions would miss a file");
+}
+
+/// The members of a target's input that stand for a call's path and body.
+pub fn name_and_params(data: &Bytes) -> Option<(Text, Text)> {
+    let text = json::share(data).ok()?;
+    let [name, params] = Json::parse_shared(&text).ok()?.fields(["name", "params"]);
+    Some((name.text()?, params.raw_text()))
 }
 
 /// Checks that the action keeps its footprint through a OneBot frame, and returns that footprint.

@@ -4,7 +4,7 @@ use crate::{assert_json, reread, styles};
 use botferry_codecs::{
     Body, Event, Format, event_json,
     maim::{self, Envelope, Inbound},
-    onebot11,
+    milky, onebot11, satori,
 };
 
 /// Checks that the event can be stored and restored, and converts to every format.
@@ -43,6 +43,15 @@ pub fn check(event: &Event) {
             assert_json(&frame);
             assert!(matches!(maim::decode(&frame), Ok(maim::Frame::Message { .. })));
         }
+    }
+
+    for frame in milky::server::encode_event(event).unwrap() {
+        assert_json(&frame);
+        reread(milky::client::decode_event(frame));
+    }
+    for frame in satori::server::encode_event(event, 1).unwrap() {
+        assert_json(&frame);
+        reread(satori::client::decode_event(frame));
     }
 
     if let Some(changed) = event.with_leading_word("", "/") {
