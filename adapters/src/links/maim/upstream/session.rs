@@ -130,7 +130,7 @@ impl<'a> Session<'a> {
             self.shared.memory.lock().accounts.put(self.peer.platform.clone(), account.clone());
             self.accounts.push((account.clone(), self.shared.ingress.attach(account, actions::takes())));
             if account.as_integer().is_none() {
-                self.shared.link.monitor.note(text!("maim-account-alias", account, alias = account.alias()));
+                self.shared.link.monitor.note(text!("account-alias", account, alias = account.alias()));
             }
         }
     }

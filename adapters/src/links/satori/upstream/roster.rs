@@ -125,7 +125,7 @@ impl<'a> Roster<'a> {
         attachment.set_online(login.is_online);
         link.monitor.note(text!("satori-login-added", account, platform = format!("{:.40}", &*login.platform)));
         if account.as_integer().is_none() {
-            link.monitor.note(text!("maim-account-alias", account, alias = account.alias()));
+            link.monitor.note(text!("account-alias", account, alias = account.alias()));
         }
         let account = Arc::new(Account { id: account, login: detached(login), api: Arc::new(api) });
         self.entries.push(Entry { account, attachment: Some(attachment) });
