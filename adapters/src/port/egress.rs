@@ -123,11 +123,30 @@ pub trait Feed: Send {
     /// The next event. It stays pending while too much is unsettled, or a suspect of a break is.
     fn poll_next(&mut self, cx: &mut Context<'_>) -> Poll<Arc<Record>>;
 
+    /// Appends the events that are ready now to `records`, until their bytes come to `max_bytes`. That costs less than
+    /// polling for each. The link must still poll afterwards, in order to be woken.
+    fn take_ready(&mut self, max_bytes: usize, records: &mut Vec<Arc<Record>>) {
+        let mut bytes = 0;
+        while bytes < max_bytes
+            && let Poll::Ready(record) = self.poll_next(&mut Context::from_waker(std::task::Waker::noop()))
+        {
+            bytes += record.event.bytes().len();
+            records.push(record);
+        }
+    }
+
     /// [`Egress::sent`], for whoever holds only the feed.
     fn sent(&self, record: &Record, frame: &[u8]);
 
     /// Reports what became of a record. After that it does not come again.
     fn settle(&mut self, record: &Record, outcome: Outcome);
+
+    /// Settles each of `records` as delivered, which costs less than one by one.
+    fn settle_delivered(&mut self, records: &[Arc<Record>]) {
+        for record in records {
+            self.settle(record, Outcome::Delivered);
+        }
+    }
 
     /// Reports that the peer or the network ended the connection while an event was written and not confirmed. Call it
     /// last, and never for our own stop or reload, or for a refused token.

@@ -16,6 +16,14 @@ pub trait Ingress: Send + Sync {
     /// peer must wait for [`Self::stored`] first.
     fn publish(&self, event: Event);
 
+    /// [`Self::publish`] for events that came together, such as in one read, which costs less for each. It leaves
+    /// `events` empty.
+    fn publish_all(&self, events: &mut Vec<Event>) {
+        for event in events.drain(..) {
+            self.publish(event);
+        }
+    }
+
     /// [`Self::publish`] for a peer that waits for a reaction. The result completes once none can come any more, if
     /// that can be known. It may never complete, so the link must bound its wait.
     fn publish_and_watch(&self, event: Event) -> BoxFuture<'static, ()>;
