@@ -26,19 +26,18 @@ impl Event {
 
     /// Decodes the content. Its strings share the event's buffer.
     pub fn body(&self) -> Result<Body, DecodeError> {
-        let text = json::share(self.bytes())?;
-        let root = json::Json::trusted(&text);
+        let root = json::Json::trusted(self.text());
         Ok(match self.format() {
             Format::OneBot11 | Format::OneBot11Cq => {
-                let mut body = onebot11::decode_body(root, self.header());
+                let mut body = onebot11::decode_body(self);
                 if self.quirks.native
                     && let Body::Message(message) = &mut body
                 {
-                    native::recover(root.get("raw"), message);
+                    native::recover(onebot11::MessageParts::of(self).raw, message);
                 }
                 body
             }
-            Format::Maim => maim::decode_body(root, self.header()),
+            Format::Maim => maim::decode_body(self),
             Format::Native => native::decode_body(root),
             Format::EventJson => event_json::decode_body(root, self.header()),
             Format::Milky => milky::client::decode_body(root, self.header()),
@@ -48,14 +47,14 @@ impl Event {
 
     /// The platform's own form of the event as JSON text, if it came with it.
     pub fn native(&self) -> Option<Text> {
-        let text = json::share(self.bytes()).ok()?;
+        let text = self.text();
         let key = match self.format() {
-            Format::Native => return Some(text),
+            Format::Native => return Some(text.clone()),
             _ if !self.quirks.native => return None,
             Format::EventJson => "native",
             _ => "raw",
         };
-        Some(json::Json::trusted(&text).get(key)).filter(|raw| raw.is_object()).map(json::Json::raw_text)
+        Some(json::Json::trusted(text).get(key)).filter(|raw| raw.is_object()).map(json::Json::raw_text)
     }
 
     /// A copy whose text starts with `to` instead of `from`, after any quote and mention of the account. `None` if it

@@ -1,6 +1,6 @@
 //! An event: the bytes that arrived, in any format, and the ways to read them.
 
-use crate::Header;
+use crate::{Header, Text, json::Span};
 use bytes::Bytes;
 use parking_lot::Mutex;
 
@@ -86,11 +86,17 @@ impl Format {
 pub struct Event {
     header: Header,
     format: Format,
-    bytes: Bytes,
+    /// Kept as text, so that no later reader checks the UTF-8 again.
+    text: Text,
     pub(crate) quirks: Quirks,
+    pub(crate) bookmarks: Bookmarks,
     /// The encodings that [`Self::shared_form`] has made so far.
     forms: Mutex<Vec<SharedForm>>,
 }
+
+/// Where the validating pass saw the values that the body is read from. Each format has its own order for them, or
+/// leaves them empty.
+pub(crate) type Bookmarks = [Span; 6];
 
 /// One encoding of an event.
 #[derive(Debug)]
@@ -110,14 +116,27 @@ pub(crate) struct Quirks {
 
 impl Event {
     #[inline]
-    pub(crate) fn new(header: Header, format: Format, bytes: Bytes, quirks: Quirks) -> Self {
-        Self { header, format, bytes, quirks, forms: Mutex::default() }
+    pub(crate) fn new(header: Header, format: Format, text: Text, quirks: Quirks) -> Self {
+        Self::with_bookmarks(header, format, text, quirks, Bookmarks::default())
+    }
+
+    #[inline]
+    pub(crate) fn with_bookmarks(
+        header: Header,
+        format: Format,
+        text: Text,
+        quirks: Quirks,
+        bookmarks: Bookmarks,
+    ) -> Self {
+        Self { header, format, text, quirks, bookmarks, forms: Mutex::default() }
     }
 
     /// A copy in a buffer of its own, so that an event that waits long does not keep the socket's whole read buffer
-    /// alive.
+    /// alive. A large event fills its buffer anyway, and shares it.
     pub fn detached(&self) -> Self {
-        Self::new(self.header.clone(), self.format, Bytes::copy_from_slice(&self.bytes), self.quirks)
+        const LARGE: usize = 1 << 20;
+        let text = if self.text.len() < LARGE { Text::from(&*self.text) } else { self.text.clone() };
+        Self::with_bookmarks(self.header.clone(), self.format, text, self.quirks, self.bookmarks)
     }
 
     /// What routing needs: the account, kind, chat, sender and ids.
@@ -132,7 +151,12 @@ impl Event {
 
     /// Valid JSON, exactly as it arrived.
     pub fn bytes(&self) -> &Bytes {
-        &self.bytes
+        self.text.as_bytes()
+    }
+
+    /// [`Self::bytes`] as text.
+    pub(crate) fn text(&self) -> &Text {
+        &self.text
     }
 
     /// The event in another form, encoded once for all who ask with the same `key`. Keys below 256 are the codecs' own.

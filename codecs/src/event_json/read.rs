@@ -12,7 +12,8 @@ use bytes::Bytes;
 
 /// Validates an event and reads its header.
 pub fn decode(bytes: Bytes) -> Result<Event, DecodeError> {
-    let root = Json::parse(json::utf8(&bytes)?)?;
+    let text = json::into_text(bytes)?;
+    let root = Json::parse_shared(&text)?;
     let [version, kind, account, time, chat, sender, operator, id, message, native] = root.fields([
         "version",
         "kind",
@@ -31,7 +32,7 @@ pub fn decode(bytes: Bytes) -> Result<Event, DecodeError> {
     // An event that the model could not hold carries its OneBot frame, which says more than the other members do.
     let original = root.get("original");
     if original.is_object() {
-        return onebot11::decode_event(bytes.slice_ref(original.raw().as_bytes()));
+        return onebot11::decode_event(original.raw_text().into_bytes());
     }
     let kinds = [Kind::Message, Kind::MessageSent, Kind::Notice, Kind::Request];
     let kind = kinds.into_iter().find(|known| known.name() == kind.scalar()).unwrap_or_default();
@@ -55,7 +56,7 @@ pub fn decode(bytes: Bytes) -> Result<Event, DecodeError> {
         time: unix_seconds(time.int()),
     };
     let quirks = Quirks { native: native.exists(), ..Quirks::default() };
-    Ok(Event::new(header, Format::EventJson, bytes, quirks))
+    Ok(Event::new(header, Format::EventJson, text, quirks))
 }
 
 /// The content of an event that [`decode`] has accepted.

@@ -1,6 +1,6 @@
 //! [`Json`], a view of one value that reads its parts on demand.
 
-use super::scan::{self, MAX_DEPTH, Next, VIEW_DEPTH};
+use super::scan::{self, MAX_DEPTH};
 use crate::{DecodeError, Id, Text};
 use std::borrow::Cow;
 
@@ -11,9 +11,9 @@ use std::borrow::Cow;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Json<'a> {
     /// The value as it was written; empty when absent.
-    raw: &'a str,
+    pub(super) raw: &'a str,
     /// The shared buffer that `raw` lies in, if any. Text read from the value then needs no copy.
-    owner: Option<&'a Text>,
+    pub(super) owner: Option<&'a Text>,
 }
 
 impl<'a> Json<'a> {
@@ -31,98 +31,19 @@ impl<'a> Json<'a> {
         Ok(Self { owner: Some(text), ..Self::parse(text)? })
     }
 
-    /// [`Self::parse_shared`] and then [`Self::fields`], in one pass.
-    pub(crate) fn parse_fields<const N: usize>(text: &'a Text, names: [&str; N]) -> Result<[Self; N], DecodeError> {
-        let mut found = [Self::default(); N];
-        Self::scan(text, |key, value| {
-            if let Some(index) = names.iter().position(|name| name.as_bytes() == key) {
-                found[index] = Self { owner: Some(text), ..value };
-            }
-        })?;
-        Ok(found)
-    }
-
     /// A view of text that was validated or written by this module.
     pub(crate) fn trusted(text: &'a Text) -> Self {
         Self { raw: text.trim_ascii(), owner: Some(text) }
     }
 
-    /// Validates an object and visits its members, all in one pass.
+    /// The longest text known to hold the value, and the value's index in it. Scanning there rather than in the value
+    /// alone lets whole blocks be read up to its last byte.
     #[inline(always)]
-    pub fn scan(text: &'a str, visit: impl FnMut(&[u8], Self)) -> Result<(), DecodeError> {
-        let open = scan::skip_space(text.as_bytes(), 0);
-        if text.as_bytes().get(open) != Some(&b'{') {
-            return Self::parse(text).and(Err(DecodeError::NotAnObject));
+    pub(super) fn surroundings(self) -> (&'a str, usize) {
+        match self.owner {
+            Some(owner) => (owner, self.raw.as_ptr().addr() - owner.as_ptr().addr()),
+            None => (self.raw, 0),
         }
-        let end = Self { raw: text, owner: None }.walk(open, MAX_DEPTH, visit)?;
-        Ok(scan::expect_end(text.as_bytes(), end)?)
-    }
-
-    /// Visits the members of the object whose brace is at `open`, with unescaped keys. Returns the index after it.
-    #[inline(always)]
-    fn walk(self, open: usize, levels_left: u32, mut visit: impl FnMut(&[u8], Self)) -> Result<usize, scan::ScanError> {
-        scan::walk_object(
-            self.raw.as_bytes(),
-            open,
-            levels_left,
-            #[inline(always)]
-            |member| {
-                let unescaped;
-                let mut key = &self.raw.as_bytes()[member.key.clone()];
-                if member.key_escaped {
-                    unescaped = unescape(&self.raw[member.key]);
-                    key = unescaped.as_bytes();
-                }
-                visit(key, Self { raw: &self.raw[member.value], ..self });
-            },
-        )
-    }
-
-    /// Visits the members of an object.
-    #[inline(always)]
-    pub fn members(self, mut visit: impl FnMut(&str, Self)) {
-        self.raw_members(|key, value| visit(std::str::from_utf8(key).unwrap_or_default(), value));
-    }
-
-    /// [`Self::members`] with keys as bytes, which spares checking where their characters end.
-    #[inline(always)]
-    fn raw_members(self, visit: impl FnMut(&[u8], Self)) {
-        if self.is_object() {
-            // Already valid, so the walk cannot fail.
-            let _ = self.walk(0, VIEW_DEPTH, visit);
-        }
-    }
-
-    /// Several members of an object, in one pass.
-    #[inline(always)]
-    pub fn fields<const N: usize>(self, names: [&str; N]) -> [Self; N] {
-        let mut found = [Self::default(); N];
-        self.raw_members(
-            #[inline(always)]
-            |key, value| {
-                if let Some(index) = names.iter().position(|name| name.as_bytes() == key) {
-                    found[index] = value;
-                }
-            },
-        );
-        found
-    }
-
-    /// One member of an object. Each call is a pass over the object, so prefer [`Self::fields`] for several.
-    pub fn get(self, name: &str) -> Self {
-        self.fields([name])[0]
-    }
-
-    /// The elements of an array.
-    pub fn items(self) -> impl Iterator<Item = Self> {
-        let bytes = self.raw.as_bytes();
-        let mut next = self.is_array().then(|| scan::first_element(bytes, 0, b']'));
-        std::iter::from_fn(move || {
-            let Some(Next::Element(start)) = next else { return None };
-            let end = scan::skip_value(bytes, start, VIEW_DEPTH).ok()?;
-            next = Some(scan::after_element(bytes, end, b']').ok()?);
-            Some(Self { raw: &self.raw[start..end], ..self })
-        })
     }
 
     /// The value as it was written; empty when absent.
@@ -174,15 +95,19 @@ impl<'a> Json<'a> {
     #[inline]
     pub fn str(self) -> Option<Cow<'a, str>> {
         let content = self.raw.strip_prefix('"')?.strip_suffix('"')?;
-        let plain = scan::next_special(content.as_bytes(), 0) == content.len();
+        let (text, quote) = self.surroundings();
+        let plain = scan::next_special(text.as_bytes(), quote + 1) == quote + 1 + content.len();
         Some(if plain { Cow::Borrowed(content) } else { Cow::Owned(unescape(content)) })
     }
 
     /// A string's content, or a number or boolean as written; otherwise empty.
     #[inline]
     pub fn scalar(self) -> Cow<'a, str> {
-        let has_no_text = self.is_nothing() || self.is_object() || self.is_array();
-        self.str().unwrap_or(Cow::Borrowed(if has_no_text { "" } else { self.raw }))
+        match self.raw.as_bytes().first() {
+            Some(b'"') => self.str().unwrap_or_default(),
+            None | Some(b'n' | b'{' | b'[') => Cow::Borrowed(""),
+            Some(_) => Cow::Borrowed(self.raw),
+        }
     }
 
     /// [`Self::scalar`] as shared text, unless it is empty.
@@ -238,7 +163,7 @@ fn is_whole(value: &[u8]) -> bool {
 }
 
 /// The text that a string's content stands for. A lone surrogate becomes U+FFFD.
-fn unescape(mut rest: &str) -> String {
+pub(super) fn unescape(mut rest: &str) -> String {
     let code_unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
     let mut out = String::with_capacity(rest.len());
     while let Some(at) = memchr::memchr(b'\\', rest.as_bytes()) {

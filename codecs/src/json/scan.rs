@@ -1,8 +1,11 @@
 //! The strict JSON grammar (RFC 8259). Each `skip_*` takes the index where a token starts and returns the one after it.
 //! `levels_left` is how many more arrays and objects may open inside one another.
 
+pub(super) use super::blocks::next_special;
+
+use super::blocks::{Glance, glance, next_non_digit, next_special_in_sentence};
 use crate::DecodeError;
-use wide::u8x16;
+use std::ops::Range;
 
 /// How deeply input may nest.
 pub const MAX_DEPTH: u32 = crate::MAX_JSON_DEPTH;
@@ -50,58 +53,11 @@ impl From<ScanError> for DecodeError {
 }
 
 /// The outcome of a step: by default, the index after what was skipped.
-type Scan<T = usize> = Result<T, ScanError>;
+pub(super) type Scan<T = usize> = Result<T, ScanError>;
 
 #[cold]
 fn fail<T>(at: usize, kind: Problem) -> Scan<T> {
     Err(ScanError { at, kind })
-}
-
-/// The index of the first quote, backslash or control character from `at` on, or the length.
-#[inline(always)]
-pub(super) fn next_special(bytes: &[u8], mut at: usize) -> usize {
-    // Most strings end within their first block.
-    if let Some(block) = block_at(bytes, at) {
-        match specials(block).to_bitmask() {
-            0 => at += 16,
-            found => return at + found.trailing_zeros() as usize,
-        }
-    }
-    next_special_in_long(bytes, at)
-}
-
-/// The 16 bytes from `at` on, if there are that many.
-#[inline(always)]
-fn block_at(bytes: &[u8], at: usize) -> Option<&[u8; 16]> {
-    bytes.get(at..at + 16)?.try_into().ok()
-}
-
-/// Marks each quote, backslash and control character. Needs only SSE2 or NEON, which every x86-64 and 64-bit ARM
-/// processor has.
-#[inline(always)]
-fn specials(block: &[u8; 16]) -> u8x16 {
-    let block = u8x16::from_array(*block);
-    block.simd_eq(u8x16::splat(b'"'))
-        | block.simd_eq(u8x16::splat(b'\\'))
-        | block.min(u8x16::splat(0x1f)).simd_eq(block)
-}
-
-/// [`next_special`] past the first block: 64 bytes at a time, then 16, then one.
-fn next_special_in_long(bytes: &[u8], mut at: usize) -> usize {
-    let rest = bytes.get(at..).unwrap_or_default();
-    let is_plain =
-        |[a, b, c, d]: &&[[u8; 16]; 4]| (specials(a) | specials(b) | specials(c) | specials(d)).to_bitmask() == 0;
-    at += 64 * rest.as_chunks::<16>().0.as_chunks::<4>().0.iter().take_while(is_plain).count();
-    while let Some(block) = block_at(bytes, at) {
-        match specials(block).to_bitmask() {
-            0 => at += 16,
-            found => return at + found.trailing_zeros() as usize,
-        }
-    }
-    while bytes.get(at).is_some_and(|&byte| byte >= 0x20 && byte != b'"' && byte != b'\\') {
-        at += 1;
-    }
-    at
 }
 
 #[inline(always)]
@@ -120,37 +76,14 @@ pub(super) fn expect_end(bytes: &[u8], at: usize) -> Scan<()> {
     }
 }
 
-/// What was learned while skipping a string.
-struct SkippedString {
-    /// The index after the closing quote.
-    end: usize,
-    has_escape: bool,
-}
-
 /// Skips the string that opens at `quote`. Lone surrogates pass, because JavaScript peers cut strings inside an emoji.
-#[inline(always)]
-fn skip_string(bytes: &[u8], quote: usize) -> Scan<SkippedString> {
-    if let Some(block) = block_at(bytes, quote + 1) {
-        let first = specials(block).to_bitmask().trailing_zeros() as usize;
-        if block.get(first) == Some(&b'"') {
-            return Ok(SkippedString { end: quote + first + 2, has_escape: false });
-        }
-    }
-    skip_long_string(bytes, quote)
-}
-
-/// [`skip_string`] for a string that has an escape or does not end in its first block.
-fn skip_long_string(bytes: &[u8], quote: usize) -> Scan<SkippedString> {
+fn skip_string(bytes: &[u8], quote: usize) -> Scan {
     let mut at = quote + 1;
-    let mut has_escape = false;
     loop {
-        at = next_special(bytes, at);
+        at = next_special_in_sentence(bytes, at);
         match bytes.get(at) {
-            Some(b'"') => return Ok(SkippedString { end: at + 1, has_escape }),
-            Some(b'\\') => {
-                at = skip_escape(bytes, at)?;
-                has_escape = true;
-            }
+            Some(b'"') => return Ok(at + 1),
+            Some(b'\\') => at = skip_escape(bytes, at)?,
             _ => return fail(at, Problem::Quote),
         }
     }
@@ -167,17 +100,7 @@ fn skip_escape(bytes: &[u8], at: usize) -> Scan {
 /// Skips one or more digits.
 #[inline(always)]
 fn skip_digits(bytes: &[u8], start: usize) -> Scan {
-    let mut at = start;
-    if let Some(block) = block_at(bytes, at) {
-        let values = u8x16::from_array(*block) - u8x16::splat(b'0');
-        match values.min(u8x16::splat(9)).simd_eq(values).to_bitmask().trailing_ones() as usize {
-            count @ 1..16 => return Ok(at + count),
-            count => at += count,
-        }
-    }
-    while bytes.get(at).is_some_and(u8::is_ascii_digit) {
-        at += 1;
-    }
+    let at = next_non_digit(bytes, start);
     if at == start { fail(at, Problem::Digit) } else { Ok(at) }
 }
 
@@ -197,26 +120,28 @@ fn skip_number(bytes: &[u8], mut at: usize) -> Scan {
 #[inline(always)]
 pub(super) fn skip_value(bytes: &[u8], at: usize, levels_left: u32) -> Scan {
     match bytes.get(at) {
-        Some(b'"') => Ok(skip_string(bytes, at)?.end),
-        Some(b'-' | b'0'..=b'9') => skip_number(bytes, at),
-        _ => skip_container_or_word(bytes, at, levels_left),
+        Some(b'"') => skip_string(bytes, at),
+        Some(b'{') => skip_object(bytes, at, levels_left),
+        Some(b'[') => skip_array(bytes, at, levels_left),
+        _ => skip_number_or_word(bytes, at),
     }
 }
 
-/// Skips an object, an array, `true`, `false` or `null`.
-fn skip_container_or_word(bytes: &[u8], at: usize, levels_left: u32) -> Scan {
+fn skip_object(bytes: &[u8], open: usize, levels_left: u32) -> Scan {
+    walk_object(bytes, open, levels_left, |_, at| skip_value(bytes, at, levels_left - 1), |_| {})
+}
+
+fn skip_array(bytes: &[u8], open: usize, levels_left: u32) -> Scan {
+    if levels_left == 0 {
+        return fail(open, Problem::Depth);
+    }
+    walk_array(bytes, open, |at| skip_value(bytes, at, levels_left - 1))
+}
+
+/// Skips a number, `true`, `false` or `null`.
+fn skip_number_or_word(bytes: &[u8], at: usize) -> Scan {
     match bytes.get(at..).unwrap_or_default() {
-        [b'{' | b'[', ..] if levels_left == 0 => fail(at, Problem::Depth),
-        [b'{', ..] => walk_object(bytes, at, levels_left, |_| {}),
-        [b'[', ..] => {
-            let mut next = first_element(bytes, at, b']');
-            loop {
-                match next {
-                    Next::Element(at) => next = after_element(bytes, skip_value(bytes, at, levels_left - 1)?, b']')?,
-                    Next::Closed(end) => return Ok(end),
-                }
-            }
-        }
+        [b'-' | b'0'..=b'9', ..] => skip_number(bytes, at),
         [b't', b'r', b'u', b'e', ..] | [b'n', b'u', b'l', b'l', ..] => Ok(at + 4),
         [b'f', b'a', b'l', b's', b'e', ..] => Ok(at + 5),
         _ => fail(at, Problem::Value),
@@ -259,30 +184,85 @@ fn after_colon(bytes: &[u8], at: usize) -> Scan {
     if bytes.get(colon) == Some(&b':') { Ok(skip_space(bytes, colon + 1)) } else { fail(colon, Problem::Colon) }
 }
 
+/// Validates the array whose bracket is at `open`. `skip` skips the item at an index, and may read it on the way.
+#[inline(always)]
+pub(super) fn walk_array(bytes: &[u8], open: usize, mut skip: impl FnMut(usize) -> Scan) -> Scan {
+    let mut next = first_element(bytes, open, b']');
+    loop {
+        match next {
+            Next::Element(at) => next = after_element(bytes, skip(at)?, b']')?,
+            Next::Closed(end) => return Ok(end),
+        }
+    }
+}
+
 /// Where one member of an object lies. `key` excludes the quotes.
 pub(super) struct Member {
-    pub(super) key: std::ops::Range<usize>,
+    pub(super) key: Range<usize>,
     pub(super) key_escaped: bool,
-    pub(super) value: std::ops::Range<usize>,
+    pub(super) value: Range<usize>,
+}
+
+/// Skips the key that opens at `quote`, and its colon. The result's `value` is empty, and lies where the value starts.
+fn skip_key(bytes: &[u8], quote: usize) -> Scan<Member> {
+    let first_special = next_special(bytes, quote + 1);
+    let key_escaped = bytes.get(first_special) != Some(&b'"');
+    let end = if key_escaped { skip_string(bytes, quote)? } else { first_special + 1 };
+    let value = after_colon(bytes, end)?;
+    Ok(Member { key: quote + 1..end - 1, key_escaped, value: value..value })
 }
 
 /// Validates the object whose brace is at `open`, and visits each member.
+///
+/// `skip` is given the key and the start of every array and object among the values, and of some other values. It skips
+/// the value, and may read it on the way.
 #[inline(always)]
-pub(super) fn walk_object(bytes: &[u8], open: usize, levels_left: u32, mut visit: impl FnMut(Member)) -> Scan {
-    let mut next = first_element(bytes, open, b'}');
+pub(super) fn walk_object(
+    bytes: &[u8],
+    open: usize,
+    levels_left: u32,
+    mut skip: impl FnMut(Range<usize>, usize) -> Scan,
+    mut visit: impl FnMut(Member),
+) -> Scan {
+    if levels_left == 0 {
+        return fail(open, Problem::Depth);
+    }
+    let mut next =
+        if bytes.get(open + 1) == Some(&b'"') { Next::Element(open + 1) } else { first_element(bytes, open, b'}') };
     loop {
-        let key = match next {
+        let mut quote = match next {
             Next::Element(at) if bytes.get(at) == Some(&b'"') => at,
             Next::Element(at) => return fail(at, Problem::Key),
             Next::Closed(end) => return Ok(end),
         };
-        let SkippedString { end: key_end, has_escape: key_escaped } = skip_string(bytes, key)?;
-        let value = match bytes.get(key_end..key_end + 2) {
-            Some([b':', b'!'..=u8::MAX]) => key_end + 1,
-            _ => after_colon(bytes, key_end)?,
+        // Members that follow one another without white space.
+        let end = loop {
+            let member = match glance(bytes, quote + 1) {
+                Some(Glance { key_end, value_end: Some(end) }) => {
+                    Member { key: quote + 1..key_end, key_escaped: false, value: key_end + 2..end }
+                }
+                partial => {
+                    let mut member = match partial {
+                        Some(Glance { key_end, .. }) => {
+                            let value = skip_space(bytes, key_end + 2);
+                            Member { key: quote + 1..key_end, key_escaped: false, value: value..value }
+                        }
+                        None => skip_key(bytes, quote)?,
+                    };
+                    member.value.end = skip(member.key.clone(), member.value.start)?;
+                    member
+                }
+            };
+            let end = member.value.end;
+            visit(member);
+            if bytes.get(end..end + 2) != Some(b",\"") {
+                break end;
+            }
+            quote = end + 1;
         };
-        let end = skip_value(bytes, value, levels_left - 1)?;
-        visit(Member { key: key + 1..key_end - 1, key_escaped, value: value..end });
+        if bytes.get(end) == Some(&b'}') {
+            return Ok(end + 1);
+        }
         next = after_element(bytes, end, b'}')?;
     }
 }

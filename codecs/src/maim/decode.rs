@@ -7,10 +7,16 @@ use super::{
 use crate::{
     Body, Chat, DecodeError, Event, Format, Header, Id, Kind, Message, Person, Role, Segment, Text,
     event::Quirks,
-    json::{self, Json},
+    json::{self, Json, Nested, Span},
     unix_seconds,
 };
 use bytes::Bytes;
+
+/// The members of a message.
+const MESSAGE_MEMBERS: [&str; 5] = ["message_info", "message_segment", "message_chain", "account_id", "raw_message"];
+/// The members of its `message_info`.
+const INFO_MEMBERS: [&str; 8] =
+    ["message_id", "time", "platform", "user_info", "group_info", "sender_info", "receiver_info", "additional_config"];
 
 /// What a core or an adapter sends.
 #[derive(Debug)]
@@ -36,25 +42,27 @@ pub enum Frame {
 
 /// A chat message. Which way it travels decides how it is read.
 #[derive(Debug)]
-pub struct Payload(Text);
+pub struct Payload {
+    text: Text,
+    /// Where the parts of its [`Info`] lie in `text`, in the order of that struct.
+    parts: [Span; 10],
+}
 
 /// Validates a frame of either dialect, and tells what kind it is.
 pub fn decode(bytes: &Bytes) -> Result<Frame, DecodeError> {
     let text = json::share(bytes)?;
-    let root = Json::parse_shared(&text)?;
-    if !root.is_object() {
-        return Err(DecodeError::NotAnObject);
+    Span::check_reach(&text)?;
+    let Nested { whole, outer, inner } = Json::parse_nested(&text, MESSAGE_MEMBERS, INFO_MEMBERS)?;
+    if outer[0].exists() {
+        return Ok(Frame::Message { payload: Payload::new(whole, &Info::new(outer, inner)), envelope_id: None });
     }
-    let [info, custom_name, content, kind, id, meta, payload] =
-        root.fields(["message_info", "message_type_name", "content", "type", "msg_id", "meta", "payload"]);
-    if info.exists() {
-        return Ok(Frame::Message { payload: Payload(root.raw_text()), envelope_id: None });
-    }
+    let [custom_name, content, kind, id, meta, payload] =
+        whole.fields(["message_type_name", "content", "type", "msg_id", "meta", "payload"]);
     if let Some(name) = custom_name.text() {
         return Ok(Frame::Custom { name, content: content.raw_text() });
     }
     match &*kind.scalar() {
-        "sys_std" => Ok(Frame::Message { payload: Payload(payload.raw_text()), envelope_id: id.id() }),
+        "sys_std" => Ok(Frame::Message { payload: Payload::new(payload, &Info::of(payload)), envelope_id: id.id() }),
         "sys_ack" => Ok(Frame::Ack(meta.get("acked_msg_id").id().ok_or(DecodeError::id("meta.acked_msg_id"))?)),
         other => match other.strip_prefix("custom_") {
             Some(name) => Ok(Frame::Custom { name: name.into(), content: payload.raw_text() }),
@@ -64,6 +72,7 @@ pub fn decode(bytes: &Bytes) -> Result<Frame, DecodeError> {
 }
 
 /// The parts of `message_info`, wherever a dialect keeps them.
+#[derive(Default)]
 pub(super) struct Info<'a> {
     pub(super) id: Json<'a>,
     pub(super) time: Json<'a>,
@@ -82,20 +91,17 @@ pub(super) struct Info<'a> {
 
 impl<'a> Info<'a> {
     pub(super) fn of(message: Json<'a>) -> Self {
-        let [info, segment, chain, account, raw_message] =
-            message.fields(["message_info", "message_segment", "message_chain", "account_id", "raw_message"]);
+        let Nested { outer, inner, .. } = message.nested(MESSAGE_MEMBERS, INFO_MEMBERS);
+        Self::new(outer, inner)
+    }
+
+    /// From a message's [`MESSAGE_MEMBERS`] and [`INFO_MEMBERS`].
+    #[inline]
+    fn new(message: [Json<'a>; 5], info: [Json<'a>; 8]) -> Self {
+        let [_, segment, chain, account, raw_message] = message;
         // mofox-wire calls it `message_chain`.
         let segment = segment.or(chain);
-        let [id, time, platform, user, group, sender, receiver, config] = info.fields([
-            "message_id",
-            "time",
-            "platform",
-            "user_info",
-            "group_info",
-            "sender_info",
-            "receiver_info",
-            "additional_config",
-        ]);
+        let [id, time, platform, user, group, sender, receiver, config] = info;
         let [sender_user, sender_group] = sender.fields(["user_info", "group_info"]);
         let user = user.or(sender_user);
         let group = group.or(sender_group);
@@ -110,26 +116,38 @@ impl<'a> Info<'a> {
 }
 
 impl Payload {
+    fn new(message: Json, info: &Info) -> Self {
+        let Info { id, time, platform, user, group, receiver, config, account, segment, raw_message } = *info;
+        let parts = [id, time, platform, user, group, receiver, config, account, segment, raw_message];
+        Self { text: message.raw_text(), parts: parts.map(|part| Span::of(part, message.raw())) }
+    }
+
+    fn info(&self) -> Info<'_> {
+        let [id, time, platform, user, group, receiver, config, account, segment, raw_message] =
+            self.parts.map(|part| part.read(&self.text));
+        Info { id, time, platform, user, group, receiver, config, account, segment, raw_message }
+    }
+
     /// Whether a core wrote it, as far as the message alone can tell.
     pub fn looks_like_reply(&self) -> bool {
-        let info = Info::of(Json::trusted(&self.0));
-        let is_outgoing = Json::trusted(&self.0).get("direction").scalar() == "outgoing";
+        let info = self.info();
+        let is_outgoing = Json::trusted(&self.text).get("direction").scalar() == "outgoing";
         is_outgoing || info.receiver.is_object() || info.id.scalar().starts_with("send_api_")
     }
 
     /// Whether mofox-wire wrote it. That library has no custom messages, and would take one for a chat message.
     pub fn is_from_mofox(&self) -> bool {
-        Json::trusted(&self.0).get("direction").is_string()
+        Json::trusted(&self.text).get("direction").is_string()
     }
 
     /// Reads it as the core's message to a chat.
     pub fn reply(&self) -> Result<Reply, DecodeError> {
-        Reply::decode(&Info::of(Json::trusted(&self.0)))
+        Reply::decode(&self.info())
     }
 
     /// Reads it as a message from a chat. One that names no account belongs to `account`, or else to its platform.
     pub fn event(self, account: Option<&Id>) -> Result<Event, DecodeError> {
-        let info = Info::of(Json::trusted(&self.0));
+        let info = self.info();
         if !info.segment.is_object() && !info.segment.is_array() {
             return Err(DecodeError::Field { name: "message_segment", expected: "an object" });
         }
@@ -150,17 +168,23 @@ impl Payload {
             header.sender = Some(sender);
             header.message_id = info.id.id();
         }
-        Ok(Event::new(header, Format::Maim, self.0.into_bytes(), Quirks::default()))
+        let [_, _, platform, user, group, _, config, _, segment, raw_message] = self.parts;
+        let bookmarks = [platform, user, group, config, segment, raw_message];
+        Ok(Event::with_bookmarks(header, Format::Maim, self.text, Quirks::default(), bookmarks))
     }
 }
 
 /// The content of an adapter's event.
-pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
-    let info = Info::of(event);
-    if let Some(found) = notice::find(&info) {
-        return Body::Notice(found.notice);
+pub(crate) fn decode_body(event: &Event) -> Body {
+    let header = event.header();
+    if header.kind == Kind::Notice {
+        let found = notice::find(&Info::of(Json::trusted(event.text())));
+        return found.map_or(Body::Other, |found| Body::Notice(found.notice));
     }
+    let [platform, user, group, config, segment, raw_message] = event.bookmarks.map(|part| part.read(event.text()));
+    let info = Info { platform, user, group, config, segment, raw_message, ..Info::default() };
     let mut message = read_message(&info, Author::Adapter, 0);
+    message.id = header.message_id.clone();
     marks::interpret(&mut message, &info, &header.account);
     Body::Message(message)
 }
@@ -181,7 +205,10 @@ pub(super) fn decode_node(node: Json, author: Author, depth: u32) -> Message {
 pub(super) fn decode_person(user_info: Json) -> Person {
     let [id, nickname, card, role] = user_info.fields(["user_id", "user_nickname", "user_cardname", "role"]);
     // Only mofox-wire has roles, and calls an admin an operator.
-    let role = Role::from_name(&role.scalar().replace("operator", "admin"));
+    let role = match &*role.scalar() {
+        "operator" => Some(Role::Admin),
+        name => Role::from_name(name),
+    };
     Person { nickname: nickname.text(), card: card.text(), role, ..Person::new(id.id().unwrap_or_default()) }
 }
 

@@ -14,18 +14,29 @@ pub(super) enum Author {
 pub(super) fn decode_segments(segment: Json, author: Author, depth: u32, out: &mut Vec<Segment>) {
     // mofox-wire allows a bare list.
     if segment.is_array() {
-        for item in segment.items() {
-            decode_segments(item, author, depth, out);
-        }
-        return;
+        decode_list(segment, author, depth, out);
+    } else {
+        let [kind, data] = segment.fields(["type", "data"]);
+        push(kind, data, author, depth, out);
     }
-    let [kind, data] = segment.fields(["type", "data"]);
-    match &*kind.scalar() {
-        "seglist" => {
-            for item in data.items() {
-                decode_segments(item, author, depth, out);
-            }
+}
+
+/// Flattens the segments of a list into `out`.
+fn decode_list(list: Json, author: Author, depth: u32, out: &mut Vec<Segment>) {
+    list.nested_items(["type", "data"], [], |item| {
+        if item.whole.is_array() {
+            decode_list(item.whole, author, depth, out);
+        } else {
+            let [kind, data] = item.outer;
+            push(kind, data, author, depth, out);
         }
+    });
+}
+
+/// Adds the segment that has this `type` and `data`.
+fn push(kind: Json, data: Json, author: Author, depth: u32, out: &mut Vec<Segment>) {
+    match &*kind.scalar() {
+        "seglist" => decode_list(data, author, depth, out),
         // 1.x cores wrap every type that they do not know themselves.
         "dict" if data.get("type").is_string() => decode_segments(data, author, depth, out),
         "text" => out.extend(data.text().map(Segment::Text)),
@@ -71,12 +82,21 @@ fn decode_known(kind: &str, data: Json, author: Author, depth: u32) -> Option<Se
 
 /// Reads an `at` segment, whose data is an id, or an object with any of the keys that a 1.x core reads.
 fn mention(data: Json) -> Option<Segment> {
-    let ids = data.fields(["target_user_id", "qq", "user_id", "id"]);
-    let user = ids.into_iter().chain([data]).find_map(Json::id)?;
+    let [target, qq, user_id, id, names @ ..] = data.fields([
+        "target_user_id",
+        "qq",
+        "user_id",
+        "id",
+        "target_user_cardname",
+        "card",
+        "target_user_nickname",
+        "nickname",
+        "name",
+    ]);
+    let user = [target, qq, user_id, id, data].into_iter().find_map(Json::id)?;
     if user.as_str() == "all" {
         return Some(Segment::MentionAll);
     }
-    let names = data.fields(["target_user_cardname", "card", "target_user_nickname", "nickname", "name"]);
     Some(Segment::Mention { user, name: names.into_iter().find_map(Json::text) })
 }
 

@@ -1,6 +1,6 @@
 //! The elements of a `RawMessage`. Like NapCat, this goes by the payload that is there and not by `elementType`.
 
-use super::{MAX_ELEMENTS, memory::COMPLETIONS_KEY, qq_number, read_message, resolve_uid, short_id};
+use super::{MAX_ELEMENTS, RawMessage, qq_number, read_message, resolve_uid, short_id};
 use crate::{
     Button, Id, Media, Segment, Text,
     json::{self, Json},
@@ -36,13 +36,13 @@ fn first_payload<'a>(element: Json<'a>, mut read: impl FnMut(&str, Json<'a>) -> 
 }
 
 /// Reads one element of the message `raw`. `is_quoted` says that `raw` is itself inside a quote.
-pub(super) fn read(raw: Json, element: Json, is_quoted: bool) -> Option<Segment> {
+pub(super) fn read(raw: &RawMessage, element: Json, is_quoted: bool) -> Option<Segment> {
     first_payload(element, |kind, payload| converted_by_napcat(raw, element, kind, payload, is_quoted))
         .or_else(|| dropped_by_napcat(element))
 }
 
 /// Reads a payload of a kind that NapCat turns into a OneBot segment.
-fn converted_by_napcat(raw: Json, element: Json, kind: &str, payload: Json, is_quoted: bool) -> Option<Segment> {
+fn converted_by_napcat(raw: &RawMessage, element: Json, kind: &str, payload: Json, is_quoted: bool) -> Option<Segment> {
     let text = |key| payload.get(key).text();
     let int = |key| payload.get(key).int();
     let media = || Media {
@@ -94,20 +94,19 @@ fn converted_by_napcat(raw: Json, element: Json, kind: &str, payload: Json, is_q
             },
             None => Segment::Markdown(text("content")?),
         },
-        "multiForwardMsg" => Segment::Forward { id: raw.get("msgId").id(), nodes: Vec::new() },
+        "multiForwardMsg" => Segment::Forward { id: raw.long_id.id(), nodes: Vec::new() },
         _ => return None,
     })
 }
 
 /// Reads a `replyElement`, with the quoted message if `records` has it.
-fn quote(raw: Json, reply: Json, is_quoted: bool) -> Option<Segment> {
+fn quote(raw: &RawMessage, reply: Json, is_quoted: bool) -> Option<Segment> {
     let [long_id, record_id] = reply.fields(["replayMsgId", "sourceMsgIdInRecords"]);
     // The copy in `records` has an id of its own, which is the last resort: NapCat will not know it.
-    let id =
-        [long_id, raw.get(COMPLETIONS_KEY).get("quoted"), record_id].into_iter().find_map(|id| short_id(raw, id))?;
-    let record = raw.get("records").items().find(|record| record.get("msgId").id() == record_id.id());
+    let id = [long_id, raw.completions.get("quoted"), record_id].into_iter().find_map(|id| short_id(raw, id))?;
+    let record = raw.records.items().find(|record| record.get("msgId").id() == record_id.id());
     let message = record.filter(|_| !is_quoted).map(|record| {
-        let mut quoted = read_message(record, true);
+        let mut quoted = read_message(&RawMessage::of(record), true);
         quoted.use_known_names();
         quoted.id = Some(id.clone());
         Box::new(quoted)
@@ -133,10 +132,19 @@ pub(super) fn dropped_by_napcat(element: Json) -> Option<Segment> {
 }
 
 /// The id and shown name of each person whom the message mentions.
-pub(super) fn mentioned_names(raw: Json) -> Vec<(Id, Text)> {
-    let named = |element: Json| {
-        let [user, content, kind] = element.get("textElement").fields(["atUid", "content", "atType"]);
-        Some((qq_number(user).filter(|_| kind.int() > Some(MENTION_ALL))?, without_prefix(content.text()?, '@')))
-    };
-    raw.get("elements").items().take(MAX_ELEMENTS).filter_map(named).collect()
+pub(super) fn mentioned_names(elements: Json) -> Vec<(Id, Text)> {
+    let mut names = Vec::new();
+    let mut count = 0;
+    elements.nested_items(["textElement"], ["atUid", "content", "atType"], |element| {
+        let [user, content, kind] = element.inner;
+        count += 1;
+        if count <= MAX_ELEMENTS
+            && kind.int() > Some(MENTION_ALL)
+            && let Some(user) = qq_number(user)
+            && let Some(name) = content.text()
+        {
+            names.push((user, without_prefix(name, '@')));
+        }
+    });
+    names
 }

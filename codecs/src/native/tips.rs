@@ -1,6 +1,6 @@
 //! QQ's grey tips, the small system lines in a chat, as notices.
 
-use super::{resolve_uid, sender};
+use super::{RawMessage, resolve_uid, sender};
 use crate::{
     Notice, NoticeKind, Person,
     json::Json,
@@ -18,8 +18,12 @@ const POKE: &str = "1061";
 const ESSENCE: &str = "2401";
 
 /// The notice that a message stands for, if it has a grey tip.
-pub(super) fn read(raw: Json) -> Option<Notice> {
-    let grey = raw.get("elements").items().map(|element| element.get("grayTipElement")).find(|tip| tip.is_object())?;
+pub(super) fn read(raw: &RawMessage) -> Option<Notice> {
+    let mut grey = None;
+    raw.elements.nested_items(["grayTipElement"], [], |element| {
+        grey = grey.or(Some(element.outer[0]).filter(|tip| tip.is_object()));
+    });
+    let grey = grey?;
     let [revoke, group, json, xml] = grey.fields(["revokeElement", "groupElement", "jsonGrayTipElement", "xmlElement"]);
     let author = sender(raw).map(Person::new);
     Some(if revoke.is_object() {
@@ -38,13 +42,13 @@ pub(super) fn read(raw: Json) -> Option<Notice> {
 }
 
 /// The person whose uid and name `object` holds under these two keys.
-fn person(raw: Json, object: Json, keys: [&str; 2]) -> Option<Person> {
+fn person(raw: &RawMessage, object: Json, keys: [&str; 2]) -> Option<Person> {
     let [uid, name] = object.fields(keys);
     Some(Person { nickname: name.text(), ..Person::new(resolve_uid(raw, uid)?) })
 }
 
 /// Reads a `groupElement`, which tells of a change to a group or its members.
-fn group_tip(raw: Json, group: Json) -> Notice {
+fn group_tip(raw: &RawMessage, group: Json) -> Notice {
     let admin = person(raw, group, ["adminUid", "adminNick"]);
     let member = person(raw, group, ["memberUid", "memberNick"]);
     match group.get("type").int() {
@@ -69,7 +73,7 @@ fn group_tip(raw: Json, group: Json) -> Notice {
 }
 
 /// Reads a `jsonGrayTipElement`, whose words and people are JSON inside a string.
-fn json_tip(raw: Json, element: Json, author: Option<Person>) -> Notice {
+fn json_tip(raw: &RawMessage, element: Json, author: Option<Person>) -> Notice {
     let layout = element.get("jsonStr").scalar();
     let items = Json::parse(&layout).unwrap_or_default().get("items");
     let mut people = items.items().filter_map(|item| person(raw, item, ["uid", "nm"]));

@@ -3,7 +3,7 @@
 use crate::{
     Chat, DecodeError, Event, Format, Header, Id, Kind, Text,
     event::Quirks,
-    json::{self, Json},
+    json::{self, Json, Span},
     unix_seconds,
 };
 use bytes::Bytes;
@@ -115,35 +115,66 @@ impl Response {
     }
 }
 
-/// The members of a frame that its header is read from.
+/// Where the members of a frame lie that its header and its body are read from.
 #[derive(Default)]
-struct TopLevel<'a> {
-    post_type: Json<'a>,
-    self_id: Json<'a>,
-    time: Json<'a>,
-    message_type: Json<'a>,
-    message_id: Json<'a>,
-    message: Json<'a>,
-    group_id: Json<'a>,
-    user_id: Json<'a>,
-    target_id: Json<'a>,
-    operator_id: Json<'a>,
-    sender_id: Json<'a>,
-    peer_id: Json<'a>,
-    raw: Json<'a>,
-    status: Json<'a>,
-    interval: Json<'a>,
-    retcode: Json<'a>,
-    echo: Json<'a>,
-    data: Json<'a>,
+struct TopLevel {
+    post_type: Span,
+    self_id: Span,
+    time: Span,
+    message_type: Span,
+    message_id: Span,
+    message: Span,
+    group_id: Span,
+    user_id: Span,
+    target_id: Span,
+    operator_id: Span,
+    sender_id: Span,
+    peer_id: Span,
+    sender: Span,
+    group_name: Span,
+    anonymous: Span,
+    raw: Span,
+    status: Span,
+    interval: Span,
+    retcode: Span,
+    echo: Span,
+    data: Span,
+}
+
+/// The members of a message event that its body is read from, besides those that its header has.
+pub(crate) struct MessageParts<'a> {
+    pub(super) sender: Json<'a>,
+    pub(super) message: Json<'a>,
+    pub(super) group_id: Json<'a>,
+    pub(super) group_name: Json<'a>,
+    pub(super) anonymous: Json<'a>,
+    /// NapCat's `RawMessage`.
+    pub(crate) raw: Json<'a>,
+}
+
+impl<'a> MessageParts<'a> {
+    /// The parts of an event that [`decode`] made, without a pass over it.
+    #[inline(always)]
+    pub(crate) fn of(event: &'a Event) -> Self {
+        let text = event.text();
+        let [sender, message, group_id, group_name, anonymous, raw] = event.bookmarks;
+        Self {
+            sender: sender.read(text),
+            message: message.read(text),
+            group_id: group_id.read(text),
+            group_name: group_name.read(text),
+            anonymous: anonymous.read(text),
+            raw: raw.read(text),
+        }
+    }
 }
 
 /// Validates a frame and reads its header, without allocating.
 pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
-    let text = json::utf8(&bytes)?;
+    let text = json::into_text(bytes)?;
     let mut top = TopLevel::default();
-    Json::scan(
-        text,
+    Json::scan_spans(
+        &text,
         #[inline(always)]
         |key, value| {
             let member = match key {
@@ -159,6 +190,9 @@ pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
                 b"operator_id" => &mut top.operator_id,
                 b"sender_id" => &mut top.sender_id,
                 b"peer_id" => &mut top.peer_id,
+                b"sender" => &mut top.sender,
+                b"group_name" => &mut top.group_name,
+                b"anonymous" => &mut top.anonymous,
                 b"raw" => &mut top.raw,
                 b"status" => &mut top.status,
                 b"interval" => &mut top.interval,
@@ -173,41 +207,44 @@ pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
 
     // `status`, `message` and `data` occur in both kinds of frame, so `post_type` decides first.
     if !top.post_type.exists() {
-        if !top.retcode.exists() && !top.status.is_string() {
+        if !top.retcode.exists() && !top.status.read(&text).is_string() {
             return Err(DecodeError::Unexpected("neither an event (no `post_type`) nor a response (no `retcode`)"));
         }
-        let retcode = top.retcode.int().unwrap_or(0);
-        let failed = top.status.scalar() == "failed" || !matches!(retcode, 0 | 1);
-        let echo = byte_range(text, top.echo);
-        let data = byte_range(text, top.data);
-        return Ok(Frame::Response(Response { bytes, echo, data, retcode, failed }));
+        let retcode = top.retcode.read(&text).int().unwrap_or(0);
+        let failed = top.status.read(&text).scalar() == "failed" || !matches!(retcode, 0 | 1);
+        let echo = top.echo.range();
+        let data = top.data.range();
+        return Ok(Frame::Response(Response { bytes: text.into_bytes(), echo, data, retcode, failed }));
     }
 
-    let post_type = top.post_type.str().ok_or(DecodeError::Field { name: "post_type", expected: "a string" })?;
-    let account = top.self_id.id().ok_or(DecodeError::id("self_id"))?;
+    let post_type =
+        top.post_type.read(&text).str().ok_or(DecodeError::Field { name: "post_type", expected: "a string" })?;
+    let account = top.self_id.read(&text).id().ok_or(DecodeError::id("self_id"))?;
     let kind = match &*post_type {
         "message" => Kind::Message,
         "message_sent" => Kind::MessageSent,
         "notice" => Kind::Notice,
         "request" => Kind::Request,
         "meta_event" => {
-            let interval = top.interval.int().and_then(|ms| u32::try_from(ms).ok()).filter(|&ms| ms > 0);
+            let interval = top.interval.read(&text).int().and_then(|ms| u32::try_from(ms).ok()).filter(|&ms| ms > 0);
             let interval = interval.map(|ms| Duration::from_millis(ms.into()));
-            return Ok(Frame::Meta(Meta { account, online: top.status.get("online").flag(), interval }));
+            return Ok(Frame::Meta(Meta { account, online: top.status.read(&text).get("online").flag(), interval }));
         }
         _ => Kind::Other,
     };
-    let time = unix_seconds(top.time.int());
-    let mut header = Header { account, kind, message_id: top.message_id.id(), time, ..Header::default() };
+    let time = unix_seconds(top.time.read(&text).int());
+    let mut header = Header { account, kind, message_id: top.message_id.read(&text).id(), time, ..Header::default() };
     if kind.is_message() {
-        top.fill_message_header(&mut header)?;
+        top.fill_message_header(&text, &mut header)?;
     } else {
-        top.fill_other_header(&mut header);
+        top.fill_other_header(&text, &mut header);
     }
     let is_message = header.kind.is_message();
-    let format = if is_message && top.message.is_string() { Format::OneBot11Cq } else { Format::OneBot11 };
-    let quirks = Quirks { native: is_message && top.raw.exists(), bare_segment: is_message && top.message.is_object() };
-    Ok(Frame::Event(Event::new(header, format, bytes, quirks)))
+    let message = top.message.read(&text);
+    let format = if is_message && message.is_string() { Format::OneBot11Cq } else { Format::OneBot11 };
+    let quirks = Quirks { native: is_message && top.raw.exists(), bare_segment: is_message && message.is_object() };
+    let bookmarks = [top.sender, top.message, top.group_id, top.group_name, top.anonymous, top.raw];
+    Ok(Frame::Event(Event::with_bookmarks(header, format, text, quirks, bookmarks)))
 }
 
 /// [`decode`] where only an event will do.
@@ -218,29 +255,31 @@ pub fn decode_event(bytes: Bytes) -> Result<Event, DecodeError> {
     }
 }
 
-impl TopLevel<'_> {
+impl TopLevel {
     /// Sets a message's chat and sender. One that is neither group nor private becomes [`Kind::Other`].
     #[inline]
-    fn fill_message_header(&self, header: &mut Header) -> Result<(), DecodeError> {
+    fn fill_message_header(&self, text: &Text, header: &mut Header) -> Result<(), DecodeError> {
         let expected = "a string";
-        let in_group = match &*self.message_type.str().ok_or(DecodeError::Field { name: "message_type", expected })? {
-            "group" => true,
-            "private" => false,
-            _ => {
-                header.kind = Kind::Other;
-                self.fill_other_header(header);
-                return Ok(());
-            }
-        };
-        if !(self.message.is_array() || self.message.is_string() || self.message.is_object()) {
+        let in_group =
+            match &*self.message_type.read(text).str().ok_or(DecodeError::Field { name: "message_type", expected })? {
+                "group" => true,
+                "private" => false,
+                _ => {
+                    header.kind = Kind::Other;
+                    self.fill_other_header(text, header);
+                    return Ok(());
+                }
+            };
+        let message = self.message.read(text);
+        if !(message.is_array() || message.is_string() || message.is_object()) {
             return Err(DecodeError::Field { name: "message", expected: "an array, a CQ string or a segment" });
         }
-        let sender = self.user_id.id().ok_or(DecodeError::id("user_id"))?;
+        let sender = self.user_id.read(text).id().ok_or(DecodeError::id("user_id"))?;
         // A temporary chat has a `group_id` too, so only `message_type` tells.
         header.chat = Some(if in_group {
-            Chat::Group(self.group_id.id().ok_or(DecodeError::id("group_id"))?)
+            Chat::Group(self.group_id.read(text).id().ok_or(DecodeError::id("group_id"))?)
         } else if header.kind == Kind::MessageSent {
-            Chat::Private(self.target_id.id().unwrap_or_else(|| sender.clone()))
+            Chat::Private(self.target_id.read(text).id().unwrap_or_else(|| sender.clone()))
         } else {
             Chat::Private(sender.clone())
         });
@@ -249,18 +288,12 @@ impl TopLevel<'_> {
     }
 
     /// Sets the chat, sender and operator of any other event, as far as it names them. An id of 0 means nobody.
-    fn fill_other_header(&self, header: &mut Header) {
-        let someone = |json: Json| json.id()?.nonzero();
+    fn fill_other_header(&self, text: &Text, header: &mut Header) {
+        let someone = |span: Span| span.read(text).id()?.nonzero();
         header.operator = someone(self.operator_id).or_else(|| someone(self.sender_id));
         header.sender = someone(self.user_id).or_else(|| someone(self.peer_id)).or_else(|| header.operator.clone());
         let other_party =
             || header.sender.clone().filter(|sender| *sender != header.account).or(someone(self.target_id));
         header.chat = someone(self.group_id).map(Chat::Group).or_else(|| other_party().map(Chat::Private));
     }
-}
-
-/// Where `part` lies in `text`; empty if it is absent.
-fn byte_range(text: &str, part: Json) -> Range<usize> {
-    let start = if part.exists() { part.raw().as_ptr().addr() - text.as_ptr().addr() } else { 0 };
-    start..start + part.raw().len()
 }

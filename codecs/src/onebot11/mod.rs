@@ -15,6 +15,7 @@ pub use call::interpret::interpret;
 pub use call::timeout::patience;
 pub use event::encode::{Style, encode_event};
 pub use event::meta::{encode_heartbeat, encode_lifecycle};
+pub(crate) use frame::MessageParts;
 pub use frame::{Frame, Meta, Response, decode, decode_event};
 pub use quick::decode::{Reaction, decode_quick_call, decode_webhook_response};
 pub use quick::encode::QuickAnswer;

@@ -11,7 +11,7 @@ use bytes::Bytes;
 
 /// Validates an event and reads its header. An event type that Milky 1.2 does not have is a notice.
 pub fn decode_event(bytes: Bytes) -> Result<Event, DecodeError> {
-    let text = json::share(&bytes)?;
+    let text = json::into_text(bytes)?;
     let [time, account, event_type, data] = Json::parse_fields(&text, ["time", "self_id", "event_type", "data"])?;
     let event_type = event_type.str().ok_or(DecodeError::Field { name: "event_type", expected: "a string" })?;
     let account = account.id().ok_or(DecodeError::id("self_id"))?;
@@ -22,7 +22,7 @@ pub fn decode_event(bytes: Bytes) -> Result<Event, DecodeError> {
     if header.time == 0 {
         header.time = unix_seconds(time.int());
     }
-    Ok(Event::new(header, Format::Milky, bytes, Quirks::default()))
+    Ok(Event::new(header, Format::Milky, text, Quirks::default()))
 }
 
 /// The header of a message, in an event or in a result. One in an unknown scene is [`Kind::Other`].

@@ -2,8 +2,9 @@
 
 use super::notice_decode::decode_notice;
 use crate::{
-    Body, Header, Id, Kind, MAX_FORWARD_DEPTH, Message, Person, Request, RequestKind, Role, json::Json,
-    onebot11::segment::decode::decode_segments,
+    Body, Chat, Event, Id, Kind, MAX_FORWARD_DEPTH, Message, Person, Request, RequestKind, Role,
+    json::Json,
+    onebot11::{MessageParts, segment::decode::decode_segments},
 };
 
 /// NapCat's stand-in for a temporary chat's group when it does not know it.
@@ -12,11 +13,17 @@ pub(crate) const UNKNOWN_GROUP: &str = "284840486";
 const TEMPORARY_CHAT_NICKNAME: &str = "临时会话";
 
 /// The content of an event whose header has been read.
-pub(crate) fn decode_body(event: Json, header: &Header) -> Body {
+pub(crate) fn decode_body(event: &Event) -> Body {
+    let header = event.header();
+    let root = || Json::trusted(event.text());
     match header.kind {
-        Kind::Message | Kind::MessageSent => Body::Message(decode_message(event, 0)),
-        Kind::Notice => Body::Notice(decode_notice(event)),
-        Kind::Request => decode_request(event).map_or(Body::Other, Body::Request),
+        Kind::Message | Kind::MessageSent => {
+            let is_private = matches!(header.chat, Some(Chat::Private(_)));
+            let parts = MessageParts::of(event);
+            Body::Message(read_message(&parts, header.message_id.clone(), header.sender.clone(), is_private, 0))
+        }
+        Kind::Notice => Body::Notice(decode_notice(root())),
+        Kind::Request => decode_request(root()).map_or(Body::Other, Body::Request),
         Kind::Other => Body::Other,
     }
 }
@@ -34,8 +41,16 @@ pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
         "content",
         "anonymous",
     ]);
-    let is_private = message_type.scalar() == "private";
-    let mut sender = decode_person(sender, user_id.id());
+    // LLOneBot and go-cqhttp say `content` inside a forward.
+    let message = segments.or(content);
+    let parts = MessageParts { sender, message, group_id, group_name, anonymous, raw: Json::default() };
+    read_message(&parts, id.id(), user_id.id(), message_type.scalar() == "private", depth)
+}
+
+#[inline(always)]
+fn read_message(parts: &MessageParts, id: Option<Id>, user_id: Option<Id>, is_private: bool, depth: u32) -> Message {
+    let MessageParts { sender, message, group_id, group_name, anonymous, .. } = *parts;
+    let mut sender = decode_person(sender, user_id);
     if is_private {
         sender.nickname.take_if(|nickname| *nickname == TEMPORARY_CHAT_NICKNAME);
     }
@@ -45,19 +60,18 @@ pub(crate) fn decode_message(message: Json, depth: u32) -> Message {
         sender.card = None;
     }
     Message {
-        id: id.id(),
+        id,
         sender,
         group_name: group_name.text(),
         via_group: is_private.then(|| group_id.id()?.nonzero()).flatten().filter(|id| id.as_str() != UNKNOWN_GROUP),
-        // LLOneBot and go-cqhttp say `content` inside a forward.
-        segments: decode_segments(segments.or(content), depth),
+        segments: decode_segments(message, depth),
         known_names: Vec::new(),
     }
 }
 
 /// Reads a sender, friend or member. `known_id` takes precedence over the object's own `user_id`.
 pub(crate) fn decode_person(person: Json, known_id: Option<Id>) -> Person {
-    let [id, nickname, card, role, is_robot] = person.fields(["user_id", "nickname", "card", "role", "is_robot"]);
+    let [id, nickname, card, role, is_robot] = person.hot_fields(["user_id", "nickname", "card", "role", "is_robot"]);
     Person {
         id: known_id.or_else(|| id.id()).unwrap_or_default(),
         nickname: nickname.text(),

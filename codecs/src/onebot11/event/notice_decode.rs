@@ -4,13 +4,13 @@ use crate::{Media, Notice, NoticeKind, Person, Text, json::Json};
 
 /// Reads a notice. Its type decides which of its ids is the actor and which the subject.
 pub(in crate::onebot11) fn decode_notice(event: Json) -> Notice {
-    let [notice_type, sub_type, user, operator, sender, target] =
-        event.fields(["notice_type", "sub_type", "user_id", "operator_id", "sender_id", "target_id"]);
+    let [notice_type, sub_type, user, operator, sender, target, operator_nick] =
+        event.fields(["notice_type", "sub_type", "user_id", "operator_id", "sender_id", "target_id", "operator_nick"]);
     let nobody = Json::default();
     let text = |key| event.get(key).text();
     let person = |id: Json| id.id()?.nonzero().map(Person::new);
     let notice = |kind: NoticeKind, actor: Json, subject: Json| {
-        let actor = person(actor).map(|actor| Person { nickname: text("operator_nick"), ..actor });
+        let actor = person(actor).map(|actor| Person { nickname: operator_nick.text(), ..actor });
         Notice::new(kind, actor, person(subject))
     };
 

@@ -1,49 +1,71 @@
 //! A OneBot message in any of its three forms, to the model.
 
 use crate::{
-    Button, MAX_FORWARD_DEPTH, Media, Message, Segment, Text,
-    json::Json,
+    Button, Id, MAX_FORWARD_DEPTH, Media, Message, Segment, Text,
+    json::{Json, Nested},
     onebot11::{
         cq,
         event::decode::{decode_message, decode_node, decode_nodes},
     },
 };
 
+/// The members of a segment.
+const MEMBERS: [&str; 2] = ["data", "type"];
+/// The members of `data` that the commonest segments have. They are read in the same pass as the segment.
+const COMMON_DATA: [&str; 4] = ["text", "qq", "name", "id"];
+
+/// A segment with its [`MEMBERS`] and its [`COMMON_DATA`].
+type WireSegment<'a> = Nested<'a, 2, 4>;
+
 /// Reads a CQ string, a single segment or an array. `depth` is the number of forwards around it.
 pub(crate) fn decode_segments(message: Json, depth: u32) -> Vec<Segment> {
-    let mut segments = Vec::new();
     if let Some(codes) = message.str() {
         let mut array = String::with_capacity(codes.len() + 64);
         cq::to_array(&codes, &mut array);
-        for segment in Json::trusted(&array.into()).items() {
-            push(&mut segments, segment, depth);
-        }
-    } else if message.is_object() {
-        push(&mut segments, message, depth);
+        return decode_segments(Json::trusted(&array.into()), depth);
+    }
+    let mut segments = Vec::new();
+    if message.is_object() {
+        push(&mut segments, &message.nested(MEMBERS, COMMON_DATA), depth);
     } else {
-        for segment in message.items() {
-            push(&mut segments, segment, depth);
-        }
+        message.nested_items(MEMBERS, COMMON_DATA, |segment| push(&mut segments, segment, depth));
     }
     segments
 }
 
 /// Adds one segment. Empty text is left out, and `node` segments in a row become one forward.
-fn push(segments: &mut Vec<Segment>, segment: Json, depth: u32) {
-    let [kind, data] = segment.fields(["type", "data"]);
+fn push(segments: &mut Vec<Segment>, segment: &WireSegment, depth: u32) {
+    let [data, kind] = segment.outer;
+    let [text, qq, name, id] = &segment.inner;
     // go-cqhttp puts the messages of a nested forward in the place of its segments.
-    if !kind.exists() && segment.get("sender").is_object() && depth < MAX_FORWARD_DEPTH {
-        push_node(segments, decode_message(segment, depth + 1));
+    if !kind.exists() && segment.whole.get("sender").is_object() && depth < MAX_FORWARD_DEPTH {
+        push_node(segments, decode_message(segment.whole, depth + 1));
         return;
     }
-    match &*kind.scalar() {
-        "text" => segments.extend(data.get("text").text().map(Segment::Text)),
-        "node" => push_node(segments, decode_node(data, depth)),
-        name => segments.push(decode_known(name, data, depth).unwrap_or_else(|| Segment::Other {
-            kind: kind.text().unwrap_or(Text::from_static("unknown")),
-            data: if data.is_object() { data.raw_text() } else { Text::from_static("{}") },
-        })),
+    let known = match &*kind.scalar() {
+        "text" => {
+            if let Some(text) = text.text() {
+                segments.push(Segment::Text(text));
+            }
+            return;
+        }
+        "node" => return push_node(segments, decode_node(data, depth)),
+        "at" => qq.id().map(|user| mention(user, *name)),
+        "reply" => id.id().map(|id| Segment::Quote { id, message: None }),
+        "face" => id.id().map(|id| Segment::Face { id, name: face_name(data.get("raw")) }),
+        kind => decode_known(kind, data, depth),
+    };
+    segments.push(known.unwrap_or_else(|| Segment::Other {
+        kind: kind.text().unwrap_or(Text::from_static("unknown")),
+        data: if data.is_object() { data.raw_text() } else { Text::from_static("{}") },
+    }));
+}
+
+fn mention(user: Id, name: Json) -> Segment {
+    if user.as_str() == "all" {
+        return Segment::MentionAll;
     }
+    Segment::Mention { user, name: name.text().map(|name| without_prefix(name, '@')) }
 }
 
 /// Adds a message to the forward that `segments` ends with, or starts one.
@@ -54,18 +76,12 @@ fn push_node(segments: &mut Vec<Segment>, node: Message) {
     }
 }
 
-/// Reads a segment that the model has a type for. `None` for an unknown kind, and for one that lacks a required member.
+/// Reads any other segment that the model has a type for. `None` for an unknown kind, and for one that lacks a required
+/// member.
 fn decode_known(kind: &str, data: Json, depth: u32) -> Option<Segment> {
     let text = |key| data.get(key).text();
     Some(match kind {
-        "at" => match data.get("qq").id()? {
-            everyone if everyone.as_str() == "all" => Segment::MentionAll,
-            user => Segment::Mention { user, name: text("name").map(|name| without_prefix(name, '@')) },
-        },
-        "reply" => Segment::Quote { id: data.get("id").id()?, message: None },
-        "face" => Segment::Face { id: data.get("id").id()?, name: face_name(data.get("raw")) },
-        "image" if is_sticker(data) => Segment::Sticker(media(data)),
-        "image" => Segment::Image(media(data)),
+        "image" => picture(data),
         "mface" => Segment::Sticker(media(data)),
         "record" => Segment::Voice(media(data)),
         "video" => Segment::Video(media(data)),
@@ -116,9 +132,13 @@ fn hand(data: Json) -> Option<i64> {
     result.int().or_else(|| value.int().filter(|value| (0..=2).contains(value)).map(|value| 3 - value))
 }
 
-fn is_sticker(image: Json) -> bool {
-    let [snake, camel, shop_id] = image.fields(["sub_type", "subType", "emoji_id"]);
-    !shop_id.is_nothing() || snake.or(camel).int().is_some_and(is_sticker_sub_type)
+/// An image or a sticker.
+fn picture(data: Json) -> Segment {
+    let [snake, camel, shop_id, members @ ..] =
+        data.fields(["sub_type", "subType", "emoji_id", "file", "path", "url", "file_size", "summary", "name"]);
+    let is_sticker = !shop_id.is_nothing() || snake.or(camel).int().is_some_and(is_sticker_sub_type);
+    let media = media_of(members);
+    if is_sticker { Segment::Sticker(media) } else { Segment::Image(media) }
 }
 
 /// Whether QQ shows a picture of this sub-type as a sticker: one that a person collected (1), or took from QQ's
@@ -128,7 +148,10 @@ pub(crate) fn is_sticker_sub_type(sub_type: i64) -> bool {
 }
 
 fn media(data: Json) -> Media {
-    let [file, path, url, size, summary, name] = data.fields(["file", "path", "url", "file_size", "summary", "name"]);
+    media_of(data.fields(["file", "path", "url", "file_size", "summary", "name"]))
+}
+
+fn media_of([file, path, url, size, summary, name]: [Json; 6]) -> Media {
     let source = file.text().or_else(|| path.text()).map(|source| Media::from_source(&source)).unwrap_or_default();
     Media {
         name: name.text(),
@@ -150,5 +173,8 @@ fn face_name(raw: Json) -> Option<Text> {
 
 /// `text` without a leading `prefix`, in the same buffer.
 pub(crate) fn without_prefix(text: Text, prefix: char) -> Text {
-    text.slice_ref(text.strip_prefix(prefix).unwrap_or(&text))
+    match text.strip_prefix(prefix) {
+        Some(rest) => text.slice_ref(rest),
+        None => text,
+    }
 }

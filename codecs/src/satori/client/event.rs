@@ -114,12 +114,13 @@ fn request_kind(kind: &str) -> Option<RequestKind> {
 
 /// Validates an event, which is the `body` of its frame, and reads its header.
 pub fn decode_event(bytes: Bytes) -> Result<Event, DecodeError> {
-    let event = Json::parse(json::utf8(&bytes)?)?;
+    let text = json::into_text(bytes)?;
+    let event = Json::parse_shared(&text)?;
     if !event.is_object() {
         return Err(DecodeError::NotAnObject);
     }
     let header = decode_header(&Parts::of(event))?;
-    Ok(Event::new(header, Format::Satori, bytes, Quirks::default()))
+    Ok(Event::new(header, Format::Satori, text, Quirks::default()))
 }
 
 fn decode_header(parts: &Parts) -> Result<Header, DecodeError> {

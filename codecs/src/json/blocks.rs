@@ -1,0 +1,144 @@
+//! Looks at 16 bytes or more at once. Needs only SSE2 or NEON, which every x86-64 and 64-bit ARM processor has.
+
+use wide::u8x16;
+
+/// The 16 bytes from `at` on, if there are that many.
+#[inline(always)]
+fn block_at(bytes: &[u8], at: usize) -> Option<&[u8; 16]> {
+    bytes.get(at..)?.first_chunk()
+}
+
+/// Marks each quote, backslash and control character.
+#[inline(always)]
+fn specials(block: &[u8; 16]) -> u8x16 {
+    let block = u8x16::from_array(*block);
+    // Flipping this bit puts the quote right behind the control characters, so that one comparison finds both.
+    let flipped = block ^ u8x16::splat(2);
+    flipped.min(u8x16::splat(0x20)).simd_eq(flipped) | block.simd_eq(u8x16::splat(b'\\'))
+}
+
+/// Marks each digit.
+#[inline(always)]
+fn digits(block: &[u8; 16]) -> u8x16 {
+    let values = u8x16::from_array(*block) - u8x16::splat(b'0');
+    values.min(u8x16::splat(9)).simd_eq(values)
+}
+
+/// One bit for each of the first 32 bytes that `mark` marks. There must be that many.
+#[inline(always)]
+fn bits<const N: usize>(bytes: &[u8; N], mark: impl Fn(&[u8; 16]) -> u8x16) -> u32 {
+    let blocks = bytes.as_chunks().0;
+    mark(&blocks[0]).to_bitmask() | mark(&blocks[1]).to_bitmask() << 16
+}
+
+/// The index of the first quote, backslash or control character from `at` on, or the length.
+#[inline(always)]
+pub(super) fn next_special(bytes: &[u8], mut at: usize) -> usize {
+    // Most strings end within their first block.
+    if let Some(block) = block_at(bytes, at) {
+        match specials(block).to_bitmask() {
+            0 => at += 16,
+            found => return at + found.trailing_zeros() as usize,
+        }
+    }
+    next_special_in_long(bytes, at)
+}
+
+/// [`next_special`] for text that is likely to go on for a while, such as a sentence or an address.
+#[inline(always)]
+pub(super) fn next_special_in_sentence(bytes: &[u8], mut at: usize) -> usize {
+    for _ in 0..4 {
+        let Some(block) = bytes.get(at..).and_then(<[u8]>::first_chunk::<32>) else {
+            return next_special_in_rest(bytes, at);
+        };
+        match bits(block, specials) {
+            0 => at += 32,
+            found => return at + found.trailing_zeros() as usize,
+        }
+    }
+    next_special_in_long(bytes, at)
+}
+
+/// [`next_special`] 64 bytes at a time.
+fn next_special_in_long(bytes: &[u8], at: usize) -> usize {
+    let rest = bytes.get(at..).unwrap_or_default();
+    let is_plain =
+        |[a, b, c, d]: &&[[u8; 16]; 4]| (specials(a) | specials(b) | specials(c) | specials(d)).to_bitmask() == 0;
+    let plain = 64 * rest.as_chunks::<16>().0.as_chunks::<4>().0.iter().take_while(is_plain).count();
+    next_special_in_rest(bytes, at + plain)
+}
+
+/// [`next_special`] 16 bytes at a time. The last block overlaps the one before it.
+#[inline]
+fn next_special_in_rest(bytes: &[u8], mut at: usize) -> usize {
+    while let Some(block) = block_at(bytes, at) {
+        match specials(block).to_bitmask() {
+            0 => at += 16,
+            found => return at + found.trailing_zeros() as usize,
+        }
+    }
+    if let Some(last) = bytes.last_chunk()
+        && at < bytes.len()
+    {
+        let ahead = (specials(last).to_bitmask() | 1 << 16) >> (at + 16 - bytes.len());
+        return at + ahead.trailing_zeros() as usize;
+    }
+    while bytes.get(at).is_some_and(|&byte| byte >= 0x20 && byte != b'"' && byte != b'\\') {
+        at += 1;
+    }
+    at
+}
+
+/// The index of the first byte from `at` on that is no digit, or the length.
+#[inline(always)]
+pub(super) fn next_non_digit(bytes: &[u8], mut at: usize) -> usize {
+    if let Some(block) = block_at(bytes, at) {
+        match digits(block).to_bitmask().trailing_ones() as usize {
+            16 => at += 16,
+            count => return at + count,
+        }
+    }
+    while bytes.get(at).is_some_and(u8::is_ascii_digit) {
+        at += 1;
+    }
+    at
+}
+
+/// What one look at the start of a member showed. Its key has no escape, and the colon follows at once.
+pub(super) struct Glance {
+    /// The index of the key's closing quote.
+    pub(super) key_end: usize,
+    /// The index after the value, if that follows the colon at once, is simple and valid, and ends in sight.
+    pub(super) value_end: Option<usize>,
+}
+
+/// Looks at the member whose key starts at `key`, behind the quote. `None` leaves it to the full grammar.
+///
+/// Most members are shorter than 32 bytes. Finding the end of the key and of the value in one set of bits halves the
+/// time that the processor waits for one position before it can look for the next.
+#[inline(always)]
+pub(super) fn glance(bytes: &[u8], key: usize) -> Option<Glance> {
+    let window: &[u8; 40] = bytes.get(key..key + 40)?.try_into().ok()?;
+    let special_bits = bits(window, specials);
+    let key_length = special_bits.trailing_zeros() as usize;
+    if window[key_length..key_length + 2] != *b"\":" {
+        return None;
+    }
+    let value = key_length + 2;
+    let ends_a_number = |at: &usize| matches!(window.get(*at), Some(b',' | b'}'));
+    let first = window[value];
+    let end = if first == b'"' {
+        let without_lowest = |bits: u32| bits & bits.wrapping_sub(1);
+        let in_value = without_lowest(without_lowest(special_bits));
+        let close = in_value.trailing_zeros() as usize;
+        (in_value != 0 && window[close] == b'"').then_some(close + 1)
+    } else if matches!(first, b'1'..=b'9') {
+        let count = (u64::from(bits(window, digits)) >> value).trailing_ones() as usize;
+        Some(value + count).filter(ends_a_number)
+    } else if first == b'0' {
+        Some(value + 1).filter(ends_a_number)
+    } else {
+        (window[value..value + 4] == *b"null").then_some(value + 4)
+    };
+    Some(Glance { key_end: key + key_length, value_end: end.map(|end| key + end) })
+}
