@@ -82,6 +82,8 @@ pub(crate) struct Figures {
     pub(crate) cpu_micros: f64,
     pub(crate) p50_micros: f64,
     pub(crate) p99_micros: f64,
+    /// The longest latency among the samples.
+    pub(crate) longest_micros: f64,
     /// Memory with the peers connected, before the first event.
     pub(crate) idle_mebibytes: f64,
     pub(crate) peak_mebibytes: f64,
@@ -169,6 +171,7 @@ impl Flow {
             cpu_micros: cpu.as_secs_f64() * 1e6 / sent as f64,
             p50_micros: percentile(50),
             p99_micros: percentile(99),
+            longest_micros: f64::from(latencies[latencies.len() - 1]),
             idle_mebibytes,
             peak_mebibytes: subject.peak_mebibytes(),
         }

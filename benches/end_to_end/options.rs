@@ -1,6 +1,5 @@
 //! What the arguments and the environment ask for. `main.rs` lists the variables.
 
-use crate::scenarios::Scenario;
 use std::{env, fs, path::PathBuf, process, str::FromStr, time::Duration};
 
 /// The settings of one run of the benchmark.
@@ -12,6 +11,7 @@ pub(crate) struct Options {
     pub(crate) duration: Duration,
     /// The binary to compare with. The path is absolute, because each run has a working directory of its own.
     pub(crate) baseline: Option<PathBuf>,
+    pub(crate) chart: Option<PathBuf>,
 }
 
 impl Options {
@@ -28,22 +28,22 @@ impl Options {
             rounds: positive_number("ROUNDS").unwrap_or(5),
             duration: Duration::from_secs_f64(positive_number("SECONDS").unwrap_or(1.5)),
             baseline,
+            chart: env::var_os("CHART").map(PathBuf::from),
         }
     }
 
-    /// The scenarios that the arguments name. Exits with a message if an argument names none.
-    pub(crate) fn choose(&self, offered: impl Iterator<Item = &'static Scenario>) -> Vec<&'static Scenario> {
-        let mut scenarios: Vec<_> = offered.collect();
-        let names: Vec<_> = scenarios.iter().map(|scenario| scenario.name).collect();
+    /// Exits with a message if an argument is part of none of the scenarios' names.
+    pub(crate) fn check_words(&self, names: &[&str]) {
         for word in &self.words {
             if !names.iter().any(|name| name.contains(word)) {
                 exit_with(&format!("no scenario has {word:?} in its name. There are {names:?}"));
             }
         }
-        if !self.words.is_empty() {
-            scenarios.retain(|scenario| self.words.iter().any(|word| scenario.name.contains(word)));
-        }
-        scenarios
+    }
+
+    /// Whether the arguments ask for the scenario with this name.
+    pub(crate) fn picks(&self, name: &str) -> bool {
+        self.words.is_empty() || self.words.iter().any(|word| name.contains(word))
     }
 }
 

@@ -1,57 +1,81 @@
 //! The results, as Markdown tables.
 
-use crate::{flow::Figures, scenarios::Scenario};
+use crate::{flow::Figures, pauses::Pause, scenarios::Scenario};
 
 /// Picks one figure of a run.
 type Figure = fn(&Figures) -> f64;
 
+/// What each round gave with each binary. For nginx, `baseline` is empty.
+pub(crate) struct Rounds<T> {
+    pub(crate) current: Vec<T>,
+    pub(crate) baseline: Vec<T>,
+}
+
+impl<T> Rounds<T> {
+    fn new() -> Self {
+        Self { current: Vec::new(), baseline: Vec::new() }
+    }
+}
+
 /// One scenario's runs.
 pub(crate) struct Measured {
     pub(crate) scenario: &'static Scenario,
-    pub(crate) rounds: Vec<Figures>,
+    pub(crate) rounds: Rounds<Figures>,
 }
 
 impl Measured {
     pub(crate) fn new(scenario: &'static Scenario) -> Self {
-        Self { scenario, rounds: Vec::new() }
+        Self { scenario, rounds: Rounds::new() }
+    }
+
+    /// The runs of the scenario that its ratios are to.
+    pub(crate) fn reference<'a>(&self, results: &'a [Self]) -> Option<&'a Self> {
+        results.iter().find(|other| Some(other.scenario.name) == self.scenario.reference)
     }
 }
 
-/// One scenario's runs with two binaries, each with an entry for every round.
-pub(crate) struct Compared {
-    pub(crate) scenario: &'static Scenario,
-    pub(crate) current: Vec<Figures>,
-    pub(crate) baseline: Vec<Figures>,
+/// One pause's lengths, in milliseconds.
+pub(crate) struct MeasuredPause {
+    pub(crate) pause: &'static Pause,
+    pub(crate) rounds: Rounds<f64>,
 }
 
-impl Compared {
-    pub(crate) fn new(scenario: &'static Scenario) -> Self {
-        Self { scenario, current: Vec::new(), baseline: Vec::new() }
-    }
-
-    /// The current figure over the baseline's, for each round.
-    fn ratios(&self, figure: Figure) -> impl Iterator<Item = f64> {
-        self.current.iter().zip(&self.baseline).map(move |(current, baseline)| figure(current) / figure(baseline))
+impl MeasuredPause {
+    pub(crate) fn new(pause: &'static Pause) -> Self {
+        Self { pause, rounds: Rounds::new() }
     }
 }
 
-fn median(values: impl Iterator<Item = f64>) -> f64 {
+pub(crate) fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.collect();
     values.sort_by(f64::total_cmp);
     values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
 }
 
+/// A figure of `runs` over that of `others`, round by round.
+fn ratios<'a>(runs: &'a [Figures], others: &'a [Figures], figure: Figure) -> impl Iterator<Item = f64> + 'a {
+    runs.iter().zip(others).map(move |(run, other)| figure(run) / figure(other))
+}
+
+/// The lowest and the highest of `values`.
+fn range(values: impl Iterator<Item = f64>) -> String {
+    let (lowest, highest) =
+        values.fold((f64::INFINITY, 0.0_f64), |(low, high), value| (low.min(value), high.max(value)));
+    format!("{lowest:.2} to {highest:.2}")
+}
+
 /// Prints each scenario's medians, and their ratios to those of its reference.
 pub(crate) fn print_measurements(results: &[Measured]) {
-    println!("| Scenario | Events/s | CPU an event | p50 | p99 | Idle | Peak | Beside | Rate | CPU | p50 |");
+    println!("\n| Scenario | Events/s | CPU an event | p50 | p99 | Idle | Peak | Beside | Rate | CPU | p50 |");
     println!("|---|--:|--:|--:|--:|--:|--:|---|--:|--:|--:|");
     for result in results {
-        let own = |figure: Figure| median(result.rounds.iter().map(figure));
+        let runs = &result.rounds.current;
+        let own = |figure: Figure| median(runs.iter().map(figure));
         print!("| {} | {:.0} | {:.2} µs ", result.scenario.name, own(|run| run.rate), own(|run| run.cpu_micros));
         print!("| {:.0} µs | {:.0} µs ", own(|run| run.p50_micros), own(|run| run.p99_micros));
         print!("| {:.1} MiB | {:.1} MiB ", own(|run| run.idle_mebibytes), own(|run| run.peak_mebibytes));
-        if let Some(reference) = results.iter().find(|other| Some(other.scenario.name) == result.scenario.reference) {
-            let ratio = |figure: Figure| own(figure) / median(reference.rounds.iter().map(figure));
+        if let Some(reference) = result.reference(results) {
+            let ratio = |figure: Figure| median(ratios(runs, &reference.rounds.current, figure));
             print!("| {} | {:.2} ", reference.scenario.name, ratio(|run| run.rate));
             println!("| {:.2} | {:.2} |", ratio(|run| run.cpu_micros), ratio(|run| run.p50_micros));
         } else {
@@ -60,19 +84,26 @@ pub(crate) fn print_measurements(results: &[Measured]) {
     }
 }
 
-/// Prints both binaries' rates, and the median over the rounds of each ratio between them.
-pub(crate) fn print_comparison(results: &[Compared]) {
-    println!("| Scenario | Baseline events/s | Current events/s | Rate | Rate, range | CPU | p50 | p99 | Peak |");
-    println!("|---|--:|--:|--:|--:|--:|--:|--:|--:|");
-    for result in results {
-        let rate = |runs: &[Figures]| median(runs.iter().map(|run| run.rate));
-        let ratio = |figure: Figure| median(result.ratios(figure));
-        let lowest = result.ratios(|run| run.rate).fold(f64::INFINITY, f64::min);
-        let highest = result.ratios(|run| run.rate).fold(0.0, f64::max);
-        print!("| {} | {:.0} | {:.0} ", result.scenario.name, rate(&result.baseline), rate(&result.current));
-        print!("| {:.2} | {lowest:.2} to {highest:.2} ", ratio(|run| run.rate));
+/// Prints the median over the rounds of each ratio of the current binary to the baseline.
+pub(crate) fn print_comparison(results: &[Measured]) {
+    println!("\n| Current over baseline | Rate | Its range | CPU | p50 | Idle | Peak |");
+    println!("|---|--:|--:|--:|--:|--:|--:|");
+    for Measured { scenario, rounds } in results.iter().filter(|result| !result.scenario.is_nginx()) {
+        let ratio = |figure: Figure| median(ratios(&rounds.current, &rounds.baseline, figure));
+        let rates = range(ratios(&rounds.current, &rounds.baseline, |run| run.rate));
+        print!("| {} | {:.2} | {rates} ", scenario.name, ratio(|run| run.rate));
         print!("| {:.2} | {:.2} ", ratio(|run| run.cpu_micros), ratio(|run| run.p50_micros));
-        println!("| {:.2} | {:.2} |", ratio(|run| run.p99_micros), ratio(|run| run.peak_mebibytes));
+        println!("| {:.2} | {:.2} |", ratio(|run| run.idle_mebibytes), ratio(|run| run.peak_mebibytes));
     }
-    println!("\nRatios are current over baseline: higher is better for the rate, and lower for the rest.");
+}
+
+/// Prints each pause's median with both binaries.
+pub(crate) fn print_pauses(results: &[MeasuredPause]) {
+    println!("\n| Scenario | Baseline | Current | Its range | Current over baseline |");
+    println!("|---|--:|--:|--:|--:|");
+    for MeasuredPause { pause, rounds } in results {
+        let [baseline, current] = [&rounds.baseline, &rounds.current].map(|runs| median(runs.iter().copied()));
+        let lengths = range(rounds.current.iter().copied());
+        println!("| {} | {baseline:.1} ms | {current:.1} ms | {lengths} | {:.2} |", pause.name, current / baseline);
+    }
 }

@@ -5,6 +5,7 @@ use crate::{
     wire::{TEXT, Wire},
 };
 use std::{
+    cell::Cell,
     rc::Rc,
     time::{Duration, Instant},
 };
@@ -61,6 +62,14 @@ pub(crate) async fn consume(flow: Rc<Flow>, mut wire: Wire, stride: u64) {
             }
         });
         flow.tell_progress();
+        wire.flush().await;
+    }
+}
+
+/// As a consumer: adds each event to `count`.
+pub(crate) async fn count_events(count: Rc<Cell<u64>>, mut wire: Wire) {
+    while wire.fill().await.is_some() {
+        wire.drain(|frame| count.set(count.get() + u64::from(number_in(frame).is_some())));
         wire.flush().await;
     }
 }

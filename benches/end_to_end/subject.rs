@@ -10,15 +10,6 @@ use std::{
 };
 use tempfile::TempDir;
 
-/// The size of nginx's buffers.
-#[derive(Clone, Copy)]
-pub(crate) enum Buffers {
-    /// 4 KiB.
-    Default,
-    /// 64 KiB, as ours are.
-    Large,
-}
-
 /// What nginx passes on.
 #[derive(Clone, Copy)]
 pub(crate) enum Proxying {
@@ -41,12 +32,9 @@ impl Subject {
         Self::start(binary, &["--log-level", "error", "--config", "config"], config)
     }
 
-    /// Runs one nginx process with no log, as a proxy for `to`.
-    pub(crate) fn nginx(to: SocketAddr, proxying: Proxying, buffers: Buffers) -> Self {
-        let buffers = match buffers {
-            Buffers::Default => "",
-            Buffers::Large => "proxy_buffer_size 64k; proxy_buffers 4 64k;",
-        };
+    /// Runs one nginx process with no log, as a proxy for `to`. Its buffers are as large as ours: with the default of
+    /// 4 KiB it has under half the rate.
+    pub(crate) fn nginx(to: SocketAddr, proxying: Proxying) -> Self {
         let headers = match proxying {
             Proxying::WebSocket => "proxy_set_header Upgrade websocket; proxy_set_header Connection upgrade;",
             Proxying::Http => "proxy_set_header Connection '';",
@@ -58,7 +46,8 @@ impl Subject {
             format!(
                 "daemon off; master_process off; pid nginx.pid; events {{}}
                 http {{
-                    access_log off; keepalive_requests 1000000000; {temporary} {buffers}
+                    access_log off; keepalive_requests 1000000000; {temporary}
+                    proxy_buffer_size 64k; proxy_buffers 4 64k;
                     upstream out {{ server {to}; keepalive 64; keepalive_requests 1000000000; }}
                     server {{ listen {address}; location / {{ proxy_pass http://out; proxy_http_version 1.1; {headers} }} }}
                 }}"

@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
     net::{TcpListener, TcpStream},
+    task::yield_now,
 };
 use tokio_tungstenite::tungstenite::handshake::derive_accept_key;
 
@@ -16,8 +17,12 @@ const PONG: u8 = 10;
 const FINAL: u8 = 0x80;
 /// In a frame's second byte: a masking key follows the length.
 const MASKED: u8 = 0x80;
-/// In place of a length: the next two bytes hold it. No frame here needs more.
+/// In place of a length: the next two bytes hold it.
 const TWO_BYTE_LENGTH: u8 = 126;
+/// The same for eight bytes.
+const EIGHT_BYTE_LENGTH: u8 = 127;
+/// How much of a large frame is moved before the other peers get a turn.
+const PIECE: usize = 64 << 10;
 
 /// One connection, with its buffers.
 pub(crate) struct Wire {
@@ -101,6 +106,31 @@ impl Wire {
             self.output.extend([0; 4]);
         }
         self.output.extend_from_slice(payload);
+    }
+
+    /// Writes a large text frame, and lets the other peers run meanwhile.
+    pub(crate) async fn send_large(&mut self, payload: &[u8]) {
+        self.output.extend([FINAL | TEXT, if self.is_client { MASKED } else { 0 } | EIGHT_BYTE_LENGTH]);
+        self.output.extend((payload.len() as u64).to_be_bytes());
+        if self.is_client {
+            self.output.extend([0; 4]);
+        }
+        self.flush().await;
+        for piece in payload.chunks(PIECE) {
+            self.tcp.write_all(piece).await.unwrap();
+            yield_now().await;
+        }
+    }
+
+    /// Reads and drops at least `count` bytes, and lets the other peers run meanwhile.
+    pub(crate) async fn discard(&mut self, mut count: usize) {
+        let mut piece = vec![0; PIECE];
+        while count > 0 {
+            let read = self.tcp.read(&mut piece).await.unwrap();
+            assert!(read > 0, "the connection ended inside the large frame");
+            count = count.saturating_sub(read);
+            yield_now().await;
+        }
     }
 
     /// Hands every complete text frame that has arrived to `visit`, and queues pongs.
