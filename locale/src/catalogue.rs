@@ -1,7 +1,10 @@
 //! The catalogue as a whole: for the console, the manual, and words that come from doc comments.
 
 use crate::{Language, Text, bundle};
-use fluent_syntax::ast::{Entry, Expression, InlineExpression, Message, Pattern, PatternElement};
+use fluent_syntax::{
+    ast::{Entry, Expression, InlineExpression, Message, Pattern, PatternElement},
+    parser::parse_runtime,
+};
 use std::{collections::HashMap, sync::LazyLock};
 
 /// A message with each variable written as `{name}`, for the console and the manual.
@@ -17,7 +20,8 @@ pub struct Template {
 
 /// Every message of one language, in the catalogue's order.
 pub fn templates(language: Language) -> impl Iterator<Item = Template> {
-    bundle::resource(language).entries().filter_map(|entry| {
+    let catalogue = parse_runtime(bundle::text(language)).unwrap_or_else(|(readable, _)| readable);
+    catalogue.body.into_iter().filter_map(|entry| {
         let Entry::Message(Message { id, value, attributes, .. }) = entry else { return None };
         let hint = attributes.iter().find(|attribute| attribute.id.name == "hint");
         Some(Template { id: id.name, words: template(value.as_ref()?), hint: hint.map(|hint| template(&hint.value)) })
