@@ -13,6 +13,7 @@
 #![warn(missing_docs)]
 
 mod answer;
+mod byte_search;
 pub mod describe;
 mod dispatch;
 mod error;

@@ -1,10 +1,22 @@
 //! QQ's cards in words. Every app lays its `meta` out differently, but they draw on the same few keys.
 
 use crate::{Text, json::Json};
+use std::ops::Range;
 
-const TITLE_KEYS: [&str; 6] = ["title", "name", "nickname", "giftName", "source", "tag"];
-const DETAIL_KEYS: [&str; 7] = ["desc", "text", "address", "contact", "singer", "summary", "content"];
-const URL_KEYS: [&str; 6] = ["qqdocurl", "jumpUrl", "jump_url", "url", "pcJumpUrl", "legacyUrl"];
+/// The keys that are read from a member of `meta`. Within each group, the first that has text counts.
+#[rustfmt::skip]
+const KEYS: [&str; 22] = [
+    "title", "name", "nickname", "giftName", "source", "tag",
+    "desc", "text", "address", "contact", "singer", "summary", "content",
+    "qqdocurl", "jumpUrl", "jump_url", "url", "pcJumpUrl", "legacyUrl",
+    "encode", "news", "feed",
+];
+const TITLE_KEYS: Range<usize> = 0..6;
+const DETAIL_KEYS: Range<usize> = 6..13;
+const URL_KEYS: Range<usize> = 13..19;
+
+/// The values of [`KEYS`], read in one pass.
+type Detail<'a> = [Json<'a>; KEYS.len()];
 
 /// What a card shows.
 pub(super) struct Summary {
@@ -18,13 +30,25 @@ pub(super) struct Summary {
 
 /// The name of the app that draws a card, if the card is a JSON object.
 pub(crate) fn app_of_card(json: &str) -> Option<Text> {
-    let card = Json::parse(json).ok().filter(|card| card.is_object())?;
-    Some(card.get("app").text().unwrap_or_default())
+    let [app] = parse_fields(json, ["app"])?;
+    Some(app.text().unwrap_or_default())
+}
+
+/// Validates an object and reads some of its members, in one pass.
+fn parse_fields<'a, const N: usize>(json: &'a str, names: [&str; N]) -> Option<[Json<'a>; N]> {
+    let mut found = [Json::default(); N];
+    let keep = |key: &[u8], value| {
+        if let Some(index) = names.iter().position(|name| name.as_bytes() == key) {
+            found[index] = value;
+        }
+    };
+    Json::scan(json, keep).ok()?;
+    Some(found)
 }
 
 /// Reads a JSON card, which QQ calls an "ark".
 pub(super) fn summarize(json: &str) -> Summary {
-    let [app, view, prompt, meta] = Json::parse(json).unwrap_or_default().fields(["app", "view", "prompt", "meta"]);
+    let [app, view, prompt, meta] = parse_fields(json, ["app", "view", "prompt", "meta"]).unwrap_or_default();
     // Some apps write `meta` as a string of JSON.
     let meta_text = meta.str();
     let meta = meta_text.as_deref().and_then(|text| Json::parse(text).ok()).unwrap_or(meta);
@@ -32,11 +56,12 @@ pub(super) fn summarize(json: &str) -> Summary {
     let mut words: Option<String> = None;
     let mut url: Option<String> = None;
     meta.members(|_, detail| {
+        let detail = detail.fields(KEYS);
         if words.is_none() {
-            words = words_of(detail);
+            words = words_of(&detail);
         }
         if url.is_none() {
-            url = first_of(detail, &URL_KEYS).map(with_scheme);
+            url = first_of(&detail, URL_KEYS).map(with_scheme);
         }
     });
     let words = words.or_else(|| prompt.text().map(String::from));
@@ -51,7 +76,8 @@ pub(super) fn summarize_contact(data: Json) -> Summary {
 
 /// Reads a `music` segment that describes its song itself.
 pub(super) fn summarize_song(data: Json) -> Summary {
-    Summary { label: "音乐", words: words_of(data), url: first_of(data, &URL_KEYS) }
+    let detail = data.fields(KEYS);
+    Summary { label: "音乐", words: words_of(&detail), url: first_of(&detail, URL_KEYS) }
 }
 
 /// What to call a card of this app and view.
@@ -71,20 +97,22 @@ fn label(app: &str, view: &str) -> &'static str {
 }
 
 /// The title, details and previews in one member of a card's `meta`.
-fn words_of(detail: Json) -> Option<String> {
-    let headings = [first_of(detail, &TITLE_KEYS), first_of(detail, &DETAIL_KEYS)].into_iter().flatten();
-    let previews = detail.get("news").items().map(|line| line.get("text").scalar().into_owned());
+fn words_of(detail: &Detail) -> Option<String> {
+    let [.., news, feed] = detail;
+    let headings = [first_of(detail, TITLE_KEYS), first_of(detail, DETAIL_KEYS)].into_iter().flatten();
+    let previews = news.items().map(|line| line.get("text").scalar().into_owned());
     // A channel post has its title and its body as lists of pieces.
-    let post = detail.get("feed").fields(["title", "contents"]).map(|part| {
+    let post = feed.fields(["title", "contents"]).map(|part| {
         part.get("contents").items().map(|piece| piece.get("text_content").get("text").scalar()).collect::<String>()
     });
     join_distinct(headings.chain(previews).chain(post))
 }
 
 /// The first of these members that has text. A group announcement has its texts in base64.
-fn first_of(detail: Json, keys: &[&str]) -> Option<String> {
-    let text = keys.iter().map(|key| detail.get(key).scalar()).find(|text| !text.is_empty())?;
-    if detail.get("encode").flag() == Some(true)
+fn first_of(detail: &Detail, keys: Range<usize>) -> Option<String> {
+    let [.., encode, _news, _feed] = detail;
+    let text = detail[keys].iter().map(|value| value.scalar()).find(|text| !text.is_empty())?;
+    if encode.flag() == Some(true)
         && let Ok(bytes) = base64_simd::STANDARD.decode_to_vec(&*text)
         && let Ok(decoded) = String::from_utf8(bytes)
     {

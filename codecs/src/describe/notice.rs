@@ -4,7 +4,7 @@ use super::{
     Description, Reader, faces, words,
     writer::{Origin, Writer, face_name, file_label},
 };
-use crate::{Id, Message, Notice, NoticeKind, Person, Segment};
+use crate::{Id, Message, Notice, NoticeKind, Person};
 use std::borrow::Cow;
 
 /// How many characters of the message that a notice is about are shown.
@@ -17,9 +17,7 @@ pub fn describe_notice(notice: &Notice) -> Option<String> {
 
 /// [`describe_notice`] for a reader that must not take a notice about itself for a call.
 pub(crate) fn describe_notice_to(notice: &Notice, reader: Reader) -> Option<Description> {
-    let sentence = [Segment::Text(sentence(notice, reader)?.into())];
-    let mut description = Description::from("[通知] ".to_owned());
-    description.append(Writer::describe(&sentence, reader, Origin::Quoted));
+    let mut description = Writer::notice(&sentence(notice, reader)?, reader);
     description.cut_to(reader.max_chars.unwrap_or(usize::MAX));
     Some(description)
 }

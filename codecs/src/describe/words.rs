@@ -3,8 +3,12 @@
 //! A MaiBot core searches a message's text for `@<name:id>`, `[回复…]，说：` and its own name, whatever flags the message
 //! carries, and its model believes a `[通知]`. So a person must not be able to type one, or to finish one of ours.
 
-use crate::Text;
+use crate::{
+    Text,
+    byte_search::{below_space, equal_to, has_any},
+};
 use std::borrow::Cow;
+use wide::u8x16;
 
 /// An invisible character. A search for a name no longer finds the name that has it inside.
 const WORD_JOINER: char = '\u{2060}';
@@ -23,34 +27,57 @@ const LOOK_ALIKES: [(&str, &str); 7] = [
     ("[省略", "［省略"),
 ];
 
-/// For each byte, whether it may belong to a control code or a marker. A table, as every word of a message is checked.
-const IS_SUSPECT: [bool; 256] = {
-    let mut table = [false; 256];
-    let mut byte = 0;
-    while byte < table.len() {
-        // 0xc2 starts the C1 controls, and 0xe2 the marks that change the writing direction.
-        table[byte] = matches!(byte as u8, ..b' ' | b'<' | b'>' | b'[' | b']' | 0x7f | 0xc2 | 0xe2);
-        byte += 1;
-    }
-    table
-};
+/// The bytes other than controls below the space that a control code or a marker can be told by. 0xc2 starts the C1
+/// controls, and 0xe2 the marks that change the writing direction.
+const SUSPECTS: [u8; 7] = [b'<', b'>', b'[', b']', 0x7f, 0xc2, 0xe2];
+
+/// Whether `text` has a byte that may belong to a control code or a marker.
+#[inline]
+fn has_suspect(text: &str) -> bool {
+    let suspects =
+        |block: u8x16| SUSPECTS.iter().fold(below_space(block), |found, &byte| found | equal_to(block, byte));
+    has_any(text, suspects)
+}
+
+/// Whether [`safe`] is sure to leave `text` as it is. Most suspects are line breaks, tags such as `[图片]`, and “ or …
+fn is_harmless(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    bytes.iter().enumerate().all(|(at, byte)| match byte {
+        b'\n' | b'\t' => true,
+        ..b' ' | b'<' | b'>' | 0x7f => false,
+        b'[' | b']' => !LOOK_ALIKES.iter().any(|(marker, _)| bytes[at..].starts_with(marker.as_bytes())),
+        0xc2 | 0xe2 => !text[at..].starts_with(is_control_code),
+        _ => true,
+    })
+}
+
+/// Whether `character` is a control, a separator of lines or paragraphs, or a mark that changes the writing direction.
+fn is_control_code(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
 
 /// The text without control codes, and with nothing that passes for a marker.
 pub(super) fn safe(text: &str) -> Cow<'_, str> {
-    if !text.bytes().any(|byte| IS_SUSPECT[usize::from(byte)]) {
-        return Cow::Borrowed(text);
-    }
+    if !has_suspect(text) || is_harmless(text) { Cow::Borrowed(text) } else { Cow::Owned(made_safe(text)) }
+}
+
+fn made_safe(text: &str) -> String {
     let mut text = without_control_codes(text);
     for (marker, look_alike) in LOOK_ALIKES {
         if text.contains(marker) {
             text = text.replace(marker, look_alike);
         }
     }
-    Cow::Owned(without_id_endings(text))
+    without_id_endings(text)
 }
 
 /// [`safe`] for the name of a person or a group: one short line, with no angle brackets. It may come out empty.
+#[inline]
 pub(crate) fn safe_name(name: &str) -> Cow<'_, str> {
+    if name.len() <= LONGEST_NAME && !has_suspect(name) { Cow::Borrowed(name) } else { safe_unusual_name(name) }
+}
+
+fn safe_unusual_name(name: &str) -> Cow<'_, str> {
     let name = safe(name);
     if name.len() <= LONGEST_NAME && !name.bytes().any(|byte| matches!(byte, b'<' | b'>' | b'\n')) {
         return name;
@@ -96,8 +123,7 @@ fn without_control_codes(text: &str) -> String {
             '\n' | '\t' => kept.push(character),
             '\r' if rest.starts_with('\n') => {}
             '\r' | '\u{2028}' | '\u{2029}' => kept.push('\n'),
-            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {}
-            _ if character.is_control() => {}
+            _ if is_control_code(character) => {}
             _ => kept.push(character),
         }
     }
@@ -133,4 +159,19 @@ fn without_id_endings(text: String) -> String {
         }
     }
     changed
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #[test]
+        fn the_quick_checks_pass_only_what_would_stay_the_same(
+            text in r"(a|1|:|@|<|>|\[|\]|\$|回复|通知|省略|转发结束|合并转发\]|，说：|[\x00\t\n\r\x7f\x85\xa0“\u2027-\u202f\u2065-\u206a]){0,6}"
+        ) {
+            prop_assert_eq!(safe(&text), made_safe(&text));
+        }
+    }
 }

@@ -42,6 +42,15 @@ impl<'a> Writer<'a> {
         writer.out
     }
 
+    /// A notice's marker, and its `sentence` on one line.
+    pub(super) fn notice(sentence: &str, reader: Reader<'a>) -> Description {
+        let mut writer = Self::new(reader, Origin::Quoted);
+        writer.marker(["[通知] "]);
+        writer.words([sentence]);
+        writer.make_words_safe();
+        writer.out
+    }
+
     /// The markers of a quote, around at most `max_chars` characters of the quoted message.
     pub(super) fn quote(quoted: Option<&Message>, reader: Reader<'a>, max_chars: usize) -> Description {
         let Some(quoted) = quoted else { return "[回复一条消息]，说：".to_owned().into() };
@@ -56,7 +65,8 @@ impl<'a> Writer<'a> {
         }
         let author = &quoted.sender.id;
         let name = Self::new(reader, Origin::Sender).marker_name(author, Some(quoted.sender.name()));
-        let mut whole = Description::from(format!("[回复<{name}:{}>：", words::safe_name(author.as_str())));
+        let mut whole = Description::from(String::with_capacity(TYPICAL_LENGTH));
+        whole.text.extend(["[回复<", &name, ":", &words::safe_name(author.as_str()), ">："]);
         whole.append(content);
         whole.text.push_str("]，说：");
         whole

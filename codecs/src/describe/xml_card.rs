@@ -15,7 +15,7 @@ pub(super) fn summarize(xml: &str) -> Summary {
 
 /// The value of an attribute, from the inside of a start tag.
 pub(super) fn attribute(tag: &str, name: &str) -> Option<String> {
-    let (_, rest) = tag.split_once(&format!(" {name}="))?;
+    let rest = tag.match_indices(' ').find_map(|(at, _)| tag[at + 1..].strip_prefix(name)?.strip_prefix('='))?;
     let quote = rest.chars().next().filter(|quote| matches!(quote, '"' | '\''))?;
     let (value, _) = rest[1..].split_once(quote)?;
     Some(unescape(value)).filter(|value| !value.is_empty())
@@ -37,5 +37,8 @@ fn elements<'a>(xml: &'a str, name: &'a str) -> impl Iterator<Item = String> + '
 fn unescape(text: &str) -> String {
     const ENTITIES: [(&str, &str); 6] =
         [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&apos;", "'"), ("&#10;", "\n"), ("&amp;", "&")];
+    if !text.contains('&') {
+        return text.trim().to_owned();
+    }
     ENTITIES.iter().fold(text.trim().to_owned(), |text, (entity, character)| text.replace(entity, character))
 }

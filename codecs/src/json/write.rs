@@ -1,7 +1,10 @@
 //! Writes JSON straight into a `String`.
 
 use super::{Json, scan::next_special};
-use crate::{Id, Text};
+use crate::{
+    Id, Text,
+    byte_search::{below_space, equal_to, has_any},
+};
 use std::fmt::Write;
 
 /// A value that can be written as JSON.
@@ -43,7 +46,20 @@ impl<const N: usize> Emit for [&str; N] {
 }
 
 /// Appends text as the content of a JSON string.
-fn escape(out: &mut String, mut rest: &str) {
+pub(crate) fn escape(out: &mut String, text: &str) {
+    /// From this length on, the scanner's wider steps are quicker.
+    const LONG: usize = 256;
+    let specials = |block| equal_to(block, b'"') | equal_to(block, b'\\') | below_space(block);
+    // Fast path: most strings are short and have nothing to escape.
+    if text.len() < LONG && !has_any(text, specials) {
+        out.push_str(text);
+    } else {
+        escape_piecewise(out, text);
+    }
+}
+
+#[inline(never)]
+fn escape_piecewise(out: &mut String, mut rest: &str) {
     loop {
         let at = next_special(rest.as_bytes(), 0);
         out.push_str(&rest[..at]);
@@ -89,16 +105,15 @@ impl<T: Emit + ?Sized> Emit for &T {
 /// An object being written.
 pub struct Object<'a> {
     out: &'a mut String,
-    /// What goes before the next member: the opening brace at first, then a comma.
-    separator: char,
+    /// Whether no member has been written, and so no opening brace either.
+    is_empty: bool,
 }
 
 impl Object<'_> {
     /// Starts a member, whose value the caller must write. `key` must need no escaping.
     #[inline(always)]
     pub fn key(&mut self, key: &'static str) -> &mut String {
-        self.out.push(std::mem::replace(&mut self.separator, ','));
-        self.out.push('"');
+        self.out.push_str(if std::mem::replace(&mut self.is_empty, false) { "{\"" } else { ",\"" });
         self.out.push_str(key);
         self.out.push_str("\":");
         self.out
@@ -106,7 +121,7 @@ impl Object<'_> {
 
     /// [`Self::key`] for a key that may need escaping.
     pub fn any_key(&mut self, key: &str) -> &mut String {
-        self.out.push(std::mem::replace(&mut self.separator, ','));
+        self.out.push(if std::mem::replace(&mut self.is_empty, false) { '{' } else { ',' });
         key.emit(self.out);
         self.out.push(':');
         self.out
@@ -139,10 +154,12 @@ impl Object<'_> {
 /// Writes an object with the members that `fill` writes.
 #[inline(always)]
 pub fn object(out: &mut String, fill: impl FnOnce(&mut Object)) {
-    let mut object = Object { out, separator: '{' };
+    let mut object = Object { out, is_empty: true };
     fill(&mut object);
-    let empty = object.separator == '{';
-    out.push_str(if empty { "{}" } else { "}" });
+    if object.is_empty {
+        out.push('{');
+    }
+    out.push('}');
 }
 
 /// An object as a text of its own.

@@ -3,7 +3,7 @@
 use crate::{
     Body, Chat, Header, Id, Kind, Message, Notice, NoticeKind, Person, Segment, Text,
     describe::{Description, Reader, app_of_card, describe_notice_to, safe_name},
-    json::{self, Object, Raw},
+    json::{self, Emit, Object, Raw},
 };
 use std::borrow::Cow;
 
@@ -14,9 +14,21 @@ const LARGEST_CARD_PAYLOAD: usize = 64 * 1024;
 
 /// The segment types that we send and accept. 0.x cores offer an action only if its segment types are listed here.
 const FORMAT_INFO: &str = concat!(
-    r#"{"content_format":["text","image","emoji","voice"],"accept_format":["text","image","emoji","reply","voice","#,
-    r#""command","at","face","voiceurl","music","videourl","file","imageurl","forward","video"]}"#
+    r#","format_info":{"content_format":["text","image","emoji","voice"],"accept_format":["text","image","emoji","#,
+    r#""reply","voice","command","at","face","voiceurl","music","videourl","file","imageurl","forward","video"]}"#
 );
+
+/// The bytes of a usual frame, without its text and media.
+const FRAME_SIZE: usize = 768;
+
+/// Writes `literal`, which is JSON up to and with a string's opening quote, and then `text` as that string's content.
+///
+/// Every event is written as one of these frames, so their constant parts go in whole and not key by key.
+#[inline(always)]
+fn put(out: &mut String, literal: &'static str, text: &str) {
+    out.push_str(literal);
+    json::escape(out, text);
+}
 
 /// What a frame needs beyond its content.
 #[derive(Debug, Clone, Copy)]
@@ -189,11 +201,19 @@ impl<'a> Inbound<'a> {
         })
     }
 
+    /// Whether it has an id of its own. If so, only the API-Server dialect shows [`Envelope::id`].
+    pub fn has_message_id(&self) -> bool {
+        self.message_id.is_some()
+    }
+
     /// The frame, in the dialect that the envelope asks for.
     pub fn encode(&self, envelope: &Envelope) -> Text {
         let media_bytes: usize = self.content.media.iter().map(|media| media.base64.len() + 64).sum();
         // The text is written twice: in the segments, and as `raw_message`.
-        let mut out = String::with_capacity(896 + 2 * self.content.text.len() + media_bytes);
+        let text_bytes = 2 * self.content.text.len();
+        let wrapping = envelope.api_key.map_or(0, |key| 224 + key.len());
+        // A large frame gets room to spare for its names and cards, or they would have it copied.
+        let mut out = String::with_capacity(FRAME_SIZE + wrapping + text_bytes + media_bytes + media_bytes / 64);
         json::object(&mut out, |frame| match envelope.api_key {
             None => self.write(frame.field("account_id", self.header.account.as_str()), envelope),
             Some(key) => envelope.wrap(frame, ["sys_", "std"], |payload| {
@@ -207,37 +227,46 @@ impl<'a> Inbound<'a> {
     }
 
     fn write(&self, message: &mut Object, envelope: &Envelope) {
-        message.object("message_info", |info| {
-            info.field("platform", envelope.platform);
-            match self.message_id {
-                Some(id) => info.field("message_id", id.as_str()),
-                None => info.field("message_id", ["notice-", envelope.id]),
-            };
-            // A 1.x core loses a message whose time is 0.
-            info.field("time", if self.header.time > 0 { self.header.time } else { envelope.now });
-            match envelope.api_key {
-                Some(_) => {
-                    info.object("sender_info", |sender| self.write_parties(sender, envelope.platform));
-                }
-                None => self.write_parties(info, envelope.platform),
-            }
-            info.field("format_info", Raw(FORMAT_INFO)).object("additional_config", |config| {
-                config.field("self_id", self.header.account.as_str());
-                match self.address {
-                    Some(Address::Mention) => config.field("at_bot", true),
-                    Some(Address::QuoteOrPoke) => config.field("is_mentioned", true),
-                    None => config,
-                };
-                self.write_card_payloads(config);
-            });
-        });
-        message.object("message_segment", |list| self.write_segments(list.field("type", "seglist").key("data")));
-        message.field("raw_message", &self.content.text);
+        let out = message.key("message_info");
+        self.write_info(out, envelope);
+        out.push_str(r#","message_segment":{"type":"seglist","data":"#);
+        self.write_segments(out);
+        put(out, r#"},"raw_message":""#, &self.content.text);
+        out.push('"');
+    }
+
+    fn write_info(&self, out: &mut String, envelope: &Envelope) {
+        put(out, r#"{"platform":""#, envelope.platform);
+        match self.message_id {
+            Some(id) => put(out, r#"","message_id":""#, id.as_str()),
+            None => put(out, r#"","message_id":"notice-"#, envelope.id),
+        }
+        out.push_str(r#"","time":"#);
+        // A 1.x core loses a message whose time is 0.
+        let time = if self.header.time > 0 { self.header.time } else { envelope.now };
+        time.emit(out);
+        if envelope.api_key.is_some() {
+            out.push_str(r#","sender_info":{"#);
+            self.write_parties(out, envelope.platform);
+            out.push('}');
+        } else {
+            out.push(',');
+            self.write_parties(out, envelope.platform);
+        }
+        out.push_str(FORMAT_INFO);
+        put(out, r#","additional_config":{"self_id":""#, self.header.account.as_str());
+        match self.address {
+            Some(Address::Mention) => out.push_str(r#"","at_bot":true"#),
+            Some(Address::QuoteOrPoke) => out.push_str(r#"","is_mentioned":true"#),
+            None => out.push('"'),
+        }
+        self.write_card_payloads(out);
+        out.push_str("}}");
     }
 
     /// Writes the JSON of the message's cards. Plugins look for a card's JSON where MaiBot's own QQ adapter puts that
     /// of a mini app.
-    fn write_card_payloads(&self, config: &mut Object) {
+    fn write_card_payloads(&self, out: &mut String) {
         let cards = self.segments.iter().filter_map(|segment| match segment {
             Segment::Card(json) if json.len() <= LARGEST_CARD_PAYLOAD => Some((app_of_card(json)?, json)),
             _ => None,
@@ -246,7 +275,8 @@ impl<'a> Inbound<'a> {
         if cards.peek().is_none() {
             return;
         }
-        json::array(config.key("platform_card_payloads"), cards, |out, (app, json)| {
+        out.push_str(r#","platform_card_payloads":"#);
+        json::array(out, cards, |out, (app, json)| {
             let kind = if app.starts_with("com.tencent.miniapp") { "miniapp_card" } else { "json_card" };
             json::object(out, |card| {
                 card.field("type", kind).field("app", &app).field("payload", Raw(json));
@@ -256,27 +286,32 @@ impl<'a> Inbound<'a> {
 
     /// Writes the sender and the group. An empty name makes a core lose the group or forget the person, so the id
     /// stands in.
-    fn write_parties(&self, info: &mut Object, platform: &str) {
-        info.object("user_info", |user| {
-            let id = self.sender.id.as_str();
-            let card = shown_name(self.sender.card.as_deref());
-            let nickname = shown_name(self.sender.nickname.as_deref());
-            user.field("platform", platform).field("user_id", id);
-            user.field("user_nickname", nickname.as_deref().or(card.as_deref()).unwrap_or(id));
-            user.optional("user_cardname", card);
-        });
-        if let Some(Chat::Group(id)) = &self.header.chat {
-            info.object("group_info", |group| {
-                group.field("platform", platform).field("group_id", id.as_str());
-                group.field("group_name", shown_name(self.group_name).as_deref().unwrap_or(id.as_str()));
-            });
+    fn write_parties(&self, out: &mut String, platform: &str) {
+        let id = self.sender.id.as_str();
+        let card = shown_name(self.sender.card.as_deref());
+        let nickname = shown_name(self.sender.nickname.as_deref());
+        put(out, r#""user_info":{"platform":""#, platform);
+        put(out, r#"","user_id":""#, id);
+        put(out, r#"","user_nickname":""#, nickname.as_deref().or(card.as_deref()).unwrap_or(id));
+        if let Some(card) = &card {
+            put(out, r#"","user_cardname":""#, card);
         }
+        if let Some(Chat::Group(id)) = &self.header.chat {
+            put(out, r#""},"group_info":{"platform":""#, platform);
+            put(out, r#"","group_id":""#, id.as_str());
+            put(out, r#"","group_name":""#, shown_name(self.group_name).as_deref().unwrap_or(id.as_str()));
+        }
+        out.push_str(r#""}"#);
     }
 
     /// Writes a flat list with adjacent text merged, because a nested list is lost on 1.x, and every core puts a space
     /// between segments.
     fn write_segments(&self, out: &mut String) {
         let Description { text, media, mentions, .. } = &self.content;
+        if media.is_empty() && mentions.is_empty() && !text.is_empty() {
+            put(out, r#"[{"type":"text","data":""#, text);
+            return out.push_str(r#""}]"#);
+        }
         let mut media = media.iter().peekable();
         let mut mentions = mentions.iter().peekable();
         let mut written = 0;
