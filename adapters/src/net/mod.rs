@@ -6,6 +6,7 @@ pub(crate) mod body;
 mod body_budget;
 pub(crate) mod client;
 mod dial;
+pub(crate) mod large;
 mod late_eof;
 mod lines;
 pub(crate) mod listen;

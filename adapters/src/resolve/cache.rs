@@ -35,8 +35,13 @@ impl<K: Hash + Eq + Clone + Send + 'static, V: Clone + Send + Sync + 'static> Ca
 
     /// Looks at a value that is still good.
     pub(super) fn peek<T>(&self, key: &K, look: impl FnOnce(&V) -> T) -> Option<T> {
+        self.peek_at(Instant::now(), key, look)
+    }
+
+    /// [`Self::peek`] for a caller that has read the clock already.
+    pub(super) fn peek_at<T>(&self, now: Instant, key: &K, look: impl FnOnce(&V) -> T) -> Option<T> {
         match self.slots.lock().get(key)? {
-            Slot::Known { value, expiry } if *expiry > Instant::now() => Some(look(value)),
+            Slot::Known { value, expiry } if *expiry > now => Some(look(value)),
             _ => None,
         }
     }

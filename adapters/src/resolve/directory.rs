@@ -3,6 +3,7 @@
 use super::{Scope, asker::Asker, cache::Cache};
 use botferry_codecs::{Action, Chat, Header, Id, Message, Person, Text};
 use std::time::Duration;
+use tokio::time::Instant;
 
 /// Account, group and user.
 type MemberKey = (Id, Option<Id>, Id);
@@ -57,14 +58,16 @@ impl Directory {
 
     /// Notes the names that a message gives away.
     pub(super) fn learn(&self, header: &Header, message: &Message) {
+        let now = Instant::now();
         let sender = &message.sender;
         let key = member_key(header, &sender.id);
         if let (Some(group), Some(name)) = (&key.1, &message.group_name)
-            && self.groups.peek(group, |known| known.as_ref() == Some(name)) != Some(true)
+            && self.groups.peek_at(now, group, |known| known.as_ref() == Some(name)) != Some(true)
         {
             self.groups.put(group.clone(), Some(Text::from(&**name)));
         }
-        if sender.known_name().is_some() && self.people.peek(&key, |known| known.as_ref() == Some(sender)) != Some(true)
+        if sender.known_name().is_some()
+            && self.people.peek_at(now, &key, |known| known.as_ref() == Some(sender)) != Some(true)
         {
             self.people.put(key, Some(sender.detached()));
         }

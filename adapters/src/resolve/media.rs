@@ -7,6 +7,7 @@ use super::{
     guard::{AllowedHost, Guard},
 };
 use crate::{
+    net::large,
     port::{Pending, Progress},
     settings::{Period, Size},
 };
@@ -18,6 +19,7 @@ use serde::Deserialize;
 use std::{pin::pin, sync::Arc, time::Duration};
 use tokio::{
     sync::Semaphore,
+    task::yield_now,
     time::{Instant, error::Elapsed, timeout_at},
 };
 
@@ -191,14 +193,29 @@ async fn in_half_time<T>(
 async fn read_answers(mut pending: Pending, buffer: &mut Buffer<'_>) -> Result<Answer, MediaError> {
     loop {
         match pending.progress().await {
-            Progress::Part(part) => buffer.append(&decode(&part)?).await?,
+            Progress::Part(part) => append_content(&part, buffer).await?,
             Progress::End(end) => {
                 let answer = end.and_then(Pending::succeeded).map_err(MediaError::because)?;
-                buffer.append(&decode(&answer)?).await?;
+                append_content(&answer, buffer).await?;
                 return Ok(answer);
             }
         }
     }
+}
+
+/// Adds the content of one answer. A large one is decoded off the link thread, and added in pieces with other work between.
+async fn append_content(answer: &Answer, buffer: &mut Buffer<'_>) -> Result<(), MediaError> {
+    const PIECE: usize = 1 << 20;
+    let answer = answer.clone();
+    let content = large::run(answer.size(), move || decode(&answer)).await?;
+    for (index, piece) in content.chunks(PIECE).enumerate() {
+        if index > 0 {
+            yield_now().await;
+        }
+        buffer.append(piece).await?;
+    }
+    large::discard(content.len(), content);
+    Ok(())
 }
 
 fn decode(answer: &Answer) -> Result<Vec<u8>, MediaError> {

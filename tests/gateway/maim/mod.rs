@@ -3,6 +3,7 @@
 mod adapters;
 mod connection;
 mod from_core;
+mod large_frames;
 mod media;
 mod message_ids;
 mod stalled_core;

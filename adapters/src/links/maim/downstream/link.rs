@@ -117,7 +117,7 @@ impl Shared {
     }
 
     async fn connect(
-        &self,
+        self: &Arc<Self>,
         dialer: &Dialer,
         feedback: &tokio::sync::Mutex<mpsc::Receiver<Feedback>>,
     ) -> Result<(), Failure> {

@@ -1,7 +1,7 @@
 //! Notices a core that takes messages in and drops every reply, as 1.x does without `qq_account`.
 
 use crate::monitor::Problem;
-use botferry_codecs::{Body, Chat, Event, Id, Kind, Segment};
+use botferry_codecs::{Chat, Header, Id, Kind};
 use botferry_locale::problem;
 use std::time::Duration;
 use tokio::time::Instant;
@@ -31,14 +31,13 @@ impl MuteWatch {
     }
 
     /// Notes an event that was sent to the core, which then has `answer_wait` to reply.
-    pub(super) fn passed_on(&mut self, event: &Event, answer_wait: Duration) {
+    pub(super) fn passed_on(&mut self, header: &Header, mentions_account: bool, answer_wait: Duration) {
         let Self::Counting { mentions } = self else { return };
-        let header = event.header();
         if header.kind != Kind::Message || answer_wait.is_zero() {
             return;
         }
         let is_private = matches!(header.chat, Some(Chat::Private(_)));
-        if !is_private && mentions_account(event) {
+        if !is_private && mentions_account {
             *mentions += 1;
         }
         if is_private || *mentions >= SUSPICIOUS_MENTIONS {
@@ -66,14 +65,4 @@ impl MuteWatch {
         *self = Self::Hinted;
         Some(problem)
     }
-}
-
-fn mentions_account(event: &Event) -> bool {
-    let account = &event.header().account;
-    // Most group messages do not hold the account's id twice, and need not be decoded.
-    if memchr::memmem::find_iter(event.bytes(), account.as_str()).nth(1).is_none() {
-        return false;
-    }
-    let is_mention = |segment: &Segment| matches!(segment, Segment::Mention { user, .. } if user == account);
-    matches!(event.body(), Ok(Body::Message(message)) if message.segments.iter().any(is_mention))
 }

@@ -4,29 +4,34 @@ use super::{
     dialect::Transport,
     link::Shared,
     mute::MuteWatch,
-    prepare::{Prepared, Start},
+    prepare::{Encoding, Prepared, Start},
     probation::Probation,
     refusal,
     replies::Feedback,
 };
 use crate::{
     delivery::{chat_order::ChatOrder, outflow::Outflow},
-    links::wrong_peer::Speaker,
+    links::{
+        maim::{
+            inbox::Inbox,
+            received::{Content, Listed, Message, Received},
+        },
+        wrong_peer::Speaker,
+    },
     monitor::Connection,
-    net::{CloseCode, Closed, Incoming, Socket},
+    net::{CloseCode, Closed, Incoming, Socket, large::Job},
     port::{Failure, Outcome, Record, Retry, unix_millis},
 };
 use botferry_codecs::{
-    Chat, DecodeError, Id, Text, json,
+    Chat, DecodeError, Id, Text,
     maim::{
-        self, Envelope, Frame,
+        self, Envelope, Payload, Reply,
         socketio::{self, Packet},
     },
 };
 use botferry_locale::{problem, text};
-use bytes::Bytes;
 use futures_util::{
-    FutureExt, StreamExt,
+    StreamExt,
     future::{BoxFuture, OptionFuture},
     stream::FuturesUnordered,
 };
@@ -36,12 +41,28 @@ use std::{
 };
 use tokio::{sync::mpsc, time::sleep_until};
 
+/// How many bytes of events are taken from the feed at a time, before the socket's room is looked at again.
+const BURST_BYTES: usize = 16 << 10;
+
+/// A core's message to a chat.
+struct FromCore {
+    reply: Result<Reply, DecodeError>,
+    is_from_mofox: bool,
+}
+
+impl FromCore {
+    fn read(payload: Payload) -> Self {
+        Self { reply: payload.reply(), is_from_mofox: payload.is_from_mofox() }
+    }
+}
+
 /// Sends a core its events, and queues its replies.
 pub(super) struct Session<'a> {
-    shared: &'a Shared,
+    shared: &'a Arc<Shared>,
     socket: Socket,
     transport: Transport,
     outflow: Outflow,
+    inbox: Inbox<Received<FromCore>>,
     /// Set once the peer has answered something. A core that refuses the token at once never gets this far.
     accepted: Option<Connection>,
     probation: Probation,
@@ -51,20 +72,24 @@ pub(super) struct Session<'a> {
     takes_feedback: bool,
     /// Events that wait behind a look-up in their chat.
     order: ChatOrder<Option<Chat>, Arc<Record>>,
-    /// Events that wait for a look-up of their own. Each becomes a frame, perhaps of many pictures, only when it is
-    /// polled. That happens only while the socket has room, so a stalled core holds one such frame at most.
-    completing: FuturesUnordered<BoxFuture<'a, (Arc<Record>, Prepared)>>,
+    /// Events that are large, or wait for a look-up of their own. Each becomes a frame, perhaps of many pictures, only
+    /// when it is polled. That happens only while the socket has room, so a stalled core holds one such frame at most.
+    completing: FuturesUnordered<BoxFuture<'a, (Arc<Record>, Encoding)>>,
+    /// The large frame that is being written off the link thread. `completing` is not polled meanwhile, which keeps its
+    /// bound.
+    encoding: Job<(Arc<Record>, Prepared)>,
 }
 
 impl<'a> Session<'a> {
     /// Subscribes to the events of the platform name.
-    pub(super) fn new(shared: &'a Shared, mut socket: Socket, transport: Transport) -> Self {
+    pub(super) fn new(shared: &'a Arc<Shared>, mut socket: Socket, transport: Transport) -> Self {
         socket.expect_consumer();
         Self {
             shared,
             socket,
             transport,
             outflow: Outflow::new(shared.egress.subscribe(shared.account.as_ref())),
+            inbox: Inbox::new(move |frame| Received::decode(frame, transport == Transport::SocketIo, FromCore::read)),
             accepted: None,
             probation: Probation::begin(shared.settings.route()),
             heard_a_message: false,
@@ -72,6 +97,7 @@ impl<'a> Session<'a> {
             takes_feedback: true,
             order: ChatOrder::new(),
             completing: FuturesUnordered::new(),
+            encoding: Job::default(),
         }
     }
 
@@ -87,15 +113,26 @@ impl<'a> Session<'a> {
         let mut stop = pin!(self.shared.link.stop.cancelled());
         let closed = loop {
             let writable = self.accepted.is_some() && self.socket.has_room();
+            let takes_completed = writable && self.encoding.is_idle();
+            let readable = self.inbox.has_room();
             tokio::select! {
                 biased;
                 Some(feedback) = feedback.recv(), if writable => self.send_feedback(&feedback),
                 () = &mut stop => break None,
-                Some((record, prepared)) = self.completing.next(), if writable => self.resume_chat(record, prepared),
+                Some(received) = self.inbox.next() => self.receive(received)?,
+                (record, prepared) = self.encoding.finished(), if writable => self.resume_chat(record, prepared),
+                Some((record, encoding)) = self.completing.next(), if takes_completed => match encoding {
+                    Encoding::Done(prepared) => self.resume_chat(record, prepared),
+                    Encoding::Large(encode) => self.encoding.start(|| (record, encode())),
+                },
                 record = self.outflow.feed.recv(), if writable => self.take_burst(record),
                 Some(()) = OptionFuture::from(self.mute.deadline().map(sleep_until)) => self.report_mute_core(),
-                incoming = self.socket.next() => match incoming {
-                    Ok(Incoming::Data(frame)) => self.receive(frame)?,
+                incoming = self.socket.next(), if readable => match incoming {
+                    Ok(Incoming::Data(frame)) => {
+                        if let Some(received) = self.inbox.take(frame) {
+                            self.receive(received)?;
+                        }
+                    }
                     Ok(Incoming::Confirmed(frames)) => self.confirmed(frames),
                     Ok(Incoming::Room) => {}
                     Err(closed) => break Some(closed),
@@ -126,16 +163,15 @@ impl<'a> Session<'a> {
 
     /// Closes the socket, and settles what the core is known to have taken. `closed` is `None` if the link is stopping.
     async fn finish(&mut self, closed: Option<Closed>) -> Result<(), Failure> {
-        let mut last_frames = Vec::new();
         let on_incoming = |incoming| match incoming {
-            Incoming::Data(frame) => last_frames.push(frame),
+            Incoming::Data(frame) => self.inbox.queue(frame),
             Incoming::Confirmed(frames) => self.outflow.confirm(self.probation.confirm(frames)),
             Incoming::Room => {}
         };
         self.socket.finish(closed.as_ref(), on_incoming).await;
         // The core sent these replies and acknowledgements before it knew of the close.
-        for frame in last_frames {
-            _ = self.receive(frame);
+        while let Some(received) = self.inbox.next().await {
+            _ = self.receive(received);
         }
         self.accepted = None;
         let failure = closed.as_ref().map(|closed| refusal::hung_up(&self.shared.settings, closed));
@@ -185,7 +221,7 @@ impl<'a> Session<'a> {
         if self.shared.was_refused.load(Relaxed) {
             return;
         }
-        let Shared { link, settings, platform, .. } = self.shared;
+        let Shared { link, settings, platform, .. } = &**self.shared;
         let transport = if self.transport == Transport::SocketIo { "Socket.IO" } else { "WebSocket" };
         self.accepted.get_or_insert_with(|| {
             link.monitor.connected(text!("maim-connected-core", url = settings.connect, platform, transport))
@@ -195,21 +231,26 @@ impl<'a> Session<'a> {
     /// Takes `first` and every other event that is ready, so that they go into one write.
     fn take_burst(&mut self, first: Arc<Record>) {
         self.take(first);
-        while self.socket.has_room()
-            && let Some(record) = self.outflow.feed.recv().now_or_never()
-        {
-            self.take(record);
+        let mut records = Vec::new();
+        while self.socket.has_room() {
+            self.outflow.feed.take_ready(BURST_BYTES, &mut records);
+            if records.is_empty() {
+                break;
+            }
+            for record in records.drain(..) {
+                self.take(record);
+            }
         }
     }
 
     /// Sends an event, unless it needs a look-up or must wait behind one in its chat.
     fn take(&mut self, record: Arc<Record>) {
         if self.order.is_idle() {
-            match self.shared.start(&record) {
+            match self.shared.start(&record, self.transport) {
                 Start::Done(prepared) => self.deliver(record, prepared),
-                Start::Incomplete(body) => {
+                Start::Incomplete(rest) => {
                     self.order.admit(record.event.header().chat.clone(), record.clone());
-                    self.completing.push(Box::pin(self.shared.finish(record, body)));
+                    self.completing.push(Box::pin(self.shared.finish(record, rest, self.transport)));
                 }
             }
         } else {
@@ -230,9 +271,11 @@ impl<'a> Session<'a> {
     /// Sends a chat's waiting events until one needs a look-up.
     fn send_waiting(&mut self, chat: Option<Chat>, mut next: Option<Arc<Record>>) {
         while let Some(record) = next {
-            match self.shared.start(&record) {
+            match self.shared.start(&record, self.transport) {
                 Start::Done(prepared) => self.deliver(record, prepared),
-                Start::Incomplete(body) => return self.completing.push(Box::pin(self.shared.finish(record, body))),
+                Start::Incomplete(rest) => {
+                    return self.completing.push(Box::pin(self.shared.finish(record, rest, self.transport)));
+                }
             }
             next = self.order.finish(&chat);
         }
@@ -240,14 +283,16 @@ impl<'a> Session<'a> {
 
     /// Sends a prepared event, or settles it as skipped.
     fn deliver(&mut self, record: Arc<Record>, prepared: Prepared) {
-        if prepared.is_ok() {
-            self.mute.passed_on(&record.event, self.shared.settings.answer_wait.0);
-        }
-        match prepared.map(|json| self.transport.frame(json)) {
-            Err(reason) => self.outflow.feed.settle(&record, Outcome::Skipped(reason)),
-            Ok(frame) if self.shared.api_key.is_none() => self.outflow.send(&mut self.socket, record, frame),
+        let outgoing = match prepared {
+            Ok(outgoing) => outgoing,
+            Err(reason) => return self.outflow.feed.settle(&record, Outcome::Skipped(reason)),
+        };
+        self.mute.passed_on(record.event.header(), outgoing.mentions_account, self.shared.settings.answer_wait.0);
+        if self.shared.api_key.is_none() {
+            self.outflow.send(&mut self.socket, record, outgoing.frame);
+        } else {
             // The API-Server acknowledges each envelope, which says more than a pong.
-            Ok(frame) => self.outflow.send_for_acknowledgement(&mut self.socket, record, frame),
+            self.outflow.send_for_acknowledgement(&mut self.socket, record, outgoing.frame);
         }
     }
 
@@ -260,59 +305,53 @@ impl<'a> Session<'a> {
     }
 
     /// Takes a frame from the core. An error ends the session.
-    fn receive(&mut self, frame: Bytes) -> Result<(), Failure> {
-        let size = frame.len();
-        let packet =
-            if self.transport == Transport::SocketIo { socketio::decode(&frame) } else { Ok(Packet::Message(frame)) };
-        match packet {
-            Ok(Packet::Message(batch)) => self.receive_batch(&batch, size),
-            Ok(Packet::Ping) => self.socket.send(socketio::PONG),
+    fn receive(&mut self, Received { frame, content }: Received<FromCore>) -> Result<(), Failure> {
+        match content {
+            Ok(Content::Messages(messages)) => {
+                for Listed { json, message } in messages {
+                    if let Err(error) = self.receive_message(message, json.len()) {
+                        Speaker::Maim.report_bad_frame(&self.shared.link.monitor, &json, &error);
+                    }
+                }
+            }
+            Ok(Content::Control(Packet::Ping)) => self.socket.send(socketio::PONG),
             // Over Socket.IO the API-Server lets a bad key join, and then sends it away.
-            Ok(Packet::Disconnected) if self.shared.api_key.is_some() && !self.heard_a_message => {
+            Ok(Content::Control(Packet::Disconnected)) if self.shared.api_key.is_some() && !self.heard_a_message => {
                 return Err(refusal::token_refused(&self.shared.settings, text!("maim-refusal-sent-away")));
             }
-            Ok(Packet::Disconnected) => {
+            Ok(Content::Control(Packet::Disconnected)) => {
                 let problem = problem!("maim-session-ended");
                 self.outflow.report_break(&self.socket, &Closed::Broken(problem.cause.clone()));
                 return Err(problem.into());
             }
             Ok(_) => {}
-            Err(error) => self.shared.link.monitor.bad_frame(size, error),
+            Err(error) => self.shared.link.monitor.bad_frame(frame.len(), error),
         }
         Ok(())
     }
 
-    /// Takes a message or a list of them. A bad message in a list costs only itself.
-    fn receive_batch(&mut self, batch: &Bytes, frame_size: usize) {
-        let messages = match json::split_list(batch) {
-            Ok(messages) => messages,
-            Err(error) => return self.shared.link.monitor.bad_frame(frame_size, error),
-        };
-        for json in messages {
-            if let Err(error) = self.receive_message(&json) {
-                Speaker::Maim.report_bad_frame(&self.shared.link.monitor, &json, &error);
-            }
-        }
-    }
-
-    fn receive_message(&mut self, json: &Bytes) -> Result<(), DecodeError> {
+    fn receive_message(
+        &mut self,
+        message: Result<Message<FromCore>, DecodeError>,
+        size: usize,
+    ) -> Result<(), DecodeError> {
         self.heard_a_message = true;
         self.pass_probation();
         self.accept();
-        match maim::decode(json)? {
-            Frame::Message { payload, envelope_id } => {
+        match message? {
+            Message::Chat { content, envelope_id } => {
                 if let Some(id) = envelope_id.filter(|_| self.socket.has_room()) {
                     self.send_own(|envelope| maim::encode_ack(envelope, &id));
                 }
-                self.takes_feedback &= !payload.is_from_mofox();
+                self.takes_feedback &= !content.is_from_mofox;
                 self.shared.has_answered.store(true, Relaxed);
                 if self.mute.answered() {
                     self.shared.link.monitor.recovered();
                 }
-                self.shared.queue_reply(payload.reply()?, json.len());
+                self.shared.queue_reply(content.reply?, size);
             }
-            Frame::Ack(id) => self.acknowledged(&id),
-            _ => {}
+            Message::Ack(id) => self.acknowledged(&id),
+            Message::Custom { .. } | Message::Other => {}
         }
         Ok(())
     }

@@ -2,6 +2,8 @@
 
 use super::{link::Shared, waits::Awaited};
 use crate::{
+    links::maim::content_size,
+    net::large::is_large,
     port::{CallError, Takes},
     seen::Seen,
 };
@@ -44,6 +46,8 @@ pub(super) enum Plan {
     Answer(Answer),
     /// Send this frame, and wait a moment for the adapter's report.
     Send { frame: Text, awaited: Awaited },
+    /// The same with a frame that is too large to be written on the link thread.
+    SendLarge { encode: Box<dyn FnOnce(&Envelope) -> Text + Send>, awaited: Awaited },
 }
 
 /// What the sockets of one upstream have learnt.
@@ -93,9 +97,20 @@ impl Memory {
         let can_be_quoted = |id: &Id| is_on_platform(id) && id.unscoped().is_none_or(|(own_chat, _)| own_chat == chat);
         segments.retain(|segment| !matches!(segment, Segment::Quote { id, .. } if !can_be_quoted(id)));
         let chat_name = self.seen.chat_name(account, &chat);
-        let frame = Outbound::new(account, &chat, chat_name.as_deref()).send(envelope, &segments);
-
         let id = Id::from(envelope.id);
+        let awaited = Awaited::Echo(id.clone());
+        let plan = if !is_large(content_size(&mut segments)) {
+            Plan::Send { frame: Outbound::new(account, &chat, chat_name.as_deref()).send(envelope, &segments), awaited }
+        } else {
+            let account = account.clone();
+            let chat = chat.clone();
+            let segments = segments.clone();
+            let encode = move |envelope: &Envelope| {
+                Outbound::new(&account, &chat, chat_name.as_deref()).send(envelope, &segments)
+            };
+            Plan::SendLarge { encode: Box::new(encode), awaited }
+        };
+
         let mut header = Header::default();
         header.account = account.clone();
         header.kind = Kind::MessageSent;
@@ -103,8 +118,8 @@ impl Memory {
         header.message_id = Some(id.clone());
         header.time = envelope.now;
         self.seen.note(&header, Message::new(Some(id.clone()), Person::new(account.clone()), segments));
-        self.sent.put(id.clone(), Sent { account: account.clone(), chat, real_id: None });
-        Plan::Send { frame, awaited: Awaited::Echo(id) }
+        self.sent.put(id, Sent { account: account.clone(), chat, real_id: None });
+        plan
     }
 
     fn plan_command(&mut self, account: &Id, mut action: Action, envelope: &Envelope) -> Result<Plan, CallError> {

@@ -6,14 +6,23 @@ use super::{
     waits::{Awaited, Waits},
 };
 use crate::{
-    links::wrong_peer::Speaker,
-    net::{Incoming, Socket},
-    port::{Attachment, Call, CallError, next_call, unix_millis},
+    links::{
+        maim::{
+            inbox::Inbox,
+            received::{Content, Listed, Message, Received},
+        },
+        wrong_peer::Speaker,
+    },
+    net::{
+        Incoming, Socket,
+        large::{self, Job},
+    },
+    port::{Attachment, Call, CallError, Responder, next_call, unix_millis},
 };
 use botferry_codecs::{
-    Body, DecodeError, Id, IdKind, Text,
+    Body, DecodeError, Event, Id, IdKind, Text,
     maim::{
-        self, Envelope, Frame, Payload, Report,
+        self, Envelope, Payload, Report,
         socketio::{self, Packet},
     },
 };
@@ -34,6 +43,7 @@ const MAX_ACCOUNTS: usize = 256;
 const SOCKET_IO_PING: Duration = Duration::from_secs(20);
 
 /// An adapter, as its opening request describes it.
+#[derive(Clone)]
 pub(super) struct Peer {
     pub(super) address: SocketAddr,
     pub(super) platform: String,
@@ -48,6 +58,11 @@ impl Peer {
     fn envelope<'a>(&'a self, id: &'a str) -> Envelope<'a> {
         Envelope::new(&self.platform, self.api_key.as_deref(), id, (unix_millis() / 1000) as i64)
     }
+
+    /// Wraps a message for sending.
+    fn frame(&self, json: Text) -> Bytes {
+        if self.socket_io { socketio::encode(json.as_bytes()) } else { json.into_bytes() }
+    }
 }
 
 /// An id for a frame of ours: the time in microseconds, moved on where two would be equal.
@@ -57,17 +72,47 @@ fn unique_id() -> String {
     format!("{OWN_ID_PREFIX}{}", LAST.fetch_add(1, Relaxed))
 }
 
+/// A message from a chat.
+struct FromChat {
+    event: Event,
+    body: Result<Body, DecodeError>,
+}
+
+impl FromChat {
+    fn read(payload: Payload, account: Option<&Id>) -> Result<Self, DecodeError> {
+        let event = payload.event(account)?;
+        Ok(Self { body: event.body(), event })
+    }
+}
+
+/// A call, written as a frame.
+struct Encoded {
+    frame: Bytes,
+    /// The size of its JSON.
+    size: usize,
+    awaited: Awaited,
+    responder: Responder,
+}
+
 pub(super) struct Session<'a> {
     shared: &'a Shared,
     socket: Socket,
     peer: Peer,
     accounts: Vec<(Id, Box<dyn Attachment>)>,
     waits: Waits,
+    inbox: Inbox<Received<Result<FromChat, DecodeError>>>,
+    /// The large call that is being written off the link thread. Later calls wait for it, as they would on the wire.
+    encoding: Job<Encoded>,
 }
 
 impl<'a> Session<'a> {
     pub(super) fn new(shared: &'a Shared, socket: Socket, peer: Peer) -> Self {
-        Self { shared, socket, peer, accounts: Vec::new(), waits: Waits::default() }
+        let is_socket_io = peer.socket_io;
+        let account = shared.settings.account.clone().map(|account| account.0);
+        let inbox = Inbox::new(move |frame| {
+            Received::decode(frame, is_socket_io, |payload| FromChat::read(payload, account.as_ref()))
+        });
+        Self { shared, socket, peer, accounts: Vec::new(), waits: Waits::default(), inbox, encoding: Job::default() }
     }
 
     pub(super) async fn run(mut self) {
@@ -86,27 +131,39 @@ impl<'a> Session<'a> {
         let mut pings = interval_at(Instant::now() + SOCKET_IO_PING, SOCKET_IO_PING);
         let closed = loop {
             self.shared.ingress.wait_for_journal().await;
-            let takes_calls = self.socket.has_room() && self.waits.len() < MAX_WAITING_CALLS;
+            let takes_calls = self.socket.has_room() && self.waits.len() < MAX_WAITING_CALLS && self.encoding.is_idle();
+            let readable = self.inbox.has_room();
             let deadline = self.waits.next_deadline();
             tokio::select! {
                 biased;
                 () = &mut stop => break None,
+                encoded = self.encoding.finished() => self.send_call(encoded),
                 (index, call) = next_call(&mut self.accounts, |(_, attachment)| attachment), if takes_calls => self.perform(index, call),
                 Some(()) = OptionFuture::from(deadline.map(sleep_until)) => self.waits.expire(Instant::now()),
                 _ = pings.tick(), if self.peer.socket_io => self.socket.send(socketio::PING),
-                incoming = self.socket.next() => match incoming {
-                    Ok(Incoming::Data(frame)) => self.receive(&frame).unwrap_or_else(|error| monitor.bad_frame(frame.len(), error)),
+                Some(received) = self.inbox.next() => self.receive(received),
+                incoming = self.socket.next(), if readable => match incoming {
+                    Ok(Incoming::Data(frame)) => {
+                        if let Some(received) = self.inbox.take(frame) {
+                            self.receive(received);
+                        }
+                    }
                     Ok(_) => {}
                     Err(closed) => break Some(closed),
                 },
             }
         };
-        let mut last_frames = Vec::new();
-        self.socket.finish(closed.as_ref(), |incoming| last_frames.push(incoming)).await;
-        for incoming in last_frames {
+        if let Some(encoded) = self.encoding.drain().await {
+            self.send_call(encoded);
+        }
+        let on_incoming = |incoming| {
             if let Incoming::Data(frame) = incoming {
-                self.receive(&frame).unwrap_or_else(|error| monitor.bad_frame(frame.len(), error));
+                self.inbox.queue(frame);
             }
+        };
+        self.socket.finish(closed.as_ref(), on_incoming).await;
+        while let Some(received) = self.inbox.next().await {
+            self.receive(received);
         }
         if let Some(closed) = closed {
             monitor.incident(closed.explain(text!("hint-peer-look-at-log")).map_cause(|cause| {
@@ -135,70 +192,77 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn send(&mut self, json: Text) {
-        self.socket.send(if self.peer.socket_io { socketio::encode(json.as_bytes()) } else { json.into_bytes() });
-    }
-
     fn perform(&mut self, index: usize, Call { action, responder, .. }: Call) {
         let id = unique_id();
-        let limit = self.shared.settings.max_frame_size;
-        match self.shared.plan(&self.accounts[index].0, action, &self.peer.envelope(&id)) {
-            Ok(Plan::Send { frame, .. }) if frame.len() > limit.bytes() => {
-                responder.end(Err(CallError::TooLarge(text!("maim-call-too-large", limit))));
-            }
+        let envelope = self.peer.envelope(&id);
+        match self.shared.plan(&self.accounts[index].0, action, &envelope) {
             Ok(Plan::Send { frame, awaited }) => {
-                if let Awaited::Echo(ours) = &awaited {
-                    self.shared.remember(IdKind::Message, ours);
-                }
-                self.send(frame);
-                self.waits.add(awaited, responder, Instant::now(), self.shared.settings.echo_wait.0);
+                self.send_call(Encoded { size: frame.len(), frame: self.peer.frame(frame), awaited, responder });
+            }
+            Ok(Plan::SendLarge { encode, awaited }) => {
+                let peer = self.peer.clone();
+                self.encoding.start(move || {
+                    let json = encode(&peer.envelope(&id));
+                    Encoded { size: json.len(), frame: large::freed_elsewhere(peer.frame(json)), awaited, responder }
+                });
             }
             Ok(Plan::Answer(answer)) => responder.end(Ok(answer)),
             Err(error) => responder.end(Err(error)),
         }
     }
 
-    fn receive(&mut self, frame: &Bytes) -> Result<(), DecodeError> {
-        match if self.peer.socket_io { socketio::decode(frame)? } else { Packet::Message(frame.clone()) } {
-            Packet::Ping if frame == socketio::PROBE => self.socket.send(socketio::PROBED),
-            Packet::Joined => {
+    fn send_call(&mut self, Encoded { frame, size, awaited, responder }: Encoded) {
+        let limit = self.shared.settings.max_frame_size;
+        if size > limit.bytes() {
+            return responder.end(Err(CallError::TooLarge(text!("maim-call-too-large", limit))));
+        }
+        if let Awaited::Echo(ours) = &awaited {
+            self.shared.remember(IdKind::Message, ours);
+        }
+        self.socket.send(frame);
+        self.waits.add(awaited, responder, Instant::now(), self.shared.settings.echo_wait.0);
+    }
+
+    fn receive(&mut self, Received { frame, content }: Received<Result<FromChat, DecodeError>>) {
+        match content {
+            Ok(Content::Control(Packet::Ping)) if frame == socketio::PROBE => self.socket.send(socketio::PROBED),
+            Ok(Content::Control(Packet::Joined)) => {
                 self.socket.send(socketio::JOINED);
                 self.serve_known_account();
             }
-            Packet::Message(batch) => {
-                for json in botferry_codecs::json::split_list(&batch)? {
-                    if let Err(error) = self.message(&json) {
+            Ok(Content::Control(_)) => {}
+            Ok(Content::Messages(messages)) => {
+                for Listed { json, message } in messages {
+                    if let Err(error) = message.and_then(|message| self.message(message)) {
                         Speaker::Maim.report_bad_frame(&self.shared.link.monitor, &json, &error);
                     }
                 }
             }
-            _ => {}
+            Err(error) => self.shared.link.monitor.bad_frame(frame.len(), error),
         }
-        Ok(())
     }
 
-    fn message(&mut self, json: &Bytes) -> Result<(), DecodeError> {
-        match maim::decode(json)? {
-            Frame::Message { payload, envelope_id } => {
+    fn message(&mut self, message: Message<Result<FromChat, DecodeError>>) -> Result<(), DecodeError> {
+        match message {
+            Message::Chat { content, envelope_id } => {
                 if let Some(id) = envelope_id.filter(|_| self.socket.has_room()) {
-                    self.send(maim::encode_ack(&self.peer.envelope(&unique_id()), &id));
+                    self.socket.send(self.peer.frame(maim::encode_ack(&self.peer.envelope(&unique_id()), &id)));
                 }
-                self.publish(payload)?;
+                self.publish((*content)?)?;
             }
-            Frame::Custom { name, content } => {
+            Message::Custom { name, content } => {
                 if let Some(report) = Report::decode(&name, &content) {
                     self.report(report);
                 }
             }
-            _ => {}
+            Message::Ack(_) | Message::Other => {}
         }
         Ok(())
     }
 
-    fn publish(&mut self, payload: Payload) -> Result<(), DecodeError> {
-        let event = payload.event(self.shared.settings.account.as_ref().map(|account| &account.0))?;
+    fn publish(&mut self, FromChat { event, body }: FromChat) -> Result<(), DecodeError> {
         self.serve(&event.header().account);
-        let body = event.body()?;
+        let body = body?;
         self.shared.report_stored(self.shared.link.ids.remember_all(event.header(), &body));
         if let Body::Message(message) = body {
             self.shared.memory.lock().seen.note(event.header(), message);
