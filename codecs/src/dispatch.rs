@@ -26,22 +26,21 @@ impl Event {
 
     /// Decodes the content. Its strings share the event's buffer.
     pub fn body(&self) -> Result<Body, DecodeError> {
-        let root = json::Json::trusted(self.text());
+        let root = || json::Json::trusted(self.text());
         Ok(match self.format() {
+            Format::OneBot11 | Format::OneBot11Cq if !self.quirks.native => onebot11::decode_body(self),
             Format::OneBot11 | Format::OneBot11Cq => {
                 let mut body = onebot11::decode_body(self);
-                if self.quirks.native
-                    && let Body::Message(message) = &mut body
-                {
+                if let Body::Message(message) = &mut body {
                     native::recover(onebot11::MessageParts::of(self).raw, message);
                 }
                 body
             }
             Format::Maim => maim::decode_body(self),
-            Format::Native => native::decode_body(root),
-            Format::EventJson => event_json::decode_body(root, self.header()),
-            Format::Milky => milky::client::decode_body(root, self.header()),
-            Format::Satori => satori::client::decode_body(root, self.header()),
+            Format::Native => native::decode_body(root()),
+            Format::EventJson => event_json::decode_body(root(), self.header()),
+            Format::Milky => milky::client::decode_body(root(), self.header()),
+            Format::Satori => satori::client::decode_body(root(), self.header()),
         })
     }
 

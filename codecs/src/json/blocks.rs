@@ -1,11 +1,16 @@
 //! Looks at 16 bytes or more at once. Needs only SSE2 or NEON, which every x86-64 and 64-bit ARM processor has.
 
+use std::hint::cold_path;
 use wide::u8x16;
 
-/// The 16 bytes from `at` on, if there are that many.
+/// The `N` bytes from `at` on, if there are that many. In this form it is one comparison, where `get` takes two.
 #[inline(always)]
-fn block_at(bytes: &[u8], at: usize) -> Option<&[u8; 16]> {
-    bytes.get(at..)?.first_chunk()
+pub(super) fn block_at<const N: usize>(bytes: &[u8], at: usize) -> Option<&[u8; N]> {
+    if at > bytes.len().checked_sub(N)? {
+        cold_path();
+        return None;
+    }
+    bytes[at..].first_chunk()
 }
 
 /// Marks each quote, backslash and control character.
@@ -48,7 +53,7 @@ pub(super) fn next_special(bytes: &[u8], mut at: usize) -> usize {
 #[inline(always)]
 pub(super) fn next_special_in_sentence(bytes: &[u8], mut at: usize) -> usize {
     for _ in 0..4 {
-        let Some(block) = bytes.get(at..).and_then(<[u8]>::first_chunk::<32>) else {
+        let Some(block) = block_at::<32>(bytes, at) else {
             return next_special_in_rest(bytes, at);
         };
         match bits(block, specials) {
@@ -104,6 +109,31 @@ pub(super) fn next_non_digit(bytes: &[u8], mut at: usize) -> usize {
     at
 }
 
+/// Whether the `length` bytes from `at` on are seen at one look to hold no backslash. `false` proves nothing.
+#[inline(always)]
+pub(super) fn is_short_and_plain(bytes: &[u8], at: usize, length: usize) -> bool {
+    // Near the end of the text, the block starts earlier.
+    let start = at.min(bytes.len().saturating_sub(32));
+    let Some(block) = block_at::<32>(bytes, start) else { return false };
+    let backslashes = bits(block, |block| u8x16::from_array(*block).simd_eq(u8x16::splat(b'\\')));
+    backslashes.trailing_zeros() as usize >= at - start + length
+}
+
+/// The index after the value at `at`, if that is a string without escapes or a positive whole number, and is short.
+#[inline(always)]
+pub(super) fn short_value_end(bytes: &[u8], at: usize) -> Option<usize> {
+    let [first, rest @ ..]: &[u8; 34] = block_at(bytes, at)?;
+    if *first == b'"' {
+        let length = bits(rest, specials).trailing_zeros() as usize;
+        return (rest[length] == b'"').then_some(at + length + 2);
+    }
+    if matches!(first, b'1'..=b'9') {
+        let more = (digits(rest.first_chunk()?).to_bitmask() as u16).trailing_ones() as usize;
+        return matches!(rest[more], b',' | b'}').then_some(at + 1 + more);
+    }
+    None
+}
+
 /// What one look at the start of a member showed. Its key has no escape, and the colon follows at once.
 pub(super) struct Glance {
     /// The index of the key's closing quote.
@@ -118,10 +148,11 @@ pub(super) struct Glance {
 /// time that the processor waits for one position before it can look for the next.
 #[inline(always)]
 pub(super) fn glance(bytes: &[u8], key: usize) -> Option<Glance> {
-    let window: &[u8; 40] = bytes.get(key..key + 40)?.try_into().ok()?;
+    let window: &[u8; 40] = block_at(bytes, key)?;
     let special_bits = bits(window, specials);
     let key_length = special_bits.trailing_zeros() as usize;
     if window[key_length..key_length + 2] != *b"\":" {
+        cold_path();
         return None;
     }
     let value = key_length + 2;

@@ -20,7 +20,7 @@ pub use write::{Emit, Object, Raw, array, object, object_text};
 
 pub(crate) use lenient::{or_json5, whole_float, with_integers};
 pub(crate) use span::Span;
-pub(crate) use walk::Nested;
+pub(crate) use walk::{Nested, Wanted};
 pub(crate) use write::escape;
 
 use crate::{DecodeError, Text};

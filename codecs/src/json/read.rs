@@ -1,6 +1,9 @@
 //! [`Json`], a view of one value that reads its parts on demand.
 
-use super::scan::{self, MAX_DEPTH};
+use super::{
+    blocks::{is_short_and_plain, next_special_in_sentence},
+    scan::{self, MAX_DEPTH},
+};
 use crate::{DecodeError, Id, Text};
 use std::borrow::Cow;
 
@@ -57,6 +60,7 @@ impl<'a> Json<'a> {
     }
 
     /// `part`, which must lie in this value, as a slice of the shared buffer or else as a copy.
+    #[inline]
     fn share(self, part: &str) -> Text {
         self.owner.map_or_else(|| Text::from(part), |owner| owner.slice_ref(part))
     }
@@ -94,9 +98,25 @@ impl<'a> Json<'a> {
     /// A string's content. A lone surrogate becomes U+FFFD.
     #[inline]
     pub fn str(self) -> Option<Cow<'a, str>> {
+        match self.short_str() {
+            Some(content) => Some(Cow::Borrowed(content)),
+            None => self.long_str(),
+        }
+    }
+
+    /// The content of most short strings without escapes.
+    fn short_str(self) -> Option<&'a str> {
         let content = self.raw.strip_prefix('"')?.strip_suffix('"')?;
         let (text, quote) = self.surroundings();
-        let plain = scan::next_special(text.as_bytes(), quote + 1) == quote + 1 + content.len();
+        is_short_and_plain(text.as_bytes(), quote + 1, content.len()).then_some(content)
+    }
+
+    /// [`Self::str`] for any value.
+    #[inline(never)]
+    fn long_str(self) -> Option<Cow<'a, str>> {
+        let content = self.raw.strip_prefix('"')?.strip_suffix('"')?;
+        let (text, quote) = self.surroundings();
+        let plain = next_special_in_sentence(text.as_bytes(), quote + 1) == quote + 1 + content.len();
         Some(if plain { Cow::Borrowed(content) } else { Cow::Owned(unescape(content)) })
     }
 
@@ -111,17 +131,39 @@ impl<'a> Json<'a> {
     }
 
     /// [`Self::scalar`] as shared text, unless it is empty.
+    #[inline]
     pub fn text(self) -> Option<Text> {
-        match self.scalar() {
-            Cow::Borrowed("") => None,
-            Cow::Borrowed(part) => Some(self.share(part)),
-            Cow::Owned(unescaped) => Some(unescaped.into()),
+        if matches!(self.raw, "" | "\"\"") { None } else { self.present_text() }
+    }
+
+    /// [`Self::text`] of a value that is there and is no empty string.
+    fn present_text(self) -> Option<Text> {
+        if let Some(content) = self.short_str() {
+            return Some(self.share(content));
         }
+        if self.is_string() {
+            return self.long_str().map(|content| match content {
+                Cow::Borrowed(part) => self.share(part),
+                Cow::Owned(unescaped) => unescaped.into(),
+            });
+        }
+        let has_text = !(self.is_nothing() || self.is_object() || self.is_array());
+        has_text.then(|| self.raw_text())
     }
 
     /// A whole number or a non-empty string.
     #[inline]
     pub fn id(self) -> Option<Id> {
+        match self.raw.len() {
+            0 => None,
+            8..=16 if is_whole(self.raw.as_bytes()) => Some(Id::number(self.raw)),
+            _ => self.any_id(),
+        }
+    }
+
+    /// [`Self::id`] without its fast path, which is for numbers as long as QQ's.
+    #[inline(never)]
+    fn any_id(self) -> Option<Id> {
         if self.is_string() {
             return self.str().filter(|text| !text.is_empty()).map(|text| Id::from(&*text));
         }
@@ -131,9 +173,12 @@ impl<'a> Json<'a> {
     /// A number, or a string holding one, without its fraction.
     #[inline]
     pub fn int(self) -> Option<i64> {
+        if !self.exists() {
+            return None;
+        }
         // Fast path: 18 digits cannot overflow.
         if self.raw.len() <= 18 && is_whole(self.raw.as_bytes()) {
-            return Some(self.raw.bytes().fold(0, |number, digit| number * 10 + i64::from(digit - b'0')));
+            return Some(self.raw.bytes().fold(0, |number, digit| number * 10 + i64::from(digit & 0xf)));
         }
         let text = self.scalar();
         let text = text.trim_ascii();
@@ -152,7 +197,7 @@ impl<'a> Json<'a> {
 
 /// Whether a valid JSON value consists of digits alone. Up to 16 bytes are tested as two words, for a high half of 3 in
 /// each byte. `:` to `?` have that too, but occur only inside quotes or brackets, which do not.
-#[inline]
+#[inline(always)]
 fn is_whole(value: &[u8]) -> bool {
     const ONES: u64 = u64::MAX / 255;
     let are_digits = |word: &[u8; 8]| u64::from_ne_bytes(*word) & (ONES * 0xf0) == ONES * 0x30;
@@ -166,7 +211,8 @@ fn is_whole(value: &[u8]) -> bool {
 pub(super) fn unescape(mut rest: &str) -> String {
     let code_unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
     let mut out = String::with_capacity(rest.len());
-    while let Some(at) = memchr::memchr(b'\\', rest.as_bytes()) {
+    // In valid content, the only special characters outside escapes are the backslashes that start them.
+    while let Some(at) = Some(scan::next_special(rest.as_bytes(), 0)).filter(|&at| at < rest.len()) {
         out.push_str(&rest[..at]);
         rest = &rest[at..];
         let (character, length) = match (code_unit(rest), rest.as_bytes().get(1)) {
@@ -180,7 +226,7 @@ pub(super) fn unescape(mut rest: &str) -> String {
             (_, Some(b'b')) => ('\u{8}', 2),
             (_, Some(b'f')) => ('\u{c}', 2),
             (_, Some(&literal)) if literal.is_ascii() => (char::from(literal), 2),
-            _ => ('\\', 1),
+            _ => (char::from(rest.as_bytes()[0]), 1),
         };
         out.push(character);
         rest = &rest[length..];

@@ -3,7 +3,7 @@
 
 pub(super) use super::blocks::next_special;
 
-use super::blocks::{Glance, glance, next_non_digit, next_special_in_sentence};
+use super::blocks::{Glance, block_at, glance, next_non_digit, next_special_in_sentence, short_value_end};
 use crate::DecodeError;
 use std::ops::Range;
 
@@ -16,7 +16,7 @@ pub(super) const VIEW_DEPTH: u32 = 2 * MAX_DEPTH;
 
 /// A [`DecodeError`] small enough to return in registers.
 #[derive(Clone, Copy)]
-pub(super) struct ScanError {
+pub(crate) struct ScanError {
     at: usize,
     kind: Problem,
 }
@@ -53,7 +53,7 @@ impl From<ScanError> for DecodeError {
 }
 
 /// The outcome of a step: by default, the index after what was skipped.
-pub(super) type Scan<T = usize> = Result<T, ScanError>;
+pub(crate) type Scan<T = usize> = Result<T, ScanError>;
 
 #[cold]
 fn fail<T>(at: usize, kind: Problem) -> Scan<T> {
@@ -66,6 +66,13 @@ pub(super) fn skip_space(bytes: &[u8], mut at: usize) -> usize {
         at += 1;
     }
     at
+}
+
+/// [`skip_space`] where there seldom is any.
+#[cold]
+#[inline(never)]
+fn skip_rare_space(bytes: &[u8], at: usize) -> usize {
+    skip_space(bytes, at)
 }
 
 /// Checks that only white space follows `at`.
@@ -128,14 +135,70 @@ pub(super) fn skip_value(bytes: &[u8], at: usize, levels_left: u32) -> Scan {
 }
 
 fn skip_object(bytes: &[u8], open: usize, levels_left: u32) -> Scan {
-    walk_object(bytes, open, levels_left, |_, at| skip_value(bytes, at, levels_left - 1), |_| {})
+    walk_object(bytes, open, levels_left, |_| {})
 }
 
 fn skip_array(bytes: &[u8], open: usize, levels_left: u32) -> Scan {
     if levels_left == 0 {
         return fail(open, Problem::Depth);
     }
-    walk_array(bytes, open, |at| skip_value(bytes, at, levels_left - 1))
+    walk_array(bytes, open, |at| short_value_end(bytes, at).map_or_else(|| skip_value(bytes, at, levels_left - 1), Ok))
+}
+
+/// A value that the validating pass has come to. Its methods all skip it, and differ only in what they are fastest at.
+pub(crate) struct Upcoming<'a> {
+    pub(super) bytes: &'a [u8],
+    pub(super) at: usize,
+    pub(super) levels_left: u32,
+}
+
+impl Upcoming<'_> {
+    /// Skips a value of which nothing is known.
+    #[inline(always)]
+    pub(crate) fn skip(self) -> Scan {
+        skip_value(self.bytes, self.at, self.levels_left)
+    }
+
+    /// Skips what is likely an object that starts with the keys `expected`.
+    #[inline(always)]
+    pub(crate) fn skip_object<const N: usize>(self, expected: [&str; N]) -> Scan {
+        let Self { bytes, at, levels_left } = self;
+        if bytes.get(at) != Some(&b'{') {
+            return self.skip();
+        }
+        match walk_expected(
+            bytes,
+            at,
+            levels_left,
+            expected,
+            #[inline(always)]
+            |_, at| skip_value(bytes, at, levels_left - 1),
+            |_, _| {},
+        )? {
+            Next::Closed(end) => Ok(end),
+            next => skip_members(bytes, next, levels_left),
+        }
+    }
+
+    /// Skips what is likely an array of objects that start with the keys `expected`.
+    #[inline(always)]
+    pub(crate) fn skip_objects<const N: usize>(self, expected: [&str; N]) -> Scan {
+        let Self { bytes, at, levels_left } = self;
+        if bytes.get(at) != Some(&b'[') || levels_left == 0 {
+            return self.skip();
+        }
+        walk_array(
+            bytes,
+            at,
+            #[inline(always)]
+            |at| Self { bytes, at, levels_left: levels_left - 1 }.skip_object(expected),
+        )
+    }
+}
+
+#[inline(never)]
+fn skip_members(bytes: &[u8], next: Next, levels_left: u32) -> Scan {
+    walk_members(bytes, next, levels_left, |_| {})
 }
 
 /// Skips a number, `true`, `false` or `null`.
@@ -167,7 +230,7 @@ pub(super) fn first_element(bytes: &[u8], open: usize, close: u8) -> Next {
 #[inline(always)]
 pub(super) fn after_element(bytes: &[u8], at: usize, close: u8) -> Scan<Next> {
     // Fast path: peers seldom write white space after a comma.
-    if let Some([b',', b'!'..=u8::MAX]) = bytes.get(at..at + 2) {
+    if let Some([b',', b'!'..=u8::MAX]) = block_at(bytes, at) {
         return Ok(Next::Element(at + 1));
     }
     let at = skip_space(bytes, at);
@@ -213,22 +276,83 @@ fn skip_key(bytes: &[u8], quote: usize) -> Scan<Member> {
 }
 
 /// Validates the object whose brace is at `open`, and visits each member.
-///
-/// `skip` is given the key and the start of every array and object among the values, and of some other values. It skips
-/// the value, and may read it on the way.
 #[inline(always)]
-pub(super) fn walk_object(
-    bytes: &[u8],
-    open: usize,
-    levels_left: u32,
-    mut skip: impl FnMut(Range<usize>, usize) -> Scan,
-    mut visit: impl FnMut(Member),
-) -> Scan {
+pub(super) fn walk_object(bytes: &[u8], open: usize, levels_left: u32, visit: impl FnMut(Member)) -> Scan {
     if levels_left == 0 {
         return fail(open, Problem::Depth);
     }
-    let mut next =
+    let first =
         if bytes.get(open + 1) == Some(&b'"') { Next::Element(open + 1) } else { first_element(bytes, open, b'}') };
+    walk_members(bytes, first, levels_left, visit)
+}
+
+/// Validates those first members of the object at `open` that have the keys `expected`, in that order; any may be left
+/// out. Returns what follows them, for [`walk_members`].
+///
+/// A program writes its keys in the same order each time, and to confirm a key costs a third of finding and looking up
+/// one. `visit` is given the index of the key and the place of the value. `skip` is given the index of the key and the
+/// start of each value that is not short and simple. It skips the value, and may read it on the way.
+#[inline(always)]
+pub(super) fn walk_expected<const N: usize>(
+    bytes: &[u8],
+    open: usize,
+    levels_left: u32,
+    expected: [&str; N],
+    mut skip: impl FnMut(usize, usize) -> Scan,
+    mut visit: impl FnMut(usize, Range<usize>),
+) -> Scan<Next> {
+    if levels_left == 0 {
+        return fail(open, Problem::Depth);
+    }
+    // The brace, or else what follows the last value.
+    let mut at = open;
+    let mut separator = b'{';
+    // Written out for each index, so that every key is a constant that words of the text are compared with.
+    macro_rules! try_keys {
+        ($($index:literal)*) => {$(
+            if const { $index < N }
+                && let Some(key) = expected.get($index)
+                && let Some(value) = after_key(bytes, at, separator, key)
+            {
+                let value = match short_value_end(bytes, value) {
+                    Some(end) => value..end,
+                    None => {
+                        let start = if bytes.get(value) > Some(&b' ') { value } else { skip_rare_space(bytes, value) };
+                        start..skip($index, start)?
+                    }
+                };
+                at = value.end;
+                visit($index, value);
+                separator = b',';
+            }
+        )*};
+    }
+    try_keys!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19);
+    if separator == b'{' {
+        Ok(first_element(bytes, open, b'}'))
+    } else if bytes.get(at) == Some(&b'}') {
+        Ok(Next::Closed(at + 1))
+    } else {
+        after_element(bytes, at, b'}')
+    }
+}
+
+/// The index after the colon, if the text at `at` is exactly `separator`, `key` in quotes, and a colon.
+#[inline(always)]
+fn after_key(bytes: &[u8], at: usize, separator: u8, key: &str) -> Option<usize> {
+    let length = key.len() + 4;
+    if at > bytes.len().checked_sub(length)? {
+        return None;
+    }
+    let text = &bytes[at..][..length];
+    let is_key =
+        text[2..length - 2] == *key.as_bytes() && text[length - 2..] == *b"\":" && text[..2] == [separator, b'"'];
+    is_key.then_some(at + length)
+}
+
+/// Validates the rest of an object from `next` on, and visits each member.
+#[inline(always)]
+pub(super) fn walk_members(bytes: &[u8], mut next: Next, levels_left: u32, mut visit: impl FnMut(Member)) -> Scan {
     loop {
         let mut quote = match next {
             Next::Element(at) if bytes.get(at) == Some(&b'"') => at,
@@ -249,13 +373,13 @@ pub(super) fn walk_object(
                         }
                         None => skip_key(bytes, quote)?,
                     };
-                    member.value.end = skip(member.key.clone(), member.value.start)?;
+                    member.value.end = skip_value(bytes, member.value.start, levels_left - 1)?;
                     member
                 }
             };
             let end = member.value.end;
             visit(member);
-            if bytes.get(end..end + 2) != Some(b",\"") {
+            if block_at(bytes, end) != Some(b",\"") {
                 break end;
             }
             quote = end + 1;

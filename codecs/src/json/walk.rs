@@ -3,17 +3,56 @@
 use super::{
     Json, Span,
     read::unescape,
-    scan::{self, MAX_DEPTH, Member, Next, Scan, VIEW_DEPTH},
+    scan::{self, MAX_DEPTH, Next, Scan, Upcoming, VIEW_DEPTH},
 };
 use crate::{DecodeError, Text};
 use std::ops::Range;
 
-/// Some members of an object, and some members of the first of those.
+/// The keys of some members of an object, and of some members of one of those. Each list is read fastest if it has the
+/// order that peers write.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<const N: usize, const M: usize> {
+    pub(crate) outer: [&'static str; N],
+    /// The index in `outer` of the member that `inner` is looked for in.
+    pub(crate) inside: usize,
+    pub(crate) inner: [&'static str; M],
+}
+
+impl<const N: usize> Wanted<N, 0> {
+    /// Members of the object itself only.
+    pub(crate) const fn flat(outer: [&'static str; N]) -> Self {
+        Self { outer, inside: 0, inner: [] }
+    }
+}
+
+/// The members that were [`Wanted`].
 pub(crate) struct Nested<'a, const N: usize, const M: usize> {
     /// The object itself.
     pub(crate) whole: Json<'a>,
     pub(crate) outer: [Json<'a>; N],
     pub(crate) inner: [Json<'a>; M],
+}
+
+impl<const N: usize, const M: usize> Default for Nested<'_, N, M> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { whole: Json::default(), outer: [Json::default(); N], inner: [Json::default(); M] }
+    }
+}
+
+/// The keys that are looked for.
+#[derive(Clone, Copy)]
+struct Names<'a> {
+    names: &'a [&'a str],
+    /// The [bit](length_bit) of each.
+    lengths: u64,
+}
+
+impl<'a> Names<'a> {
+    #[inline(always)]
+    fn new<const N: usize>(names: &'a [&'a str; N]) -> Self {
+        Self { names, lengths: names.iter().fold(0, |lengths, name| lengths | length_bit(name.len())) }
+    }
 }
 
 /// The text that is being walked.
@@ -30,97 +69,112 @@ impl<'a> Source<'a> {
         Json { raw: &self.text[range], owner: self.owner }
     }
 
-    /// Calls `visit` with the unescaped key of `member`, and the place of its value.
+    /// Visits the members of an object from `next` on, with unescaped keys. Returns the index after the object.
     #[inline(always)]
-    fn with_key(self, member: Member, visit: impl FnOnce(&[u8], Range<usize>)) {
-        let unescaped;
-        let mut key = &self.text.as_bytes()[member.key.clone()];
-        if member.key_escaped {
-            unescaped = unescape(&self.text[member.key]);
-            key = unescaped.as_bytes();
-        }
-        visit(key, member.value);
-    }
-
-    /// Visits the members of the object whose brace is at `open`. Returns the index after it.
-    #[inline(always)]
-    fn walk(self, open: usize, levels_left: u32, mut visit: impl FnMut(&[u8], Range<usize>)) -> Scan {
+    fn walk(self, next: Next, levels_left: u32, mut visit: impl FnMut(&[u8], Range<usize>)) -> Scan {
         let bytes = self.text.as_bytes();
-        scan::walk_object(
+        let mut unescaped = String::new();
+        scan::walk_members(
             bytes,
-            open,
+            next,
             levels_left,
             #[inline(always)]
-            |_, at| scan::skip_value(bytes, at, levels_left - 1),
-            #[inline(always)]
             |member| {
-                self.with_key(
-                    member,
-                    #[inline(always)]
-                    |key, value| visit(key, value),
-                )
+                let mut key = &bytes[member.key.clone()];
+                if member.key_escaped {
+                    std::hint::cold_path();
+                    unescaped = unescape(&self.text[member.key]);
+                    key = unescaped.as_bytes();
+                }
+                visit(key, member.value);
             },
         )
     }
 
-    /// Keeps the value in `found` if `key` is among `names`. With constant names this compiles to comparisons of words.
+    /// Puts the members `names` of an object, from `next` on, into `found`. Compiled once for all callers.
+    #[inline(never)]
+    fn find(self, next: Next, levels_left: u32, names: Names, found: &mut [Json<'a>]) -> Scan {
+        let Names { names, lengths } = names;
+        self.walk(
+            next,
+            levels_left,
+            #[inline(always)]
+            |key, value| {
+                let is_key = |name: &&str| name.len() == key.len() && is_same(name.as_bytes(), key);
+                if lengths & length_bit(key.len()) != 0
+                    && let Some(index) = names.iter().position(is_key)
+                {
+                    found[index] = self.value(value);
+                }
+            },
+        )
+    }
+
+    /// [`Self::find`] for the whole object at `open`, which is likely to start with `names` in their order. `skip` is as
+    /// in [`scan::walk_expected`].
     #[inline(always)]
-    fn keep<const N: usize>(self, key: &[u8], value: Range<usize>, names: [&str; N], found: &mut [Json<'a>; N]) {
-        for index in 0..N {
-            if names[index].as_bytes() == key {
-                found[index] = self.value(value);
-                return;
-            }
+    fn find_in_order<const N: usize>(
+        self,
+        open: usize,
+        levels_left: u32,
+        names: [&str; N],
+        found: &mut [Json<'a>; N],
+        skip: impl FnMut(usize, usize) -> Scan,
+    ) -> Scan {
+        let bytes = self.text.as_bytes();
+        match scan::walk_expected(
+            bytes,
+            open,
+            levels_left,
+            names,
+            skip,
+            #[inline(always)]
+            |index, value| found[index] = self.value(value),
+        )? {
+            Next::Closed(end) => Ok(end),
+            next => self.find(next, levels_left, Names::new(&names), found),
         }
     }
 
-    /// Reads the object whose brace is at `open`, and in the same pass its member `outer_names[0]`.
+    /// Fills `nested` from the object whose brace is at `open`. Returns the index after it.
     #[inline(always)]
     fn nested<const N: usize, const M: usize>(
         self,
         open: usize,
         levels_left: u32,
-        outer_names: [&str; N],
-        inner_names: [&str; M],
-    ) -> Scan<Nested<'a, N, M>> {
+        wanted: Wanted<N, M>,
+        nested: &mut Nested<'a, N, M>,
+    ) -> Scan {
         let bytes = self.text.as_bytes();
-        let mut outer = [Json::default(); N];
-        let mut inner = [Json::default(); M];
+        let Nested { whole, outer, inner } = nested;
         let mut entered = std::ptr::null::<u8>();
-        let end = scan::walk_object(
-            bytes,
+        let end = self.find_in_order(
             open,
             levels_left,
+            wanted.outer,
+            outer,
             #[inline(always)]
-            |key, at| {
-                if M == 0 || bytes.get(at) != Some(&b'{') || bytes[key] != *outer_names[0].as_bytes() {
+            |index, at| {
+                if M == 0 || index != wanted.inside || bytes.get(at) != Some(&b'{') {
                     return scan::skip_value(bytes, at, levels_left - 1);
                 }
-                if !entered.is_null() {
-                    inner = [Json::default(); M];
-                }
                 entered = bytes[at..].as_ptr();
-                self.walk(
+                self.find_in_order(
                     at,
                     levels_left - 1,
+                    wanted.inner,
+                    inner,
                     #[inline(always)]
-                    |key, value| self.keep(key, value, inner_names, &mut inner),
-                )
-            },
-            #[inline(always)]
-            |member| {
-                self.with_key(
-                    member,
-                    #[inline(always)]
-                    |key, value| self.keep(key, value, outer_names, &mut outer),
+                    |_, at| scan::skip_value(bytes, at, levels_left - 2),
                 )
             },
         )?;
-        // The member that counts is the last of its name, which may be spelled with an escape or be no object.
-        if M > 0 && outer[0].raw.as_ptr() != entered {
-            inner = outer[0].fields(inner_names);
+        // The member that counts may have come out of order, or a second time.
+        if M > 0 && outer[wanted.inside].raw.as_ptr() != entered {
+            *inner = outer[wanted.inside].fields(wanted.inner);
         }
-        Ok(Nested { whole: self.value(open..end), outer, inner })
+        *whole = self.value(open..end);
+        Ok(end)
     }
 
     /// The index of the brace that the text starts with, or else why it is no object.
@@ -133,11 +187,27 @@ impl<'a> Source<'a> {
         Ok(open)
     }
 
-    /// Validates the text as one object, and visits its members.
+    /// Validates the text as one object, and visits its members. It is likely to start with the keys `expected`.
     #[inline(always)]
-    fn validate(self, visit: impl FnMut(&[u8], Range<usize>)) -> Result<(), DecodeError> {
-        let end = self.walk(self.opening_brace()?, MAX_DEPTH, visit)?;
-        Ok(scan::expect_end(self.text.as_bytes(), end)?)
+    fn validate<const N: usize>(
+        self,
+        expected: [&str; N],
+        skip: impl Fn(&str, Upcoming) -> Scan,
+        mut visit: impl FnMut(&[u8], Range<usize>),
+    ) -> Result<(), DecodeError> {
+        let bytes = self.text.as_bytes();
+        let next = scan::walk_expected(
+            bytes,
+            self.opening_brace()?,
+            MAX_DEPTH,
+            expected,
+            #[inline(always)]
+            |index, at| skip(expected[index], Upcoming { bytes, at, levels_left: MAX_DEPTH - 1 }),
+            #[inline(always)]
+            |index, value| visit(expected[index].as_bytes(), value),
+        )?;
+        let end = self.walk(next, MAX_DEPTH, visit)?;
+        Ok(scan::expect_end(bytes, end)?)
     }
 }
 
@@ -154,39 +224,51 @@ impl<'a> Json<'a> {
     pub fn scan(text: &'a str, mut visit: impl FnMut(&[u8], Self)) -> Result<(), DecodeError> {
         let source = Source { text, owner: None };
         source.validate(
+            [],
+            |_, value| value.skip(),
             #[inline(always)]
             |key, value| visit(key, source.value(value)),
         )
     }
 
-    /// [`Self::scan`] that only tells where each value lies.
+    /// [`Self::scan`] that only tells where each value lies. It is fastest if the object starts with the keys
+    /// `expected`, in that order. `skip` is given those keys with their longer values, and chooses how to skip each.
     #[inline(always)]
-    pub(crate) fn scan_spans(text: &str, mut visit: impl FnMut(&[u8], Span)) -> Result<(), DecodeError> {
+    pub(crate) fn scan_spans<const N: usize>(
+        text: &str,
+        expected: [&str; N],
+        skip: impl Fn(&str, Upcoming) -> Scan,
+        mut visit: impl FnMut(&[u8], Span),
+    ) -> Result<(), DecodeError> {
         Span::check_reach(text)?;
-        let source = Source { text, owner: None };
-        source.validate(
+        Source { text, owner: None }.validate(
+            expected,
+            skip,
             #[inline(always)]
             |key, value| visit(key, Span::new(value)),
         )
     }
 
     /// [`Self::parse_shared`] and then [`Self::fields`], in one pass.
-    #[inline(always)]
     pub(crate) fn parse_fields<const N: usize>(text: &'a Text, names: [&str; N]) -> Result<[Self; N], DecodeError> {
-        Ok(Self::parse_nested(text, names, [])?.outer)
+        let source = Source { text, owner: Some(text) };
+        let bytes = source.text.as_bytes();
+        let first = scan::first_element(bytes, source.opening_brace()?, b'}');
+        let mut found = [Self::default(); N];
+        scan::expect_end(bytes, source.find(first, MAX_DEPTH, Names::new(&names), &mut found)?)?;
+        Ok(found)
     }
 
-    /// [`Self::parse_fields`], and in the same pass the members `inner_names` of the member `outer_names[0]`.
+    /// [`Self::parse_shared`] and then [`Self::nested`], in one pass.
     #[inline(always)]
     pub(crate) fn parse_nested<const N: usize, const M: usize>(
         text: &'a Text,
-        outer_names: [&str; N],
-        inner_names: [&str; M],
+        wanted: Wanted<N, M>,
     ) -> Result<Nested<'a, N, M>, DecodeError> {
         let source = Source { text, owner: Some(text) };
-        let open = source.opening_brace()?;
-        let nested = source.nested(open, MAX_DEPTH, outer_names, inner_names)?;
-        scan::expect_end(source.text.as_bytes(), open + nested.whole.raw.len())?;
+        let mut nested = Nested::default();
+        let end = source.nested(source.opening_brace()?, MAX_DEPTH, wanted, &mut nested)?;
+        scan::expect_end(source.text.as_bytes(), end)?;
         Ok(nested)
     }
 
@@ -203,9 +285,8 @@ impl<'a> Json<'a> {
         }
         let (source, open) = self.source();
         let bytes = source.text.as_bytes();
-        let skip = |_, at| scan::skip_value(bytes, at, VIEW_DEPTH - 1);
         // Already valid, so the walk cannot fail.
-        let _ = scan::walk_object(bytes, open, VIEW_DEPTH, skip, |member| {
+        let _ = scan::walk_object(bytes, open, VIEW_DEPTH, |member| {
             let key = &source.text[member.key];
             let value = source.value(member.value);
             if member.key_escaped { visit(&unescape(key), value) } else { visit(key, value) }
@@ -217,44 +298,34 @@ impl<'a> Json<'a> {
     pub fn fields<const N: usize>(self, names: [&str; N]) -> [Self; N] {
         let mut found = [Self::default(); N];
         if self.is_object() {
-            let lengths = names.iter().fold(0, |lengths, name| lengths | length_bit(name.len()));
-            self.find(&names, lengths, &mut found);
+            self.fill(Names::new(&names), &mut found);
         }
         found
     }
 
-    /// [`Self::fields`], compiled once for all callers. `lengths` has the [bit](length_bit) of each name.
-    #[inline(never)]
-    fn find(self, names: &[&str], lengths: u64, found: &mut [Self]) {
+    /// [`Self::fields`] of an object, for any number of names.
+    fn fill(self, names: Names, found: &mut [Self]) {
         let (source, open) = self.source();
+        let first = scan::first_element(source.text.as_bytes(), open, b'}');
         // Already valid, so the walk cannot fail.
-        let _ = source.walk(
-            open,
-            VIEW_DEPTH,
-            #[inline(always)]
-            |key, value| {
-                let is_key = |name: &&str| name.len() == key.len() && is_same(name.as_bytes(), key);
-                if lengths & length_bit(key.len()) != 0
-                    && let Some(index) = names.iter().position(is_key)
-                {
-                    found[index] = source.value(value);
-                }
-            },
-        );
+        let _ = source.find(first, VIEW_DEPTH, names, found);
     }
 
-    /// [`Self::fields`] compiled for these very names, which is faster and larger. For objects that every event has.
+    /// [`Self::fields`] for an object that is likely to start with `names` in their order. It is faster, and its code
+    /// larger.
     #[inline(always)]
-    pub(crate) fn hot_fields<const N: usize>(self, names: [&str; N]) -> [Self; N] {
+    pub(crate) fn fields_in_order<const N: usize>(self, names: [&str; N]) -> [Self; N] {
         let mut found = [Self::default(); N];
         if self.is_object() {
             let (source, open) = self.source();
             // Already valid, so the walk cannot fail.
-            let _ = source.walk(
+            let _ = source.find_in_order(
                 open,
                 VIEW_DEPTH,
+                names,
+                &mut found,
                 #[inline(always)]
-                |key, value| source.keep(key, value, names, &mut found),
+                |_, at| scan::skip_value(source.text.as_bytes(), at, VIEW_DEPTH - 1),
             );
         }
         found
@@ -279,13 +350,12 @@ impl<'a> Json<'a> {
         })
     }
 
-    /// Visits the elements of an array, each with its members `outer_names` and with the members `inner_names` of the
-    /// first of those. It is one pass, where [`Self::items`] and [`Self::fields`] twice would be three.
+    /// Visits the elements of an array, each with its `wanted` members. It is one pass, where [`Self::items`] and
+    /// [`Self::fields`] twice would be three.
     #[inline(always)]
     pub(crate) fn nested_items<const N: usize, const M: usize>(
         self,
-        outer_names: [&str; N],
-        inner_names: [&str; M],
+        wanted: Wanted<N, M>,
         mut visit: impl FnMut(&Nested<'a, N, M>),
     ) {
         if !self.is_array() {
@@ -299,26 +369,22 @@ impl<'a> Json<'a> {
             open,
             #[inline(always)]
             |at| {
-                let item = if bytes.get(at) == Some(&b'{') {
-                    source.nested(at, VIEW_DEPTH, outer_names, inner_names)?
+                let mut item = Nested::default();
+                if bytes.get(at) == Some(&b'{') {
+                    source.nested(at, VIEW_DEPTH, wanted, &mut item)?;
                 } else {
-                    let whole = source.value(at..scan::skip_value(bytes, at, VIEW_DEPTH)?);
-                    Nested { whole, outer: [Self::default(); N], inner: [Self::default(); M] }
-                };
+                    item.whole = source.value(at..scan::skip_value(bytes, at, VIEW_DEPTH)?);
+                }
                 visit(&item);
                 Ok(at + item.whole.raw.len())
             },
         );
     }
 
-    /// What [`Self::nested_items`] would give for this value, in two passes.
-    pub(crate) fn nested<const N: usize, const M: usize>(
-        self,
-        outer_names: [&str; N],
-        inner_names: [&str; M],
-    ) -> Nested<'a, N, M> {
-        let outer = self.fields(outer_names);
-        Nested { whole: self, outer, inner: outer[0].fields(inner_names) }
+    /// The `wanted` members of an object, in two passes.
+    pub(crate) fn nested<const N: usize, const M: usize>(self, wanted: Wanted<N, M>) -> Nested<'a, N, M> {
+        let outer = self.fields(wanted.outer);
+        Nested { whole: self, outer, inner: outer[wanted.inside].fields(wanted.inner) }
     }
 }
 

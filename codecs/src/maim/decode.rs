@@ -7,16 +7,27 @@ use super::{
 use crate::{
     Body, Chat, DecodeError, Event, Format, Header, Id, Kind, Message, Person, Role, Segment, Text,
     event::Quirks,
-    json::{self, Json, Nested, Span},
+    json::{self, Json, Nested, Span, Wanted},
     unix_seconds,
 };
 use bytes::Bytes;
 
-/// The members of a message.
-const MESSAGE_MEMBERS: [&str; 5] = ["message_info", "message_segment", "message_chain", "account_id", "raw_message"];
-/// The members of its `message_info`.
-const INFO_MEMBERS: [&str; 8] =
-    ["message_id", "time", "platform", "user_info", "group_info", "sender_info", "receiver_info", "additional_config"];
+/// The members of a message, and those of its `message_info`.
+const MEMBERS: Wanted<5, 9> = Wanted {
+    outer: ["message_info", "message_segment", "message_chain", "account_id", "raw_message"],
+    inside: 0,
+    inner: [
+        "platform",
+        "message_id",
+        "time",
+        "user_info",
+        "group_info",
+        "sender_info",
+        "receiver_info",
+        "format_info",
+        "additional_config",
+    ],
+};
 
 /// What a core or an adapter sends.
 #[derive(Debug)]
@@ -52,7 +63,7 @@ pub struct Payload {
 pub fn decode(bytes: &Bytes) -> Result<Frame, DecodeError> {
     let text = json::share(bytes)?;
     Span::check_reach(&text)?;
-    let Nested { whole, outer, inner } = Json::parse_nested(&text, MESSAGE_MEMBERS, INFO_MEMBERS)?;
+    let Nested { whole, outer, inner } = Json::parse_nested(&text, MEMBERS)?;
     if outer[0].exists() {
         return Ok(Frame::Message { payload: Payload::new(whole, &Info::new(outer, inner)), envelope_id: None });
     }
@@ -91,17 +102,17 @@ pub(super) struct Info<'a> {
 
 impl<'a> Info<'a> {
     pub(super) fn of(message: Json<'a>) -> Self {
-        let Nested { outer, inner, .. } = message.nested(MESSAGE_MEMBERS, INFO_MEMBERS);
+        let Nested { outer, inner, .. } = message.nested(MEMBERS);
         Self::new(outer, inner)
     }
 
-    /// From a message's [`MESSAGE_MEMBERS`] and [`INFO_MEMBERS`].
+    /// From a message's [`MEMBERS`].
     #[inline]
-    fn new(message: [Json<'a>; 5], info: [Json<'a>; 8]) -> Self {
+    fn new(message: [Json<'a>; 5], info: [Json<'a>; 9]) -> Self {
         let [_, segment, chain, account, raw_message] = message;
         // mofox-wire calls it `message_chain`.
         let segment = segment.or(chain);
-        let [id, time, platform, user, group, sender, receiver, config] = info;
+        let [platform, id, time, user, group, sender, receiver, _format, config] = info;
         let [sender_user, sender_group] = sender.fields(["user_info", "group_info"]);
         let user = user.or(sender_user);
         let group = group.or(sender_group);
@@ -203,7 +214,8 @@ pub(super) fn decode_node(node: Json, author: Author, depth: u32) -> Message {
 
 /// Reads a `user_info`.
 pub(super) fn decode_person(user_info: Json) -> Person {
-    let [id, nickname, card, role] = user_info.fields(["user_id", "user_nickname", "user_cardname", "role"]);
+    let [_platform, id, nickname, card, role] =
+        user_info.fields_in_order(["platform", "user_id", "user_nickname", "user_cardname", "role"]);
     // Only mofox-wire has roles, and calls an admin an operator.
     let role = match &*role.scalar() {
         "operator" => Some(Role::Admin),

@@ -1,7 +1,10 @@
 //! maim segments, to the model's.
 
 use super::{decode::decode_node, media};
-use crate::{MAX_FORWARD_DEPTH, Segment, Text, json::Json};
+use crate::{
+    MAX_FORWARD_DEPTH, Segment, Text,
+    json::{Json, Wanted},
+};
 
 /// Who wrote the segments.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,14 +19,14 @@ pub(super) fn decode_segments(segment: Json, author: Author, depth: u32, out: &m
     if segment.is_array() {
         decode_list(segment, author, depth, out);
     } else {
-        let [kind, data] = segment.fields(["type", "data"]);
+        let [kind, data] = segment.fields_in_order(["type", "data"]);
         push(kind, data, author, depth, out);
     }
 }
 
 /// Flattens the segments of a list into `out`.
 fn decode_list(list: Json, author: Author, depth: u32, out: &mut Vec<Segment>) {
-    list.nested_items(["type", "data"], [], |item| {
+    list.nested_items(Wanted::flat(["type", "data"]), |item| {
         if item.whole.is_array() {
             decode_list(item.whole, author, depth, out);
         } else {

@@ -16,12 +16,13 @@ pub struct Id {
 
 impl Id {
     /// `digits` must be a JSON integer.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn number(digits: &str) -> Self {
         Self { text: digits.into(), number: true }
     }
 
     /// Its text, or its digits.
+    #[inline]
     pub fn as_str(&self) -> &str {
         &self.text
     }
@@ -57,8 +58,10 @@ impl Id {
     }
 
     /// Whether it may be the [alias](Self::alias) of another id.
+    #[inline]
     pub fn may_be_alias(&self) -> bool {
-        self.as_integer().is_some_and(|integer| integer >= FIRST_ALIAS)
+        // Every alias has 16 digits, which spares reading most ids as a number.
+        self.text.len() == 16 && self.as_integer().is_some_and(|integer| integer >= FIRST_ALIAS)
     }
 
     /// Whether `name` is this id or its alias.
@@ -67,6 +70,7 @@ impl Id {
     }
 
     /// The id, unless it is 0, which peers write for "nobody" and "no group".
+    #[inline]
     pub(crate) fn nonzero(self) -> Option<Self> {
         (self.text != "0").then_some(self)
     }

@@ -3,7 +3,7 @@
 use super::{MAX_ELEMENTS, RawMessage, qq_number, read_message, resolve_uid, short_id};
 use crate::{
     Button, Id, Media, Segment, Text,
-    json::{self, Json},
+    json::{self, Json, Wanted},
     onebot11::{is_sticker_sub_type, without_prefix},
 };
 
@@ -135,8 +135,13 @@ pub(super) fn dropped_by_napcat(element: Json) -> Option<Segment> {
 pub(super) fn mentioned_names(elements: Json) -> Vec<(Id, Text)> {
     let mut names = Vec::new();
     let mut count = 0;
-    elements.nested_items(["textElement"], ["atUid", "content", "atType"], |element| {
-        let [user, content, kind] = element.inner;
+    let wanted = Wanted {
+        outer: ["elementType", "elementId", "extBufForUI", "textElement"],
+        inside: 3,
+        inner: ["content", "atType", "atUid"],
+    };
+    elements.nested_items(wanted, |element| {
+        let [content, kind, user] = element.inner;
         count += 1;
         if count <= MAX_ELEMENTS
             && kind.int() > Some(MENTION_ALL)

@@ -71,7 +71,7 @@ struct RawMessage<'a> {
 
 impl<'a> RawMessage<'a> {
     fn of(raw: Json<'a>) -> Self {
-        Self::new(raw.hot_fields(MEMBERS))
+        Self::new(raw.fields(MEMBERS))
     }
 
     /// From its [`MEMBERS`].

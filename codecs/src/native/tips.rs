@@ -3,7 +3,7 @@
 use super::{RawMessage, resolve_uid, sender};
 use crate::{
     Notice, NoticeKind, Person,
-    json::Json,
+    json::{Json, Wanted},
     onebot11::{poke, tip},
 };
 
@@ -20,7 +20,7 @@ const ESSENCE: &str = "2401";
 /// The notice that a message stands for, if it has a grey tip.
 pub(super) fn read(raw: &RawMessage) -> Option<Notice> {
     let mut grey = None;
-    raw.elements.nested_items(["grayTipElement"], [], |element| {
+    raw.elements.nested_items(Wanted::flat(["grayTipElement"]), |element| {
         grey = grey.or(Some(element.outer[0]).filter(|tip| tip.is_object()));
     });
     let grey = grey?;

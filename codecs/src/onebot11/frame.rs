@@ -115,6 +115,29 @@ impl Response {
     }
 }
 
+/// The order in which NapCat writes the members of a message event. Any other order is read as well, but more slowly.
+const USUAL_ORDER: [&str; 19] = [
+    "self_id",
+    "user_id",
+    "time",
+    "message_id",
+    "message_seq",
+    "real_id",
+    "real_seq",
+    "message_type",
+    "sender",
+    "raw_message",
+    "font",
+    "sub_type",
+    "message",
+    "message_format",
+    "post_type",
+    "group_id",
+    "group_name",
+    "target_id",
+    "raw",
+];
+
 /// Where the members of a frame lie that its header and its body are read from.
 #[derive(Default)]
 struct TopLevel {
@@ -175,6 +198,13 @@ pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
     let mut top = TopLevel::default();
     Json::scan_spans(
         &text,
+        USUAL_ORDER,
+        #[inline(always)]
+        |key, value| match key {
+            "sender" => value.skip_object(["user_id", "nickname", "card", "role"]),
+            "message" => value.skip_objects(["type", "data"]),
+            _ => value.skip(),
+        },
         #[inline(always)]
         |key, value| {
             let member = match key {
@@ -248,6 +278,7 @@ pub fn decode(bytes: Bytes) -> Result<Frame, DecodeError> {
 }
 
 /// [`decode`] where only an event will do.
+#[inline]
 pub fn decode_event(bytes: Bytes) -> Result<Event, DecodeError> {
     match decode(bytes)? {
         Frame::Event(event) => Ok(event),
@@ -257,7 +288,7 @@ pub fn decode_event(bytes: Bytes) -> Result<Event, DecodeError> {
 
 impl TopLevel {
     /// Sets a message's chat and sender. One that is neither group nor private becomes [`Kind::Other`].
-    #[inline]
+    #[inline(always)]
     fn fill_message_header(&self, text: &Text, header: &mut Header) -> Result<(), DecodeError> {
         let expected = "a string";
         let in_group =
@@ -293,7 +324,7 @@ impl TopLevel {
         header.operator = someone(self.operator_id).or_else(|| someone(self.sender_id));
         header.sender = someone(self.user_id).or_else(|| someone(self.peer_id)).or_else(|| header.operator.clone());
         let other_party =
-            || header.sender.clone().filter(|sender| *sender != header.account).or(someone(self.target_id));
+            || header.sender.clone().filter(|sender| *sender != header.account).or_else(|| someone(self.target_id));
         header.chat = someone(self.group_id).map(Chat::Group).or_else(|| other_party().map(Chat::Private));
     }
 }

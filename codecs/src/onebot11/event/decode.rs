@@ -55,7 +55,9 @@ fn read_message(parts: &MessageParts, id: Option<Id>, user_id: Option<Id>, is_pr
         sender.nickname.take_if(|nickname| *nickname == TEMPORARY_CHAT_NICKNAME);
     }
     // All anonymous speakers share one id and one nickname. The name that the group sees stands apart.
-    if let Some(name) = anonymous.get("name").text() {
+    if anonymous.exists()
+        && let Some(name) = anonymous.get("name").text()
+    {
         sender.nickname = Some(name);
         sender.card = None;
     }
@@ -71,13 +73,14 @@ fn read_message(parts: &MessageParts, id: Option<Id>, user_id: Option<Id>, is_pr
 
 /// Reads a sender, friend or member. `known_id` takes precedence over the object's own `user_id`.
 pub(crate) fn decode_person(person: Json, known_id: Option<Id>) -> Person {
-    let [id, nickname, card, role, is_robot] = person.hot_fields(["user_id", "nickname", "card", "role", "is_robot"]);
+    let [id, nickname, card, role, is_robot] =
+        person.fields_in_order(["user_id", "nickname", "card", "role", "is_robot"]);
     Person {
         id: known_id.or_else(|| id.id()).unwrap_or_default(),
         nickname: nickname.text(),
         card: card.text(),
         role: Role::from_name(&role.scalar()),
-        is_robot: is_robot.flag() == Some(true),
+        is_robot: is_robot.exists() && is_robot.flag() == Some(true),
         details: None,
     }
 }

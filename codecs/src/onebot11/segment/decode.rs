@@ -2,40 +2,39 @@
 
 use crate::{
     Button, Id, MAX_FORWARD_DEPTH, Media, Message, Segment, Text,
-    json::{Json, Nested},
+    json::{Json, Nested, Wanted},
     onebot11::{
         cq,
         event::decode::{decode_message, decode_node, decode_nodes},
     },
 };
 
-/// The members of a segment.
-const MEMBERS: [&str; 2] = ["data", "type"];
-/// The members of `data` that the commonest segments have. They are read in the same pass as the segment.
-const COMMON_DATA: [&str; 4] = ["text", "qq", "name", "id"];
+/// The members of a segment, and those of its `data` that the commonest segments have.
+const MEMBERS: Wanted<2, 4> = Wanted { outer: ["type", "data"], inside: 1, inner: ["text", "qq", "name", "id"] };
 
-/// A segment with its [`MEMBERS`] and its [`COMMON_DATA`].
+/// A segment with its [`MEMBERS`].
 type WireSegment<'a> = Nested<'a, 2, 4>;
 
 /// Reads a CQ string, a single segment or an array. `depth` is the number of forwards around it.
 pub(crate) fn decode_segments(message: Json, depth: u32) -> Vec<Segment> {
-    if let Some(codes) = message.str() {
+    if message.is_string() {
+        let codes = message.scalar();
         let mut array = String::with_capacity(codes.len() + 64);
         cq::to_array(&codes, &mut array);
         return decode_segments(Json::trusted(&array.into()), depth);
     }
     let mut segments = Vec::new();
     if message.is_object() {
-        push(&mut segments, &message.nested(MEMBERS, COMMON_DATA), depth);
+        push(&mut segments, &message.nested(MEMBERS), depth);
     } else {
-        message.nested_items(MEMBERS, COMMON_DATA, |segment| push(&mut segments, segment, depth));
+        message.nested_items(MEMBERS, |segment| push(&mut segments, segment, depth));
     }
     segments
 }
 
 /// Adds one segment. Empty text is left out, and `node` segments in a row become one forward.
 fn push(segments: &mut Vec<Segment>, segment: &WireSegment, depth: u32) {
-    let [data, kind] = segment.outer;
+    let [kind, data] = segment.outer;
     let [text, qq, name, id] = &segment.inner;
     // go-cqhttp puts the messages of a nested forward in the place of its segments.
     if !kind.exists() && segment.whole.get("sender").is_object() && depth < MAX_FORWARD_DEPTH {
