@@ -138,7 +138,9 @@ impl<'a> Json<'a> {
 
     /// [`Self::text`] of a value that is there and is no empty string.
     fn present_text(self) -> Option<Text> {
-        if let Some(content) = self.short_str() {
+        if self.raw.len() <= 34
+            && let Some(content) = self.short_str()
+        {
             return Some(self.share(content));
         }
         if self.is_string() {
@@ -154,8 +156,12 @@ impl<'a> Json<'a> {
     /// A whole number or a non-empty string.
     #[inline]
     pub fn id(self) -> Option<Id> {
+        if self.exists() { self.present_id() } else { None }
+    }
+
+    /// [`Self::id`] of a value that is there.
+    fn present_id(self) -> Option<Id> {
         match self.raw.len() {
-            0 => None,
             8..=16 if is_whole(self.raw.as_bytes()) => Some(Id::number(self.raw)),
             _ => self.any_id(),
         }
@@ -178,7 +184,7 @@ impl<'a> Json<'a> {
         }
         // Fast path: 18 digits cannot overflow.
         if self.raw.len() <= 18 && is_whole(self.raw.as_bytes()) {
-            return Some(self.raw.bytes().fold(0, |number, digit| number * 10 + i64::from(digit & 0xf)));
+            return Some(value_of(self.raw.as_bytes()));
         }
         let text = self.scalar();
         let text = text.trim_ascii();
@@ -205,6 +211,21 @@ fn is_whole(value: &[u8]) -> bool {
         (Some(first), Some(last)) if value.len() <= 16 => are_digits(first) && are_digits(last),
         _ => !value.is_empty() && value.iter().all(u8::is_ascii_digit),
     }
+}
+
+/// The number that up to 18 digits spell. The first eight are joined in one word: into pairs, fours and then one.
+#[inline]
+fn value_of(digits: &[u8]) -> i64 {
+    let (start, rest) = match digits.split_first_chunk() {
+        Some((eight, rest)) => {
+            let ones = u64::from_le_bytes(*eight) & 0x0f0f_0f0f_0f0f_0f0f;
+            let pairs = (ones * 10 + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
+            let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+            ((fours & 0xffff) * 10_000 + (fours >> 32), rest)
+        }
+        None => (0, digits),
+    };
+    rest.iter().fold(start.cast_signed(), |number, digit| number * 10 + i64::from(digit & 0xf))
 }
 
 /// The text that a string's content stands for. A lone surrogate becomes U+FFFD.

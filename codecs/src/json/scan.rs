@@ -289,9 +289,11 @@ pub(super) fn walk_object(bytes: &[u8], open: usize, levels_left: u32, visit: im
 /// Validates those first members of the object at `open` that have the keys `expected`, in that order; any may be left
 /// out. Returns what follows them, for [`walk_members`].
 ///
-/// A program writes its keys in the same order each time, and to confirm a key costs a third of finding and looking up
-/// one. `visit` is given the index of the key and the place of the value. `skip` is given the index of the key and the
-/// start of each value that is not short and simple. It skips the value, and may read it on the way.
+/// A program writes its keys in the same order each time, and to confirm a key costs less than to find and look up one:
+/// a OneBot header takes a quarter less time.
+///
+/// `visit` is given the index of the key and the place of the value. `skip` is given the index of the key and the start
+/// of each value that is not short and simple. It skips the value, and may read it on the way.
 #[inline(always)]
 pub(super) fn walk_expected<const N: usize>(
     bytes: &[u8],

@@ -53,6 +53,6 @@ impl Span {
     #[inline(always)]
     pub(crate) fn read(self, text: &Text) -> Json<'_> {
         let whole: &str = text;
-        Json { raw: &whole[self.range()], owner: Some(text) }
+        Json { raw: whole.get(self.range()).unwrap_or_default(), owner: Some(text) }
     }
 }

@@ -66,7 +66,7 @@ struct Source<'a> {
 impl<'a> Source<'a> {
     #[inline(always)]
     fn value(self, range: Range<usize>) -> Json<'a> {
-        Json { raw: &self.text[range], owner: self.owner }
+        Json { raw: self.text.get(range).unwrap_or_default(), owner: self.owner }
     }
 
     /// Visits the members of an object from `next` on, with unescaped keys. Returns the index after the object.

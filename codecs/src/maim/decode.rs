@@ -164,8 +164,10 @@ impl Payload {
         }
         let account = info.account().or_else(|| account.cloned()).or_else(|| info.platform.id());
         let account = account.ok_or(DecodeError::Field { name: "message_info.platform", expected: "a string" })?;
-        let user = info.user.get("user_id").id();
-        let chat = info.group.get("group_id").id().map(Chat::Group).or_else(|| user.clone().map(Chat::Private));
+        let [user, ..] = user_members(info.user);
+        let user = user.id();
+        let [group, _] = group_members(info.group);
+        let chat = group.id().map(Chat::Group).or_else(|| user.clone().map(Chat::Private));
         let mut header = Header { account, chat, time: unix_seconds(info.time.int()), ..Header::default() };
         header.ids_per_chat = super::has_ids_per_chat(&info.platform.scalar());
         if let Some(notice::Found { notice, message_id }) = notice::find(&info) {
@@ -212,10 +214,22 @@ pub(super) fn decode_node(node: Json, author: Author, depth: u32) -> Message {
     message
 }
 
+/// The id, nickname, card and role in a `user_info`.
+fn user_members(user_info: Json) -> [Json; 4] {
+    let [_platform, members @ ..] =
+        user_info.fields_in_order(["platform", "user_id", "user_nickname", "user_cardname", "role"]);
+    members
+}
+
+/// The id and name in a `group_info`.
+fn group_members(group_info: Json) -> [Json; 2] {
+    let [_platform, members @ ..] = group_info.fields_in_order(["platform", "group_id", "group_name"]);
+    members
+}
+
 /// Reads a `user_info`.
 pub(super) fn decode_person(user_info: Json) -> Person {
-    let [_platform, id, nickname, card, role] =
-        user_info.fields_in_order(["platform", "user_id", "user_nickname", "user_cardname", "role"]);
+    let [id, nickname, card, role] = user_members(user_info);
     // Only mofox-wire has roles, and calls an admin an operator.
     let role = match &*role.scalar() {
         "operator" => Some(Role::Admin),
@@ -226,7 +240,8 @@ pub(super) fn decode_person(user_info: Json) -> Person {
 
 fn read_message(info: &Info, author: Author, depth: u32) -> Message {
     let mut message = Message::new(info.id.id(), decode_person(info.user), Vec::new());
-    message.group_name = info.group.get("group_name").text();
+    let [_, group_name] = group_members(info.group);
+    message.group_name = group_name.text();
     decode_segments(info.segment, author, depth, &mut message.segments);
     message
 }

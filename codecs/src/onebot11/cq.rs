@@ -69,8 +69,8 @@ impl<'a> Iterator for Pieces<'a> {
         // These two keep any text from being searched twice, so that many broken codes still take linear time.
         let mut last_close = None;
         let mut broken_until = 0;
-        for start in memchr::memmem::find_iter(text.as_bytes(), CODE_START) {
-            if start < broken_until {
+        for start in memchr::memchr_iter(b'[', text.as_bytes()) {
+            if start < broken_until || !text[start..].starts_with(CODE_START) {
                 continue;
             }
             let known_close = last_close.filter(|close| *close > start);

@@ -63,3 +63,11 @@ fn deep_nesting_is_an_error_and_not_a_stack_overflow() {
 fn the_last_duplicate_key_wins_however_it_is_spelled() {
     assert_eq!(Json::parse(r#"{"id":1,"\u0069d":2}"#).unwrap().get("id").int(), Some(2));
 }
+
+proptest! {
+    #[test]
+    fn whole_numbers_of_every_length_are_read(number: i64, shift in 0..64) {
+        let number: i64 = number >> shift;
+        assert_eq!(Json::parse(&number.to_string()).unwrap().int(), Some(number));
+    }
+}

@@ -10,6 +10,7 @@ mod lenient_calls;
 mod maim_adapters;
 mod maim_in;
 mod maim_out;
+mod member_order;
 mod milky_client;
 mod milky_server;
 mod native;

@@ -23,7 +23,8 @@ pub(crate) fn decode_segments(message: Json, depth: u32) -> Vec<Segment> {
         cq::to_array(&codes, &mut array);
         return decode_segments(Json::trusted(&array.into()), depth);
     }
-    let mut segments = Vec::new();
+    // Room made at once costs less than growing into it.
+    let mut segments = Vec::with_capacity(if matches!(message.raw(), "" | "[]") { 0 } else { 4 });
     if message.is_object() {
         push(&mut segments, &message.nested(MEMBERS), depth);
     } else {
