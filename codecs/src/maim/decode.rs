@@ -14,8 +14,8 @@ use bytes::Bytes;
 
 /// The members of a message, and those of its `message_info`.
 const MEMBERS: Wanted<5, 9> = Wanted {
-    outer: ["message_info", "message_segment", "message_chain", "account_id", "raw_message"],
-    inside: 0,
+    outer: ["account_id", "message_info", "message_segment", "message_chain", "raw_message"],
+    inside: 1,
     inner: [
         "platform",
         "message_id",
@@ -64,7 +64,7 @@ pub fn decode(bytes: &Bytes) -> Result<Frame, DecodeError> {
     let text = json::share(bytes)?;
     Span::check_reach(&text)?;
     let Nested { whole, outer, inner } = Json::parse_nested(&text, MEMBERS)?;
-    if outer[0].exists() {
+    if outer[MEMBERS.inside].exists() {
         return Ok(Frame::Message { payload: Payload::new(whole, &Info::new(outer, inner)), envelope_id: None });
     }
     let [custom_name, content, kind, id, meta, payload] =
@@ -109,7 +109,7 @@ impl<'a> Info<'a> {
     /// From a message's [`MEMBERS`].
     #[inline]
     fn new(message: [Json<'a>; 5], info: [Json<'a>; 9]) -> Self {
-        let [_, segment, chain, account, raw_message] = message;
+        let [account, _info, segment, chain, raw_message] = message;
         // mofox-wire calls it `message_chain`.
         let segment = segment.or(chain);
         let [platform, id, time, user, group, sender, receiver, _format, config] = info;
