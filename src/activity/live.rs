@@ -114,7 +114,8 @@ impl Activity {
                 return;
             }
             entry.counts.note_received(targets);
-            if entry.name_read_in != Some(entry.hour) {
+            // The name can wait for a message that is quick to decode.
+            if entry.name_read_in != Some(entry.hour) && !record.is_large() {
                 entry.read_name(&record.event);
             }
         });

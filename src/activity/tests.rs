@@ -101,6 +101,16 @@ fn a_name_is_read_once_an_hour() {
 }
 
 #[test]
+fn a_large_message_is_counted_and_leaves_the_name_to_the_next() {
+    let counter = Counter::default();
+    counter.hear(&message(1, &"x".repeat(1 << 20)), &[], START);
+    counter.hear(&message(1, "small"), &[], START + 1);
+    let report = counter.report(START + 1);
+    assert_eq!(report["chats"][0]["name"], "small");
+    assert_eq!(report["hours"][0]["received"], 2);
+}
+
+#[test]
 fn a_flood_of_chats_is_counted_in_full_and_leaves_room() {
     let counter = Counter::default();
     for group in 1..=MAX_CHATS + 1000 {

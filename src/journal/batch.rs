@@ -6,8 +6,6 @@ use bytes::Bytes;
 use std::{collections::VecDeque, mem, ops::Range};
 use tokio::sync::oneshot;
 
-/// A payload of this size is not copied. It is written from the event's own buffer.
-const SHARED_PAYLOAD_BYTES: usize = 256 << 10;
 /// A buffer that a flood has stretched shrinks back to this.
 const KEPT_CAPACITY: usize = 2 << 20;
 
@@ -16,7 +14,8 @@ pub(super) struct Piece {
     /// The place of the first.
     pub(super) start: u64,
     pub(super) entries: Vec<u8>,
-    /// The payload of the last entry if that is large, and so is not in `entries`. Otherwise empty.
+    /// The payload of the last entry if that is large: it is not copied, but written from the event's own buffer.
+    /// Otherwise empty.
     pub(super) large_payload: Bytes,
     /// How many events it has.
     count: u64,
@@ -34,10 +33,18 @@ impl Piece {
 }
 
 /// A dead letter that waits to be written.
-struct DeadLetter {
-    entry: Vec<u8>,
+pub(super) struct DeadLetter {
+    pub(super) entry: Vec<u8>,
+    /// As in a [`Piece`].
+    pub(super) large_payload: Bytes,
     /// The segment that has its event.
     origin: u32,
+}
+
+impl DeadLetter {
+    fn size(&self) -> usize {
+        self.entry.len() + self.large_payload.len()
+    }
 }
 
 /// Events that were given up unwritten.
@@ -71,6 +78,12 @@ impl Batch {
         self.event_bytes
     }
 
+    /// The size of the largest payload that is shared with an event before `place`.
+    pub(super) fn largest_payload_before(&self, place: u64) -> usize {
+        let earlier = self.pieces.iter().take_while(|piece| piece.end() <= place);
+        earlier.map(|piece| piece.large_payload.len()).max().unwrap_or(0)
+    }
+
     /// The size of the dead letters' entries.
     pub(super) fn dead_letter_bytes(&self) -> usize {
         self.dead_letter_bytes
@@ -87,11 +100,10 @@ impl Batch {
         let last = self.pieces.len() - 1;
         let piece = &mut self.pieces[last];
         entry::write_head(&mut piece.entries, record, label);
-        let payload = record.event.bytes();
-        if payload.len() < SHARED_PAYLOAD_BYTES {
-            piece.entries.extend_from_slice(payload);
+        if record.is_large() {
+            piece.large_payload = record.event.bytes().clone();
         } else {
-            piece.large_payload = payload.clone();
+            piece.entries.extend_from_slice(record.event.bytes());
         }
         piece.count += 1;
         self.event_bytes += (piece.end() - record.place) as usize;
@@ -137,11 +149,16 @@ impl Batch {
     }
 
     pub(super) fn add_dead_letter(&mut self, record: &Record, label: Label) {
-        let mut letter = Vec::with_capacity(entry::size_for(record, label));
-        entry::write_head(&mut letter, record, label);
-        letter.extend_from_slice(record.event.bytes());
-        self.dead_letter_bytes += letter.len();
-        self.dead_letters.push_back(DeadLetter { entry: letter, origin: segment_of(record.place) });
+        let mut letter =
+            DeadLetter { entry: Vec::new(), large_payload: Bytes::new(), origin: segment_of(record.place) };
+        entry::write_head(&mut letter.entry, record, label);
+        if record.is_large() {
+            letter.large_payload = record.event.bytes().clone();
+        } else {
+            letter.entry.extend_from_slice(record.event.bytes());
+        }
+        self.dead_letter_bytes += letter.size();
+        self.dead_letters.push_back(letter);
     }
 
     /// The claims of its cursors, if it has any, and on the events of its dead letters.
@@ -154,13 +171,13 @@ impl Batch {
     }
 
     /// The dead letter to write next.
-    pub(super) fn first_dead_letter(&mut self) -> Option<&mut Vec<u8>> {
-        self.dead_letters.front_mut().map(|letter| &mut letter.entry)
+    pub(super) fn first_dead_letter(&mut self) -> Option<&mut DeadLetter> {
+        self.dead_letters.front_mut()
     }
 
     pub(super) fn remove_first_dead_letter(&mut self) {
         if let Some(letter) = self.dead_letters.pop_front() {
-            self.dead_letter_bytes -= letter.entry.len();
+            self.dead_letter_bytes -= letter.size();
         }
     }
 

@@ -4,7 +4,7 @@
 
 use botferry_adapters::port::{EventId, Record};
 use botferry_codecs::{DecodeError, Event};
-use bytes::{Buf, Bytes};
+use bytes::{Buf, BufMut, Bytes};
 use std::ops::Range;
 
 /// The first bytes of an entry. They are not valid UTF-8, so they never occur in an event, and a reader can find the
@@ -45,18 +45,21 @@ pub(super) fn size_for(record: &Record, label: Label) -> usize {
 
 /// Appends the entry of a record to `out`, up to its payload, which must follow. It leaves the checksum to [`seal`],
 /// which runs on the writer's thread.
+#[inline]
 pub(super) fn write_head(out: &mut Vec<u8>, record: &Record, label: Label) {
     let start = out.len();
     let event = &record.event;
-    out.extend_from_slice(MAGIC);
-    // Room for the length and the checksum.
-    out.extend_from_slice(&[0; FRAME - MAGIC.len()]);
-    for number in [record.received, record.id.run, record.id.sequence] {
-        out.extend_from_slice(&number.to_le_bytes());
-    }
-    let flags = if record.replayed { REPLAYED } else { 0 };
-    out.extend_from_slice(&[event.format().code(), flags]);
-    out.extend_from_slice(&(label.targets.len() as u16).to_le_bytes());
+    // The fields before the targets go in at once. The length and the checksum stay zero for now.
+    let mut fixed = [0; FRAME + FIXED_FIELDS - 3 * size_of::<u16>()];
+    fixed[..MAGIC.len()].copy_from_slice(MAGIC);
+    let mut fields = &mut fixed[FRAME..];
+    fields.put_u64_le(record.received);
+    fields.put_u64_le(record.id.run);
+    fields.put_u64_le(record.id.sequence);
+    fields.put_u8(event.format().code());
+    fields.put_u8(if record.replayed { REPLAYED } else { 0 });
+    fields.put_u16_le(label.targets.len() as u16);
+    out.extend_from_slice(&fixed);
     for target in label.targets {
         out.extend_from_slice(&target.to_le_bytes());
     }
@@ -94,9 +97,11 @@ pub(super) fn size(bytes: &[u8]) -> Option<usize> {
 
 /// Fills in the checksum of each entry in a buffer. `last_payload` is what the buffer lacks of its last entry.
 pub(super) fn seal(mut entries: &mut [u8], last_payload: &[u8]) {
+    // Making one asks what the processor can do.
+    let fresh = crc32fast::Hasher::new();
     while let Some(size) = size(entries) {
         let (entry, rest) = entries.split_at_mut(size.min(entries.len()));
-        let mut checksum = crc32fast::Hasher::new();
+        let mut checksum = fresh.clone();
         checksum.update(&entry[FRAME..]);
         if entry.len() < size {
             checksum.update(last_payload);

@@ -66,7 +66,7 @@ use store::Store;
 use tokio::{sync::oneshot, time::timeout};
 
 /// With this much unwritten, upstreams are held back.
-const CONGESTED_BYTES: usize = 2 << 20;
+const CONGESTED_BYTES: usize = 1536 << 10;
 /// With more than this of events unwritten, the disk counts as failing. A burst does not reach it: large payloads are
 /// shared with the requests that brought them, and those wait for the disk.
 const MAX_UNWRITTEN_BYTES: usize = 1 << 30;
@@ -176,8 +176,16 @@ impl Journal {
 
     /// Sets the record's place, and queues it for the writer.
     pub(crate) fn append(&self, record: &mut Record, label: Label) -> Appended {
+        self.append_all([(record, label)])
+    }
+
+    /// [`Self::append`] for a burst of events, under one lock.
+    pub(crate) fn append_all<'a>(&self, events: impl IntoIterator<Item = (&'a mut Record, Label<'a>)>) -> Appended {
         let state = &mut *self.shared.state.lock();
-        state.add_event(record, label);
+        let start = state.appended_until;
+        for (record, label) in events {
+            state.add_event(record, label);
+        }
         let unwritten = state.batch.event_bytes();
         if state.fault.is_none() && unwritten > MAX_UNWRITTEN_BYTES {
             self.shared.fail(state, &io::Error::new(ErrorKind::TimedOut, text!("journal-disk-slow")));
@@ -187,7 +195,10 @@ impl Journal {
             return Appended { extent: state.extent(), is_congested: false };
         }
         self.shared.wake_writer(state, Wake::for_unwritten(unwritten));
-        Appended { extent: state.extent(), is_congested: unwritten >= CONGESTED_BYTES }
+        // One large event holds back only the connection that brought it, and not the other chats.
+        let is_congested =
+            unwritten >= CONGESTED_BYTES && unwritten - state.batch.largest_payload_before(start) >= CONGESTED_BYTES;
+        Appended { extent: state.extent(), is_congested }
     }
 
     /// Queues a dead letter for the writer. False if too many wait for the disk already.

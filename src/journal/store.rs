@@ -2,7 +2,7 @@
 
 use super::{
     Checkpoint, Claims,
-    batch::Piece,
+    batch::{DeadLetter, Piece},
     cursors::{Cursors, Slots},
     disk::{Disk, FileInfo, IfPresent},
     entry::{self, Entry},
@@ -85,15 +85,16 @@ impl Store {
         self.events.append(piece.start, &[&piece.entries, &piece.large_payload])
     }
 
-    pub(super) fn write_dead_letter(&mut self, letter: &mut [u8]) -> io::Result<()> {
-        entry::seal(letter, &[]);
+    pub(super) fn write_dead_letter(&mut self, letter: &mut DeadLetter) -> io::Result<()> {
+        entry::seal(&mut letter.entry, &letter.large_payload);
+        let parts = [&letter.entry[..], &letter.large_payload];
         let place = self.next_dead_letter_place();
-        match self.dead_letters.append(place, &[letter]) {
+        match self.dead_letters.append(place, &parts) {
             // The system limits the size of a file, so the letter begins a new one.
             Err(error) if error.kind() == ErrorKind::FileTooLarge && segments::offset_of(place) > 0 => {
                 self.dead_letters.close();
                 let place = self.next_dead_letter_place();
-                self.dead_letters.append(place, &[letter])
+                self.dead_letters.append(place, &parts)
             }
             outcome => outcome,
         }

@@ -25,7 +25,7 @@ use botferry_adapters::{
     port::{Preferences, Record, unix_millis},
 };
 use botferry_codecs::{Event, Id};
-use botferry_locale::{problem, text};
+use botferry_locale::{Text, problem, text};
 use parking_lot::Mutex;
 use std::{
     num::NonZeroU32,
@@ -131,6 +131,17 @@ impl Losses {
             overflowed: tally.overflowed + tally.missed_by_slow_client,
             dead_lettered: tally.dead_lettered,
         }
+    }
+}
+
+/// A verdict, as the log tells it.
+fn describe(record: &Record, verdict: Verdict) -> Text {
+    let id = record.id;
+    let kind = record.event.header().kind.name();
+    match verdict {
+        Ok(Pass { trigger: Some(rule), .. }) => text!("route-passes-by", kind, id, rule),
+        Ok(_) => text!("route-passes", kind, id),
+        Err(rule) => text!("route-kept-back", kind, id, rule),
     }
 }
 
@@ -265,6 +276,7 @@ impl Consumer {
 
     /// What this consumer's own rules say of a live event. Interception and de-duplication come after this.
     /// Asking also notes a message of the account's own, whether or not it passes.
+    #[inline]
     pub(super) fn decide(&self, subject: &Subject) -> Verdict {
         self.own_messages.note_event(subject.header());
         if !self.link.wants_events.load(Relaxed) {
@@ -286,6 +298,7 @@ impl Consumer {
 
     /// Whether the consumer has had the same event already. Asking also notes the event, so this is asked last: one
     /// that is kept back for another reason must not count as the first. A replay is meant to come again.
+    #[inline]
     pub(super) fn is_copy(&self, upstream: &str, record: &Record) -> bool {
         self.routing.dedupe && !record.replayed && self.dedupe.lock().is_copy(upstream, &record.event, record.received)
     }
@@ -302,32 +315,54 @@ impl Consumer {
 
     /// Puts a live event into the mailbox if it passes, and otherwise counts it as filtered.
     pub(super) fn offer(&self, record: &Arc<Record>, verdict: Verdict, extent: Extent) {
-        let link = self.monitor.name();
-        let id = record.id;
-        let kind = record.event.header().kind.name();
-        match verdict {
-            Ok(Pass { trigger, aliased, .. }) => {
-                match trigger {
-                    Some(rule) => tracing::debug!(%link, "{}", text!("route-passes-by", kind, id, rule)),
-                    None => tracing::debug!(%link, "{}", text!("route-passes", kind, id)),
-                }
-                if trigger == Some(route::REPLY) {
-                    self.reply_triggers.fetch_add(1, Relaxed);
-                }
-                if aliased {
-                    let rewritten = self.admit_and_rewrite(record.clone());
-                    self.mailbox.lock().push(&rewritten, extent);
-                } else {
-                    // Routing found no alias, so the text need not be decoded again.
-                    self.gate.admit(&record.event);
-                    self.mailbox.lock().push(record, extent);
-                }
+        if verdict.is_ok_and(|pass| pass.aliased) {
+            self.note_verdict(record, verdict);
+            let rewritten = self.admit_and_rewrite(record.clone());
+            self.mailbox.lock().push(&rewritten, extent);
+        } else {
+            self.offer_unchanged(std::iter::once((record, verdict)), extent);
+        }
+    }
+
+    /// [`Self::offer`] for a burst of events.
+    pub(super) fn offer_all<'a>(
+        &self,
+        offers: impl Iterator<Item = (&'a Arc<Record>, Verdict)> + Clone,
+        extent: Extent,
+    ) {
+        if self.routing.trigger.rewrites() {
+            for (record, verdict) in offers {
+                self.offer(record, verdict, extent);
             }
-            Err(rule) => {
-                tracing::debug!(%link, "{}", text!("route-kept-back", kind, id, rule));
-                self.mailbox.lock().count_filtered(rule);
+        } else {
+            self.offer_unchanged(offers, extent);
+        }
+    }
+
+    /// Offers events in which routing found no alias. The mailbox is locked once for all of them.
+    fn offer_unchanged<'a>(&self, offers: impl Iterator<Item = (&'a Arc<Record>, Verdict)> + Clone, extent: Extent) {
+        for (record, verdict) in offers.clone() {
+            self.note_verdict(record, verdict);
+            if verdict.is_ok() {
+                self.gate.admit(&record.event);
             }
         }
+        let mut mailbox = self.mailbox.lock();
+        for (record, verdict) in offers {
+            match verdict {
+                Ok(_) => mailbox.push(record, extent),
+                Err(rule) => mailbox.count_filtered(rule),
+            }
+        }
+    }
+
+    /// Logs a verdict, and counts it if a quote was the trigger.
+    #[inline]
+    fn note_verdict(&self, record: &Record, verdict: Verdict) {
+        if verdict.is_ok_and(|pass| pass.trigger == Some(route::REPLY)) {
+            self.reply_triggers.fetch_add(1, Relaxed);
+        }
+        tracing::debug!(link = %self.monitor.name(), "{}", describe(record, verdict));
     }
 
     /// Its events, counted by how they ended.

@@ -169,6 +169,14 @@ impl Feed for Subscription {
         Poll::Ready(record)
     }
 
+    fn take_ready(&mut self, max_bytes: usize, records: &mut Vec<Arc<Record>>) {
+        let first = records.len();
+        self.consumer.mailbox.lock().take_ready(self.reader, max_bytes, unix_millis, records);
+        for record in records[first..].iter().filter(|record| record.replayed) {
+            self.consumer.gate.note_replayed(&record.event);
+        }
+    }
+
     fn sent(&self, record: &Record, frame: &[u8]) {
         self.trace.sent(record, &self.consumer.name, frame);
     }
@@ -182,6 +190,17 @@ impl Feed for Subscription {
         }
         self.trace.settled(record, &self.consumer.name, &outcome);
         self.consumer.mailbox.lock().settle(self.reader, record, &outcome);
+    }
+
+    fn settle_delivered(&mut self, records: &[Arc<Record>]) {
+        if records.is_empty() {
+            return;
+        }
+        self.consumer.monitor.succeeded();
+        for record in records {
+            self.trace.settled(record, &self.consumer.name, &Outcome::Delivered);
+        }
+        self.consumer.mailbox.lock().settle_delivered(self.reader, records);
     }
 
     fn broke(&mut self, cause: Break) {

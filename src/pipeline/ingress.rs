@@ -1,10 +1,13 @@
 //! The pipeline as one upstream sees it.
 
-use super::{Incoming, Pipeline, Published};
+use super::{
+    Pipeline,
+    intake::{Incoming, Published},
+};
 use crate::config::Pace;
 use botferry_adapters::{
     monitor::Monitor,
-    port::{Attachment, Ingress, Record, Takes, unix_millis},
+    port::{Attachment, Ingress, Record, Takes},
 };
 use botferry_codecs::{Event, Id};
 use futures_util::future::BoxFuture;
@@ -76,16 +79,27 @@ impl IngressHandle {
 
     fn hand_in(&self, incoming: Incoming) -> Published {
         let published = self.pipeline.publish(self.monitor.name(), incoming);
+        self.count(1, &published);
+        published
+    }
+
+    fn count(&self, events: u64, published: &Published) {
         self.is_congested.store(published.is_congested, Relaxed);
         self.last_event.store(published.arrived, Relaxed);
-        self.events.fetch_add(1, Release);
-        published
+        self.events.fetch_add(events, Release);
     }
 }
 
 impl Ingress for IngressHandle {
     fn publish(&self, event: Event) {
-        self.hand_in(Incoming::New { event, received: unix_millis(), watcher: None });
+        self.hand_in(Incoming::New { event, watcher: None });
+    }
+
+    fn publish_all(&self, events: &mut Vec<Event>) {
+        let count = events.len() as u64;
+        if count > 0 {
+            self.count(count, &self.pipeline.publish_all(self.monitor.name(), events));
+        }
     }
 
     fn relay(&self, record: Record) {
@@ -98,8 +112,7 @@ impl Ingress for IngressHandle {
     fn publish_and_watch(&self, event: Event) -> BoxFuture<'static, ()> {
         // Nothing is sent. The sender is dropped with the last copy of the record.
         let (watcher, dropped) = oneshot::channel();
-        let published =
-            self.hand_in(Incoming::New { event, received: unix_millis(), watcher: Some(Arc::new(watcher)) });
+        let published = self.hand_in(Incoming::New { event, watcher: Some(Arc::new(watcher)) });
         if published.reacts_later {
             // There is no telling when that consumer is done, so the upstream's own time limit decides.
             return Box::pin(std::future::pending());

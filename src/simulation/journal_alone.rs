@@ -225,3 +225,20 @@ async fn an_entry_that_is_being_written_is_not_damage() {
     file.write_at(file.size().unwrap(), b"\xffBF\x01\x00\x01").unwrap();
     assert_eq!(rig.journal.scan(LogKind::Events, place, |_, _| ControlFlow::Continue(())).unwrap(), 0);
 }
+
+#[tokio::test(start_paused = true)]
+async fn one_large_event_holds_back_only_the_upstream_that_brought_it() {
+    let rig = Rig::new();
+    let is_held_back = |size| rig.journal.append(&mut record(0, size), Label::default()).is_congested;
+    assert_eq!([4 << 20, SMALL, 4 << 20, SMALL].map(is_held_back), [true, false, true, true]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_large_dead_letter_is_stored_whole() {
+    let mut rig = Rig::new();
+    for (sequence, size) in [(1, SMALL), (2, 1 << 20), (3, SMALL)] {
+        assert!(rig.journal.append_dead_letter(&record(sequence, size), 7, "refused"));
+    }
+    assert!(rig.flush().await);
+    assert_eq!(rig.stored(LogKind::DeadLetters), [1, 2, 3]);
+}

@@ -7,6 +7,7 @@
 //! `SIMULATION_SEEDS=10000` sets how many seeds run, and `SIMULATION_SEED=17` runs one and prints its trace.
 
 mod bot;
+mod bursts;
 mod disk;
 mod journal_alone;
 mod ledger;

@@ -48,8 +48,14 @@ impl WatchedFeed {
         }
         let waker = Waker::from(self.is_woken.clone());
         while let Poll::Ready(record) = self.feed.poll_next(&mut Context::from_waker(&waker)) {
-            let number = ledger.handed_out(self.downstream, &record);
-            self.in_flight.push(InFlight { number, record, since: ledger.now });
+            // Some events begin a burst and some come alone, so that both ways are tried.
+            let burst_bytes = [0, 1000, usize::MAX][(record.id.sequence % 3) as usize];
+            let mut records = vec![record];
+            self.feed.take_ready(burst_bytes, &mut records);
+            for record in records {
+                let number = ledger.handed_out(self.downstream, &record);
+                self.in_flight.push(InFlight { number, record, since: ledger.now });
+            }
         }
         true
     }
@@ -62,7 +68,11 @@ impl WatchedFeed {
     pub(super) fn settle(&mut self, index: usize, outcome: Outcome, ledger: &mut Ledger) -> InFlight {
         let settled = self.in_flight.remove(index);
         ledger.settled(self.downstream, settled.number, &outcome);
-        self.feed.settle(&settled.record, outcome);
+        if outcome == Outcome::Delivered && settled.number.is_multiple_of(2) {
+            self.feed.settle_delivered(std::slice::from_ref(&settled.record));
+        } else {
+            self.feed.settle(&settled.record, outcome);
+        }
         settled
     }
 

@@ -8,6 +8,9 @@ use std::{
 };
 use tokio::sync::oneshot;
 
+/// From this size on, an event is [large](Record::is_large).
+const LARGE_BYTES: usize = 256 << 10;
+
 /// An event that the pipeline has taken in, shared by every downstream.
 #[derive(Debug)]
 pub struct Record {
@@ -29,6 +32,7 @@ pub struct Record {
 
 impl Record {
     /// A record that is neither replayed nor watched.
+    #[inline]
     pub fn new(event: Event, id: EventId, received: u64) -> Self {
         Self { event, id, received, place: id.sequence, replayed: false, traced: false, watcher: None }
     }
@@ -49,9 +53,22 @@ impl Record {
         (header.account.clone(), header.chat.clone())
     }
 
+    /// Whether both are events of the same account.
+    #[inline]
+    pub fn has_account_of(&self, other: &Self) -> bool {
+        self.event.header().account == other.event.header().account
+    }
+
     /// The memory it holds, roughly.
+    #[inline]
     pub fn size(&self) -> usize {
         self.event.bytes().len() + size_of::<Self>()
+    }
+
+    /// Whether copying or decoding it would hold up other chats, so that the link thread should avoid both.
+    #[inline]
+    pub fn is_large(&self) -> bool {
+        self.event.bytes().len() >= LARGE_BYTES
     }
 }
 

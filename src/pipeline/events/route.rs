@@ -133,11 +133,17 @@ impl<'a> Subject<'a> {
     }
 }
 
+/// Keeps an event back under `rule`, unless it `passes`.
+#[inline]
+fn require(passes: bool, rule: Rule) -> Result<(), Rule> {
+    if passes { Ok(()) } else { Err(rule) }
+}
+
 /// Applies a downstream's rules in order. Those that need only the header come first.
+#[inline]
 pub(in crate::pipeline) fn decide(routing: &Routing, subject: &Subject, own: &OwnMessages) -> Verdict {
     let header = subject.event.header();
     let Routing { filter, trigger, .. } = routing;
-    let require = |passes: bool, rule| if passes { Ok(()) } else { Err(rule) };
     require(routing.sees_upstream(subject.upstream), "from")?;
     require(routing.sees_account(&header.account), "accounts")?;
     require(filter.passes_kind(header.kind), "filter.kinds")?;
@@ -151,6 +157,13 @@ pub(in crate::pipeline) fn decide(routing: &Routing, subject: &Subject, own: &Ow
         // A consumer with triggers intercepts only what matches one.
         return Ok(Pass { trigger: None, aliased: false, intercepts: routing.intercept && !trigger.gates() });
     }
+    decide_by_content(routing, subject, own)
+}
+
+/// Applies the rules that read a message.
+fn decide_by_content(routing: &Routing, subject: &Subject, own: &OwnMessages) -> Verdict {
+    let header = subject.event.header();
+    let Routing { filter, trigger, .. } = routing;
     let content = subject.content();
     require(filter.passes_role(content.role), "filter.roles")?;
     if forcing_prefix(trigger, &content.text).is_some() {

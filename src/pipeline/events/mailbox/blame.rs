@@ -43,7 +43,7 @@ impl Mailbox {
         let is_alone = self.readers[reader].in_flight == 1;
         let was_suspect = self.readers[reader].holds_suspect;
         let mut culprit = None;
-        for account in 0..self.accounts.len() {
+        for account in self.accounts_to_ask(reader) {
             let Some(at) = self.lane_read_by(reader, account) else { continue };
             let Some(record) = self.lane(at).last_in_flight().cloned() else { continue };
             let suspects = &mut self.accounts[account].suspects;

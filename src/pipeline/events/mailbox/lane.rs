@@ -216,6 +216,7 @@ impl Lane {
     }
 
     /// Removes the event at `place` for good. False if it is not in flight.
+    #[inline]
     pub(super) fn settle(&mut self, place: u64) -> bool {
         // Most events are settled in order, and need no search.
         let settled = match self.in_flight.pop_front_if(|first| first.record.place == place) {

@@ -120,6 +120,7 @@ impl Mailbox {
     /// caller must add that many to another figure of the tally.
     ///
     /// It goes by length alone: a lane that is now shorter than `owed` is ahead of all others by the difference.
+    #[inline]
     pub(super) fn conclude(&mut self, at: LaneIndex) -> u64 {
         let account = &mut self.accounts[at.account];
         let concluded = account.owed.saturating_sub(account.lanes[at.lane].lane.len());

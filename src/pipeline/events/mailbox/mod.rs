@@ -246,8 +246,8 @@ impl Mailbox {
             let is_stalled = reader.is_none()
                 || lane.oldest_at_front().is_some_and(|oldest| now.saturating_sub(oldest) > STALLED_MILLIS);
             // One that will wait long in memory is copied. Otherwise it would keep the whole buffer that it was read
-            // into alive, with everyone else's events in it.
-            let record = if is_stalled && lane.queue.would_keep_in_memory(allowance) {
+            // into alive, with everyone else's events in it. A large one fills its buffer anyway.
+            let record = if is_stalled && !record.is_large() && lane.queue.would_keep_in_memory(allowance) {
                 Arc::new(record.with_event(record.event.detached()))
             } else {
                 record.clone()
@@ -324,10 +324,13 @@ impl Mailbox {
     }
 
     /// The index of an account. `None` if it is new and there are [`MAX_ACCOUNTS`] already.
+    #[inline]
     fn find_or_add_account(&mut self, id: &Id) -> Option<usize> {
-        if let Some(known) = self.find_account(id) {
-            return Some(known);
-        }
+        self.find_account(id).or_else(|| self.add_account(id))
+    }
+
+    #[cold]
+    fn add_account(&mut self, id: &Id) -> Option<usize> {
         let account = self.accounts.len();
         if account >= MAX_ACCOUNTS {
             return None;
@@ -370,6 +373,7 @@ impl Mailbox {
     }
 
     /// A lane's allowance: how many bytes of it may wait in memory, before further events are left to the disk.
+    #[inline]
     fn allowance(&self, at: LaneIndex) -> usize {
         if !self.limits.has_journal {
             usize::MAX
@@ -402,6 +406,7 @@ impl Mailbox {
     }
 
     /// Changes a lane, and keeps `unstored_bytes` true.
+    #[inline]
     fn change<T>(&mut self, at: LaneIndex, change: impl FnOnce(&mut Lane) -> T) -> T {
         let lane = &mut self.accounts[at.account].lanes[at.lane].lane;
         let before = lane.unstored_bytes();
@@ -412,7 +417,7 @@ impl Mailbox {
 
     /// Brings a lane up to date, and wakes its reader or the loader if they have work. With no time given, nothing is
     /// dropped.
-    #[inline]
+    #[inline(always)]
     fn refresh(&mut self, at: LaneIndex, now: Option<u64>) {
         let lane = self.lane(at);
         let has_expired = || match (lane.queue.front(), now) {
@@ -428,6 +433,7 @@ impl Mailbox {
 
     /// The slow part of [`Self::refresh`]: moves events between memory and the disk, and drops what must go.
     #[cold]
+    #[inline(never)]
     fn refresh_backlog(&mut self, at: LaneIndex, now: Option<u64>) {
         let allowance = self.allowance(at);
         let extent = self.extent;

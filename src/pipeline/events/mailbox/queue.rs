@@ -100,7 +100,7 @@ impl Queue {
     }
 
     /// Adds an event at the end.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, held: Held, allowance: usize) {
         self.len += 1;
         self.unstored_bytes += held.unstored_size();

@@ -1,9 +1,9 @@
 //! A mailbox's readers: which lanes each one has, and how it takes and settles their events.
 
-use super::{Lane, LaneIndex, Mailbox, ReaderLane, losses::Loss};
+use super::{Account, Lane, LaneIndex, Mailbox, ReaderLane, losses::Loss};
 use botferry_adapters::port::{Outcome, Record};
 use botferry_codecs::Id;
-use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc, task::Waker};
+use std::{cmp::Reverse, collections::BinaryHeap, ops::Range, sync::Arc, task::Waker};
 
 /// The clock is read again after this many events in a row.
 const EVENTS_PER_CLOCK_READ: u32 = 64;
@@ -90,10 +90,19 @@ impl Mailbox {
 
     fn add_reader(&mut self, reader: Reader) -> usize {
         let reader = self.readers.insert(reader);
-        for account in 0..self.accounts.len() {
+        for account in self.accounts_to_ask(reader) {
             self.give_lane(reader, account);
         }
         reader
+    }
+
+    /// The accounts among which a reader's lanes are. Most readers name one, so that their coming and going need not
+    /// take longer with more accounts.
+    pub(super) fn accounts_to_ask(&self, reader: usize) -> Range<usize> {
+        match &self.readers[reader].scope {
+            Some(id) if !id.may_be_alias() => self.account_indexes.get(id).map_or(0..0, |&index| index..index + 1),
+            _ => 0..self.accounts.len(),
+        }
     }
 
     /// Whether any reader takes this account's events.
@@ -103,7 +112,7 @@ impl Mailbox {
 
     /// Removes a reader. What it had in flight is put back.
     pub(in crate::pipeline) fn unsubscribe(&mut self, reader: usize) {
-        for account in 0..self.accounts.len() {
+        for account in self.accounts_to_ask(reader) {
             let Some(at) = self.lane_read_by(reader, account) else { continue };
             let left = self.reader_lane_mut(at);
             left.reader = None;
@@ -161,6 +170,79 @@ impl Mailbox {
         waker: &Waker,
         clock: impl Fn() -> u64,
     ) -> Option<Arc<Record>> {
+        let record = self.take_next(reader, clock);
+        if record.is_none() {
+            self.readers[reader].wait(waker);
+        }
+        record
+    }
+
+    /// Appends to `records` what [`Self::next`] would give, until the events' bytes come to `max_bytes`.
+    pub(in crate::pipeline) fn take_ready(
+        &mut self,
+        reader: usize,
+        max_bytes: usize,
+        clock: impl Fn() -> u64,
+        records: &mut Vec<Arc<Record>>,
+    ) {
+        let mut bytes = 0;
+        while bytes < max_bytes {
+            bytes += self.take_from_plain_lane(reader, max_bytes - bytes, &clock, records);
+            if bytes < max_bytes {
+                let Some(record) = self.take_next(reader, &clock) else { return };
+                bytes += record.event.bytes().len();
+                records.push(record);
+            }
+        }
+    }
+
+    /// The fast path of [`Self::take_ready`], which brings a lane up to date once for all its events. It takes from the
+    /// lane whose turn it is, while there is nothing to weigh: no backlog, no suspect, no expired event, and no older
+    /// event in another lane. Gives the bytes that it took.
+    fn take_from_plain_lane(
+        &mut self,
+        reader: usize,
+        max_bytes: usize,
+        clock: impl Fn() -> u64,
+        records: &mut Vec<Arc<Record>>,
+    ) -> usize {
+        let Some(Reverse(ready)) = self.readers[reader].ready.peek() else { return 0 };
+        let Some(at) = self.lane_read_by(reader, ready.account) else { return 0 };
+        let room = self.room();
+        let reader = &mut self.readers[reader];
+        let Account { lanes, suspects, .. } = &mut self.accounts[at.account];
+        let ReaderLane { lane, is_announced, .. } = &mut lanes[at.lane];
+        let is_plain = !reader.is_by_chat
+            && !reader.holds_suspect
+            && !lane.has_backlog()
+            && self.unstored_bytes <= self.limits.queue_bytes
+            && lane.queue.front().is_some_and(|next| !suspects.contains(next.place));
+        if !is_plain {
+            return 0;
+        }
+        reader.ready.pop();
+        *is_announced = false;
+        let other_lanes_turn = reader.ready.peek().map_or(u64::MAX, |Reverse(other)| other.place);
+        let unstored_before = lane.unstored_bytes();
+        let mut bytes = 0;
+        while bytes < max_bytes
+            && let Some(place) = lane.next_place(self.share.in_flight_bytes, room.follower_bytes)
+            && place < other_lanes_turn
+            && let Some(next) = lane.queue.front()
+            && !self.limits.is_too_old(next.received, reader.time_for_next_event(&clock))
+            && let Some(record) = lane.hand_out(room)
+        {
+            reader.in_flight += 1;
+            bytes += record.event.bytes().len();
+            records.push(record);
+        }
+        self.unstored_bytes -= unstored_before - lane.unstored_bytes();
+        self.announce(at);
+        bytes
+    }
+
+    /// Hands out the reader's next event, if there is one.
+    fn take_next(&mut self, reader: usize, clock: impl Fn() -> u64) -> Option<Arc<Record>> {
         while !self.readers[reader].holds_suspect
             && let Some(Reverse(ready)) = self.readers[reader].ready.pop()
         {
@@ -189,27 +271,49 @@ impl Mailbox {
             // A follower's age is looked at only when its turn comes.
             self.settle(reader, &record, &Outcome::Expired);
         }
-        self.readers[reader].wait(waker);
         None
+    }
+
+    /// [`Self::settle`] for events that were all delivered. A lane is looked up and refreshed once for its events in a row.
+    pub(in crate::pipeline) fn settle_delivered(&mut self, reader: usize, records: &[Arc<Record>]) {
+        for of_account in records.chunk_by(|one, next| one.has_account_of(next)) {
+            let Some(account) = self.find_account(&of_account[0].event.header().account) else { continue };
+            let Some(at) = self.lane_read_by(reader, account) else { continue };
+            for record in of_account {
+                if self.end_flight(reader, at, record) {
+                    self.count_delivered(record);
+                }
+            }
+            self.refresh(at, None);
+        }
+    }
+
+    /// Takes an event out of a lane for good, if it is in flight there. Tells whether its outcome must be counted.
+    #[inline]
+    fn end_flight(&mut self, reader: usize, at: LaneIndex, record: &Record) -> bool {
+        // Not through `change`: what is in flight is no part of `unstored_bytes`.
+        if !self.reader_lane_mut(at).lane.settle(record.place) {
+            return false;
+        }
+        self.readers[reader].settled_one();
+        self.conclude_one(at, record.place)
+    }
+
+    #[inline]
+    fn count_delivered(&mut self, record: &Record) {
+        self.tally.delivered += 1;
+        self.last_delivered = Some(record.received);
     }
 
     /// Ends an event that is in flight to this reader. The outcome is counted unless another reader was there first.
     pub(in crate::pipeline) fn settle(&mut self, reader: usize, record: &Record, outcome: &Outcome) {
         let Some(account) = self.find_account(&record.event.header().account) else { return };
         let Some(at) = self.lane_read_by(reader, account) else { return };
-        // Not through `change`: what is in flight is no part of `unstored_bytes`.
-        if !self.reader_lane_mut(at).lane.settle(record.place) {
-            return;
-        }
-        self.readers[reader].settled_one();
-        if self.conclude_one(at, record.place) {
+        if self.end_flight(reader, at, record) {
             match outcome {
                 Outcome::Skipped(reason) => *self.tally.filtered.entry((*reason).into()).or_default() += 1,
                 Outcome::Expired | Outcome::Refused(_) => self.give_up(record, outcome),
-                _ => {
-                    self.tally.delivered += 1;
-                    self.last_delivered = Some(record.received);
-                }
+                _ => self.count_delivered(record),
             }
         }
         self.refresh(at, None);

@@ -161,6 +161,7 @@ impl Loops {
         true
     }
 
+    #[inline]
     fn is_stopped(&self, seen: &Seen, now: u64) -> bool {
         let stops = |finding: &Finding| now < finding.until && finding.stopped.contains(seen.sender);
         !self.findings.is_empty() && self.findings.get(&Place::of(seen)).is_some_and(stops)
