@@ -290,7 +290,7 @@ pub(super) fn walk_object(bytes: &[u8], open: usize, levels_left: u32, visit: im
 /// out. Returns what follows them, for [`walk_members`].
 ///
 /// A program writes its keys in the same order each time, and to confirm a key costs less than to find and look up one:
-/// a OneBot header takes a quarter less time.
+/// a OneBot header takes a fifth less time.
 ///
 /// `visit` is given the index of the key and the place of the value. `skip` is given the index of the key and the start
 /// of each value that is not short and simple. It skips the value, and may read it on the way.

@@ -12,6 +12,7 @@ use std::{ops::Range, time::Duration};
 /// What an implementation sends.
 #[derive(Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "most frames are events, and a box would cost each an allocation")]
 pub enum Frame {
     /// Something that happened in a chat.
     Event(Event),
