@@ -86,12 +86,14 @@ impl GatewayState {
 
     fn account_causes(&self, config: &Config, known: &mut KnownAccounts, now: u64) -> Vec<Cause> {
         // An account that only posts its events shows no sign of life between them, so it cannot be missed.
-        let holds_connections = |name: &str| {
-            config.upstreams.iter().filter(|link| link.common.enabled && link.name == name).any(|link| {
-                let adapter = link.kind.adapter();
-                adapter.expected_caller().is_some() || adapter.sockets().connect.is_some()
-            })
-        };
+        let mut connecting = Vec::new();
+        for link in config.upstreams.iter().filter(|link| link.common.enabled) {
+            let adapter = link.kind.adapter();
+            if adapter.sockets().connect.is_some() || adapter.expected_caller().is_some() {
+                connecting.push(link.name.as_str());
+            }
+        }
+        let holds_connections = |name: &str| connecting.contains(&name);
         let accounts = self.pipeline.accounts.overview();
         let mut seen = Vec::new();
         let mut causes = Vec::new();
@@ -123,7 +125,10 @@ impl GatewayState {
     fn link_causes(&self, config: &Config) -> Vec<Cause> {
         let now = Instant::now();
         let cause = |kind, name: &str, adapter: &dyn Adapter| {
-            let problem = link_problem(&self.monitor(name)?.health(), adapter.expected_caller(), now)?;
+            let health = self.monitor(name)?.health();
+            // Naming the caller means rendering a text, and only a link with no connection can miss one.
+            let expected_caller = if health.connections == 0 { adapter.expected_caller() } else { None };
+            let problem = link_problem(&health, expected_caller, now)?;
             Some(Cause::new(kind, name, problem))
         };
         let upstreams =

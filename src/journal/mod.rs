@@ -42,7 +42,7 @@ pub(crate) use cursors::{Cursor, Cursors, Run, Tally};
 pub(crate) use entry::{Entry, Label, target_of};
 pub(crate) use reading::LogKind;
 pub(crate) use segments::{segment_of, start_of};
-pub(crate) use sends::SendEntry;
+pub(crate) use sends::SendEntries;
 pub(crate) use state::Extent;
 #[cfg(test)]
 pub(crate) use stepped::Stepper;

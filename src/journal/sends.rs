@@ -12,12 +12,32 @@ use std::{io, time::Duration};
 const SEGMENTS_PER_RETENTION: u32 = 16;
 const MAX_SEGMENT_AGE: Duration = Duration::from_secs(3600);
 
-/// One send, to be stored.
-pub(crate) struct SendEntry {
-    /// When it ended, in Unix milliseconds.
-    pub(crate) time: u64,
-    pub(crate) account: Id,
-    pub(crate) payload: Vec<u8>,
+/// So many bytes are written at a time, so that events do not wait long for the store.
+const BYTES_AT_A_TIME: usize = 64 << 10;
+
+/// Sends to be stored with one write.
+#[derive(Default)]
+pub(crate) struct SendEntries {
+    /// The entries, without their checksums.
+    bytes: Vec<u8>,
+    count: u64,
+}
+
+impl SendEntries {
+    /// Adds a send that ended at `time`, in Unix milliseconds.
+    pub(crate) fn push(&mut self, time: u64, account: &Id, payload: &[u8]) {
+        entry::write_send(&mut self.bytes, time, account.as_str(), payload);
+        self.count += 1;
+    }
+
+    pub(crate) fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// Whether they should be written before any more is added.
+    pub(crate) fn is_full(&self) -> bool {
+        self.bytes.len() >= BYTES_AT_A_TIME
+    }
 }
 
 /// The segments of sends.
@@ -65,22 +85,22 @@ impl SendLog {
 }
 
 impl Journal {
-    /// Writes sends to their log. Blocks. The syncer makes them survive a power cut.
-    pub(crate) fn write_sends(&self, sends: &[SendEntry]) -> io::Result<()> {
-        /// So many are written at a time, so that events do not wait long for the store.
-        const AT_A_TIME: usize = 64;
-        for some in sends.chunks(AT_A_TIME) {
-            let mut entries = Vec::new();
-            for send in some {
-                entry::write_send(&mut entries, send.time, send.account.as_str(), &send.payload);
-            }
-            entry::seal(&mut entries, &[]);
-            if self.shared.state.lock().stopping {
-                return Err(io::Error::other(text!("journal-not-writable")));
-            }
-            let store = &mut *self.shared.store.lock();
-            store.sends.append(&entries, &store.settings)?;
+    /// Writes sends to their log, and leaves `sends` empty even if that fails. Blocks. The syncer makes them survive a
+    /// power cut.
+    pub(crate) fn write_sends(&self, sends: &mut SendEntries) -> io::Result<()> {
+        if sends.count == 0 {
+            return Ok(());
         }
-        Ok(())
+        entry::seal(&mut sends.bytes, &[]);
+        let is_stopping = self.shared.state.lock().stopping;
+        let written = if is_stopping {
+            Err(io::Error::other(text!("journal-not-writable")))
+        } else {
+            let store = &mut *self.shared.store.lock();
+            store.sends.append(&sends.bytes, &store.settings)
+        };
+        sends.bytes.clear();
+        sends.count = 0;
+        written
     }
 }

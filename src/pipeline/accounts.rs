@@ -1,5 +1,9 @@
 //! Which accounts there are, and which link each one's calls go to.
 
+mod watchers;
+
+pub(super) use watchers::{Changes, Watcher};
+
 use super::calls::pacer::Next;
 use super::{
     calls::{
@@ -32,6 +36,7 @@ use tokio::{
     time::{Instant, Sleep, sleep_until},
 };
 use tokio_util::task::TaskTracker;
+use watchers::Watchers;
 
 /// Calls may wait for an account that has not connected yet, but only for this many such accounts.
 const MAX_AWAITED_ACCOUNTS: usize = 8;
@@ -106,6 +111,13 @@ impl Account {
         }
     }
 
+    /// How a downstream with these rules sees it, if it does.
+    fn state_for(&mut self, id: &Id, routing: &Routing) -> Option<AccountState> {
+        let is_linked = if self.had_caller { self.caller().is_some() } else { !self.presences.is_empty() };
+        let online = is_linked && self.presences.iter().all(|presence| presence.online);
+        (routing.sees_account(id) && self.is_visible_to(routing)).then(|| AccountState { id: id.clone(), online })
+    }
+
     fn is_visible_to(&self, routing: &Routing) -> bool {
         self.upstreams.iter().any(|name| routing.sees_upstream(name))
     }
@@ -130,7 +142,7 @@ pub(crate) struct Accounts {
     all: Mutex<HashMap<Id, Arc<Mutex<Account>>>>,
     /// Gives each attachment its key.
     keys: AtomicU64,
-    changed: watch::Sender<()>,
+    watchers: Arc<Watchers>,
     /// How many upstreams run.
     upstream_count: AtomicUsize,
     /// Set once the upstreams have stopped for good.
@@ -144,7 +156,7 @@ impl Accounts {
             roster_version: AtomicU64::new(0),
             all: Mutex::default(),
             keys: AtomicU64::new(0),
-            changed: watch::Sender::new(()),
+            watchers: Arc::default(),
             upstream_count: AtomicUsize::new(0),
             is_closed: AtomicBool::new(false),
         }
@@ -152,13 +164,18 @@ impl Accounts {
 
     /// Has the downstreams look at their accounts again, for one that only their mailbox knows.
     pub(super) fn announce_if_unknown(&self, id: &Id) {
-        if !self.all.lock().contains_key(id) {
-            self.changed.send_replace(());
+        if !self.all.lock().get(id).is_some_and(|account| !account.lock().upstreams.is_empty()) {
+            self.watchers.announce(id);
         }
     }
 
     pub(super) fn changes(&self) -> watch::Receiver<()> {
-        self.changed.subscribe()
+        self.watchers.any_change()
+    }
+
+    /// Learns of the changes of the account `scope`, or of all.
+    pub(super) fn watch(&self, scope: Option<&Id>) -> Watcher {
+        self.watchers.add(scope)
     }
 
     /// `work` is the upstream's: it counts the calls that the link has taken, and once it is closed the link gets no more.
@@ -189,8 +206,8 @@ impl Accounts {
         account.presences_changed();
         drop((account, all));
         self.roster_version.fetch_add(1, Relaxed);
-        self.changed.send_replace(());
-        Box::new(Attached { account: shared, key, changed: self.changed.clone(), work, timer: None })
+        self.watchers.announce(id);
+        Box::new(Attached { id: id.clone(), account: shared, key, watchers: self.watchers.clone(), work, timer: None })
     }
 
     /// Changes the send rate of the accounts that are attached through `upstream`.
@@ -242,7 +259,7 @@ impl Accounts {
             account.lock().upstreams.retain(|name| names.contains(&name.as_str()));
         }
         self.roster_version.fetch_add(1, Relaxed);
-        self.changed.send_replace(());
+        self.watchers.announce_all();
     }
 
     /// Fails the calls that wait and all later ones, so that their callers learn of it before the gateway ends.
@@ -256,14 +273,18 @@ impl Accounts {
     pub(super) fn visible_to(&self, routing: &Routing) -> Vec<AccountState> {
         let state = |(id, account): (&Id, &Arc<Mutex<Account>>)| {
             let mut account = account.lock();
-            let is_linked = if account.had_caller { account.caller().is_some() } else { !account.presences.is_empty() };
-            let online = is_linked && account.presences.iter().all(|presence| presence.online);
-            (routing.sees_account(id) && account.is_visible_to(routing))
-                .then(|| (account.rank, AccountState { id: id.clone(), online }))
+            Some((account.rank, account.state_for(id, routing)?))
         };
         let mut ranked: Vec<_> = self.all.lock().iter().filter_map(state).collect();
         ranked.sort_unstable_by_key(|(rank, _)| *rank);
         ranked.into_iter().map(|(_, state)| state).collect()
+    }
+
+    /// The one account of [`Self::visible_to`] with this id.
+    pub(super) fn state_for(&self, id: &Id, routing: &Routing) -> Option<AccountState> {
+        let all = self.all.lock();
+        let (id, account) = all.get_key_value(id)?;
+        account.lock().state_for(id, routing)
     }
 
     /// The account that `name` is, or is the alias of.
@@ -292,10 +313,11 @@ impl Accounts {
         }
         let mut all = self.all.lock();
         let awaited = || all.values().filter(|account| account.lock().upstreams.is_empty()).count();
-        if !all.contains_key(id) && awaited() >= MAX_AWAITED_ACCOUNTS {
-            return never_sent(call, Unsent::NoLink.text());
-        }
-        let mut account = all.entry(id.clone()).or_default().lock();
+        let mut account = match all.get(id) {
+            Some(account) => account.lock(),
+            None if awaited() >= MAX_AWAITED_ACCOUNTS => return never_sent(call, Unsent::NoLink.text()),
+            None => all.entry(id.clone()).or_default().lock(),
+        };
         let patience = match urgency {
             Urgency::MayWait(patience) => patience,
             Urgency::NowOrNever if account.caller().is_some() => Duration::ZERO,
@@ -330,9 +352,10 @@ impl Accounts {
 
 /// The handle that a link holds for a [`Presence`].
 struct Attached {
+    id: Id,
     account: Arc<Mutex<Account>>,
     key: u64,
-    changed: watch::Sender<()>,
+    watchers: Arc<Watchers>,
     /// Counts the calls that the link has taken. Once it is closed the link is about to stop, and calls wait for the next.
     work: TaskTracker,
     /// Runs while the next call waits for `send_rate`.
@@ -344,7 +367,7 @@ impl Attachment for Attached {
         if let Some(own) = self.account.lock().presences.iter_mut().find(|own| own.key == self.key) {
             own.online = online;
         }
-        self.changed.send_replace(());
+        self.watchers.announce(&self.id);
     }
 
     fn is_chosen(&self) -> bool {
@@ -357,7 +380,7 @@ impl Attachment for Attached {
             && !self.work.is_closed()
             && let Some(takes) = account.caller().filter(|caller| caller.key == self.key).map(|caller| caller.takes)
         {
-            match account.outbox.pop(takes, Instant::now()) {
+            match account.outbox.pop_now(takes) {
                 Next::Ready(mut call) => {
                     call.responder.count_as(self.work.token());
                     if call.action.is_send() {
@@ -391,6 +414,6 @@ impl Drop for Attached {
         let mut account = self.account.lock();
         account.presences.retain(|other| other.key != self.key);
         account.presences_changed();
-        self.changed.send_replace(());
+        self.watchers.announce(&self.id);
     }
 }

@@ -1,23 +1,18 @@
 //! The pipeline as one downstream sees it.
 
-use super::{
-    Consumer, Pipeline,
-    sends::{Origin, Sending, failure_of},
-    trace::{Trace, Traced, TracedAction},
-};
+mod account_view;
+
+use super::{Consumer, Pipeline, calls::observer::Caller, trace::Trace};
+use account_view::AccountView;
 use botferry_adapters::port::{
-    AccountState, Break, Egress, Feed, History, Outcome, Pending, Preferences, Record, unix_millis,
+    AccountState, AccountWatch, Break, Egress, Feed, History, Outcome, Pending, Preferences, Record, unix_millis,
 };
-use botferry_codecs::{
-    Action, Chat, Id,
-    footprint::{self, Footprint},
-};
+use botferry_codecs::{Action, Chat, Id, footprint::Footprint};
 use botferry_locale::{problem, text};
 use futures_util::future::BoxFuture;
 use std::{
     sync::{Arc, atomic::Ordering::Relaxed},
     task::{Context, Poll},
-    time::Instant,
 };
 use tokio::sync::watch;
 use tokio_util::task::TaskTracker;
@@ -27,11 +22,13 @@ struct EgressHandle {
     consumer: Arc<Consumer>,
     pipeline: Arc<Pipeline>,
     work: TaskTracker,
+    caller: Arc<Caller>,
 }
 
 impl Consumer {
     pub(crate) fn egress(self: &Arc<Self>, pipeline: Arc<Pipeline>, work: TaskTracker) -> Arc<dyn Egress> {
-        Arc::new(EgressHandle { consumer: self.clone(), pipeline, work })
+        let caller = Caller::new(self, &pipeline);
+        Arc::new(EgressHandle { consumer: self.clone(), pipeline, work, caller })
     }
 }
 
@@ -41,27 +38,27 @@ impl EgressHandle {
     }
 }
 
+impl EgressHandle {
+    fn view(&self) -> AccountView {
+        AccountView { accounts: self.pipeline.accounts.clone(), consumer: self.consumer.clone() }
+    }
+}
+
 impl Egress for EgressHandle {
     fn preferences(&self) -> Preferences {
         self.consumer.preferences
     }
 
     fn accounts(&self) -> Vec<AccountState> {
-        let mut accounts = self.pipeline.accounts.visible_to(&self.consumer.gate.rules().routing);
-        // After a restart, events may wait for an account that has not connected yet.
-        let mailbox = self.consumer.mailbox.lock();
-        let listed: foldhash::HashSet<_> = accounts.iter().map(|account| account.id.clone()).collect();
-        accounts.extend(
-            mailbox
-                .owed_accounts()
-                .filter(|id| !listed.contains(id))
-                .map(|id| AccountState { id: id.clone(), online: false }),
-        );
-        accounts
+        self.view().all()
     }
 
     fn account_changes(&self) -> watch::Receiver<()> {
         self.pipeline.accounts.changes()
+    }
+
+    fn watch_accounts(&self, scope: Option<&Id>) -> Box<dyn AccountWatch> {
+        self.view().watch(scope)
     }
 
     fn subscribe(&self, account: Option<&Id>) -> Box<dyn Feed> {
@@ -116,29 +113,9 @@ impl Egress for EgressHandle {
     fn react(&self, account: &Id, action: Action, message: Option<Id>) -> Pending {
         tracing::debug!(link = %self.consumer.monitor.name(), "{}", text!("route-calls", action = format!("{:.80?}", action.name()), account));
         let work = self.work.token();
-        let started = Instant::now();
-        let calls = self.consumer.calls.clone();
-        let trace = self.pipeline.trace.clone();
-        let origin =
-            Origin { caller: self.consumer.name.clone(), account: account.clone(), action: action.name().to_owned() };
-        let sending = Sending::begin(&self.pipeline, &action);
-        let own_messages = footprint::may_post_message(&action).then(|| self.pipeline.own_messages.clone());
+        let observer = self.caller.observer(account, &action);
         self.consumer.gate.submit(account, action, message, move |result| {
-            if let (Some(own_messages), Ok(answer)) = (own_messages, result) {
-                own_messages.note_answer(&origin.account, answer);
-            }
-            let took = started.elapsed();
-            calls.note(result, took);
-            let now = unix_millis();
-            trace.note(now, || {
-                let failure = failure_of(result).map(|reason| reason.map(|words| words.chars().take(500).collect()));
-                let Origin { caller, account, action } = origin.clone();
-                let content = sending.as_ref().map(|sending| sending.content.clone());
-                Traced::Action(TracedAction { caller, account, name: action, content, failure, took })
-            });
-            if let Some(sending) = sending {
-                sending.end(origin, result, now);
-            }
+            observer.ended(result);
             drop(work);
         })
     }

@@ -13,13 +13,12 @@ pub(crate) async fn for_each_account<F: Future<Output = ()>>(
 ) {
     let mut known = HashSet::new();
     let mut running = FuturesUnordered::new();
-    let mut changes = egress.account_changes();
-    changes.mark_changed();
+    let mut accounts = egress.watch_accounts(None);
     loop {
         tokio::select! {
             () = link.stop.cancelled() => break,
-            Ok(()) = changes.changed() => {
-                for account in egress.accounts() {
+            () = accounts.changed() => {
+                for account in accounts.take_changed() {
                     if known.insert(account.id.clone()) {
                         running.push(serve(account.id));
                     }

@@ -5,7 +5,10 @@ use botferry_locale::{Text, text};
 use parking_lot::Mutex;
 use std::{
     collections::VecDeque,
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
     task::{Context, Poll, Waker},
     time::Duration,
 };
@@ -75,11 +78,22 @@ pub struct Call {
     pub responder: Responder,
 }
 
-type Observer = Box<dyn FnOnce(&Result<Answer, CallError>) + Send>;
+/// Sees the end of one call.
+trait Observer: Send {
+    fn observe(&mut self, result: &Result<Answer, CallError>);
+}
+
+impl<F: FnOnce(&Result<Answer, CallError>) + Send> Observer for Option<F> {
+    fn observe(&mut self, result: &Result<Answer, CallError>) {
+        if let Some(observer) = self.take() {
+            observer(result);
+        }
+    }
+}
 
 type AnswerFilter = Box<dyn FnOnce(Answer) -> Answer + Send>;
 
-/// Sees how calls end. Unlike an observer it can serve many calls, and so costs none of them an allocation.
+/// Sees how calls end. Unlike an observer it can serve many calls, and be set while a call is on its way.
 pub trait Witness: Send + Sync {
     /// Called once for each call, before its caller learns the result. It must not block, nor make a call.
     fn ended(&self, result: &Result<Answer, CallError>);
@@ -88,34 +102,38 @@ pub trait Witness: Send + Sync {
 impl Call {
     /// A call, and its caller's side. `observer` sees the end of the call, whatever it is.
     pub fn new(action: Action, observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static) -> (Self, Pending) {
-        let shared = Arc::<Mutex<Shared>>::default();
-        let responder = Responder {
-            shared: shared.clone(),
-            observer: Some(Box::new(observer)),
-            filter: None,
-            witness: None,
-            work: None,
-        };
+        let shared: Arc<Shared> = Arc::new(Shared {
+            news: Mutex::default(),
+            is_cancelled: AtomicBool::new(false),
+            observer: Mutex::new(Some(observer)),
+        });
+        let responder = Responder { shared: shared.clone(), has_ended: false, filter: None, witness: None, work: None };
         (Self { action, cause: None, responder }, Pending(shared))
     }
 }
 
-/// What the two sides of a call share. It is smaller than a channel, whose first block alone costs more than the rest of
-/// a call.
+/// What the two sides of a call share. It is a call's one allocation, and smaller than a channel, whose first block alone
+/// costs more than the rest of a call.
+struct Shared<O: ?Sized = dyn Observer> {
+    news: Mutex<News>,
+    is_cancelled: AtomicBool,
+    observer: Mutex<O>,
+}
+
+/// What the caller has not read yet.
 #[derive(Default)]
-struct Shared {
+struct News {
     parts: VecDeque<Answer>,
     /// The bytes in `parts`.
     unread: usize,
     end: Option<Result<Answer, CallError>>,
     waker: Option<Waker>,
-    is_cancelled: bool,
 }
 
 /// Ends a call exactly once: when dropped without an answer, it reports that the outcome is unknown.
 pub struct Responder {
-    shared: Arc<Mutex<Shared>>,
-    observer: Option<Observer>,
+    shared: Arc<Shared>,
+    has_ended: bool,
     filter: Option<AnswerFilter>,
     witness: Option<Arc<dyn Witness>>,
     /// Keeps the upstream that took the call from stopping at once.
@@ -125,7 +143,7 @@ pub struct Responder {
 impl Responder {
     /// Whether the caller has [cancelled](Pending::cancel) the call.
     pub fn is_cancelled(&self) -> bool {
-        self.shared.lock().is_cancelled
+        self.shared.is_cancelled.load(Relaxed)
     }
 
     /// Counts the call as a link's work until it ends.
@@ -150,13 +168,13 @@ impl Responder {
 
     /// Passes a part on. Gives the responder back unless the caller has gone or fallen too far behind.
     pub fn part(self, part: Answer) -> Option<Self> {
-        if Arc::strong_count(&self.shared) == 1 || self.shared.lock().unread > UNREAD_PARTS_LIMIT {
+        if Arc::strong_count(&self.shared) == 1 || self.shared.news.lock().unread > UNREAD_PARTS_LIMIT {
             self.end(Err(CallError::OutcomeUnknown(text!("call-download-unread"))));
             return None;
         }
-        self.tell(|shared| {
-            shared.unread += part.size();
-            shared.parts.push_back(part);
+        self.tell(|news| {
+            news.unread += part.size();
+            news.parts.push_back(part);
         });
         Some(self)
     }
@@ -167,22 +185,21 @@ impl Responder {
     }
 
     fn finish(&mut self, mut result: Result<Answer, CallError>) {
-        if let Some(observer) = self.observer.take() {
-            if let Some(filter) = self.filter.take() {
-                result = result.map(filter);
-            }
-            if let Some(witness) = &self.witness {
-                witness.ended(&result);
-            }
-            observer(&result);
-            self.tell(|shared| shared.end = Some(result));
+        self.has_ended = true;
+        if let Some(filter) = self.filter.take() {
+            result = result.map(filter);
         }
+        if let Some(witness) = &self.witness {
+            witness.ended(&result);
+        }
+        self.shared.observer.lock().observe(&result);
+        self.tell(|news| news.end = Some(result));
     }
 
-    fn tell(&self, news: impl FnOnce(&mut Shared)) {
-        let mut shared = self.shared.lock();
-        news(&mut shared);
-        if let Some(waker) = shared.waker.take() {
+    fn tell(&self, add: impl FnOnce(&mut News)) {
+        let mut news = self.shared.news.lock();
+        add(&mut news);
+        if let Some(waker) = news.waker.take() {
             waker.wake();
         }
     }
@@ -190,7 +207,7 @@ impl Responder {
 
 impl Drop for Responder {
     fn drop(&mut self) {
-        if self.observer.is_some() {
+        if !self.has_ended {
             self.finish(Err(link_dropped()));
         }
     }
@@ -202,12 +219,12 @@ fn link_dropped() -> CallError {
 
 /// The caller's side of a call. Dropping it does not cancel the call: a caller that hangs up is still served, as it is
 /// over a direct link.
-pub struct Pending(Arc<Mutex<Shared>>);
+pub struct Pending(Arc<Shared>);
 
 impl Pending {
     /// Takes the call back if it still waits, and it then ends as never sent. One that has been sent ends as usual.
     pub fn cancel(&self) {
-        self.0.lock().is_cancelled = true;
+        self.0.is_cancelled.store(true, Relaxed);
     }
 
     /// [`Self::end`], but the call is [cancelled](Self::cancel) when `signal` completes.
@@ -224,13 +241,23 @@ impl Pending {
 
     /// The next part, or the end. It stays pending after the end.
     pub fn poll_progress(&mut self, cx: &mut Context<'_>) -> Poll<Progress> {
-        let mut shared = self.0.lock();
-        if let Some(part) = shared.parts.pop_front() {
-            shared.unread -= part.size();
+        let mut news = self.0.news.lock();
+        if let Some(part) = news.parts.pop_front() {
+            news.unread -= part.size();
             return Poll::Ready(Progress::Part(part));
         }
-        shared.waker = shared.end.is_none().then(|| cx.waker().clone());
-        shared.end.take().map_or(Poll::Pending, |end| Poll::Ready(Progress::End(end)))
+        news.waker = news.end.is_none().then(|| cx.waker().clone());
+        news.end.take().map_or(Poll::Pending, |end| Poll::Ready(Progress::End(end)))
+    }
+
+    /// Has `waker` woken as soon as there is progress, which may be at once.
+    pub(crate) fn wake_on_progress(&self, waker: &Waker) {
+        let mut news = self.0.news.lock();
+        if news.end.is_some() || !news.parts.is_empty() {
+            waker.wake_by_ref();
+        } else {
+            news.waker = Some(waker.clone());
+        }
     }
 
     /// Waits for the next part, or the end.

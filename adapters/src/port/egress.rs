@@ -63,6 +63,10 @@ pub trait Egress: Send + Sync {
     /// Signals whenever [`Self::accounts`] may have changed.
     fn account_changes(&self) -> watch::Receiver<()>;
 
+    /// Follows the account that answers to `scope`, or all of [`Self::accounts`]. Unlike [`Self::account_changes`] it
+    /// costs nothing when another account changes, so it suits a link with a connection for each account.
+    fn watch_accounts(&self, scope: Option<&Id>) -> Box<dyn AccountWatch>;
+
     /// The events of one account, or of all, starting with those that waited. Make one feed for each connection, and
     /// drop it with the connection. Events that come while there is none wait in the mailbox.
     fn subscribe(&self, account: Option<&Id>) -> Box<dyn Feed>;
@@ -112,6 +116,28 @@ pub trait Egress: Send + Sync {
 
     /// Another handle to the same, for a look-up that runs in a task of its own.
     fn share(&self) -> Arc<dyn Egress>;
+}
+
+/// The changes of one account, or of all that a downstream sees. At first each of them counts as changed.
+pub trait AccountWatch: Send {
+    /// Whether [`Self::take_changed`] may have something. It is cheap enough to ask before each event.
+    fn has_changed(&self) -> bool;
+
+    /// Ready while [`Self::has_changed`].
+    fn poll_changed(&mut self, cx: &mut Context<'_>) -> Poll<()>;
+
+    /// The accounts that may have changed since the last take, as they are now. New ones come oldest first.
+    fn take_changed(&mut self) -> Vec<AccountState>;
+
+    /// [`Self::take_changed`], together with those that have not changed.
+    fn take_all(&mut self) -> Vec<AccountState>;
+}
+
+impl dyn AccountWatch {
+    /// Waits for a change. Safe to cancel.
+    pub fn changed(&mut self) -> impl Future<Output = ()> {
+        std::future::poll_fn(|cx| self.poll_changed(cx))
+    }
 }
 
 /// One connection's stream of events, in order within each account.

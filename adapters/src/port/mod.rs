@@ -13,7 +13,7 @@ pub mod simulated_clock;
 
 pub use adapter::{Adapter, Downstream, Link, Task, Upstream};
 pub use call::{Call, CallError, MAX_COMPARED_CALLS, Pending, Progress, REDIAL_WAIT, RETRY_AFTER, Responder, Witness};
-pub use egress::{AccountState, Break, Egress, Feed, History, Outcome, Preferences};
+pub use egress::{AccountState, AccountWatch, Break, Egress, Feed, History, Outcome, Preferences};
 pub use finding::{Finding, Probe};
 pub use ingress::{Attachment, Ingress, Takes};
 pub use record::{EventId, Record, unix_millis};

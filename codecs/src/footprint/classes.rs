@@ -179,7 +179,12 @@ impl Class {
     /// The class of the action with this name. A `get_` prefix proves nothing, so names are matched whole.
     pub fn of(action_name: &str) -> Self {
         static CLASSES: LazyLock<HashMap<&str, Class>> = LazyLock::new(|| Class::known_actions().collect());
-        CLASSES.get(crate::onebot11::base_name(action_name)).copied().unwrap_or(Self::Unknown)
+        let name = crate::onebot11::base_name(action_name);
+        // Most calls are sends, and are spared the hash.
+        if crate::onebot11::is_send(name) {
+            return Self::Send;
+        }
+        CLASSES.get(name).copied().unwrap_or(Self::Unknown)
     }
 
     /// The name of every action that has a class, with that class.

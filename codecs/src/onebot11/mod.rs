@@ -11,7 +11,7 @@ mod segment;
 pub use call::answer::{encode_answer, with_original_ids};
 pub use call::decode::{CallFrame, decode_call, decode_http_call, encode_http_call};
 pub use call::encode::{encode_call, encode_params};
-pub use call::interpret::interpret;
+pub use call::interpret::{interpret, is_quick_call, read_text_send};
 pub use call::timeout::patience;
 pub use event::encode::{Style, encode_event};
 pub use event::meta::{encode_heartbeat, encode_lifecycle};

@@ -40,6 +40,8 @@ pub(in crate::pipeline) struct Rules {
     directories: Directories,
     /// How long a call may wait for an upstream that is away.
     patience: Duration,
+    /// The classes whose actions may go without being read.
+    unchecked: Vec<Class>,
 }
 
 impl Rules {
@@ -49,6 +51,7 @@ impl Rules {
             routing: routing.clone(),
             directories: Directories::new(base, &routing.inline_files),
             patience: max_age.unwrap_or(REDIAL_WAIT).clamp(SHORT_WAIT, REDIAL_WAIT),
+            unchecked: Class::ALL.iter().copied().filter(|class| permit::needs_no_check(routing, *class)).collect(),
         }
     }
 
@@ -163,10 +166,12 @@ impl Gate {
         let account = self.accounts.canonical(account);
         self.fit_temporary_chat(&rules, &account, &mut action);
         let notes_sent_id = rules.routing.filter.limits_chats() && Class::of(action.name()) == Class::Send;
-        let sending = notes_sent_id.then(|| Sending {
-            gate: Arc::downgrade(self),
-            account: account.clone(),
-            chat: Footprint::of(&action).chats.first().cloned(),
+        let sending = notes_sent_id.then(|| {
+            Box::new(Sending {
+                gate: Arc::downgrade(self),
+                account: account.clone(),
+                chat: Footprint::of(&action).chats.first().cloned(),
+            })
         });
         let (mut call, pending) = Call::new(action, move |result| {
             if let Some(sending) = sending {
@@ -226,6 +231,9 @@ impl Gate {
     fn conditions(&self, rules: &Rules, account: &Id, action: &Action) -> Result<Conditions, Text> {
         if !rules.routing.sees_account(account) || !self.accounts.may_be_reached(account, &rules.routing) {
             return Err(text!("permit-account", account));
+        }
+        if rules.unchecked.contains(&Class::of(action.name())) {
+            return Ok(Conditions::default());
         }
         let was_shown = |source: &str| self.known.lock().has_source(account, source);
         let mut conditions =

@@ -4,6 +4,7 @@ pub(super) mod folder;
 pub(super) mod gate;
 pub(super) mod inline_files;
 mod known;
+pub(super) mod observer;
 pub(super) mod outbox;
 pub(super) mod pacer;
 pub(super) mod permit;

@@ -169,6 +169,12 @@ impl Outbox {
         queued.call
     }
 
+    /// [`Self::pop`] at the present time. Only a send rate needs that, so most calls are spared reading the clock.
+    pub(in crate::pipeline) fn pop_now(&mut self, takes: Takes) -> Next<Call> {
+        let any_time = self.link_changed.filter(|_| self.pace.is_none());
+        self.pop(takes, any_time.unwrap_or_else(Instant::now))
+    }
+
     /// The next call for a link that `takes` these. Calls that it cannot carry out are refused on the way, before they
     /// use up any of the send rate.
     pub(in crate::pipeline) fn pop(&mut self, takes: Takes, now: Instant) -> Next<Call> {

@@ -23,6 +23,16 @@ pub(in crate::pipeline) struct Conditions {
     pub(in crate::pipeline) files: Vec<String>,
 }
 
+/// Whether every action of this class passes [`check`] with no conditions. Most consumers are not restricted, and their
+/// actions need not be read.
+pub(super) fn needs_no_check(routing: &Routing, class: Class) -> bool {
+    routing.allows_class(class)
+        && routing.allows_class(Class::Files)
+        && !routing.filter.limits_chats()
+        && !routing.denies_names()
+        && routing.inline_files.is_empty()
+}
+
 /// Compares an action with the rules. The error names what is missing. `may_inline` tells the references that the
 /// gateway will read itself, and `was_shown` those that the upstream gave to media which the consumer received.
 pub(in crate::pipeline) fn check(
@@ -34,15 +44,6 @@ pub(in crate::pipeline) fn check(
     let name = action.name();
     let has_files = routing.allows_class(Class::Files);
     let limited = routing.filter.limits_chats();
-    // Most consumers are not restricted, and their actions need not be read.
-    if routing.allows_class(Class::of(name))
-        && has_files
-        && !limited
-        && !routing.denies_names()
-        && routing.inline_files.is_empty()
-    {
-        return Ok(Conditions::default());
-    }
     let footprint = Footprint::of(action);
     routing.check_permission(name, &footprint).map_err(|problem| problem.cause)?;
     let (files, others): (Vec<_>, Vec<_>) =

@@ -2,10 +2,11 @@
 
 mod file;
 
-use botferry_codecs::{ActionResult, Answer, Header, Id, Kind};
+use botferry_codecs::{Header, Id, Kind};
 use file::Writer;
 use parking_lot::Mutex;
 use std::{
+    borrow::Cow,
     collections::VecDeque,
     path::{Path, PathBuf},
 };
@@ -20,11 +21,17 @@ struct Key(u64);
 impl Key {
     /// FNV-1a over both aliases, so that an id matches in either spelling. No text holds the byte between them.
     fn of(account: &Id, message: &Id) -> Self {
-        let account = account.alias();
-        let message = message.alias();
+        let account = spelt_as_alias(account);
+        let message = spelt_as_alias(message);
         let bytes = account.as_str().bytes().chain([0xff]).chain(message.as_str().bytes());
         Self(bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)))
     }
+}
+
+/// An id with the text of this one's alias. A short number is its own, and need not be parsed and printed again.
+fn spelt_as_alias(id: &Id) -> Cow<'_, Id> {
+    let is_own_alias = id.is_number() && id.as_str().len() < 16 && id.as_str() != "-0";
+    if is_own_alias { Cow::Borrowed(id) } else { Cow::Owned(id.alias()) }
 }
 
 /// The latest [`REMEMBERED`] keys.
@@ -77,17 +84,6 @@ impl State {
 pub(in crate::pipeline) struct OwnMessages(Mutex<State>);
 
 impl OwnMessages {
-    /// Notes the messages that a consumer's send became.
-    pub(in crate::pipeline) fn note_answer(&self, account: &Id, answer: &Answer) {
-        if let Some(ActionResult::Sent { ids, .. }) = answer.result() {
-            for id in ids {
-                self.note(account, id);
-            }
-        } else if let Some(id) = answer.sent_id() {
-            self.note(account, &id);
-        }
-    }
-
     /// Notes an event, if it is a message from the account itself.
     #[inline]
     pub(in crate::pipeline) fn note_event(&self, header: &Header) {
@@ -98,7 +94,8 @@ impl OwnMessages {
         }
     }
 
-    fn note(&self, account: &Id, message: &Id) {
+    /// Notes a message that the account has sent.
+    pub(in crate::pipeline) fn note(&self, account: &Id, message: &Id) {
         let key = Key::of(account, message);
         let mut state = self.0.lock();
         if state.latest.add(key)
@@ -139,8 +136,8 @@ mod tests {
     #[test]
     fn an_id_matches_in_either_spelling_and_only_for_its_account() {
         let own = OwnMessages::default();
-        own.note_answer(&1.into(), &Answer::ok(r#"{"message_id":-23}"#));
-        own.note_answer(&1.into(), &Answer::of_sent(&"abc".into()));
+        own.note(&1.into(), &(-23).into());
+        own.note(&1.into(), &"abc".into());
         assert!(own.contains(&"1".into(), &"-23".into()));
         assert!(own.contains(&1.into(), &Id::from("abc").alias()));
         assert!(!own.contains(&2.into(), &"-23".into()));

@@ -1,6 +1,6 @@
 //! What a send says, as text and placeholders. Its media is never kept.
 
-use botferry_codecs::{Action, Chat, Message, Segment, describe::describe_without_media, visit_segments};
+use botferry_codecs::{Action, Chat, Message, Segment, describe::describe_without_media, onebot11, visit_segments};
 use botferry_locale::Text;
 use parking_lot::Mutex;
 use regex::Regex;
@@ -67,8 +67,19 @@ impl Content {
 }
 
 impl Said {
+    /// Becomes what an opaque action says. Plain text, which most sends are, is read without building a message.
+    pub(super) fn read(&mut self, name: &str, params: &str) {
+        self.text.clear();
+        self.chat = onebot11::read_text_send(name, params, &mut self.text).filter(may_exist);
+        if self.chat.is_none() {
+            *self = Self::by(Action::Opaque { name: name.into(), params: params.into() });
+        } else if self.text.len() > LONGEST_TEXT {
+            self.text = cut(&self.text, LONGEST_TEXT);
+        }
+    }
+
     fn by(action: Action) -> Self {
-        let chat = action.posts_to().filter(|chat| chat.id().as_str().len() <= LONGEST_ID);
+        let chat = action.posts_to().filter(may_exist);
         let mut message = Message::default();
         message.segments = match action.into_typed() {
             Ok(Action::Send { segments, .. }) => segments,
@@ -78,6 +89,10 @@ impl Said {
         };
         Self { chat, text: words_of(message) }
     }
+}
+
+fn may_exist(chat: &Chat) -> bool {
+    chat.id().as_str().len() <= LONGEST_ID
 }
 
 /// A message as a person reads it in the chat, with a placeholder for each piece of media.
@@ -103,14 +118,61 @@ pub(in crate::pipeline) fn words_of(mut message: Message) -> String {
 /// The reason for a failure, without the source of any media.
 pub(super) fn without_sources(failure: &Text) -> Text {
     failure.map(|words| match &*MEDIA_SOURCE {
-        Some(source) => cut(&source.replace_all(words, "…"), LONGEST_FAILURE),
+        Some(source) => cut_failure(&source.replace_all(words, "…")),
         None => String::new(),
     })
+}
+
+/// As much of the reason for a failure as is kept.
+pub(in crate::pipeline) fn cut_failure(words: &str) -> String {
+    cut(words, LONGEST_FAILURE)
 }
 
 fn cut(text: &str, most_characters: usize) -> String {
     match text.char_indices().nth(most_characters) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_reading_of_plain_text_agrees_with_the_full_one() {
+        let long = format!(r#""{}""#, "面".repeat(LONGEST_TEXT + 1));
+        let messages = [
+            r#""hi\n\u4f60""#,
+            r#""""#,
+            r#""a&amp;b""#,
+            r#""[CQ:at,qq=5] hi""#,
+            r#""\u005bCQ:face,id=1]""#,
+            &long,
+            "7",
+            "null",
+            "[]",
+            r#"[{"type":"text","data":{"text":"a\"b"}},{"data":{"text":5},"type":"text"}]"#,
+            r#"[{"type":"text"},{"type":"text","data":{"text":"a","text":"b"}}]"#,
+            r#"[{"type":"text","data":{"text":"a"}},{"type":"at","data":{"qq":5}}]"#,
+            r#"["a"]"#,
+            r#"{"type":"text","data":{"text":"a"}}"#,
+        ];
+        let others = [
+            r#""group_id":1"#,
+            r#""group_id":0,"user_id":"2""#,
+            r#""group_id":1,"user_id":2,"message_type":"private","auto_escape":true"#,
+            r#""group_id":1,"messages":"other""#,
+            r#""unknown":1"#,
+        ];
+        let mut quick = Said::default();
+        for name in ["send_msg", "send_group_msg_async", "send_private_msg", "upload_group_file"] {
+            for (message, other) in messages.iter().flat_map(|message| others.map(|other| (message, other))) {
+                let params = format!(r#"{{{other},"message":{message}}}"#);
+                quick.read(name, &params);
+                let full = Said::by(Action::Opaque { name: name.into(), params: params.as_str().into() });
+                assert_eq!((&quick.chat, &quick.text), (&full.chat, &full.text), "{name} {params}");
+            }
+        }
     }
 }

@@ -1,5 +1,10 @@
 //! Takes a consumer's calls, finds each one's account, and encodes the answers.
 
+mod open;
+mod started;
+
+pub(crate) use open::OpenCalls;
+
 use super::{early_calls::EarlyCalls, unread::UnreadAnswers};
 use crate::{
     monitor::Monitor,
@@ -17,7 +22,8 @@ use futures_util::{
     future::{BoxFuture, join_all},
     stream::{self, BoxStream},
 };
-use std::{future::ready, sync::Arc, task::Poll};
+use started::{Source, Started};
+use std::{future::ready, sync::Arc};
 use tokio::{
     sync::{Mutex, Semaphore, oneshot},
     task::JoinSet,
@@ -75,60 +81,44 @@ impl CallHandler {
     /// Starts the call, which holds even if the caller hangs up and drops the answers.
     #[cfg(feature = "nats")]
     pub(crate) fn take(self: &Arc<Self>, bound: Option<&Id>, call: CallFrame) -> Answers {
-        self.take_with(bound, call, Some)
+        self.frames_of(self.begin(bound, call), None)
     }
 
     /// Starts the call, where an answer that does not fit into `unread` ends it with a failure. The stream must be
     /// polled whether or not the caller reads, or answers pile up where nothing counts them.
     pub(super) fn take_within(self: &Arc<Self>, bound: Option<&Id>, call: CallFrame, unread: UnreadAnswers) -> Answers {
-        let is_streamed = call.action.as_ref().is_ok_and(Action::is_streamed);
-        self.take_with(
-            bound,
-            call,
-            move |frame| if is_streamed { unread.admit_part(frame) } else { unread.admit(frame) },
-        )
+        self.frames_of(self.begin(bound, call), Some(unread))
     }
 
-    /// Starts the call. Each frame of its answer passes `admit`.
-    fn take_with(
-        self: &Arc<Self>,
-        bound: Option<&Id>,
-        call: CallFrame,
-        admit: impl Fn(Bytes) -> Option<Bytes> + Send + 'static,
-    ) -> Answers {
-        let action = match &call.action {
-            Ok(action) => action.clone(),
-            Err(fault) => return self.refuse(&call, retcode::BAD_REQUEST, &decode_error(fault)),
-        };
-        let account = match (bound, call.account.as_ref()) {
-            (Some(bound), Some(named)) if bound.alias() != named.alias() => {
-                let reason = text!("onebot-call-other-account", bound, named);
-                return self.refuse(&call, retcode::FORBIDDEN, &reason);
-            }
-            (bound, named) => bound.or(named).cloned(),
-        };
+    fn frames_of(self: &Arc<Self>, mut call: Started, unread: Option<UnreadAnswers>) -> Answers {
         let call_handler = self.clone();
-        let name = action.name().to_owned();
-        let echo = call.echo;
-        // A typed action comes from another gateway, whose consumer knows the original ids.
-        let wants_original_ids = action.protocol().is_none();
-        let size = action.size();
-        let mut starting = Box::pin(call_handler.clone().start(account, action));
-        let started = tokio::task::unconstrained(&mut starting).now_or_never();
-        let mut answers = Some(started.unwrap_or_else(|| self.start_in_background(starting, size)));
-        let encoded = stream::poll_fn(move |cx| {
-            let Some(unfinished) = &mut answers else { return Poll::Ready(None) };
-            let Some(answer) = std::task::ready!(unfinished.poll_next_unpin(cx)) else { return Poll::Ready(None) };
-            let answer = if wants_original_ids { onebot11::with_original_ids(answer) } else { answer };
-            let encode = |answer| onebot11::encode_answer(answer, &name, echo.as_deref(), call_handler.style);
-            if let Some(frame) = admit(encode(&answer)) {
-                return Poll::Ready(Some(frame));
+        stream::poll_fn(move |cx| call.poll_frame(cx, &call_handler, unread.as_ref())).boxed()
+    }
+
+    /// Hands the call to the pipeline, or refuses it.
+    fn begin(self: &Arc<Self>, bound: Option<&Id>, call: CallFrame) -> Started {
+        if let (Ok(_), Some(bound), Some(named)) = (&call.action, bound, &call.account)
+            && bound.alias() != named.alias()
+        {
+            let reason = text!("onebot-call-other-account", bound, named);
+            return Started::refused(self.refusal(&call, retcode::FORBIDDEN, &reason));
+        }
+        let action = match call.action {
+            Ok(action) => action,
+            Err(ref fault) => return Started::refused(self.refusal(&call, retcode::BAD_REQUEST, &decode_error(fault))),
+        };
+        let mut started = Started::of(&action, call.echo.as_deref());
+        started.source = match bound.or(call.account.as_ref()) {
+            // Nearly every call goes this way, which needs no future and no stream of its own.
+            Some(account) if !onebot11::is_quick_call(&action) => Source::Call(self.egress.call(account, action)),
+            account => {
+                let size = action.size();
+                let mut starting = Box::pin(self.clone().start(account.cloned(), action));
+                let answers = tokio::task::unconstrained(&mut starting).now_or_never();
+                Source::Stream(answers.unwrap_or_else(|| self.start_in_background(starting, size)))
             }
-            answers = None;
-            let reason = text!("onebot-call-answer-dropped");
-            Poll::Ready(Some(encode(&call_handler.failure(retcode::OUTCOME_UNKNOWN, &reason))))
-        });
-        encoded.boxed()
+        };
+        started
     }
 
     /// Drives a call that waits for the first account, and gives its answers.
@@ -146,11 +136,6 @@ impl CallHandler {
             drop(room);
         });
         stream::once(receiver).flat_map(stream::iter).flatten().boxed()
-    }
-
-    /// [`Self::refusal`] as the one answer to a call.
-    pub(crate) fn refuse(&self, call: &CallFrame, retcode: i64, reason: &Text) -> Answers {
-        stream::once(ready(self.refusal(call, retcode, reason))).boxed()
     }
 
     /// The frame that fails a call which is not passed on.

@@ -1,24 +1,19 @@
 //! One consumer's own lifecycle and heartbeat events.
 
 use crate::{
-    port::{AccountState, Egress, unix_millis},
+    port::{AccountState, AccountWatch, Egress, unix_millis},
     settings::Period,
 };
 use botferry_codecs::{Id, onebot11};
 use bytes::Bytes;
 use std::{collections::HashMap, sync::Arc};
-use tokio::{
-    sync::watch,
-    time::{Instant, Interval, MissedTickBehavior, interval_at},
-};
+use tokio::time::{Instant, Interval, MissedTickBehavior, interval_at};
 
 /// Makes the meta events that an implementation would send. Each comes with its account.
 pub(crate) struct Heartbeats {
-    egress: Arc<dyn Egress>,
-    /// The one account to report on, or `None` for all.
-    scope: Option<Id>,
+    /// The accounts to report on.
+    accounts: Box<dyn AccountWatch>,
     lifecycle: &'static str,
-    changes: watch::Receiver<()>,
     /// Whether each account was online when the consumer was last told.
     told: HashMap<Id, bool>,
     /// `None` with heartbeats off.
@@ -26,24 +21,18 @@ pub(crate) struct Heartbeats {
 }
 
 impl Heartbeats {
-    /// `lifecycle` is the `sub_type` of each account's first event.
+    /// For the account `scope`, or all. `lifecycle` is the `sub_type` of each account's first event.
     pub(crate) fn new(egress: Arc<dyn Egress>, scope: Option<Id>, lifecycle: &'static str, interval: Period) -> Self {
-        let mut changes = egress.account_changes();
-        changes.mark_changed();
         let mut timer = interval.unless_zero().map(|period| interval_at(Instant::now() + period, period));
         if let Some(timer) = &mut timer {
             timer.set_missed_tick_behavior(MissedTickBehavior::Delay);
         }
-        Self { egress, scope, lifecycle, changes, told: HashMap::new(), timer }
+        Self { accounts: egress.watch_accounts(scope.as_ref()), lifecycle, told: HashMap::new(), timer }
     }
 
     /// The meta events that must go before the next event, because an account has changed.
     pub(crate) fn overdue(&mut self) -> Vec<(Id, Bytes)> {
-        if !self.changes.has_changed().unwrap_or(false) {
-            return Vec::new();
-        }
-        self.changes.mark_unchanged();
-        self.compose(false)
+        if self.accounts.has_changed() { self.compose(false) } else { Vec::new() }
     }
 
     /// Waits for a heartbeat to fall due or an account to change. The list may be empty. Safe to cancel.
@@ -51,9 +40,8 @@ impl Heartbeats {
         let tick = async { Some(self.timer.as_mut()?.tick().await) };
         let is_heartbeat_due = tokio::select! {
             biased;
-            Ok(()) = self.changes.changed() => false,
+            () = self.accounts.changed() => false,
             Some(_) = tick => true,
-            else => std::future::pending().await,
         };
         self.compose(is_heartbeat_due)
     }
@@ -61,8 +49,8 @@ impl Heartbeats {
     fn compose(&mut self, is_heartbeat_due: bool) -> Vec<(Id, Bytes)> {
         let mut events = Vec::new();
         let now = unix_millis() / 1000;
-        let in_scope = |account: &AccountState| self.scope.as_ref().is_none_or(|scope| account.id.answers_to(scope));
-        for AccountState { id, online } in self.egress.accounts().into_iter().filter(in_scope) {
+        let accounts = if is_heartbeat_due { self.accounts.take_all() } else { self.accounts.take_changed() };
+        for AccountState { id, online } in accounts {
             let told = self.told.insert(id.clone(), online);
             if told.is_none() {
                 events.push((id.clone(), onebot11::encode_lifecycle(&id, now, self.lifecycle)));

@@ -10,7 +10,7 @@ mod sign_in;
 mod unread;
 pub(crate) mod ws;
 
-pub(crate) use calls::{Answers, CallHandler, carry_out, retcode};
+pub(crate) use calls::{Answers, CallHandler, OpenCalls, carry_out, retcode};
 pub(crate) use heartbeat::Heartbeats;
 
 use crate::{

@@ -11,6 +11,8 @@ use crate::{
 use bytes::Bytes;
 
 const FRAME_KEYS: [&str; 4] = ["action", "params", "echo", "self_id"];
+/// How the escape of a letter starts. A word that is spelt with one is not found by a search.
+pub(super) const ESCAPED_ASCII: &str = "\\u00";
 
 /// What a consumer asks for.
 #[derive(Debug, Clone, PartialEq)]
@@ -18,7 +20,7 @@ const FRAME_KEYS: [&str; 4] = ["action", "params", "echo", "self_id"];
 pub struct CallFrame {
     /// The action, or why it cannot be read. An error still gets an answer.
     pub action: Result<Action, DecodeError>,
-    /// The echo as it was written, or in strict JSON if the call was JSON5.
+    /// The echo as it was written, or in strict JSON if the call was JSON5. It may share the frame's buffer.
     pub echo: Option<Text>,
     /// The account that it names with `self_id`.
     pub account: Option<Id>,
@@ -40,10 +42,16 @@ fn read_members([name, params, echo, account]: [Json; 4]) -> Result<CallFrame, D
         return Err(DecodeError::Unexpected("not a call: it has no `action`"));
     }
     Ok(CallFrame {
-        action: opaque(&name.str().unwrap_or_default(), params),
-        echo: echo.exists().then(|| echo.raw().into()),
-        account: account_id(account).or_else(|| account_id(params.get("self_id"))),
+        action: opaque(name.text().filter(|_| name.is_string()).unwrap_or_default(), params),
+        echo: echo.exists().then(|| echo.raw_text()),
+        account: account_id(account).or_else(|| account_in(params)),
     })
+}
+
+/// The account that the parameters name. Few do, and a search for the key is quicker than a walk over the members.
+fn account_in(params: Json) -> Option<Id> {
+    let may_have_key = params.raw().contains("self_id") || params.raw().contains(ESCAPED_ASCII);
+    if may_have_key { account_id(params.get("self_id")) } else { None }
 }
 
 /// The text of `value`, with ids, counts and codes as integers. Other numbers keep their bytes, as they may be floats to
@@ -64,7 +72,7 @@ fn account_id(value: Json) -> Option<Id> {
     value.id().or_else(|| json::whole_float(value.raw()).map(Id::from))
 }
 
-fn opaque(name: &str, params: Json) -> Result<Action, DecodeError> {
+fn opaque(name: Text, params: Json) -> Result<Action, DecodeError> {
     // The name may become the path of an HTTP request.
     let is_name_byte = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.';
     if name.len() > 128 || !name.bytes().all(is_name_byte) || name.bytes().all(|byte| byte == b'.') {
@@ -76,7 +84,7 @@ fn opaque(name: &str, params: Json) -> Result<Action, DecodeError> {
         "" | "null" | "false" | "0" | "0.0" | "\"\"" | "[]" => Text::from_static("{}"),
         _ => return Err(DecodeError::Field { name: "params", expected: "an object" }),
     };
-    Ok(Action::Opaque { name: name.into(), params })
+    Ok(Action::Opaque { name, params })
 }
 
 /// Reads an HTTP request whose path starts with `name`. `pairs` are those of a form and then of the query; they
@@ -107,7 +115,7 @@ pub fn decode_http_call<K: AsRef<str>, V: Into<String>>(
     }
     let [echo, account] = params.fields(["echo", "self_id"]);
     let echo = echo.exists().then(|| echo.raw().into());
-    Ok(Some(CallFrame { action: opaque(name, params), echo, account: account_id(account) }))
+    Ok(Some(CallFrame { action: opaque(name.into(), params), echo, account: account_id(account) }))
 }
 
 /// The body of an HTTP call. ASCII only, because NapCat decodes each network read by itself and would break a

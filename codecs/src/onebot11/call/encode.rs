@@ -7,6 +7,7 @@ use crate::{
 };
 
 /// The name without one `_async` or `_rate_limited`, which NapCat treats as aliases.
+#[inline]
 pub(crate) fn base_name(name: &str) -> &str {
     name.strip_suffix("_async").or_else(|| name.strip_suffix("_rate_limited")).unwrap_or(name)
 }
@@ -21,7 +22,16 @@ pub(crate) fn is_download_stream(name: &str) -> bool {
 
 /// The WebSocket frame that asks for `action`. `account` is for a socket that carries several.
 pub fn encode_call(action: &Action, echo: Option<&str>, account: Option<&Id>) -> String {
-    let mut out = String::with_capacity(256);
+    // An opaque call mostly fills this exactly, and then becomes `Bytes` without a second allocation.
+    let capacity = match action {
+        Action::Opaque { name, params } => {
+            let account_room = account.map_or(0, |id| r#","self_id":"#.len() + id.as_str().len());
+            let echo_room = echo.map_or(0, |echo| r#","echo":"""#.len() + echo.len());
+            r#"{"action":"","params":}"#.len() + name.len() + params.len() + echo_room + account_room
+        }
+        _ => 256,
+    };
+    let mut out = String::with_capacity(capacity);
     json::object(&mut out, |call| {
         encode_params(action, call.field("action", action.name()).key("params"));
         call.optional("echo", echo).optional("self_id", account);

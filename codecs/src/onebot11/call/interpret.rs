@@ -15,6 +15,11 @@ pub(crate) fn is_send(name: &str) -> bool {
     matches!(kind, Some("" | "group_" | "private_" | "forward_" | "group_forward_" | "private_forward_"))
 }
 
+/// Whether `action` asks for a quick operation, which [`decode_quick_call`](crate::onebot11::decode_quick_call) reads.
+pub fn is_quick_call(action: &Action) -> bool {
+    matches!(action, Action::Opaque { name, .. } if base_name(name) == ".handle_quick_operation")
+}
+
 /// The typed action that `action` amounts to. One that the model has no type for stays opaque.
 pub fn interpret(action: &Action) -> Result<Action, DecodeError> {
     let Action::Opaque { name, params } = action else { return Ok(action.meaning().clone()) };
@@ -166,9 +171,48 @@ impl Params<'_> {
     }
 }
 
+/// The chat of a call that sends nothing but text, which is appended to `text`. For any other call it gives `None`, and
+/// may have appended a part. It agrees with [`interpret`], and allocates nothing for a message without escapes.
+pub fn read_text_send(name: &str, params: &str, text: &mut String) -> Option<Chat> {
+    let name = base_name(name);
+    if !is_send(name) {
+        return None;
+    }
+    let [mut kind, mut group, mut user, mut message, mut nodes] = [Json::default(); 5];
+    let members = Json::scan(params, |key, value| match key {
+        b"message_type" => kind = value,
+        b"group_id" => group = value,
+        b"user_id" => user = value,
+        b"message" => message = value,
+        b"messages" => nodes = value,
+        _ => {}
+    });
+    if members.is_err() || nodes.exists() {
+        return None;
+    }
+    if message.is_array() {
+        for segment in message.items() {
+            let [kind, data] = segment.fields(["type", "data"]);
+            if kind.raw() != "\"text\"" {
+                return None;
+            }
+            text.push_str(&data.get("text").scalar());
+        }
+    } else {
+        // With no code and no entity in it, a string means the same with and without `auto_escape`.
+        let string = message.str().filter(|string| memchr::memchr2(b'[', b'&', string.as_bytes()).is_none())?;
+        text.push_str(&string);
+    }
+    target_among(name, [kind, group, user])
+}
+
 /// Where NapCat would deliver a send action.
 pub(crate) fn send_target(name: &str, params: Json) -> Option<Chat> {
-    let [kind, group, user] = params.fields(["message_type", "group_id", "user_id"]);
+    target_among(name, params.fields(["message_type", "group_id", "user_id"]))
+}
+
+/// [`send_target`], from the values of `message_type`, `group_id` and `user_id`.
+fn target_among(name: &str, [kind, group, user]: [Json; 3]) -> Option<Chat> {
     let group = group.id().and_then(Id::nonzero).map(Chat::Group);
     let user = user.id().map(Chat::Private);
     match &*kind.scalar() {

@@ -1,6 +1,6 @@
 //! How long an implementation may take over a call.
 
-use super::encode::base_name;
+use super::{decode::ESCAPED_ASCII, encode::base_name};
 use crate::{Action, MAX_FORWARD_DEPTH, Segment, json::Json, onebot11::cq};
 use std::time::Duration;
 
@@ -20,6 +20,9 @@ pub fn patience(action: &Action, frame_size: usize) -> Duration {
     match action.meaning() {
         Action::Send { segments, .. } => by_size.max(typed_fetch_time(segments)),
         Action::Upload { .. } => LONGEST_TRANSFER,
+        Action::Opaque { name, params } if !may_ask_for_time(params) => {
+            by_size.max(action_fetch_time(base_name(name), Json::default()))
+        }
         Action::Opaque { name, params } => {
             let [timeout, message, messages, image] =
                 Json::trusted(params).fields(["timeout", "message", "messages", "image"]);
@@ -32,6 +35,17 @@ pub fn patience(action: &Action, frame_size: usize) -> Duration {
         }
         _ => by_size,
     }
+}
+
+/// Whether `params` may hold a time limit or media. Most do not, and this one search spares them six passes.
+fn may_ask_for_time(params: &str) -> bool {
+    // "image", "video", "file", "music", "timeout" and "record", each from its first `i` or `c` on.
+    const ENDINGS: [&str; 7] = ["image", "ideo", "ile", "ic", "imeout", "cord", ESCAPED_ASCII];
+    /// In longer parameters, stopping at each of these letters costs more than it spares.
+    const LONGEST_SEARCHED: usize = 1024;
+    let bytes = params.as_bytes();
+    let has_ending_at = |at: usize| ENDINGS.iter().any(|ending| bytes[at..].starts_with(ending.as_bytes()));
+    bytes.len() > LONGEST_SEARCHED || memchr::memchr3_iter(b'i', b'c', b'\\', bytes).any(has_ending_at)
 }
 
 /// The time for an action that moves a file which is no part of a message. `image` is its parameter of that name.

@@ -7,7 +7,6 @@ use crate::{
         call::{
             answer::write_text,
             decode::{read_frame, with_integers},
-            encode::base_name,
         },
         event::{decode::decode_request, reshape},
     },
@@ -30,8 +29,8 @@ pub struct Reaction {
 
 /// The reaction in a `.handle_quick_operation`, if `action` is one.
 pub fn decode_quick_call(action: &Action) -> Option<Reaction> {
-    let Action::Opaque { name, params } = action else { return None };
-    (base_name(name) == ".handle_quick_operation").then(|| {
+    let Action::Opaque { params, .. } = action else { return None };
+    crate::onebot11::is_quick_call(action).then(|| {
         let [context, operation] = Json::trusted(params).fields(["context", "operation"]);
         let mut reaction = expand(context, operation);
         if !context.get("post_type").is_string() {

@@ -5,7 +5,7 @@ use crate::{
     delivery::audience::{Seat, warn_of_sharing},
     delivery::outflow::Outflow,
     links::onebot::{
-        self, Answers,
+        self, OpenCalls,
         outgoing::{Outgoing, Schedule},
         retcode,
         unread::{self, UnreadAnswers},
@@ -17,8 +17,8 @@ use crate::{
 use botferry_codecs::{Id, onebot11};
 use botferry_locale::text;
 use bytes::Bytes;
-use futures_util::{FutureExt, StreamExt, stream::SelectAll};
-use std::{future::ready, pin::pin};
+use futures_util::FutureExt;
+use std::pin::pin;
 
 const MAX_PENDING_CALLS: usize = 1024;
 /// A bot is cut off when it leaves this much unread that no budget counts: refusals and the smallest answers.
@@ -45,8 +45,8 @@ pub(super) struct Session<'a> {
     bound: Option<Id>,
     /// `None` on a socket for calls alone.
     events: Option<Events>,
-    /// The answers that are still to come, one stream for each call.
-    answers: SelectAll<Answers>,
+    /// The calls whose answers are still to come.
+    answers: OpenCalls,
     /// Counts the answers that the bot has not read.
     unread: UnreadAnswers,
     /// Set if the socket reads events from a listener.
@@ -72,14 +72,15 @@ impl<'a> Session<'a> {
             socket.probe();
         }
         let seat = (events.is_some() && shared.settings.is_listener()).then(|| shared.audience.join(bound.as_ref()));
+        let unread = shared.unread.for_new_connection();
         Self {
             shared,
             socket,
             role,
             bound,
             events,
-            answers: SelectAll::new(),
-            unread: shared.unread.for_new_connection(),
+            answers: OpenCalls::new(shared.call_handler.clone(), unread.clone()),
+            unread,
             seat,
             has_newcomer: false,
             is_accepted: false,
@@ -96,7 +97,7 @@ impl<'a> Session<'a> {
             }
             tokio::select! {
                 biased;
-                Some(answer) = self.answers.next() => self.socket.send(answer),
+                () = self.answers.ready() => self.answers.take_frames(|frame| self.socket.send(frame)),
                 () = &mut stop => break None,
                 Some(outgoing) = next_outgoing(&mut self.events), if has_room => self.send_events(outgoing),
                 incoming = self.socket.next() => match incoming {
@@ -210,10 +211,7 @@ impl<'a> Session<'a> {
         match refusal.map(|(retcode, reason)| call_handler.refusal(&call, retcode, &reason)) {
             Some(refusal) if wants_answer => self.socket.send(refusal),
             Some(_) => {}
-            None => {
-                let answers = call_handler.take_within(self.bound.as_ref(), call, self.unread.clone());
-                self.answers.push(if wants_answer { answers } else { answers.filter(|_| ready(false)).boxed() });
-            }
+            None => self.answers.start(self.bound.as_ref(), call, wants_answer),
         }
     }
 }

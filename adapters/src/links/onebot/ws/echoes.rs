@@ -3,10 +3,9 @@
 use crate::port::{CallError, Responder};
 use botferry_codecs::onebot11::Response;
 use botferry_locale::text;
-use std::{
-    collections::{BTreeSet, HashMap},
-    time::Duration,
-};
+use compact_str::{CompactString, ToCompactString};
+use foldhash::HashMap;
+use std::time::Duration;
 use tokio::time::Instant;
 
 /// A call that has been sent.
@@ -22,11 +21,13 @@ struct Waiting {
 /// The waiting calls, by the number in their echo. Dropping it fails every call at once.
 pub(super) struct Echoes {
     /// The start of each echo. It is random, because after a reconnect NapCat may answer an old call on the new socket.
-    prefix: String,
+    prefix: CompactString,
     /// The number of the last call.
     issued: u64,
     waiting: HashMap<u64, Waiting>,
-    deadlines: BTreeSet<(Instant, u64)>,
+    /// No call's deadline is earlier. An answer does not move it, so a call that is answered in time, as nearly all
+    /// are, pays for no sorted list of deadlines.
+    next_deadline: Option<Instant>,
 }
 
 /// The nonce of the socket that issued `echo`, a JSON string.
@@ -38,7 +39,7 @@ pub(super) fn nonce_in(echo: &[u8]) -> Option<u32> {
 impl Echoes {
     /// `nonce` tells this socket's echoes from those of earlier ones.
     pub(super) fn new(nonce: u32) -> Self {
-        Self { prefix: format!("bf{nonce:x}-"), issued: 0, waiting: HashMap::new(), deadlines: BTreeSet::new() }
+        Self { prefix: format!("bf{nonce:x}-").into(), issued: 0, waiting: HashMap::default(), next_deadline: None }
     }
 
     /// How many calls are waiting.
@@ -47,8 +48,8 @@ impl Echoes {
     }
 
     /// The echo of the call that [`Self::wait`] will be given next.
-    pub(super) fn next_echo(&self) -> String {
-        format!("{}{}", self.prefix, self.issued + 1)
+    pub(super) fn next_echo(&self) -> CompactString {
+        self.prefix.clone() + (self.issued + 1).to_compact_string().as_str()
     }
 
     /// Registers a call that is sent with [`Self::next_echo`].
@@ -58,25 +59,22 @@ impl Echoes {
     }
 
     fn insert(&mut self, number: u64, waiting: Waiting) {
-        self.deadlines.insert((waiting.deadline, number));
+        if self.next_deadline.is_none_or(|next| waiting.deadline < next) {
+            self.next_deadline = Some(waiting.deadline);
+        }
         self.waiting.insert(number, waiting);
-    }
-
-    fn remove(&mut self, number: u64) -> Option<Waiting> {
-        let waiting = self.waiting.remove(&number)?;
-        self.deadlines.remove(&(waiting.deadline, number));
-        Some(waiting)
     }
 
     /// The number in `echo`, a JSON string, if this socket issued it.
     fn number(&self, echo: &[u8]) -> Option<u64> {
-        std::str::from_utf8(echo).ok()?.strip_prefix('"')?.strip_prefix(&self.prefix)?.strip_suffix('"')?.parse().ok()
+        let digits = echo.strip_prefix(b"\"")?.strip_prefix(self.prefix.as_bytes())?.strip_suffix(b"\"")?;
+        std::str::from_utf8(digits).ok()?.parse().ok()
     }
 
     /// Hands a response to its caller. False if its echo names no waiting call: it is never guessed at.
     pub(super) fn answer(&mut self, response: Response, now: Instant) -> bool {
         let Some(number) = self.number(response.echo()) else { return false };
-        let Some(waiting) = self.remove(number) else { return false };
+        let Some(waiting) = self.waiting.remove(&number) else { return false };
         if !(waiting.streamed && response.is_part()) {
             waiting.responder.end(Ok(response.into()));
         } else if let Some(responder) = waiting.responder.part(response.into()) {
@@ -85,17 +83,20 @@ impl Echoes {
         true
     }
 
-    /// When [`Self::expire`] next has work.
+    /// When [`Self::expire`] may next have work.
     pub(super) fn next_deadline(&self) -> Option<Instant> {
-        self.deadlines.first().map(|(deadline, _)| *deadline)
+        self.next_deadline
     }
 
-    /// Fails the calls whose time is up.
+    /// Fails the calls whose time is up, the most overdue first.
     pub(super) fn expire(&mut self, now: Instant) {
-        while let Some(&(deadline, number)) = self.deadlines.first()
-            && deadline <= now
-            && let Some(Waiting { responder, allowance, .. }) = self.remove(number)
-        {
+        if self.next_deadline.is_none_or(|next| now < next) {
+            return;
+        }
+        let mut overdue: Vec<_> = self.waiting.extract_if(|_, waiting| waiting.deadline <= now).collect();
+        overdue.sort_unstable_by_key(|(number, waiting)| (waiting.deadline, *number));
+        self.next_deadline = self.waiting.values().map(|waiting| waiting.deadline).min();
+        for (_, Waiting { responder, allowance, .. }) in overdue {
             responder
                 .end(Err(CallError::OutcomeUnknown(text!("call-no-answer", allowance = format!("{allowance:?}")))));
         }
@@ -136,6 +137,21 @@ mod tests {
         assert!(echoes.answer(response(r#""bfa-1""#), now));
         assert!(matches!(pending.progress().now_or_never(), Some(Progress::End(Ok(_)))));
         assert!(!echoes.answer(response(r#""bfa-1""#), now));
+    }
+
+    #[test]
+    fn the_deadline_of_an_answered_call_fails_no_other() {
+        let mut echoes = Echoes::new(0xa);
+        let start = Instant::now();
+        let _answered = call(&mut echoes, false, start);
+        let mut later = call(&mut echoes, false, start + TEN_SECONDS / 2);
+        assert!(echoes.answer(response(r#""bfa-1""#), start));
+        echoes.expire(start + TEN_SECONDS);
+        assert!(later.progress().now_or_never().is_none());
+        assert_eq!(echoes.next_deadline(), Some(start + TEN_SECONDS * 3 / 2));
+        echoes.expire(start + TEN_SECONDS * 3 / 2);
+        assert!(matches!(later.progress().now_or_never(), Some(Progress::End(Err(CallError::OutcomeUnknown(_))))));
+        assert_eq!(echoes.next_deadline(), None);
     }
 
     #[test]
