@@ -1,7 +1,7 @@
 //! Sends events over a socket, settles each when the peer has confirmed it, and tells the feed how the socket ended.
 
 use crate::{
-    net::{CloseCode, Closed, Socket},
+    net::{CloseCode, Closed, Socket, large},
     port::{Break, Feed, Outcome, Record},
 };
 use botferry_locale::text;
@@ -46,9 +46,14 @@ impl Outflow {
 
     /// Settles the oldest `frames` events as delivered.
     pub(crate) fn confirm(&mut self, frames: usize) {
-        for sent in self.unconfirmed.drain(..frames.min(self.unconfirmed.len())) {
-            self.feed.settle(&sent.record, Outcome::Delivered);
+        let frames = frames.min(self.unconfirmed.len());
+        let size = self.unconfirmed.range(..frames).map(|sent| sent.frame_size).max().unwrap_or(0);
+        let records: Vec<_> = self.unconfirmed.drain(..frames).map(|sent| sent.record).collect();
+        if !records.is_empty() {
+            self.feed.settle_delivered(&records);
         }
+        // A large event may hold its converted form too.
+        large::discard(size, records);
     }
 
     /// Settles the oldest event that `is_named` picks as delivered.

@@ -5,13 +5,14 @@ use crate::{
     net::{
         self, Incoming, Socket, SocketOptions, auth,
         body::{self, BodyDeadline, BodyLimit},
+        large,
         listen::{self, Handler, Refusal, Reply, Request, no_content, not_stored, respond},
         tls::TlsSettings,
     },
     port::{Adapter, Attachment, Ingress, Link, Takes, Task, Upstream},
     settings::{ConfigId, ListenAddress, Period, Secret, Size, Sockets},
 };
-use botferry_codecs::{DecodeError, json, native};
+use botferry_codecs::{DecodeError, Event, json, native};
 use botferry_locale::{Text, text};
 use bytes::Bytes;
 use hyper::{Method, StatusCode};
@@ -79,18 +80,34 @@ impl Shared {
         self.ingress.attach(&self.settings.account.0, Takes::NoCalls)
     }
 
-    /// Publishes a message or a list of them. A bad message in a list costs only itself. The error is the last one.
-    fn publish(&self, frame: &Bytes) -> Result<(), DecodeError> {
+    /// Reads a message or a list of them. A bad message in a list is reported, and costs only itself.
+    fn decode(&self, frame: &Bytes) -> Vec<Result<Event, DecodeError>> {
         let report = |size, error: &DecodeError| self.link.monitor.bad_frame(size, error);
-        let mut outcome = Ok(());
-        for message in json::split_list(frame).inspect_err(|error| report(frame.len(), error))? {
+        let messages = match json::split_list(frame).inspect_err(|error| report(frame.len(), error)) {
+            Ok(messages) => messages,
+            Err(error) => return vec![Err(error)],
+        };
+        let decode = |message: Bytes| {
             let completed = self.memory.lock().complete(&message);
-            match completed.and_then(|completed| native::decode(completed, &self.settings.account.0)) {
+            let event = completed.and_then(|completed| native::decode(completed, &self.settings.account.0));
+            event.inspect_err(|error| report(message.len(), error))
+        };
+        messages.into_iter().map(decode).collect()
+    }
+
+    /// [`Self::decode`], on another thread if the frame is large.
+    async fn decode_apart(self: &Arc<Self>, frame: Bytes) -> Vec<Result<Event, DecodeError>> {
+        let shared = self.clone();
+        large::run(frame.len(), move || shared.decode(&frame)).await
+    }
+
+    /// Publishes the messages that could be read. The error is that of the last other one.
+    fn publish(&self, decoded: Vec<Result<Event, DecodeError>>) -> Result<(), DecodeError> {
+        let mut outcome = Ok(());
+        for event in decoded {
+            match event {
                 Ok(event) => self.ingress.publish(event),
-                Err(error) => {
-                    report(message.len(), &error);
-                    outcome = Err(error);
-                }
+                Err(error) => outcome = Err(error),
             }
         }
         outcome
@@ -103,13 +120,14 @@ impl Shared {
         let on_incoming = |incoming| {
             if let Incoming::Data(frame) = incoming {
                 // An error has been logged, and a socket has no way to answer it.
-                _ = self.publish(&frame);
+                _ = self.publish(self.decode(&frame));
             }
         };
         let closed = loop {
             self.ingress.wait_for_journal().await;
             match self.link.stop.run_until_cancelled(socket.next()).await {
-                Some(Ok(incoming)) => on_incoming(incoming),
+                Some(Ok(Incoming::Data(frame))) => _ = self.publish(socket.meanwhile(self.decode_apart(frame)).await),
+                Some(Ok(_)) => {}
                 Some(Err(closed)) => break Some(closed),
                 None => break None,
             }
@@ -131,7 +149,7 @@ impl Handler for Shared {
         }
         let content = body::read(request.body_mut()).await?;
         self.posting.lock().get_or_insert_with(|| self.attach());
-        Ok(Reply::Http(match self.publish(&content) {
+        Ok(Reply::Http(match self.publish(self.decode_apart(content).await) {
             Ok(()) if !self.ingress.stored().await => not_stored(),
             Ok(()) => no_content(),
             Err(error) => respond(StatusCode::BAD_REQUEST, "text/plain; charset=utf-8", format!("botferry: {error}\n")),

@@ -3,7 +3,10 @@
 //! A body that waits is not read, so TCP holds its sender back. Bodies wait in lanes by size, so that a picture does
 //! not queue behind videos. One of unknown length moves up through the lanes as it grows.
 
-use super::listen::{Refusal, RequestBody};
+use super::{
+    large,
+    listen::{Refusal, RequestBody},
+};
 use botferry_locale::problem;
 use bytes::Bytes;
 use http_body_util::BodyExt;
@@ -140,13 +143,14 @@ impl Budget {
                 turn = Some(next);
             }
             content.extend_from_slice(&chunk);
+            large::pause_between_pieces(received - chunk.len(), received).await;
         }
         if let Some(mut turn) = turn {
             content.shrink_to_fit();
             drop(turn.room.split(turn.room.num_permits().saturating_sub(content.len())));
             *body = turn.boxed();
         }
-        Ok(content.into())
+        Ok(large::freed_elsewhere(content.into()))
     }
 }
 

@@ -12,12 +12,14 @@ mod lines;
 pub(crate) mod listen;
 pub(crate) mod tls;
 mod websocket;
+mod when_woken;
 
 pub(crate) use backoff::{Backoff, UNCONTESTED_AFTER, keep_dialling};
 pub(crate) use dial::{DialError, Dialer};
 pub(crate) use lines::Blocks;
 pub(crate) use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
 pub(crate) use websocket::socket::{Closed, Incoming, Socket, SocketOptions};
+pub(crate) use when_woken::WhenWoken;
 
 use crate::settings::{Period, Size};
 use socket2::{SockRef, TcpKeepalive};

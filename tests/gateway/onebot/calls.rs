@@ -173,3 +173,23 @@ async fn a_consumer_that_takes_every_frame_for_an_event_can_go_without_answers()
     napcat.fail(&call, 1404);
     bot.round_trip(&mut napcat).await;
 }
+
+#[tokio::test]
+async fn large_calls_answers_and_events_arrive_whole_and_are_not_overtaken() {
+    let Sidecar { gateway: _gateway, mut napcat, mut bot } = Sidecar::start("", "").await;
+    let content = "0123456".repeat(450_000);
+    bot.ask("get_large", json!({"content": content}));
+    bot.ask("get_small", json!({}));
+    let large = napcat.call("get_large").await;
+    assert!(large["params"]["content"] == content);
+    napcat.call("get_small").await;
+
+    napcat.answer(&large, json!({"content": content}));
+    let answer = bot.json().await;
+    assert!(answer["echo"] == "get_large" && answer["data"]["content"] == content);
+
+    for (id, words) in [(1, &*content), (2, "small"), (3, &*content)] {
+        napcat.send(with(group_message(1, [text(words)]), json!({"message_id": id})).to_string());
+    }
+    bot.hears([1, 2, 3]).await;
+}

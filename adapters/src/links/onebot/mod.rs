@@ -22,7 +22,7 @@ use crate::{
     settings::Period,
 };
 use botferry_codecs::{
-    Id,
+    DecodeError, Id,
     onebot11::{self, Style},
 };
 use bytes::Bytes;
@@ -44,7 +44,11 @@ pub(crate) fn style(egress: &dyn Egress) -> Style {
 
 /// The event as the consumer wants it. One that has no such form is settled here.
 pub(crate) fn encode_or_skip(feed: &mut dyn Feed, record: &Record, style: Style) -> Option<Bytes> {
-    let encoded = onebot11::encode_event(&record.event, style);
+    skip_unless_encoded(feed, record, onebot11::encode_event(&record.event, style))
+}
+
+/// [`encode_or_skip`] for an event that has been `encoded` elsewhere.
+fn skip_unless_encoded(feed: &mut dyn Feed, record: &Record, encoded: Result<Bytes, DecodeError>) -> Option<Bytes> {
     if encoded.is_err() {
         feed.settle(record, Outcome::Skipped("no_onebot_form"));
     }

@@ -10,6 +10,7 @@ use super::{
 };
 use crate::port::{Egress, Link, Outcome, Record};
 use bytes::Bytes;
+use std::sync::Arc;
 use tokio::sync::{Semaphore, SemaphorePermit};
 
 /// How much of bodies with media may be kept between attempts.
@@ -61,8 +62,12 @@ impl<'a> Bodies<'a> {
 
     /// The body for `record`. `None` if it needs a look-up that would be in vain, because the result could not be kept
     /// and the receiver `is_down`. The events whose bodies are kept will find out when it is back.
-    pub(super) async fn make(&self, record: &Record, is_down: impl Fn() -> bool) -> Result<Option<Body<'_>>, Outcome> {
-        let body = match format::draft(self.settings, self.link, self.egress, record)? {
+    pub(super) async fn make(
+        &self,
+        record: &Arc<Record>,
+        is_down: impl Fn() -> bool,
+    ) -> Result<Option<Body<'_>>, Outcome> {
+        let body = match format::draft(self.settings, self.link, self.egress, record).await? {
             Draft::Done(bytes) => Body { bytes, room: Room::Event },
             Draft::Incomplete(content) => {
                 let Ok(permit) = self.turns.acquire().await else { return Ok(None) };

@@ -3,18 +3,19 @@
 use super::DownstreamSettings;
 use crate::{
     links::onebot,
+    net::large,
     port::{Egress, Link, Outcome, Record},
     resolve::Scope,
 };
 use botferry_codecs::{
     Body, Format, event_json,
     maim::{self, CoreOptions, Envelope, Inbound},
-    onebot11,
+    onebot11::{self, Style},
 };
 use bytes::Bytes;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 /// How many images of a forwarded message are fetched: the default for a MaiBot core.
 const FORWARD_IMAGES: usize = 3;
@@ -71,14 +72,25 @@ pub(super) enum Draft {
 }
 
 /// Starts on the body of the post for `record`.
-pub(super) fn draft(
+pub(super) async fn draft(
     settings: &DownstreamSettings,
     link: &Link,
     egress: &dyn Egress,
-    record: &Record,
+    record: &Arc<Record>,
 ) -> Result<Draft, Outcome> {
-    let event = &record.event;
     let style = onebot::style(egress);
+    let size = record.size();
+    if !large::is_large(size) {
+        return draft_in(style, settings, link, record);
+    }
+    let settings = settings.clone();
+    let link = link.clone();
+    let record = record.clone();
+    large::run(size, move || draft_in(style, &settings, &link, &record)).await
+}
+
+fn draft_in(style: Style, settings: &DownstreamSettings, link: &Link, record: &Record) -> Result<Draft, Outcome> {
+    let event = &record.event;
     let draft = match settings.format.0 {
         Format::OneBot11 => onebot11::encode_event(event, style).ok().map(Draft::Done),
         Format::EventJson => event_json::encode(event, style.native).ok().map(Draft::Done),

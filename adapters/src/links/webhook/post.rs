@@ -11,6 +11,7 @@ use crate::{
     net::{
         Backoff,
         client::{HttpClient, HttpError, HttpResponse, Reuse},
+        large,
     },
     port::{Egress, Link, Outcome, Record, unix_millis},
 };
@@ -63,8 +64,7 @@ impl Attempt {
 pub(super) struct Poster {
     pub(super) settings: DownstreamSettings,
     client: HttpClient,
-    signer: Option<OneBotSigner>,
-    standard_signers: Vec<StandardSigner>,
+    stamp: Arc<Stamp>,
     /// Bounds the posts under way. The pause after an attempt holds no slot, so failing chats do not hold up others.
     slots: Semaphore,
     /// Half as many, which an event needs too once a post of it has timed out. So those that hang leave slots to others.
@@ -86,8 +86,11 @@ impl Poster {
         Ok(Self {
             settings: settings.clone(),
             client,
-            signer: OneBotSigner::new(settings.secret.expose()),
-            standard_signers: settings.standard_signers()?,
+            stamp: Arc::new(Stamp {
+                format: settings.format.0,
+                signer: OneBotSigner::new(settings.secret.expose()),
+                standard_signers: settings.standard_signers()?,
+            }),
             slots: Semaphore::new(settings.concurrency),
             slots_after_timeout: Semaphore::new(settings.concurrency.div_ceil(2)),
             retrier: Retrier::new(egress.preferences(), BACKOFF, link.monitor.clone()),
@@ -100,7 +103,7 @@ impl Poster {
     }
 
     /// Posts an event until it is taken. Returns the response's body, or why the event was given up.
-    pub(super) async fn deliver(&self, record: &Record, bodies: &Bodies<'_>) -> Result<Bytes, Outcome> {
+    pub(super) async fn deliver(&self, record: &Arc<Record>, bodies: &Bodies<'_>) -> Result<Bytes, Outcome> {
         let id = record.id.to_string();
         let account = &record.event.header().account;
         let mut attempts = self.retrier.attempts(record);
@@ -164,8 +167,16 @@ impl Poster {
     pub(super) async fn attempt(&self, id: &str, account: &Id, body: Bytes) -> Attempt {
         let url = self.client.peer();
         let limit = self.settings.timeout.0;
+        let headers = if large::is_large(body.len()) {
+            let stamp = self.stamp.clone();
+            let id = id.to_owned();
+            let account = account.clone();
+            let body = body.clone();
+            large::run(body.len(), move || stamp.headers(&id, &account, &body)).await
+        } else {
+            self.stamp.headers(id, account, &body)
+        };
         let deadline = Instant::now() + limit;
-        let headers = self.headers(id, account, &body);
         let mut response = match timeout_at(deadline, self.client.post(headers, body)).await {
             Ok(Ok(response)) => response,
             Ok(Err(HttpError::NotSent(error))) => {
@@ -205,13 +216,21 @@ impl Poster {
             Err(_) => Err(text!("webhook-response-slow")),
         }
     }
+}
 
+/// What names and signs a webhook's posts.
+struct Stamp {
+    format: Format,
+    signer: Option<OneBotSigner>,
+    standard_signers: Vec<StandardSigner>,
+}
+
+impl Stamp {
     /// The headers that name and sign one attempt.
     fn headers(&self, id: &str, account: &Id, body: &[u8]) -> HeaderMap {
         let mut headers = HeaderMap::new();
         // The account is spelt as in the body, where a header can carry that.
-        let verbatim =
-            HeaderValue::from_str(account.as_str()).ok().filter(|_| self.settings.format.0 != Format::OneBot11);
+        let verbatim = HeaderValue::from_str(account.as_str()).ok().filter(|_| self.format != Format::OneBot11);
         headers.extend(verbatim.map(|id| (onebot::SELF_ID, id)).or_else(|| onebot::self_id_header(account)));
         let mut set = |name, value: &str| {
             if let Ok(value) = HeaderValue::from_str(value) {

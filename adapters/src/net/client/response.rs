@@ -1,7 +1,8 @@
 //! A peer's response, read in chunks or whole up to a limit.
 
 use super::HttpError;
-use bytes::{Bytes, BytesMut};
+use crate::net::large;
+use bytes::Bytes;
 use hyper::{HeaderMap, StatusCode, header::CONTENT_TYPE, header::RETRY_AFTER};
 use std::time::{Duration, SystemTime};
 
@@ -40,14 +41,22 @@ impl HttpResponse {
 
     /// The rest of the body, if it is at most `limit` bytes.
     pub async fn bytes(&mut self, limit: usize) -> Result<Bytes, HttpError> {
-        let mut body = BytesMut::new();
+        let declared = self.0.content_length().and_then(|length| usize::try_from(length).ok());
+        let mut body = Vec::new();
         while let Some(chunk) = self.chunk().await? {
-            if body.len() + chunk.len() > limit {
+            let received = body.len() + chunk.len();
+            if received > limit {
                 return Err(HttpError::TooLarge);
             }
+            if received > body.capacity() {
+                let most = declared.map_or(limit, |declared| declared.min(limit));
+                body.reserve_exact(large::capacity_for(received, most) - body.len());
+            }
             body.extend_from_slice(&chunk);
+            large::pause_between_pieces(received - chunk.len(), received).await;
         }
-        Ok(body.freeze())
+        body.shrink_to_fit();
+        Ok(large::freed_elsewhere(body.into()))
     }
 }
 

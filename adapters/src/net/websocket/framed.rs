@@ -8,7 +8,7 @@ use bytes::{Bytes, BytesMut};
 use std::{
     collections::VecDeque,
     io,
-    pin::Pin,
+    pin::{Pin, pin},
     task::{Context, Poll, ready},
 };
 use tokio::io::{AsyncRead, AsyncWrite};
@@ -31,6 +31,11 @@ struct QueuedFrame {
     payload: Bytes,
 }
 
+/// Has the task woken after the runtime has looked for input. A plain wake would let it run some 60 more times first.
+fn wake_after_other_sockets(cx: &mut Context<'_>) {
+    _ = pin!(tokio::task::yield_now()).poll(cx);
+}
+
 /// A connection with its read and write buffers.
 pub(super) struct Framed<S> {
     io: S,
@@ -38,6 +43,8 @@ pub(super) struct Framed<S> {
     reader: Reader,
     /// Whether the last read was large, so that more is probably waiting.
     is_busy: bool,
+    /// The size of the last read, from which the next is guessed.
+    last_read: usize,
     /// Encoded frames, of which the first `written` bytes have been sent.
     output: Vec<u8>,
     written: usize,
@@ -56,6 +63,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Framed<S> {
             role,
             reader: Reader::new(early, role, max_message_size),
             is_busy: false,
+            last_read: 0,
             output: Vec::new(),
             written: 0,
             queue: VecDeque::new(),
@@ -70,8 +78,13 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Framed<S> {
         self.output.len() - self.written + self.queued_bytes
     }
 
-    /// Whether more input is probably waiting.
-    pub(super) fn is_busy(&self) -> bool {
+    /// Ends the task's turn if more input is probably waiting, and has it woken for the next. False if none is.
+    pub(super) fn yield_if_busy(&self, cx: &mut Context<'_>) -> bool {
+        if self.is_busy && self.reader.is_assembling() {
+            wake_after_other_sockets(cx);
+        } else if self.is_busy {
+            cx.waker().wake_by_ref();
+        }
         self.is_busy
     }
 
@@ -80,6 +93,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Framed<S> {
         self.needs_flush
     }
 
+    #[inline]
     fn encode(&mut self, opcode: OpCode, is_final: bool, payload: &[u8]) {
         let mask = (self.role == Role::Client).then(|| rand::random::<u32>().to_ne_bytes());
         frames::write(&mut self.output, opcode, is_final, payload, mask);
@@ -120,7 +134,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Framed<S> {
         self.has_sent_close = true;
     }
 
-    /// Writes everything that is queued.
+    /// Writes everything that is queued, about one fragment in each turn of the task.
     pub(super) fn poll_flush(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         loop {
             while self.written < self.output.len() {
@@ -130,7 +144,10 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Framed<S> {
                 }
             }
             self.output.clear();
-            self.written = 0;
+            if std::mem::take(&mut self.written) >= FRAGMENT_SIZE && self.queued_bytes > FRAGMENT_SIZE {
+                wake_after_other_sockets(cx);
+                return Poll::Pending;
+            }
             while self.output.len() < FRAGMENT_SIZE
                 && let Some(frame) = self.queue.pop_front()
             {
@@ -174,6 +191,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Framed<S> {
             return Poll::Ready(Err(io::Error::new(io::ErrorKind::UnexpectedEof, text!("socket-no-close-frame"))));
         }
         self.is_busy = count == room || count >= SMALL_READ;
+        self.last_read = count;
         Poll::Ready(Ok(()))
     }
 
@@ -181,13 +199,14 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Framed<S> {
     fn reserve_input(&mut self) {
         let input = &mut self.reader.input;
         let awaited_size = self.reader.awaited_size.unwrap_or(0);
-        let read_size = if self.is_busy { LARGE_READ } else { SMALL_READ };
+        // That leaves room for twice the last read. One that fills its room costs a second system call.
+        let read_size = (8 * self.last_read).clamp(SMALL_READ, LARGE_READ);
         let is_nearly_full = awaited_size < read_size && input.capacity() - input.len() < read_size / 4;
         if input.capacity() >= awaited_size && !is_nearly_full {
             return;
         }
         let capacity = read_size.max(awaited_size).max(input.len() + read_size / 2);
-        // The old buffer is used again, unless an event still points into it or a huge message has left it oversized.
+        // The old buffer is used again, unless an event still points into it or a flood has left it oversized.
         if !input.try_reclaim(capacity - input.len()) || input.capacity() > 4 * capacity {
             let mut fresh = BytesMut::with_capacity(capacity);
             fresh.extend_from_slice(input);

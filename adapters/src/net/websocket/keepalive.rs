@@ -9,6 +9,8 @@ use tokio::time::Instant;
 /// Frames are confirmed in batches: after this long, or this many bytes.
 const CONFIRM_DELAY: Duration = Duration::from_millis(20);
 const CONFIRM_BYTES: usize = 512 * 1024;
+/// From this long after the last ping, the next goes with a write that is made anyway.
+const SHARED_PING_DELAY: Duration = Duration::from_millis(15);
 /// An upstream is dead after this many intervals of silence.
 const SILENT_INTERVALS: u32 = 3;
 /// A consumer is dead after this many intervals in which it neither read nor sent anything.
@@ -152,6 +154,13 @@ impl Keepalive {
         });
         self.last_ping = now;
         Some(self.pings)
+    }
+
+    /// The payload of a ping that would soon be due, and saves a write of its own if it goes with the one at hand.
+    pub(super) fn ping_early(&mut self, now: Instant) -> Option<u64> {
+        let is_nearly_due =
+            self.uncovered > 0 && self.outstanding.is_empty() && now >= self.last_ping + SHARED_PING_DELAY;
+        if is_nearly_due { self.ping_now(now) } else { None }
     }
 
     /// How many frames this pong confirms, if it answers a ping of ours. A peer may answer only the latest of several.

@@ -1,6 +1,6 @@
 //! WebSockets in both roles: the handshake, framing, keepalive, and confirmation of what was sent.
 //!
-//! tungstenite does the handshakes, frame headers and close codes. The buffering in `frames` and `framed` is our own,
+//! tungstenite does the handshakes and close codes. The framing in `frames` and `framed` is our own,
 //! because it is faster than tungstenite's `WebSocketStream`: docs/reference/performance.md has the figures.
 
 #[cfg(test)]

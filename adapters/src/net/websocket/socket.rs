@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     monitor::{Problem, phrase, root_cause},
-    net::Io,
+    net::{Io, large},
     settings::{Period, Size},
 };
 use botferry_locale::{Text, problem};
@@ -16,7 +16,7 @@ use std::{
     fmt,
     future::poll_fn,
     io,
-    pin::Pin,
+    pin::{Pin, pin},
     task::{Context, Poll, ready},
     time::Duration,
 };
@@ -222,6 +222,11 @@ impl Socket {
         self.framed.backlog()
     }
 
+    /// How many more bytes make the backlog full.
+    pub(crate) fn room(&self) -> usize {
+        FULL_BACKLOG.saturating_sub(self.backlog())
+    }
+
     /// Whether the backlog is small enough for another event.
     pub(crate) fn has_room(&self) -> bool {
         self.backlog() < FULL_BACKLOG
@@ -229,7 +234,16 @@ impl Socket {
 
     /// Writes what is queued and waits for something to happen. Safe to cancel.
     pub(crate) fn next(&mut self) -> impl Future<Output = Result<Incoming, Closed>> {
-        poll_fn(|cx| {
+        self.next_or_hold(false)
+    }
+
+    /// [`Self::next`], which with `holds_data` keeps the next message or the socket's end back for a later call. That is
+    /// for while the last message is being decoded. Writing goes on, and pings before the held message are answered.
+    pub(crate) fn next_or_hold(&mut self, holds_data: bool) -> impl Future<Output = Result<Incoming, Closed>> {
+        poll_fn(move |cx| {
+            if holds_data {
+                return self.poll_holding(cx).map(Ok);
+            }
             let next = ready!(self.poll_next(cx));
             if let Err(closed) = &next {
                 // One try at once, so that the peer learns the code even from a caller that just drops the socket.
@@ -238,6 +252,32 @@ impl Socket {
             }
             Poll::Ready(next)
         })
+    }
+
+    /// Waits for `work`, and meanwhile writes and answers pings, up to the first thing that [`Self::next`] must report.
+    pub(crate) async fn meanwhile<T>(&mut self, work: impl Future<Output = T>) -> T {
+        let mut work = pin!(work);
+        poll_fn(|cx| {
+            let polled = work.as_mut().poll(cx);
+            if polled.is_pending()
+                && self.held.is_none()
+                && let Poll::Ready(incoming) = self.poll_next(cx)
+            {
+                self.held = Some(incoming);
+            }
+            polled
+        })
+        .await
+    }
+
+    fn poll_holding(&mut self, cx: &mut Context<'_>) -> Poll<Incoming> {
+        if !matches!(self.held, Some(Ok(Incoming::Data(_)) | Err(_))) {
+            match ready!(self.poll_next(cx)) {
+                Ok(progress @ (Incoming::Confirmed(_) | Incoming::Room)) => return Poll::Ready(progress),
+                in_order => self.held = Some(in_order),
+            }
+        }
+        self.poll_write(cx).map_or(Poll::Pending, Poll::Ready)
     }
 
     /// The next message if it came in the same read as the last, which spares the caller's whole loop.
@@ -267,7 +307,9 @@ impl Socket {
                     if matches!(message, Message::Binary(_)) { OpCode::Data(Data::Binary) } else { TEXT };
             }
             match message {
-                Message::Text(frame) | Message::Binary(frame) => return Some(Ok(Incoming::Data(frame))),
+                Message::Text(frame) | Message::Binary(frame) => {
+                    return Some(Ok(Incoming::Data(large::freed_elsewhere(frame))));
+                }
                 Message::Ping(payload) => self.framed.send_pong(&payload),
                 Message::Pong(payload) => {
                     if let Some(frames) = self.keepalive.as_mut().and_then(|keepalive| keepalive.pong(&payload)) {
@@ -295,8 +337,7 @@ impl Socket {
                 return Poll::Ready(Ok(progress));
             }
             // Other tasks get a turn between reads.
-            if std::mem::take(&mut self.in_burst) && self.framed.is_busy() {
-                cx.waker().wake_by_ref();
+            if std::mem::take(&mut self.in_burst) && self.framed.yield_if_busy(cx) {
                 return Poll::Pending;
             }
             if self.poll_read(cx)?.is_pending() {
@@ -316,7 +357,10 @@ impl Socket {
 
     /// Queues a ping if one is due, and reports if time has confirmed frames or run out for the peer.
     fn poll_keepalive(&mut self, cx: &mut Context<'_>) -> Option<Result<Incoming, Closed>> {
-        match self.keepalive.as_mut()?.poll(Instant::now()) {
+        let keepalive = self.keepalive.as_mut()?;
+        let now = Instant::now();
+        let early_ping = if self.framed.needs_flush() { keepalive.ping_early(now) } else { None };
+        match early_ping.map(Due::Ping).or_else(|| keepalive.poll(now)) {
             Some(Due::Dead) => return Some(Err(Closed::Silent)),
             // After a failed write, time proves nothing.
             Some(Due::Confirm(frames)) if self.write_error.is_none() => return Some(Ok(Incoming::Confirmed(frames))),

@@ -3,7 +3,10 @@
 use super::UpstreamSettings;
 use crate::{
     monitor::Problem,
-    net::client::{HttpClient, HttpError, Reuse},
+    net::{
+        client::{HttpClient, HttpError, Reuse},
+        large,
+    },
     port::{CallError, Failure, Retry},
     settings::PeerUrl,
 };
@@ -103,7 +106,9 @@ impl Api {
                 return Err(ApiError::Status(response.status()));
             }
             let body = response.bytes(self.max_size).await.map_err(ApiError::Http)?;
-            Ok(Answered { response: Response::decode(&body).map_err(|_| ApiError::NotMilky)?, body })
+            let size = body.len();
+            let decode = move || Response::decode(&body).map(|response| Answered { response, body });
+            large::run(size, decode).await.map_err(|_| ApiError::NotMilky)
         };
         let limit = self.call_timeout.saturating_add(patience);
         timeout(limit, exchange).await.unwrap_or(Err(ApiError::TimedOut(limit)))

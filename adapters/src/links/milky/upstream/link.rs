@@ -2,11 +2,23 @@
 
 use super::{UpstreamSettings, accounts::Accounts, memory::Memory};
 use crate::port::{Ingress, Link};
-use botferry_codecs::{Body, DecodeError, NoticeKind, milky::client};
+use botferry_codecs::{Body, DecodeError, Event, NoticeKind, milky::client};
 use botferry_locale::{io_error, problem};
 use bytes::Bytes;
 use std::{io, sync::Arc};
 use tokio::sync::{Notify, OnceCell};
+
+/// A frame that has been read, perhaps on another thread.
+pub(super) struct Decoded {
+    size: usize,
+    content: Result<(Body, Event), DecodeError>,
+}
+
+impl Decoded {
+    pub(super) fn new(frame: Bytes) -> Self {
+        Self { size: frame.len(), content: client::decode_event(frame).and_then(|event| Ok((event.body()?, event))) }
+    }
+}
 
 pub(super) struct Shared {
     pub(super) settings: UpstreamSettings,
@@ -29,11 +41,9 @@ impl Shared {
         self.memory.get_or_init(|| Memory::open(&self.link.ids)).await
     }
 
-    /// Notes what later calls will need of the event in `frame`, and publishes it. A bad frame is counted and logged.
-    pub(super) fn publish(&self, memory: &Memory, frame: Bytes) -> Result<(), DecodeError> {
-        let size = frame.len();
-        let read = client::decode_event(frame).and_then(|event| Ok((event.body()?, event)));
-        let (body, event) = read.inspect_err(|error| self.link.monitor.bad_frame(size, error))?;
+    /// Notes what later calls will need of a frame's event, and publishes it. A bad frame is counted and logged.
+    pub(super) fn publish(&self, memory: &Memory, Decoded { size, content }: Decoded) -> Result<(), DecodeError> {
+        let (body, event) = content.inspect_err(|error| self.link.monitor.bad_frame(size, error))?;
         self.report_stored(self.link.ids.remember_all(event.header(), &body));
         self.report_stored(memory.note(&event, &body));
         // Nothing announces that an account is back, but only one that is signed in has other events.

@@ -2,11 +2,14 @@
 
 use super::{
     api::{Api, ApiError},
-    link::Shared,
+    link::{Decoded, Shared},
     memory::Memory,
     stream::{EventStream, StreamOpener},
 };
-use crate::port::Failure;
+use crate::{
+    net::large::{self, Job},
+    port::Failure,
+};
 use botferry_codecs::{Id, json};
 use botferry_locale::{problem, text};
 use futures_util::future::OptionFuture;
@@ -36,23 +39,40 @@ pub(super) async fn run(shared: &Shared, api: &Api, opener: Option<&StreamOpener
         None => "webhook",
     };
     let _counted = shared.link.monitor.connected(text!("milky-connected-account", account, url = api.url, way));
+    let mut decoding = Job::default();
+    let reading = stream.as_mut().map(|open| read(shared, memory, open, &mut decoding));
     let outcome = tokio::select! {
         () = stop.cancelled() => Ok(()),
-        Some(Err(failure)) = OptionFuture::from(stream.as_mut().map(|open| read(shared, memory, open))) => Err(failure),
+        Some(Err(failure)) = OptionFuture::from(reading) => Err(failure),
         Err(failure) = watch(shared, api, &account, has_websocket) => Err(failure),
     };
+    if let Some(decoded) = decoding.drain().await {
+        _ = shared.publish(memory, decoded);
+    }
     if let Some(stream) = stream {
-        stream.close(|frame| _ = shared.publish(memory, frame)).await;
+        stream.close(|frame| _ = shared.publish(memory, Decoded::new(frame))).await;
     }
     drop(served);
     outcome
 }
 
-/// Publishes events until the stream ends.
-async fn read(shared: &Shared, memory: &Memory, stream: &mut EventStream<'_>) -> Result<Infallible, Failure> {
+/// Publishes events until the stream ends. If it is cancelled, a large one may be left in `decoding`.
+async fn read(
+    shared: &Shared,
+    memory: &Memory,
+    stream: &mut EventStream<'_>,
+    decoding: &mut Job<Decoded>,
+) -> Result<Infallible, Failure> {
     loop {
+        let frame = stream.next().await?;
+        let decoded = if large::is_large(frame.len()) {
+            decoding.start(move || Decoded::new(frame));
+            decoding.finished().await
+        } else {
+            Decoded::new(frame)
+        };
         // A bad frame has been logged, and costs no other.
-        _ = shared.publish(memory, stream.next().await?);
+        _ = shared.publish(memory, decoded);
         // Yield now and then: one read may hold thousands of events, and consumers need their turn.
         tokio::task::consume_budget().await;
         shared.ingress.wait_for_journal().await;

@@ -1,11 +1,12 @@
 //! Takes the events that an implementation posts. It ignores the response, so no action can go back that way.
 
-use super::link::Shared;
+use super::link::{Decoded, Shared};
 use crate::{
     monitor::Problem,
     net::{
         auth,
         body::{self, BodyDeadline, BodyLimit},
+        large,
         listen::{self, Check, Handler, Refusal, Reply, Request, no_content, not_stored, respond_with_error},
     },
     port::Task,
@@ -45,7 +46,8 @@ impl Handler for Webhook {
     async fn handle(self: Arc<Self>, mut request: Request, _: SocketAddr) -> Result<Reply, Refusal> {
         let shared = &self.0;
         let content = body::read(request.body_mut()).await?;
-        if let Err(error) = shared.publish(shared.memory().await, content) {
+        let decoded = large::run(content.len(), move || Decoded::new(content)).await;
+        if let Err(error) = shared.publish(shared.memory().await, decoded) {
             return Ok(respond_with_error(StatusCode::BAD_REQUEST, error).into());
         }
         Ok(Reply::Http(if shared.ingress.stored().await { no_content() } else { not_stored() }))

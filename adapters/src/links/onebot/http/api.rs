@@ -7,6 +7,7 @@ use crate::{
     net::{
         Blocks,
         client::{HttpClient, HttpError, HttpResponse, Reuse},
+        large,
     },
     port::{Call, CallError, Failure, Responder, Retry},
     settings::PeerUrl,
@@ -119,11 +120,17 @@ impl Api {
 
     /// Carries out an action that has one answer.
     pub(super) async fn ask(&self, action: &Action) -> Result<Answer, ApiError> {
-        let body = onebot11::encode_http_call(action, None);
-        within(self.settings.call_timeout.0 + onebot11::patience(action, body.len()), async {
-            let mut response = self.request(action.name(), Some(body.into())).await?;
+        let call = action.clone();
+        let encode = move || {
+            let body = large::freed_elsewhere(onebot11::encode_http_call(&call, None).into());
+            let patience = onebot11::patience(&call, body.len());
+            (body, patience)
+        };
+        let (body, patience) = large::run(action.size(), encode).await;
+        within(self.settings.call_timeout.0 + patience, async {
+            let mut response = self.request(action.name(), Some(body)).await?;
             let body = response.bytes(self.settings.max_body_size.bytes()).await?;
-            Ok(decode_response(body)?.into())
+            Ok(decode_response(body).await?.into())
         })
         .await
     }
@@ -209,7 +216,7 @@ impl Api {
         let stream = self.request(name, Some(body)).await?;
         let mut blocks = Blocks::new(stream, "", self.settings.max_body_size.bytes());
         while let Some(block) = blocks.next().await? {
-            let response = decode_response(block)?;
+            let response = decode_response(block).await?;
             if !response.is_part() {
                 return Ok(response);
             }
@@ -224,8 +231,8 @@ fn accepted(response: HttpResponse) -> Result<HttpResponse, ApiError> {
     if response.status().is_success() { Ok(response) } else { Err(ApiError::Status(response.status())) }
 }
 
-fn decode_response(body: Bytes) -> Result<Response, ApiError> {
-    match onebot11::decode(body) {
+async fn decode_response(body: Bytes) -> Result<Response, ApiError> {
+    match large::run(body.len(), move || onebot11::decode(body)).await {
         Ok(Frame::Response(response)) => Ok(response),
         _ => Err(ApiError::NotOneBot),
     }

@@ -7,6 +7,7 @@ use super::{
 };
 use crate::{
     links::onebot::sign_in::{Evidence, SignIn},
+    net::large,
     port::{Failure, Ingress, Link, Takes},
 };
 use botferry_codecs::{
@@ -63,7 +64,7 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
             }
             Some(evidence) = posted_evidence.recv() => sign_in.note(evidence, &account, &*attachment, &link.monitor),
             Some(frame) = OptionFuture::from(events.as_mut().map(EventStream::next)) => {
-                if let Some(event) = take_frame(api, link, frame?) {
+                if let Some(event) = take_frame(api, link, frame?).await {
                     if event.header().account == account {
                         sign_in.note(Evidence::of(&event), &account, &*attachment, &link.monitor);
                     }
@@ -78,9 +79,9 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
 }
 
 /// Reads a frame of the event stream. An event is given back, and a part of a download is passed on.
-fn take_frame(api: &Api, link: &Link, frame: Bytes) -> Option<Event> {
+async fn take_frame(api: &Api, link: &Link, frame: Bytes) -> Option<Event> {
     let size = frame.len();
-    match onebot11::decode(frame) {
+    match large::run(size, move || onebot11::decode(frame)).await {
         Ok(Frame::Event(event)) => return Some(event),
         Ok(Frame::Response(part)) => api.take_part(part),
         Ok(_) => {}

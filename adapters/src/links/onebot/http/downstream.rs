@@ -13,6 +13,7 @@ use crate::{
     net::{
         self, auth,
         body::{self, BodyDeadline, BodyLimit},
+        large,
         listen::{self, Check, Handler, Refusal, Reply, Request, Response, header, respond},
         tls::TlsSettings,
     },
@@ -110,11 +111,16 @@ impl Handler for Api {
             header(&request, "content-type").is_some_and(|kind| kind.starts_with("application/x-www-form-urlencoded"));
         // `curl -d` calls JSON a form too.
         let is_form = is_form && !content.trim_ascii_start().starts_with(b"{");
-        let (form, json) = if is_form { (content, Bytes::new()) } else { (Bytes::new(), content) };
-        let query = form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes());
-        // The token in the query is ours, and must not reach the upstream as a parameter.
-        let pairs = form_urlencoded::parse(&form).chain(query).filter(|(key, _)| key != "access_token");
-        let call = onebot11::decode_http_call(&name, &json, pairs).map_err(|error| {
+        let uri = request.uri().clone();
+        let size = content.len();
+        let decode = move || {
+            let (form, json) = if is_form { (content, Bytes::new()) } else { (Bytes::new(), content) };
+            let query = form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes());
+            // The token in the query is ours, and must not reach the upstream as a parameter.
+            let pairs = form_urlencoded::parse(&form).chain(query).filter(|(key, _)| key != "access_token");
+            onebot11::decode_http_call(&name, &json, pairs)
+        };
+        let call = large::run(size, decode).await.map_err(|error| {
             Refusal::new(StatusCode::BAD_REQUEST, problem!("onebot-http-call-unreadable", error = decode_error(&error)))
         })?;
         let Some(call) = call else {
@@ -185,27 +191,39 @@ impl Reader {
             if let Some(record) = self.written.take() {
                 self.feed.settle(&record, Outcome::Delivered);
             }
-            tokio::select! {
+            let outgoing = tokio::select! {
                 biased;
                 () = self.api.link.stop.cancelled() => return None,
-                outgoing = self.schedule.next(&mut *self.feed) => match outgoing {
-                    Outgoing::Meta(meta_events) => write_meta_events(&mut chunk, meta_events),
-                    Outgoing::Event(record) => self.write_record(&mut chunk, record),
-                },
-                Some(()) = self.seat.becomes_shared() => warn_of_sharing(&self.api.link.monitor),
+                outgoing = self.schedule.next(&mut *self.feed) => outgoing,
+                Some(()) = self.seat.becomes_shared() => {
+                    warn_of_sharing(&self.api.link.monitor);
+                    continue;
+                }
+            };
+            match outgoing {
+                Outgoing::Meta(meta_events) => write_meta_events(&mut chunk, meta_events),
+                Outgoing::Event(record) => chunk = self.chunk_for(record).await,
             }
         }
-        Some((chunk.into(), self))
+        Some((large::freed_elsewhere(chunk.into()), self))
     }
 
-    /// Writes any meta events that are due, and then the record's event unless it is skipped.
-    fn write_record(&mut self, chunk: &mut Vec<u8>, record: Arc<Record>) {
-        write_meta_events(chunk, self.schedule.overdue());
-        if let Some(event) = onebot::encode_or_skip(&mut *self.feed, &record, self.api.call_handler.style) {
+    /// Any meta events that are due, and then the record's event unless it is skipped.
+    async fn chunk_for(&mut self, record: Arc<Record>) -> Vec<u8> {
+        let mut chunk = Vec::new();
+        write_meta_events(&mut chunk, self.schedule.overdue());
+        let style = self.api.call_handler.style;
+        let source = record.clone();
+        let write = move || {
+            let encoded = onebot11::encode_event(&source.event, style).inspect(|event| write_event(&mut chunk, event));
+            (chunk, encoded)
+        };
+        let (chunk, encoded) = large::run(record.size(), write).await;
+        if let Some(event) = onebot::skip_unless_encoded(&mut *self.feed, &record, encoded) {
             self.feed.sent(&record, &event);
-            write_event(chunk, &event);
             self.written = Some(record);
         }
+        chunk
     }
 }
 

@@ -7,6 +7,7 @@ use crate::{
     net::{
         auth,
         body::{self, BodyDeadline, BodyLimit},
+        large,
         listen::{
             self, Check, Handler, Refusal, Reply, Request, header, no_content, not_stored, respond, respond_with_error,
         },
@@ -211,8 +212,7 @@ impl Shared {
     }
 
     /// Checks the signature of a post's raw `content`, if the link has a secret.
-    fn verify(&self, request: &Request, content: &[u8]) -> Result<(), Refusal> {
-        let signature = header(request, SIGNATURE).unwrap_or_default();
+    fn verify(&self, content: &[u8], signature: &str) -> Result<(), Refusal> {
         if self.signer.as_ref().is_some_and(|signer| !signer.verify(content, signature)) {
             return Err(Refusal::new(StatusCode::FORBIDDEN, problem!("onebot-signature-wrong")));
         }
@@ -280,9 +280,11 @@ impl Handler for Posts {
     async fn handle(self: Arc<Self>, mut request: Request, _: SocketAddr) -> Result<Reply, Refusal> {
         let shared = &self.0;
         let content = body::read(request.body_mut()).await?;
-        shared.verify(&request, &content)?;
+        let signature = header(&request, SIGNATURE).unwrap_or_default().to_owned();
         let size = content.len();
-        Ok(Reply::Http(match onebot11::decode(content) {
+        let verifier = shared.clone();
+        let decode = move || verifier.verify(&content, &signature).map(|()| onebot11::decode(content));
+        Ok(Reply::Http(match large::run(size, decode).await? {
             Ok(Frame::Event(event)) => match shared.publish(event).await {
                 Published::Stored => no_content(),
                 Published::Answered(operation) => respond(StatusCode::OK, "application/json", operation),

@@ -12,13 +12,19 @@ use crate::{
     },
     links::wrong_peer::Speaker,
     monitor::Problem,
-    net::{CloseCode, Closed, Incoming, Socket},
+    net::{
+        CloseCode, Closed, Incoming, Socket, WhenWoken,
+        large::{self, Job},
+    },
+    port::Record,
 };
-use botferry_codecs::{Id, onebot11};
+use botferry_codecs::{
+    DecodeError, Id,
+    onebot11::{self, CallFrame},
+};
 use botferry_locale::text;
 use bytes::Bytes;
-use futures_util::FutureExt;
-use std::pin::pin;
+use std::{future::poll_fn, pin::pin, sync::Arc};
 
 const MAX_PENDING_CALLS: usize = 1024;
 /// A bot is cut off when it leaves this much unread that no budget counts: refusals and the smallest answers.
@@ -28,12 +34,32 @@ const MAX_UNCOUNTED_BACKLOG: usize = 16 << 20;
 struct Events {
     outflow: Outflow,
     schedule: Schedule,
+    /// The events that go into one write. Empty between writes.
+    burst: Vec<Arc<Record>>,
 }
 
 /// Waits for something to send. Gives `None` at once on a socket for calls alone.
 async fn next_outgoing(events: &mut Option<Events>) -> Option<Outgoing> {
-    let Events { outflow, schedule } = events.as_mut()?;
+    let Events { outflow, schedule, .. } = events.as_mut()?;
     Some(schedule.next(&mut *outflow.feed).await)
+}
+
+/// A large event in the bot's style.
+struct EncodedEvent {
+    record: Arc<Record>,
+    frame: Result<Bytes, DecodeError>,
+}
+
+/// A frame, and the call in it.
+struct Decoded {
+    frame: Bytes,
+    call: Result<CallFrame, DecodeError>,
+}
+
+impl Decoded {
+    fn new(frame: Bytes) -> Self {
+        Self { call: onebot11::decode_call(&frame), frame }
+    }
 }
 
 /// Sends a bot its events, and takes its calls.
@@ -45,6 +71,10 @@ pub(super) struct Session<'a> {
     bound: Option<Id>,
     /// `None` on a socket for calls alone.
     events: Option<Events>,
+    /// A large event that is being encoded. Later events wait for it.
+    encoding: Job<EncodedEvent>,
+    /// A large call that is being decoded. Later calls wait for it.
+    decoding: Job<Decoded>,
     /// The calls whose answers are still to come.
     answers: OpenCalls,
     /// Counts the answers that the bot has not read.
@@ -64,6 +94,7 @@ impl<'a> Session<'a> {
         let mut events = (role != Role::Api).then(|| Events {
             outflow: Outflow::new(egress.subscribe(bound.as_ref())),
             schedule: Schedule::new(egress, bound.clone(), shared.settings.heartbeat_interval),
+            burst: Vec::new(),
         });
         socket.expect_consumer();
         if let Some(events) = &mut events {
@@ -79,6 +110,8 @@ impl<'a> Session<'a> {
             role,
             bound,
             events,
+            encoding: Job::default(),
+            decoding: Job::default(),
             answers: OpenCalls::new(shared.call_handler.clone(), unread.clone()),
             unread,
             seat,
@@ -90,18 +123,23 @@ impl<'a> Session<'a> {
     /// Serves the socket until the link stops, or else says why it was lost.
     pub(super) async fn run(mut self) -> Result<(), Problem> {
         let mut stop = pin!(self.shared.link.stop.cancelled());
+        let mut stop_gate = WhenWoken::new();
         let closed = loop {
             let has_room = self.socket.has_room();
             if !has_room && self.uncounted_backlog() > MAX_UNCOUNTED_BACKLOG {
                 break Some(Closed::Broken(text!("onebot-answers-unread")));
             }
+            let takes_events = has_room && self.encoding.is_idle();
+            let is_decoding = !self.decoding.is_idle();
             tokio::select! {
                 biased;
                 () = self.answers.ready() => self.answers.take_frames(|frame| self.socket.send(frame)),
-                () = &mut stop => break None,
-                Some(outgoing) = next_outgoing(&mut self.events), if has_room => self.send_events(outgoing),
-                incoming = self.socket.next() => match incoming {
-                    Ok(Incoming::Data(frame)) => self.receive_burst(&frame),
+                () = poll_fn(|cx| stop_gate.poll(cx, |cx| stop.as_mut().poll(cx))) => break None,
+                event = self.encoding.finished() => self.send_encoded(event),
+                decoded = self.decoding.finished() => self.receive(decoded),
+                Some(outgoing) = next_outgoing(&mut self.events), if takes_events => self.send_events(outgoing),
+                incoming = self.socket.next_or_hold(is_decoding) => match incoming {
+                    Ok(Incoming::Data(frame)) => self.receive_burst(frame),
                     Ok(Incoming::Confirmed(frames)) => self.confirmed(frames),
                     Ok(Incoming::Room) => {}
                     Err(closed) => break Some(closed),
@@ -127,6 +165,7 @@ impl<'a> Session<'a> {
         outflow.confirm(frames);
         if frames > 0
             && self.socket.has_room()
+            && self.encoding.is_idle()
             && let Some(record) = outflow.released()
         {
             self.send_events(Outgoing::Event(record));
@@ -144,6 +183,9 @@ impl<'a> Session<'a> {
 
     /// Closes the socket, and tells the feed how it ended. `closed` is `None` if the link is stopping.
     async fn finish(mut self, closed: Option<Closed>) -> Result<(), Problem> {
+        if let Some(decoded) = self.decoding.drain().await {
+            self.receive(decoded);
+        }
         let mut last_calls = Vec::new();
         let on_incoming = |incoming| match (incoming, &mut self.events) {
             (Incoming::Data(frame), _) => last_calls.push(frame),
@@ -153,7 +195,8 @@ impl<'a> Session<'a> {
         self.socket.finish(closed.as_ref(), on_incoming).await;
         // The bot sent these before it knew of the close. They are carried out, although no answer can reach it.
         for frame in last_calls {
-            self.receive(&frame);
+            let decoded = large::run(frame.len(), move || Decoded::new(frame)).await;
+            self.receive(decoded);
         }
         let Some(closed) = closed else { return Ok(()) };
         let is_refusal = !self.is_accepted && matches!(closed, Closed::ByPeer { code: CloseCode::Policy, .. });
@@ -170,35 +213,54 @@ impl<'a> Session<'a> {
 
     /// Sends `outgoing`, and after an event every other that is ready.
     fn send_events(&mut self, outgoing: Outgoing) {
-        let Some(Events { outflow, schedule }) = &mut self.events else { return };
-        let mut next = match outgoing {
+        let Some(Events { outflow, schedule, burst }) = &mut self.events else { return };
+        let first = match outgoing {
             Outgoing::Meta(meta) => return send_meta(&mut self.socket, meta),
-            Outgoing::Event(record) => Some(record),
+            Outgoing::Event(record) => record,
         };
-        // All that is ready goes into one write.
-        while let Some(record) = next {
-            send_meta(&mut self.socket, schedule.overdue());
-            if let Some(frame) = onebot::encode_or_skip(&mut *outflow.feed, &record, self.shared.call_handler.style) {
+        // All that is ready goes into one write. A large event is larger than any room, and so is the last.
+        let room = self.socket.room().saturating_sub(first.event.bytes().len());
+        burst.push(first);
+        if room > 0 {
+            outflow.feed.take_ready(room, burst);
+        }
+        send_meta(&mut self.socket, schedule.overdue());
+        let style = self.shared.call_handler.style;
+        for record in burst.drain(..) {
+            if large::is_large(record.event.bytes().len()) {
+                let encode = move || EncodedEvent { frame: onebot11::encode_event(&record.event, style), record };
+                self.encoding.start(encode);
+            } else if let Some(frame) = onebot::encode_or_skip(&mut *outflow.feed, &record, style) {
                 outflow.send(&mut self.socket, record, frame);
             }
-            next = if self.socket.has_room() { outflow.feed.recv().now_or_never() } else { None };
         }
     }
 
-    /// Takes `first`, and the calls that came in the same read.
-    fn receive_burst(&mut self, first: &Bytes) {
-        self.receive(first);
-        while let Some(frame) = self.socket.buffered() {
-            self.receive(&frame);
+    fn send_encoded(&mut self, EncodedEvent { record, frame }: EncodedEvent) {
+        let Some(Events { outflow, .. }) = &mut self.events else { return };
+        if let Some(frame) = onebot::skip_unless_encoded(&mut *outflow.feed, &record, frame) {
+            outflow.send(&mut self.socket, record, frame);
+        }
+    }
+
+    /// Takes `first`, and the calls that came in the same read, up to a large one.
+    fn receive_burst(&mut self, first: Bytes) {
+        let mut next = Some(first);
+        while let Some(frame) = next {
+            if large::is_large(frame.len()) {
+                return self.decoding.start(move || Decoded::new(frame));
+            }
+            self.receive(Decoded::new(frame));
+            next = self.socket.buffered();
         }
     }
 
     /// Starts or refuses one call.
-    fn receive(&mut self, frame: &Bytes) {
+    fn receive(&mut self, Decoded { frame, call }: Decoded) {
         let Shared { call_handler, settings, .. } = self.shared;
-        let call = match onebot11::decode_call(frame) {
+        let call = match call {
             Ok(call) => call,
-            Err(error) => return Speaker::Bot.report_bad_frame(&self.shared.link.monitor, frame, &error),
+            Err(error) => return Speaker::Bot.report_bad_frame(&self.shared.link.monitor, &frame, &error),
         };
         let wants_answer = call.echo.is_some() || settings.answer_without_echo;
         let refusal = if self.role == Role::Event {

@@ -10,16 +10,20 @@ use crate::{
     links::onebot::sign_in::{Evidence, SignIn},
     links::wrong_peer::Speaker,
     monitor::Connection,
-    net::{CloseCode, Closed, Incoming, Socket},
-    port::{Attachment, Call, CallError, Failure, Retry, Takes, next_call},
+    net::{
+        CloseCode, Closed, Incoming, Socket, WhenWoken,
+        large::{self, Job},
+    },
+    port::{Attachment, Call, CallError, Failure, Responder, Retry, Takes, next_call},
 };
 use botferry_codecs::{
-    Action, Answer, Id, Protocol,
+    Action, Answer, DecodeError, Event, Id, Protocol,
     onebot11::{self, Frame, Meta, Response},
 };
 use botferry_locale::{problem, text};
 use bytes::Bytes;
-use std::{pin::pin, sync::Arc, time::Duration};
+use futures_util::FutureExt;
+use std::{future::poll_fn, pin::pin, sync::Arc, time::Duration};
 use tokio::{
     sync::mpsc,
     time::{Instant, sleep_until},
@@ -58,6 +62,36 @@ enum End {
     Closed(Closed),
 }
 
+/// A frame, and what it turned out to be.
+struct Decoded {
+    frame: Bytes,
+    content: Result<Frame, DecodeError>,
+}
+
+impl Decoded {
+    #[inline]
+    fn new(frame: Bytes) -> Self {
+        Self { content: onebot11::decode(frame.clone()), frame }
+    }
+}
+
+/// A call that is ready to be sent.
+struct EncodedCall {
+    frame: Bytes,
+    responder: Responder,
+    is_streamed: bool,
+    /// How much longer than an ordinary call it may take.
+    patience: Duration,
+}
+
+impl EncodedCall {
+    fn new(Call { action, responder, .. }: Call, echo: &str, account: Option<&Id>) -> Self {
+        let frame = large::freed_elsewhere(onebot11::encode_call(&action, Some(echo), account).into());
+        let patience = onebot11::patience(&action, frame.len());
+        Self { frame, responder, is_streamed: action.is_streamed(), patience }
+    }
+}
+
 /// Publishes an implementation's events, and sends it calls.
 pub(super) struct Session {
     shared: Arc<Shared>,
@@ -67,6 +101,12 @@ pub(super) struct Session {
     /// The accounts for which this is a [spare](super::roster) socket. It brings their events, and takes no calls.
     spare_for: Vec<Id>,
     echoes: Echoes,
+    /// The events of the read at hand, which are published together. Empty between reads.
+    burst: Vec<Event>,
+    /// A large frame that is being decoded. Later frames wait for it.
+    decoding: Job<Decoded>,
+    /// A large call that is being encoded with the next echo. Later calls wait for it.
+    encoding: Job<EncodedCall>,
     /// This socket in the roster. It is also evicted when the link stops.
     member: Member,
     notices: mpsc::Receiver<Notice>,
@@ -96,6 +136,9 @@ impl Session {
             peer,
             accounts: Vec::new(),
             echoes: Echoes::new(nonce),
+            burst: Vec::new(),
+            decoding: Job::default(),
+            encoding: Job::default(),
             ask_login_info_at: (role != Role::Event).then_some(now + GREETING_TIME),
             silence_limit: None,
             heard_since_check: false,
@@ -113,6 +156,12 @@ impl Session {
             self.serve(&account);
         }
         let end = self.exchange(&mut socket).await;
+        if let Some(decoded) = self.decoding.drain().await {
+            _ = self.receive(decoded);
+        }
+        if let Some(call) = self.encoding.drain().await {
+            self.send(&mut socket, call, Instant::now());
+        }
         let who = self.accounts.first().map_or_else(
             || botferry_locale::Text::of(&self.peer),
             |account| text!("onebot-who-account", id = account.id),
@@ -121,7 +170,7 @@ impl Session {
         self.leave();
         let on_incoming = |incoming| {
             if let Incoming::Data(frame) = incoming {
-                _ = self.receive(frame);
+                _ = self.receive(Decoded::new(frame));
             }
         };
         let problem = match end {
@@ -154,18 +203,34 @@ impl Session {
     async fn exchange(&mut self, socket: &mut Socket) -> End {
         let evicted = self.member.evicted.clone();
         let mut evicted = pin!(evicted.cancelled());
+        let mut eviction_gate = WhenWoken::new();
+        let mut notice_gate = WhenWoken::new();
         let mut timer = pin!(sleep_until(Instant::now()));
         // Set during the `READING_TIME` after a deadline, to when that was noticed.
         let mut due_at = None;
         loop {
-            let takes_calls = socket.has_room() && self.echoes.len() < MAX_PENDING_CALLS;
+            let takes_calls = self.takes_calls(socket);
+            let is_decoding = !self.decoding.is_idle();
             let mut wake_at = None;
             tokio::select! {
                 biased;
-                () = &mut evicted => return self.eviction_cause(),
-                Some(notice) = self.notices.recv() => self.take_notice(notice, socket),
+                () = poll_fn(|cx| eviction_gate.poll(cx, |cx| evicted.as_mut().poll(cx))) => return self.eviction_cause(),
+                Some(notice) = poll_fn(|cx| notice_gate.poll(cx, |cx| self.notices.poll_recv(cx))) => {
+                    self.take_notice(notice, socket);
+                }
+                call = self.encoding.finished() => {
+                    self.send(socket, call, Instant::now());
+                    wake_at = self.echoes.next_deadline();
+                }
+                decoded = self.decoding.finished() => match self.receive(decoded) {
+                    Ok(deadline) => {
+                        wake_at = deadline;
+                        self.shared.ingress.wait_for_journal().await;
+                    }
+                    Err(end) => return end,
+                },
                 (index, call) = next_call(&mut self.accounts, |account| &mut account.attachment), if takes_calls => {
-                    self.send(socket, index, call);
+                    self.send_burst(socket, index, call);
                     wake_at = self.echoes.next_deadline();
                 }
                 () = &mut timer => match due_at.take() {
@@ -179,7 +244,7 @@ impl Session {
                         Err(end) => return end,
                     },
                 },
-                incoming = socket.next() => match incoming {
+                incoming = socket.next_or_hold(is_decoding) => match incoming {
                     Ok(Incoming::Data(frame)) => match self.receive_burst(frame, socket) {
                         Ok(deadline) => {
                             wake_at = deadline;
@@ -216,7 +281,7 @@ impl Session {
         let may_return = self.role != Role::Event && self.spare_for.iter().any(is_newest);
         drop(roster);
         match notice {
-            Notice::Answer(response) => self.answer(response),
+            Notice::Answer(response) => self.answer(response, Instant::now()),
             // The newer socket has gone. NapCat would carry out a call on this one and never answer it, so calls come
             // back here only once the peer has spoken.
             Notice::RosterChanged if may_return => ask_login_info(socket),
@@ -247,45 +312,95 @@ impl Session {
         Ok(deadlines.into_iter().flatten().min().unwrap_or(now + Duration::from_secs(3600)))
     }
 
-    /// Sends a call of the account at `index`.
-    fn send(&mut self, socket: &mut Socket, index: usize, Call { action, responder, .. }: Call) {
+    fn takes_calls(&self, socket: &Socket) -> bool {
+        socket.has_room() && self.echoes.len() < MAX_PENDING_CALLS && self.encoding.is_idle()
+    }
+
+    /// Sends a call of the account at `index`, and every other call that is ready.
+    fn send_burst(&mut self, socket: &mut Socket, index: usize, call: Call) {
+        let now = Instant::now();
+        let mut next = Some((index, call));
+        while let Some((index, call)) = next.take() {
+            let account = (self.accounts.len() > 1).then(|| self.accounts[index].id.clone());
+            let echo = self.echoes.next_echo();
+            if large::is_large(call.action.size()) {
+                return self.encoding.start(move || EncodedCall::new(call, &echo, account.as_ref()));
+            }
+            self.send(socket, EncodedCall::new(call, &echo, account.as_ref()), now);
+            if self.takes_calls(socket) {
+                next = next_call(&mut self.accounts, |account| &mut account.attachment).now_or_never();
+            }
+        }
+    }
+
+    /// Sends a call that has the next echo, unless it is too large.
+    fn send(&mut self, socket: &mut Socket, call: EncodedCall, now: Instant) {
+        let EncodedCall { frame, responder, is_streamed, patience } = call;
         let settings = &self.shared.settings;
-        let account = (self.accounts.len() > 1).then(|| &self.accounts[index].id);
-        let frame = onebot11::encode_call(&action, Some(&self.echoes.next_echo()), account);
         if frame.len() > settings.max_action_size.bytes() {
             let size = frame.len();
             let limit = settings.max_action_size;
             let reason = text!("onebot-call-too-large", size, limit);
             return responder.end(Err(CallError::TooLarge(reason)));
         }
-        let allowance = settings.call_timeout.0 + onebot11::patience(&action, frame.len());
-        self.echoes.wait(responder, action.is_streamed(), allowance, Instant::now());
+        self.echoes.wait(responder, is_streamed, settings.call_timeout.0 + patience, now);
         socket.send(frame);
     }
 
-    /// Takes `first`, and the frames that came in the same read. May name a new deadline.
+    /// Takes `first`, and the frames that came in the same read, up to a large one. May name a new deadline.
     fn receive_burst(&mut self, first: Bytes, socket: &mut Socket) -> Result<Option<Instant>, End> {
-        let mut deadline = self.receive(first)?;
-        while let Some(frame) = socket.buffered() {
-            deadline = self.receive(frame)?.or(deadline);
+        let now = Instant::now();
+        let mut deadline = None;
+        let mut next = Some(first);
+        while let Some(frame) = next {
+            if large::is_large(frame.len()) {
+                self.heard_since_check = true;
+                self.decoding.start(move || Decoded::new(frame));
+                break;
+            }
+            deadline = self.take_in(Decoded::new(frame), now)?.or(deadline);
+            next = socket.buffered();
         }
+        self.publish_burst();
         Ok(deadline)
     }
 
-    /// Takes a frame in. May name a new deadline.
-    fn receive(&mut self, frame: Bytes) -> Result<Option<Instant>, End> {
+    /// Takes a frame that came alone. May name a new deadline.
+    fn receive(&mut self, decoded: Decoded) -> Result<Option<Instant>, End> {
+        let deadline = self.take_in(decoded, Instant::now());
+        self.publish_burst();
+        deadline
+    }
+
+    fn publish_burst(&mut self) {
+        if !self.burst.is_empty() {
+            self.shared.ingress.publish_all(&mut self.burst);
+        }
+    }
+
+    /// Adds an event to the burst. Any other frame is acted on, after the events before it. May name a new deadline.
+    #[inline]
+    fn take_in(&mut self, Decoded { frame, content }: Decoded, now: Instant) -> Result<Option<Instant>, End> {
         self.heard_since_check = true;
-        match onebot11::decode(frame.clone()) {
+        if !matches!(content, Ok(Frame::Event(_))) {
+            self.publish_burst();
+        }
+        match content {
             Ok(Frame::Event(event)) => {
                 if let Some(index) = self.serve(&event.header().account) {
-                    self.note_sign_in(index, Evidence::of(&event));
+                    let evidence = Evidence::of(&event);
+                    if !(matches!(evidence, Evidence::Activity) && self.accounts[index].sign_in.is_online()) {
+                        // The account's state may change, which must not overtake earlier events.
+                        self.publish_burst();
+                    }
+                    self.note_sign_in(index, evidence);
                 }
                 if !(self.has_had_company && self.shared.roster.lock().is_copy(self.member.nonce, &event)) {
-                    self.shared.ingress.publish(event);
+                    self.burst.push(event);
                 }
             }
             Ok(Frame::Meta(meta)) => return Ok(self.meta(meta)),
-            Ok(Frame::Response(response)) => self.response(response)?,
+            Ok(Frame::Response(response)) => self.response(response, now)?,
             Ok(_) => {}
             Err(error) => Speaker::Implementation.report_bad_frame(&self.shared.link.monitor, &frame, &error),
         }
@@ -311,7 +426,7 @@ impl Session {
         sign_in.note(evidence, id, &**attachment, &self.shared.link.monitor);
     }
 
-    fn response(&mut self, response: Response) -> Result<(), End> {
+    fn response(&mut self, response: Response, now: Instant) -> Result<(), End> {
         if response.retcode() == AUTH_FAILED && self.accounts.is_empty() && !self.is_spare() {
             return Err(End::Refused);
         }
@@ -322,19 +437,19 @@ impl Session {
                 self.serve(&account.id);
             }
         } else {
-            self.answer(response);
+            self.answer(response, now);
         }
         Ok(())
     }
 
     /// Hands a response to its caller, whichever socket the call left by.
-    fn answer(&mut self, response: Response) {
+    fn answer(&mut self, response: Response, now: Instant) {
         let is_for_another_socket =
             self.has_had_company && echoes::nonce_in(response.echo()) != Some(self.member.nonce);
         let found_its_call = if is_for_another_socket {
             self.shared.roster.lock().forward(response)
         } else {
-            self.echoes.answer(response, Instant::now())
+            self.echoes.answer(response, now)
         };
         if !found_its_call {
             self.shared.link.monitor.dropped("stray_answer", problem!("onebot-stray-answer"));

@@ -8,7 +8,7 @@ use super::{
     roster::Roster,
 };
 use crate::{
-    net::{Dialer, Incoming},
+    net::{Dialer, Incoming, large},
     port::Failure,
 };
 use botferry_codecs::{
@@ -16,7 +16,6 @@ use botferry_codecs::{
     satori::client::{self, Amendment, Frame, Login, Outline},
 };
 use botferry_locale::{problem, text};
-use bytes::Bytes;
 use std::{pin::pin, time::Duration};
 use tokio::time::{Instant, MissedTickBehavior, interval_at};
 
@@ -52,7 +51,11 @@ pub(super) async fn run(shared: &Shared, dialer: &Dialer, queue: &Queue) -> Resu
             (account, call) = session.roster.next_call(), if has_room => queue.push(shared, account, call),
             () = queue.room_was_made(), if !has_room => {}
             incoming = socket.next() => match incoming {
-                Ok(Incoming::Data(frame)) => session.receive(&frame),
+                Ok(Incoming::Data(frame)) => {
+                    let size = frame.len();
+                    let decoding = large::run(size, move || client::decode_frame(&frame));
+                    session.receive(size, socket.meanwhile(decoding).await);
+                }
                 Ok(_) => {}
                 Err(closed) => break Some(closed),
             },
@@ -62,7 +65,7 @@ pub(super) async fn run(shared: &Shared, dialer: &Dialer, queue: &Queue) -> Resu
     };
     let finishing = socket.finish(closed.as_ref(), |incoming| {
         if let Incoming::Data(frame) = incoming {
-            session.receive(&frame);
+            session.receive(frame.len(), client::decode_frame(&frame));
         }
     });
     finishing.await;
@@ -75,9 +78,9 @@ struct Session<'a> {
 }
 
 impl Session<'_> {
-    fn receive(&mut self, frame: &Bytes) {
-        if let Err(error) = client::decode_frame(frame).and_then(|frame| self.take(frame)) {
-            self.shared.link.monitor.bad_frame(frame.len(), error);
+    fn receive(&mut self, size: usize, decoded: Result<Frame, DecodeError>) {
+        if let Err(error) = decoded.and_then(|frame| self.take(frame)) {
+            self.shared.link.monitor.bad_frame(size, error);
         }
     }
 
