@@ -20,7 +20,7 @@ use std::{
     collections::VecDeque,
     path::Path,
     sync::{
-        Arc, Weak,
+        Arc, OnceLock, Weak,
         atomic::{AtomicBool, Ordering::Relaxed},
     },
     time::Duration,
@@ -31,6 +31,8 @@ use tokio_util::task::AbortOnDropHandle;
 const MAX_HELD_BYTES: usize = 128 << 20;
 /// Counted for each held call on top of its size, so that the byte limit bounds their number too.
 const OVERHEAD: usize = 4096;
+/// A larger action is read on another thread, where that holds up no other consumer.
+const LARGE_ACTION: usize = 1 << 20;
 const MAX_MESSAGES_TO_LOOK_UP: usize = 128;
 const LOOK_UP_TIME: Duration = Duration::from_secs(10);
 
@@ -60,22 +62,43 @@ impl Rules {
         self.routing.filter.limits_chats() || !self.routing.allows_class(Class::Files)
     }
 
+    fn must_read(&self, action: &Action) -> bool {
+        !self.unchecked.contains(&Class::of(action.name()))
+    }
+
     fn passes(&self, chat: &Chat) -> bool {
         self.routing.filter.passes_chat(chat).is_ok()
+    }
+}
+
+/// Takes the chat of a send, once the send has been read.
+type SendChat = Arc<OnceLock<Chat>>;
+
+/// How far a call has been checked.
+enum Check {
+    /// It is large, and has not been read yet.
+    Unread(Option<SendChat>),
+    /// It may go on these conditions.
+    Read(Conditions),
+}
+
+impl Check {
+    fn is_complete(&self) -> bool {
+        matches!(self, Self::Read(conditions) if conditions.messages.is_empty() && conditions.files.is_empty())
     }
 }
 
 struct HeldCall {
     account: Id,
     call: Call,
-    conditions: Conditions,
+    check: Check,
     /// The rules under which it was made.
     rules: Arc<Rules>,
     /// Until when it may wait for an upstream that is away.
     deadline: Instant,
 }
 
-/// Calls that need a look-up or a file first, and those that must not overtake them.
+/// Calls that need a look-up, a file or a long reading first, and those that must not overtake them.
 #[derive(Default)]
 struct Held {
     calls: VecDeque<HeldCall>,
@@ -158,21 +181,17 @@ impl Gate {
     pub(in crate::pipeline) fn submit(
         self: &Arc<Self>,
         account: &Id,
-        mut action: Action,
+        action: Action,
         cause: Option<Id>,
         observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static,
     ) -> Pending {
         let rules = self.rules();
         let account = self.accounts.canonical(account);
-        self.fit_temporary_chat(&rules, &account, &mut action);
         let notes_sent_id = rules.routing.filter.limits_chats() && Class::of(action.name()) == Class::Send;
-        let sending = notes_sent_id.then(|| {
-            Box::new(Sending {
-                gate: Arc::downgrade(self),
-                account: account.clone(),
-                chat: Footprint::of(&action).chats.first().cloned(),
-            })
-        });
+        let send_chat = notes_sent_id.then(SendChat::default);
+        let sending = send_chat
+            .clone()
+            .map(|chat| Box::new(Sending { gate: Arc::downgrade(self), account: account.clone(), chat }));
         let (mut call, pending) = Call::new(action, move |result| {
             if let Some(sending) = sending {
                 sending.note_end(result);
@@ -184,12 +203,34 @@ impl Gate {
         if self.needs_memory.load(Relaxed) {
             self.watch_answer(&rules, &account, &mut call);
         }
-        match self.conditions(&rules, &account, &call.action) {
-            _ if is_replayed => call.responder.end(Err(CallError::Forbidden(text!("permit-replayed")))),
-            Ok(conditions) => self.pass(rules, account, call, conditions),
-            Err(missing) => call.responder.end(Err(CallError::Forbidden(missing))),
+        if is_replayed {
+            call.responder.end(Err(CallError::Forbidden(text!("permit-replayed"))));
+        } else if call.action.size() > LARGE_ACTION && rules.must_read(&call.action) {
+            self.pass(rules, account, call, Check::Unread(send_chat));
+        } else {
+            match self.read(&rules, &account, &mut call.action, send_chat) {
+                Ok(conditions) => self.pass(rules, account, call, Check::Read(conditions)),
+                Err(missing) => call.responder.end(Err(CallError::Forbidden(missing))),
+            }
         }
         pending
+    }
+
+    /// All that the rules ask of an action's parameters. Gives its [conditions](Self::conditions).
+    fn read(
+        &self,
+        rules: &Rules,
+        account: &Id,
+        action: &mut Action,
+        send_chat: Option<SendChat>,
+    ) -> Result<Conditions, Text> {
+        self.fit_temporary_chat(rules, account, action);
+        if let Some(send_chat) = send_chat
+            && let Some(chat) = Footprint::of(action).chats.into_iter().next()
+        {
+            send_chat.get_or_init(|| chat);
+        }
+        self.conditions(rules, account, action)
     }
 
     /// Has a list of chats filtered on its way back, and notes what the answer shows the consumer.
@@ -232,7 +273,7 @@ impl Gate {
         if !rules.routing.sees_account(account) || !self.accounts.may_be_reached(account, &rules.routing) {
             return Err(text!("permit-account", account));
         }
-        if rules.unchecked.contains(&Class::of(action.name())) {
+        if !rules.must_read(action) {
             return Ok(Conditions::default());
         }
         let was_shown = |source: &str| self.known.lock().has_source(account, source);
@@ -261,10 +302,10 @@ impl Gate {
     }
 
     /// Queues the call for its account, or holds it until its conditions are met and it is its turn.
-    fn pass(self: &Arc<Self>, rules: Arc<Rules>, account: Id, call: Call, conditions: Conditions) {
+    fn pass(self: &Arc<Self>, rules: Arc<Rules>, account: Id, call: Call, check: Check) {
         let mut held = self.held.lock();
         let size = call.action.size() + OVERHEAD;
-        if held.bytes == 0 && conditions.messages.is_empty() && conditions.files.is_empty() {
+        if held.bytes == 0 && check.is_complete() {
             self.folder.enqueue(&account, call, rules.routing.fold_over, rules.patience);
         } else if held.bytes + size > MAX_HELD_BYTES {
             call.responder.end(Err(CallError::NeverSent(Unsent::ConsumerFull.text())));
@@ -274,7 +315,7 @@ impl Gate {
             }
             held.bytes += size;
             let deadline = Instant::now() + rules.patience;
-            held.calls.push_back(HeldCall { account, call, conditions, rules, deadline });
+            held.calls.push_back(HeldCall { account, call, check, rules, deadline });
         }
     }
 
@@ -298,10 +339,26 @@ impl Gate {
         }
     }
 
-    /// Looks up the chats of the action's messages, and reads its files.
-    async fn fulfil(&self, held_call: &mut HeldCall) -> Result<(), CallError> {
-        let HeldCall { account, call, conditions, rules, deadline } = held_call;
-        let Conditions { messages, files, .. } = std::mem::take(conditions);
+    /// Reads a large action, looks up the chats of the action's messages, and reads its files.
+    async fn fulfil(self: &Arc<Self>, held_call: &mut HeldCall) -> Result<(), CallError> {
+        let HeldCall { account, call, check, rules, deadline } = held_call;
+        let Conditions { messages, files, .. } = match check {
+            Check::Read(conditions) => std::mem::take(conditions),
+            Check::Unread(send_chat) => {
+                let gate = self.clone();
+                let rules = rules.clone();
+                let account = account.clone();
+                let send_chat = send_chat.take();
+                let mut action = call.action.clone();
+                let reading = tokio::task::spawn_blocking(move || {
+                    gate.read(&rules, &account, &mut action, send_chat).map(|conditions| (action, conditions))
+                });
+                let read = reading.await.map_err(|error| CallError::Forbidden(Text::of(error)))?;
+                let (fitted, conditions) = read.map_err(CallError::Forbidden)?;
+                call.action = fitted;
+                conditions
+            }
+        };
         for id in messages {
             let chat = self.chat_of(account, &id, time_until(*deadline)).await?;
             permit::check_chat(&rules.routing, &chat).map_err(CallError::Forbidden)?;
@@ -341,7 +398,7 @@ fn time_until(deadline: Instant) -> Duration {
 struct Sending {
     gate: Weak<Gate>,
     account: Id,
-    chat: Option<Chat>,
+    chat: SendChat,
 }
 
 impl Sending {
@@ -350,7 +407,7 @@ impl Sending {
         if let Some(gate) = self.gate.upgrade()
             && let Some(id) = result.as_ref().ok().and_then(Answer::sent_id)
         {
-            gate.known.lock().note_message(&self.account, &id, self.chat);
+            gate.known.lock().note_message(&self.account, &id, self.chat.get().cloned());
         }
     }
 }

@@ -69,6 +69,19 @@ async fn sends_go_by_their_effect_and_not_by_their_name() {
 }
 
 #[tokio::test]
+async fn a_large_call_is_checked_like_a_small_one_and_keeps_its_turn() {
+    let mut sidecar = Sidecar::start("", "allow = ['send']\nfilter.groups.allow = [1]").await;
+    let picture = format!("base64://{}", "A".repeat(2 << 20));
+    let send = |group: u32| json!({"group_id": group, "message": [{"type": "image", "data": {"file": picture}}]});
+    sidecar.refuses("send_group_msg", send(2), "group 2").await;
+    let small = json!({"group_id": 1, "message": "a"});
+    sidecar.bot.ask("send_group_msg", send(1));
+    sidecar.bot.ask("send_group_msg", small.clone());
+    assert!(sidecar.napcat.serve("send_group_msg", json!({})).await == send(1));
+    assert_eq!(sidecar.napcat.serve("send_group_msg", json!({})).await, small);
+}
+
+#[tokio::test]
 async fn a_send_that_names_napcats_host_needs_files() {
     let image = |source: &str| json!({"type": "image", "data": {"file": source}});
     let send = |message: Value| json!({"group_id": 1, "message": message});
