@@ -3,7 +3,7 @@
 use crate::{
     Action, Chat, Id,
     json::Json,
-    onebot11::{base_name, is_send, send_target},
+    onebot11::{base_name, is_send, read_text_send, send_target},
 };
 
 /// The calls besides the six sends that post into the group in their `group_id`.
@@ -33,6 +33,12 @@ impl Action {
             Self::Opaque { name, params } if self.is_send() => send_target(base_name(name), Json::trusted(params)),
             _ => None,
         }
+    }
+
+    /// The chat of an [opaque](Self::Opaque) action that sends nothing but text, which is appended to `text`. For any
+    /// other it gives `None`, and may have appended a part. It is quicker than [`Self::into_typed`].
+    pub fn read_text_send(name: &str, params: &str, text: &mut String) -> Option<Chat> {
+        read_text_send(name, params, text)
     }
 
     /// Whether it posts a message, a forward, a voice or a file into a chat. This reads only its name.

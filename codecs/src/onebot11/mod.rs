@@ -11,7 +11,7 @@ mod segment;
 pub use call::answer::{encode_answer, with_original_ids};
 pub use call::decode::{CallFrame, decode_call, decode_http_call, encode_http_call};
 pub use call::encode::{encode_call, encode_params};
-pub use call::interpret::{interpret, is_quick_call, read_text_send};
+pub use call::interpret::{interpret, is_quick_call};
 pub use call::timeout::patience;
 pub use event::encode::{Style, encode_event};
 pub use event::meta::{encode_heartbeat, encode_lifecycle};
@@ -22,7 +22,7 @@ pub use quick::encode::QuickAnswer;
 pub use reaction::respell_reaction;
 
 pub(crate) use call::encode::{base_name, is_download_stream};
-pub(crate) use call::interpret::{decode_sex, is_send, send_target};
+pub(crate) use call::interpret::{decode_sex, is_send, read_text_send, send_target};
 pub(crate) use call::result;
 pub(crate) use event::decode::{UNKNOWN_GROUP, decode_body, decode_message, decode_nodes, decode_person};
 pub(crate) use event::notice_decode::{poke, tip};

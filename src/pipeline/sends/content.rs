@@ -1,6 +1,6 @@
 //! What a send says, as text and placeholders. Its media is never kept.
 
-use botferry_codecs::{Action, Chat, Message, Segment, describe::describe_without_media, onebot11, visit_segments};
+use botferry_codecs::{Action, Chat, Message, Segment, describe::describe_without_media, visit_segments};
 use botferry_locale::Text;
 use parking_lot::Mutex;
 use regex::Regex;
@@ -70,7 +70,7 @@ impl Said {
     /// Becomes what an opaque action says. Plain text, which most sends are, is read without building a message.
     pub(super) fn read(&mut self, name: &str, params: &str) {
         self.text.clear();
-        self.chat = onebot11::read_text_send(name, params, &mut self.text).filter(may_exist);
+        self.chat = Action::read_text_send(name, params, &mut self.text).filter(may_exist);
         if self.chat.is_none() {
             *self = Self::by(Action::Opaque { name: name.into(), params: params.into() });
         } else if self.text.len() > LONGEST_TEXT {

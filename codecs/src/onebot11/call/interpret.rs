@@ -173,7 +173,7 @@ impl Params<'_> {
 
 /// The chat of a call that sends nothing but text, which is appended to `text`. For any other call it gives `None`, and
 /// may have appended a part. It agrees with [`interpret`], and allocates nothing for a message without escapes.
-pub fn read_text_send(name: &str, params: &str, text: &mut String) -> Option<Chat> {
+pub(crate) fn read_text_send(name: &str, params: &str, text: &mut String) -> Option<Chat> {
     let name = base_name(name);
     if !is_send(name) {
         return None;
