@@ -164,7 +164,7 @@ impl Accounts {
 
     /// Has the downstreams look at their accounts again, for one that only their mailbox knows.
     pub(super) fn announce_if_unknown(&self, id: &Id) {
-        if !self.all.lock().get(id).is_some_and(|account| !account.lock().upstreams.is_empty()) {
+        if self.all.lock().get(id).is_none_or(|account| account.lock().upstreams.is_empty()) {
             self.watchers.announce(id);
         }
     }

@@ -72,7 +72,7 @@ mod tests {
                 receiver.poll_recv(cx)
             })
         };
-        poll_fn(|cx| Poll::Ready((0..5).for_each(|_| assert!(poll(cx).is_pending())))).await;
+        assert!(poll_fn(|cx| Poll::Ready((0..5).all(|_| poll(cx).is_pending()))).await);
         tokio::spawn(async move { [1, 2].map(|number| sender.try_send(number)) });
         assert_eq!([poll_fn(&mut poll).await, poll_fn(&mut poll).await], [Some(1), Some(2)]);
         assert!(polls <= 4, "{polls}");
