@@ -38,13 +38,15 @@ pub(crate) struct Pause {
 enum Cause {
     LargeEvent,
     LargeCall,
+    LargeAnswer,
     Reconnect { accounts: u64 },
 }
 
 /// Every pause, in the order of the results.
-pub(crate) static ALL: [Pause; 4] = [
+pub(crate) static ALL: [Pause; 5] = [
     Pause { name: "stall by a 40 MiB event", cause: Cause::LargeEvent },
     Pause { name: "stall by a 40 MiB call", cause: Cause::LargeCall },
+    Pause { name: "stall by a 40 MiB answer", cause: Cause::LargeAnswer },
     Pause { name: "reconnect at 10 × 50", cause: Cause::Reconnect { accounts: 10 } },
     Pause { name: "reconnect at 100 × 50", cause: Cause::Reconnect { accounts: 100 } },
 ];
@@ -54,7 +56,7 @@ impl Pause {
     pub(crate) fn run(&self, botferry: &Path) -> f64 {
         let load = match self.cause {
             Cause::Reconnect { accounts } => Load::Relay { consumers: CONSUMERS, accounts },
-            Cause::LargeEvent | Cause::LargeCall => Load::Relay { consumers: 1, accounts: 2 },
+            _ => Load::Relay { consumers: 1, accounts: 2 },
         };
         #[cfg(unix)]
         rlimit::increase_nofile_limit(16_384).unwrap();
@@ -73,19 +75,13 @@ impl Pause {
 
 /// The longest latency of one account's events, a thousand a second, while a large frame of another account crosses.
 async fn stall(subject: &Subject, Peers { mut napcats, mut consumers }: Peers, cause: Cause) -> f64 {
-    let account = FIRST_ACCOUNT + 1;
-    let video = format!(r#"[{{"type":"video","data":{{"file":"base64://{}"}}}}]"#, "A".repeat(LARGE));
-    let (frame, mut sender, mut receiver) = if cause == Cause::LargeEvent {
-        let parties = format!(r#""self_id":{account},"user_id":20002,"group_id":30003,"message_id":1"#);
-        let event = format!(r#"{{"post_type":"message","message_type":"group",{parties},"message":{video}}}"#);
-        (event, napcats.remove(1), consumers.remove(1))
-    } else {
-        let call = format!(r#"{{"action":"send_group_msg","params":{{"group_id":30003,"message":{video}}},"echo":1}}"#);
-        (call, consumers.remove(1), napcats.remove(1))
-    };
     let flow = Flow::new(1);
     spawn_local(sockets::consume(flow.clone(), consumers.remove(0), 1));
     sleep(WARM_UP).await;
+    let mut napcat = napcats.remove(1);
+    let mut bot = consumers.remove(0);
+    let frame = large_frame(cause, &mut napcat, &mut bot).await;
+    let (mut sender, mut receiver) = if cause == Cause::LargeCall { (bot, napcat) } else { (napcat, bot) };
     let crossing = async {
         sleep(MARGIN).await;
         tokio::join!(sender.send_large(frame.as_bytes()), receiver.discard(LARGE));
@@ -98,6 +94,33 @@ async fn stall(subject: &Subject, Peers { mut napcats, mut consumers }: Peers, c
         }
     };
     flow.measure(subject, sending).await.longest_micros / 1000.0
+}
+
+/// The large frame of the second account. For an answer, `bot` first makes its call.
+async fn large_frame(cause: Cause, napcat: &mut Wire, bot: &mut Wire) -> String {
+    let content = "A".repeat(LARGE);
+    let message = format!(r#""message":[{{"type":"video","data":{{"file":"base64://{content}"}}}}]"#);
+    match cause {
+        Cause::LargeEvent => {
+            let parties = format!(r#""self_id":{},"user_id":20002,"group_id":30003"#, FIRST_ACCOUNT + 1);
+            format!(r#"{{"post_type":"message","message_type":"group",{parties},"message_id":1,{message}}}"#)
+        }
+        Cause::LargeCall => {
+            format!(r#"{{"action":"send_group_msg","params":{{"group_id":30003,{message}}},"echo":1}}"#)
+        }
+        _ => {
+            bot.push(TEXT, br#"{"action":"get_file","params":{"file":"video.mp4"},"echo":1}"#);
+            bot.flush().await;
+            let mut echo = None;
+            while echo.is_none() {
+                napcat.fill().await.unwrap();
+                napcat.drain(|call| {
+                    echo = serde_json::from_slice::<serde_json::Value>(call).unwrap().get("echo").cloned()
+                });
+            }
+            format!(r#"{{"status":"ok","retcode":0,"data":{{"base64":"{content}"}},"echo":{}}}"#, echo.unwrap())
+        }
+    }
 }
 
 /// The gateway's CPU time for one account's going and coming back, less what it uses in as long a time of quiet.

@@ -77,3 +77,14 @@ async fn in_an_event_from_each_onebot_upstream_live_and_from_the_disk() {
     }
     assert!(gateway.bot("late").await.text().await == event);
 }
+
+#[tokio::test]
+async fn in_an_answer_with_the_callers_own_echo() {
+    let Sidecar { gateway: _gateway, mut napcat, mut bot } = Sidecar::start_with("", "", []).await;
+    bot.send(json!({"action": "get_file", "params": {"file": "video.mp4"}, "echo": "mine"}));
+    let call: Value = serde_json::from_str(&napcat.text().await).unwrap();
+    napcat.send(filled(json!({"status": "ok", "retcode": 0, "data": {"base64": "VIDEO"}, "echo": call["echo"]})));
+    let answer = bot.text().await;
+    assert_whole(&answer);
+    assert!(answer.contains(r#""echo":"mine""#));
+}

@@ -1,7 +1,10 @@
 //! One call of a consumer from its start on: it turns the answers into the frames that the caller gets.
 
 use super::{CallHandler, RawAnswers, UnreadAnswers, retcode};
-use crate::port::{Pending, Progress};
+use crate::{
+    net::large::{self, Job},
+    port::{Pending, Progress},
+};
 use botferry_codecs::{Action, Answer, onebot11};
 use botferry_locale::text;
 use bytes::Bytes;
@@ -34,6 +37,8 @@ pub(super) struct Started {
     echo: Option<CompactString>,
     is_streamed: bool,
     wants_original_ids: bool,
+    /// A large answer that is being encoded. Later parts wait for it.
+    encoding: Job<Bytes>,
 }
 
 impl Started {
@@ -46,6 +51,7 @@ impl Started {
             is_streamed: action.is_streamed(),
             // A typed action comes from another gateway, whose consumer knows the original ids.
             wants_original_ids: action.protocol().is_none(),
+            encoding: Job::default(),
         }
     }
 
@@ -68,6 +74,29 @@ impl Started {
         call_handler: &CallHandler,
         unread: Option<&UnreadAnswers>,
     ) -> Poll<Option<Bytes>> {
+        if let Source::Refusal(frame) = &mut self.source {
+            let frame = mem::take(frame);
+            self.source = Source::Ended;
+            return Poll::Ready(Some(frame));
+        }
+        let Some(frame) = ready!(self.poll_encoded(cx, call_handler)) else { return Poll::Ready(None) };
+        let admitted = match unread {
+            Some(unread) if self.is_streamed => unread.admit_part(frame),
+            Some(unread) => unread.admit(frame),
+            None => Some(frame),
+        };
+        Poll::Ready(Some(admitted.unwrap_or_else(|| {
+            self.source = Source::Ended;
+            let failure = call_handler.failure(retcode::OUTCOME_UNKNOWN, &text!("onebot-call-answer-dropped"));
+            self.encode(&failure, call_handler)
+        })))
+    }
+
+    /// The next answer, as a frame.
+    fn poll_encoded(&mut self, cx: &mut Context<'_>, call_handler: &CallHandler) -> Poll<Option<Bytes>> {
+        if !self.encoding.is_idle() {
+            return self.encoding.poll(cx).map(Some);
+        }
         let mut answer = match &mut self.source {
             Source::Call(pending) => match ready!(pending.poll_progress(cx)) {
                 Progress::Part(part) => part,
@@ -80,27 +109,20 @@ impl Started {
                 Some(answer) => answer,
                 None => return Poll::Ready(None),
             },
-            Source::Refusal(frame) => {
-                let frame = mem::take(frame);
-                self.source = Source::Ended;
-                return Poll::Ready(Some(frame));
-            }
-            Source::Ended => return Poll::Ready(None),
+            Source::Refusal(_) | Source::Ended => return Poll::Ready(None),
         };
         if self.wants_original_ids {
             answer = onebot11::with_original_ids(answer);
         }
-        let frame = self.encode(&answer, call_handler);
-        let admitted = match unread {
-            Some(unread) if self.is_streamed => unread.admit_part(frame),
-            Some(unread) => unread.admit(frame),
-            None => Some(frame),
-        };
-        Poll::Ready(Some(admitted.unwrap_or_else(|| {
-            self.source = Source::Ended;
-            let failure = call_handler.failure(retcode::OUTCOME_UNKNOWN, &text!("onebot-call-answer-dropped"));
-            self.encode(&failure, call_handler)
-        })))
+        if !large::is_large(answer.size()) {
+            return Poll::Ready(Some(self.encode(&answer, call_handler)));
+        }
+        let name = self.name.clone();
+        let echo = self.echo.clone();
+        let style = call_handler.style;
+        self.encoding
+            .start(move || large::freed_elsewhere(onebot11::encode_answer(&answer, &name, echo.as_deref(), style)));
+        self.encoding.poll(cx).map(Some)
     }
 
     fn encode(&self, answer: &Answer, call_handler: &CallHandler) -> Bytes {
