@@ -307,26 +307,26 @@ impl Accounts {
         routing.from.is_none() || self.all.lock().get(id).is_some_and(|account| account.lock().is_visible_to(routing))
     }
 
-    pub(super) fn enqueue(&self, id: &Id, consumer: &Arc<str>, mut call: Call, urgency: Urgency) {
+    pub(super) fn enqueue(&self, id: &Id, consumer: &Arc<str>, mut call: Box<Call>, urgency: Urgency) {
         if self.is_closed.load(Relaxed) {
-            return never_sent(call, Unsent::Stopping.text());
+            return never_sent(*call, Unsent::Stopping.text());
         }
         let mut all = self.all.lock();
         let awaited = || all.values().filter(|account| account.lock().upstreams.is_empty()).count();
         let mut account = match all.get(id) {
             Some(account) => account.lock(),
-            None if awaited() >= MAX_AWAITED_ACCOUNTS => return never_sent(call, Unsent::NoLink.text()),
+            None if awaited() >= MAX_AWAITED_ACCOUNTS => return never_sent(*call, Unsent::NoLink.text()),
             None => all.entry(id.clone()).or_default().lock(),
         };
         let patience = match urgency {
             Urgency::MayWait(patience) => patience,
             Urgency::NowOrNever if account.caller().is_some() => Duration::ZERO,
-            Urgency::NowOrNever => return never_sent(call, Unsent::NoLink.text()),
+            Urgency::NowOrNever => return never_sent(*call, Unsent::NoLink.text()),
         };
         match self.mute_guard.admit(id, &mut call, &account.send_results) {
             Admission::Pass => account.outbox.push(consumer, call, patience, Instant::now()),
             Admission::Hold => account.outbox.hold(consumer, call, patience, Instant::now()),
-            Admission::Refuse(reason) => return never_sent(call, reason),
+            Admission::Refuse(reason) => return never_sent(*call, reason),
         }
         account.wake_caller();
     }
@@ -374,7 +374,7 @@ impl Attachment for Attached {
         self.account.lock().caller().is_some_and(|caller| caller.key == self.key)
     }
 
-    fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Call> {
+    fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Box<Call>> {
         let mut account = self.account.lock();
         if !account.outbox.is_empty()
             && !self.work.is_closed()

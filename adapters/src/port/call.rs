@@ -101,18 +101,23 @@ pub trait Witness: Send + Sync {
 
 impl Call {
     /// A call, and its caller's side. `observer` sees the end of the call, whatever it is.
-    pub fn new(action: Action, observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static) -> (Self, Pending) {
+    ///
+    /// The call is boxed, because it passes some twenty functions on its way, each of which would copy it.
+    pub fn new(
+        action: Action,
+        observer: impl FnOnce(&Result<Answer, CallError>) + Send + 'static,
+    ) -> (Box<Self>, Pending) {
         let shared: Arc<Shared> = Arc::new(Shared {
             news: Mutex::default(),
             is_cancelled: AtomicBool::new(false),
             observer: Mutex::new(Some(observer)),
         });
         let responder = Responder { shared: shared.clone(), has_ended: false, filter: None, witness: None, work: None };
-        (Self { action, cause: None, responder }, Pending(shared))
+        (Box::new(Self { action, cause: None, responder }), Pending(shared))
     }
 }
 
-/// What the two sides of a call share. It is a call's one allocation, and smaller than a channel, whose first block alone
+/// What the two sides of a call share. It is smaller than a channel, whose first block alone
 /// costs more than the rest of a call.
 struct Shared<O: ?Sized = dyn Observer> {
     news: Mutex<News>,

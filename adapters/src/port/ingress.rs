@@ -107,14 +107,14 @@ pub trait Attachment: Send {
 
     /// The next call to send. The link must poll only when it can send at once: from here on the call counts as sent,
     /// and is never repeated. If the link drops it unanswered, its caller is told that the outcome is unknown.
-    fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Call>;
+    fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<Box<Call>>;
 }
 
 /// The next call for any of a socket's accounts, and that account's index.
 pub(crate) fn next_call<T>(
     accounts: &mut [T],
     attachment: fn(&mut T) -> &mut Box<dyn Attachment>,
-) -> impl Future<Output = (usize, Call)> {
+) -> impl Future<Output = (usize, Box<Call>)> {
     std::future::poll_fn(move |cx| {
         for (index, account) in accounts.iter_mut().enumerate() {
             if let Poll::Ready(call) = attachment(account).poll_call(cx) {

@@ -90,8 +90,14 @@ impl From<i64> for Id {
 }
 
 impl PartialEq for Id {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.text == other.text
+        let (own, other) = (self.text.as_bytes(), other.text.as_bytes());
+        // Fast path: most ids are 8 to 16 bytes, which two words cover. Calls to memcmp were 2.5% of a relay.
+        if own.len() == other.len() && (8..=16).contains(&own.len()) {
+            return own.first_chunk::<8>() == other.first_chunk() && own.last_chunk::<8>() == other.last_chunk();
+        }
+        own == other
     }
 }
 

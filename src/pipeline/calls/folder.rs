@@ -113,7 +113,7 @@ impl Folder {
     pub(super) fn enqueue(
         self: &Arc<Self>,
         account: &Id,
-        call: Call,
+        call: Box<Call>,
         fold_over: Option<NonZeroUsize>,
         patience: Duration,
     ) {
@@ -129,7 +129,7 @@ impl Folder {
         let size = call.action.size() + OVERHEAD;
         let held = self.bytes.load(Relaxed);
         if held > 0 && held + size > MAX_BYTES {
-            return never_sent(call, Unsent::ConsumerFull.text());
+            return never_sent(*call, Unsent::ConsumerFull.text());
         }
         self.bytes.fetch_add(size, Relaxed);
 
@@ -167,13 +167,13 @@ impl Folder {
         chats.into_iter().find(|chat| lines.contains_key(&Destination { account: account.clone(), chat: chat.clone() }))
     }
 
-    fn pass_on(&self, account: &Id, call: Call, deadline: Instant) {
+    fn pass_on(&self, account: &Id, call: Box<Call>, deadline: Instant) {
         let patience = deadline.saturating_duration_since(Instant::now());
         self.accounts.enqueue(account, &self.name, call, Urgency::MayWait(patience));
     }
 
     /// Sends the forward in the place of `call`, which then gets its answer or goes out itself.
-    async fn fold(&self, mut call: Call, folded: Folded, turn: Turn, deadline: Instant) {
+    async fn fold(&self, mut call: Box<Call>, folded: Folded, turn: Turn, deadline: Instant) {
         let Folded { forward, characters, .. } = folded;
         let destination = turn.destination.clone();
         let (mut forward, pending) = Call::new(forward, |_| {});

@@ -90,7 +90,7 @@ impl Check {
 
 struct HeldCall {
     account: Id,
-    call: Call,
+    call: Box<Call>,
     check: Check,
     /// The rules under which it was made.
     rules: Arc<Rules>,
@@ -302,7 +302,7 @@ impl Gate {
     }
 
     /// Queues the call for its account, or holds it until its conditions are met and it is its turn.
-    fn pass(self: &Arc<Self>, rules: Arc<Rules>, account: Id, call: Call, check: Check) {
+    fn pass(self: &Arc<Self>, rules: Arc<Rules>, account: Id, call: Box<Call>, check: Check) {
         let mut held = self.held.lock();
         let size = call.action.size() + OVERHEAD;
         if held.bytes == 0 && check.is_complete() {

@@ -48,7 +48,7 @@ pub(in crate::pipeline) enum Admission {
 }
 
 struct Queued {
-    call: Call,
+    call: Box<Call>,
     consumer: Arc<str>,
     since: Instant,
     /// How long it may wait for an absent link.
@@ -100,7 +100,7 @@ impl Outbox {
     }
 
     /// Queues a call, which waits for an absent link for as long as `patience`.
-    pub(in crate::pipeline) fn push(&mut self, consumer: &Arc<str>, call: Call, patience: Duration, now: Instant) {
+    pub(in crate::pipeline) fn push(&mut self, consumer: &Arc<str>, call: Box<Call>, patience: Duration, now: Instant) {
         if !self.is_linked {
             self.end_earlier_try(consumer, &call, now);
         }
@@ -110,17 +110,17 @@ impl Outbox {
     }
 
     /// [`Self::push`], for a call that a guard holds until the next [`Self::screen`].
-    pub(in crate::pipeline) fn hold(&mut self, consumer: &Arc<str>, call: Call, patience: Duration, now: Instant) {
+    pub(in crate::pipeline) fn hold(&mut self, consumer: &Arc<str>, call: Box<Call>, patience: Duration, now: Instant) {
         if let Some(queued) = self.accept(consumer, call, patience, now) {
             self.held.push_back(queued);
         }
     }
 
     /// Counts a new call among those that wait, or fails it if there is no room.
-    fn accept(&mut self, consumer: &Arc<str>, call: Call, patience: Duration, now: Instant) -> Option<Queued> {
+    fn accept(&mut self, consumer: &Arc<str>, call: Box<Call>, patience: Duration, now: Instant) -> Option<Queued> {
         let size = call.action.size() + OVERHEAD;
         if self.bytes + size > MAX_BYTES && !self.is_empty() {
-            never_sent(call, Unsent::AccountFull.text());
+            never_sent(*call, Unsent::AccountFull.text());
             return None;
         }
         self.bytes += size;
@@ -145,7 +145,7 @@ impl Outbox {
         match admission {
             Admission::Pass => return Some(queued),
             Admission::Hold => self.held.push_back(queued),
-            Admission::Refuse(reason) => never_sent(self.release(queued), reason),
+            Admission::Refuse(reason) => never_sent(*self.release(queued), reason),
         }
         None
     }
@@ -160,24 +160,24 @@ impl Outbox {
             self.queue.iter().take(MAX_COMPARED_CALLS).take_while(|queued| now - queued.since >= RETRY_AFTER);
         let earlier = old_calls.position(|queued| queued.consumer == *consumer && queued.call.action == retry.action);
         if let Some(queued) = earlier.and_then(|index| self.queue.remove(index)) {
-            never_sent(self.release(queued), Unsent::Retried.text());
+            never_sent(*self.release(queued), Unsent::Retried.text());
         }
     }
 
-    fn release(&mut self, queued: Queued) -> Call {
+    fn release(&mut self, queued: Queued) -> Box<Call> {
         self.bytes -= queued.size;
         queued.call
     }
 
     /// [`Self::pop`] at the present time. Only a send rate needs that, so most calls are spared reading the clock.
-    pub(in crate::pipeline) fn pop_now(&mut self, takes: Takes) -> Next<Call> {
+    pub(in crate::pipeline) fn pop_now(&mut self, takes: Takes) -> Next<Box<Call>> {
         let any_time = self.link_changed.filter(|_| self.pace.is_none());
         self.pop(takes, any_time.unwrap_or_else(Instant::now))
     }
 
     /// The next call for a link that `takes` these. Calls that it cannot carry out are refused on the way, before they
     /// use up any of the send rate.
-    pub(in crate::pipeline) fn pop(&mut self, takes: Takes, now: Instant) -> Next<Call> {
+    pub(in crate::pipeline) fn pop(&mut self, takes: Takes, now: Instant) -> Next<Box<Call>> {
         // What waited for a send rate that a reload has removed is older than anything in `queue`.
         while self.pace.is_none()
             && let Next::Ready(queued) = self.paced.pop(None, now)
@@ -192,7 +192,7 @@ impl Outbox {
                 return Next::Ready(self.release(queued));
             };
             if let Err(hopeless) = self.paced.push(&queued.consumer.clone(), queued, pace, now) {
-                never_sent(self.release(hopeless), Unsent::OverBudget.text());
+                never_sent(*self.release(hopeless), Unsent::OverBudget.text());
             }
         }
         loop {
@@ -212,7 +212,7 @@ impl Outbox {
     /// Gives the call back in a form that the link takes, or else ends it.
     fn fit(&mut self, mut queued: Queued, takes: Takes) -> Option<Queued> {
         if queued.call.responder.is_cancelled() {
-            never_sent(self.release(queued), Unsent::Cancelled.text());
+            never_sent(*self.release(queued), Unsent::Cancelled.text());
             return None;
         }
         match takes.fit(&mut queued.call.action) {
@@ -250,7 +250,7 @@ impl Outbox {
         let mut keep_or_fail = |queued: Queued, is_paced: bool| {
             let Some(reason) = reason_to_fail(&queued, is_paced) else { return Some(queued) };
             freed_bytes += queued.size;
-            never_sent(queued.call, reason.text());
+            never_sent(*queued.call, reason.text());
             None
         };
         self.paced.sift(|queued| keep_or_fail(queued, true));

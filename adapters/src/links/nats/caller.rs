@@ -40,8 +40,10 @@ pub(super) async fn serve(
         let mut running = FuturesUnordered::new();
         loop {
             let takes_calls = running.len() < MAX_PENDING_CALLS;
-            let next =
-                attachment.as_mut().filter(|_| takes_calls).map(|attachment| poll_fn(|cx| attachment.poll_call(cx)));
+            let next = attachment
+                .as_mut()
+                .filter(|_| takes_calls)
+                .map(|attachment| poll_fn(|cx| attachment.poll_call(cx).map(|call| *call)));
             tokio::select! {
                 biased;
                 Some(()) = running.next() => {}

@@ -138,7 +138,7 @@ impl<'a> Session<'a> {
                 biased;
                 () = &mut stop => break None,
                 encoded = self.encoding.finished() => self.send_call(encoded),
-                (index, call) = next_call(&mut self.accounts, |(_, attachment)| attachment), if takes_calls => self.perform(index, call),
+                (index, call) = next_call(&mut self.accounts, |(_, attachment)| attachment), if takes_calls => self.perform(index, *call),
                 Some(()) = OptionFuture::from(deadline.map(sleep_until)) => self.waits.expire(Instant::now()),
                 _ = pings.tick(), if self.peer.socket_io => self.socket.send(socketio::PING),
                 Some(received) = self.inbox.next() => self.receive(received),

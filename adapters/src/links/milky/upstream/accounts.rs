@@ -80,7 +80,7 @@ impl Accounts {
         let State { attached, of_api } = &mut *self.state.lock();
         let Some(account) = of_api else { return Poll::Pending };
         let Some(presence) = attached.get_mut(account) else { return Poll::Pending };
-        presence.attachment.poll_call(cx).map(|call| AccountCall { account: account.clone(), call })
+        presence.attachment.poll_call(cx).map(|call| AccountCall { account: account.clone(), call: *call })
     }
 
     /// Notes what an event shows. An account that only has events is attached, and takes no calls.

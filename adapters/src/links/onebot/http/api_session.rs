@@ -52,7 +52,7 @@ async fn serve(api: &Api, link: &Link, ingress: &dyn Ingress, posts: &Posts) -> 
                     status.set(status_after(api, Duration::ZERO));
                 }
             }
-            call = poll_fn(|cx| attachment.poll_call(cx)), if has_room => running.push(api.perform(call)),
+            call = poll_fn(|cx| attachment.poll_call(cx)), if has_room => running.push(api.perform(*call)),
             answer = &mut status => {
                 match answer {
                     Ok(online) => sign_in.note(Evidence::Status { online }, &account, &*attachment, &link.monitor),

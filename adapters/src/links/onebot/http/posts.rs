@@ -145,7 +145,7 @@ impl Posts {
             self.0.new_account.register(cx.waker());
             for (id, account) in &mut self.0.accounts.lock().posting {
                 while let Poll::Ready(call) = account.attachment.poll_call(cx) {
-                    account.take(id, call);
+                    account.take(id, *call);
                 }
                 // Posts are released only after all waiting calls, so that one quick operation's actions share one.
                 for held in account.held.extract_if(.., |held| !held.answer.is_empty()) {

@@ -317,16 +317,16 @@ impl Session {
     }
 
     /// Sends a call of the account at `index`, and every other call that is ready.
-    fn send_burst(&mut self, socket: &mut Socket, index: usize, call: Call) {
+    fn send_burst(&mut self, socket: &mut Socket, index: usize, call: Box<Call>) {
         let now = Instant::now();
         let mut next = Some((index, call));
         while let Some((index, call)) = next.take() {
             let account = (self.accounts.len() > 1).then(|| self.accounts[index].id.clone());
             let echo = self.echoes.next_echo();
             if large::is_large(call.action.size()) {
-                return self.encoding.start(move || EncodedCall::new(call, &echo, account.as_ref()));
+                return self.encoding.start(move || EncodedCall::new(*call, &echo, account.as_ref()));
             }
-            self.send(socket, EncodedCall::new(call, &echo, account.as_ref()), now);
+            self.send(socket, EncodedCall::new(*call, &echo, account.as_ref()), now);
             if self.takes_calls(socket) {
                 next = next_call(&mut self.accounts, |account| &mut account.attachment).now_or_never();
             }

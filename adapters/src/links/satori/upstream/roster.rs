@@ -67,7 +67,7 @@ impl<'a> Roster<'a> {
     }
 
     /// The next call of any account. Safe to cancel.
-    pub(super) fn next_call(&mut self) -> impl Future<Output = (Arc<Account>, Call)> {
+    pub(super) fn next_call(&mut self) -> impl Future<Output = (Arc<Account>, Box<Call>)> {
         poll_fn(|cx| {
             for _ in 0..self.entries.len() {
                 self.turn = (self.turn + 1) % self.entries.len();

@@ -48,7 +48,7 @@ pub(super) async fn run(shared: &Shared, dialer: &Dialer, queue: &Queue) -> Resu
             biased;
             () = &mut stop => break None,
             _ = pings.tick(), if socket.has_room() => socket.send(client::PING),
-            (account, call) = session.roster.next_call(), if has_room => queue.push(shared, account, call),
+            (account, call) = session.roster.next_call(), if has_room => queue.push(shared, account, *call),
             () = queue.room_was_made(), if !has_room => {}
             incoming = socket.next() => match incoming {
                 Ok(Incoming::Data(frame)) => {
