@@ -34,6 +34,20 @@ fn second_of_death(
 }
 
 #[test]
+fn a_ping_shares_a_write_only_when_it_is_nearly_due_and_none_is_unanswered() {
+    let start = Instant::now();
+    let mut keepalive = consumer(start);
+    assert_eq!(keepalive.pong(b"1"), Some(0));
+    assert_eq!(keepalive.ping_early(start + SHARED_PING_DELAY), None, "there is nothing to confirm");
+    keepalive.track();
+    assert_eq!(keepalive.ping_early(start + SHARED_PING_DELAY / 2), None);
+    assert_eq!(keepalive.ping_early(start + SHARED_PING_DELAY), Some(2));
+    keepalive.track();
+    assert_eq!(keepalive.ping_early(start + SECOND), None);
+    assert_eq!(keepalive.pong(b"2"), Some(1));
+}
+
+#[test]
 fn a_pong_confirms_only_the_frames_before_its_ping() {
     let start = Instant::now();
     let mut keepalive = consumer_that_owes_a_pong(start);
