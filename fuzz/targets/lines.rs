@@ -21,6 +21,23 @@ mod client {
     }
 }
 
+/// Stands in for the handling of large input. Here a few bytes are large, so that short inputs take those paths too.
+mod large {
+    pub fn is_large(size: usize) -> bool {
+        size >= 32
+    }
+
+    pub fn capacity_for(size: usize, _limit: usize) -> usize {
+        2 * size
+    }
+
+    pub fn freed_elsewhere(bytes: bytes::Bytes) -> bytes::Bytes {
+        bytes
+    }
+
+    pub async fn pause_between_pieces(_before: usize, _after: usize) {}
+}
+
 use futures_util::FutureExt;
 
 fn read(body: &[u8], chunk: usize, prefix: &'static str, limit: usize) -> Result<Vec<bytes::Bytes>, client::HttpError> {
