@@ -64,7 +64,13 @@ fn check_as_onebot(action: &Action) -> Footprint {
     assert_json(&frame);
     onebot11::patience(action, frame.len());
     if let Some(call) = reread(onebot11::decode_call(&frame.into())) {
-        assert_eq!(Footprint::of(&call.action.unwrap()), footprint);
+        let in_frame = Footprint::of(&call.action.unwrap());
+        if footprint.open_ended && action.kind().is_some() {
+            // A typed action with an unclear id, such as 0, passes no limit on chats, whichever its frame would name.
+            assert_eq!((in_frame.class, &in_frame.sources), (footprint.class, &footprint.sources));
+        } else {
+            assert_eq!(in_frame, footprint);
+        }
     }
 
     let [plain, with_echo] = [None, Some("e")].map(|echo| onebot11::encode_http_call(action, echo));
