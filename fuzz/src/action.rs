@@ -2,7 +2,7 @@
 
 use crate::{assert_json, reread};
 use botferry_codecs::{
-    Action, Chat, Id, Text,
+    Action, ActionKind, Chat, Id, Text,
     footprint::Footprint,
     json::{self, Json},
     maim::{Command, Envelope, Outbound},
@@ -64,7 +64,9 @@ fn check_as_onebot(action: &Action) -> Footprint {
     assert_json(&frame);
     onebot11::patience(action, frame.len());
     if let Some(call) = reread(onebot11::decode_call(&frame.into())) {
-        let in_frame = Footprint::of(&call.action.unwrap());
+        let mut in_frame = Footprint::of(&call.action.unwrap());
+        // A frame is open-ended for any unclear `user_id`. A typed action knows when that is only a member or a stranger.
+        in_frame.open_ended &= !names_person_but_no_chat_by_user_id(action);
         if footprint.open_ended && action.kind().is_some() {
             // A typed action with an unclear id, such as 0, passes no limit on chats, whichever its frame would name.
             assert_eq!((in_frame.class, &in_frame.sources), (footprint.class, &footprint.sources));
@@ -81,4 +83,10 @@ fn check_as_onebot(action: &Action) -> Footprint {
         "a part is lost"
     );
     footprint
+}
+
+fn names_person_but_no_chat_by_user_id(action: &Action) -> bool {
+    use ActionKind::{Ban, GetPerson, Kick, KickMany, SetAdmin, SetCard};
+    matches!(action, Action::Poke { group: Some(_), .. })
+        || matches!(action.kind(), Some(Ban | GetPerson | Kick | KickMany | SetAdmin | SetCard))
 }
